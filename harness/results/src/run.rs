@@ -1,0 +1,112 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Excerpt, TestResult, is_default};
+
+/// One submission graded on one suite.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Results {
+    pub format: u32,
+    pub submission: String,
+    pub suite: String,
+    /// The suite's name for people.
+    #[serde(default)]
+    pub title: String,
+    pub score: Score,
+    /// How many of the suite's tests `--task`, `--match` or `--testlist` left out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub filtered_out: usize,
+    /// Set when this is one part of a split run.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shard: Option<Shard>,
+    /// The words of the command that runs one test again; the test's id is its last argument.
+    #[serde(default)]
+    pub repeat_command: Vec<String>,
+    #[serde(default)]
+    pub environment: Environment,
+    /// What the reader should know of the run as a whole, one sentence each.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notices: Vec<String>,
+    #[serde(default)]
+    pub tasks: Vec<Task>,
+    #[serde(default)]
+    pub groups: Vec<Group>,
+    /// In the order of the groups, then by id.
+    pub tests: Vec<TestResult>,
+}
+
+/// Points from tests. Bonus points are not part of `earned` or `max`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Score {
+    pub earned: f64,
+    pub max: f64,
+    /// Bonus points earned, after the cap.
+    #[serde(default)]
+    pub bonus: f64,
+    #[serde(default)]
+    pub bonus_max: f64,
+    /// A scored test ended in `error`, so the points are a lower bound and no grade.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub incomplete: bool,
+}
+
+/// Tests that share their points.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Group {
+    /// The group's folder in the suite.
+    pub id: String,
+    pub title: String,
+    pub earned: f64,
+    pub max: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bonus: bool,
+    /// Counts of the scored tests, or of all tests in a group that has no scored ones.
+    pub passed: usize,
+    pub total: usize,
+    /// Whether any of its tests is scored.
+    pub scored: bool,
+}
+
+/// One program that the course asks for.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Task {
+    pub name: String,
+    /// The entry point's path in the submission.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub entry: Option<String>,
+    /// Why its tests could not run.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub problem: Option<String>,
+    /// What a failed build printed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub build_log: Option<Excerpt>,
+}
+
+/// What the tests ran on.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Environment {
+    /// The version of `grade`.
+    pub grade: String,
+    /// The level of containment: `full`, `reduced` or `off`.
+    pub sandbox: String,
+    /// The kernel's means that were in use.
+    pub mechanisms: Vec<String>,
+    pub tools: Vec<Tool>,
+}
+
+/// An interpreter or compiler that was used.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Tool {
+    pub name: String,
+    pub version: String,
+    pub path: String,
+}
+
+/// Part `index` of `count`, counted from 1.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+    /// A digest of all that the parts must share: suite, selection, limits and submissions.
+    pub fingerprint: String,
+}

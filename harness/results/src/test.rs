@@ -1,0 +1,155 @@
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::is_default;
+
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Pass,
+    WrongOutput,
+    WrongRc,
+    Timeout,
+    MemoryLimit,
+    OutputLimit,
+    /// Ended by a signal.
+    Crash,
+    /// No entry point, or the build failed.
+    NotRun,
+    /// A fault of `grade`, of the suite or of the machine; never the student's.
+    #[default]
+    Error,
+}
+
+impl Verdict {
+    /// The name that `results.json` uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::WrongOutput => "wrong-output",
+            Self::WrongRc => "wrong-rc",
+            Self::Timeout => "timeout",
+            Self::MemoryLimit => "memory-limit",
+            Self::OutputLimit => "output-limit",
+            Self::Crash => "crash",
+            Self::NotRun => "not-run",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct TestResult {
+    /// The path in the suite without the extension; `GROUP/hidden-N` for a hidden test.
+    pub id: String,
+    pub verdict: Verdict,
+    pub scored: bool,
+    /// The id of its group.
+    #[serde(default)]
+    pub group: String,
+    #[serde(default)]
+    pub task: String,
+    /// What passing it is worth.
+    #[serde(default)]
+    pub points: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bonus: bool,
+    /// Unless `--reveal` was given, a hidden test has nothing below this field.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden: bool,
+    /// One sentence on what it checks.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub about: String,
+    /// One sentence on why it failed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reason: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cpu_ms: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub wall_ms: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub memory_kib: u64,
+    /// Under `--repeat`, its result was not the same every time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub varies: bool,
+    /// A digest of a wrong answer: equal for two submissions that gave the same one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub answer: String,
+    /// Present for failures that ran, up to a limit on their number.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub detail: Option<Box<Detail>>,
+}
+
+/// All that it takes to understand a failure.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Detail {
+    /// The command line of each stage that ran, as a shell would take it.
+    pub commands: Vec<String>,
+    pub source: Excerpt,
+    pub input: Excerpt,
+    /// The acceptable return codes; empty when the code is not judged.
+    pub expected_codes: Vec<Code>,
+    /// Absent when the program did not exit by itself.
+    pub actual_code: Option<Code>,
+    /// Absent when output is not compared. Both sides are as the comparison saw them: filtered,
+    /// or as an indented tree for XML. Long ones start a little before the first difference.
+    pub expected_output: Option<Excerpt>,
+    pub actual_output: Excerpt,
+    pub only_whitespace_differs: bool,
+    /// Standard output, where it is not what `actual_output` shows.
+    pub stdout: Option<Excerpt>,
+    pub stderr: Excerpt,
+}
+
+/// A return code, with the meaning that the suite gives it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Code {
+    pub code: i32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meaning: String,
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.meaning.as_str() {
+            "" => write!(f, "{}", self.code),
+            meaning => write!(f, "{}, {meaning}", self.code),
+        }
+    }
+}
+
+/// A stretch of some bytes. A byte that is not UTF-8 stands as `\xNN`; control characters stay.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Excerpt {
+    pub text: String,
+    /// Line ends that were cut before `text`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lines_before: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub bytes_before: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub bytes_after: usize,
+}

@@ -1,0 +1,10 @@
+//! What the reference languages have in common.
+
+mod budget;
+mod diagnostic;
+mod generator;
+
+pub use budget::{Budget, OutOfSteps};
+pub use diagnostic::{Diagnostic, Position};
+pub use fastrand::Rng;
+pub use generator::{Answer, Case, Generator};
