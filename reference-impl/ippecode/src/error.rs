@@ -1,0 +1,75 @@
+//! What can go wrong, and the return code that each handout gives it.
+
+use grade_lang::{Diagnostic, Position};
+
+use crate::Dialect;
+
+/// The kinds of error that the handouts tell apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    UnknownOpcode,
+    OperandCount,
+    OperandKind,
+    Lexical,
+    /// The parser could not do its work, whatever the source says.
+    ParserInternal,
+    /// A document that is no program, or a file that cannot be opened.
+    InvalidXml,
+    DuplicateLabel,
+    MissingLabel,
+    UndefinedVariable,
+    DivisionByZero,
+    InvalidInput,
+    IncompatibleOperands,
+    EmptyStack,
+    OtherRuntime,
+    /// The interpreter could not do its work, or reached one of its limits.
+    Internal,
+}
+
+impl Fault {
+    /// The return code. TACI has no parser, so the parser's codes are the same for both dialects.
+    pub fn code(self, dialect: Dialect) -> u8 {
+        let (ippecode, taci) = match self {
+            Self::UnknownOpcode => (11, 11),
+            Self::OperandCount => (12, 12),
+            Self::OperandKind => (14, 14),
+            Self::Lexical => (17, 17),
+            Self::ParserInternal => (19, 19),
+            Self::InvalidXml => (20, 3),
+            Self::DuplicateLabel => (21, 5),
+            Self::MissingLabel => (23, 10),
+            Self::UndefinedVariable => (24, 11),
+            Self::DivisionByZero => (25, 12),
+            Self::InvalidInput => (26, 13),
+            Self::IncompatibleOperands => (27, 14),
+            Self::EmptyStack => (28, 15),
+            Self::OtherRuntime => (30, 20),
+            Self::Internal => (99, 99),
+        };
+        match dialect {
+            Dialect::Ippecode => ippecode,
+            Dialect::Taci2018 => taci,
+        }
+    }
+
+    pub(crate) fn at(self, position: Position, message: impl Into<String>) -> Error {
+        Error { fault: self, diagnostic: Diagnostic::new(position, message) }
+    }
+}
+
+/// A fault, with its place and its cause.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{diagnostic}")]
+pub struct Error {
+    pub fault: Fault,
+    pub diagnostic: Diagnostic,
+}
+
+/// A piece of the program or its input, cut to a length that suits a message.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

@@ -1,0 +1,120 @@
+//! Splits a line of IPPeCode into words, and tells what kind of operand a word is.
+
+use crate::error::quote;
+use crate::program::{Kind, Operand};
+
+/// A run of characters between blanks. Blanks and `#` within quotation marks belong to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Word<'a> {
+    pub text: &'a str,
+    pub column: u32,
+}
+
+/// The words of a line, up to its comment.
+pub fn words(line: &str) -> Vec<Word<'_>> {
+    let mut words = Vec::new();
+    let mut characters = line.char_indices().zip(1..).peekable();
+    while let Some(((start, first), column)) = characters.next() {
+        match first {
+            '#' => break,
+            ' ' | '\t' => continue,
+            _ => {}
+        }
+        let mut in_string = first == '"';
+        while let Some(((_, character), _)) =
+            characters.next_if(|((_, next), _)| in_string || !matches!(next, ' ' | '\t' | '#'))
+        {
+            match character {
+                '"' => in_string = !in_string,
+                '\\' if in_string => _ = characters.next(),
+                _ => {}
+            }
+        }
+        let end = characters.peek().map_or(line.len(), |&((end, _), _)| end);
+        words.push(Word { text: &line[start..end], column });
+    }
+    words
+}
+
+/// The operand that a word spells, or why it spells none.
+pub fn operand(word: &str) -> Result<Operand, String> {
+    let (kind, text) = match word.chars().next() {
+        Some('"') => (Kind::String, string_body(&word[1..])),
+        Some('@') => (Kind::Label, identifier(&word[1..]).map(|()| word)),
+        Some('+' | '-' | '0'..='9') => (Kind::Integer, integer(word).map(|()| word)),
+        _ => (Kind::Variable, identifier(word).map(|()| word)),
+    };
+    text.map(|text| Operand::new(kind, text))
+        .map_err(|cause| format!("{} is no valid {}: {cause}", quote(word), kind.name()))
+}
+
+/// Whether a text is digits after an optional sign. Unlike a literal, it may have leading zeros.
+pub fn spells_integer(text: &str) -> bool {
+    let digits = unsigned(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-']).unwrap_or(text)
+}
+
+/// A string literal's value. A backslash that starts no escape sequence stands for itself.
+pub fn unescape(literal: &str) -> String {
+    let mut value = String::with_capacity(literal.len());
+    let mut characters = literal.chars().peekable();
+    while let Some(character) = characters.next() {
+        let escaped = characters.next_if(|&next| character == '\\' && is_escape(next));
+        value.push(match escaped {
+            Some('n') => '\n',
+            other => other.unwrap_or(character),
+        });
+    }
+    value
+}
+
+pub fn is_printable(character: char) -> bool {
+    !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
+}
+
+fn is_escape(character: char) -> bool {
+    matches!(character, 'n' | '\\' | '"')
+}
+
+fn identifier(name: &str) -> Result<(), String> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '&' | '%');
+    match (name.chars().next(), name.chars().find(|&c| !allowed(c))) {
+        (None, _) => Err("the name is empty".into()),
+        (Some('0'..='9'), _) => Err("a name cannot start with a digit".into()),
+        (_, Some(stray)) => Err(format!("a name cannot hold {stray:?}")),
+        _ => Ok(()),
+    }
+}
+
+fn integer(word: &str) -> Result<(), String> {
+    if !spells_integer(word) {
+        return Err("expected decimal digits after an optional sign".into());
+    }
+    match unsigned(word).as_bytes() {
+        [b'0', _, ..] => Err("it has a leading zero".into()),
+        _ => Ok(()),
+    }
+}
+
+/// `rest` follows the opening quotation mark.
+fn string_body(rest: &str) -> Result<&str, String> {
+    let mut characters = rest.char_indices();
+    while let Some((index, character)) = characters.next() {
+        match character {
+            '"' if index + 1 == rest.len() => return Ok(&rest[..index]),
+            '"' => return Err("text follows the closing quotation mark".into()),
+            '\\' => {
+                if let Some((_, next)) = characters.next().filter(|&(_, next)| !is_escape(next)) {
+                    return Err(format!("\\{next} is none of the escapes \\n, \\\\ and \\\""));
+                }
+            }
+            _ if !is_printable(character) => return Err(format!("{character:?} is not printable")),
+            _ => {}
+        }
+    }
+    Err("the closing quotation mark is missing".into())
+}

@@ -1,0 +1,9 @@
+//! The XML form of a program.
+
+mod entities;
+mod reader;
+mod tree;
+mod writer;
+
+pub use reader::read_xml;
+pub use writer::{XmlStyle, write_xml};
