@@ -1,0 +1,32 @@
+//! A submission's page. All of it is there without scripts; the script only filters.
+
+mod diff;
+mod failure;
+mod page;
+mod summary;
+mod tests_list;
+
+use grade_results::Results;
+use maud::html;
+
+use crate::visible::one_line;
+use page::Page;
+
+/// The report as one self-contained page.
+pub fn html(results: &Results) -> String {
+    Page {
+        title: &one_line(&format!("{} · {}", results.submission, summary::suite_name(results))),
+        style: include_str!("../../assets/submission.css"),
+        script: include_str!("../../assets/submission.js"),
+        body: html! {
+            (summary::header(results))
+            main {
+                (summary::notices(results))
+                (summary::groups(results))
+                (tests_list::tests(results))
+            }
+            (summary::footer(&results.environment))
+        },
+    }
+    .render()
+}

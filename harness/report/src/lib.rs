@@ -1,0 +1,15 @@
+//! Reports, each a function of [`Results`](grade_results::Results) alone. Whatever a submission or
+//! a suite wrote stays text in them: it cannot become markup or a terminal's command.
+
+mod diff;
+mod html;
+mod junit;
+mod text;
+mod visible;
+mod wording;
+
+pub use html::html;
+pub use junit::junit;
+pub use text::{failure_text, repeat_command};
+pub use visible::printable;
+pub use wording::points;

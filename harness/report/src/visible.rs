@@ -1,0 +1,54 @@
+//! Makes untrusted text safe to show.
+
+use std::borrow::Cow;
+
+/// `text` with control, bidirectional and zero-width characters spelled out, as in `\x1b` or
+/// `\u{202e}`. Line feeds and tabs stay. The result is safe on a terminal and legal in XML.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return Cow::Borrowed(text);
+    }
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match is_unprintable(character) {
+            true => shown.push_str(&spelled_out(character)),
+            false => shown.push(character),
+        }
+    }
+    Cow::Owned(shown)
+}
+
+/// Like [`printable`], for a name or a sentence that must not start a line of its own.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n").replace('\t', "\\t")
+}
+
+/// What stands for a character that could not be seen in a differing line, if it is one.
+/// A plain space counts only at the end of the line.
+pub(crate) fn stand_in(character: char, trailing: bool) -> Option<Cow<'static, str>> {
+    match character {
+        ' ' => trailing.then_some("·".into()),
+        '\t' => Some("→".into()),
+        _ if character.is_whitespace() || is_unprintable(character) => {
+            Some(spelled_out(character).into())
+        }
+        _ => None,
+    }
+}
+
+fn is_unprintable(character: char) -> bool {
+    match character {
+        '\n' | '\t' => false,
+        '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' => true,
+        '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}' => true,
+        _ => character.is_control(),
+    }
+}
+
+fn spelled_out(character: char) -> String {
+    match character {
+        '\r' => "\\r".to_owned(),
+        _ if character.is_ascii() => format!("\\x{:02x}", u32::from(character)),
+        _ => character.escape_unicode().to_string(),
+    }
+}

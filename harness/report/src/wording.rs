@@ -1,0 +1,65 @@
+//! Numbers and phrases that read the same in every report.
+
+use grade_results::{Detail, Excerpt, TestResult};
+
+use crate::visible::one_line;
+
+/// Sums of shares of points miss their exact value by far less than this.
+const ROUNDING_ERROR: f64 = 1e-9;
+
+pub(crate) const ONLY_WHITESPACE: &str = "Only white space differs.";
+
+/// Points with at most two decimals. They are rounded down, so that 15.999 is not shown as 16.
+pub fn points(points: f64) -> String {
+    let hundredths = ((points + ROUNDING_ERROR) * 100.0).floor();
+    (hundredths / 100.0).to_string()
+}
+
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// What sets a test apart from an ordinary scored one.
+pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
+    [
+        (!test.scored, "unscored"),
+        (test.scored && test.bonus, "bonus"),
+        (test.hidden, "hidden"),
+        (test.varies, "varies between runs"),
+    ]
+    .into_iter()
+    .filter_map(|(applies, tag)| applies.then_some(tag))
+}
+
+pub(crate) fn expected_codes(detail: &Detail) -> String {
+    let codes: Vec<_> = detail.expected_codes.iter().map(ToString::to_string).collect();
+    if codes.is_empty() { "any".to_owned() } else { one_line(&codes.join("; or ")) }
+}
+
+pub(crate) fn actual_code(detail: &Detail) -> String {
+    match &detail.actual_code {
+        Some(code) => one_line(&code.to_string()),
+        None => "none: the program did not exit by itself".to_owned(),
+    }
+}
+
+pub(crate) fn is_empty(excerpt: &Excerpt) -> bool {
+    *excerpt == Excerpt::default()
+}
+
+pub(crate) fn cut_before(excerpt: &Excerpt) -> Option<String> {
+    (excerpt.bytes_before > 0)
+        .then(|| format!("{} cut before", count(excerpt.bytes_before, "byte")))
+}
+
+pub(crate) fn cut_after(excerpt: &Excerpt) -> Option<String> {
+    (excerpt.bytes_after > 0).then(|| format!("{} cut after", count(excerpt.bytes_after, "byte")))
+}
+
+/// The heading for output that is shown without a diff.
+pub(crate) fn output_title(detail: &Detail) -> &'static str {
+    match &detail.expected_output {
+        None => "Output (not compared)",
+        Some(_) => "Output (the same as the expected output, as far as shown)",
+    }
+}

@@ -1,0 +1,4 @@
+mod junit;
+mod page;
+mod sample;
+mod text;
