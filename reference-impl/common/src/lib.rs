@@ -3,6 +3,7 @@
 mod budget;
 mod diagnostic;
 mod generator;
+pub mod infix;
 
 pub use budget::{Budget, OutOfSteps};
 pub use diagnostic::{Diagnostic, Position};

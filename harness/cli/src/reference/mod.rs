@@ -1,6 +1,9 @@
 //! `grade ref`: thin commands around the references, with their handouts' arguments and codes.
 
+mod bx0;
+mod core;
 mod ippecode;
+mod source;
 
 use std::process::ExitCode;
 
@@ -15,6 +18,12 @@ pub enum Language {
     /// TACI, the 2018 dialect of IPPeCode
     #[command(subcommand)]
     Taci2018(ippecode::Taci2018),
+    /// Core, an imperative language with scopes and references
+    #[command(subcommand)]
+    Core(core::Core),
+    /// BX0, straight-line programs over 64-bit integers
+    #[command(subcommand)]
+    Bx0(bx0::Bx0),
 }
 
 impl Language {
@@ -22,11 +31,17 @@ impl Language {
         match self {
             Self::Ippecode(command) => command.run(),
             Self::Taci2018(command) => command.run(),
+            Self::Core(command) => command.run(),
+            Self::Bx0(command) => command.run(),
         }
     }
 }
 
 /// The generator that a task's `generator` key names.
-pub fn generator(_name: &str) -> Option<&'static dyn Generator> {
-    None
+pub fn generator(name: &str) -> Option<&'static dyn Generator> {
+    match name {
+        "core" => Some(&grade_core::CoreGenerator),
+        "bx0" => Some(&grade_bx0::Bx0Generator),
+        _ => None,
+    }
 }

@@ -1,0 +1,84 @@
+use crate::{Diagnostic, Position};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Name,
+    Keyword,
+    Number,
+    Symbol,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub position: Position,
+    /// Where it starts in the source, in bytes.
+    pub offset: usize,
+}
+
+impl Token<'_> {
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.position, message)
+    }
+
+    pub(super) fn end(&self) -> usize {
+        self.offset + self.text.len()
+    }
+}
+
+/// Cuts tokens off the front of a source and keeps count of lines and columns.
+pub struct Scanner<'a> {
+    rest: &'a str,
+    offset: usize,
+    position: Position,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(source: &'a str) -> Self {
+        Self { rest: source, offset: 0, position: Position::START }
+    }
+
+    /// Skips white space, and returns the text from the next token on.
+    pub fn next_text(&mut self) -> Option<&'a str> {
+        self.skip_while(|c| c.is_ascii_whitespace());
+        Some(self.rest).filter(|rest| !rest.is_empty())
+    }
+
+    pub fn skip_while(&mut self, belongs: impl Fn(char) -> bool) {
+        self.take_while(Kind::Symbol, belongs);
+    }
+
+    pub fn number(&mut self) -> Token<'a> {
+        self.take_while(Kind::Number, |c| c.is_ascii_digit())
+    }
+
+    /// A name or, if it is listed, a keyword.
+    pub fn word(&mut self, keywords: &[&str], belongs: impl Fn(char) -> bool) -> Token<'a> {
+        let word = self.take_while(Kind::Name, belongs);
+        if keywords.contains(&word.text) { Token { kind: Kind::Keyword, ..word } } else { word }
+    }
+
+    /// The first of `symbols` that the text starts with, so longer ones must be listed first.
+    pub fn symbol(&mut self, symbols: &[&str]) -> Result<Token<'a>, Diagnostic> {
+        match symbols.iter().find(|symbol| self.rest.starts_with(**symbol)) {
+            Some(symbol) => Ok(self.take(Kind::Symbol, symbol.len())),
+            None => {
+                let found = self.rest.chars().next().unwrap_or_default().escape_default();
+                Err(Diagnostic::new(self.position, format!("no token starts with `{found}`")))
+            }
+        }
+    }
+
+    fn take_while(&mut self, kind: Kind, belongs: impl Fn(char) -> bool) -> Token<'a> {
+        self.take(kind, self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()))
+    }
+
+    fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
+        let (text, rest) = self.rest.split_at(length);
+        let token = Token { kind, text, position: self.position, offset: self.offset };
+        self.position = text.chars().fold(self.position, Position::after);
+        (self.rest, self.offset) = (rest, self.offset + length);
+        token
+    }
+}

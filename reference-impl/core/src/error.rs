@@ -1,0 +1,44 @@
+use std::fmt;
+
+use grade_lang::{Diagnostic, Position};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// The scanner, the parser or the checks refused the program.
+    Invalid,
+    /// `input()` found no value left: the handout's first run-time error.
+    OutOfData,
+    /// A value was assigned through a null `ref`: the handout's second run-time error.
+    NullAssignment,
+    NullRead,
+    /// `input()` found something other than an integer.
+    BadData,
+    /// The steps or the heap ran out, or the output could not be written.
+    Limit,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    pub fault: Fault,
+    pub diagnostic: Diagnostic,
+}
+
+impl Fault {
+    pub(crate) fn at(self, position: Position, message: impl ToString) -> Error {
+        Error { fault: self, diagnostic: Diagnostic::new(position, message.to_string()) }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { fault: Fault::Invalid, diagnostic }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
