@@ -7,8 +7,8 @@ import operator
 import re
 import sys
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
-from typing import Callable
 
 BINARY: dict[str, tuple[int, Callable[[int, int], int]]] = {
     "|": (10, operator.or_),

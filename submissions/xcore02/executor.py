@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import operator
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Callable
 
 from syntax import CoreError, Node, Scanner
 

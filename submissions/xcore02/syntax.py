@@ -22,7 +22,7 @@ class Node:
 
 class Scanner:
     def __init__(self, path: str) -> None:
-        self.tokens = deque(re.findall(r"[a-zA-Z][a-zA-Z0-9]*|[0-9]+|==|<=|\S", Path(path).read_text()))
+        self.tokens: deque[str] = deque(re.findall(r"[a-zA-Z][a-zA-Z0-9]*|[0-9]+|==|<=|\S", Path(path).read_text()))
 
     def peek(self) -> str:
         return self.tokens[0] if self.tokens else ""
