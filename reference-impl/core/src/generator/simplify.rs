@@ -10,6 +10,7 @@ pub fn variants(case: &Case) -> Vec<Case> {
     let lines: Vec<_> = case.source.lines().collect();
     let mut sources = without_blocks(&lines);
     sources.extend(without_variables(&lines));
+    sources.extend(plainer_headers(&lines));
     sources.extend(case.source.match_indices("input()").map(|(at, call)| {
         let first_value = case.input.split_ascii_whitespace().next().unwrap_or("1");
         [&case.source[..at], first_value, &case.source[at + call.len()..]].concat()
@@ -75,6 +76,27 @@ fn without_variables(lines: &[&str]) -> Vec<String> {
             let (mut lines, declaration) = (lines.to_vec(), lines[at].replacen("ref", "int", 1));
             lines[at] = &declaration;
             variants.push(keep(&lines, |line| !words[line].starts_with(&[name, "=", "new"])));
+        }
+    }
+    variants
+}
+
+/// Each header made an `if` that always or never holds, and each loop of one statement unrolled
+/// twice. So a finding keeps a loop or a comparison only if the difference needs it.
+fn plainer_headers(lines: &[&str]) -> Vec<String> {
+    let mut variants = Vec::new();
+    for (at, line) in lines.iter().map(|line| line.trim()).enumerate() {
+        let replace = |count, new: &[&str]| {
+            [&lines[..at], new, &lines[at + count..], &[""]].concat().join("\n")
+        };
+        let is_loop = line.starts_with("while");
+        if is_loop && lines.get(at + 2).is_some_and(|last| last.trim() == "}") {
+            variants.push(replace(3, &[lines[at + 1]; 2]));
+        }
+        if line.ends_with('{') && (is_loop || line.contains(['<', '!'])) {
+            variants.extend(
+                ["if 0 == 0 then {", "if 0 == 1 then {"].map(|header| replace(1, &[header])),
+            );
         }
     }
     variants
