@@ -16,6 +16,12 @@ impl Budget {
         Self(steps)
     }
 
+    /// What would be left after `steps` more, if there are that many.
+    #[inline]
+    pub fn after(self, steps: u64) -> Option<Self> {
+        self.0.checked_sub(steps).map(Self)
+    }
+
     /// Pays for one step.
     #[inline]
     pub fn step(&mut self) -> Result<(), OutOfSteps> {

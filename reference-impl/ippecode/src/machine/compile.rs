@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 
 use super::Stop;
-use super::fast::Shortcut;
-use super::memory::Memory;
 use super::value::{Integer, Value};
 use crate::error::{Error, Fault, quote};
 use crate::lexer;
@@ -17,10 +15,9 @@ pub const NOWHERE: u32 = u32::MAX;
 /// One instruction with its names resolved. Labels do nothing, so they have no step.
 #[derive(Clone, Copy)]
 pub struct Step {
-    pub shortcut: Shortcut,
     /// The result's slot, or the address to jump to.
     pub dst: u32,
-    /// The slots that are read.
+    /// The slots that are read. Slot 0 holds zero, and stands in for an absent operand.
     pub src: [u32; 2],
 }
 
@@ -30,13 +27,13 @@ pub struct Code<'a> {
     pub origins: Vec<&'a Instruction>,
 }
 
-/// The program's steps, and a memory in which only its literals are set.
-pub fn compile(program: &Program) -> Result<(Code<'_>, Memory), Error> {
+/// The program's steps, and what each slot holds at the start: a literal, or nothing.
+pub fn compile(program: &Program) -> Result<(Code<'_>, Vec<Option<Value>>), Error> {
     let labels = labels(program)?;
     let origins: Vec<_> =
         program.instructions.iter().filter(|origin| origin.opcode != Opcode::Label).collect();
-    let mut slots =
-        Slots { dialect: program.dialect, known: HashMap::new(), memory: Memory::default() };
+    let initial = vec![Some(Value::Integer(Integer::ZERO))];
+    let mut slots = Slots { dialect: program.dialect, known: HashMap::new(), initial };
     let mut steps = Vec::with_capacity(origins.len());
     for origin in &origins {
         let mut slot = |operand| slots.of(operand).map_err(|stop| stop.at(origin));
@@ -50,10 +47,9 @@ pub fn compile(program: &Program) -> Result<(Code<'_>, Memory), Error> {
         for (src, operand) in src.iter_mut().zip(origin.with_role(Role::Source)) {
             *src = slot(operand)?;
         }
-        let shortcut = if dst == NOWHERE { Shortcut::None } else { Shortcut::of(origin.opcode) };
-        steps.push(Step { shortcut, dst, src });
+        steps.push(Step { dst, src });
     }
-    Ok((Code { steps, origins }, slots.memory))
+    Ok((Code { steps, origins }, slots.initial))
 }
 
 /// The address and the line of each label.
@@ -77,7 +73,7 @@ fn labels(program: &Program) -> Result<HashMap<&str, (u32, u32)>, Error> {
 struct Slots<'a> {
     dialect: Dialect,
     known: HashMap<&'a Operand, u32>,
-    memory: Memory,
+    initial: Vec<Option<Value>>,
 }
 
 impl<'a> Slots<'a> {
@@ -85,7 +81,8 @@ impl<'a> Slots<'a> {
         if let Some(&slot) = self.known.get(operand) {
             return Ok(slot);
         }
-        let slot = self.memory.allocate();
+        // The limit on a source's size keeps the number within `u32`.
+        let slot = self.initial.len() as u32;
         self.known.insert(operand, slot);
         let text = &operand.text;
         let literal = match (operand.kind, self.dialect) {
@@ -96,9 +93,7 @@ impl<'a> Slots<'a> {
             }
             (Kind::String, Dialect::Taci2018) => Some(Value::string(text.chars())?),
         };
-        if let Some(literal) = literal {
-            self.memory.set(slot, literal)?;
-        }
+        self.initial.push(literal);
         Ok(slot)
     }
 }

@@ -1,88 +1,159 @@
 //! The fast path: moves, arithmetic and jumps on small integers.
 //!
 //! It decides nothing. Whatever is unusual, be it an overflow, a string or an error, it leaves
-//! untouched for the general path.
+//! untouched for the general path. Dispatch and finding operands cost more than the arithmetic, so
+//! one dispatch covers two assignments and a jump, and operands are references to their cells.
 
-use grade_lang::{Budget, OutOfSteps};
+use std::cell::Cell;
 
-use super::compile::Step;
-use super::memory::BOXED;
+use grade_lang::Budget;
+
+use super::compile::{Code, NOWHERE};
+use super::word::Word;
 use crate::opcode::Opcode;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shortcut {
-    Mov,
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Jump,
-    JumpIfEq,
-    JumpIfLt,
-    None,
+const NONE: u8 = 0;
+const MOV: u8 = 1;
+const ADD: u8 = 2;
+const SUB: u8 = 3;
+const MUL: u8 = 4;
+const DIV: u8 = 5;
+
+/// Does up to two assignments, and returns how many it did.
+type Work = fn(&[Assignment; 2]) -> usize;
+
+/// The [`Work`] for each pair of operations.
+const WORK: [[Work; 6]; 6] =
+    [row::<NONE>(), row::<MOV>(), row::<ADD>(), row::<SUB>(), row::<MUL>(), row::<DIV>()];
+
+/// What the fast path can do from one address on.
+pub struct Stride<'a> {
+    work: Work,
+    assignments: [Assignment<'a>; 2],
+    assignment_count: usize,
+    exit: Exit<'a>,
+    steps: u64,
 }
 
-impl Shortcut {
-    pub fn of(opcode: Opcode) -> Self {
-        match opcode {
-            Opcode::Mov => Self::Mov,
-            Opcode::Add => Self::Add,
-            Opcode::Sub => Self::Sub,
-            Opcode::Mul => Self::Mul,
-            Opcode::Div => Self::Div,
-            Opcode::Jump => Self::Jump,
-            Opcode::JumpIfEq => Self::JumpIfEq,
-            Opcode::JumpIfLt => Self::JumpIfLt,
-            _ => Self::None,
+#[derive(Clone, Copy)]
+struct Assignment<'a> {
+    result: &'a Cell<Word>,
+    sources: [&'a Cell<Word>; 2],
+}
+
+/// What follows the assignments.
+enum Exit<'a> {
+    /// Another stride, after both assignments.
+    Onward,
+    Jump(usize),
+    Branch {
+        target: usize,
+        if_less: bool,
+        sources: [&'a Cell<Word>; 2],
+    },
+    GeneralPath,
+}
+
+/// A stride for every address. `cells` is not empty.
+pub fn strides<'a>(code: &Code, cells: &'a [Cell<Word>]) -> Vec<Stride<'a>> {
+    let operation = |address: usize| match code.origins.get(address).map(|origin| origin.opcode) {
+        Some(Opcode::Mov) => MOV,
+        Some(Opcode::Add) => ADD,
+        Some(Opcode::Sub) => SUB,
+        Some(Opcode::Mul) => MUL,
+        Some(Opcode::Div) => DIV,
+        _ => NONE,
+    };
+    let cell = |slot: u32| &cells[slot as usize];
+    let stride = |address: usize| {
+        let mut operations = [NONE; 2];
+        let mut assignments = [Assignment { result: cell(0), sources: [cell(0); 2] }; 2];
+        let count = (address..address + 2).take_while(|&at| operation(at) != NONE).count();
+        for (index, step) in code.steps[address..address + count].iter().enumerate() {
+            operations[index] = operation(address + index);
+            assignments[index] = Assignment { result: cell(step.dst), sources: step.src.map(cell) };
         }
-    }
+        let after = code.steps.get(address + count).filter(|step| step.dst != NOWHERE);
+        let exit = match after.map(|step| (code.origins[address + count].opcode, step)) {
+            Some((Opcode::Jump, step)) => Exit::Jump(step.dst as usize),
+            Some((opcode @ (Opcode::JumpIfEq | Opcode::JumpIfLt), step)) => Exit::Branch {
+                target: step.dst as usize,
+                if_less: opcode == Opcode::JumpIfLt,
+                sources: step.src.map(cell),
+            },
+            _ if count == 2 => Exit::Onward,
+            _ => Exit::GeneralPath,
+        };
+        let work = WORK[usize::from(operations[0])][usize::from(operations[1])];
+        let steps = count as u64 + u64::from(matches!(exit, Exit::Jump(_) | Exit::Branch { .. }));
+        Stride { work, assignments, assignment_count: count, exit, steps }
+    };
+    (0..code.steps.len()).map(stride).collect()
 }
 
-/// Runs from `address` to the end, or to a step that needs the general path, which is then paid
-/// for. Returns where it stopped.
+/// Runs from `address` for as long as it can, and returns the address of the first step not done.
 #[inline(never)] // On its own, the loop keeps all its state in registers.
-pub fn run(
-    steps: &[Step],
-    small: &mut [i64],
-    mut address: usize,
-    budget: &mut Budget,
-) -> (usize, Result<(), OutOfSteps>) {
+pub fn run(strides: &[Stride], mut address: usize, budget: &mut Budget) -> usize {
     let mut left = *budget;
-    while let Some(step) = steps.get(address) {
-        if let Err(spent) = left.step() {
-            return (address, Err(spent));
-        }
-        match attempt(step, small, address + 1) {
-            Some(next) => address = next,
-            None => break,
-        }
+    while let Some(stride) = strides.get(address) {
+        let Some(after) = left.after(stride.steps) else { break };
+        let done = (stride.work)(&stride.assignments);
+        let next = match stride.exit {
+            _ if done < stride.assignment_count => None,
+            Exit::Onward => Some(address + 2),
+            Exit::Jump(target) => Some(target),
+            Exit::Branch { target, if_less, sources } => match doubled(sources) {
+                Some((x, y)) if if_less && x < y || !if_less && x == y => Some(target),
+                Some(_) => Some(address + done + 1),
+                None => None,
+            },
+            Exit::GeneralPath => None,
+        };
+        let Some(next) = next else {
+            (address, left) = (address + done, left.after(done as u64).unwrap_or(after));
+            break;
+        };
+        (address, left) = (next, after);
     }
     *budget = left;
-    (address, Ok(()))
+    address
 }
 
-/// Does one step, and returns the address of the next.
+const fn row<const FIRST: u8>() -> [Work; 6] {
+    [
+        work::<FIRST, NONE>,
+        work::<FIRST, MOV>,
+        work::<FIRST, ADD>,
+        work::<FIRST, SUB>,
+        work::<FIRST, MUL>,
+        work::<FIRST, DIV>,
+    ]
+}
+
+fn work<const FIRST: u8, const SECOND: u8>([first, second]: &[Assignment; 2]) -> usize {
+    match assign::<FIRST>(first) {
+        Some(()) => 1 + usize::from(assign::<SECOND>(second).is_some()),
+        None => 0,
+    }
+}
+
 #[inline(always)]
-fn attempt(step: &Step, small: &mut [i64], next: usize) -> Option<usize> {
-    let read = |index: usize| small.get(step.src[index] as usize).copied().filter(|&v| v != BOXED);
-    let branch = |taken: bool| Some(if taken { step.dst as usize } else { next });
-    let result = match step.shortcut {
-        Shortcut::Mov => read(0),
-        Shortcut::Add => read(0)?.checked_add(read(1)?),
-        Shortcut::Sub => read(0)?.checked_sub(read(1)?),
-        Shortcut::Mul => read(0)?.checked_mul(read(1)?),
-        Shortcut::Div => divide(read(0)?, read(1)?),
-        Shortcut::Jump => return branch(true),
-        Shortcut::JumpIfEq => return branch(read(0)? == read(1)?),
-        Shortcut::JumpIfLt => return branch(read(0)? < read(1)?),
-        Shortcut::None => None,
+fn assign<const OPERATION: u8>(assignment: &Assignment) -> Option<()> {
+    let (x, y) = doubled(assignment.sources)?;
+    let result = match OPERATION {
+        MOV => x,
+        ADD => x.checked_add(y)?,
+        SUB => x.checked_sub(y)?,
+        MUL => (x >> 1).checked_mul(y)?,
+        // The dialects round negative quotients differently.
+        DIV if x >= 0 && y > 0 => x / y * 2,
+        _ => return None,
     };
-    *small.get_mut(step.dst as usize)? = result.filter(|&result| result != BOXED)?;
-    Some(next)
+    assignment.result.set(Word::from_doubled(result));
+    Some(())
 }
 
-/// The dialects round negative quotients differently, so those take the general path.
 #[inline(always)]
-fn divide(dividend: i64, divisor: i64) -> Option<i64> {
-    (dividend >= 0 && divisor > 0).then(|| dividend / divisor)
+fn doubled([x, y]: [&Cell<Word>; 2]) -> Option<(i64, i64)> {
+    Word::both_doubled(x.get(), y.get())
 }

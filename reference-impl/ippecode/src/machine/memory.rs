@@ -1,37 +1,39 @@
 //! Variables, literals and the two stacks.
 
+use std::cell::Cell;
+
 use super::Stop;
 use super::value::{Integer, Value};
+use super::word::Word;
 use crate::error::Fault;
 use crate::limits;
 
-/// In [`Memory::small`], marks a slot that is unset or holds anything but a small integer.
-pub const BOXED: i64 = i64::MIN;
-
 /// Every variable and every literal has a slot, so an operand is always an index.
-#[derive(Default)]
-pub struct Memory {
-    /// All that the fast path reads and writes.
-    pub small: Vec<i64>,
-    /// The value of each slot that is marked [`BOXED`]; stale for the others.
+pub struct Memory<'a> {
+    /// Shared with the fast path.
+    cells: &'a [Cell<Word>],
+    /// The value of each slot whose cell is [`Word::BOXED`]; stale for the others.
     boxed: Vec<Option<Value>>,
     data_stack: Vec<Value>,
     call_stack: Vec<usize>,
     held_bytes: usize,
 }
 
-impl Memory {
-    /// A new, unset slot. The limit on a source's size keeps the number within `u32`.
-    pub fn allocate(&mut self) -> u32 {
-        self.small.push(BOXED);
-        self.boxed.push(None);
-        self.small.len() as u32 - 1
+impl<'a> Memory<'a> {
+    /// The cells for slots that start with these values.
+    pub fn cells(initial: &[Option<Value>]) -> Vec<Cell<Word>> {
+        initial.iter().map(|value| Cell::new(value.as_ref().map_or(Word::BOXED, word))).collect()
+    }
+
+    pub fn new(cells: &'a [Cell<Word>], initial: Vec<Option<Value>>) -> Self {
+        let held_bytes = initial.iter().flatten().map(Value::heap_bytes).sum();
+        Self { cells, boxed: initial, data_stack: Vec::new(), call_stack: Vec::new(), held_bytes }
     }
 
     pub fn get(&self, slot: u32) -> Option<Value> {
-        match self.small[slot as usize] {
-            BOXED => self.boxed[slot as usize].clone(),
-            small => Some(Value::Integer(Integer::Small(small))),
+        match self.cells[slot as usize].get().to_small() {
+            Some(small) => Some(Value::Integer(Integer::Small(small))),
+            None => self.boxed[slot as usize].clone(),
         }
     }
 
@@ -39,10 +41,8 @@ impl Memory {
         let slot = slot as usize;
         self.held_bytes -= self.boxed[slot].take().map_or(0, |old| old.heap_bytes());
         self.hold(&value)?;
-        (self.small[slot], self.boxed[slot]) = match value {
-            Value::Integer(Integer::Small(small)) if small != BOXED => (small, None),
-            value => (BOXED, Some(value)),
-        };
+        self.cells[slot].set(word(&value));
+        self.boxed[slot] = Some(value);
         Ok(())
     }
 
@@ -80,5 +80,12 @@ impl Memory {
             return Err(Stop::limit("the program's data", limits::HELD_BYTES, "bytes"));
         }
         Ok(())
+    }
+}
+
+fn word(value: &Value) -> Word {
+    match value {
+        Value::Integer(Integer::Small(small)) => Word::small(*small).unwrap_or(Word::BOXED),
+        _ => Word::BOXED,
     }
 }

@@ -6,12 +6,14 @@ mod fast;
 mod input;
 mod memory;
 mod value;
+mod word;
 
 use std::io::{self, BufRead, Write};
 
 use grade_lang::Budget;
 
 use self::compile::{Code, compile};
+use self::fast::Stride;
 use self::memory::Memory;
 use crate::error::{Error, Fault};
 use crate::program::{Dialect, Instruction, Program};
@@ -38,13 +40,14 @@ pub fn observe(
     output: &mut dyn Write,
     budget: Budget,
 ) -> Run {
-    let (code, memory) = match compile(program) {
+    let (code, initial) = match compile(program) {
         Ok(compiled) => compiled,
         Err(error) => return Run { result: Err(error), met_open_case: false },
     };
-    let dialect = program.dialect;
+    let cells = Memory::cells(&initial);
+    let (dialect, memory) = (program.dialect, Memory::new(&cells, initial));
     let mut machine = Machine { dialect, memory, input, output, met_open_case: false };
-    let result = machine.run(&code, budget);
+    let result = machine.run(&code, &fast::strides(&code, &cells), budget);
     let flushed = match (machine.output.flush(), code.origins.last()) {
         (Err(error), Some(last)) => Err(Stop::unwritable(error).at(last)),
         _ => Ok(()),
@@ -54,19 +57,21 @@ pub fn observe(
 
 struct Machine<'a> {
     dialect: Dialect,
-    memory: Memory,
+    memory: Memory<'a>,
     input: &'a mut dyn BufRead,
     output: &'a mut dyn Write,
     met_open_case: bool,
 }
 
 impl Machine<'_> {
-    fn run(&mut self, code: &Code, mut budget: Budget) -> Result<(), Error> {
+    fn run(&mut self, code: &Code, strides: &[Stride], mut budget: Budget) -> Result<(), Error> {
         let mut next = 0;
         loop {
-            let (address, paid) = fast::run(&code.steps, &mut self.memory.small, next, &mut budget);
+            let address = fast::run(strides, next, &mut budget);
             let Some(origin) = code.origins.get(address) else { return Ok(()) };
-            paid.map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
+            budget
+                .step()
+                .map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
             next = self
                 .execute(origin, code.steps[address], address + 1)
                 .map_err(|stop| stop.at(origin))?;
