@@ -36,13 +36,24 @@ pub fn words(line: &str) -> Vec<Word<'_>> {
     words
 }
 
+/// The kind of operand that a word starts like.
+pub fn kind(word: &str) -> Kind {
+    match word.chars().next() {
+        Some('"') => Kind::String,
+        Some('@') => Kind::Label,
+        Some('+' | '-' | '0'..='9') => Kind::Integer,
+        _ => Kind::Variable,
+    }
+}
+
 /// The operand that a word spells, or why it spells none.
 pub fn operand(word: &str) -> Result<Operand, String> {
-    let (kind, text) = match word.chars().next() {
-        Some('"') => (Kind::String, string_body(&word[1..])),
-        Some('@') => (Kind::Label, identifier(&word[1..]).map(|()| word)),
-        Some('+' | '-' | '0'..='9') => (Kind::Integer, integer(word).map(|()| word)),
-        _ => (Kind::Variable, identifier(word).map(|()| word)),
+    let kind = kind(word);
+    let text = match kind {
+        Kind::String => string_body(&word[1..]),
+        Kind::Label => identifier(&word[1..]).map(|()| word),
+        Kind::Integer => integer(word).map(|()| word),
+        Kind::Variable => identifier(word).map(|()| word),
     };
     text.map(|text| Operand::new(kind, text))
         .map_err(|cause| format!("{} is no valid {}: {cause}", quote(word), kind.name()))

@@ -13,6 +13,7 @@
 //! ```
 
 mod error;
+mod generate;
 mod lexer;
 pub mod limits;
 mod machine;
@@ -22,6 +23,7 @@ mod program;
 mod xml;
 
 pub use error::{Error, Fault};
+pub use generate::generator;
 pub use machine::run;
 pub use parser::parse;
 pub use program::{Dialect, Program};

@@ -6,4 +6,4 @@ mod tree;
 mod writer;
 
 pub use reader::read_xml;
-pub use writer::{XmlStyle, write_xml};
+pub use writer::{HEADER, XmlStyle, escape, write_xml};
