@@ -1,0 +1,12 @@
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// What a cell's programs may read, besides the system's programs and libraries.
+/// Paths are absolute. Where one lies within another, the deeper decides.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Access {
+    pub readable: Vec<PathBuf>,
+    /// Out of reach even if they lie in a system folder or a readable one.
+    pub secret: Vec<PathBuf>,
+}

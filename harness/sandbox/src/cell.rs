@@ -1,0 +1,108 @@
+use std::borrow::Cow;
+use std::io::{self, BufReader};
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::protocol::{self, Reply, Request, Setup};
+use crate::{Access, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Tree};
+
+/// A contained place that runs one job at a time. It ends when dropped or when this process dies.
+pub struct Cell {
+    stream: Arc<UnixStream>,
+    loaded: Weak<Tree>,
+}
+
+/// Every supervisor not yet reaped. Dropping a cell does not wait for the kernel to take it apart.
+static SUPERVISORS: Mutex<Vec<(Child, Weak<UnixStream>)>> = Mutex::new(Vec::new());
+
+fn supervisors() -> MutexGuard<'static, Vec<(Child, Weak<UnixStream>)>> {
+    SUPERVISORS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Cell {
+    /// Opens a cell with exactly the `mechanisms` that a probe found, and `space` bytes of scratch.
+    pub fn open(mechanisms: Mechanisms, access: &Access, space: u64) -> io::Result<Self> {
+        match Self::start(mechanisms, access, space)? {
+            (cell, got) if got == mechanisms => Ok(cell),
+            _ => {
+                Err(io::Error::other("the machine offers less containment than when the run began"))
+            }
+        }
+    }
+
+    pub(crate) fn start(
+        wanted: Mechanisms,
+        access: &Access,
+        space: u64,
+    ) -> io::Result<(Self, Mechanisms)> {
+        let (ours, theirs) = UnixStream::pair()?;
+        let mut cell = Self { stream: Arc::new(ours), loaded: Weak::new() };
+        {
+            let mut supervisors = supervisors();
+            supervisors.retain_mut(|(child, _)| matches!(child.try_wait(), Ok(None)));
+            let child = Command::new(crate::platform::own_executable()?)
+                .arg0("grade")
+                .arg(SUPERVISOR_ARGUMENT)
+                .env_clear()
+                .env("TMPDIR", std::path::absolute(std::env::temp_dir())?)
+                .current_dir("/")
+                .stdin(OwnedFd::from(theirs))
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()?;
+            supervisors.push((child, Arc::downgrade(&cell.stream)));
+        }
+        let got = cell.ask(&Setup { wanted, access: access.clone(), space })?;
+        Ok((cell, got))
+    }
+
+    /// Runs `job` on a pristine copy of `tree`. An error means that the cell is broken.
+    pub fn run(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Outcome> {
+        if !std::ptr::eq(self.loaded.as_ptr(), Arc::as_ptr(tree)) {
+            self.ask::<()>(&Request::Load(Cow::Borrowed(tree)))?;
+            self.loaded = Arc::downgrade(tree);
+        }
+        self.ask(&Request::Run(Cow::Borrowed(job)))
+    }
+
+    /// The tree as the last job left it, or what that job did to make it unreadable.
+    pub fn snapshot(&mut self) -> io::Result<Result<Tree, String>> {
+        self.ask(&Request::Snapshot)
+    }
+
+    fn ask<T: DeserializeOwned>(&mut self, request: &impl Serialize) -> io::Result<T> {
+        let reply: Reply<T> = protocol::send(&*self.stream, request)
+            .and_then(|()| protocol::receive(BufReader::new(&*self.stream)))
+            .map_err(|error| io::Error::other(format!("the supervisor ended early ({error})")))?;
+        reply.map_err(io::Error::other)
+    }
+}
+
+impl Drop for Cell {
+    fn drop(&mut self) {
+        close(&self.stream);
+    }
+}
+
+/// Ends every cell and its processes, for a program that is about to exit. No cell opens afterwards.
+pub fn close_all_cells() {
+    let supervisors = supervisors();
+    let streams: Vec<_> = supervisors.iter().filter_map(|(_, stream)| stream.upgrade()).collect();
+    streams.iter().for_each(|stream| close(stream));
+    std::mem::forget(supervisors);
+}
+
+/// The supervisor answers the end of its input by cleaning up, and then closes its side.
+fn close(mut stream: &UnixStream) {
+    let _ = stream.shutdown(Shutdown::Write);
+    let _ = stream.set_read_timeout(Some(Duration::from_secs(10)));
+    let _ = io::copy(&mut stream, &mut io::sink());
+}

@@ -1,0 +1,78 @@
+use std::{fmt, io};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Access, Cell};
+
+/// The kernel's means of containment: those wanted, or those in place.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mechanisms {
+    pub namespaces: bool,
+    /// The Landlock ABI version; 0 for none.
+    pub landlock: u8,
+    pub seccomp: bool,
+    pub cgroup: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    Full,
+    Reduced,
+    Off,
+}
+
+impl Mechanisms {
+    pub const ALL: Self = Self { namespaces: true, landlock: u8::MAX, seccomp: true, cgroup: true };
+
+    /// As much of `self` as this machine gives, found by trying. Call it before opening any cell.
+    pub fn probe(mut self) -> io::Result<Self> {
+        self.cgroup = self.cgroup && crate::platform::claim_cgroup();
+        let attempt = |wanted| Cell::start(wanted, &Access::default(), 1 << 20).map(|(_, got)| got);
+        // A kernel may grant namespaces and then refuse a mount in them, so only a whole cell tells.
+        attempt(self).or_else(|_| attempt(Self { namespaces: false, ..self }))
+    }
+
+    pub fn level(self) -> Level {
+        if self.namespaces && self.seccomp {
+            Level::Full
+        } else if self.namespaces || self.seccomp || self.landlock > 0 {
+            Level::Reduced
+        } else {
+            Level::Off
+        }
+    }
+
+    pub fn names(self) -> Vec<String> {
+        let named = [
+            (self.namespaces, "namespaces".to_owned()),
+            (self.landlock > 0, format!("landlock-{}", self.landlock)),
+            (self.seccomp, "seccomp".to_owned()),
+            (self.cgroup, "cgroup".to_owned()),
+        ];
+        named.into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
+    }
+
+    /// What a submission might try, and whether these mechanisms stop it.
+    pub fn promises(self) -> [(&'static str, bool); 7] {
+        let Self { namespaces, landlock, seccomp, .. } = self;
+        [
+            ("read answers, other submissions or your files", namespaces || landlock > 0),
+            ("write or delete outside its folder", namespaces || landlock >= 3),
+            ("change modes outside its folder", namespaces || seccomp),
+            ("use the network or a socket", namespaces || seccomp),
+            ("trace other processes", namespaces || seccomp || landlock > 0),
+            ("signal other processes", namespaces || landlock >= 6),
+            ("overshoot its process or disk limit for a moment", namespaces),
+        ]
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Full => "full",
+            Self::Reduced => "reduced",
+            Self::Off => "off",
+        })
+    }
+}

@@ -1,0 +1,27 @@
+//! Runs a contained, limited process and returns its bytes, status and usage.
+//!
+//! A [`Cell`] is a supervisor process: this same program, started again with
+//! [`SUPERVISOR_ARGUMENT`]. It sets up containment once and then runs job after job, restoring its
+//! scratch folder in between. It is given a submission's files and a test's inputs, never an answer.
+
+mod access;
+mod cell;
+mod job;
+mod level;
+mod protocol;
+mod supervisor;
+mod tree;
+
+#[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
+mod platform;
+
+pub use access::Access;
+pub use cell::{Cell, close_all_cells};
+pub use job::{Ending, Job, Limit, Limits, Outcome, WORKING_FOLDER, WarmStart};
+pub use level::{Level, Mechanisms};
+pub use supervisor::supervise;
+pub use tree::{Entry, FIXED_MTIME, Tree};
+
+/// The first argument on which `main` must call [`supervise`], before it starts any thread.
+pub const SUPERVISOR_ARGUMENT: &str = "--sandbox-supervisor";

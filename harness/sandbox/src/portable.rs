@@ -1,0 +1,84 @@
+//! Unix systems other than Linux: limits alone, on the process group that a job starts in.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rustix::process::Pid;
+
+use crate::protocol::Setup;
+use crate::supervisor::{Folders, Usage};
+use crate::{Limits, Mechanisms};
+
+pub const CAN_START_WARM: bool = false;
+pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+
+pub fn own_executable() -> io::Result<PathBuf> {
+    std::env::current_exe()
+}
+
+pub fn claim_cgroup() -> bool {
+    false
+}
+
+pub fn close_inherited_descriptors() {
+    for descriptor in 3..4096 {
+        // SAFETY: called first thing in the supervisor, when nothing owns a descriptor above 2.
+        unsafe { libc::close(descriptor) };
+    }
+}
+
+pub fn anonymous_file() -> io::Result<File> {
+    tempfile::tempfile()
+}
+
+pub struct Containment {
+    pub mechanisms: Mechanisms,
+}
+
+#[derive(Clone)]
+pub struct ChildGuard;
+
+impl Containment {
+    pub fn establish(_: &Setup) -> io::Result<(Self, Folders)> {
+        Ok((Self { mechanisms: Mechanisms::default() }, Folders::temporary()?))
+    }
+
+    pub fn child_guard(&self, _: &Limits) -> ChildGuard {
+        ChildGuard
+    }
+
+    pub fn children(&self) -> Vec<Pid> {
+        Vec::new()
+    }
+
+    pub fn kill_everything(&self) {}
+
+    pub fn measure(&self, _: Vec<Pid>, _: u64) -> Usage {
+        Usage::default()
+    }
+}
+
+impl ChildGuard {
+    pub fn apply(&self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn children_of(_: Pid) -> Vec<Pid> {
+    Vec::new()
+}
+
+/// Knows of no changes, so the scratch folder is made anew for each job.
+#[derive(Default)]
+pub struct Changes;
+
+impl Changes {
+    pub fn forget(&mut self) {}
+
+    pub fn watch(&mut self, _: &Path) {}
+
+    pub fn take(&mut self) -> Option<Vec<PathBuf>> {
+        None
+    }
+}

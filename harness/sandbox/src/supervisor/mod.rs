@@ -1,0 +1,136 @@
+//! The process inside a cell. It has one thread, and acts on files only while no job runs.
+
+mod monitor;
+mod removal;
+mod scratch;
+mod spawn;
+mod streams;
+mod warm;
+
+use std::io::{self, BufReader};
+use std::net::Shutdown;
+use std::os::fd::FromRawFd;
+use std::os::unix::net::UnixStream;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use serde::Serialize;
+
+pub use self::monitor::Usage;
+use self::monitor::{Monitor, Subject};
+pub use self::scratch::Folders;
+use self::scratch::Scratch;
+use self::streams::Streams;
+use self::warm::Interpreters;
+use crate::platform::{self, Containment};
+use crate::protocol::{self, Request, Setup};
+use crate::{Ending, Job, Limit, Outcome};
+
+/// Serves the [`Cell`](crate::Cell) at the other end of standard input until it goes away.
+pub fn supervise() -> ExitCode {
+    platform::close_inherited_descriptors();
+    // SAFETY: descriptor 0 is open, and nothing else in a supervisor reads or closes it.
+    let control = unsafe { UnixStream::from_raw_fd(0) };
+    let served = serve(&control);
+    if let Err(error) = &served {
+        let _ = protocol::send(&control, &Err::<(), _>(error.to_string()));
+    }
+    let _ = control.shutdown(Shutdown::Both);
+    ExitCode::from(u8::from(served.is_err()))
+}
+
+fn serve(control: &UnixStream) -> io::Result<()> {
+    fn reply(control: &UnixStream, value: impl Serialize) -> io::Result<()> {
+        protocol::send(control, &Ok::<_, String>(value))
+    }
+    let mut requests = BufReader::new(control);
+    let mut supervisor = Supervisor::new(control, &protocol::receive(&mut requests)?)?;
+    reply(control, supervisor.monitor.containment.mechanisms)?;
+    while let Ok(request) = protocol::receive(&mut requests) {
+        match request {
+            Request::Load(tree) => {
+                supervisor.monitor.end_all_processes()?;
+                supervisor.interpreters = Interpreters::default();
+                reply(control, supervisor.scratch.load(tree.into_owned())?)?;
+            }
+            Request::Run(job) => reply(control, supervisor.run(&job)?)?,
+            Request::Snapshot => reply(control, supervisor.scratch.snapshot())?,
+        }
+    }
+    Ok(())
+}
+
+/// Fields drop in order: the monitor ends the processes before the scratch folder is removed.
+struct Supervisor<'a> {
+    monitor: Monitor<'a>,
+    interpreters: Interpreters,
+    scratch: Scratch,
+}
+
+impl<'a> Supervisor<'a> {
+    fn new(control: &'a UnixStream, setup: &Setup) -> io::Result<Self> {
+        spawn::detach_and_reset()?;
+        let stdin = platform::anonymous_file()?;
+        let (containment, folders) = Containment::establish(setup)?;
+        let monitor = Monitor::new(control, containment, Streams::new(stdin)?)?;
+        Ok(Self { monitor, interpreters: Interpreters::default(), scratch: Scratch::new(folders) })
+    }
+
+    fn run(&mut self, job: &Job) -> io::Result<Outcome> {
+        let mut outcome = match self.run_warm(job)? {
+            Some(outcome) => outcome,
+            None => self.run_cold(job)?,
+        };
+        if let Some(name) = &job.output_file {
+            outcome.output_file = self.scratch.read_output(job, name);
+        }
+        if !matches!(outcome.ending, Ending::Exceeded(_)) {
+            if outcome
+                .output_file
+                .as_ref()
+                .is_some_and(|bytes| bytes.len() as u64 > job.limits.output)
+            {
+                outcome.ending = Ending::Exceeded(Limit::Output);
+            } else if self.scratch.is_overfull(job.limits.disk) {
+                outcome.ending = Ending::Exceeded(Limit::Disk);
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn prepare(&mut self, job: &Job) -> io::Result<()> {
+        self.scratch.prepare(job)?;
+        self.monitor.streams.reset(&job.stdin)
+    }
+
+    /// `None` when no interpreter can serve the job, or the one that did was lost on the way.
+    fn run_warm(&mut self, job: &Job) -> io::Result<Option<Outcome>> {
+        if job.warm.is_none() || !platform::CAN_START_WARM {
+            return Ok(None);
+        }
+        self.prepare(job)?;
+        let Some(interpreter) = self.interpreters.find(job, &self.scratch, &mut self.monitor)?
+        else {
+            return Ok(None);
+        };
+        let started = Instant::now();
+        if interpreter.fork(job, &self.scratch).is_err() {
+            self.monitor.end_all_processes()?;
+            return Ok(None);
+        }
+        self.monitor.watch(Subject::ForkOf(interpreter), started, &job.limits, &self.scratch)
+    }
+
+    fn run_cold(&mut self, job: &Job) -> io::Result<Outcome> {
+        self.prepare(job)?;
+        let started = Instant::now();
+        let command = spawn::command(&job.argv, job, &self.scratch, &self.monitor)?;
+        match spawn::start(command)? {
+            Ok(process) => self
+                .monitor
+                .watch(Subject::Child(process), started, &job.limits, &self.scratch)?
+                .ok_or_else(|| io::Error::other("the program's status was lost")),
+            Err(reason) => Ok(Outcome::empty(Ending::NotStarted(reason))),
+        }
+    }
+}

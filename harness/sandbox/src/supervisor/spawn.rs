@@ -1,0 +1,91 @@
+//! Starting a job's first process.
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::Command;
+
+use rustix::fs::Mode;
+use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
+
+use super::monitor::Monitor;
+use super::scratch::Scratch;
+use crate::{Job, WORKING_FOLDER};
+
+/// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
+pub fn detach_and_reset() -> io::Result<()> {
+    rustix::process::setsid()?;
+    rustix::process::umask(Mode::from_raw_mode(0o022));
+    for signal in (1..32).filter(|&signal| signal != libc::SIGPIPE) {
+        // SAFETY: restores the default action; no handler of ours exists yet.
+        unsafe { libc::signal(signal, libc::SIG_DFL) };
+    }
+    lower(Resource::Core, 0)?;
+    lower(Resource::Nofile, 1024)?;
+    // The hard limit stays: programs with deep recursion may raise their own stack.
+    let maximum = getrlimit(Resource::Stack).maximum;
+    let current = Some(maximum.unwrap_or(u64::MAX).min(8 << 20));
+    Ok(setrlimit(Resource::Stack, Rlimit { current, maximum })?)
+}
+
+fn lower(resource: Resource, value: u64) -> io::Result<()> {
+    let value = Some(getrlimit(resource).maximum.unwrap_or(u64::MAX).min(value));
+    Ok(setrlimit(resource, Rlimit { current: value, maximum: value })?)
+}
+
+pub fn expand(argument: &str, folder: &Path) -> String {
+    argument.replace(WORKING_FOLDER, &folder.to_string_lossy())
+}
+
+/// The command for `argv` with the job's folder, environment, limits and containment.
+pub fn command(
+    argv: &[String],
+    job: &Job,
+    scratch: &Scratch,
+    monitor: &Monitor<'_>,
+) -> io::Result<Command> {
+    let folder = scratch.working_folder(job);
+    let (program, arguments) =
+        argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
+    let mut command = Command::new(expand(program, &folder));
+    command
+        .args(arguments.iter().map(|argument| expand(argument, &folder)))
+        .current_dir(&folder)
+        .env_clear()
+        .envs(job.env.iter().cloned())
+        .env("HOME", &scratch.folders.tmp)
+        .env("TMPDIR", &scratch.folders.tmp);
+    monitor.streams.attach(&mut command)?;
+
+    let limits = job.limits;
+    let guard = monitor.containment.child_guard(&limits);
+    let confine = move || {
+        rustix::process::setsid()?;
+        // The monitor enforces the exact figures; these hold even if it is gone.
+        lower(Resource::Cpu, limits.cpu.as_secs() + 3)?;
+        lower(Resource::Fsize, limits.disk + 1)?;
+        guard.apply()
+    };
+    // SAFETY: the supervisor has one thread, so its fork inherits no lock that another holds.
+    unsafe { command.pre_exec(confine) };
+    Ok(command)
+}
+
+/// The inner error says why this program cannot be started; the outer, why none can.
+pub fn start(mut command: Command) -> io::Result<Result<Pid, String>> {
+    match command.spawn() {
+        // The monitor reaps it.
+        Ok(child) => Ok(Ok(Pid::from_child(&child))),
+        Err(error) => match error.raw_os_error() {
+            Some(
+                libc::ENOENT
+                | libc::EACCES
+                | libc::ENOEXEC
+                | libc::ELOOP
+                | libc::ENOTDIR
+                | libc::E2BIG,
+            ) => Ok(Err(error.to_string())),
+            _ => Err(error),
+        },
+    }
+}
