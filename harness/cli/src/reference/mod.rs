@@ -42,6 +42,6 @@ pub fn generator(name: &str) -> Option<&'static dyn Generator> {
     match name {
         "core" => Some(&grade_core::CoreGenerator),
         "bx0" => Some(&grade_bx0::Bx0Generator),
-        _ => None,
+        _ => grade_ippecode::generator(name),
     }
 }
