@@ -7,7 +7,8 @@ import argparse
 import operator
 import sys
 import xml.etree.ElementTree as ET
-from typing import Callable, NoReturn, TypeVar
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
 
 BAD_XML, SEMANTIC, NO_LABEL, UNDEFINED, ZERO_DIVISOR, BAD_INPUT, BAD_TYPE, EMPTY_STACK = 3, 5, 10, 11, 12, 13, 14, 15
 OTHER = 20

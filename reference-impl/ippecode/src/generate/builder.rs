@@ -55,7 +55,7 @@ impl<'a> Builder<'a> {
             _ if !names.is_empty() && self.rng.bool() => {
                 Operand::new(Kind::Variable, pick(self.rng, &names).0)
             }
-            Kind::Integer => integer(literals::integer(self.rng)),
+            Kind::Integer => integer(literals::integer(self.rng, self.dialect)),
             _ => string(&literals::string(self.rng)),
         }
     }
@@ -84,6 +84,16 @@ impl<'a> Builder<'a> {
                 _ => self.stack(),
             }
         }
+    }
+
+    /// A program that jumps back to its first instruction, whose address is a false value in Python.
+    pub fn restart(&mut self) {
+        let (top, again) = (self.fresh(Kind::Label), self.fresh(Kind::Variable));
+        self.input += "1\n0\n";
+        self.emit(Opcode::Label, &[&top]);
+        self.emit(Opcode::ReadInt, &[&again]);
+        self.block();
+        self.emit(Opcode::JumpIfEq, &[&top, &again, &integer(1)]);
     }
 
     pub fn print(&mut self, value: &Operand) {
@@ -140,7 +150,7 @@ impl<'a> Builder<'a> {
     fn read(&mut self) {
         let kind = self.any_type();
         let (opcode, line) = match kind {
-            Kind::Integer => (Opcode::ReadInt, literals::integer(self.rng)),
+            Kind::Integer => (Opcode::ReadInt, literals::integer(self.rng, self.dialect)),
             _ => (Opcode::ReadStr, literals::string(self.rng)),
         };
         self.input += &(line + "\n");
@@ -155,7 +165,7 @@ impl<'a> Builder<'a> {
             1 => self.assign(Opcode::Len, Kind::Integer, &[&text]),
             2 => self.assign(Opcode::IntStr, Kind::String, &[&number]),
             3 => {
-                let digits = string(&literals::integer(self.rng));
+                let digits = string(&literals::integer(self.rng, self.dialect));
                 self.assign(Opcode::StrInt, Kind::Integer, &[&digits]);
             }
             _ => {

@@ -87,7 +87,11 @@ impl InterpreterGenerator {
             _ => Layout::Plain,
         };
         let mut builder = Builder::new(rng, self.0);
-        builder.statements(if faulty { 2 } else { 7 });
+        match faulty {
+            true => builder.statements(2),
+            false if one_in(builder.rng, 30) => builder.restart(),
+            false => builder.statements(7),
+        }
         if faulty && !unclosed {
             builder.fault();
         }
@@ -103,6 +107,7 @@ impl InterpreterGenerator {
     fn is_open(&self, instruction: &Instruction) -> bool {
         let is_open = |operand: &Operand| match operand.kind {
             Kind::String => operand.text.contains(|c| matches!(c, '\\' | '"') || c.is_control()),
+            Kind::Integer if self.0 == Dialect::Taci2018 && operand.text.starts_with('+') => true,
             Kind::Integer if lexer::operand(&operand.text).is_err() => true,
             _ => operand.text.is_empty() || traits::is_open(operand),
         };

@@ -3,6 +3,7 @@
 use grade_lang::Rng;
 
 use super::{one_in, pick};
+use crate::Dialect;
 
 /// Some differ only in case, or are prefixes of one another.
 pub const NAMES: &[&str] =
@@ -17,18 +18,22 @@ const PIECES: &[&str] = &[
     ",", ";", "%s", "{0}", "]]>", "ž", "€", "😀", "None",
 ];
 
-pub fn integer(rng: &mut Rng) -> String {
+pub fn integer(rng: &mut Rng, dialect: Dialect) -> String {
     let magnitude = match rng.u8(..12) {
         0 => pick(rng, BOUNDARIES),
         1..=3 => rng.i64(0..1000),
         _ => rng.i64(0..=12),
     };
-    let sign = if magnitude == 0 { "" } else { pick(rng, &["", "", "", "", "", "-", "-", "+"]) };
+    let plus = if dialect == Dialect::Ippecode { "+" } else { "" };
+    let sign = if magnitude == 0 { "" } else { pick(rng, &["", "", "", "", "", "-", "-", plus]) };
     format!("{sign}{magnitude}")
 }
 
 /// A string's value, with no quotation mark or backslash.
 pub fn string(rng: &mut Rng) -> String {
+    if one_in(rng, 6) {
+        return pick(rng, &["007", "12", "0", "+3", " x", "x "]).to_owned();
+    }
     let pieces = if one_in(rng, 8) { 0 } else { rng.usize(1..=3) };
     (0..pieces).map(|_| pick(rng, PIECES)).collect()
 }

@@ -83,7 +83,7 @@ fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// Generated programs read in the order of their text, so a read takes its line with it.
+/// Generated programs mostly read in the order of their text, so a read takes its line with it.
 fn remove(code: &[Instruction], input: &str, gone: &dyn Fn(usize) -> bool) -> Variant {
     let mut lines = input.split_inclusive('\n');
     let (mut kept, mut kept_input) = (Vec::new(), String::new());
@@ -95,6 +95,7 @@ fn remove(code: &[Instruction], input: &str, gone: &dyn Fn(usize) -> bool) -> Va
             kept_input.extend(line);
         }
     }
+    kept_input.extend(lines);
     (kept, kept_input)
 }
 

@@ -84,7 +84,7 @@ fn word(rng: &mut Rng, kind: Kind) -> String {
     match kind {
         Kind::Variable => pick(rng, literals::NAMES).to_owned(),
         Kind::Label => format!("@{}", pick(rng, literals::NAMES)),
-        Kind::Integer => literals::integer(rng),
+        Kind::Integer => literals::integer(rng, Dialect::Ippecode),
         Kind::String if one_in(rng, 3) => {
             let escape = pick(rng, &[r"\n", r"\\", r#"\""#, r"\\n", r#"\\\""#]);
             format!("\"{}{escape}{}\"", literals::string(rng), pick(rng, &["", "", " x", "#"]))

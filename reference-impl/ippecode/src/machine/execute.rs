@@ -19,13 +19,10 @@ impl Machine<'_> {
         next: usize,
     ) -> Result<usize, Stop> {
         let [x, y] = self.sources(origin, step)?;
+        self.met_open_case |=
+            self.dialect == Dialect::Taci2018 && might_cast(origin.opcode, &x, &y);
         let result = match origin.opcode {
-            Opcode::Mov => {
-                // The 2018 handout lists MOV among the instructions for integers only.
-                self.met_open_case |=
-                    self.dialect == Dialect::Taci2018 && matches!(x, Value::String(_));
-                x
-            }
+            Opcode::Mov => x,
             Opcode::Add => self.arithmetic(x, y, Integer::add)?,
             Opcode::Sub => self.arithmetic(x, y, Integer::subtract)?,
             Opcode::Mul => self.arithmetic(x, y, Integer::multiply)?,
@@ -163,6 +160,16 @@ impl Machine<'_> {
     fn print(&mut self, value: &Value, end: &str) -> Result<(), Stop> {
         write!(self.output, "{value}{end}").map_err(Stop::unwritable)
     }
+}
+
+/// Whether the 2018 handout, which tries a cast before it gives up, could have one here.
+fn might_cast(opcode: Opcode, x: &Value, y: &Value) -> bool {
+    matches!(
+        (opcode, x, y),
+        (Opcode::Mov | Opcode::IntStr, Value::String(_), _)
+            | (Opcode::StrInt, Value::Integer(_), _)
+            | (Opcode::GetAt, _, Value::String(_))
+    )
 }
 
 fn target(origin: &Instruction, step: Step) -> Result<usize, Stop> {
