@@ -2,6 +2,8 @@
 
 /// Bytes of a source text or an XML document.
 pub const SOURCE_BYTES: usize = 16 << 20;
+/// Elements of one document.
+pub const XML_ELEMENTS: usize = 1 << 20;
 /// Elements inside one another; a valid program has three levels.
 pub const XML_DEPTH: usize = 16;
 /// Attributes of one element; a valid program has two at most.

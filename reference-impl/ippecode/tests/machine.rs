@@ -70,6 +70,7 @@ fn hostile_documents_are_refused() {
     assert!(refusal(&using("<!ENTITY e0 '&e0;'>")).contains("nest deeper"));
     assert!(refusal(&using("<!ENTITY e0 SYSTEM 'other.xml'>")).contains("not defined"));
     assert!(refusal(&"<a>".repeat(200_000)).contains("nest deeper"));
+    assert!(refusal(&format!("<a>{}", "<b/>".repeat(1 << 20))).contains("more elements"));
     assert!(refusal(&" ".repeat((16 << 20) + 1)).contains("over the limit"));
 }
 

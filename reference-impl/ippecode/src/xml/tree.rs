@@ -50,6 +50,7 @@ struct Builder<'a> {
     entities: Entities<'a>,
     open: Vec<Element>,
     root: Option<Element>,
+    element_count: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -93,6 +94,10 @@ impl<'a> Builder<'a> {
     fn open(&mut self, name: String, position: Position) -> Result<(), String> {
         if self.open.len() >= limits::XML_DEPTH {
             return Err(format!("elements nest deeper than the limit of {}", limits::XML_DEPTH));
+        }
+        self.element_count += 1;
+        if self.element_count > limits::XML_ELEMENTS {
+            return Err(format!("more elements than the limit of {}", limits::XML_ELEMENTS));
         }
         let (attributes, children, text) = Default::default();
         self.open.push(Element { name, attributes, children, text, position });
