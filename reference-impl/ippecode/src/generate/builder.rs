@@ -148,9 +148,10 @@ impl<'a> Builder<'a> {
     }
 
     fn read(&mut self) {
-        let kind = self.any_type();
+        let kind = if self.any_type() == Kind::String { Kind::String } else { self.any_type() };
         let (opcode, line) = match kind {
             Kind::Integer => (Opcode::ReadInt, literals::integer(self.rng, self.dialect)),
+            _ if one_in(self.rng, 4) => (Opcode::ReadStr, format!("0{}", self.rng.u8(..))),
             _ => (Opcode::ReadStr, literals::string(self.rng)),
         };
         self.input += &(line + "\n");

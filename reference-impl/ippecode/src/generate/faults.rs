@@ -1,8 +1,8 @@
 //! Plants one error in a program, by each way there is to reach it.
 
 use super::builder::{Builder, integer, string};
+use super::pick;
 use super::traits::{is_extension, source_types};
-use super::{one_in, pick};
 use crate::opcode::{Opcode, Role};
 use crate::program::{Dialect, Kind, Operand};
 
@@ -78,7 +78,7 @@ impl Builder<'_> {
             });
         }
         // Python would add two strings without complaint.
-        if !undefined && source_types(opcode) == [Kind::Integer; 2] && one_in(self.rng, 3) {
+        if !undefined && source_types(opcode) == [Kind::Integer; 2] && self.rng.bool() {
             operands[3 - bad] = operands[bad].clone();
         }
         self.emit(opcode, &operands.iter().collect::<Vec<_>>());
