@@ -45,6 +45,8 @@ pub struct Score {
     pub bonus: f64,
     #[serde(default)]
     pub bonus_max: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bonus_cap: Option<f64>,
     /// A scored test ended in `error`, so the points are a lower bound and no grade.
     #[serde(default, skip_serializing_if = "is_default")]
     pub incomplete: bool,

@@ -1,0 +1,80 @@
+//! Verdicts by the digest of all that can change one. Any trouble with the cache is a miss.
+
+use std::collections::HashMap;
+use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::{DirBuilderExt, FileExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::digest::Digest;
+
+const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+
+/// One file of lines `KEY CHECKSUM JSON`. It is only appended to, so a killed run loses nothing
+/// that it finished, and runs can share it.
+pub struct Log {
+    file: File,
+    /// Where the last line with each key lies; the values stay on disk.
+    index: HashMap<String, (u64, usize)>,
+}
+
+fn logs(cache: &Path) -> PathBuf {
+    cache.join("logs")
+}
+
+/// Removes the logs that nothing has used for a month.
+pub fn prune(cache: &Path) {
+    for entry in fs::read_dir(logs(cache)).into_iter().flatten().flatten() {
+        let age =
+            entry.metadata().and_then(|it| it.modified()).ok().and_then(|time| time.elapsed().ok());
+        if age.is_some_and(|age| age > KEPT_FOR)
+            && entry.path().extension().is_some_and(|it| it == "grade-log")
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+impl Log {
+    pub fn open(cache: &Path, name: &str) -> Option<Self> {
+        DirBuilder::new().recursive(true).mode(0o700).create(logs(cache)).ok()?;
+        let path = logs(cache).join(format!("{name}.grade-log"));
+        let file = OpenOptions::new().read(true).append(true).create(true).open(path).ok()?;
+        let _ = file.set_modified(SystemTime::now());
+        let mut index = HashMap::new();
+        let (mut reader, mut line, mut offset) = (BufReader::new(&file), Vec::new(), 0);
+        while let Ok(length @ 1..) = reader.read_until(b'\n', &mut line) {
+            if let Some(key) = line.get(..32).and_then(|key| std::str::from_utf8(key).ok()) {
+                index.insert(key.to_owned(), (offset, length));
+            }
+            offset += length as u64;
+            line.clear();
+        }
+        Some(Self { file, index })
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        let &(offset, length) = self.index.get(key)?;
+        let mut line = vec![0; length];
+        self.file.read_exact_at(&mut line, offset).ok()?;
+        let (sum, value) =
+            std::str::from_utf8(&line).ok()?.trim_end().get(33..)?.split_once(' ')?;
+        (sum == checksum(key, value)).then(|| serde_json::from_str(value).ok())?
+    }
+
+    pub fn put(&self, key: &str, value: &impl Serialize) {
+        if let Ok(value) = serde_json::to_string(value) {
+            // The line end comes first, to close a line that a killed run left open.
+            let _ = (&self.file)
+                .write_all(format!("\n{key} {} {value}", checksum(key, &value)).as_bytes());
+        }
+    }
+}
+
+fn checksum(key: &str, value: &str) -> String {
+    Digest::default().bytes(key).bytes(value).finish()
+}

@@ -1,0 +1,33 @@
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use serde::Serialize;
+
+/// A hash of several values, in which no two lists of values look alike.
+#[derive(Clone, Default)]
+pub struct Digest(blake3::Hasher);
+
+impl Digest {
+    pub fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
+        self.0.update(&(bytes.as_ref().len() as u64).to_le_bytes()).update(bytes.as_ref());
+        self
+    }
+
+    pub fn value(&mut self, value: &impl Serialize) -> &mut Self {
+        self.bytes(serde_json::to_vec(value).unwrap_or_default())
+    }
+
+    /// Stands for a large file's content without reading it: no write leaves the change time alone.
+    pub fn stamp(&mut self, path: &Path) -> &mut Self {
+        let stamp = path
+            .metadata()
+            .ok()
+            .map(|it| (it.ino(), it.len(), it.mtime(), it.ctime(), it.ctime_nsec()));
+        self.bytes(path.as_os_str().as_encoded_bytes()).value(&stamp)
+    }
+
+    /// 128 bits, in hexadecimal.
+    pub fn finish(&self) -> String {
+        self.0.finalize().to_hex()[..32].to_owned()
+    }
+}

@@ -1,0 +1,187 @@
+//! From verdicts to points, and to the record of a run.
+
+use std::collections::HashMap;
+
+use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
+
+use crate::attempt::Candidate;
+use crate::suite::Test;
+use crate::{Grader, Suite};
+
+/// Failures past this many keep their reason but not their details, which bounds memory and pages.
+pub const MOST_DETAILS: usize = 2000;
+
+impl Grader {
+    pub(crate) fn results(
+        &self,
+        candidate: &Candidate,
+        tests: &[&Test],
+        mut judged: Vec<TestResult>,
+    ) -> Results {
+        let config = &self.suite.config;
+        for (result, test) in judged.iter_mut().zip(tests) {
+            result.id.clone_from(&test.id);
+            result.group.clone_from(&config.groups[test.group].dir);
+            result.task.clone_from(&config.tasks[test.task].name);
+            result.about.clone_from(&test.rules.about);
+            result.scored = test.rules.scored;
+            result.hidden = test.rules.hidden;
+            result.bonus = config.groups[test.group].bonus;
+            result.points = test.points;
+        }
+        let groups = config.groups.iter().map(|group| Group {
+            id: group.dir.clone(),
+            title: group.title.clone().unwrap_or_else(|| match group.folder() {
+                "" => self.suite.name.clone(),
+                folder => folder.to_owned(),
+            }),
+            bonus: group.bonus,
+            ..Group::default()
+        });
+        let mechanisms = self.options.mechanisms;
+        let mut results = Results {
+            format: FORMAT,
+            submission: candidate.submission.name.clone(),
+            suite: self.suite.name.clone(),
+            title: config.title.clone().unwrap_or_else(|| self.suite.name.clone()),
+            score: Score { bonus_cap: config.bonus_cap, ..Score::default() },
+            environment: Environment {
+                grade: env!("CARGO_PKG_VERSION").into(),
+                sandbox: mechanisms.level().to_string(),
+                mechanisms: mechanisms.names(),
+                tools: Vec::new(),
+            },
+            notices: candidate.submission.notices.clone(),
+            groups: groups.collect(),
+            tests: judged,
+            ..Results::default()
+        };
+        self.describe_programs(candidate, &mut results);
+        tally(&mut results);
+        results
+    }
+
+    fn describe_programs(&self, candidate: &Candidate, results: &mut Results) {
+        for (task, program) in self.suite.config.tasks.iter().zip(&candidate.programs) {
+            let mut record = Task { name: task.name.clone(), ..Task::default() };
+            match program {
+                None => continue,
+                Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
+                Some(Ok(program)) => {
+                    record.entry =
+                        Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
+                    record.problem =
+                        program.build_failure().map(|failure| failure.unusable.reason.clone());
+                    record.build_log =
+                        program.build_failure().and_then(|failure| failure.log.clone());
+                    if let Some(rival) = program.entry.rivals.first() {
+                        let notice = format!(
+                            "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
+                             exact letter case, then the first by name.",
+                            program.entry.rivals.len() + 1,
+                            program.entry.path()
+                        );
+                        results
+                            .notices
+                            .extend((!results.notices.contains(&notice)).then_some(notice));
+                    }
+                    let commands =
+                        program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
+                    for tool in commands.filter_map(|command| command.tool.as_ref()) {
+                        let name = tool
+                            .path
+                            .file_name()
+                            .unwrap_or_default()
+                            .to_string_lossy()
+                            .into_owned();
+                        let tool = Tool {
+                            name,
+                            version: tool.version.clone(),
+                            path: tool.path.display().to_string(),
+                        };
+                        let tools = &mut results.environment.tools;
+                        tools.extend((!tools.contains(&tool)).then_some(tool));
+                    }
+                }
+            }
+            results.tasks.push(record);
+        }
+    }
+}
+
+/// Works out the groups' points and the score from the tests.
+pub fn tally(results: &mut Results) {
+    // Shares such as a third do not add up exactly.
+    let rounded = |points: f64| (points * 1e6).round() / 1e6 + 0.0;
+    let mut members: HashMap<&str, Vec<&TestResult>> = HashMap::new();
+    results.tests.iter().for_each(|test| members.entry(&test.group).or_default().push(test));
+    for group in &mut results.groups {
+        let all = members.remove(group.id.as_str()).unwrap_or_default();
+        group.scored = all.iter().any(|test| test.scored);
+        let counted = || all.iter().filter(|test| test.scored == group.scored);
+        let passed = || counted().filter(|test| test.verdict == Verdict::Pass);
+        (group.passed, group.total) = (passed().count(), counted().count());
+        group.earned = rounded(passed().map(|test| test.points).sum());
+        group.max = rounded(counted().map(|test| test.points).sum());
+    }
+    let sum = |bonus: bool, only_passed: bool| {
+        let counts = |test: &&TestResult| {
+            test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass)
+        };
+        rounded(results.tests.iter().filter(counts).map(|test| test.points).sum())
+    };
+    let cap = results.score.bonus_cap.unwrap_or(f64::INFINITY);
+    results.score = Score {
+        earned: sum(false, true),
+        max: sum(false, false),
+        bonus: sum(true, true).min(cap),
+        bonus_max: sum(true, false).min(cap),
+        bonus_cap: results.score.bonus_cap,
+        incomplete: results.tests.iter().any(|test| test.scored && test.verdict == Verdict::Error),
+    };
+    results
+        .tests
+        .iter_mut()
+        .filter(|test| test.detail.is_some())
+        .skip(MOST_DETAILS)
+        .for_each(|test| test.detail = None);
+}
+
+/// Leaves out the groups of which no test ran. A shard keeps them, as they give the order for merging.
+pub fn drop_empty_groups(results: &mut Results) {
+    results.groups.retain(|group| group.total > 0);
+}
+
+impl Suite {
+    /// Strips hidden tests of all but their verdict and points.
+    pub fn conceal(&self, results: &mut Results) {
+        let mut aliases = HashMap::new();
+        for members in self.tests.chunk_by(|a, b| a.group == b.group) {
+            let hidden: Vec<_> = members.iter().filter(|test| test.rules.hidden).collect();
+            let width = hidden.len().to_string().len();
+            for (index, test) in hidden.iter().enumerate() {
+                let name = format!("hidden-{:0width$}", index + 1);
+                aliases.insert(
+                    test.id.as_str(),
+                    crate::program::entry::join(self.config.groups[test.group].folder(), &name),
+                );
+            }
+        }
+        for test in results.tests.iter_mut().filter(|test| test.hidden) {
+            let TestResult { id, verdict, scored, group, task, points, bonus, hidden, .. } =
+                std::mem::take(test);
+            let id = aliases.remove(id.as_str()).unwrap_or_else(|| "hidden".into());
+            *test = TestResult {
+                id,
+                verdict,
+                scored,
+                group,
+                task,
+                points,
+                bonus,
+                hidden,
+                ..TestResult::default()
+            };
+        }
+    }
+}

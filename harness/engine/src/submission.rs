@@ -1,0 +1,67 @@
+use std::sync::Arc;
+
+use grade_sandbox::{Entry, Tree};
+
+use crate::digest::Digest;
+
+/// What is graded.
+#[derive(Clone)]
+pub struct Submission {
+    pub name: String,
+    /// `None` stands for the suite's own reference.
+    pub(crate) files: Option<Result<Arc<Tree>, Unusable>>,
+    /// What its reader wants said in the reports.
+    pub notices: Vec<String>,
+}
+
+/// Why a submission, or one of its tasks, cannot run.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Unusable {
+    pub reason: String,
+    /// The fault is not the student's, so the verdict is `error`.
+    pub is_ours: bool,
+}
+
+impl Unusable {
+    pub fn ours(reason: impl ToString) -> Self {
+        Self { reason: reason.to_string(), is_ours: true }
+    }
+
+    pub fn theirs(reason: impl ToString) -> Self {
+        Self { reason: reason.to_string(), is_ours: false }
+    }
+}
+
+impl Submission {
+    pub fn new(name: impl Into<String>, files: Result<Arc<Tree>, Unusable>) -> Self {
+        Self { name: name.into(), files: Some(files), notices: Vec::new() }
+    }
+
+    pub fn reference() -> Self {
+        Self { name: "reference".into(), files: None, notices: Vec::new() }
+    }
+
+    fn tree(&self) -> Option<&Arc<Tree>> {
+        self.files.as_ref()?.as_ref().ok()
+    }
+
+    /// The reference has no files.
+    pub fn files(&self) -> Result<Arc<Tree>, Unusable> {
+        self.files.clone().unwrap_or_else(|| Ok(Arc::default()))
+    }
+
+    /// Equal for submissions with the same files.
+    pub fn digest(&self) -> String {
+        let mut digest = Digest::default();
+        digest.value(&self.files.is_some());
+        for (path, entry) in self.tree().iter().flat_map(|tree| tree.entries()) {
+            match entry {
+                Entry::Folder => digest.bytes("folder"),
+                Entry::File { bytes, executable } => digest.value(executable).bytes(bytes),
+                Entry::Link(target) => digest.bytes("link").bytes(target),
+            }
+            .bytes(path);
+        }
+        digest.finish()
+    }
+}

@@ -1,0 +1,70 @@
+//! A folder of tests that has no `suite.toml`, described on the command line instead.
+
+use super::compare::Mode;
+use super::config::{Config, Extensions, Start, Task};
+use super::rules::Stdin;
+use crate::template::Words;
+
+#[derive(Default)]
+pub struct Bare {
+    pub command: Option<Words>,
+    pub build: Option<Words>,
+    pub stdin: Option<Stdin>,
+    pub compare: Option<Mode>,
+    pub extensions: Option<Extensions>,
+    /// A suite, and the task of it, from which to take whatever is not given.
+    pub like: Option<(Config, usize)>,
+    /// Whether the command is the reference and not a way to start a submission.
+    pub is_reference: bool,
+}
+
+impl Bare {
+    pub fn config(self) -> Config {
+        let (mut config, model) = self.like.unwrap_or_else(|| {
+            let task = Task { name: "main".into(), ..Task::default() };
+            (Config { format: 1, tasks: vec![task], ..Config::default() }, 0)
+        });
+        let mut task = config.tasks.remove(model);
+        task.dir = Some(".".into());
+        task.stdin = self.stdin.or(task.stdin);
+        task.compare = self.compare.map(Into::into).or(task.compare);
+        task.ext = self.extensions.unwrap_or(task.ext);
+        if let Some(command) = self.command {
+            task.args = None;
+            task.pipeline.clear();
+            if self.is_reference {
+                task.reference = Some(command);
+            } else {
+                let entry = if self.build.is_some() { None } else { entry_of(&command) };
+                task.start = vec![Start { entry, build: self.build, command, ..Start::default() }];
+            }
+        }
+        config.tasks.retain(|other| task.pipeline.contains(&other.name));
+        config.tasks.iter_mut().for_each(|stage| stage.dir = Some(".".into()));
+        config.tasks.insert(0, task);
+        Config {
+            format: 1,
+            tools: config.tools,
+            limits: config.limits,
+            tasks: config.tasks,
+            ..Config::default()
+        }
+    }
+}
+
+/// The submission's file that a command starts, as in `./run` or `python3 -u main.py`.
+fn entry_of(command: &Words) -> Option<String> {
+    const SCRIPTS: &[&str] = &["py", "js", "mjs", "php", "rb", "pl", "sh", "lua", "jar", "java"];
+    let (program, arguments) = command.0.split_first()?;
+    let is_script =
+        |word: &&String| word.rsplit_once('.').is_some_and(|(_, ending)| SCRIPTS.contains(&ending));
+    let is_local = |word: &&String| {
+        !word.starts_with(['/', '-']) && !word.contains(['{', ' ']) && !word.contains("..")
+    };
+    let script = arguments.iter().find(|word| !word.starts_with('-')).filter(is_script);
+    let entry = Some(program)
+        .filter(|program| program.contains('/'))
+        .filter(is_local)
+        .or(script.filter(is_local))?;
+    Some(globset::escape(entry.trim_start_matches("./")))
+}

@@ -1,0 +1,173 @@
+//! `suite.toml` as it is written. `docs/suite-format.md` describes it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::compare::Compare;
+use super::rules::{Codes, LimitSettings, Pattern, Rules, Stdin, StreamRule};
+use crate::template::Words;
+
+/// Declares a table that takes the keys of [`Rules`] beside its own. `serde(flatten)` would do,
+/// but it cannot refuse unknown keys or say where they are.
+macro_rules! table_with_rules {
+    ($(#[$meta:meta])* $name:ident { $($own:tt)* }) => {
+        table_with_rules!(@ $(#[$meta])* $name { $($own)* }
+            about: String, args: Words, stdin: Stdin, output: String, files: BTreeMap<String, String>,
+            rc: Codes, also: Vec<String>, compare: Compare, stdout: StreamRule, stderr: StreamRule,
+            either: StreamRule, scored: bool, hidden: bool);
+    };
+    (@ $(#[$meta:meta])* $name:ident { $($own:tt)* } $($key:ident: $kind:ty),*) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields, rename_all = "kebab-case")]
+        pub struct $name {
+            $($own)*
+            $(pub $key: Option<$kind>,)*
+            #[serde(default)]
+            pub limits: LimitSettings,
+        }
+
+        impl $name {
+            pub(crate) fn apply_to(&self, rules: &mut Rules) {
+                $(if let Some(value) = &self.$key {
+                    rules.$key = value.clone().into();
+                })*
+                rules.limits = self.limits.or(rules.limits);
+            }
+        }
+    };
+}
+
+/// A suite of tests for `grade`.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    pub format: u32,
+    pub name: Option<String>,
+    pub title: Option<String>,
+    /// What the groups, bonus aside, must add up to.
+    pub points: Option<f64>,
+    pub bonus_cap: Option<f64>,
+    /// Found in a submission's sources, it settles a tie between built-in suites.
+    pub hint: Option<Pattern>,
+    /// Further paths that submissions may read.
+    #[serde(default)]
+    pub read: Vec<PathBuf>,
+    /// For a program that commands name, the versions to try before it.
+    #[serde(default)]
+    pub tools: BTreeMap<String, Vec<String>>,
+    #[serde(default)]
+    pub limits: LimitSettings,
+    #[serde(rename = "task")]
+    pub tasks: Vec<Task>,
+    #[serde(default, rename = "group")]
+    pub groups: Vec<Group>,
+    /// Rules for the tests whose id is, or matches, the key.
+    #[serde(default, rename = "test")]
+    pub tests: BTreeMap<String, TestRules>,
+    /// Solutions that must not get full points.
+    #[serde(default)]
+    pub wrong: Vec<WrongSolution>,
+}
+
+table_with_rules! {
+    /// One program that the course asks for.
+    Task {
+        pub name: String,
+        pub dir: Option<String>,
+        #[serde(default)]
+        pub ext: Extensions,
+        #[serde(default)]
+        pub start: Vec<Start>,
+        pub reference: Option<Words>,
+        #[serde(default)]
+        pub pipeline: Vec<String>,
+        /// What return codes mean.
+        #[serde(default)]
+        pub codes: BTreeMap<String, String>,
+        pub generator: Option<String>,
+    }
+}
+
+table_with_rules! {
+    /// A folder of tests that share their points.
+    Group {
+        pub dir: String,
+        pub title: Option<String>,
+        pub points: Option<f64>,
+        #[serde(default)]
+        pub bonus: bool,
+    }
+}
+
+table_with_rules! { TestRules {} }
+
+/// One way to start a submission.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Start {
+    pub entry: Option<String>,
+    #[serde(default)]
+    pub any_case: bool,
+    pub build: Option<Words>,
+    pub command: Words,
+    pub executable: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct Extensions {
+    pub src: String,
+    #[serde(rename = "in")]
+    pub input: String,
+    pub out: String,
+    pub rc: String,
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct WrongSolution {
+    pub path: String,
+    #[serde(default)]
+    pub about: String,
+}
+
+impl Default for Extensions {
+    fn default() -> Self {
+        Self { src: "src".into(), input: "in".into(), out: "out".into(), rc: "rc".into() }
+    }
+}
+
+impl Extensions {
+    pub fn all(&self) -> [&str; 4] {
+        [&self.src, &self.input, &self.out, &self.rc]
+    }
+}
+
+impl Task {
+    /// The folder of its tests; empty for the whole suite.
+    pub fn folder(&self) -> &str {
+        folder(self.dir.as_deref().unwrap_or(&self.name))
+    }
+}
+
+impl Group {
+    pub fn folder(&self) -> &str {
+        folder(&self.dir)
+    }
+}
+
+pub(crate) fn folder(dir: &str) -> &str {
+    match dir.trim_start_matches("./").trim_end_matches('/') {
+        "." => "",
+        dir => dir,
+    }
+}
+
+/// Whether `path` lies within `folder`.
+pub(crate) fn holds(folder: &str, path: &str) -> bool {
+    folder.is_empty() || path.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'))
+}

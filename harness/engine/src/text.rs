@@ -1,0 +1,68 @@
+//! Text files as people save them.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// Decodes UTF-8, or UTF-16 with or without its mark. The error is the line of the first bad byte.
+pub fn decode(bytes: &[u8]) -> Result<String, usize> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=127, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=127, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    match encoding.decode_without_bom_handling(&bytes[mark..]) {
+        (text, false) => Ok(text.into_owned()),
+        (text, true) => Err(text
+            .split(char::REPLACEMENT_CHARACTER)
+            .next()
+            .unwrap_or_default()
+            .split('\n')
+            .count()),
+    }
+}
+
+/// The UTF-8 of a file that has a byte-order mark; any other file as it is.
+pub(crate) fn unmarked(bytes: Vec<u8>) -> Vec<u8> {
+    match Encoding::for_bom(&bytes).and_then(|_| decode(&bytes).ok()) {
+        Some(text) => text.into_bytes(),
+        None => bytes,
+    }
+}
+
+/// Bytes for people: those that are not UTF-8 become `\xNN`.
+pub fn lossless(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return text.into();
+    }
+    bytes
+        .utf8_chunks()
+        .map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()))
+        .collect()
+}
+
+/// At most `length` characters of `text`, with the cut marked.
+pub(crate) fn shortened(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// Reads a TOML file of ours, refusing a format number other than 1 before looking at its keys.
+pub fn parse_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    #[derive(serde::Deserialize)]
+    struct Header {
+        format: Option<i64>,
+    }
+    let text = decode(bytes)
+        .map_err(|line| format!("line {line} is not UTF-8; save the file as UTF-8"))?;
+    let explain = |error: toml::de::Error| error.to_string().trim_end().to_owned();
+    match toml::from_str::<Header>(&text).map_err(explain)?.format {
+        Some(1) => toml::from_str(&text).map_err(explain),
+        Some(format) => Err(format!(
+            "it has format {format}, and this grade reads format 1; install a newer grade"
+        )),
+        None => Err("it names no format; add `format = 1` as its first line".to_owned()),
+    }
+}

@@ -1,0 +1,24 @@
+//! The built-in suites, embedded in the binary.
+
+use std::collections::BTreeMap;
+
+use include_dir::Dir;
+
+static SUITES: &[(&str, Dir<'static>)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    SUITES.iter().map(|(name, _)| *name)
+}
+
+/// A suite's files, by their paths within it.
+pub fn files(name: &str) -> Option<BTreeMap<&'static str, &'static [u8]>> {
+    let mut pending = vec![&SUITES.iter().find(|(known, _)| *known == name)?.1];
+    let mut files = BTreeMap::new();
+    while let Some(folder) = pending.pop() {
+        pending.extend(folder.dirs());
+        files.extend(
+            folder.files().filter_map(|file| Some((file.path().to_str()?, file.contents()))),
+        );
+    }
+    Some(files)
+}
