@@ -1,20 +1,63 @@
 //! The `grade` command.
 
+mod commands;
+mod failure;
+mod interrupt;
+mod machine;
+mod output;
+mod progress;
 mod reference;
+mod selection;
+mod session;
+mod settings;
+mod suites;
+mod summary;
+mod terminal;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::failure::Failure;
+
+const AFTER_HELP: &str = "\
+Example:
+  grade run submissions/xlogin99
+
+Exit status: 0 every scored test passed (bonus tests aside); 1 some did not, or a check found something;
+2 wrong usage or a broken suite; 3 a fault of grade or of the machine.";
+
+/// Grades and conformance-tests interpreters and compilers
 #[derive(Parser)]
-#[command(name = "grade", version)]
+#[command(name = "grade", version, after_help = AFTER_HELP, max_term_width = 110)]
 enum Command {
+    Run(commands::run::Run),
+    Show(commands::show::Show),
+    Doctor(commands::doctor::Doctor),
     /// Run a reference implementation
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  grade ref ippecode parse program.src -")]
     Ref(reference::Language),
 }
 
 fn main() -> ExitCode {
-    let Command::Ref(language) = Command::parse();
-    language.run()
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|argument| argument == grade_sandbox::SUPERVISOR_ARGUMENT)
+    {
+        return grade_sandbox::supervise();
+    }
+    let run = || match Command::parse() {
+        Command::Ref(language) => Ok(language.run()),
+        Command::Run(command) => command.run().map(Into::into),
+        Command::Show(command) => command.run().map(Into::into),
+        Command::Doctor(command) => command.run().map(Into::into),
+    };
+    // A panic is a fault of ours, and must not look like a failed test.
+    let outcome = std::panic::catch_unwind(run)
+        .unwrap_or_else(|_| Err(Failure::fault("grade has a bug; see above")));
+    interrupt::yield_if_interrupted();
+    outcome.unwrap_or_else(|failure| {
+        terminal::error(&failure.message);
+        failure.status.into()
+    })
 }

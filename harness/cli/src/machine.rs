@@ -1,0 +1,145 @@
+//! How tests are run on this machine.
+
+use std::env;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use clap::{Args, ValueEnum};
+use grade_engine::Options;
+use grade_engine::suite::Amount;
+use grade_sandbox::{Level, Mechanisms};
+
+use crate::failure::{Failure, Result};
+use crate::terminal;
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Sandbox {
+    /// Use what the kernel offers, and warn if that is not everything
+    #[default]
+    Auto,
+    /// Refuse to run without full containment
+    Require,
+    /// Limits alone: only for programs that you trust
+    Off,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Running")]
+pub struct MachineArgs {
+    /// How many tests run at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// CPU time for each test, in place of the suite's
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Amount>,
+    /// Memory for each test, in place of the suite's
+    #[arg(long, value_name = "MIB")]
+    memory: Option<Amount>,
+    /// Start Python afresh for every test
+    #[arg(long)]
+    cold: bool,
+    /// Neither read nor write cached verdicts
+    #[arg(long)]
+    no_cache: bool,
+    /// How submissions are contained
+    #[arg(long, value_enum, default_value_t, value_name = "MODE")]
+    sandbox: Sandbox,
+}
+
+impl MachineArgs {
+    pub fn options(&self, secret: Vec<PathBuf>) -> Result<Options> {
+        crate::interrupt::install();
+        Ok(Options {
+            jobs: self
+                .jobs
+                .or_else(|| std::thread::available_parallelism().ok())
+                .map_or(1, NonZeroUsize::get),
+            timeout: self.timeout,
+            memory: self.memory,
+            cold: self.cold,
+            repeat: 1,
+            cache: cache_folder(),
+            caches_verdicts: !self.no_cache,
+            mechanisms: self.mechanisms()?,
+            secret,
+        })
+    }
+
+    /// The flags that can change a verdict, as they would be typed.
+    pub fn limit_words(&self) -> Vec<String> {
+        let flags = [("--timeout", self.timeout), ("--memory", self.memory)];
+        flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.to_owned(), value?.to_string()]))
+            .flatten()
+            .collect()
+    }
+
+    fn mechanisms(&self) -> Result<Mechanisms> {
+        static FOUND: OnceLock<Result<Mechanisms>> = OnceLock::new();
+        let find = || {
+            if self.sandbox == Sandbox::Off {
+                return Ok(Mechanisms::default());
+            }
+            let found = available_mechanisms()?;
+            let gaps: Vec<_> = found
+                .promises()
+                .into_iter()
+                .filter(|(_, is_kept)| !is_kept)
+                .map(|(it, _)| it)
+                .collect();
+            let gaps = if gaps.is_empty() {
+                "reach more of the kernel".into()
+            } else {
+                gaps.join(", or ")
+            };
+            let state = format!(
+                "containment is {} on this machine: a submission could {gaps}",
+                found.level()
+            );
+            match (found.level(), self.sandbox) {
+                (Level::Full, _) => {}
+                (_, Sandbox::Require) => {
+                    return Err(Failure::fault(format!(
+                        "{state}; see `grade doctor`, or drop --sandbox require"
+                    )));
+                }
+                _ => terminal::warn(format!("{state}; see `grade doctor`")),
+            }
+            Ok(found)
+        };
+        FOUND.get_or_init(find).clone()
+    }
+}
+
+/// `GRADE_SANDBOX_WITHOUT` leaves mechanisms out, to try what a poorer machine would do.
+pub fn available_mechanisms() -> Result<Mechanisms> {
+    const VARIABLE: &str = "GRADE_SANDBOX_WITHOUT";
+    let mut wanted = Mechanisms::ALL;
+    for name in env::var(VARIABLE).unwrap_or_default().split(',').map(str::trim) {
+        match name {
+            "" => {}
+            "namespaces" => wanted.namespaces = false,
+            "landlock" => wanted.landlock = 0,
+            "seccomp" => wanted.seccomp = false,
+            "cgroup" => wanted.cgroup = false,
+            _ => {
+                return Err(Failure::usage(format!(
+                    "{VARIABLE}: use namespaces, landlock, seccomp or cgroup, not {name:?}"
+                )));
+            }
+        }
+    }
+    wanted.probe().map_err(|error| {
+        Failure::fault(format!(
+            "no test can be started here: {error}; TMPDIR must name a folder with free space"
+        ))
+    })
+}
+
+pub fn cache_folder() -> Option<PathBuf> {
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let shared = || variable("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
+    variable("GRADE_CACHE_DIR").or_else(|| Some(shared()?.join("grade")))
+}

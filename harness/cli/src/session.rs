@@ -1,0 +1,108 @@
+//! What every command that runs a submission needs: its suite, a grader, and the submission's files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use grade_engine::suite::Store;
+use grade_engine::{Grader, Options, Submission, Unusable};
+
+use crate::failure::{Failure, Result};
+use crate::machine::MachineArgs;
+use crate::settings::Settings;
+use crate::suites::{self, SuiteArgs};
+
+#[derive(Args, Default)]
+pub struct SessionArgs {
+    #[command(flatten)]
+    pub suite: SuiteArgs,
+    #[command(flatten)]
+    pub machine: MachineArgs,
+}
+
+/// A submission's path, or `None` for the suite's reference.
+pub type Subject<'a> = Option<&'a Path>;
+
+impl SessionArgs {
+    pub fn settings(&self, submissions: &[PathBuf]) -> Result<Settings> {
+        for path in submissions {
+            path.metadata().map_err(|error| {
+                Failure::usage(format!(
+                    "{}: {error}; name a submission's folder or archive",
+                    path.display()
+                ))
+            })?;
+        }
+        Settings::find(submissions, self.suite.suite.is_some())
+    }
+
+    pub fn store_for(&self, subject: Subject<'_>, settings: &Settings) -> Result<Store> {
+        match (self.suite.named(settings)?, subject) {
+            (Some(store), _) => Ok(store),
+            (None, None) => Err(Failure::usage(format!(
+                "name a suite with --suite: a folder, or {}",
+                suites::built_in_names()
+            ))),
+            (None, Some(path)) => {
+                let submission = read_submission(path, &|_| false);
+                let tree = submission
+                    .files()
+                    .map_err(|it| Failure::usage(format!("{}: {}", path.display(), it.reason)))?;
+                suites::fitting(&tree, &path.display().to_string())
+            }
+        }
+    }
+
+    pub fn grader(&self, store: Store, as_reference: bool, options: Options) -> Result<Grader> {
+        let suite = self.suite.load(store, as_reference)?;
+        Grader::new(suite, options)
+            .map_err(|error| Failure::fault(format!("cannot prepare the run: {error}")))
+    }
+
+    /// The command that runs one test again, but for the test's id.
+    pub fn repeat_command(&self, subject: Subject<'_>, grader: &Grader) -> Vec<String> {
+        let suite = match &grader.suite.store {
+            Store::BuiltIn { name, .. } => name.clone(),
+            Store::Folder(folder) => as_argument(folder),
+        };
+        let subject = subject.map_or_else(|| "--reference".into(), as_argument);
+        let mut words = vec!["grade".into(), "show".into(), subject, "--suite".into(), suite];
+        words.extend(self.suite.bare_words().into_iter().chain(self.machine.limit_words()));
+        words.extend(
+            grader.suite.tests.iter().any(|test| test.id.starts_with('-')).then(|| "--".into()),
+        );
+        words
+    }
+}
+
+fn as_argument(path: &Path) -> String {
+    match path.to_string_lossy() {
+        path if path.starts_with('-') => format!("./{path}"),
+        path => path.into_owned(),
+    }
+}
+
+pub fn submission_name(path: &Path) -> String {
+    let real = || path.canonicalize().ok()?.file_name().map(ToOwned::to_owned);
+    path.file_name()
+        .map(ToOwned::to_owned)
+        .or_else(real)
+        .unwrap_or_else(|| "submission".into())
+        .to_string_lossy()
+        .into()
+}
+
+pub fn load(subject: Subject<'_>, grader: &Grader) -> Submission {
+    subject
+        .map_or_else(Submission::reference, |path| read_submission(path, &grader.secret_filter()))
+}
+
+fn read_submission(path: &Path, is_secret: &dyn Fn(&Path) -> bool) -> Submission {
+    let files =
+        grade_intake::read_folder(path, is_secret).map(Arc::new).map_err(|error| Unusable {
+            is_ours: error.kind() != io::ErrorKind::InvalidData,
+            reason: format!("the submission cannot be read: {error}"),
+        });
+    Submission::new(submission_name(path), files)
+}

@@ -1,0 +1,45 @@
+//! Printing. Colours vanish when piped, and a closed pipe is no error.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use anstyle::{AnsiColor, Style};
+use grade_report::printable;
+
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const GOOD: Style = AnsiColor::Green.on_default();
+pub const BAD: Style = AnsiColor::Red.on_default();
+pub const NOTE: Style = AnsiColor::Yellow.on_default();
+
+/// Prints a line of our own making; text from users goes through [`safe`] first.
+macro_rules! say {
+    ($($argument:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(anstream::stdout(), $($argument)*);
+    }};
+}
+pub(crate) use say;
+
+/// Text that stays on its line and cannot command the terminal.
+pub fn safe(text: impl Display) -> String {
+    printable(&text.to_string()).replace('\n', "␊")
+}
+
+/// Lines of text from users, indented so that none starts like a CI system's command.
+pub fn indented(text: &str) -> String {
+    text.lines().map(|line| format!("  │ {}", safe(line))).collect::<Vec<_>>().join("\n")
+}
+
+pub fn warn(message: impl Display) {
+    let _ = writeln!(anstream::stderr(), "{NOTE}warning:{NOTE:#} {}", safe(message));
+}
+
+pub fn error(message: &str) {
+    let lines: Vec<_> = message.lines().map(safe).collect();
+    let _ = writeln!(anstream::stderr(), "{BAD}error:{BAD:#} {}", lines.join("\n"));
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
