@@ -165,11 +165,10 @@ class Shutdown:
 
         self.gc, self.thread, self.reference = gc, _thread, _weakref.ref
         self.streams = (sys.stdout, sys.stderr)
-        self.main_thread = _thread.get_ident()
-        self.code: object = None
-        self.may_skip = sys.version_info[:2] <= NEWEST_KNOWN_VERSION and atexit._ncallbacks() == 0
-        # Registered first, so it runs after all of the student's handlers.
-        atexit.register(self.leave)
+        self.code: "list[object]" = [None]
+        self.may_skip = sys.version_info[:2] <= NEWEST_KNOWN_VERSION
+        # `atexit` drops the arguments once every handler has run, and that calls `__del__`.
+        atexit.register(id, self)
         if self.may_skip:
             self.listen_for_exit_code()
 
@@ -177,20 +176,22 @@ class Shutdown:
         """A handler is not told the exit code, so note the interpreter reading it."""
         attributes = self.gc.get_referents(SystemExit.__dict__)[0]
         member = attributes["code"]
+        noted, get_ident, main_thread = self.code, self.thread.get_ident, self.thread.get_ident()
 
         def read(exception: SystemExit) -> object:
             code = member.__get__(exception)
-            if sys._getframe().f_back is None and self.thread.get_ident() == self.main_thread:
-                self.code = code
+            if sys._getframe().f_back is None and get_ident() == main_thread:
+                noted[0] = code
             return code
 
         attributes["code"] = property(read, member.__set__, member.__delete__)
         sys._clear_type_cache()
 
-    def leave(self) -> None:
+    def __del__(self) -> None:
         try:
-            code = 0 if self.code is None else self.code
-            if self.may_skip and isinstance(code, int) and 0 <= code <= 255 and self.is_unobservable():
+            code = 0 if self.code[0] is None else self.code[0]
+            is_exiting = sys._getframe().f_back is None
+            if self.may_skip and is_exiting and isinstance(code, int) and 0 <= code <= 255 and self.is_unobservable():
                 sys.stdout.flush()
                 sys.stderr.flush()
                 os._exit(code)
@@ -204,7 +205,7 @@ class Shutdown:
         if sys.stdout is not self.streams[0] or sys.stderr is not self.streams[1] or "_ctypes" in sys.modules:
             return False
         made_since_fork = self.gc.get_objects()
-        kinds = set(map(type, made_since_fork))
+        kinds = set(map(type, made_since_fork)) - {Shutdown}
         classes = filter(type.__instancecheck__.__get__(type), made_since_fork)
         if any("__del__" in vars(cls) for cls in classes):
             return False
@@ -251,7 +252,7 @@ def prepare() -> None:
         del sys.path[0]
         sys.path_importer_cache.pop(bytecode_path, None)
         preloaded = Preloaded()
-        shutdown = Shutdown()
+        gc = Shutdown().gc
         preloaded.needs.update(gc=set(), atexit=set())
         preloaded.load(preload.split())
         preloaded.hide(set(own_modules.split()) - {"gc", "atexit"})
@@ -262,8 +263,8 @@ def prepare() -> None:
         interpreter_arguments = getattr(sys, "orig_argv", [])[:-1]
         bytecode = reopened_bytecode()
         # Frozen objects are not scanned, so a fork's collections copy none of their pages.
-        shutdown.gc.collect()
-        shutdown.gc.freeze()
+        gc.collect()
+        gc.freeze()
 
         folder, *sys.argv[:] = fork_for_each_test()
         os.close(SOCKET)
