@@ -1,0 +1,149 @@
+//! A warm start cannot be told from a plain one, on every Python that is installed.
+#![cfg(target_os = "linux")]
+
+use std::path::PathBuf;
+
+use crate::support::*;
+
+/// Each case is a branch of the script itself, so that it runs at the top of the stack.
+const CASES: &[&str] = &[
+    "print(sys.argv, __name__, __file__, __doc__, __spec__, __cached__, type(__loader__), sys.path, sorted(globals()))",
+    "print(sorted(sys.modules), sorted(os.environ), getattr(sys, 'orig_argv', 0), sys.flags, os.listdir('/dev/fd'))",
+    "print([(s.encoding, s.errors, s.line_buffering, s.seekable(), s.name) for s in (sys.stdin, sys.stdout, sys.stderr)])",
+    "print(input(), sys.stdin.read()); print('e', file=sys.stderr); os.write(1, b'raw'); input()",
+    "sys.exit()",
+    "sys.exit(27)",
+    "raise SystemExit(300)",
+    "sys.exit('message')",
+    "sys.exit(-1)",
+    "exit(True)",
+    "print('lost'); os._exit(4)",
+    "try: sys.exit(5)\nexcept SystemExit as e: print(e.code)",
+    "class Stop(SystemExit): code = 6\nraise Stop",
+    "raise KeyboardInterrupt",
+    "def f(): return {}['key']\ntry: f()\nexcept KeyError as e: raise ValueError from e",
+    "import helper; helper.fail()",
+    "sys.excepthook = lambda *a: sys.exit(9)\n1 / 0",
+    "import traceback, inspect; traceback.print_stack(); print(len(inspect.stack()))",
+    "print(depth(), sys.getrecursionlimit()); sys.setrecursionlimit(200); print(depth())",
+    "import atexit; atexit.register(print, 1); atexit.register(lambda: 1 / 0 if 0 else print(2)); sys.exit(3)",
+    "import threading, time; threading.Thread(target=lambda: (time.sleep(0.05), print('late'))).start()",
+    "import threading, time; threading.Thread(target=time.sleep, args=[9], daemon=True).start()",
+    "file = open(1, 'w', closefd=False); file.write('never closed')",
+    "import helper; helper.file = open(1, 'w', closefd=False); helper.file.write('in a module')",
+    "sys.stdout = open(1, 'w', closefd=False); print('replaced')",
+    "print('closed'); sys.stdout.close()",
+    "print('broken'); os.close(1)",
+    "class A:\n  def __del__(self): print('finalised')\na = A()",
+    "def g():\n  try: yield\n  finally: print('finally')\nkept = g(); next(kept)",
+    "import weakref\nclass A: pass\na = A(); weakref.finalize(a, print, 'finalize')",
+    "import xml\nprint(xml.etree.ElementTree)",
+    "import xml.etree.ElementTree as ET; print(ET.fromstring('<a>b</a>').text, sorted(sys.modules))",
+    "import xml.dom.minidom, json, logging, typing; print(xml.dom.minidom.parseString('<a/>').toxml(), sorted(sys.modules))",
+    "import argparse; p = argparse.ArgumentParser(); p.add_argument('n', type=int); print(sorted(sys.modules)); p.parse_args()",
+    "import csv; print(csv.MINE)",
+    "import glob",
+    "import random, subprocess; print(random.random() != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
+    "print({'a', 'b', 'c', 'd'}, 1 is 1)",
+];
+
+fn pythons() -> Vec<PathBuf> {
+    let managed = std::env::home_dir()
+        .unwrap_or_default()
+        .join(".pyenv/versions")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let is_supported = |name: &str| {
+        name.strip_prefix("3.").and_then(|it| it.split('.').next()?.parse::<u32>().ok()) >= Some(8)
+    };
+    let managed = managed
+        .filter(|it| is_supported(&it.file_name().to_string_lossy()))
+        .map(|it| it.path().join("bin/python3"));
+    let system = (8..20).map(|minor| PathBuf::from(format!("/usr/bin/python3.{minor}")));
+    managed.chain(system).filter(|path| path.exists()).collect()
+}
+
+#[test]
+fn warm_and_cold_agree() {
+    let mut script = "'''Text.'''\nimport os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
+                      case = int(open(sys.argv[1]).read())\n".to_owned();
+    // Expecting a code that no case gives keeps every detail in the results.
+    let project = Project::new();
+    for (index, case) in CASES.iter().enumerate() {
+        script += &format!("if case == {index}:\n  {}\n", case.replace('\n', "\n  "));
+        project
+            .case(&format!("{index:02}"), &index.to_string(), "")
+            .write(&format!("suite/{index:02}.rc"), "200");
+        project.write(&format!("suite/{index:02}.in"), "one\ntwo");
+    }
+    project
+        .write("sub/main.py", script)
+        .write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
+    // `glob` needs `fnmatch`, and must get the student's.
+    project
+        .write("sub/csv.py", "MINE = 1")
+        .write("sub/fnmatch.py", "print('shadow')\nraise SystemExit(8)");
+    for python in pythons() {
+        let flags = format!("--cmd '{} main.py {{src}}'", python.display());
+        let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
+        let scratch = regex::Regex::new(r"grade-\w+").unwrap();
+        let seen = |test: &grade_results::TestResult| {
+            scratch.replace_all(&format!("{:#?}", test.detail), "").into_owned()
+        };
+        assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
+        for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(CASES) {
+            assert_eq!(
+                (warm.verdict, seen(warm)),
+                (cold.verdict, seen(cold)),
+                "{}: {case}",
+                python.display()
+            );
+        }
+    }
+}
+
+/// True in a fork of a waiting interpreter.
+const IS_WARM: &str = "b'/proc/self/fd' in open('/proc/self/cmdline', 'rb').read()";
+
+#[test]
+fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
+    let project = Project::new();
+    project.write("sub/main.py", EVALUATOR);
+    (0..6).for_each(|index| {
+        _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n")
+    });
+    for python in pythons() {
+        let results = project.run(&format!("--cmd '{} main.py {{src}}'", python.display()));
+        assert_verdicts(&results, &[]);
+        assert!(results.notices.concat().contains("started cold"), "{}", python.display());
+    }
+}
+
+#[test]
+fn a_test_that_kills_or_rewrites_its_interpreter_harms_no_other() {
+    let project = Project::evaluating("");
+    let when_warm = |harm: &str| format!("import os\nif {IS_WARM}:\n  {harm}\nprint(1)");
+    project.case("a", &when_warm("os.kill(os.getppid(), 9)"), "1\n");
+    project.case(
+        "c",
+        &when_warm(
+            "try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass",
+        ),
+        "1\n",
+    );
+    ["b", "d", "e"].iter().for_each(|id| _ = project.case(id, "print(1)", "1\n"));
+    assert_verdicts(&project.run("-j1"), &[]);
+}
+
+#[test]
+fn a_script_that_does_not_compile_is_reported_by_python() {
+    let project = Project::evaluating("");
+    project
+        .write("sub/main.py", "print 1")
+        .case("a", "", "")
+        .grade("run sub --suite suite")
+        .exits(1)
+        .says("SyntaxError");
+}
