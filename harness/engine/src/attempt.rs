@@ -40,13 +40,15 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Whether a second run of the same question could not be told from this one.
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        let is_cut_short = matches!(self.ending, Ending::Exceeded(_));
-        self.ending == other.ending
-            && (is_cut_short
-                || (&self.output, &self.stdout, &self.stderr)
-                    == (&other.output, &other.stdout, &other.stderr))
+    /// What tells this from a second run of the same question, if anything does.
+    pub fn difference_from(&self, other: &Self) -> Option<&'static str> {
+        let is_whole = !matches!(self.ending, Ending::Exceeded(_));
+        let parts = [
+            (self.ending != other.ending, "way of ending"),
+            (is_whole && (self.output != other.output || self.stdout != other.stdout), "output"),
+            (is_whole && self.stderr != other.stderr, "standard error"),
+        ];
+        parts.into_iter().find_map(|(differs, part)| differs.then_some(part))
     }
 }
 
@@ -175,6 +177,7 @@ impl Stage<'_> {
             "in" => Some(input_name.as_str().into()),
             "out" => Some(output_name.into()),
             "built" => Some(built.executable.as_str().into()),
+            "main-class" => Some(built.main_class.as_str().into()),
             _ => program.placeholder(name),
         };
         let words = program.command.words(&rules.args, &program.sources, value);

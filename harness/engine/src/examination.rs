@@ -1,8 +1,8 @@
 //! One submission on its way through the tests: the cache, the check of warm starts, and repeats.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use grade_results::{Results, TestResult, Verdict};
 use grade_sandbox::Ending;
@@ -64,7 +64,8 @@ pub struct Examination<'a> {
     candidate: Candidate,
     log: Option<Log>,
     next: AtomicUsize,
-    may_start_warm: AtomicBool,
+    /// How a warm start differed from a plain one. Once that is known, all starts are plain.
+    warm_difference: OnceLock<String>,
     checked_failures: AtomicUsize,
     sheet: Mutex<Sheet>,
 }
@@ -102,7 +103,7 @@ impl<'a> Examination<'a> {
             candidate: grader.candidate(submission, tasks),
             log,
             next: AtomicUsize::new(0),
-            may_start_warm: AtomicBool::new(!grader.options.cold),
+            warm_difference: OnceLock::new(),
             checked_failures: AtomicUsize::new(0),
             sheet: Mutex::new(Sheet {
                 results: vec![TestResult::default(); plan.tests.len()],
@@ -115,7 +116,7 @@ impl<'a> Examination<'a> {
     pub fn step(&self, worker: &mut Worker<'_>) -> Option<Progress> {
         let turn = self.next.fetch_add(1, Relaxed);
         let &index = self.plan.order.get(turn)?;
-        let warm = self.may_start_warm.load(Relaxed);
+        let warm = !worker.grader.options.cold && self.warm_difference.get().is_none();
         let (result, was_cached) = self.result(worker, index, warm, turn < self.plan.samples);
         let has_passed = result.verdict == Verdict::Pass;
         let mut sheet = self.sheet.lock().unwrap_or_else(PoisonError::into_inner);
@@ -128,15 +129,12 @@ impl<'a> Examination<'a> {
     pub fn finish(&self, worker: &mut Worker<'_>) -> Results {
         let mut sheet =
             std::mem::take(&mut *self.sheet.lock().unwrap_or_else(PoisonError::into_inner));
-        let went_cold = !worker.grader.options.cold && !self.may_start_warm.load(Relaxed);
+        let went_cold = self.warm_difference.get().is_some();
         for index in std::mem::take(&mut sheet.asked_warm).into_iter().filter(|_| went_cold) {
             sheet.enter(index, self.result(worker, index, false, false).0);
         }
         let mut results = worker.grader.results(&self.candidate, self.plan.tests, sheet.results);
-        if went_cold {
-            let notice = "A test behaved differently in a warm and in a plain start, so every test was started cold.";
-            results.notices.push(notice.into());
-        }
+        results.notices.extend(self.warm_difference.get().cloned());
         results
     }
 
@@ -160,7 +158,7 @@ impl<'a> Examination<'a> {
             let attempt = self.candidate.attempt(worker, &question, warm)?;
             let mut result = judge::judge(worker, &question, &attempt, false);
             let is_trusted = !attempt.was_warm
-                || self.holds_cold(worker, &question, &attempt, &result, is_sample)?;
+                || self.holds_cold(worker, index, &question, &attempt, &result, is_sample)?;
             for _ in 1..worker.grader.options.repeat {
                 let attempt = self.candidate.attempt(worker, &question, warm)?;
                 let again = judge::judge(worker, &question, &attempt, false);
@@ -186,6 +184,7 @@ impl<'a> Examination<'a> {
     fn holds_cold(
         &self,
         worker: &mut Worker<'_>,
+        index: usize,
         question: &Question,
         warm: &Attempt,
         result: &TestResult,
@@ -198,9 +197,15 @@ impl<'a> Examination<'a> {
         if result.verdict == Verdict::Timeout || !(is_sample || is_early_failure()) {
             return Ok(true);
         }
-        let is_same = self.candidate.attempt(worker, question, false)?.is_same_as(warm);
-        self.may_start_warm.fetch_and(is_same, Relaxed);
-        Ok(is_same)
+        let Some(part) = self.candidate.attempt(worker, question, false)?.difference_from(warm)
+        else {
+            return Ok(true);
+        };
+        let test = if question.rules.hidden { "a hidden test" } else { &self.plan.tests[index].id };
+        self.warm_difference.get_or_init(|| {
+            format!("The {part} of {test} differed between a warm and a plain start, so every test was started cold.")
+        });
+        Ok(false)
     }
 
     fn key(&self, grader: &Grader, question: &Question, warm: bool) -> Result<String, Unusable> {

@@ -209,7 +209,8 @@ fn it_changes_nothing_outside_its_folder() {
         );
         assert_contained(project);
         names.iter().for_each(|name| assert_eq!(project.read(&format!("open/{name}")), "mine"));
-        assert_all_escape(&project.run("--sandbox off"));
+        // Cold, or a sample would run twice and find its work already done.
+        assert_all_escape(&project.run("--sandbox off --cold"));
     });
 }
 

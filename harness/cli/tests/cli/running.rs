@@ -176,7 +176,7 @@ fn groups_share_points_and_only_scored_tests_decide_the_status() {
     project.case("a/3", "", "x");
     project.grade("run sub --suite suite").exits(1).says("Score: 4 / 6");
     project
-        .grade("run sub --suite suite --match a/1")
+        .grade("run sub --suite suite --match ^a/1")
         .exits(0)
         .says("Score: 2 / 2")
         .says("6 tests left out");

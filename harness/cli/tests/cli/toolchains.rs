@@ -74,11 +74,11 @@ fn java() {
         at_every_level("", |project| {
             with_start(
                 project,
-                "{ entry = 'Main.java', any-case = true, build = 'javac {sources}', command = 'java {entry-stem}' }",
+                "{ entry = 'Main.java', any-case = true, build = 'javac {sources}', command = 'java {main-class}' }",
             );
             project.write(
                 "sub/main.java",
-                "class main { public static void main(String[] a) { System.out.println(B.n); } }",
+                "class Main { public static void main(String[] a) { System.out.println(B.n); } }",
             );
             assert_verdicts(
                 &project.write("sub/Other.java", "class B { static int n = 42; }").run(""),

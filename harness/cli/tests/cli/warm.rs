@@ -13,6 +13,8 @@ const CASES: &[&str] = &[
     "print(input(), sys.stdin.read()); print('e', file=sys.stderr); os.write(1, b'raw'); input()",
     "sys.exit()",
     "sys.exit(27)",
+    "def main():\n  try: 1 / 0\n  except Exception: return 21\nsys.exit(main())",
+    "try: 1 / 0\nexcept Exception: sys.exit(22)",
     "raise SystemExit(300)",
     "sys.exit('message')",
     "sys.exit(-1)",

@@ -27,6 +27,8 @@ pub struct Built {
     pub tree: Arc<Tree>,
     /// What `{built}` stands for.
     pub executable: String,
+    /// What `{main-class}` stands for.
+    pub main_class: String,
     pub warm: Option<WarmStart>,
 }
 
@@ -75,7 +77,7 @@ pub fn build(program: &Program, worker: &mut Worker<'_>) -> Result<Built, Failur
             tree = run(&program.command, words, &tree, program, worker).unwrap_or(tree);
         }
     }
-    Ok(Built { tree, executable, warm })
+    Ok(Built { main_class: find_main_class(program, &tree), tree, executable, warm })
 }
 
 fn run(
@@ -132,6 +134,22 @@ fn missing_tool(log: &[u8]) -> Option<&'static str> {
             .all(|it| !std::path::Path::new(it).join(tool).exists())
     };
     super::BUILD_TOOLS.iter().copied().filter(was_missed).find(is_absent)
+}
+
+/// `main.java` may hold `class Main`, in a package or not.
+fn find_main_class(program: &Program, tree: &Tree) -> String {
+    let stem = program.placeholder("entry-stem").unwrap_or_default();
+    let prefix = entry::join(&program.entry.folder, "");
+    let classes = tree
+        .files()
+        .filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
+    let named_alike = classes.filter(|(_, class)| {
+        class.rsplit('/').next().is_some_and(|it| it.eq_ignore_ascii_case(&stem))
+    });
+    let is_shipped = |path| program.tree.get(path) == tree.get(path);
+    let best =
+        named_alike.min_by_key(|&(path, class)| (is_shipped(path), class != stem, class.len()));
+    best.map_or_else(|| stem.to_string(), |(_, class)| class.replace('/', "."))
 }
 
 fn find_executable(program: &Program, tree: &Tree) -> Result<String, Unusable> {

@@ -63,7 +63,7 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
     for start in &task.start {
         let of_entry: &[&str] =
             if start.entry.is_some() { &["entry", "entry-stem", "sources"] } else { &[] };
-        let of_build: &[&str] = if start.build.is_some() { &["built"] } else { &[] };
+        let of_build: &[&str] = if start.build.is_some() { &["built", "main-class"] } else { &[] };
         start.command.check(&[TEST_PLACEHOLDERS, of_entry, of_build].concat())?;
         start.build.iter().try_for_each(|build| build.check(&[&["dir"], of_entry].concat()))?;
         start

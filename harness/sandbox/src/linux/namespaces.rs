@@ -2,7 +2,7 @@
 
 use std::ffi::CString;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::fs::{chown, symlink};
 use std::path::{Path, PathBuf};
@@ -28,8 +28,10 @@ const INNER_ID: u32 = 1000;
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     // The kernel holds root to no process limit, so root's jobs run as nobody if they can.
     let become_nobody = can_become_nobody() && view.is_open_to_all_users();
+    // Held from the start, because the new root's `/proc` is read-only.
+    let proc = rustix::fs::open("/proc", OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?;
     if !has(CapabilitySet::SYS_ADMIN) {
-        enter_user_namespace()?;
+        enter_user_namespace(&proc)??;
     }
     let (files, processes) = (UnshareFlags::NEWNS, UnshareFlags::NEWPID | UnshareFlags::NEWIPC);
     unshare(files | processes | UnshareFlags::NEWNET | UnshareFlags::NEWUTS)?;
@@ -46,7 +48,8 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
         rustix::thread::set_thread_res_gid(group, group, group)?;
         rustix::thread::set_thread_res_uid(user, user, user)?;
         // Gives the cell its own count of processes; without it, the monitor alone counts them.
-        let _ = unshare(UnshareFlags::NEWUSER);
+        rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::Dumpable)?;
+        enter_user_namespace(&proc).unwrap_or(Ok(()))?;
     }
     Ok(folders)
 }
@@ -57,7 +60,7 @@ pub fn counts_processes_apart() -> bool {
     let version: Vec<u32> =
         release.split(['.', '-']).take(2).filter_map(|part| part.parse().ok()).collect();
     let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
-    version >= vec![5, 14] && map.split_whitespace().nth(2).is_none_or(|count| count == "1")
+    version >= vec![5, 14] && map.split_whitespace().nth(2) == Some("1")
 }
 
 fn has(needed: CapabilitySet) -> bool {
@@ -82,12 +85,19 @@ fn unshare(flags: UnshareFlags) -> io::Result<()> {
     Ok(unsafe { rustix::thread::unshare_unsafe(flags) }?)
 }
 
-fn enter_user_namespace() -> io::Result<()> {
+/// The outer error is a refusal, which changes nothing; the inner leaves the ids unmapped.
+fn enter_user_namespace(proc: &OwnedFd) -> io::Result<io::Result<()>> {
     let (user, group) = (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw());
     unshare(UnshareFlags::NEWUSER)?;
-    fs::write("/proc/self/setgroups", "deny")?;
-    fs::write("/proc/self/uid_map", format!("{INNER_ID} {user} 1"))?;
-    fs::write("/proc/self/gid_map", format!("{INNER_ID} {group} 1"))
+    let settings = [
+        ("self/setgroups", "deny".to_owned()),
+        ("self/uid_map", format!("{INNER_ID} {user} 1")),
+        ("self/gid_map", format!("{INNER_ID} {group} 1")),
+    ];
+    Ok(settings.into_iter().try_for_each(|(name, value)| {
+        let file = rustix::fs::openat(proc, name, OFlags::WRONLY | OFlags::CLOEXEC, Mode::empty())?;
+        File::from(file).write_all(value.as_bytes())
+    }))
 }
 
 fn continue_in_child() -> io::Result<()> {

@@ -45,7 +45,9 @@ impl Folders {
 
     pub fn create(&self) -> io::Result<()> {
         [&self.work, &self.tmp, &self.lib].into_iter().try_for_each(fs::create_dir_all)?;
-        fs::write(self.lib.join("sitecustomize.py"), super::warm::START_UP_MODULE)
+        super::warm::START_UP_MODULES
+            .into_iter()
+            .try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
     }
 }
 

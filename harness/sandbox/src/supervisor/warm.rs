@@ -1,4 +1,4 @@
-//! Python interpreters that wait, fully contained, and fork once for each job. See `warm.py`.
+//! Python interpreters that wait, fully contained, and fork once for each job. See `python/`.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -16,9 +16,13 @@ use super::scratch::Scratch;
 use super::spawn;
 use crate::{Job, WarmStart};
 
-pub const START_UP_MODULE: &str = include_str!("warm.py");
+pub const START_UP_MODULES: [(&str, &str); 3] = [
+    ("sitecustomize.py", include_str!("python/sitecustomize.py")),
+    ("grade_preloaded.py", include_str!("python/grade_preloaded.py")),
+    ("grade_shutdown.py", include_str!("python/grade_shutdown.py")),
+];
 
-/// The descriptors on which `warm.py` expects its socket and the file for the script's bytecode.
+/// The descriptors on which `sitecustomize.py` expects its socket and the file for the script's bytecode.
 const SOCKET: i32 = 3;
 const BYTECODE: i32 = 4;
 const MOST_INTERPRETERS: usize = 4;
