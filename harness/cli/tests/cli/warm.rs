@@ -45,6 +45,7 @@ const CASES: &[&str] = &[
     "import argparse; p = argparse.ArgumentParser(); p.add_argument('n', type=int); print(sorted(sys.modules)); p.parse_args()",
     "import csv; print(csv.MINE)",
     "import glob",
+    "import resource",
     "import random, subprocess; print(random.random() != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
     "print({'a', 'b', 'c', 'd'}, 1 is 1)",
 ];
@@ -85,7 +86,7 @@ fn warm_and_cold_agree() {
         .write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
     // `glob` needs `fnmatch`, and must get the student's.
     project
-        .write("sub/csv.py", "MINE = 1")
+        .write("sub/csv.py", "MINE = 1").write("sub/resource.py", "print('mine')")
         .write("sub/fnmatch.py", "print('shadow')\nraise SystemExit(8)");
     for python in pythons() {
         let flags = format!("--cmd '{} main.py {{src}}'", python.display());

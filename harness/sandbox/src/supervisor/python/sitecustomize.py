@@ -34,7 +34,7 @@ def receive() -> "list[str]":
     return data[4:].decode().split("\0")
 
 
-def compile_script(path: str) -> bytes:
+def compile_script(path: str) -> str:
     """Writes the script's bytecode, and returns the warnings that compiling it prints."""
     with open(path, "rb") as file:
         source = file.read()
@@ -46,7 +46,7 @@ def compile_script(path: str) -> bytes:
     warnings, sys.stderr = sys.stderr.getvalue(), stderr
     with open(BYTECODE, "wb", closefd=False) as bytecode:
         bytecode.write(external.MAGIC_NUMBER + bytes(12) + external.marshal.dumps(code))
-    return str(warnings).encode("utf-8", "backslashreplace")
+    return str(warnings)
 
 
 def reopened_bytecode() -> int:
@@ -84,8 +84,11 @@ def prepare() -> None:
         preloaded.needs.update(gc=set(), atexit=set())
         preloaded.load(preload.split())
         preloaded.hide(set(own_modules.split()) - {"gc", "atexit"})
+        # `os.wait4` imports this. The student's folder joins the path only in a fork, so nothing
+        # that the waiting interpreter imports can be theirs.
+        __import__("resource")
         sys.meta_path.insert(0, preloaded)
-        sys.path.insert(0, os.path.dirname(os.path.realpath(script)))
+        script_folder = os.path.dirname(os.path.realpath(script))
         sys.modules[name].__file__ = path
         loader = external.SourceFileLoader(name, path)
         interpreter_arguments = getattr(sys, "orig_argv", [])[:-1]
@@ -95,6 +98,9 @@ def prepare() -> None:
         gc.freeze()
 
         folder, *sys.argv[:] = fork_for_each_test()
+        sys.path.insert(0, script_folder)
+        if "resource" not in preloaded.at_start:
+            del sys.modules["resource"]
         os.close(SOCKET)
         os.close(BYTECODE)
         os.lseek(bytecode, 0, os.SEEK_SET)
@@ -103,7 +109,7 @@ def prepare() -> None:
         if interpreter_arguments:
             vars(sys)["orig_argv"] = interpreter_arguments + sys.argv
         if warnings:
-            os.write(2, warnings)
+            sys.stderr.write(warnings)
         return loader
 
     external.SourcelessFileLoader = serve
