@@ -33,6 +33,10 @@ Exit status: 0 every scored test passed (bonus tests aside); 1 some did not, or 
 enum Command {
     Run(commands::run::Run),
     Show(commands::show::Show),
+    Fuzz(commands::fuzz::Fuzz),
+    /// List, start, copy, check and extend suites
+    #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
+    Suite(commands::suite::SuiteCommand),
     Doctor(commands::doctor::Doctor),
     /// Run a reference implementation
     #[command(subcommand, after_help = "Example:\n  grade ref ippecode parse program.src -")]
@@ -50,6 +54,8 @@ fn main() -> ExitCode {
         Command::Ref(language) => Ok(language.run()),
         Command::Run(command) => command.run().map(Into::into),
         Command::Show(command) => command.run().map(Into::into),
+        Command::Fuzz(command) => command.run().map(Into::into),
+        Command::Suite(command) => command.run().map(Into::into),
         Command::Doctor(command) => command.run().map(Into::into),
     };
     // A panic is a fault of ours, and must not look like a failed test.

@@ -46,6 +46,17 @@ pub fn write_files<'a>(
         .try_for_each(|(file, path)| file.persist(&path).map_err(|it| failure(&path, it.error)))
 }
 
+/// Gives the files that start with `#!` their run bit.
+pub fn mark_scripts_executable<'a>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+) -> Result<()> {
+    files.into_iter().filter(|(_, bytes)| bytes.starts_with(b"#!")).try_for_each(|(name, _)| {
+        fs::set_permissions(folder.join(name), Permissions::from_mode(0o755))
+            .map_err(Failure::fault)
+    })
+}
+
 pub fn json(value: &impl serde::Serialize) -> Result<String> {
     serde_json::to_string_pretty(value).map(|text| text + "\n").map_err(Failure::fault)
 }

@@ -62,7 +62,7 @@ impl SuiteArgs {
                 );
                 return Err(store.error("suite.toml", problem).into());
             }
-            (false, _) if self.cmd.is_none() && self.like.is_none() => {
+            (false, _) if !self.can_run_bare() => {
                 let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
                 return Err(store.error("", format!("it has no suite.toml; {cure}")).into());
             }
@@ -87,6 +87,17 @@ impl SuiteArgs {
             is_reference: as_reference,
         };
         Ok(bare.config())
+    }
+
+    /// For commands that can do without running anything: a bare folder needs no `--cmd`.
+    pub fn config_for_reading(&self, store: &Store) -> Result<Config> {
+        let lacks_command = !store.has_config() && !self.can_run_bare();
+        Self { cmd: self.cmd.clone().or(lacks_command.then(|| "true".into())), ..self.clone() }
+            .config(store, true)
+    }
+
+    pub fn can_run_bare(&self) -> bool {
+        self.cmd.is_some() || self.like.is_some()
     }
 
     /// The flags for a bare folder, as they were given.

@@ -40,6 +40,25 @@ pub struct Attempt {
 }
 
 impl Attempt {
+    /// As if a program had exited at once with 0.
+    pub fn new(task: usize, output: Result<Vec<u8>, String>, limits: Limits) -> Self {
+        Self {
+            ending: Ending::Exited(0),
+            last_task: task,
+            output,
+            stdout: Vec::new(),
+            stderr: Vec::new(),
+            remarks: Vec::new(),
+            broken_rule: None,
+            commands: Vec::new(),
+            limits,
+            cpu: Duration::ZERO,
+            wall: Duration::ZERO,
+            peak_memory: 0,
+            was_warm: false,
+        }
+    }
+
     /// What tells this from a second run of the same question, if anything does.
     pub fn difference_from(&self, other: &Self) -> Option<&'static str> {
         let is_whole = !matches!(self.ending, Ending::Exceeded(_));
@@ -70,21 +89,11 @@ impl Candidate {
         let stages = grader.suite.config.stages(question.task);
         let is_pipeline = stages != [question.task];
         stages.iter().try_for_each(|&task| self.program(task).map(drop))?;
-        let mut attempt = Attempt {
-            ending: Ending::Exited(0),
-            last_task: question.task,
-            output: Ok(question.source.clone()),
-            stdout: Vec::new(),
-            stderr: Vec::new(),
-            remarks: Vec::new(),
-            broken_rule: None,
-            commands: Vec::new(),
-            limits: grader.limits(&question.rules),
-            cpu: Duration::ZERO,
-            wall: Duration::ZERO,
-            peak_memory: 0,
-            was_warm: false,
-        };
+        let mut attempt = Attempt::new(
+            question.task,
+            Ok(question.source.clone()),
+            grader.limits(&question.rules),
+        );
         for (index, &task) in stages.iter().enumerate() {
             let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else { break };
             let rules = if is_pipeline { &grader.task_rules[task] } else { &question.rules };

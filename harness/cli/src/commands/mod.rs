@@ -1,3 +1,5 @@
 pub mod doctor;
+pub mod fuzz;
 pub mod run;
 pub mod show;
+pub mod suite;

@@ -86,7 +86,8 @@ fn warm_and_cold_agree() {
         .write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
     // `glob` needs `fnmatch`, and must get the student's.
     project
-        .write("sub/csv.py", "MINE = 1").write("sub/resource.py", "print('mine')")
+        .write("sub/csv.py", "MINE = 1")
+        .write("sub/resource.py", "print('mine')")
         .write("sub/fnmatch.py", "print('shadow')\nraise SystemExit(8)");
     for python in pythons() {
         let flags = format!("--cmd '{} main.py {{src}}'", python.display());

@@ -9,6 +9,7 @@ use grade_results::{Code, Detail, TestResult, Verdict};
 use grade_sandbox::{Ending, Limit, Limits};
 
 use self::compare::Difference;
+pub use self::compare::filtered;
 use crate::Unusable;
 use crate::attempt::Attempt;
 use crate::digest::Digest;
@@ -162,7 +163,7 @@ fn output_difference(
 ) -> Result<Option<Difference>, String> {
     let options = &question.rules.compare.0;
     let actual = match &attempt.output {
-        Ok(output) => compare::filtered(output, options),
+        Ok(output) => filtered(output, options),
         Err(name) => {
             return Ok(Some(Difference::new(
                 format!("the file {name} was not written"),

@@ -154,6 +154,28 @@ pub fn group_of(config: &Config, id: &str) -> Option<usize> {
     holders.max_by_key(|(_, group)| group.folder().len()).map(|(index, _)| index)
 }
 
+/// The rules that a test with this id would have.
+pub fn rules_of(
+    config: &Config,
+    task: usize,
+    group: Option<usize>,
+    id: &str,
+) -> Result<Rules, String> {
+    let mut rules = config.rules_for(task, group);
+    Overrides::new(config)?
+        .keys_for(id)
+        .into_iter()
+        .for_each(|key| config.tests[key].apply_to(&mut rules));
+    Ok(rules)
+}
+
+/// `None` for a key that is a plain id.
+pub fn glob(key: &str) -> Result<Option<GlobMatcher>, String> {
+    let build =
+        || GlobBuilder::new(key).literal_separator(true).build().map(|glob| glob.compile_matcher());
+    key.contains(['*', '?', '{']).then(build).transpose().map_err(|error| error.to_string())
+}
+
 /// The `[test.KEY]` tables.
 struct Overrides<'a> {
     tables: &'a std::collections::BTreeMap<String, TestRules>,
@@ -165,12 +187,8 @@ struct Overrides<'a> {
 impl<'a> Overrides<'a> {
     fn new(config: &'a Config) -> Result<Self, String> {
         let mut globs = Vec::new();
-        for key in config.tests.keys().filter(|key| key.contains(['*', '?', '{'])) {
-            let glob = GlobBuilder::new(key)
-                .literal_separator(true)
-                .build()
-                .map_err(|error| error.to_string())?;
-            globs.push((key.as_str(), glob.compile_matcher()));
+        for key in config.tests.keys() {
+            globs.extend(glob(key)?.map(|glob| (key.as_str(), glob)));
         }
         globs.sort_by_key(|(key, _)| key.len());
         Ok(Self {

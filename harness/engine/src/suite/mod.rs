@@ -14,6 +14,7 @@ use std::sync::Arc;
 pub use self::bare::Bare;
 pub use self::compare::{Comparison, Message, Mode};
 pub use self::config::{Config, Extensions, Start, Task};
+pub(crate) use self::discover::{group_of, rules_of};
 pub use self::rules::{
     Amount, Codes, LimitSettings, Pattern, Rules, Stdin, StreamPatterns, StreamRule,
 };
@@ -168,6 +169,12 @@ impl Suite {
             output: text::unmarked(read(&extensions.out, test.has_output)?),
             code: test.code,
         })
+    }
+
+    /// Whether a `[test.KEY]` table applies to the test `id`.
+    pub fn key_applies(&self, key: &str, id: &str) -> bool {
+        key == id
+            || discover::glob(key).is_ok_and(|glob| glob.is_some_and(|glob| glob.is_match(id)))
     }
 
     /// The task, id and extension of a file that belongs to a test, or would if its source existed.

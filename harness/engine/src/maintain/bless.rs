@@ -1,0 +1,124 @@
+//! What the reference says that a test's expected files should hold.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use grade_results::Verdict;
+use grade_sandbox::Ending;
+
+use crate::attempt::Candidate;
+use crate::suite::{Codes, Question};
+use crate::worker::Worker;
+use crate::{Grader, Submission, Suite, judge};
+
+pub enum Blessing {
+    /// The reference passes the test as it is.
+    Holds,
+    /// With these expected files it would pass.
+    Change { output: Vec<u8>, code: u8 },
+    /// It fails, and new expected files are not the cure, for this reason.
+    Refused(String),
+}
+
+impl Suite {
+    /// A test that does not exist yet, with the rules that its place would give it.
+    pub fn new_question(
+        &self,
+        id: &str,
+        source: Vec<u8>,
+        input: Vec<u8>,
+    ) -> Result<Question, String> {
+        let config = &self.config;
+        let path = |extension: &str| format!("{id}.{extension}");
+        let task = config
+            .tasks
+            .iter()
+            .find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
+        let folders = |folders: Vec<&str>| {
+            format!("{id} lies in none of the suite's folders: {}", folders.join(", "))
+        };
+        let task =
+            task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
+        let group = crate::suite::group_of(config, id);
+        if group.is_none() && config.groups.iter().any(|group| group.points.is_some()) {
+            return Err(folders(config.groups.iter().map(|group| group.folder()).collect()));
+        }
+        let rules = Arc::new(crate::suite::rules_of(config, task, group, id)?);
+        Ok(Question { task, rules, source, input, output: Vec::new(), code: 0 })
+    }
+}
+
+impl Grader {
+    /// One blessing for each question. Unless they are new, those that accept several answers stay as they are.
+    pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
+        let reference =
+            self.candidate(Submission::reference(), questions.iter().map(|question| question.task));
+        let next = AtomicUsize::new(0);
+        let shares = self.on_workers(questions.len(), |worker| {
+            let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                .take_while(|&index| index < questions.len());
+            turns
+                .map(|index| (index, bless(worker, &reference, &questions[index], are_new)))
+                .collect::<Vec<_>>()
+        })?;
+        let mut blessings: Vec<_> = shares.into_iter().flatten().collect();
+        blessings.sort_by_key(|(index, _)| *index);
+        Ok(blessings.into_iter().map(|(_, blessing)| blessing).collect())
+    }
+}
+
+fn bless(
+    worker: &mut Worker<'_>,
+    reference: &Candidate,
+    question: &Question,
+    is_new: bool,
+) -> Blessing {
+    let attempt = match reference.attempt(worker, question, false) {
+        Ok(attempt) => attempt,
+        Err(unusable) => return Blessing::Refused(unusable.reason),
+    };
+    let result = judge::judge(worker, question, &attempt, false);
+    let (rules, comparison) = (&question.rules, &question.rules.compare.0);
+    let accepts_several = !rules.also.is_empty()
+        || matches!(&rules.rc, Some(Codes::OneOf(codes)) if codes.len() > 1)
+        || comparison.checker.is_some();
+    let code = match attempt.ending {
+        _ if result.verdict == Verdict::Pass && !is_new => return Blessing::Holds,
+        _ if accepts_several && !is_new => {
+            return Blessing::Refused(format!(
+                "it accepts several answers, and the reference gives none: {}",
+                result.reason
+            ));
+        }
+        Ending::Exited(code) => code as u8,
+        _ => return Blessing::Refused(format!("the reference {}", result.reason)),
+    };
+
+    let mut blessed = question.clone();
+    if rules.rc.is_none() {
+        blessed.code = code;
+    }
+    if code == 0 || rules.rc == Some(Codes::Any) {
+        blessed.output =
+            judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
+    }
+    if comparison.message.is_some() {
+        // The reference's own message is one line, and no part of what is expected.
+        let last_line = blessed
+            .output
+            .trim_ascii_end()
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .map_or(0, |end| end + 1);
+        blessed.output.truncate(last_line);
+    }
+    match judge::judge(worker, &blessed, &attempt, false) {
+        again if again.verdict == Verdict::Pass => {
+            Blessing::Change { output: blessed.output, code: blessed.code }
+        }
+        again => Blessing::Refused(format!(
+            "the reference breaks a rule of suite.toml: {}",
+            again.reason
+        )),
+    }
+}
