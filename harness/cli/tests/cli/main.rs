@@ -3,7 +3,9 @@
 mod caching;
 mod containment;
 mod endings;
+mod fuzzing;
 mod limits;
+mod maintaining;
 mod official;
 mod reports;
 mod running;

@@ -94,7 +94,12 @@ fn warm_and_cold_agree() {
         let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
         let scratch = regex::Regex::new(r"grade-\w+").unwrap();
         let seen = |test: &grade_results::TestResult| {
-            scratch.replace_all(&format!("{:#?}", test.detail), "").into_owned()
+            let detail = test.detail.as_ref().unwrap();
+            let text = format!(
+                "{:?}\n{}\n{}",
+                detail.actual_code, detail.actual_output.text, detail.stderr.text
+            );
+            scratch.replace_all(&text, "").into_owned()
         };
         assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
         for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(CASES) {

@@ -69,8 +69,13 @@ impl Findings {
 
     /// Counts a difference under an earlier finding that has its symptom and needs nothing that it lacks.
     pub fn explains(&mut self, symptom: &Symptom, features: &BTreeSet<String>) -> bool {
+        // A wrong value can also keep a loop from ending.
+        let is_alike = |known: &Symptom| {
+            known == symptom
+                || (symptom.is_timeout() && known.task == symptom.task && known.expected_code == 0)
+        };
         let mut alike =
-            self.0.iter_mut().filter(|(known, _)| known == symptom).map(|(_, finding)| finding);
+            self.0.iter_mut().filter(|(known, _)| is_alike(known)).map(|(_, finding)| finding);
         let cause =
             alike.find(|finding| symptom.is_telling() || finding.features.is_subset(features));
         cause.map(|finding| finding.occurrences += 1).is_some()

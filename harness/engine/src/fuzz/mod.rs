@@ -14,11 +14,16 @@ pub use self::findings::Finding;
 use self::findings::{Findings, Symptom};
 use crate::attempt::Candidate;
 use crate::suite::{LimitSettings, Pattern, Question, StreamPatterns, StreamRule};
+use crate::toolchain::Kind;
 use crate::worker::Worker;
 use crate::{Grader, Submission, Unusable, judge};
 
 /// Generated programs are tiny, so a search need not wait out the suite's limit on each endless one.
-const SEARCH_SECONDS: f64 = 1.0;
+const SEARCH_SECONDS: f64 = 0.25;
+const SEARCH_SECONDS_WITH_SLOW_START: f64 = 1.5;
+
+/// Timeouts are slow to shrink, and their bug often shows in a cheaper way too. So many wait for the end.
+const TIMEOUTS_PUT_OFF: usize = 4;
 
 pub struct Campaign<'a> {
     /// Tasks and their generators, which take turns.
@@ -44,6 +49,7 @@ struct Search {
     drawn: u64,
     ran: u64,
     unsettled: BTreeSet<u64>,
+    put_off: Vec<u64>,
     findings: Findings,
     failure: Option<Unusable>,
 }
@@ -73,20 +79,28 @@ impl Grader {
             })
         };
 
-        let examine = |worker: &mut Worker<'_>, index: u64| -> Result<(), Unusable> {
+        let examine = |worker: &mut Worker<'_>,
+                       index: u64,
+                       is_second_turn: bool|
+         -> Result<(), Unusable> {
             let (task, generator) =
                 campaign.targets[(index % campaign.targets.len() as u64) as usize];
             let mut trial = Trial { worker, candidate: &candidate, task, generator };
             let case = generator.generate(&mut Rng::with_seed(program_seed(campaign.seed, index)));
             let Some(answer) = generator.answer(&case) else { return Ok(()) };
             let result = trial.run(&case, &answer, Pace::Search)?;
-            lock().ran += 1;
+            lock().ran += u64::from(!is_second_turn);
             let Some(symptom) = Symptom::of(task, &answer, &result) else { return Ok(()) };
             // Differences are settled in the order of drawing, so findings do not depend on timing.
-            let waiting =
-                settled.wait_while(lock(), |search| search.unsettled.first() != Some(&index));
+            let waiting = settled.wait_while(lock(), |search| {
+                search.unsettled.first().is_some_and(|&first| first != index)
+            });
             let mut search = waiting.unwrap_or_else(PoisonError::into_inner);
             if is_over(&search) || search.findings.explains(&symptom, &generator.features(&case)) {
+                return Ok(());
+            }
+            if symptom.is_timeout() && !is_second_turn && search.put_off.len() < TIMEOUTS_PUT_OFF {
+                search.put_off.push(index);
                 return Ok(());
             }
             drop(search);
@@ -100,7 +114,7 @@ impl Grader {
         };
         self.on_workers(usize::MAX, |worker| {
             while let Some(index) = draw() {
-                let outcome = examine(worker, index);
+                let outcome = examine(worker, index, false);
                 let mut search = lock();
                 search.unsettled.remove(&index);
                 search.failure = search.failure.take().or(outcome.err());
@@ -109,6 +123,17 @@ impl Grader {
             }
         })
         .map_err(Unusable::ours)?;
+        let put_off = std::mem::take(&mut lock().put_off);
+        let second_turn = |worker: &mut Worker<'_>| {
+            put_off
+                .iter()
+                .take_while(|_| !is_over(&lock()))
+                .try_for_each(|&index| examine(worker, index, true))
+        };
+        self.on_workers(1, second_turn)
+            .map_err(Unusable::ours)?
+            .into_iter()
+            .collect::<Result<(), _>>()?;
 
         let Search { drawn, ran, findings, failure, .. } =
             search.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -166,8 +191,15 @@ impl Trial<'_, '_> {
             rules.either = StreamRule::Patterns(StreamPatterns { matches: Some(pattern), forbids });
         }
         if pace == Pace::Search {
+            let is_java = |stage| {
+                self.candidate.program(stage).is_ok_and(|it| it.command.kind() == Kind::Java)
+            };
+            let starts_slowly =
+                grader.options.cold || grader.suite.config.stages(task).into_iter().any(is_java);
+            let seconds =
+                if starts_slowly { SEARCH_SECONDS_WITH_SLOW_START } else { SEARCH_SECONDS };
             rules.limits =
-                LimitSettings { time: SEARCH_SECONDS.try_into().ok(), wall: None, ..rules.limits };
+                LimitSettings { time: seconds.try_into().ok(), wall: None, ..rules.limits };
         }
         let [source, input, output] =
             [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());

@@ -10,7 +10,7 @@ use crate::Unusable;
 
 /// Counted in runs and not in seconds, so that a seed gives the same result on any machine.
 const BUDGET: usize = 1500;
-const COST_OF_TIMEOUT: usize = 60;
+const COST_OF_TIMEOUT: usize = 30;
 
 pub fn shrink(
     trial: &mut Trial<'_, '_>,

@@ -25,6 +25,7 @@ pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
     let code = program.instructions.as_slice();
     let without = |gone: &dyn Fn(usize) -> bool| remove(code, input, gone);
     let mut variants: Vec<_> = runs(code.len()).map(|run| without(&|i| run.contains(&i))).collect();
+    variants.extend(straightened(program, input).map(|code| (code, input.to_owned())));
     let names = code.iter().flat_map(|step| &step.operands).filter(|operand| is_name(operand));
     let mut seen = HashSet::new();
     let names: Vec<_> = names.filter(|&name| seen.insert(name)).collect();
@@ -45,6 +46,16 @@ pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
         }
     }
     variants
+}
+
+/// What the program does, without its jumps and calls, if that is shorter.
+fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
+    let length = program.instructions.len();
+    let mut ran = crate::machine::trace(program, input.as_bytes(), 4 * length);
+    ran.retain(|step| {
+        step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label)
+    });
+    Some(ran).filter(|ran| ran.len() < length)
 }
 
 /// Simpler literals of the same type.

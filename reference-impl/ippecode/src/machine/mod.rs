@@ -5,6 +5,7 @@ mod execute;
 mod fast;
 mod input;
 mod memory;
+mod trace;
 mod value;
 mod word;
 
@@ -15,6 +16,7 @@ use grade_lang::Budget;
 use self::compile::{Code, compile};
 use self::fast::Stride;
 use self::memory::Memory;
+pub use self::trace::trace;
 use crate::error::{Error, Fault};
 use crate::program::{Dialect, Instruction, Program};
 

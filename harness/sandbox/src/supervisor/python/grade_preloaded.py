@@ -37,16 +37,21 @@ class Preloaded:
             loading[-1].update([full], (f"{full}.{item}" for item in fromlist or ()))
             return plain_import(name, globals, locals, fromlist, level)
 
+        def note_planted() -> None:
+            """Some modules put others straight into `sys.modules`."""
+            planted = set(sys.modules) - owned - set(self.needs)
+            owned.update(planted)
+            loading[-1].update(planted)
+
         def noting_load(name: str, import_: "Any") -> "Any":
+            note_planted()
             loading[-1].add(name)
             loading.append(self.needs.setdefault(name, set()))
             try:
                 return plain_load(name, import_)
             finally:
-                # Some modules put others straight into `sys.modules`.
-                planted = set(sys.modules) - owned - set(self.needs)
-                owned.update(planted)
-                loading.pop().update(planted)
+                note_planted()
+                loading.pop()
 
         builtins.__import__, bootstrap._find_and_load = noting_import, noting_load
         for name in names:
