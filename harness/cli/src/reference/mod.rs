@@ -4,6 +4,7 @@ mod bx0;
 mod core;
 mod ippecode;
 mod source;
+mod vyp05;
 
 use std::process::ExitCode;
 
@@ -24,6 +25,9 @@ pub enum Language {
     /// BX0, straight-line programs over 64-bit integers
     #[command(subcommand)]
     Bx0(bx0::Bx0),
+    /// VYP05: its compiler, and the machine that runs the pseudo-code
+    #[command(subcommand)]
+    Vyp05(vyp05::Vyp05),
 }
 
 impl Language {
@@ -33,6 +37,7 @@ impl Language {
             Self::Taci2018(command) => command.run(),
             Self::Core(command) => command.run(),
             Self::Bx0(command) => command.run(),
+            Self::Vyp05(command) => command.run(),
         }
     }
 }
@@ -42,6 +47,7 @@ pub fn generator(name: &str) -> Option<&'static dyn Generator> {
     match name {
         "core" => Some(&grade_core::CoreGenerator),
         "bx0" => Some(&grade_bx0::Bx0Generator),
+        "vyp05" => Some(&grade_vyp05::Vyp05Generator),
         _ => grade_ippecode::generator(name),
     }
 }

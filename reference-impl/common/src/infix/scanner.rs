@@ -74,7 +74,8 @@ impl<'a> Scanner<'a> {
         self.take(kind, self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()))
     }
 
-    fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
+    /// The next `length` bytes, for a token that the language measures itself.
+    pub fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
         let (text, rest) = self.rest.split_at(length);
         let token = Token { kind, text, position: self.position, offset: self.offset };
         self.position = text.chars().fold(self.position, Position::after);

@@ -1,0 +1,37 @@
+//! Why the machine stopped. The compiler's errors are plain diagnostics.
+
+use std::fmt;
+
+use grade_lang::Diagnostic;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// A line is no instruction. Nothing has run.
+    Malformed,
+    /// An address outside the memory, or a jump to before the first instruction.
+    BadAddress,
+    StackOverflow,
+    StackUnderflow,
+    DivisionByZero,
+    /// The input has ended, or holds no number of the wanted type.
+    BadInput,
+    /// The steps ran out, or the output could not be written.
+    Limit,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    pub fault: Fault,
+    pub diagnostic: Diagnostic,
+}
+
+/// A fault and its message, before the machine adds the place.
+pub(crate) type Trap = (Fault, String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
