@@ -19,6 +19,7 @@ fn each_sample_finds_its_suite_unaided() {
         ("xcore01", "core"),
         ("xcore02", "core"),
         ("xbx01", "bx0"),
+        ("xvyp05", "vyp05"),
     ];
     for (sample, suite) in samples {
         let project = Project::new();
