@@ -17,6 +17,11 @@ pub struct Code {
 
 /// Reads pseudo-code, and refuses it whole if a line is no instruction.
 pub fn read_code(text: &str) -> Result<Code, Error> {
+    let malformed = |diagnostic| Error { fault: Fault::Malformed, diagnostic };
+    // CR is a separator, so all but the first instruction would pass for a remark.
+    if !text.contains('\n') && text.trim_end().contains('\r') {
+        return Err(malformed(Diagnostic::new(Position::START, "lines end in CR alone; use LF")));
+    }
     let mut code = Code::default();
     for (number, line) in (1..=u32::MAX).zip(text.split('\n')) {
         let mut words = Words { line, number, start: 0, end: 0 };
@@ -27,7 +32,6 @@ pub fn read_code(text: &str) -> Result<Code, Error> {
         } else if !opcode.is_empty() && !opcode.starts_with('%') {
             let unknown = || Diagnostic::new(position, format!("`{opcode:.40}` is no instruction"));
             let instruction = words.instruction(opcode).and_then(|known| known.ok_or_else(unknown));
-            let malformed = |diagnostic| Error { fault: Fault::Malformed, diagnostic };
             code.instructions.push((instruction.map_err(malformed)?, position));
         }
     }

@@ -16,5 +16,8 @@ pub fn read(path: &Path) -> Result<String, String> {
     if bytes.len() > limit {
         return Err(format!("{path:?} is larger than {MAX_MIB} MiB"));
     }
+    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
+        return Err(format!("{path:?} is UTF-16; save it as UTF-8"));
+    }
     Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
 }

@@ -12,4 +12,5 @@ mod running;
 mod suite_files;
 mod support;
 mod toolchains;
+mod vyp05;
 mod warm;
