@@ -1,5 +1,6 @@
 //! The `grade` command.
 
+mod ci;
 mod commands;
 mod failure;
 mod interrupt;
@@ -16,7 +17,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::failure::Failure;
 
@@ -37,7 +38,13 @@ enum Command {
     /// List, start, copy, check and extend suites
     #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
     Suite(commands::suite::SuiteCommand),
+    /// Write the files that a CI system or a cluster needs
+    #[command(subcommand, after_help = "Example:\n  grade init github --suite ippecode")]
+    Init(commands::init::System),
     Doctor(commands::doctor::Doctor),
+    Completions(commands::manual::Completions),
+    Man(commands::manual::Manual),
+    Schema(commands::manual::Schema),
     /// Run a reference implementation
     #[command(subcommand, after_help = "Example:\n  grade ref ippecode parse program.src -")]
     Ref(reference::Language),
@@ -56,6 +63,10 @@ fn main() -> ExitCode {
         Command::Show(command) => command.run().map(Into::into),
         Command::Fuzz(command) => command.run().map(Into::into),
         Command::Suite(command) => command.run().map(Into::into),
+        Command::Init(command) => command.run().map(Into::into),
+        Command::Completions(command) => command.run(Command::command()).map(Into::into),
+        Command::Man(command) => command.run(Command::command()).map(Into::into),
+        Command::Schema(command) => command.run().map(Into::into),
         Command::Doctor(command) => command.run().map(Into::into),
     };
     // A panic is a fault of ours, and must not look like a failed test.

@@ -29,8 +29,8 @@ impl Progress {
         self.bar.inc(1);
     }
 
-    pub fn print(&self, print: impl FnOnce()) {
-        self.bar.suspend(print);
+    pub fn print<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.bar.suspend(print)
     }
 
     /// Clears the bar, and says how much was done in how long.

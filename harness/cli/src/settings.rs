@@ -15,6 +15,8 @@ pub struct Settings {
     _format: u32,
     /// A built-in suite's name, or a folder.
     pub suite: Option<PathBuf>,
+    /// Where `grade init` has other systems install `grade` from.
+    pub install_from: Option<String>,
     /// Where the file is; its paths start here.
     #[serde(skip)]
     pub folder: PathBuf,

@@ -2,12 +2,16 @@
 //! a suite wrote stays text in them: it cannot become markup or a terminal's command.
 
 mod diff;
+mod github;
+mod gradescope;
 mod html;
 mod junit;
 mod text;
 mod visible;
 mod wording;
 
+pub use github::{classroom_result, github_annotations, github_summary};
+pub use gradescope::gradescope;
 pub use html::html;
 pub use junit::junit;
 pub use text::{failure_text, repeat_command};

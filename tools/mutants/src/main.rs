@@ -1,6 +1,5 @@
 //! `grade ref ippecode` alone, which links in a moment where `grade` takes many.
 
-#[path = "../../../harness/cli/src/reference/ippecode.rs"]
 #[expect(dead_code, reason = "the 2018 dialect has a suite of its own")]
 mod ippecode;
 

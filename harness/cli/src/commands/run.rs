@@ -6,6 +6,7 @@ use clap::Args;
 use grade_engine::{Batch, Grader, Options, Submission};
 use grade_results::Results;
 
+use crate::ci::{CiArgs, Gate};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
 use crate::selection::SelectionArgs;
@@ -31,6 +32,8 @@ pub struct Run {
     reference: bool,
     #[command(flatten)]
     grading: GradingArgs,
+    #[command(flatten)]
+    ci: CiArgs,
 }
 
 /// The flags of every command that grades.
@@ -74,6 +77,7 @@ impl Run {
             by_suite.entry(store.locate("")).or_insert((store, Vec::new())).1.push(subject);
         }
 
+        let gate = self.ci.gate()?;
         let mut status = Status::Passed;
         for (store, subjects) in by_suite.into_values() {
             let grader =
@@ -82,6 +86,7 @@ impl Run {
             let batch = Reporter {
                 args: &self.grading,
                 grader: &grader,
+                gate: &gate,
                 progress: Progress::new(selection.tests.len() * subjects.len()),
                 subjects,
                 filtered_out: selection.filtered_out,
@@ -114,6 +119,7 @@ impl Run {
 struct Reporter<'a> {
     args: &'a GradingArgs,
     grader: &'a Grader,
+    gate: &'a Gate<'a>,
     subjects: Vec<Subject<'a>>,
     filtered_out: usize,
     progress: Progress,
@@ -144,14 +150,16 @@ impl Batch for Reporter<'_> {
         let folder = self.args.out.join(&results.submission);
         let written = output::write_reports(&folder, &results);
         let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
-        if written.is_ok() {
+        let judged = written.and_then(|()| {
             self.progress.print(|| {
                 summary::print(&results, &folder.join(output::PAGE_FILE));
+                let judged = self.gate.judge(&results, &folder);
                 if self.subjects.len() > 1 {
                     say!();
                 }
-            });
-        }
-        *outcome = written.and(outcome.clone()).map(|status| status.max(Status::of(&results)));
+                judged
+            })
+        });
+        *outcome = outcome.clone().and_then(|status| Ok(status.max(judged?)));
     }
 }

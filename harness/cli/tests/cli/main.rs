@@ -1,11 +1,13 @@
 //! The real binary, run on throwaway projects.
 
 mod caching;
+mod ci;
 mod containment;
 mod endings;
 mod fuzzing;
 mod limits;
 mod maintaining;
+mod manual;
 mod official;
 mod reports;
 mod running;

@@ -4,6 +4,7 @@ mod cgroup;
 mod changes;
 mod landlock;
 mod namespaces;
+mod privileges;
 mod processes;
 mod seccomp;
 mod view;
@@ -14,8 +15,7 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustix::process::{DumpableBehavior, Pid, Resource, Rlimit, Signal};
-use rustix::thread::{CapabilitySet, CapabilitySets};
+use rustix::process::{Pid, Resource, Rlimit, Signal};
 use seccompiler::BpfProgram;
 
 use self::cgroup::Ceiling;
@@ -89,7 +89,16 @@ impl Containment {
         let ruleset =
             if abi > 0 { Some(landlock::ruleset(abi, &readable, &folders)?) } else { None };
         if wanted != Mechanisms::default() {
-            drop_privileges()?;
+            // Root owns too much to be a safe user where there are no namespaces to hide it.
+            let is_within_reach = || {
+                view.is_open_to_all_users()
+                    && view.can_be_reached_by_all_users(&folders.lib)
+                    && folders.can_be_removed_by_any_user()
+            };
+            if !wanted.namespaces && privileges::can_become_nobody() && is_within_reach() {
+                privileges::become_nobody(&folders)?;
+            }
+            privileges::drop_all()?;
         }
         let seccomp = wanted.seccomp
             && seccomp::cell_filter().and_then(|filter| seccomp::apply(&filter)).is_ok();
@@ -171,18 +180,6 @@ impl ChildGuard {
         }
         self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)
     }
-}
-
-/// For good: with `no_new_privs`, not even root's `exec` brings a capability back.
-fn drop_privileges() -> io::Result<()> {
-    rustix::thread::set_no_new_privs(true)?;
-    let none = CapabilitySet::empty();
-    rustix::thread::set_capabilities(
-        None,
-        CapabilitySets { effective: none, permitted: none, inheritable: none },
-    )?;
-    // Hides this process's executable, memory and descriptors from jobs of the same user.
-    Ok(rustix::process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?)
 }
 
 fn checked(result: libc::c_long) -> io::Result<libc::c_long> {

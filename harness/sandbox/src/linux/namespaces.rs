@@ -4,30 +4,32 @@ use std::ffi::CString;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::{chown, symlink};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{Mode, OFlags};
 use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
-use rustix::process::{Gid, Pid, Uid, WaitOptions};
+use rustix::process::{Pid, WaitOptions};
 use rustix::thread::{CapabilitySet, UnshareFlags};
 
 use super::checked;
 use super::landlock::DEVICES;
+use super::privileges::{self, NOBODY, has};
 use super::view::{Sight, View};
 use crate::supervisor::Folders;
 
 /// Where the new root is put together. Any folder would do: only this namespace sees the mount.
 const STAGE: &str = "/tmp";
 const SCRATCH: &str = "/sandbox";
-const NOBODY: u32 = 65534;
 /// Who jobs are inside: never 0, so that `exec` grants them no capability there.
 const INNER_ID: u32 = 1000;
 
 /// Returns in a new process, number 1 of the new namespaces; the caller's waits for it and exits.
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     // The kernel holds root to no process limit, so root's jobs run as nobody if they can.
-    let become_nobody = can_become_nobody() && view.is_open_to_all_users();
+    let become_nobody = has(CapabilitySet::SYS_ADMIN)
+        && privileges::can_become_nobody()
+        && view.is_open_to_all_users();
     // Held from the start, because the new root's `/proc` is read-only.
     let proc = rustix::fs::open("/proc", OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?;
     if !has(CapabilitySet::SYS_ADMIN) {
@@ -40,13 +42,7 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     rustix::system::sethostname(b"sandbox")?;
     let folders = build_root(view, space)?;
     if become_nobody {
-        [&folders.work, &folders.tmp]
-            .into_iter()
-            .try_for_each(|path| chown(path, Some(NOBODY), Some(NOBODY)))?;
-        let (user, group) = (Uid::from_raw(NOBODY), Gid::from_raw(NOBODY));
-        rustix::thread::set_thread_groups(&[])?;
-        rustix::thread::set_thread_res_gid(group, group, group)?;
-        rustix::thread::set_thread_res_uid(user, user, user)?;
+        privileges::become_nobody(&folders)?;
         // Gives the cell its own count of processes; without it, the monitor alone counts them.
         rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::Dumpable)?;
         enter_user_namespace(&proc).unwrap_or(Ok(()))?;
@@ -61,23 +57,6 @@ pub fn counts_processes_apart() -> bool {
         release.split(['.', '-']).take(2).filter_map(|part| part.parse().ok()).collect();
     let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
     version >= vec![5, 14] && map.split_whitespace().nth(2) == Some("1")
-}
-
-fn has(needed: CapabilitySet) -> bool {
-    rustix::thread::capabilities(None).is_ok_and(|sets| sets.effective.contains(needed))
-}
-
-fn can_become_nobody() -> bool {
-    let maps_nobody = |line: &str| {
-        let numbers: Vec<u64> =
-            line.split_whitespace().filter_map(|number| number.parse().ok()).collect();
-        matches!(numbers[..], [first, _, count] if (first..first + count).contains(&NOBODY.into()))
-    };
-    has(CapabilitySet::SYS_ADMIN
-        | CapabilitySet::SETUID
-        | CapabilitySet::SETGID
-        | CapabilitySet::CHOWN)
-        && fs::read_to_string("/proc/self/uid_map").is_ok_and(|map| map.lines().any(maps_nobody))
 }
 
 fn unshare(flags: UnshareFlags) -> io::Result<()> {

@@ -88,6 +88,19 @@ impl View {
         })
     }
 
+    /// Whether any user can pass through the folders above the readable paths, and above the
+    /// cell's own folder, of which `inner` is a child.
+    pub fn can_be_reached_by_all_users(&self, inner: &Path) -> bool {
+        let above = self
+            .0
+            .iter()
+            .filter(|(_, sight)| **sight != Sight::Secret)
+            .flat_map(|(path, _)| path.ancestors().skip(1));
+        above
+            .chain(inner.ancestors().skip(2))
+            .all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
+    }
+
     /// The readable paths for a mechanism that can only allow: one that holds a secret is
     /// replaced by all else that it holds.
     pub fn carved(&self) -> Vec<PathBuf> {

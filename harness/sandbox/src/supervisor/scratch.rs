@@ -43,6 +43,19 @@ impl Folders {
         Ok(folders)
     }
 
+    /// The folders that the supervisor must own in order to clean up.
+    pub fn owned(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.work, &self.tmp, &self.lib].into_iter().chain(&self.shared_disk)
+    }
+
+    /// True of a folder in `/tmp`, which its owner can remove whoever that is.
+    pub fn can_be_removed_by_any_user(&self) -> bool {
+        let parent = self.shared_disk.as_deref().and_then(Path::parent);
+        parent
+            .and_then(|parent| parent.metadata().ok())
+            .is_some_and(|parent| parent.mode() & 0o3 == 0o3)
+    }
+
     pub fn create(&self) -> io::Result<()> {
         [&self.work, &self.tmp, &self.lib].into_iter().try_for_each(fs::create_dir_all)?;
         super::warm::START_UP_MODULES

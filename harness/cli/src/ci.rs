@@ -1,0 +1,202 @@
+//! What makes a CI job green, and what a CI system is told.
+
+use std::collections::HashMap;
+use std::fs::OpenOptions;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::{Args, ValueEnum};
+use grade_report::points;
+use grade_results::{FORMAT, Results, Verdict};
+
+use crate::failure::{Failure, Result, Status};
+use crate::output;
+use crate::terminal::{BAD, GOOD, count, safe, say};
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "In CI")]
+pub struct CiArgs {
+    /// Succeed from this many points on, as in 12 or 75%; bonus points do not count
+    #[arg(long, value_name = "POINTS")]
+    min_score: Option<MinScore>,
+    /// An earlier results.json: list what was fixed and what broke since
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Fail only if a scored test that passed in the baseline fails now, or --min-score is missed
+    #[arg(long, requires = "baseline")]
+    fail_on_regression: bool,
+    /// Also report to this system
+    #[arg(long, value_name = "SYSTEM")]
+    ci: Option<System>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum System {
+    /// A job summary, annotations, and the step output `result` for Classroom
+    Github,
+    /// gradescope.json beside the other reports
+    Gradescope,
+}
+
+#[derive(Clone, Copy)]
+pub struct MinScore {
+    amount: f64,
+    is_percentage: bool,
+}
+
+impl FromStr for MinScore {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (number, is_percentage) =
+            text.strip_suffix('%').map_or((text, false), |number| (number, true));
+        let most = if is_percentage { 100.0 } else { f64::MAX };
+        let amount = number.trim().parse().ok().filter(|amount| (0.0..=most).contains(amount));
+        amount
+            .map(|amount| Self { amount, is_percentage })
+            .ok_or("give points, as in 12.5, or a share, as in 75%")
+    }
+}
+
+impl std::fmt::Display for MinScore {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", self.amount, if self.is_percentage { "%" } else { "" })
+    }
+}
+
+pub struct Gate<'a> {
+    args: &'a CiArgs,
+    baseline: Option<Results>,
+    /// Between this word's two appearances, GitHub takes nothing in the log for a command.
+    stop_word: String,
+}
+
+impl CiArgs {
+    /// Reads the baseline now, since the run may overwrite it.
+    pub fn gate(&self) -> Result<Gate<'_>> {
+        let read = |path: &Path| {
+            let refuse = |problem: String| {
+                Failure::usage(format!(
+                    "{}: {problem}; name a results.json of grade",
+                    path.display()
+                ))
+            };
+            let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
+            let text = grade_engine::text::decode(&bytes)
+                .map_err(|line| refuse(format!("line {line} is not UTF-8")))?;
+            match serde_json::from_str::<Results>(&text)
+                .map_err(|error| refuse(error.to_string()))?
+            {
+                results if results.format == FORMAT => Ok(results),
+                results => Err(refuse(format!(
+                    "it has format {}, and this grade reads {FORMAT}",
+                    results.format
+                ))),
+            }
+        };
+        let baseline = self.baseline.as_deref().map(read).transpose()?;
+        let gate = Gate {
+            args: self,
+            baseline,
+            stop_word: format!("grade-{:032x}", grade_lang::Rng::new().u128(..)),
+        };
+        if self.ci == Some(System::Github) {
+            say!("::stop-commands::{}", gate.stop_word);
+        }
+        Ok(gate)
+    }
+}
+
+impl Gate<'_> {
+    /// Says how the results stand to the flags, and gives their status. `folder` holds their reports.
+    pub fn judge(&self, results: &Results, folder: &Path) -> Result<Status> {
+        let regressions =
+            self.baseline.as_ref().map(|baseline| compare(baseline, results)).transpose()?;
+        let mut demands = Vec::new();
+        if let Some(MinScore { amount, is_percentage }) = self.args.min_score {
+            let needed = if is_percentage { results.score.max * amount / 100.0 } else { amount };
+            let is_met = results.score.earned >= needed - 1e-9;
+            say!(
+                "Minimum: {} points, {}",
+                points(needed),
+                if is_met { "reached" } else { "not reached" }
+            );
+            demands.push(is_met);
+        }
+        demands.extend(self.args.fail_on_regression.then_some(regressions == Some(0)));
+        match self.args.ci {
+            Some(System::Github) => self.tell_github(results)?,
+            Some(System::Gradescope) => {
+                output::write_files(
+                    folder,
+                    [("gradescope.json", grade_report::gradescope(results).as_bytes())],
+                )?;
+            }
+            None => {}
+        }
+        Ok(match Status::of(results) {
+            status if status == Status::Fault || demands.is_empty() => status,
+            _ => Status::failed_if(demands.contains(&false)),
+        })
+    }
+
+    fn tell_github(&self, results: &Results) -> Result<()> {
+        let append = |variable: &str, text: String| {
+            let Some(path) = std::env::var_os(variable) else { return Ok(()) };
+            let written = OpenOptions::new()
+                .create(true)
+                .append(true)
+                .open(path)
+                .and_then(|mut it| it.write_all(text.as_bytes()));
+            written.map_err(|error| {
+                Failure::fault(format!("cannot write the file that {variable} names: {error}"))
+            })
+        };
+        append("GITHUB_STEP_SUMMARY", grade_report::github_summary(results))?;
+        append(
+            "GITHUB_OUTPUT",
+            format!(
+                "result={}\nscore={}\n",
+                grade_report::classroom_result(results),
+                results.score.earned
+            ),
+        )?;
+        say!(
+            "::{0}::\n{1}::stop-commands::{0}",
+            self.stop_word,
+            grade_report::github_annotations(results)
+        );
+        Ok(())
+    }
+}
+
+impl Drop for Gate<'_> {
+    fn drop(&mut self) {
+        if self.args.ci == Some(System::Github) {
+            say!("::{}::", self.stop_word);
+        }
+    }
+}
+
+/// Lists the changes, and counts the regressions among scored tests.
+fn compare(baseline: &Results, results: &Results) -> Result<usize> {
+    if baseline.suite != results.suite {
+        let (theirs, ours) = (&baseline.suite, &results.suite);
+        return Err(Failure::usage(format!(
+            "the baseline is of the suite {theirs}, not {ours}; give one of this suite"
+        )));
+    }
+    let judged = baseline.tests.iter().filter(|test| test.verdict != Verdict::Error);
+    let passed: HashMap<&str, bool> =
+        judged.map(|test| (test.id.as_str(), test.verdict == Verdict::Pass)).collect();
+    let has_changed = |id: &str, verdict| {
+        verdict != Verdict::Error && passed.get(id) == Some(&(verdict != Verdict::Pass))
+    };
+    let changed = results.tests.iter().filter(|test| has_changed(&test.id, test.verdict));
+    let (fixed, broken): (Vec<_>, Vec<_>) = changed.partition(|test| test.verdict == Verdict::Pass);
+    say!("Since the baseline: {} fixed, {} broken", count(fixed.len(), "test"), broken.len());
+    fixed.iter().for_each(|test| say!("  {GOOD}fixed{GOOD:#}  {}", safe(&test.id)));
+    broken.iter().for_each(|test| say!("  {BAD}broken{BAD:#} {}", safe(&test.id)));
+    Ok(broken.iter().filter(|test| test.scored).count())
+}

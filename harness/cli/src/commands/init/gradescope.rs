@@ -1,0 +1,70 @@
+use std::io::{Cursor, Write};
+
+use clap::Args;
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::{Course, INSTALLER, packages, render, shell_word};
+use crate::failure::{Failure, Result};
+use crate::terminal::say;
+
+/// Write autograder.zip; without a place to install from, it holds this very binary
+#[derive(Args)]
+#[command(after_help = "Example:\n  grade init gradescope --suite ippecode")]
+pub struct Gradescope {
+    #[command(flatten)]
+    course: Course,
+}
+
+impl Gradescope {
+    pub fn run(self) -> Result<()> {
+        let (suite, source) = self.course.resolve()?;
+        let is_built_in = suite.store.folder().is_none();
+        let values = [
+            ("SOURCE", shell_word(source.as_deref().unwrap_or_default())),
+            ("SUITE", shell_word(if is_built_in { &suite.name } else { "source/suite" })),
+            ("PACKAGES", packages(&suite)),
+        ];
+        let mut files = vec![
+            (
+                "setup.sh".to_owned(),
+                render(include_str!("../../../templates/ci/setup.sh"), &values),
+            ),
+            (
+                "run_autograder".to_owned(),
+                render(include_str!("../../../templates/ci/run_autograder"), &values),
+            ),
+            ("install.sh".to_owned(), render(INSTALLER, &[])),
+        ];
+        for path in suite.paths.iter().filter(|_| !is_built_in) {
+            files.push((format!("suite/{path}"), suite.store.read(path)?));
+        }
+        if source.is_none() {
+            let binary = std::env::current_exe().and_then(std::fs::read).map_err(Failure::fault)?;
+            files.push(("bin/grade".into(), binary));
+        }
+        self.course
+            .destination
+            .write(&[("autograder.zip", zipped(&files).map_err(Failure::fault)?)])?;
+        if source.is_none() {
+            say!(
+                "It holds this binary, which must run on Gradescope's image; a static release build does on any."
+            );
+        }
+        Ok(())
+    }
+}
+
+fn zipped(files: &[(String, Vec<u8>)]) -> zip::result::ZipResult<Vec<u8>> {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        let is_program = bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
+        let options = SimpleFileOptions::default()
+            .compression_level(Some(1))
+            .last_modified_time(zip::DateTime::default());
+        archive
+            .start_file(name, options.unix_permissions(if is_program { 0o755 } else { 0o644 }))?;
+        archive.write_all(bytes)?;
+    }
+    Ok(archive.finish()?.into_inner())
+}

@@ -1,0 +1,137 @@
+//! CI in a student's repository.
+
+use clap::Args;
+use grade_engine::Suite;
+
+use super::{Course, INSTALLER, packages, render};
+use crate::ci::MinScore;
+use crate::failure::{Failure, Result};
+use crate::terminal::{self, say};
+
+const CLASSROOM_STEP: &str = "      - uses: classroom-resources/autograding-grading-reporter@v1
+        if: ${{ !cancelled() && steps.grade.outputs.result }}
+        env:
+          GRADE_RESULTS: ${{ steps.grade.outputs.result }}
+        with:
+          runners: grade";
+
+#[derive(Args)]
+struct Job {
+    #[command(flatten)]
+    course: Course,
+    /// The points from which the job is green, as in 12 or 75%
+    #[arg(long, value_name = "POINTS", default_value = "100%")]
+    min_score: MinScore,
+}
+
+/// Write a workflow and its action into a student's repository
+#[derive(Args)]
+#[command(after_help = "Example:\n  grade init github --suite ippecode --min-score 75%")]
+pub struct Github {
+    #[command(flatten)]
+    job: Job,
+    /// Also report the points to GitHub Classroom
+    #[arg(long)]
+    classroom: bool,
+}
+
+/// Write a job that publishes the JUnit file and the page
+#[derive(Args)]
+#[command(after_help = "Example:\n  grade init gitlab --suite ippecode --min-score 75%")]
+pub struct Gitlab {
+    #[command(flatten)]
+    job: Job,
+}
+
+impl Github {
+    pub fn run(self) -> Result<()> {
+        let (suite, source) = self.job.course.resolve()?;
+        let for_classroom =
+            |text: &str| if self.classroom { text.to_owned() } else { String::new() };
+        let values = [
+            ("SOURCE", source.as_deref().map_or(Ok("${{ vars.GRADE_SOURCE }}".into()), yaml)?),
+            ("SUITE", self.job.suite_value(&suite)?),
+            ("MIN_SCORE", yaml(&self.job.min_score.to_string())?),
+            ("CLASSROOM_PERMISSIONS", for_classroom("  actions: read\n  checks: write")),
+            ("CLASSROOM_STEP", for_classroom(CLASSROOM_STEP)),
+        ];
+        self.job.course.destination.write(&[
+            (
+                ".github/workflows/grade.yml",
+                render(include_str!("../../../templates/ci/workflow.yml"), &values),
+            ),
+            (
+                ".github/actions/grade/action.yml",
+                render(include_str!("../../../templates/ci/action.yml"), &[]),
+            ),
+            (".github/actions/grade/install.sh", render(INSTALLER, &[])),
+        ])?;
+        remind_of_source(source.is_some(), "the Actions variable");
+        Ok(())
+    }
+}
+
+impl Gitlab {
+    pub fn run(self) -> Result<()> {
+        let (suite, source) = self.job.course.resolve()?;
+        let variable = source
+            .as_deref()
+            .map(yaml)
+            .transpose()?
+            .map(|source| format!("    GRADE_SOURCE: {source}"));
+        let values = [
+            ("SOURCE_VARIABLE", variable.unwrap_or_default()),
+            ("SUITE", self.job.suite_value(&suite)?),
+            ("MIN_SCORE", yaml(&self.job.min_score.to_string())?),
+            ("PACKAGES", packages(&suite)),
+        ];
+        self.job.course.destination.write(&[
+            (
+                ".gitlab-ci.yml",
+                render(include_str!("../../../templates/ci/gitlab-ci.yml"), &values),
+            ),
+            (".gitlab/install-grade.sh", render(INSTALLER, &[])),
+        ])?;
+        remind_of_source(source.is_some(), "the CI/CD variable");
+        Ok(())
+    }
+}
+
+impl Job {
+    /// The suite as the job names it: a folder must be in the repository.
+    fn suite_value(&self, suite: &Suite) -> Result<String> {
+        let Some(folder) = suite.store.folder() else { return yaml(&suite.name) };
+        let (folder, repository) =
+            (folder.canonicalize().ok(), self.course.destination.dir.canonicalize().ok());
+        let inside =
+            folder.as_deref().zip(repository).and_then(|(folder, it)| folder.strip_prefix(it).ok());
+        let cure = "put a copy there with `grade suite export SUITE DIR --public`, and name that";
+        let inside = inside.ok_or_else(|| {
+            Failure::usage(format!("the job can see no suite outside the repository; {cure}"))
+        })?;
+        if suite.tests.iter().any(|test| test.rules.hidden) {
+            terminal::warn(format!(
+                "students can read the hidden tests of a suite in their repository; {cure}"
+            ));
+        }
+        yaml(&format!("./{}", inside.display()))
+    }
+}
+
+/// Both systems expand `$` even within quotes.
+fn yaml(text: &str) -> Result<String> {
+    match text.contains('$') {
+        true => Err(Failure::usage(format!(
+            "{text:?} has a `$`, which the CI system would expand; use a name without one"
+        ))),
+        false => serde_json::to_string(text).map_err(Failure::fault),
+    }
+}
+
+fn remind_of_source(is_known: bool, kind: &str) {
+    if !is_known {
+        say!(
+            "Set {kind} GRADE_SOURCE to where grade is installed from, or run this again with --install-from."
+        );
+    }
+}

@@ -1,0 +1,67 @@
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Destination, render, shell_word};
+use crate::failure::{Failure, Result};
+use crate::terminal::{safe, say};
+
+/// Write an array job that grades a class in shards, and a job that merges them
+#[derive(Args)]
+#[command(after_help = "Example:\n  grade init slurm hand-ins --shards 8 --suite ippecode")]
+pub struct Slurm {
+    /// The hand-ins, on a file system that every node sees
+    #[arg(value_name = "CLASS", default_value = "submissions")]
+    class: PathBuf,
+    /// A built-in suite or a folder [default: as for `grade class`]
+    #[arg(long, value_name = "NAME|DIR")]
+    suite: Option<PathBuf>,
+    /// How many jobs share the class
+    #[arg(long, value_name = "N", default_value = "8")]
+    shards: NonZeroU16,
+    /// Cores for each job
+    #[arg(long, value_name = "N", default_value = "2")]
+    cpus: NonZeroU16,
+    /// Where the merged reports go
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    out: PathBuf,
+    #[command(flatten)]
+    destination: Destination,
+    /// Further flags for `grade class`
+    #[arg(last = true, value_name = "FLAGS")]
+    flags: Vec<String>,
+}
+
+impl Slurm {
+    pub fn run(self) -> Result<()> {
+        let here = std::env::current_dir().map_err(Failure::fault)?;
+        let suite = self.suite.iter().flat_map(|suite| ["--suite".into(), shell_word(suite)]);
+        let class = [shell_word(here.join(&self.class))]
+            .into_iter()
+            .chain(suite)
+            .chain(self.flags.iter().map(shell_word));
+        let values = [
+            ("SHARDS", self.shards.to_string()),
+            ("CPUS", self.cpus.to_string()),
+            ("GRADE", shell_word(std::env::current_exe().map_err(Failure::fault)?)),
+            ("FOLDER", shell_word(&here)),
+            ("CLASS", class.collect::<Vec<_>>().join(" ")),
+            ("OUT", shell_word(here.join(&self.out))),
+        ];
+        self.destination.write(&[
+            ("slurm/submit.sh", render(include_str!("../../../templates/ci/submit.sh"), &values)),
+            (
+                "slurm/shard.sbatch",
+                render(include_str!("../../../templates/ci/shard.sbatch"), &values),
+            ),
+            (
+                "slurm/merge.sbatch",
+                render(include_str!("../../../templates/ci/merge.sbatch"), &values),
+            ),
+        ])?;
+        let submit = safe(self.destination.dir.join("slurm/submit.sh").display());
+        say!("Start it with {submit}, which hands its arguments, such as --partition, to sbatch.");
+        Ok(())
+    }
+}

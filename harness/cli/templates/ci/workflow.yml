@@ -1,0 +1,20 @@
+name: grade
+on: [push, workflow_dispatch]
+permissions:
+  contents: read
+@CLASSROOM_PERMISSIONS@
+jobs:
+  grade:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - id: grade
+        uses: ./.github/actions/grade
+        with:
+          source: @SOURCE@
+          suite: @SUITE@
+          min-score: @MIN_SCORE@
+@CLASSROOM_STEP@

@@ -1,0 +1,45 @@
+//! What `grade` and its docs say about it.
+
+use crate::support::*;
+
+#[test]
+fn every_help_has_an_example() {
+    let project = Project::new();
+    let mut pending = vec![String::new()];
+    let mut seen = 0;
+    while let Some(command) = pending.pop() {
+        let help = project.grade(&format!("{command} --help")).exits(0).says("Example").stdout;
+        let listed = help
+            .lines()
+            .skip_while(|line| *line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.is_empty());
+        let names = listed
+            .filter(|line| !line.starts_with("   "))
+            .filter_map(|line| line.split_whitespace().next());
+        pending
+            .extend(names.filter(|name| *name != "help").map(|name| format!("{command} {name}")));
+        seen += 1;
+    }
+    assert!(seen > 25, "{seen}");
+}
+
+#[test]
+fn completions_and_the_man_page_cover_the_commands() {
+    let project = Project::new();
+    for shell in ["bash", "zsh", "fish"] {
+        project.grade(&format!("completions {shell}")).exits(0).says("no-cache");
+    }
+    project.grade("man").exits(0).says(".TH grade 1").says("GRADE SUITE BLESS").says("no\\-cache");
+}
+
+#[test]
+fn the_published_schemas_are_current() {
+    for file in ["suite", "results"] {
+        let published =
+            std::fs::read_to_string(repository().join(format!("docs/schemas/{file}.json")))
+                .unwrap();
+        let current = Project::new().grade(&format!("schema {file}")).exits(0).stdout;
+        assert!(published == current, "run: grade schema {file} > docs/schemas/{file}.json");
+    }
+}

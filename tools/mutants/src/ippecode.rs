@@ -1,0 +1,1 @@
+../../../harness/cli/src/reference/ippecode.rs
