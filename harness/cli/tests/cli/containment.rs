@@ -339,3 +339,17 @@ fn less_containment_is_said_once_recorded_and_can_be_refused() {
         project.grade("doctor").exits(0).says(&format!("Containment: {level}")).says("python3");
     }
 }
+
+/// The other tests skip a level that the machine lacks, so a fault of ours must not look like one.
+#[test]
+fn containment_is_full_wherever_the_kernel_allows_it() {
+    for as_ordinary_user in [false, true].into_iter().filter(|&switch| !switch || is_root()) {
+        let mut project = Project::new();
+        project.as_ordinary_user = as_ordinary_user;
+        let mut unshare = Command::new("unshare");
+        unshare.args(["-Urmpnf", "--mount-proc", "true"]).current_dir("/");
+        if project.as_its_user(&mut unshare).status().is_ok_and(|status| status.success()) {
+            project.grade("doctor").exits(0).says("Containment: full");
+        }
+    }
+}

@@ -45,7 +45,8 @@ impl Folders {
 
     /// The folders that the supervisor must own in order to clean up.
     pub fn owned(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.work, &self.tmp, &self.lib].into_iter().chain(&self.shared_disk)
+        let to_remove = self.shared_disk.iter().flat_map(|top| [top, &self.lib]);
+        [&self.work, &self.tmp].into_iter().chain(to_remove)
     }
 
     /// True of a folder in `/tmp`, which its owner can remove whoever that is.
