@@ -26,16 +26,14 @@ pub struct CiArgs {
     /// Fail only if a scored test that passed in the baseline fails now, or --min-score is missed
     #[arg(long, requires = "baseline")]
     fail_on_regression: bool,
-    /// Also report to this system
+    /// Also write a job summary and annotations, or gradescope.json
     #[arg(long, value_name = "SYSTEM")]
     ci: Option<System>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum System {
-    /// A job summary, annotations, and the step output `result` for Classroom
     Github,
-    /// gradescope.json beside the other reports
     Gradescope,
 }
 

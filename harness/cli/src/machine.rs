@@ -15,12 +15,9 @@ use crate::terminal;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Sandbox {
-    /// Use what the kernel offers, and warn if that is not everything
     #[default]
     Auto,
-    /// Refuse to run without full containment
     Require,
-    /// Limits alone: only for programs that you trust
     Off,
 }
 
@@ -42,7 +39,7 @@ pub struct MachineArgs {
     /// Neither read nor write cached verdicts
     #[arg(long)]
     no_cache: bool,
-    /// How submissions are contained
+    /// Containment: what the kernel offers, all of it or no run, or limits alone
     #[arg(long, value_enum, default_value_t, value_name = "MODE")]
     sandbox: Sandbox,
 }

@@ -57,6 +57,7 @@ impl Grader {
             ..Results::default()
         };
         self.describe_programs(candidate, &mut results);
+        results.notices.extend(missing_module(&results.tests));
         tally(&mut results);
         results
     }
@@ -107,6 +108,19 @@ impl Grader {
             results.tasks.push(record);
         }
     }
+}
+
+/// Whether the course allows a package is the teacher's call, so the verdicts stand, with a notice.
+fn missing_module(tests: &[TestResult]) -> Option<String> {
+    let details = tests.iter().filter(|test| !test.hidden).filter_map(|test| test.detail.as_ref());
+    let mut last_lines = details.filter_map(|detail| detail.stderr.text.lines().last());
+    let module =
+        last_lines.find_map(|line| line.strip_prefix("ModuleNotFoundError: No module named "))?;
+    Some(format!(
+        "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
+         package, install it and grade again.",
+        crate::text::shortened(module, 60)
+    ))
 }
 
 /// Works out the groups' points and the score from the tests.

@@ -43,3 +43,29 @@ fn the_published_schemas_are_current() {
         assert!(published == current, "run: grade schema {file} > docs/schemas/{file}.json");
     }
 }
+
+#[test]
+fn the_docs_name_only_commands_and_flags_that_exist() {
+    let project = Project::new();
+    let pages = walkdir::WalkDir::new(repository().join("docs"))
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.into_path());
+    let mut seen = 0;
+    for page in pages
+        .chain([repository().join("README.md")])
+        .filter(|page| page.extension() == Some("md".as_ref()))
+    {
+        let text = std::fs::read_to_string(&page).unwrap().replace("\\\n", " ");
+        let blocks = text.split("```sh\n").skip(1).filter_map(|block| block.split("```").next());
+        for line in blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("grade ")) {
+            let command = [" #", " >", " <", " |", " -- "]
+                .iter()
+                .fold(line, |line, end| line.split(end).next().unwrap());
+            let ran = project.grade(&format!("{command} --help"));
+            assert_eq!(ran.code, 0, "{}: grade {line}\n{}", page.display(), ran.stderr);
+            seen += 1;
+        }
+    }
+    assert!(seen > 30, "{seen}");
+}

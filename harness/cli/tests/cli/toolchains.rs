@@ -127,3 +127,13 @@ fn a_failed_build_shows_its_log() {
     project.grade("run sub --suite suite").exits(1).says("line 3 is broken");
     assert_verdicts(&project.results("sub"), &[("one", Verdict::NotRun)]);
 }
+
+#[test]
+fn a_package_that_the_machine_lacks_is_pointed_out() {
+    let project = Project::evaluating("");
+    project.case("a", "import no_such_package", "");
+    project
+        .grade("run sub --suite suite")
+        .exits(1)
+        .says("note: The submission imports 'no_such_package'");
+}

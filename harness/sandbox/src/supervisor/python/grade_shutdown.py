@@ -89,7 +89,7 @@ class Shutdown:
     def ends_quietly(self, item: "Any") -> bool:
         kind = type(item)
         if isinstance(item, self.reference):
-            owner = getattr(item.__callback__, "__module__", "?") if item.__callback__ else None
+            owner = getattr(item.__callback__, "__module__", "?") if item.__callback__ is not None else None
             return owner in (None, "weakref", "_weakrefset", "importlib._bootstrap", "_frozen_importlib")
         if kind.__module__ == "_io":
             return bool(kind.__name__ in ("StringIO", "BytesIO") or item.closed or not item.writable())
