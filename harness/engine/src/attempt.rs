@@ -122,11 +122,11 @@ impl Candidate {
             // Which stages speak for the submission must not depend on who is being graded.
             let is_graded = !grader.suite.config.tasks[task].start.is_empty() || !is_pipeline;
             attempt.absorb(outcome, output_name, is_graded);
-            let goes_on = match attempt.ending {
-                Ending::Exited(code) => code == 0 || rules.rc == Some(Codes::Any),
-                _ => false,
-            };
-            if !goes_on || attempt.output.is_err() {
+            let is_code_ignored = is_pipeline && rules.rc == Some(Codes::Any);
+            if is_code_ignored && matches!(attempt.ending, Ending::Exited(_)) {
+                attempt.ending = Ending::Exited(0);
+            }
+            if attempt.ending != Ending::Exited(0) || attempt.output.is_err() {
                 break;
             }
         }

@@ -139,6 +139,13 @@ fn a_pipeline_feeds_each_stage_and_stops_at_the_first_failing_code() {
         .write("suite/both/second.rc", "2");
     project.case("both/nothing", "", "");
     assert_verdicts(&project.run(""), &[("both/nothing", WrongOutput)]);
+
+    project.replace("suite/suite.toml", "output = 'code'", "output = 'code'\nrc = 'any'").case(
+        "both/nothing",
+        "exit(1)",
+        "",
+    );
+    assert_verdicts(&project.run(""), &[("both/first", WrongRc), ("both/nothing", WrongOutput)]);
 }
 
 #[test]

@@ -89,10 +89,11 @@ fn warm_and_cold_agree() {
         .write("sub/csv.py", "MINE = 1")
         .write("sub/resource.py", "print('mine')")
         .write("sub/fnmatch.py", "print('shadow')\nraise SystemExit(8)");
+    // Without namespaces, each worker's folder has its own name.
+    let scratch = regex::Regex::new(r"grade-\w+").unwrap();
     for python in pythons() {
         let flags = format!("--cmd '{} main.py {{src}}'", python.display());
         let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
-        let scratch = regex::Regex::new(r"grade-\w+").unwrap();
         let seen = |test: &grade_results::TestResult| {
             let detail = test.detail.as_ref().unwrap();
             let text = format!(
