@@ -53,47 +53,72 @@ impl Symptom {
         self.verdict == Verdict::Timeout
     }
 
+    /// Whether `other` is this symptom, or the same wrong code from a program that has no fault at
+    /// all: a submission that stops too early does so whatever was to come.
+    pub fn reduces_to(&self, other: &Self) -> bool {
+        let ending = |it: &Self| (it.task, it.verdict, it.actual_code, it.exception.clone());
+        let stops_early = other.expected_code == 0 && self.may_stop_early();
+        ending(self) == ending(other) && (self.expected_code == other.expected_code || stops_early)
+    }
+
+    pub fn may_stop_early(&self) -> bool {
+        self.verdict != Verdict::WrongOutput && self.actual_code != Some(0)
+    }
+
     /// One error reported as another is one bug, whichever instruction meets it.
     fn is_telling(&self) -> bool {
         self.verdict == Verdict::WrongRc && self.expected_code != 0 && self.actual_code != Some(0)
     }
 }
 
+struct Bug {
+    symptom: Symptom,
+    /// The features that all of its shrunk examples have.
+    cause: BTreeSet<String>,
+    example: Finding,
+}
+
 #[derive(Default)]
-pub struct Findings(Vec<(Symptom, Finding)>);
+pub struct Findings(Vec<Bug>);
 
 impl Findings {
     pub fn count(&self) -> usize {
         self.0.len()
     }
 
-    /// Counts a difference under an earlier finding that has its symptom and needs nothing that it lacks.
+    /// Counts a difference under a known bug that has its symptom and needs nothing that it lacks.
     pub fn explains(&mut self, symptom: &Symptom, features: &BTreeSet<String>) -> bool {
-        // A wrong value can also keep a loop from ending.
-        let is_alike = |known: &Symptom| {
-            known == symptom
-                || (symptom.is_timeout() && known.task == symptom.task && known.expected_code == 0)
+        let is_cause = |bug: &&mut Bug| {
+            // A wrong value can also keep a loop from ending.
+            let could_loop = symptom.is_timeout()
+                && bug.symptom.task == symptom.task
+                && bug.symptom.expected_code == 0;
+            let is_alike = symptom.reduces_to(&bug.symptom) || could_loop;
+            (is_alike && bug.cause.is_subset(features))
+                || (symptom.is_telling() && bug.symptom == *symptom)
         };
-        let mut alike =
-            self.0.iter_mut().filter(|(known, _)| is_alike(known)).map(|(_, finding)| finding);
-        let cause =
-            alike.find(|finding| symptom.is_telling() || finding.features.is_subset(features));
-        cause.map(|finding| finding.occurrences += 1).is_some()
+        self.0.iter_mut().find(is_cause).map(|bug| bug.example.occurrences += 1).is_some()
     }
 
-    /// Adds a shrunk finding, which takes over those that it explains.
+    /// Adds a shrunk finding. With the symptom of a known bug and a feature of its cause, it is that bug.
     pub fn add(&mut self, symptom: Symptom, mut finding: Finding) {
-        if !self.explains(&symptom, &finding.features) {
-            let is_explained = |(known, old): &mut (Symptom, Finding)| {
-                *known == symptom && finding.features.is_subset(&old.features)
-            };
-            finding.occurrences +=
-                self.0.extract_if(.., is_explained).map(|(_, old)| old.occurrences).sum::<u64>();
-            self.0.push((symptom, finding));
+        if self.explains(&symptom, &finding.features) {
+            return;
+        }
+        let is_same =
+            |bug: &&mut Bug| bug.symptom == symptom && !bug.cause.is_disjoint(&finding.features);
+        let Some(bug) = self.0.iter_mut().find(is_same) else {
+            return self.0.push(Bug { symptom, cause: finding.features.clone(), example: finding });
+        };
+        bug.cause.retain(|feature| finding.features.contains(feature));
+        bug.example.occurrences += 1;
+        if finding.case.source.len() < bug.example.case.source.len() {
+            finding.occurrences = bug.example.occurrences;
+            bug.example = finding;
         }
     }
 
     pub fn into_list(self) -> Vec<Finding> {
-        self.0.into_iter().map(|(_, finding)| finding).collect()
+        self.0.into_iter().map(|bug| bug.example).collect()
     }
 }

@@ -104,7 +104,7 @@ impl Grader {
                 return Ok(());
             }
             drop(search);
-            let (case, answer) = shrink::shrink(&mut trial, case, answer, &symptom)?;
+            let (case, answer, symptom) = shrink::shrink(&mut trial, case, answer, symptom)?;
             let result = trial.run(&case, &answer, Pace::AsGraded)?;
             if result.verdict != Verdict::Pass {
                 let finding = trial.finding(case, answer, result);

@@ -16,8 +16,8 @@ pub fn shrink(
     trial: &mut Trial<'_, '_>,
     mut case: Case,
     mut answer: Answer,
-    symptom: &Symptom,
-) -> Result<(Case, Answer), Unusable> {
+    mut symptom: Symptom,
+) -> Result<(Case, Answer, Symptom), Unusable> {
     let mut tried = HashSet::from([case.clone()]);
     let mut budget = BUDGET;
     // After a success the search goes on from the same place, not from the bold steps that just failed.
@@ -30,9 +30,9 @@ pub fn shrink(
             if budget == 0 || size(variant) > size(&case) || !tried.insert(variant.clone()) {
                 continue;
             }
-            let Some(expected) =
-                trial.generator.answer(variant).filter(|it| it.code == answer.code)
-            else {
+            let is_same_kind =
+                |it: &Answer| it.code == answer.code || (it.code == 0 && symptom.may_stop_early());
+            let Some(expected) = trial.generator.answer(variant).filter(is_same_kind) else {
                 continue;
             };
             let seen =
@@ -42,14 +42,15 @@ pub fn shrink(
             } else {
                 1
             });
-            if seen.as_ref() == Some(symptom) {
+            if let Some(seen) = seen.filter(|seen| symptom.reduces_to(seen)) {
+                symptom = seen;
                 let is_bold = size(variant).0 * 4 < size(&case).0 * 3;
                 (case, answer, place) =
                     (variant.clone(), expected, if is_bold { 0 } else { index });
                 continue 'improved;
             }
         }
-        return Ok((case, answer));
+        return Ok((case, answer, symptom));
     }
 }
 

@@ -72,8 +72,10 @@ impl Generator for ParserGenerator {
                 }
             }
         }
-        // A bug in spelling shows under any opcode, and is one bug all the same.
-        if features.is_empty() {
+        // A check that is missing, or a bug in spelling, shows under any opcode and is one bug.
+        if parse(case.source.as_bytes()).is_err() {
+            features.retain(|feature| feature.starts_with("malformed"));
+        } else if features.is_empty() {
             features = traits::opcode_features(&opcodes(&lines(&case.source)));
         }
         features
