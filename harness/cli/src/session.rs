@@ -1,12 +1,12 @@
 //! What every command that runs a submission needs: its suite, a grader, and the submission's files.
 
-use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
 use grade_engine::suite::Store;
-use grade_engine::{Grader, Options, Submission, Unusable};
+use grade_engine::{Grader, Options, Submission};
+use grade_intake::Contents;
+pub use grade_intake::submission_name;
 
 use crate::failure::{Failure, Result};
 use crate::machine::MachineArgs;
@@ -83,26 +83,11 @@ fn as_argument(path: &Path) -> String {
     }
 }
 
-pub fn submission_name(path: &Path) -> String {
-    let real = || path.canonicalize().ok()?.file_name().map(ToOwned::to_owned);
-    path.file_name()
-        .map(ToOwned::to_owned)
-        .or_else(real)
-        .unwrap_or_else(|| "submission".into())
-        .to_string_lossy()
-        .into()
-}
-
 pub fn load(subject: Subject<'_>, grader: &Grader) -> Submission {
     subject
         .map_or_else(Submission::reference, |path| read_submission(path, &grader.secret_filter()))
 }
 
 fn read_submission(path: &Path, is_secret: &dyn Fn(&Path) -> bool) -> Submission {
-    let files =
-        grade_intake::read_folder(path, is_secret).map(Arc::new).map_err(|error| Unusable {
-            is_ours: error.kind() != io::ErrorKind::InvalidData,
-            reason: format!("the submission cannot be read: {error}"),
-        });
-    Submission::new(submission_name(path), files)
+    Contents::into_submission(grade_intake::read(path, is_secret), submission_name(path))
 }

@@ -1,5 +1,15 @@
 //! Reads what students hand in.
 
+mod archive;
+mod contents;
+mod download;
 mod folder;
+mod names;
 
-pub use folder::read_folder;
+pub use archive::Format;
+pub use contents::{Contents, read};
+pub use download::{Download, HandIn};
+pub use names::{Origin, submission_name};
+
+/// Says whether a path, absolute and free of links, is the teacher's and so no part of a hand-in.
+pub type IsSecret<'a> = &'a dyn Fn(&std::path::Path) -> bool;

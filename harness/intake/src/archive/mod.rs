@@ -1,0 +1,94 @@
+//! Archives, unpacked in memory.
+
+mod bsdtar;
+mod members;
+mod tarball;
+mod zipped;
+
+use std::panic::catch_unwind;
+
+use grade_engine::Unusable;
+use grade_sandbox::Tree;
+
+use self::members::Members;
+pub use self::zipped::extract_download;
+use crate::Contents;
+
+/// Enough of a file to tell its format.
+pub const HEAD_BYTES: u64 = 512;
+
+/// The most that is unpacked, counting headers and what is left out.
+const MAX_STREAM_BYTES: u64 = 2 * Tree::MAX_BYTES;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Zip,
+    Tgz,
+    Tbz,
+    Tar,
+    Rar,
+    Txz,
+    SevenZip,
+}
+
+impl Format {
+    /// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
+    pub(crate) fn of(name: &str, head: &[u8]) -> Option<Self> {
+        const NOT_ARCHIVES: [&str; 9] =
+            ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
+        Some(match head {
+            _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
+            [0x1f, 0x8b, ..] => Self::Tgz,
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Self::Tbz,
+            [b'R', b'a', b'r', b'!', 0x1a, 7, ..] => Self::Rar,
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Self::Txz,
+            [b'7', b'z', 0xbc, 0xaf, ..] => Self::SevenZip,
+            _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) => Self::Tar,
+            _ => return None,
+        })
+    }
+
+    /// Its usual extension, which is also its name in `suite.toml`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Zip => "zip",
+            Self::Tgz => "tgz",
+            Self::Tbz => "tbz",
+            Self::Tar => "tar",
+            Self::Rar => "rar",
+            Self::Txz => "txz",
+            Self::SevenZip => "7z",
+        }
+    }
+}
+
+pub fn unpack(name: &str, format: Format, bytes: &[u8]) -> Result<Contents, Unusable> {
+    let read = || {
+        let mut members = Members::default();
+        match format {
+            Format::Zip => zipped::read(bytes, &mut members),
+            Format::Tgz => tarball::read(flate2::read::MultiGzDecoder::new(bytes), &mut members),
+            Format::Tbz => tarball::read(bzip2::read::MultiBzDecoder::new(bytes), &mut members),
+            Format::Tar => tarball::read(bytes, &mut members),
+            Format::Rar | Format::Txz | Format::SevenZip => {
+                tarball::read(bsdtar::convert(bytes)?.as_slice(), &mut members)
+            }
+        }?;
+        members.finish()
+    };
+    let contents = catch_unwind(read)
+        .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
+        .map_err(|it| Unusable { reason: format!("{name} cannot be used: {}", it.reason), ..it })?;
+    Ok(Contents { archive: Some((name.to_owned(), format)), ..contents })
+}
+
+fn damaged(error: impl std::fmt::Display) -> Unusable {
+    let detail: String = error.to_string().chars().take(100).collect();
+    Unusable::theirs(format!("it is damaged or cut short ({detail}); pack it again"))
+}
+
+fn too_large() -> Unusable {
+    let limit = Tree::MAX_BYTES >> 20;
+    Unusable::theirs(format!("it holds more than {limit} MiB; leave out what is not source"))
+}

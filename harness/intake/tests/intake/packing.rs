@@ -1,0 +1,75 @@
+//! Archives for tests.
+
+use std::io::{Cursor, Write};
+
+pub type Files<'a> = &'a [(&'a str, &'a [u8])];
+
+pub fn zip(files: Files<'_>) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+pub fn tar_header(name: &[u8], kind: tar::EntryType, size: u64) -> Vec<u8> {
+    let mut header = tar::Header::new_gnu();
+    header.as_old_mut().name[..name.len()].copy_from_slice(name);
+    header.set_entry_type(kind);
+    header.set_mode(0o644);
+    header.set_size(size);
+    header.set_cksum();
+    header.as_bytes().to_vec()
+}
+
+/// Without the end mark, so that more entries can follow.
+pub fn tar(files: Files<'_>) -> Vec<u8> {
+    let mut stream = Vec::new();
+    for (name, bytes) in files {
+        stream.extend(tar_header(name.as_bytes(), tar::EntryType::Regular, bytes.len() as u64));
+        stream.extend(*bytes);
+        stream.resize(stream.len().next_multiple_of(512), 0);
+    }
+    stream
+}
+
+pub fn tgz(files: Files<'_>) -> Vec<u8> {
+    let mut writer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    writer.write_all(&tar(files)).unwrap();
+    writer.finish().unwrap()
+}
+
+pub fn tbz(files: Files<'_>) -> Vec<u8> {
+    let mut writer = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    writer.write_all(&tar(files)).unwrap();
+    writer.finish().unwrap()
+}
+
+/// RAR 4, with the files stored.
+pub fn rar(files: Files<'_>) -> Vec<u8> {
+    let crc = |bytes: &[u8]| {
+        let mut crc = flate2::Crc::new();
+        crc.update(bytes);
+        crc.sum().to_le_bytes()
+    };
+    let block = |kind: u8, flags: u16, body: &[u8]| {
+        let size = body.len() as u16 + 7;
+        let rest = [&[kind][..], &flags.to_le_bytes(), &size.to_le_bytes(), body].concat();
+        [&crc(&rest)[..2], &rest].concat()
+    };
+    let mut archive = [b"Rar!\x1a\x07\0".to_vec(), block(0x73, 0, &[0; 6])].concat();
+    for (name, bytes) in files {
+        let (size, length) =
+            ((bytes.len() as u32).to_le_bytes(), (name.len() as u16).to_le_bytes());
+        let (unix, time, stored, mode) = ([3], [0, 0, 0x21, 0x50], [20, 0x30], [0xa4, 0x81, 0, 0]);
+        let fields: [&[u8]; 9] =
+            [&size, &size, &unix, &crc(bytes), &time, &stored, &length, &mode, name.as_bytes()];
+        archive.extend([&block(0x74, 0x8000, &fields.concat()), *bytes].concat());
+    }
+    [archive, block(0x7b, 0x4000, &[])].concat()
+}
+
+pub fn has_bsdtar() -> bool {
+    std::process::Command::new("bsdtar").arg("--version").output().is_ok()
+}
