@@ -71,6 +71,10 @@ pub struct Gate<'a> {
 }
 
 impl CiArgs {
+    pub fn is_used(&self) -> bool {
+        self.min_score.is_some() || self.baseline.is_some() || self.ci.is_some()
+    }
+
     /// Reads the baseline now, since the run may overwrite it.
     pub fn gate(&self) -> Result<Gate<'_>> {
         let read = |path: &Path| {

@@ -11,6 +11,7 @@ mod reference;
 mod selection;
 mod session;
 mod settings;
+mod shard;
 mod suites;
 mod summary;
 mod terminal;
@@ -34,6 +35,9 @@ Exit status: 0 every scored test passed (bonus tests aside); 1 some did not, or 
 enum Command {
     Run(commands::run::Run),
     Show(commands::show::Show),
+    Check(commands::check::Check),
+    Class(commands::class::ClassCommand),
+    Merge(commands::merge::Merge),
     Fuzz(commands::fuzz::Fuzz),
     /// List, start, copy, check and extend suites
     #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
@@ -57,10 +61,17 @@ fn main() -> ExitCode {
     {
         return grade_sandbox::supervise();
     }
+    if std::env::args_os().nth(1).is_some_and(|it| it == grade_intake::rules::PAGE_COUNTER_ARGUMENT)
+    {
+        return grade_intake::rules::serve_as_page_counter();
+    }
     let run = || match Command::parse() {
         Command::Ref(language) => Ok(language.run()),
         Command::Run(command) => command.run().map(Into::into),
         Command::Show(command) => command.run().map(Into::into),
+        Command::Check(command) => command.run().map(Into::into),
+        Command::Class(command) => command.run().map(Into::into),
+        Command::Merge(command) => command.run().map(Into::into),
         Command::Fuzz(command) => command.run().map(Into::into),
         Command::Suite(command) => command.run().map(Into::into),
         Command::Init(command) => command.run().map(Into::into),

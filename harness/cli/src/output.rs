@@ -67,9 +67,10 @@ pub fn write_reports(folder: &Path, results: &Results) -> Result<()> {
     write_files(
         folder,
         [
-            (RESULTS_FILE, json.as_bytes()),
             ("junit.xml", junit.as_bytes()),
             (PAGE_FILE, page.as_bytes()),
+            // The record comes last, so that whoever finds it finds the others too.
+            (RESULTS_FILE, json.as_bytes()),
         ],
     )
 }

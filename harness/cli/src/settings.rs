@@ -1,7 +1,12 @@
 //! `grade.toml`: a course's settings.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use grade_engine::suite::Config;
+use grade_engine::suite::hand_in::Late;
+use grade_intake::course::{Course, DateOrder};
+use grade_results::Penalty;
 use serde::Deserialize;
 
 use crate::failure::{Failure, Result};
@@ -17,6 +22,25 @@ pub struct Settings {
     pub suite: Option<PathBuf>,
     /// Where `grade init` has other systems install `grade` from.
     pub install_from: Option<String>,
+    pub roster: Option<PathBuf>,
+    pub points: Option<PathBuf>,
+    pub times: Option<PathBuf>,
+    /// Of tables that are not Unicode.
+    pub encoding: Option<String>,
+    /// A text, or one of TOML's own dates.
+    deadline: Option<toml::Value>,
+    pub time_zone: Option<String>,
+    pub date_order: Option<DateOrder>,
+    /// The title of the column in Canvas's and Moodle's gradebooks.
+    pub assignment: Option<String>,
+    /// The columns of `points` that count, with the most that each can give.
+    #[serde(default)]
+    pub teacher_points: BTreeMap<String, f64>,
+    /// In place of the suite's.
+    late: Option<Late>,
+    /// In place of the suite's, by the name of the hand-in rule.
+    #[serde(default)]
+    penalties: BTreeMap<String, Penalty>,
     /// Where the file is; its paths start here.
     #[serde(skip)]
     pub folder: PathBuf,
@@ -43,6 +67,52 @@ impl Settings {
             .chain(from_above)
             .find(|folder| folder.join(FILE).is_file())
             .map_or_else(|| Ok(Self::default()), Self::read)
+    }
+
+    /// The nearest file, from the class's folder upwards and then from the current one. One in a
+    /// student's folder never counts.
+    pub fn of_class(hand_ins: &Path) -> Result<Self> {
+        let class = hand_ins.canonicalize().unwrap_or_default();
+        let here = std::env::current_dir().unwrap_or_default();
+        let from_here = here.ancestors().filter(|folder| !folder.starts_with(&class));
+        let nearest = class.ancestors().chain(from_here).find(|folder| folder.join(FILE).is_file());
+        nearest.map_or_else(|| Ok(Self::default()), Self::read)
+    }
+
+    pub fn file(&self) -> Option<PathBuf> {
+        Some(self.folder.join(FILE)).filter(|file| file.is_file())
+    }
+
+    pub fn error(&self, problem: String) -> Failure {
+        Failure::usage(format!("{}: {problem}", self.folder.join(FILE).display()))
+    }
+
+    pub fn deadline(&self) -> Option<String> {
+        self.deadline.as_ref().map(|value| match value {
+            toml::Value::String(text) => text.clone(),
+            toml::Value::Datetime(date) => date.to_string(),
+            other => other.to_string(),
+        })
+    }
+
+    /// Gives the course the suite's penalties, or those that this file puts in their place.
+    pub fn apply_rules(&self, suite: &Config, course: &mut Course) -> Result<()> {
+        self.late.iter().try_for_each(Late::validate).map_err(|it| self.error(it))?;
+        if let Some((name, _)) = self.teacher_points.iter().find(|it| !(0.0..1e6).contains(it.1)) {
+            return Err(self.error(format!("[teacher-points]: give {name} 0 or more points")));
+        }
+        course.late = self.late.or(suite.late);
+        course.penalties = suite.hand_in.iter().map(|it| (it.name.clone(), it.penalty)).collect();
+        for (name, &penalty) in &self.penalties {
+            penalty.validate().map_err(|it| self.error(format!("[penalties]: {name}: {it}")))?;
+            if course.penalties.insert(name.clone(), penalty).is_none() {
+                let names: Vec<_> = suite.hand_in.iter().map(|rule| &rule.name).collect();
+                let problem =
+                    format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
+                return Err(self.error(problem));
+            }
+        }
+        Ok(())
     }
 
     fn read(folder: &Path) -> Result<Self> {

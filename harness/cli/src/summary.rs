@@ -41,6 +41,9 @@ pub fn print(results: &Results, page: &Path) {
     if results.filtered_out > 0 {
         say!("       of the selected tests; {} left out", count(results.filtered_out, "test"));
     }
+    if let Some(shard) = &results.shard {
+        say!("       of part {} of {}; `grade merge` joins the parts", shard.index, shard.count);
+    }
     say!("Report: {}", safe(page.display()));
 }
 

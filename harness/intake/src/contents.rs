@@ -37,7 +37,7 @@ pub fn read_as(path: &Path, name: &str, is_secret: IsSecret<'_>) -> Result<Conte
         return Contents { tree, ..Contents::default() }.opened();
     }
     let bytes = read_file(path)?;
-    match Format::of(name, &bytes) {
+    match archive::format_of(name, &bytes) {
         Some(format) => archive::unpack(name, format, &bytes)?.opened(),
         None if names::claims_to_be_archive(name) => Err(Unusable::theirs(format!(
             "{name} cannot be used: it is {}; pack it again",
@@ -70,7 +70,7 @@ pub fn is_archive(path: &Path, name: &str) -> bool {
         && File::open(path)
             .and_then(|it| it.take(archive::HEAD_BYTES).read_to_end(&mut head))
             .is_ok();
-    has_head && (names::claims_to_be_archive(name) || Format::of(name, &head).is_some())
+    has_head && (names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some())
 }
 
 pub fn unreadable(error: io::Error) -> Unusable {
@@ -87,7 +87,7 @@ impl Contents {
         let name_of = |path: &str| path.rsplit('/').next().unwrap_or(path).to_owned();
         let (mut archives, mut others) = (Vec::new(), Vec::new());
         for (path, bytes) in self.tree.files().collect::<Vec<_>>() {
-            match Format::of(path, bytes) {
+            match archive::format_of(path, bytes) {
                 None if names::has_extension(path, &DOCUMENTS) => others.push(path),
                 None if !names::claims_to_be_archive(path) => return Ok(self),
                 format => archives.push((path, format, bytes)),

@@ -1,10 +1,12 @@
-//! Reads what students hand in.
+//! From what students hand in to their points: archives, hand-in rules, the teacher's tables.
 
 mod archive;
 mod contents;
+pub mod course;
 mod download;
 mod folder;
 mod names;
+pub mod rules;
 
 pub use archive::Format;
 pub use contents::{Contents, read};

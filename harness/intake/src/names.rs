@@ -123,3 +123,10 @@ pub fn listed(names: &[impl AsRef<str>]) -> String {
         more => format!("{first} and {more} more"),
     }
 }
+
+/// The words of a text, in lower case and without accents.
+pub fn plain_words(text: &str) -> Vec<String> {
+    let plain = deunicode::deunicode(text).to_lowercase();
+    let words = plain.split(|it: char| !it.is_ascii_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}

@@ -1,6 +1,8 @@
-//! Reports, each a function of [`Results`](grade_results::Results) alone. Whatever a submission or
-//! a suite wrote stays text in them: it cannot become markup or a terminal's command.
+//! Reports, each a function of [`Results`](grade_results::Results) or of
+//! [`Class`](grade_results::Class) alone. Whatever a submission or a suite wrote stays text in
+//! them: it cannot become markup or a terminal's command.
 
+pub mod class;
 mod diff;
 mod github;
 mod gradescope;
@@ -12,8 +14,8 @@ mod wording;
 
 pub use github::{classroom_result, github_annotations, github_summary};
 pub use gradescope::gradescope;
-pub use html::html;
+pub use html::{class_html, html};
 pub use junit::junit;
 pub use text::{failure_text, repeat_command};
 pub use visible::printable;
-pub use wording::points;
+pub use wording::{points, rule_outcome};

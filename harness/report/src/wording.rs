@@ -1,6 +1,6 @@
 //! Numbers and phrases that read the same in every report.
 
-use grade_results::{Detail, Excerpt, TestResult};
+use grade_results::{Detail, Excerpt, Penalty, RuleOutcome, RuleResult, TestResult};
 
 use crate::visible::one_line;
 
@@ -61,5 +61,17 @@ pub(crate) fn output_title(detail: &Detail) -> &'static str {
     match &detail.expected_output {
         None => "Output (not compared)",
         Some(_) => "Output (the same as the expected output, as far as shown)",
+    }
+}
+
+/// How a hand-in stands to a rule, in a word or two.
+pub fn rule_outcome(rule: &RuleResult) -> String {
+    match (rule.outcome, rule.penalty) {
+        (RuleOutcome::Kept, _) => "kept".into(),
+        (RuleOutcome::Broken, Penalty::Zero) => "zero points".into(),
+        (RuleOutcome::Broken, Penalty::Deduct(cost)) => format!("costs {}", points(cost)),
+        (RuleOutcome::Broken | RuleOutcome::Doubtful, _) => "warning".into(),
+        (RuleOutcome::Waived, _) => "waived".into(),
+        (RuleOutcome::Unchecked, _) => "not checked".into(),
     }
 }

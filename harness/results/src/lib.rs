@@ -1,9 +1,13 @@
-//! The types of `results.json`. Every report is a pure function of them.
+//! The types of `results.json` and `class.json`. Every report is a pure function of them.
 
+mod class;
 mod run;
+mod standing;
 mod test;
 
+pub use class::{Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student};
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
+pub use standing::{Penalty, RuleOutcome, RuleResult, Standing, Step};
 pub use test::{Code, Detail, Excerpt, TestResult, Verdict};
 
 /// The format number that this release writes.

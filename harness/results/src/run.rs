@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Excerpt, TestResult, is_default};
+use crate::{Excerpt, Standing, TestResult, is_default};
 
 /// One submission graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -13,6 +13,9 @@ pub struct Results {
     #[serde(default)]
     pub title: String,
     pub score: Score,
+    /// The final points and how they come about; only `grade class` gives them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub standing: Option<Standing>,
     /// How many of the suite's tests `--task`, `--match` or `--testlist` left out.
     #[serde(default, skip_serializing_if = "is_default")]
     pub filtered_out: usize,

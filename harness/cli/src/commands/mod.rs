@@ -1,7 +1,10 @@
+pub mod check;
+pub mod class;
 pub mod doctor;
 pub mod fuzz;
 pub mod init;
 pub mod manual;
+pub mod merge;
 pub mod run;
 pub mod show;
 pub mod suite;

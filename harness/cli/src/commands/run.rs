@@ -1,16 +1,17 @@
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use grade_engine::{Batch, Grader, Options, Submission};
-use grade_results::Results;
+use grade_results::{Results, Shard};
 
 use crate::ci::{CiArgs, Gate};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
 use crate::selection::SelectionArgs;
 use crate::session::{self, SessionArgs, Subject};
+use crate::shard::Part;
 use crate::terminal::{DIM, say};
 use crate::{output, summary};
 
@@ -48,6 +49,9 @@ pub struct GradingArgs {
     /// Run each test this many times, and name those whose result varies
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     pub repeat: u16,
+    /// Do part K of N, of a run's tests or of a class's students; `grade merge` joins the parts
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Part>,
     #[command(flatten)]
     pub session: SessionArgs,
     #[command(flatten)]
@@ -66,6 +70,11 @@ impl Run {
         let session = &self.grading.session;
         let settings = session.settings(&self.submissions)?;
         self.check_names()?;
+        if self.grading.shard.is_some() && self.ci.is_used() {
+            return Err(Failure::usage(
+                "the flags for CI judge a whole run; give them to `grade merge`",
+            ));
+        }
         let subjects: Vec<Subject<'_>> = if self.reference {
             vec![None]
         } else {
@@ -83,16 +92,23 @@ impl Run {
             let grader =
                 session.grader(store, self.reference, self.grading.options(&self.submissions)?)?;
             let selection = self.grading.selection.select(&grader.suite, self.reference)?;
+            let shard = self.grading.shard.map(|part| {
+                let digest = |&subject: &Subject<'_>| session::load(subject, &grader).digest();
+                let digests: BTreeSet<_> = subjects.iter().map(digest).collect();
+                part.record(&self.grading, &grader.suite, &selection.tests, &format!("{digests:?}"))
+            });
+            let tests = Part::share(self.grading.shard, selection.tests);
             let batch = Reporter {
+                shard: shard.transpose()?,
                 args: &self.grading,
                 grader: &grader,
                 gate: &gate,
-                progress: Progress::new(selection.tests.len() * subjects.len()),
+                progress: Progress::new(tests.len() * subjects.len()),
                 subjects,
                 filtered_out: selection.filtered_out,
                 outcome: Mutex::new(Ok(status)),
             };
-            grader.grade(&selection.tests, &batch).map_err(Failure::fault)?;
+            grader.grade(&tests, &batch).map_err(Failure::fault)?;
             let effort = batch.progress.finish();
             status = batch.outcome.into_inner().unwrap_or_else(PoisonError::into_inner)?;
             say!("{DIM}{effort}{DIM:#}");
@@ -122,6 +138,7 @@ struct Reporter<'a> {
     gate: &'a Gate<'a>,
     subjects: Vec<Subject<'a>>,
     filtered_out: usize,
+    shard: Option<Shard>,
     progress: Progress,
     outcome: Mutex<Result<Status>>,
 }
@@ -143,7 +160,10 @@ impl Batch for Reporter<'_> {
         results.filtered_out = self.filtered_out;
         results.repeat_command =
             self.args.session.repeat_command(self.subjects[index], self.grader);
-        grade_engine::drop_empty_groups(&mut results);
+        results.shard.clone_from(&self.shard);
+        if self.shard.is_none() {
+            grade_engine::drop_empty_groups(&mut results);
+        }
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);
         }

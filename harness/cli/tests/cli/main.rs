@@ -2,15 +2,18 @@
 
 mod caching;
 mod ci;
+mod class;
 mod containment;
 mod endings;
 mod fuzzing;
+mod hand_in_rules;
 mod limits;
 mod maintaining;
 mod manual;
 mod official;
 mod reports;
 mod running;
+mod shards;
 mod suite_files;
 mod support;
 mod toolchains;

@@ -1,6 +1,7 @@
 //! Keeping a suite right: finding its flaws, and writing its expected files.
 
 mod bless;
+mod confirm;
 mod lint;
 mod trials;
 

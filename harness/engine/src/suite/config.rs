@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::compare::Compare;
+use super::hand_in::{HandInRule, Late};
 use super::rules::{Codes, LimitSettings, Pattern, Rules, Stdin, StreamRule};
 use crate::template::Words;
 
@@ -71,6 +72,10 @@ pub struct Config {
     /// Solutions that must not get full points.
     #[serde(default)]
     pub wrong: Vec<WrongSolution>,
+    /// Rules for the form of a hand-in, for `grade class` and `grade check`.
+    #[serde(default)]
+    pub hand_in: Vec<HandInRule>,
+    pub late: Option<Late>,
 }
 
 table_with_rules! {

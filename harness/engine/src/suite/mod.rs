@@ -4,6 +4,7 @@ mod bare;
 mod compare;
 mod config;
 mod discover;
+pub mod hand_in;
 mod rules;
 mod store;
 mod validate;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 pub use self::bare::Bare;
 pub use self::compare::{Comparison, Message, Mode};
 pub use self::config::{Config, Extensions, Start, Task};
-pub(crate) use self::discover::{group_of, rules_of};
+pub(crate) use self::discover::{group_of, parse_code, rules_of};
 pub use self::rules::{
     Amount, Codes, LimitSettings, Pattern, Rules, Stdin, StreamPatterns, StreamRule,
 };

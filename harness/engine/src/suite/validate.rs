@@ -21,6 +21,7 @@ pub fn config(config: &Config) -> Result<(), String> {
             return Err(format!("two groups have dir = {:?}; merge them", group.dir));
         }
     }
+    super::hand_in::validate(config)?;
     let points =
         config.groups.iter().map(|group| group.points).chain([config.points, config.bonus_cap]);
     match points.flatten().find(|points| !(0.0..=1e9).contains(points)) {

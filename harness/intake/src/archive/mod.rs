@@ -8,6 +8,7 @@ mod zipped;
 use std::panic::catch_unwind;
 
 use grade_engine::Unusable;
+pub use grade_engine::suite::hand_in::ArchiveKind as Format;
 use grade_sandbox::Tree;
 
 use self::members::Members;
@@ -20,47 +21,21 @@ pub const HEAD_BYTES: u64 = 512;
 /// The most that is unpacked, counting headers and what is left out.
 const MAX_STREAM_BYTES: u64 = 2 * Tree::MAX_BYTES;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Zip,
-    Tgz,
-    Tbz,
-    Tar,
-    Rar,
-    Txz,
-    SevenZip,
-}
-
-impl Format {
-    /// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
-    pub(crate) fn of(name: &str, head: &[u8]) -> Option<Self> {
-        const NOT_ARCHIVES: [&str; 9] =
-            ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
-        Some(match head {
-            _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
-            [0x1f, 0x8b, ..] => Self::Tgz,
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Self::Tbz,
-            [b'R', b'a', b'r', b'!', 0x1a, 7, ..] => Self::Rar,
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Self::Txz,
-            [b'7', b'z', 0xbc, 0xaf, ..] => Self::SevenZip,
-            _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) => Self::Tar,
-            _ => return None,
-        })
-    }
-
-    /// Its usual extension, which is also its name in `suite.toml`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Zip => "zip",
-            Self::Tgz => "tgz",
-            Self::Tbz => "tbz",
-            Self::Tar => "tar",
-            Self::Rar => "rar",
-            Self::Txz => "txz",
-            Self::SevenZip => "7z",
-        }
-    }
+/// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
+pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
+    const NOT_ARCHIVES: [&str; 9] =
+        ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
+    Some(match head {
+        _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Zip,
+        [0x1f, 0x8b, ..] => Format::Tgz,
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Format::Tbz,
+        [b'R', b'a', b'r', b'!', 0x1a, 7, ..] => Format::Rar,
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Format::Txz,
+        [b'7', b'z', 0xbc, 0xaf, ..] => Format::SevenZip,
+        _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) => Format::Tar,
+        _ => return None,
+    })
 }
 
 pub fn unpack(name: &str, format: Format, bytes: &[u8]) -> Result<Contents, Unusable> {

@@ -3,7 +3,7 @@ use grade_intake::{Contents, Format};
 use grade_sandbox::{Entry, Tree};
 use tar::EntryType;
 
-use crate::packing::*;
+use grade_archive_test::*;
 
 const FILES: Files<'_> = &[("work/run", b"#!/bin/sh\n"), ("work/lib/a.py", b"a = 1\n")];
 

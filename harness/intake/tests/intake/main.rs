@@ -1,3 +1,4 @@
 mod archives;
 mod downloads;
-mod packing;
+mod lateness;
+mod tables;

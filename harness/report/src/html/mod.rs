@@ -1,8 +1,10 @@
 //! A submission's page. All of it is there without scripts; the script only filters.
 
+mod class;
 mod diff;
 mod failure;
 mod page;
+mod standing;
 mod summary;
 mod tests_list;
 
@@ -10,6 +12,7 @@ use grade_results::Results;
 use maud::html;
 
 use crate::visible::one_line;
+pub use class::class_html;
 use page::Page;
 
 /// The report as one self-contained page.
@@ -22,6 +25,7 @@ pub fn html(results: &Results) -> String {
             (summary::header(results))
             main {
                 (summary::notices(results))
+                @if let Some(standing) = &results.standing { (standing::sections(standing)) }
                 (summary::groups(results))
                 (tests_list::tests(results))
             }

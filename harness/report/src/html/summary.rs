@@ -18,6 +18,9 @@ pub fn group_name(group: &Group) -> String {
 
 pub fn header(results: &Results) -> Markup {
     let score = results.score;
+    let (earned, max) = results.standing.as_ref().map_or((score.earned, score.max), |it| {
+        (it.total.unwrap_or_default(), it.max.unwrap_or_default())
+    });
     let required = || results.tests.iter().filter(|test| test.scored && !test.bonus);
     let passed = required().filter(|test| test.verdict == Verdict::Pass).count();
     html! {
@@ -28,11 +31,15 @@ pub fn header(results: &Results) -> Markup {
                     h1 { (one_line(&results.submission)) }
                 }
                 p.score {
-                    @if score.incomplete { "at least " }
-                    strong { (points(score.earned)) } " / " (points(score.max)) " points"
+                    @if let Some(standing) = &results.standing {
+                        (super::standing::headline(standing))
+                    } @else {
+                        @if score.incomplete { "at least " }
+                        strong { (points(score.earned)) } " / " (points(score.max)) " points"
+                    }
                 }
             }
-            (bar(score.earned, score.max))
+            (bar(earned, max))
             p.headline.muted {
                 span { (passed) " of " (count(required().count(), "required test")) " passed" }
                 @if score.bonus_max > 0.0 {

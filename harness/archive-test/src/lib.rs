@@ -1,4 +1,4 @@
-//! Archives for tests.
+//! Packs archives, sound and unsound. For tests only: whatever goes wrong is a panic.
 
 use std::io::{Cursor, Write};
 

@@ -1,0 +1,58 @@
+//! A course's terms, from the flags and else from `grade.toml`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use grade_intake::course::{Calendar, Course};
+
+use crate::failure::{Failure, Result};
+use crate::settings::Settings;
+
+#[derive(Args)]
+#[command(next_help_heading = "The course (each may be set in grade.toml)")]
+pub struct CourseArgs {
+    /// Who is in the class: a table with a login column, or a Canvas or Moodle export
+    #[arg(long, value_name = "CSV")]
+    roster: Option<PathBuf>,
+    /// The teacher's own points, comments and waivers, by login
+    #[arg(long, value_name = "CSV")]
+    points: Option<PathBuf>,
+    /// Hand-in times and extensions, by login
+    #[arg(long, value_name = "CSV")]
+    times: Option<PathBuf>,
+    /// The last minute that is in time, as in '2024-03-28 23:59'
+    #[arg(long, value_name = "TIME")]
+    deadline: Option<String>,
+    /// The zone of times that name none, as in Europe/Prague
+    #[arg(long, value_name = "ZONE")]
+    time_zone: Option<String>,
+}
+
+impl CourseArgs {
+    pub fn settle(&self, settings: &Settings) -> Result<Course> {
+        let path = |given: &Option<PathBuf>, set: &Option<PathBuf>| {
+            given.clone().or_else(|| Some(settings.folder.join(set.as_ref()?)))
+        };
+        let refusal = |key: &'static str, is_flag: bool| {
+            move |problem| match is_flag {
+                true => Failure::usage(format!("--{key}: {problem}")),
+                false => settings.error(format!("{key}: {problem}")),
+            }
+        };
+        let zone = self.time_zone.as_ref().or(settings.time_zone.as_ref());
+        let calendar = Calendar::new(zone.map(String::as_str), settings.date_order)
+            .map_err(refusal("time-zone", self.time_zone.is_some()))?;
+        let deadline = self.deadline.clone().or_else(|| settings.deadline());
+        let deadline = deadline.map(|text| calendar.deadline(&text)).transpose();
+        Ok(Course {
+            roster: path(&self.roster, &settings.roster),
+            points: path(&self.points, &settings.points),
+            times: path(&self.times, &settings.times),
+            encoding: settings.encoding.clone(),
+            deadline: deadline.map_err(refusal("deadline", self.deadline.is_some()))?,
+            calendar,
+            teacher_points: settings.teacher_points.clone(),
+            ..Course::default()
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! `--shard K/N`: one part of a run or of a class.
+
+use std::str::FromStr;
+
+use grade_engine::Suite;
+use grade_engine::suite::{CONFIG_FILE, Test};
+use grade_results::Shard;
+
+use crate::commands::run::GradingArgs;
+use crate::failure::Result;
+
+#[derive(Clone, Copy)]
+pub struct Part {
+    index: usize,
+    count: usize,
+}
+
+impl FromStr for Part {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parse = || {
+            let (index, count) = text.split_once('/')?;
+            let (index, count) = (index.parse().ok()?, count.parse::<u16>().ok()?.into());
+            (1..=count).contains(&index).then_some(Self { index, count })
+        };
+        parse().ok_or("give K/N, as in 2/8, with K from 1 to N and N at most 65535")
+    }
+}
+
+impl Part {
+    /// Items are dealt out in turn, so that a slow stretch of them is shared by all parts.
+    pub fn share<T>(part: Option<Self>, items: Vec<T>) -> Vec<T> {
+        let Self { index, count } = part.unwrap_or(Self { index: 1, count: 1 });
+        items.into_iter().skip(index - 1).step_by(count).collect()
+    }
+
+    /// The fingerprint holds nothing of this machine, since parts may run on several.
+    pub fn record(
+        self,
+        args: &GradingArgs,
+        suite: &Suite,
+        tests: &[&Test],
+        subjects: &str,
+    ) -> Result<Shard> {
+        let mut hasher = blake3::Hasher::new();
+        let mut add = |bytes: &[u8]| _ = hasher.update(blake3::hash(bytes).as_bytes());
+        let session = &args.session;
+        let flags =
+            (session.suite.bare_words(), session.machine.limit_words(), args.reveal, args.repeat);
+        add(format!("{} {flags:?} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
+        add(&suite.store.read(CONFIG_FILE).unwrap_or_default());
+        for test in tests {
+            let it = suite.question(test)?;
+            [test.id.as_bytes(), &it.source, &it.input, &it.output, &[it.code]]
+                .into_iter()
+                .for_each(&mut add);
+        }
+        let fingerprint = hasher.finalize().to_hex()[..32].to_owned();
+        Ok(Shard { index: self.index, count: self.count, fingerprint })
+    }
+}
+
+/// Undoes [`Part::share`], given all the shares in their order.
+pub fn gather<T>(shares: Vec<Vec<T>>) -> Vec<T> {
+    let mut shares: Vec<_> = shares.into_iter().map(Vec::into_iter).collect();
+    let rounds = shares.iter().map(ExactSizeIterator::len).max().unwrap_or(0);
+    let mut items = Vec::new();
+    for _ in 0..rounds {
+        items.extend(shares.iter_mut().filter_map(Iterator::next));
+    }
+    items
+}

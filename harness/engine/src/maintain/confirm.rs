@@ -1,0 +1,67 @@
+//! Whether the reference passes tests that somebody else wrote.
+
+use grade_results::{TestResult, Verdict};
+
+use crate::cache::Log;
+use crate::digest::Digest;
+use crate::suite::Question;
+use crate::{Grader, Submission, judge};
+
+/// After this many time-outs the rest are not run, so that no set of tests can hold up a class.
+const MOST_TIMEOUTS: usize = 2;
+
+impl Grader {
+    /// The reference's verdict on each question, from one worker; `error` where it gave none.
+    pub fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
+        let reference = self.candidate(Submission::reference(), questions.iter().map(|it| it.task));
+        let mut digest = Digest::default();
+        digest.bytes(&self.circumstances);
+        for it in questions {
+            digest.value(&(&*it.rules, &self.suite.config.tasks[it.task].reference, it.code));
+            digest.bytes(&it.source).bytes(&it.input).bytes(&it.output);
+        }
+        // The reference of a suite in a folder may change unseen.
+        let is_lasting = self.options.caches_verdicts && self.suite.store.folder().is_none();
+        let key = digest.finish();
+        let cache = self.options.cache.as_deref().filter(|_| is_lasting);
+        let log = cache.and_then(|cache| Log::open(cache, &key));
+        if let Some(verdicts) = log.as_ref().and_then(|log| log.get(&key)) {
+            return Ok(verdicts);
+        }
+        let verdicts = self.on_workers(1, |worker| {
+            let mut timeouts = 0;
+            let ask = |question| {
+                if timeouts >= MOST_TIMEOUTS {
+                    return Verdict::Error;
+                }
+                let TestResult { verdict, .. } = match reference.attempt(worker, question, false) {
+                    Ok(attempt) => judge::judge(worker, question, &attempt, false),
+                    Err(unusable) => judge::not_run(unusable),
+                };
+                timeouts += usize::from(verdict == Verdict::Timeout);
+                verdict
+            };
+            questions.iter().map(ask).collect::<Vec<_>>()
+        })?;
+        let verdicts = verdicts.concat();
+        if !verdicts.iter().any(|it| matches!(it, Verdict::Error | Verdict::Timeout)) {
+            log.inspect(|log| log.put(&key, &verdicts));
+        }
+        Ok(verdicts)
+    }
+}
+
+impl crate::Suite {
+    /// A question under the task's own rules, from the bytes of a test's files.
+    pub fn question_from(&self, task: usize, files: [&[u8]; 4]) -> Result<Question, String> {
+        let [source, input, output, code] = files;
+        Ok(Question {
+            task,
+            rules: self.config.rules_for(task, None).into(),
+            source: source.to_vec(),
+            input: input.to_vec(),
+            output: crate::text::unmarked(output.to_vec()),
+            code: crate::suite::parse_code(code)?,
+        })
+    }
+}

@@ -1,0 +1,166 @@
+//! What a handout asks of a hand-in, and what lateness costs. `grade-intake` applies both.
+
+use globset::{Glob, GlobBuilder, GlobMatcher};
+use grade_results::Penalty;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{Config, Pattern};
+
+/// One rule for the form of a hand-in.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct HandInRule {
+    /// What a waiver calls it.
+    pub name: String,
+    /// The rule in one sentence, for students.
+    pub about: String,
+    #[serde(default)]
+    pub penalty: Penalty,
+    /// It applies only to a hand-in that has such a file.
+    pub when: Option<FileGlob>,
+    /// It does not apply to a hand-in that has such a file.
+    pub unless: Option<FileGlob>,
+    pub check: Check,
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case", rename_all_fields = "kebab-case")]
+pub enum Check {
+    /// The archive is of one of these kinds, by its content.
+    Archive(Vec<ArchiveKind>),
+    /// The archive has one of these names.
+    ArchiveName(Vec<FileGlob>),
+    /// No folders, links or devices.
+    Flat,
+    /// The whole name of every file matches.
+    FileNames(Pattern),
+    /// Each of these matches a file.
+    Required(Vec<FileGlob>),
+    /// No executables, object files, libraries or class files.
+    NoBinaries,
+    /// The first lines of these files name the author.
+    Header {
+        files: Vec<FileGlob>,
+        lines: usize,
+        holds: Author,
+    },
+    /// One of these files exists, as PDF or PostScript.
+    Document {
+        files: Vec<FileGlob>,
+        max_pages: Option<usize>,
+    },
+    OwnTests(OwnTests),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum ArchiveKind {
+    Zip,
+    Tgz,
+    Tbz,
+    Tar,
+    Rar,
+    Txz,
+    #[serde(rename = "7z")]
+    SevenZip,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Author {
+    Login,
+    Name,
+    LoginOrName,
+}
+
+/// The student's own tests, which are counted and put to the reference.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct OwnTests {
+    /// The files that make a test each.
+    pub programs: Vec<FileGlob>,
+    pub at_least: usize,
+    /// A test holds if the reference passes it in one of these tasks.
+    pub tasks: Vec<String>,
+}
+
+/// The penalty for each started day after the deadline.
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Late {
+    /// Of the points earned.
+    pub percent_per_day: f64,
+    /// A hand-in that is later than this gets no points.
+    pub max_days: Option<u32>,
+}
+
+/// A glob in which `{login}` stands for the student's login.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+#[schemars(with = "String")]
+pub struct FileGlob(String);
+
+impl TryFrom<String> for FileGlob {
+    type Error = globset::Error;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Glob::new(&text.replace(Self::LOGIN, "*")).map(|_| Self(text))
+    }
+}
+
+impl FileGlob {
+    const LOGIN: &str = "{login}";
+
+    pub fn needs_login(&self) -> bool {
+        self.0.contains(Self::LOGIN)
+    }
+
+    pub fn shown(&self, login: Option<&str>) -> String {
+        self.0.replace(Self::LOGIN, login.unwrap_or("LOGIN"))
+    }
+
+    /// Without a login, any will do.
+    pub fn matcher(&self, login: Option<&str>) -> Option<GlobMatcher> {
+        let text = self.0.replace(Self::LOGIN, &login.map_or_else(|| "*".into(), globset::escape));
+        Some(GlobBuilder::new(&text).literal_separator(true).build().ok()?.compile_matcher())
+    }
+}
+
+impl std::fmt::Display for ArchiveKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::SevenZip => f.write_str("7z"),
+            kind => f.write_str(&format!("{kind:?}").to_uppercase()),
+        }
+    }
+}
+
+impl Late {
+    pub fn validate(&self) -> Result<(), String> {
+        match self.percent_per_day {
+            0.0..=100.0 => Ok(()),
+            percent => Err(format!("[late]: percent-per-day is {percent}; give 0 to 100")),
+        }
+    }
+}
+
+pub(super) fn validate(config: &Config) -> Result<(), String> {
+    for (index, rule) in config.hand_in.iter().enumerate() {
+        let refuse = |problem: String| format!("hand-in rule {:?}: {problem}", rule.name);
+        if rule.name.is_empty() || rule.name.contains([' ', ',', ';']) {
+            return Err(refuse("name it in one word, as in \"file-names\"".into()));
+        } else if config.hand_in[..index].iter().any(|other| other.name == rule.name) {
+            return Err(refuse("another has this name; rename one".into()));
+        }
+        rule.penalty.validate().map_err(refuse)?;
+        if let Check::OwnTests(tests) = &rule.check {
+            tests
+                .tasks
+                .iter()
+                .try_for_each(|it| config.task_named(it).map(drop))
+                .map_err(refuse)?;
+        }
+    }
+    config.late.as_ref().map_or(Ok(()), Late::validate)
+}

@@ -1,0 +1,219 @@
+//! CSV files as spreadsheets save them.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use encoding_rs::{Encoding, WINDOWS_1250};
+
+use crate::names::plain_words;
+
+/// DOS ends a text with this character, so none holds it otherwise.
+const END_MARK: &str = "\u{1a}";
+const MAX_BYTES: u64 = 32 << 20;
+
+/// What a column holds. Its title may be any of these, in any letter case and punctuation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Column(&'static [&'static str]);
+
+impl Column {
+    pub const LOGIN: Self = Self(&["login", "username", "sisloginid", "loginid", "netid"]);
+    pub const EMAIL: Self = Self(&["email", "emailaddress"]);
+    pub const NAME: Self = Self(&["name", "fullname", "student", "studentname", "jmeno"]);
+    pub const FIRST_NAME: Self = Self(&["firstname", "givenname"]);
+    pub const LAST_NAME: Self = Self(&["lastname", "surname", "familyname", "prijmeni"]);
+    pub const CANVAS_ID: Self = Self(&["canvasid", "id"]);
+    pub const SIS_ID: Self = Self(&["sisuserid", "idnumber"]);
+    pub const SECTION: Self = Self(&["section", "group"]);
+    pub const PARTICIPANT: Self = Self(&["identifier", "participant"]);
+    pub const FILE: Self = Self(&["file"]);
+    pub const COMMENT: Self = Self(&["comment", "comments", "feedback", "feedbackcomments"]);
+    pub const WAIVE: Self = Self(&["waive", "waived", "waiver"]);
+    pub const EXTENSION: Self = Self(&["extension"]);
+    pub const DATE: Self = Self(&["date"]);
+    pub const TIME: Self = Self(&[
+        "time",
+        "timestamp",
+        "submitted",
+        "submittedat",
+        "handedin",
+        "lastmodifiedsubmission",
+    ]);
+
+    pub const ALL: [Self; 15] = [
+        Self::LOGIN,
+        Self::EMAIL,
+        Self::NAME,
+        Self::FIRST_NAME,
+        Self::LAST_NAME,
+        Self::CANVAS_ID,
+        Self::SIS_ID,
+        Self::SECTION,
+        Self::PARTICIPANT,
+        Self::FILE,
+        Self::COMMENT,
+        Self::WAIVE,
+        Self::EXTENSION,
+        Self::DATE,
+        Self::TIME,
+    ];
+
+    pub fn is_titled(self, title: &str) -> bool {
+        self.0.contains(&plain_title(title).as_str())
+    }
+}
+
+pub fn plain_title(title: &str) -> String {
+    plain_words(title).concat()
+}
+
+pub struct Table {
+    name: String,
+    pub titles: Vec<String>,
+    plain_titles: Vec<String>,
+    pub rows: Vec<Row>,
+}
+
+pub struct Row {
+    pub line: u64,
+    cells: Vec<String>,
+    has_open_quote: bool,
+}
+
+impl Row {
+    pub fn cell(&self, index: usize) -> &str {
+        self.cells.get(index).map_or("", String::as_str)
+    }
+}
+
+impl Table {
+    pub fn read(
+        path: &Path,
+        encoding: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, String> {
+        let name = path.display().to_string();
+        let text = read_text(path, encoding, notes).map_err(|it| format!("{name}: {it}"))?;
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(END_MARK, "");
+        let is_key = |it: &String| Column::LOGIN.is_titled(it) || Column::EMAIL.is_titled(it);
+        // The delimiter is the one under which a header shows; what is above that is a title.
+        let readings = b",;\t|".iter().filter_map(|&delimiter| {
+            let mut rows = rows(&text, delimiter);
+            let headers =
+                rows.iter().enumerate().take(20).filter(|(_, it)| it.cells.iter().any(is_key));
+            let header = headers.map(|(index, _)| index).next()?;
+            Some(rows.split_off(header))
+        });
+        let mut rows = readings
+            .min_by_key(|it| (it[0].line, usize::MAX - it[0].cells.len()))
+            .ok_or(format!(
+                "{name}: no column is titled login, username or email; add a row of titles"
+            ))?;
+        let header = rows.remove(0);
+        let plain_titles = header.cells.iter().map(|title| plain_title(title)).collect();
+        let mut table = Self { name, titles: header.cells.clone(), plain_titles, rows };
+        // Canvas puts rows about its assignments below the header.
+        let is_about_columns = |row: &Row| {
+            row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting")
+        };
+        table.rows.retain(|row| !is_about_columns(row) && row.cells != header.cells);
+        table.check_shape(&header)?;
+        Ok(table)
+    }
+
+    fn check_shape(&self, header: &Row) -> Result<(), String> {
+        for (index, title) in self.plain_titles.iter().enumerate() {
+            if !title.is_empty() && self.plain_titles[..index].contains(title) {
+                let title = &self.titles[index];
+                return Err(
+                    self.error(header, format!("two columns are titled {title:?}; rename one"))
+                );
+            }
+        }
+        for row in &self.rows {
+            if row.has_open_quote {
+                return Err(self.error(
+                    row,
+                    "a quote is never closed, and swallows the lines below; close it",
+                ));
+            }
+            if row.cells.len() > self.titles.len() {
+                let cure = "put a cell that holds the delimiter, such as 1,5, in quotes";
+                return Err(
+                    self.error(row, format!("it has more cells than there are titles; {cure}"))
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub fn find(&self, column: Column) -> Option<usize> {
+        column.0.iter().find_map(|title| self.plain_titles.iter().position(|it| it == title))
+    }
+
+    /// Empty if there is no such column.
+    pub fn get<'a>(&self, row: &'a Row, column: Column) -> &'a str {
+        self.find(column).map_or("", |index| row.cell(index))
+    }
+
+    pub fn error(&self, row: &Row, problem: impl Display) -> String {
+        format!("{self}: line {}: {problem}", row.line)
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+fn read_text(
+    path: &Path,
+    encoding: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<String, String> {
+    if path.metadata().is_ok_and(|it| it.len() > MAX_BYTES) {
+        return Err(format!("it is larger than {} MiB; keep only this class", MAX_BYTES >> 20));
+    }
+    let bytes = std::fs::read(path).map_err(|error| format!("{error}; name a CSV file"))?;
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("it is a workbook; save it as CSV".into());
+    }
+    let legacy = encoding.map(|label| {
+        Encoding::for_label(label.as_bytes())
+            .ok_or(format!("{label:?} is no encoding; set one such as \"windows-1252\""))
+    });
+    let legacy = legacy.transpose()?;
+    grade_engine::text::decode(&bytes).or_else(|line| {
+        if Encoding::for_bom(&bytes).is_some() {
+            return Err(format!("line {line} is damaged; save the file again as UTF-8"));
+        }
+        notes.extend(legacy.is_none().then(|| {
+            format!(
+                "{} is not UTF-8 and was read as Windows-1250; if names look wrong, set `encoding`.",
+                crate::names::file_name(path)
+            )
+        }));
+        Ok(legacy.unwrap_or(WINDOWS_1250).decode(&bytes).0.into_owned())
+    })
+}
+
+/// The rows that hold anything, without the empty cells at their ends.
+fn rows(text: &str, delimiter: u8) -> Vec<Row> {
+    let mut reader = csv::ReaderBuilder::new();
+    let reader = reader.has_headers(false).flexible(true).delimiter(delimiter);
+    let is_padding = |it: char| it.is_whitespace() || matches!(it, '\u{feff}' | '\u{200b}');
+    let row = |record: csv::StringRecord| {
+        let mut cells: Vec<_> =
+            record.iter().map(|it| it.trim_matches(is_padding).to_owned()).collect();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+        let has_open_quote = record.iter().any(|cell| cell.contains(END_MARK));
+        // A record's position lies before the empty lines that precede it.
+        let position = record.position()?;
+        let skipped = text.bytes().skip(position.byte() as usize).take_while(|&it| it == b'\n');
+        Some(Row { line: position.line() + skipped.count() as u64, cells, has_open_quote })
+    };
+    // The mark is a row of its own, unless a quote is still open when the text ends.
+    let marked = format!("{text}\n{END_MARK}");
+    let records = reader.from_reader(marked.as_bytes()).into_records().flatten();
+    records.filter(|record| !record.iter().eq([END_MARK])).filter_map(row).collect()
+}

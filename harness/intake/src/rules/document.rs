@@ -1,0 +1,82 @@
+//! Documentation as PDF or PostScript, and its length.
+
+use std::io::{self, Read, Seek, Write};
+use std::process::{Command, ExitCode};
+
+use grade_engine::suite::hand_in::FileGlob;
+use grade_results::RuleOutcome;
+use rustix::process::{Resource, Rlimit, setrlimit};
+
+use super::{Finding, Subject, broken};
+use crate::names::listed;
+
+/// A program that checks rules must answer this first argument with [`serve_as_page_counter`].
+pub const PAGE_COUNTER_ARGUMENT: &str = "__count-pages";
+
+const MOST_DOCUMENTS: usize = 8;
+const CPU_SECONDS: u64 = 10;
+const MEMORY_BYTES: u64 = 2 << 30;
+
+pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>) -> Finding {
+    let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|it| it == b"%PDF-");
+    let (documents, others): (Vec<_>, Vec<_>) = subject
+        .matching(globs)
+        .into_iter()
+        .partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
+    if documents.is_empty() {
+        return broken(match others.iter().map(|(path, _)| path).collect::<Vec<_>>() {
+            others if others.is_empty() => format!("it lacks {}", subject.alternatives(globs)),
+            others => format!("{} is neither PDF nor PostScript", listed(&others)),
+        });
+    }
+    let Some(max_pages) = max_pages else { return subject.kept_by_name(globs) };
+    let mut uncounted = Vec::new();
+    for (index, (path, bytes)) in documents.into_iter().enumerate() {
+        let count = || if is_pdf(bytes) { pdf_pages(bytes).ok()? } else { postscript_pages(bytes) };
+        match (index < MOST_DOCUMENTS).then(count).flatten() {
+            Some(pages) if pages > max_pages => return broken(format!("{path} has {pages} pages")),
+            Some(1..) => {}
+            _ => uncounted.push(path),
+        }
+    }
+    if uncounted.is_empty() {
+        return subject.kept_by_name(globs);
+    }
+    (RuleOutcome::Doubtful, format!("the pages of {} could not be counted", listed(&uncounted)))
+}
+
+/// By the comments of the Document Structuring Conventions; an embedded figure has its own.
+fn postscript_pages(bytes: &[u8]) -> Option<usize> {
+    let (mut depth, mut pages) = (0usize, 0);
+    for line in bytes.split(|byte| matches!(byte, b'\n' | b'\r')) {
+        depth += usize::from(line.starts_with(b"%%BeginDocument"));
+        depth = depth.saturating_sub(line.starts_with(b"%%EndDocument").into());
+        pages += usize::from(depth == 0 && line.starts_with(b"%%Page:"));
+    }
+    (pages > 0).then_some(pages)
+}
+
+/// In a process of its own, so that a file which sends the parser astray costs only this count.
+fn pdf_pages(bytes: &[u8]) -> io::Result<Option<usize>> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes).and_then(|()| file.rewind())?;
+    let mut counter = Command::new(std::env::current_exe()?);
+    let output = counter.arg(PAGE_COUNTER_ARGUMENT).stdin(file).output()?;
+    Ok(String::from_utf8_lossy(&output.stdout).trim().parse().ok())
+}
+
+/// Prints the number of pages of the PDF on standard input.
+pub fn serve_as_page_counter() -> ExitCode {
+    let limits = [(Resource::Cpu, CPU_SECONDS), (Resource::As, MEMORY_BYTES), (Resource::Core, 0)];
+    for (resource, most) in limits {
+        // This fails where the limit is lower already.
+        let _ = setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
+    }
+    let count = || {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes).ok()?;
+        let document = lopdf::Document::load_mem(&bytes).ok()?;
+        writeln!(io::stdout(), "{}", document.get_pages().len()).ok()
+    };
+    count().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

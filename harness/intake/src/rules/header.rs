@@ -1,0 +1,43 @@
+//! The author's name or login in the first lines.
+
+use encoding_rs::{ISO_8859_2, UTF_8, WINDOWS_1250, WINDOWS_1252};
+use grade_engine::suite::hand_in::{Author, FileGlob};
+
+use super::{Finding, Subject, Writer, offending, unchecked};
+use crate::names::plain_words;
+
+const HEAD_BYTES: usize = 16 << 10;
+
+pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Author) -> Finding {
+    let Writer { login, name } = subject.writer;
+    let login = login.filter(|_| holds != Author::Name).map(|it| plain_words(it).join(" "));
+    let name = name.filter(|_| holds != Author::Login).map(plain_words);
+    // One part of the name will do: people drop middle names, and rosters add titles.
+    let names_author = |words: Vec<String>| {
+        login.as_ref().is_some_and(|login| words.join(" ").contains(login))
+            || name.iter().flatten().any(|part| part.len() > 1 && words.contains(part))
+    };
+    // A source file does not say how it is encoded. A byte-order mark overrides each of these.
+    let is_signed = |bytes: &[u8]| {
+        [UTF_8, WINDOWS_1250, ISO_8859_2, WINDOWS_1252].iter().any(|encoding| {
+            let head = encoding.decode(&bytes[..bytes.len().min(HEAD_BYTES)]).0;
+            names_author(head.lines().take(lines).flat_map(plain_words).collect())
+        })
+    };
+    let files = subject.matching(globs);
+    let unsigned = files.iter().filter(|(_, bytes)| !is_signed(bytes)).map(|(path, _)| path);
+    let unsigned: Vec<_> = unsigned.collect();
+    let wanted = match holds {
+        _ if files.is_empty() => return unchecked("there is no such file"),
+        _ if unsigned.is_empty() => "",
+        Author::Login | Author::LoginOrName if login.is_none() => {
+            return unchecked("the login is not known");
+        }
+        Author::Name | Author::LoginOrName if name.is_none() => {
+            return unchecked("the author's name is not known");
+        }
+        Author::Login => "the login",
+        Author::Name | Author::LoginOrName => "the author's name",
+    };
+    offending(&format!("{wanted} is not in the first {lines} lines of"), &unsigned)
+}

@@ -1,0 +1,62 @@
+//! The student's own tests: how many there are, and whether the reference agrees with them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use grade_engine::Grader;
+use grade_engine::suite::hand_in::OwnTests;
+use grade_results::{RuleOutcome, Verdict};
+
+use super::{File, Finding, Subject};
+use crate::names::{listed, stem};
+
+const MOST_RUN: usize = 100;
+
+pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding {
+    // Files that differ only in their extension are one test.
+    let programs = subject.matching(&rule.programs).into_iter().map(|file| (stem(file.0), file));
+    let programs: Vec<File<'_>> = programs.collect::<BTreeMap<_, _>>().into_values().collect();
+    let tried = &programs[..programs.len().min(MOST_RUN)];
+    let unconfirmed = unconfirmed(subject, tried, &rule.tasks, grader);
+
+    let mut finding = format!("{} found", programs.len());
+    if !tried.is_empty() && !rule.tasks.is_empty() {
+        let confirmed = tried.len() - unconfirmed.len();
+        finding += &format!("; the reference confirms {confirmed} of {}", tried.len());
+    }
+    let is_doubtful = !unconfirmed.is_empty() && !rule.tasks.is_empty();
+    if is_doubtful {
+        finding += &format!(", but not {}", listed(&unconfirmed));
+    }
+    match programs.len() < rule.at_least {
+        true => (RuleOutcome::Broken, finding),
+        false if is_doubtful => (RuleOutcome::Doubtful, finding),
+        false => (RuleOutcome::Kept, finding),
+    }
+}
+
+fn unconfirmed<'a>(
+    subject: &Subject<'a>,
+    programs: &[File<'a>],
+    tasks: &[String],
+    grader: &Grader,
+) -> Vec<&'a str> {
+    let suite = &grader.suite;
+    let files: HashMap<&str, &[u8]> = subject.files.iter().copied().collect();
+    let mut open = programs.to_vec();
+    for task in tasks.iter().filter_map(|name| suite.config.task_named(name).ok()) {
+        let extensions = &suite.config.tasks[task].ext;
+        let question = |&(path, source): &File<'a>| {
+            let [input, output, code] = [&extensions.input, &extensions.out, &extensions.rc]
+                .map(|it| files.get(&*format!("{}.{it}", stem(path))).copied().unwrap_or_default());
+            Some((path, suite.question_from(task, [source, input, output, code]).ok()?))
+        };
+        let (paths, questions): (Vec<_>, Vec<_>) = open.iter().filter_map(question).unzip();
+        if questions.is_empty() {
+            continue;
+        }
+        let verdicts = grader.confirm(&questions).unwrap_or_default();
+        let verdicts: HashMap<_, _> = paths.into_iter().zip(verdicts).collect();
+        open.retain(|(path, _)| verdicts.get(path) != Some(&Verdict::Pass));
+    }
+    open.into_iter().map(|(path, _)| path).collect()
+}

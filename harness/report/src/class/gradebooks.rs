@@ -1,0 +1,89 @@
+//! A class's points as CSV: our own form, and those that Canvas and Moodle import.
+
+use grade_results::{Class, Student};
+
+use crate::visible::one_line;
+use crate::wording::points;
+
+/// One line for each student. `total` is empty where a fault of ours leaves the score open.
+pub fn gradebook(class: &Class) -> String {
+    let titles = "login,name,total,max,tests,bonus,teacher,rule_penalty,late_penalty,days_late,\
+                  attention,comment";
+    let row = |student: &Student| {
+        let (who, it) = (&student.identity, &student.standing);
+        let judged = |value| number(it.total.and(Some(value)));
+        let attention = student.attention.iter().map(|it| match it.detail.as_str() {
+            "" => it.concern.title().to_owned(),
+            detail => format!("{}: {detail}", it.concern.title()),
+        });
+        vec![
+            text(&who.login),
+            text(&who.name),
+            number(it.total),
+            number(it.max),
+            judged(it.tests),
+            judged(it.bonus),
+            points(it.teacher),
+            judged(it.rule_penalty),
+            judged(it.late_penalty),
+            it.days_late.to_string(),
+            text(&attention.collect::<Vec<_>>().join(" | ")),
+            text(&it.comment),
+        ]
+    };
+    csv(titles.split(',').map(text).collect(), class.students.iter().map(row))
+}
+
+/// Without those whom Canvas could not know. It has no `Points Possible` row, which would change
+/// the assignment.
+pub fn canvas_gradebook(class: &Class) -> String {
+    let titles = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", &class.assignment];
+    let is_known = |it: &&Student| !it.identity.is_unknown || !it.identity.canvas_id.is_empty();
+    let row = |student: &Student| {
+        let who = &student.identity;
+        let name = if who.name.is_empty() { &who.login } else { &who.name };
+        let login = if who.is_unknown { "" } else { &who.login };
+        let cells = [name, &who.canvas_id, &who.sis_id, login, &who.section].map(text);
+        [cells.to_vec(), vec![number(student.standing.total)]].concat()
+    };
+    csv(titles.map(text).into(), class.students.iter().filter(is_known).map(row))
+}
+
+/// Without those whom Moodle could not know, since one unknown user aborts its import.
+pub fn moodle_gradebook(class: &Class) -> String {
+    let titles = ["Username", "Email address", &class.assignment, "Feedback"];
+    let row = |Student { identity, standing, .. }: &Student| {
+        vec![
+            text(&identity.login),
+            text(&identity.email),
+            number(standing.total),
+            text(&standing.comment),
+        ]
+    };
+    csv(
+        titles.map(text).into(),
+        class.students.iter().filter(|it| !it.identity.is_unknown).map(row),
+    )
+}
+
+fn number(value: Option<f64>) -> String {
+    value.map(points).unwrap_or_default()
+}
+
+/// A cell that no spreadsheet runs, not even one that splits lines at semicolons.
+fn text(cell: &str) -> String {
+    let defused = |part: &str| {
+        let start = part.trim_start_matches(|it: char| it.is_whitespace() || it == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{part}", if is_formula { "'" } else { "" })
+    };
+    one_line(&cell.replace(['\n', '\t'], " ")).split(';').map(defused).collect::<Vec<_>>().join(";")
+}
+
+fn csv(titles: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in std::iter::once(titles).chain(rows) {
+        writer.write_record(row).expect("rows of one length, written to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().expect("written to memory")).into_owned()
+}
