@@ -117,7 +117,7 @@ impl FileGlob {
     }
 
     pub fn shown(&self, login: Option<&str>) -> String {
-        self.0.replace(Self::LOGIN, login.unwrap_or("LOGIN"))
+        self.0.trim_start_matches("**/").replace(Self::LOGIN, login.unwrap_or("LOGIN"))
     }
 
     /// Without a login, any will do.

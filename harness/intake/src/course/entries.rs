@@ -6,6 +6,8 @@ use super::table::{Column, Row, Table, plain_title};
 use super::{Course, Entries, Member};
 
 const MOST_PROBLEMS_SHOWN: usize = 10;
+/// Titles of columns that hold points which are counted already.
+const SUMS: [&str; 5] = ["total", "sum", "celkem", "max", "tests"];
 
 impl Course {
     /// Gives a sentence on which columns were counted.
@@ -54,6 +56,13 @@ impl Course {
     fn point_columns(&self, table: &Table) -> Result<Vec<(usize, f64)>, String> {
         let titles = || table.titles.iter().enumerate();
         if self.teacher_points.is_empty() {
+            let is_sum = |title: &str| SUMS.contains(&plain_title(title).as_str());
+            if let Some((_, title)) = titles().find(|it| is_sum(it.1)) {
+                return Err(format!(
+                    "{table}: the column {title} would be added to the points; remove it, or name the \
+                     columns that count under [teacher-points] in grade.toml"
+                ));
+            }
             let is_free =
                 |it: &str| !it.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(it));
             return Ok(titles()
@@ -118,11 +127,14 @@ impl Course {
             }
             let deadline =
                 self.deadline.as_ref().ok_or("an extension needs a deadline; set one")?;
-            let extension = match cell.trim_end_matches(['d', 'a', 'y', 's', ' ']).parse::<u16>() {
-                Ok(days @ ..1000) => {
-                    deadline.plus_days(days.into()).ok_or("that is too far off")?
+            let extension = match number(cell.trim_end_matches(['d', 'a', 'y', 's', ' '])) {
+                Some(days @ 0.0..1000.0) if days.fract() == 0.0 => {
+                    deadline.plus_days(days as i64).ok_or("the extension ends too far off")?
                 }
-                _ => self.calendar.deadline(cell)?,
+                Some(_) => {
+                    return Err(format!("{cell} is no extension; give whole days, or a deadline"));
+                }
+                None => self.calendar.deadline(cell)?,
             };
             match entries.extension.replace(extension.clone()) {
                 Some(other) if other != extension => {

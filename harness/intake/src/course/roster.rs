@@ -93,7 +93,7 @@ fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
     for row in &table.rows {
         let identity = identity(table, row);
         let login = &identity.login;
-        if login.is_empty() || login.contains(char::is_control) {
+        if !login.contains(char::is_alphanumeric) || login.contains(char::is_control) {
             return Err(table.error(row, "it has no login; add one, or remove the line"));
         } else if let Some(line) = lines.insert(login.to_lowercase(), row.line) {
             return Err(table.error(row, format!("{login} is on line {line} too; remove one")));
@@ -121,7 +121,7 @@ fn identity(table: &Table, row: &Row) -> Identity {
         is_unknown: false,
         name: if first.contains(&last) { first } else { format!("{first} {last}").trim().into() },
         email: get(Column::EMAIL),
-        canvas_id: get(Column::CANVAS_ID),
+        canvas_id: table.canvas_id(row).to_owned(),
         sis_id: get(Column::SIS_ID),
         section: get(Column::SECTION),
     }

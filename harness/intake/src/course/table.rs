@@ -150,6 +150,12 @@ impl Table {
         column.0.iter().find_map(|title| self.plain_titles.iter().position(|it| it == title))
     }
 
+    /// Only in Canvas's own export is a plain `ID` Canvas's.
+    pub fn canvas_id<'a>(&self, row: &'a Row) -> &'a str {
+        let is_sure = self.find(Column(&["canvasid", "sisloginid"])).is_some();
+        if is_sure { self.get(row, Column::CANVAS_ID) } else { "" }
+    }
+
     /// Empty if there is no such column.
     pub fn get<'a>(&self, row: &'a Row, column: Column) -> &'a str {
         self.find(column).map_or("", |index| row.cell(index))
@@ -184,8 +190,8 @@ fn read_text(
     });
     let legacy = legacy.transpose()?;
     grade_engine::text::decode(&bytes).or_else(|line| {
-        if Encoding::for_bom(&bytes).is_some() {
-            return Err(format!("line {line} is damaged; save the file again as UTF-8"));
+        if Encoding::for_bom(&bytes).is_some() || (legacy.is_none() && is_mostly_utf8(&bytes)) {
+            return Err(format!("line {line} is not UTF-8 like the rest; mend it, or set `encoding`"));
         }
         notes.extend(legacy.is_none().then(|| {
             format!(
@@ -195,6 +201,12 @@ fn read_text(
         }));
         Ok(legacy.unwrap_or(WINDOWS_1250).decode(&bytes).0.into_owned())
     })
+}
+
+/// Text in a legacy encoding forms a UTF-8 character only by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let sound = bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii());
+    sound.count() > bytes.utf8_chunks().filter(|it| !it.invalid().is_empty()).count()
 }
 
 /// The rows that hold anything, without the empty cells at their ends.

@@ -43,6 +43,8 @@ fn what_is_unclear_in_a_table_is_named() {
         (1, "login,talk\nsample01,1,5", "line 2: it has more cells"),
         (1, "login,talk\nsample01,NaN", "line 2: talk is \"NaN\""),
         (1, "login,talk\nsample01,1\nsample01,2", "line 3: sample01 is on line 2 too"),
+        (1, "login,talk,Total\nsample01,1,1", "Total would be added"),
+        (2, "login,time,extension\nsample01,,1.5", "line 2: 1.5 is no extension"),
         (1, "login,waive\nsample01,flat", "no rule is named \"flat\""),
         (1, "login,comment\nsample01,\"good\nsample02,bad\n", "line 2: a quote"),
         (
@@ -58,6 +60,13 @@ fn what_is_unclear_in_a_table_is_named() {
         let error = enrol(&mut course, &["sample01"], tables).unwrap_err();
         assert!(error.contains(problem), "{error}");
     }
+}
+
+#[test]
+fn one_stray_byte_does_not_garble_a_table() {
+    let roster = ["login,name\nsample01,Ukázkový\nsample02,".as_bytes(), b"\xeb"].concat();
+    let error = enrol(&mut Course::default(), &[], [Some(&roster), None, None]).unwrap_err();
+    assert!(error.contains("line 3 is not UTF-8"), "{error}");
 }
 
 #[test]

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use grade_results::{Class, ClassTest, Student, Verdict};
 
 use super::{has_run, tallies};
-use crate::wording::count;
 
 /// The best are a quarter of those whose tests ran, and at least this many.
 const FEWEST_BEST: usize = 3;
@@ -33,10 +32,7 @@ impl Suspect<'_> {
             agreeing => format!(", {agreeing} with the same answer"),
         };
         let Self { failing, best, passing, .. } = self;
-        format!(
-            "{failing} of the best {best} fail{agreement}; passed by {}",
-            count(*passing, "student")
-        )
+        format!("{failing} of the best {best} fail{agreement}; {passing} in the class pass")
     }
 }
 

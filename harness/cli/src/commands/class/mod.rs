@@ -53,6 +53,9 @@ impl ClassCommand {
         let mut download = self.open(&secret, named_store.as_ref())?;
         let store = named_store.map_or_else(|| self.fitting_suite(&download), Ok)?;
         secret.extend([self.hand_ins.clone(), download.folder.clone()]);
+        // A hand-in may be a link to another place.
+        let paths = download.hand_ins.iter().map(|it| it.path()).filter(|it| it.is_symlink());
+        secret.extend(paths.filter_map(|path| path.canonicalize().ok()));
         let grader = args.session.grader(store, false, args.options(&secret)?)?;
         settings.apply_rules(&grader.suite.config, &mut course)?;
         let selection = args.selection.select(&grader.suite, false)?;
@@ -63,7 +66,7 @@ impl ClassCommand {
         class.assignment = settings.assignment.clone().unwrap_or_else(|| class.title.clone());
         class.filtered_out = selection.filtered_out;
         class.notices = enrolment.notices;
-        class.notices.extend(self.notices(&download, &course));
+        class.notices.extend(self.notices(&download, &course, &enrolment.members));
         let subjects = || describe(&enrolment.members, &course, &class);
         let shard =
             args.shard.map(|it| it.record(args, &grader.suite, &selection.tests, &subjects()));
@@ -122,9 +125,12 @@ impl ClassCommand {
         })
     }
 
-    fn notices(&self, download: &Download, course: &Course) -> Vec<String> {
+    fn notices(&self, download: &Download, course: &Course, members: &[Member]) -> Vec<String> {
+        let may_be_mixed_up = members.iter().any(|it| it.identity.is_unknown)
+            && members.iter().any(|it| it.hand_in.is_none());
         let passed_over = &download.passed_over;
         let notices = [
+            may_be_mixed_up.then(|| "Some hand-ins match no student, and some students have none: match them before importing.".into()),
             (!passed_over.is_empty())
                 .then(|| format!("Taken for nobody's hand-in: {}.", passed_over.join(", "))),
             (course.late.is_some() && course.times.is_none())
