@@ -24,8 +24,8 @@ pub fn read(bytes: &[u8], members: &mut Members) -> Result<(), Unusable> {
 
 /// Unpacks a course system's download, which is too large for memory, into an empty folder.
 pub fn extract_download(path: &Path, folder: &Path) -> Result<(), Unusable> {
-    let mut archive =
-        ZipArchive::new(File::open(path).map_err(Unusable::ours)?).map_err(explain)?;
+    let mut archive = ZipArchive::new(File::open(path).map_err(Unusable::ours)?)
+        .map_err(|_| Unusable::theirs("it is no ZIP, or is cut short"))?;
     let size = archive.decompressed_size().unwrap_or_default();
     if archive.len() > MAX_DOWNLOAD_ENTRIES || size > MAX_DOWNLOAD_BYTES.into() {
         return Err(Unusable::theirs(format!(

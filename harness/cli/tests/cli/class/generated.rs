@@ -113,7 +113,7 @@ fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> 
             put(format!("{login}.zip"), &ruins[number / 15 % 3]);
             return Form::Broken;
         }
-        14 if number % 2 == 0 => return Form::Absent,
+        14 if number.is_multiple_of(2) => return Form::Absent,
         _ => put(format!("{login}.zip"), &zip(files)),
     }
     Form::Sound
