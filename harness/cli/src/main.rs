@@ -38,6 +38,7 @@ enum Command {
     Check(commands::check::Check),
     Class(commands::class::ClassCommand),
     Merge(commands::merge::Merge),
+    Similar(commands::similar::Similar),
     Fuzz(commands::fuzz::Fuzz),
     /// List, start, copy, check and extend suites
     #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
@@ -72,6 +73,7 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run().map(Into::into),
         Command::Class(command) => command.run().map(Into::into),
         Command::Merge(command) => command.run().map(Into::into),
+        Command::Similar(command) => command.run().map(Into::into),
         Command::Fuzz(command) => command.run().map(Into::into),
         Command::Suite(command) => command.run().map(Into::into),
         Command::Init(command) => command.run().map(Into::into),

@@ -3,6 +3,7 @@
 mod class;
 mod run;
 mod standing;
+pub mod similarity;
 mod test;
 
 pub use class::{Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student};

@@ -7,4 +7,5 @@ pub mod manual;
 pub mod merge;
 pub mod run;
 pub mod show;
+pub mod similar;
 pub mod suite;

@@ -14,6 +14,7 @@ mod official;
 mod reports;
 mod running;
 mod shards;
+mod similar;
 mod suite_files;
 mod support;
 mod toolchains;

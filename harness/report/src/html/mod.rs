@@ -5,6 +5,7 @@ mod diff;
 mod failure;
 mod page;
 mod standing;
+mod similarity;
 mod summary;
 mod tests_list;
 
@@ -14,6 +15,7 @@ use maud::html;
 use crate::visible::one_line;
 pub use class::class_html;
 use page::Page;
+pub use similarity::{percent, similarity_html};
 
 /// The report as one self-contained page.
 pub fn html(results: &Results) -> String {

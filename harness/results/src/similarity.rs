@@ -1,0 +1,112 @@
+//! What `grade similar` found. It is for the teacher alone. Every share is from 0 to 1.
+
+use std::ops::Range;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Similarity {
+    /// This year's first. Everything else refers to a hand-in by its place here.
+    pub hand_ins: Vec<HandIn>,
+    /// The closest pairs, highest first.
+    pub pairs: Vec<Pair>,
+    /// The number of all pairs in each of equal steps of similarity.
+    pub distribution: Vec<u64>,
+    /// A pair stands out from this similarity on.
+    pub threshold: f64,
+    /// Code was left out if more of this year's hand-ins than this hold it.
+    pub most_holders: usize,
+    /// The hand-ins that are joined by pairs which stand out, the closest first.
+    pub clusters: Vec<Vec<usize>>,
+    pub has_starter_code: bool,
+    /// Whether the class's results were at hand, to look for shared wrong answers.
+    pub has_class_results: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct HandIn {
+    pub name: String,
+    pub is_prior: bool,
+    /// Why it was not compared at all.
+    pub problem: Option<String>,
+    /// Too little is left of it, without starter code and common code, to reach a full score.
+    pub is_slight: bool,
+    pub notes: Vec<FileNote>,
+}
+
+/// Files that were not compared in the usual way.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FileNote {
+    pub what: String,
+    /// A limit was met, so code may have gone unseen.
+    pub is_limit: bool,
+    pub count: usize,
+    /// The first few.
+    pub paths: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Pair {
+    /// The left one is always this year's.
+    pub hand_ins: [usize; 2],
+    /// How much of each is found in the other.
+    pub shares: [f64; 2],
+    pub shared_fingerprints: usize,
+    /// The left and the right code, for the top pairs only.
+    pub listings: Option<[Listing; 2]>,
+    /// The rarest first.
+    pub wrong_answers: Vec<WrongAnswer>,
+}
+
+/// One side of a pair: its matches, with some lines around them.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Listing {
+    pub passages: Vec<Passage>,
+    /// The matches for which there was no room.
+    pub matches_left_out: usize,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Passage {
+    pub path: String,
+    pub first_line: usize,
+    pub text: String,
+    /// In order, and apart.
+    pub marks: Vec<Mark>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Mark {
+    /// The other side has one mark of the same number.
+    pub number: usize,
+    /// Within the passage's text.
+    pub bytes: Range<usize>,
+}
+
+/// A test on which both of a pair give the same wrong answer.
+#[derive(Debug, Clone, PartialEq)]
+pub struct WrongAnswer {
+    pub test: String,
+    /// How many other hand-ins give it too.
+    pub others: usize,
+}
+
+impl Similarity {
+    pub fn stands_out(&self, pair: &Pair) -> bool {
+        pair.similarity() >= self.threshold
+    }
+
+    pub fn names(&self, pair: &Pair) -> [&str; 2] {
+        pair.hand_ins.map(|index| self.hand_ins[index].name.as_str())
+    }
+
+    /// The place in `clusters` of the one that holds both.
+    pub fn cluster_of(&self, pair: &Pair) -> Option<usize> {
+        self.clusters.iter().position(|members| pair.hand_ins.iter().all(|it| members.contains(it)))
+    }
+}
+
+impl Pair {
+    /// The larger share, so that padding one side does not lower it.
+    pub fn similarity(&self) -> f64 {
+        self.shares[0].max(self.shares[1])
+    }
+}

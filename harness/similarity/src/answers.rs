@@ -1,0 +1,39 @@
+//! Wrong answers that a pair shares and few others give. They never change the ranking.
+
+use std::collections::{HashMap, HashSet};
+
+use grade_results::similarity::{Similarity, WrongAnswer};
+
+/// For each graded hand-in by name, its failed tests, each with a digest of the answer.
+pub type Answers<'a> = HashMap<&'a str, HashSet<(&'a str, &'a str)>>;
+
+/// An answer is rare if the others who give it are at most a twentieth of the class, and at most
+/// this many. The pair's own cluster does not count, or a ring would make its own answers usual.
+const MAX_OTHERS: usize = 5;
+
+pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
+    let mut givers = HashMap::<_, usize>::new();
+    answers.values().flatten().for_each(|answer| *givers.entry(answer).or_default() += 1);
+    let most_others = (answers.len() / 20).min(MAX_OTHERS);
+    let answers_of = |hand_in: usize| {
+        let hand_in = &similarity.hand_ins[hand_in];
+        answers.get(hand_in.name.as_str()).filter(|_| !hand_in.is_prior)
+    };
+    let found = similarity.pairs.iter().map(|pair| {
+        let [Some(left), Some(right)] = pair.hand_ins.map(answers_of) else { return Vec::new() };
+        let group =
+            similarity.cluster_of(pair).map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
+        let group: Vec<_> = group.iter().filter_map(|&it| answers_of(it)).collect();
+        let mut rare: Vec<_> = (left.intersection(right))
+            .filter(|it| {
+                givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count()
+            })
+            .map(|it| WrongAnswer { test: it.0.to_owned(), others: givers[it].saturating_sub(2) })
+            .collect();
+        rare.sort_by(|a, b| (a.others, &a.test).cmp(&(b.others, &b.test)));
+        rare
+    });
+    let found: Vec<_> = found.collect();
+    similarity.pairs.iter_mut().zip(found).for_each(|(pair, rare)| pair.wrong_answers = rare);
+    similarity.has_class_results = true;
+}

@@ -1,0 +1,121 @@
+//! Scores and ranks the pairs of a class.
+
+use std::cmp::Ordering;
+
+use grade_results::similarity::{self as record, Pair, Similarity};
+use rayon::prelude::*;
+
+use crate::index::Index;
+use crate::{Code, Starter, clusters, listing, matches};
+
+const STEPS: usize = 50;
+/// More than the largest group that is not common, so that no pair within a cluster is lost.
+const PAIRS_OF_A_HAND_IN: usize = 50;
+/// Of pairs that do not stand out, only enough to fill up to this number are kept.
+const PAIRS_KEPT: usize = 5000;
+/// Listed are the pairs that stand out and a few more to compare them with, up to a limit.
+const FURTHER_LISTINGS: usize = 10;
+const MAX_LISTINGS: usize = 100;
+
+pub struct HandIn {
+    pub name: String,
+    /// From an earlier year, and so compared with this year's only.
+    pub is_prior: bool,
+    /// The error says why it could not be read.
+    pub code: Result<Code, String>,
+}
+
+/// What one of this year's hand-ins adds.
+struct Row {
+    closest: f64,
+    steps: [u64; STEPS],
+    pairs: Vec<Pair>,
+}
+
+/// `starter` is the one that every [`Code`] was made with.
+pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
+    hand_ins.sort_by_key(|it| it.is_prior);
+    let current = hand_ins.partition_point(|it| !it.is_prior);
+    let (mut hand_ins, codes): (Vec<_>, Vec<_>) = hand_ins.into_iter().map(describe).unzip();
+    let index = Index::new(&codes, current);
+    for (place, hand_in) in hand_ins.iter_mut().enumerate() {
+        hand_in.is_slight = hand_in.problem.is_none() && index.is_slight(place);
+    }
+
+    let compared: Vec<_> = (0..codes.len()).filter(|&it| hand_ins[it].problem.is_none()).collect();
+    let lefts = &compared[..compared.partition_point(|&it| it < current)];
+    let rows: Vec<Row> = lefts.par_iter().map(|&left| row(&index, left)).collect();
+    let mut distribution: Vec<u64> =
+        (0..STEPS).map(|step| rows.iter().map(|row| row.steps[step]).sum()).collect();
+    let all_pairs: usize = (1..=lefts.len()).map(|done| compared.len() - done).sum();
+    distribution[0] += all_pairs as u64 - distribution.iter().sum::<u64>();
+
+    let threshold = threshold(rows.iter().map(|row| row.closest).collect());
+    let mut pairs: Vec<Pair> = rows.into_iter().flat_map(|row| row.pairs).collect();
+    pairs.par_sort_unstable_by(by_rank);
+    let standing_out = pairs.partition_point(|pair| pair.similarity() >= threshold);
+    pairs.truncate(standing_out.max(PAIRS_KEPT));
+    pairs.par_iter_mut().take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS)).for_each(|pair| {
+        let sides = pair.hand_ins.map(|it| &codes[it]);
+        pair.listings = Some(listing::listings(sides, matches::find(sides, &index.common)));
+    });
+    Similarity {
+        clusters: clusters::of(&pairs[..standing_out]),
+        hand_ins,
+        pairs,
+        distribution,
+        threshold,
+        most_holders: index.most_holders,
+        has_starter_code: !starter.is_empty(),
+        has_class_results: false,
+    }
+}
+
+fn describe(HandIn { name, is_prior, code }: HandIn) -> (record::HandIn, Code) {
+    let (mut code, problem) = match code {
+        Ok(code) if code.text.is_empty() => (code, Some("it holds no text to compare".to_owned())),
+        Ok(code) => (code, None),
+        Err(problem) => (Code::default(), Some(problem)),
+    };
+    let notes = std::mem::take(&mut code.notes);
+    (record::HandIn { name, is_prior, problem, is_slight: false, notes }, code)
+}
+
+fn row(index: &Index, left: usize) -> Row {
+    let mut row = Row { closest: 0.0, steps: [0; STEPS], pairs: Vec::new() };
+    for (right, overlap) in index.overlaps(left) {
+        let pair = Pair {
+            hand_ins: [left, right],
+            shares: [left, right].map(|side| index.share(side, &overlap)),
+            shared_fingerprints: overlap.fingerprints,
+            ..Pair::default()
+        };
+        row.closest = row.closest.max(pair.similarity());
+        if left < right {
+            row.steps[((pair.similarity() * STEPS as f64) as usize).min(STEPS - 1)] += 1;
+            row.pairs.push(pair);
+        }
+    }
+    row.pairs.sort_unstable_by(by_rank);
+    row.pairs.truncate(PAIRS_OF_A_HAND_IN);
+    row.pairs.shrink_to_fit();
+    row
+}
+
+fn by_rank(a: &Pair, b: &Pair) -> Ordering {
+    (b.similarity().total_cmp(&a.similarity()))
+        .then(b.shared_fingerprints.cmp(&a.shared_fingerprints))
+        .then(a.hand_ins.cmp(&b.hand_ins))
+}
+
+/// Twice what the median hand-in shares with its closest other, since a narrow assignment makes
+/// everyone alike. Those that stand out in any case have no say, and nor has a mere handful.
+fn threshold(mut closest: Vec<f64>) -> f64 {
+    const LOWEST: f64 = 0.3;
+    const HIGHEST: f64 = 0.6;
+    closest.retain(|&similarity| similarity < HIGHEST);
+    closest.sort_unstable_by(f64::total_cmp);
+    let usual = if closest.len() < 10 { 0.0 } else { closest[closest.len() / 2] };
+    // A whole number of steps, so that the line falls between two bars of the distribution.
+    ((2.0 * usual).clamp(LOWEST, HIGHEST) * STEPS as f64).round() / STEPS as f64
+}

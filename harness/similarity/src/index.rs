@@ -1,0 +1,108 @@
+//! Who holds each fingerprint. Only hand-ins that meet in this index are ever compared.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Code;
+
+/// About 25 lines. A hand-in with fewer has its share scaled down: a few lines show little.
+const ENOUGH_FINGERPRINTS: usize = 60;
+
+pub struct Index {
+    /// For each fingerprint that a few hand-ins share, its weight and those hand-ins.
+    shared: Vec<(f64, Vec<u32>)>,
+    /// For each hand-in, its places in `shared`.
+    held: Vec<Vec<u32>>,
+    /// For each hand-in, all its fingerprints but the common ones.
+    totals: Vec<Amount>,
+    pub common: FxHashSet<u64>,
+    /// The limit among this year's hand-ins.
+    pub most_holders: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Amount {
+    weight: f64,
+    pub fingerprints: usize,
+}
+
+impl Amount {
+    fn add(&mut self, weight: f64) {
+        self.weight += weight;
+        self.fingerprints += 1;
+    }
+}
+
+/// Code in more hand-ins than this is common. Two may always share. Past that it takes over half
+/// of a small class, and a fifth of a large one, but never so few that a ring of eight would vanish.
+/// The upper limit keeps the work in proportion to the size of the class.
+fn most_holders(hand_ins: usize) -> usize {
+    (hand_ins / 5).clamp(8, 40).min(hand_ins / 2).max(2)
+}
+
+/// The inverse document frequency, scaled so that what one or two hand-ins hold weighs 1.
+fn weight(holders: usize, hand_ins: usize) -> f64 {
+    if holders <= 2 { 1.0 } else { 1.0 - ((holders - 1) as f64).log(hand_ins as f64) }
+}
+
+impl Index {
+    /// The first `current` of `codes` are this year's.
+    pub fn new(codes: &[Code], current: usize) -> Self {
+        let mut postings = Vec::with_capacity(codes.iter().map(|it| it.fingerprints.len()).sum());
+        for (holder, code) in (0_u32..).zip(codes) {
+            postings.extend(code.fingerprints.iter().map(|it| (it.hash, holder)));
+        }
+        postings.par_sort_unstable();
+        postings.dedup();
+
+        let with_code = |codes: &[Code]| codes.iter().filter(|it| !it.text.is_empty()).count();
+        let everyone = with_code(codes);
+        let mut index = Self {
+            shared: Vec::new(),
+            held: vec![Vec::new(); codes.len()],
+            totals: vec![Amount::default(); codes.len()],
+            common: FxHashSet::default(),
+            most_holders: most_holders(with_code(&codes[..current])),
+        };
+        for group in postings.chunk_by(|a, b| a.0 == b.0) {
+            let this_year = group.partition_point(|&(_, holder)| (holder as usize) < current);
+            if this_year > index.most_holders || group.len() > most_holders(everyone) {
+                index.common.insert(group[0].0);
+            } else {
+                let holders = group.iter().map(|&(_, holder)| holder);
+                index.add(weight(group.len(), everyone), holders.collect());
+            }
+        }
+        index
+    }
+
+    fn add(&mut self, weight: f64, holders: Vec<u32>) {
+        holders.iter().for_each(|&holder| self.totals[holder as usize].add(weight));
+        if holders.len() > 1 {
+            let place = self.shared.len() as u32;
+            holders.iter().for_each(|&holder| self.held[holder as usize].push(place));
+            self.shared.push((weight, holders));
+        }
+    }
+
+    /// What a hand-in shares with each of the others that it shares anything with.
+    pub fn overlaps(&self, hand_in: usize) -> FxHashMap<usize, Amount> {
+        let mut overlaps = FxHashMap::<usize, Amount>::default();
+        for (weight, holders) in self.held[hand_in].iter().map(|&it| &self.shared[it as usize]) {
+            for &other in holders.iter().filter(|&&other| other as usize != hand_in) {
+                overlaps.entry(other as usize).or_default().add(*weight);
+            }
+        }
+        overlaps
+    }
+
+    pub fn share(&self, hand_in: usize, overlap: &Amount) -> f64 {
+        let total = &self.totals[hand_in];
+        let scale = (total.fingerprints as f64 / ENOUGH_FINGERPRINTS as f64).min(1.0);
+        scale * overlap.weight / total.weight
+    }
+
+    pub fn is_slight(&self, hand_in: usize) -> bool {
+        self.totals[hand_in].fingerprints < ENOUGH_FINGERPRINTS
+    }
+}

@@ -1,0 +1,107 @@
+//! Tokens without a grammar.
+
+use std::ops::Range;
+
+use super::{Symbol, Token, Tokens, hash};
+
+/// What opens and what closes each kind of comment.
+#[derive(Debug, Clone, Copy)]
+pub struct Comments(&'static [(&'static str, &'static str)]);
+
+impl Comments {
+    pub const HASH: Self = Self(&[("#", "\n")]);
+    pub const SLASHES: Self = Self(&[("//", "\n"), ("/*", "*/")]);
+    pub const PHP: Self = Self(&[("//", "\n"), ("/*", "*/"), ("#", "\n")]);
+    pub const HASKELL: Self = Self(&[("--", "\n"), ("{-", "-}")]);
+    pub const LUA: Self = Self(&[("--[[", "]]"), ("--", "\n")]);
+    pub const ML: Self = Self(&[("(*", "*)")]);
+    pub const LISP: Self = Self(&[(";", "\n"), ("#|", "|#")]);
+
+    fn length_at(self, text: &str) -> Option<usize> {
+        let (open, close) = self.0.iter().find(|(open, _)| text.starts_with(open))?;
+        Some(text[open.len()..].find(close).map_or(text.len(), |at| open.len() + at + close.len()))
+    }
+}
+
+/// The keywords of many languages. Every other word of code is a name.
+fn is_keyword(word: &str) -> bool {
+    matches!(word, "if" | "then" | "else" | "elif" | "elseif" | "switch" | "case" | "match")
+        || matches!(word, "for" | "foreach" | "while" | "do" | "in" | "break" | "continue")
+        || matches!(word, "def" | "fn" | "func" | "function" | "class" | "struct" | "enum")
+        || matches!(word, "return" | "try" | "catch" | "except" | "throw" | "raise" | "new")
+        || matches!(word, "let" | "var" | "and" | "or" | "not" | "true" | "false" | "end")
+        || super::is_ignored(word)
+}
+
+fn is_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+fn word_length(text: &str) -> usize {
+    text.find(|it| !is_word(it)).unwrap_or(text.len())
+}
+
+pub fn scan(text: &str, comments: Comments) -> Vec<Token> {
+    let mut tokens = Tokens::default();
+    scan_into(&mut tokens, text, 0..text.len(), comments);
+    tokens.0
+}
+
+pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, comments: Comments) {
+    let mut start = part.start;
+    while let Some(rest) = text.get(start..part.end)
+        && let Some(first) = rest.chars().next()
+    {
+        let span = |length: usize| start..start + length;
+        start += if first.is_whitespace() || first == '$' {
+            first.len_utf8()
+        } else if let Some(length) = comments.length_at(rest) {
+            length
+        } else if let Some(length) = string_length(rest) {
+            tokens.push(Symbol::Text, span(length));
+            length
+        } else if is_word(first) {
+            let word = &rest[..word_length(rest)];
+            match word {
+                _ if first.is_ascii_digit() => tokens.push(Symbol::Number, span(word.len())),
+                _ if is_keyword(word) => tokens.fixed(word, span(word.len())),
+                _ => tokens.name(word, span(word.len())),
+            }
+            word.len()
+        } else {
+            let is_operator = |it: &&str| rest.starts_with(*it);
+            let operator =
+                ["->", "::", "==", "!=", "<=", ">=", "&&", "||"].into_iter().find(is_operator);
+            let operator = operator.unwrap_or(&rest[..first.len_utf8()]);
+            tokens.fixed(operator, span(operator.len()));
+            operator.len()
+        };
+    }
+}
+
+/// A quote that is not closed soon, and on its line, is an apostrophe or a lifetime.
+fn string_length(text: &str) -> Option<usize> {
+    const MAX_BYTES: usize = 400;
+    let mut bytes = text.bytes().enumerate().take(MAX_BYTES);
+    let (_, quote) = bytes.next().filter(|(_, it)| matches!(it, b'"' | b'\''))?;
+    loop {
+        match bytes.next()? {
+            (_, b'\n') => return None,
+            (_, b'\\') => _ = bytes.next(),
+            (at, byte) if byte == quote => return Some(at + 1),
+            _ => {}
+        }
+    }
+}
+
+/// Prose has no names to change: its words count as they are, in any case.
+pub fn words(text: &str) -> Vec<Token> {
+    let mut tokens = Tokens::default();
+    let mut end = 0;
+    while let Some(gap) = text[end..].find(is_word) {
+        let start = end + gap;
+        end = start + word_length(&text[start..]);
+        tokens.push(Symbol::Fixed(hash(&text[start..end].to_lowercase())), start..end);
+    }
+    tokens.0
+}
