@@ -22,7 +22,8 @@ function bringAlongside(match) {
     const [start, frame] = [it.getClientRects()[0], listing.getBoundingClientRect()];
     return { listing, top: start.top - frame.top, left: start.left - frame.left };
   };
-  const top = Math.max(placeOf(match).top, 48);
+  const clicked = placeOf(match);
+  const top = Math.min(Math.max(clicked.top, 48), clicked.listing.clientHeight - 48);
   for (const it of [match, other]) {
     const place = placeOf(it);
     const isInView = place.left >= 0 && place.left < place.listing.clientWidth - 40;

@@ -9,6 +9,7 @@ mod gradescope;
 mod html;
 mod junit;
 mod similarity_csv;
+mod spreadsheet;
 mod text;
 mod visible;
 mod wording;

@@ -2,18 +2,18 @@
 
 use grade_results::similarity::Similarity;
 
-use crate::visible::one_line;
+use crate::spreadsheet::{csv, text};
 
 const HEADER: &str = "left,right,similarity,left_share,right_share,shared_fingerprints,stands_out,\
-    cluster,right_is_prior,shared_wrong_answers\n";
+    cluster,right_is_prior,shared_wrong_answers";
 
 /// One row for each pair, highest first. The last column is empty without class results.
 pub fn similarity_csv(found: &Similarity) -> String {
     let yes_or_no = |is_so| if is_so { "yes" } else { "no" }.to_owned();
     let rows = found.pairs.iter().map(|pair| {
         let is_prior = found.hand_ins[pair.hand_ins[1]].is_prior;
-        let answers = (found.has_class_results && !is_prior).then_some(pair.wrong_answers.len());
-        let mut row = found.names(pair).map(text_cell).to_vec();
+        let answers = (found.graded_on.is_some() && !is_prior).then_some(pair.wrong_answers.len());
+        let mut row = found.names(pair).map(text).to_vec();
         row.extend(
             [pair.similarity(), pair.shares[0], pair.shares[1]].map(|it| format!("{it:.4}")),
         );
@@ -24,14 +24,7 @@ pub fn similarity_csv(found: &Similarity) -> String {
             yes_or_no(is_prior),
             answers.map(|count| count.to_string()).unwrap_or_default(),
         ]);
-        row.join(",") + "\n"
+        row
     });
-    HEADER.to_owned() + &rows.collect::<String>()
-}
-
-/// A name that a spreadsheet would run as a formula gets an apostrophe before it.
-fn text_cell(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let text = format!("{guard}{}", one_line(text));
-    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    csv(HEADER.split(',').map(text).collect(), rows)
 }

@@ -17,8 +17,8 @@ pub struct Similarity {
     /// The hand-ins that are joined by pairs which stand out, the closest first.
     pub clusters: Vec<Vec<usize>>,
     pub has_starter_code: bool,
-    /// Whether the class's results were at hand, to look for shared wrong answers.
-    pub has_class_results: bool,
+    /// The suite of the class results in which wrong answers were looked for, if any.
+    pub graded_on: Option<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

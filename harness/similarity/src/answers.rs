@@ -35,5 +35,4 @@ pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
     });
     let found: Vec<_> = found.collect();
     similarity.pairs.iter_mut().zip(found).for_each(|(pair, rare)| pair.wrong_answers = rare);
-    similarity.has_class_results = true;
 }

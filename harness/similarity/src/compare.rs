@@ -67,7 +67,7 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         threshold,
         most_holders: index.most_holders,
         has_starter_code: !starter.is_empty(),
-        has_class_results: false,
+        graded_on: None,
     }
 }
 

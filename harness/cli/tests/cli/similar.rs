@@ -65,6 +65,39 @@ fn starter_code_and_earlier_years_may_lie_among_the_hand_ins() {
 }
 
 #[test]
+fn a_graded_class_adds_rare_wrong_answers_and_tells_no_student() {
+    let project = class();
+    project
+        .write("suite/suite.toml", EVALUATING_SUITE)
+        .case("rare", "rare", "")
+        .case("usual", "usual", "");
+    for (student, answer) in [("sample1", 7), ("sample2", 7), ("sample3", 8)] {
+        let main = format!("import sys\nprint({answer} * ('rare' in open(sys.argv[1]).read()))\n");
+        let path = format!("class/{student}/main.py");
+        let old = std::fs::read_to_string(project.path(&path)).unwrap_or_default();
+        project.write(&path, old + &main);
+    }
+    project.grade("class class --suite suite --base class").exits(2).says("--similar");
+    project.grade("class class --suite suite --out plain").exits(1);
+    project.grade("class class --suite suite --similar").exits(1).says("1 pair stands out");
+    assert_eq!(project.read("reports/gradebook.csv"), project.read("plain/gradebook.csv"));
+    for file in project.path("reports/sample1").read_dir().unwrap() {
+        assert!(!std::fs::read_to_string(file.unwrap().path()).unwrap().contains("sample2"));
+    }
+    let page = project.read("reports/similarity.html");
+    assert!(page.contains("<code>rare</code>") && !page.contains("<code>usual</code>"));
+    assert!(project.read("reports/similarity.csv").contains(",yes,1,no,1\n"));
+
+    project.grade("similar class --out plain").exits(0);
+    assert!(project.read("plain/similarity.html") == page);
+    project
+        .write("plain/class.json", "{")
+        .grade("similar class --out plain")
+        .exits(0)
+        .says("class.json is not used");
+}
+
+#[test]
 fn bad_usage_names_the_folder_and_the_cure() {
     let project = class();
     project.grade("similar missing").exits(2).says("missing: ").says("name a folder of hand-ins");

@@ -2,7 +2,7 @@
 
 use grade_results::{Class, Student};
 
-use crate::visible::one_line;
+use crate::spreadsheet::{csv, text};
 use crate::wording::points;
 
 /// One line for each student. `total` is empty where a fault of ours leaves the score open.
@@ -68,22 +68,4 @@ pub fn moodle_gradebook(class: &Class) -> String {
 
 fn number(value: Option<f64>) -> String {
     value.map(points).unwrap_or_default()
-}
-
-/// A cell that no spreadsheet runs, not even one that splits lines at semicolons.
-fn text(cell: &str) -> String {
-    let defused = |part: &str| {
-        let start = part.trim_start_matches(|it: char| it.is_whitespace() || it == '"');
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{part}", if is_formula { "'" } else { "" })
-    };
-    one_line(&cell.replace(['\n', '\t'], " ")).split(';').map(defused).collect::<Vec<_>>().join(";")
-}
-
-fn csv(titles: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in std::iter::once(titles).chain(rows) {
-        writer.write_record(row).expect("rows of one length, written to memory");
-    }
-    String::from_utf8_lossy(&writer.into_inner().expect("written to memory")).into_owned()
 }

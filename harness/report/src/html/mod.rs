@@ -4,8 +4,8 @@ mod class;
 mod diff;
 mod failure;
 mod page;
-mod standing;
 mod similarity;
+mod standing;
 mod summary;
 mod tests_list;
 

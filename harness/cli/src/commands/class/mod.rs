@@ -14,6 +14,7 @@ use grade_results::{Class, ClassGroup, ClassTest, FORMAT};
 
 use self::course::CourseArgs;
 use super::run::GradingArgs;
+use super::similar::{self, SourceArgs};
 use crate::failure::{Failure, Result, Status};
 use crate::settings::Settings;
 use crate::shard::Part;
@@ -40,11 +41,21 @@ pub struct ClassCommand {
     grading: GradingArgs,
     #[command(flatten)]
     course: CourseArgs,
+    /// Also show which hand-ins share code, as `grade similar` does
+    #[arg(long, conflicts_with = "shard")]
+    similar: bool,
+    #[command(flatten)]
+    sources: SourceArgs,
 }
 
 impl ClassCommand {
     pub fn run(self) -> Result<Status> {
         let (args, out) = (&self.grading, &self.grading.out);
+        if self.sources.is_used() && !self.similar {
+            return Err(Failure::usage("--base and --prior serve --similar; add it, or drop them"));
+        }
+        let comparison =
+            self.similar.then(|| self.sources.read(&self.hand_ins, out)).transpose()?;
         let settings = Settings::of_class(&self.hand_ins)?;
         let mut course = self.course.settle(&settings)?;
         let named_store = args.session.suite.named(&settings)?;
@@ -82,6 +93,13 @@ impl ClassCommand {
         (class.students, effort) = grading::grade(args, &grader, &selection, &course, &members)?;
         let status = outcome::publish(&class, out)?;
         say!("{DIM}{effort}{DIM:#}");
+        if let Some(comparison) = comparison {
+            let named = members
+                .iter()
+                .filter_map(|(it, _)| Some((it.identity.login.clone(), it.hand_in.as_ref()?)));
+            say!();
+            comparison.publish(named.collect(), Some(&class), out)?;
+        }
         Ok(status)
     }
 
@@ -178,7 +196,7 @@ fn describe(members: &[Member], course: &Course, class: &Class) -> String {
 
 /// A folder for each student, whatever their login holds, and none named like a file of ours.
 fn report_folders(members: &[Member]) -> Vec<String> {
-    let ours = outcome::GRADEBOOKS.iter().map(|(name, _)| *name);
+    let ours = outcome::GRADEBOOKS.iter().map(|(name, _)| *name).chain(similar::FILES);
     let mut taken: HashSet<_> =
         ours.chain([outcome::RECORD_FILE, output::PAGE_FILE]).map(str::to_owned).collect();
     let folder = |member: &Member| {

@@ -8,6 +8,7 @@ use grade_results::similarity::Similarity;
 use maud::{Markup, html};
 
 use super::page::Page;
+use crate::visible::one_line;
 use crate::wording::count;
 
 /// The findings as one self-contained page.
@@ -66,7 +67,10 @@ fn footer(found: &Similarity) -> Markup {
             "Code that more than " (found.most_holders) " of this year's hand-ins hold is left out. "
             @if found.has_starter_code { "So is the starter code." }
             @else { "No starter code was named with " code { "--base" } "." }
-            @if !found.has_class_results { " Wrong answers were not compared, for want of class results." }
+            @match &found.graded_on {
+                Some(suite) => { " Wrong answers are from the class's results on " (one_line(suite)) "." }
+                None => " Wrong answers were not compared, for want of class results.",
+            }
         }
     }
 }

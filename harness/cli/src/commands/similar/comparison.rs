@@ -1,0 +1,165 @@
+//! From hand-ins to the page and the table, for `grade similar` and `grade class --similar`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use grade_intake::{Download, HandIn, submission_name};
+use grade_results::Class;
+use grade_similarity::{Answers, Code, Starter};
+use rayon::prelude::*;
+
+use super::{FILES, summary};
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::terminal::{safe, say, warn};
+
+/// What hand-ins are compared with, besides each other.
+#[derive(Args)]
+pub struct SourceArgs {
+    /// Starter code or a permitted library, which counts for nobody; may be repeated
+    #[arg(long, value_name = "DIR")]
+    base: Vec<PathBuf>,
+    /// An earlier year's hand-ins, compared with this year's only; may be repeated
+    #[arg(long, value_name = "DIR")]
+    prior: Vec<PathBuf>,
+}
+
+/// The starter code and the earlier years, read.
+pub struct Comparison {
+    starter: Starter,
+    prior: Vec<grade_similarity::HandIn>,
+    /// The teacher's folders, which are nobody's hand-in even if they lie among the hand-ins.
+    own_folders: Vec<PathBuf>,
+}
+
+impl SourceArgs {
+    pub fn is_used(&self) -> bool {
+        !self.base.is_empty() || !self.prior.is_empty()
+    }
+
+    pub fn read(&self, this_year: &Path, out: &Path) -> Result<Comparison> {
+        let own_folders = self.base.iter().chain(&self.prior).map(PathBuf::as_path);
+        let own_folders: Vec<_> =
+            own_folders.chain([out, this_year]).filter_map(|it| it.canonicalize().ok()).collect();
+        let mut comparison =
+            Comparison { starter: self.starter()?, prior: Vec::new(), own_folders };
+        let mut years: Vec<_> = this_year.canonicalize().into_iter().collect();
+        for year in &self.prior {
+            let real = year.canonicalize().unwrap_or_else(|_| year.clone());
+            if years.contains(&real) {
+                return Err(Failure::usage(format!(
+                    "--prior {}: these hand-ins are named twice; name each year once",
+                    year.display()
+                )));
+            }
+            years.push(real);
+            let (download, label) = (comparison.open(year)?, self.label(year));
+            let named =
+                download.hand_ins.iter().map(|it| (format!("{label}/{}", it.origin.id()), it));
+            comparison.prior.extend(comparison.prepare(named.collect(), true));
+        }
+        Ok(comparison)
+    }
+
+    /// An earlier year's own name, or its path where two have the same name.
+    fn label(&self, year: &Path) -> String {
+        let name = submission_name(year);
+        match self.prior.iter().filter(|it| submission_name(it) == name).count() {
+            1 => name,
+            _ => year.components().as_path().display().to_string(),
+        }
+    }
+
+    fn starter(&self) -> Result<Starter> {
+        let mut starter = Starter::default();
+        for path in &self.base {
+            let contents = grade_intake::read(path, &|_| false).map_err(|it| {
+                let cure = "name a folder, an archive or a file of starter code";
+                Failure::usage(format!("--base {}: {}; {cure}", path.display(), it.reason))
+            })?;
+            for note in starter.add(contents.tree.files()).iter().filter(|it| it.is_limit) {
+                warn(format!(
+                    "--base {}: {}: {}",
+                    path.display(),
+                    note.what,
+                    note.paths.join(", ")
+                ));
+            }
+        }
+        if starter.is_empty() && !self.base.is_empty() {
+            warn("--base holds no code that would have been compared");
+        }
+        Ok(starter)
+    }
+}
+
+impl Comparison {
+    fn is_own(&self, path: &Path) -> bool {
+        self.own_folders.iter().any(|it| it == path)
+    }
+
+    pub fn has_prior(&self) -> bool {
+        !self.prior.is_empty()
+    }
+
+    /// Finds one year's hand-ins.
+    pub fn open(&self, folder: &Path) -> Result<Download> {
+        let download = Download::open(folder, &|it| self.is_own(it)).map_err(Failure::usage)?;
+        if download.hand_ins.is_empty() {
+            return Err(Failure::usage(format!(
+                "{} holds no hand-ins; name a folder with one folder or archive for each student",
+                folder.display()
+            )));
+        }
+        if !download.passed_over.is_empty() {
+            warn(format!("taken for nobody's hand-in: {}", download.passed_over.join(", ")));
+        }
+        Ok(download)
+    }
+
+    fn prepare(
+        &self,
+        named: Vec<(String, &HandIn)>,
+        is_prior: bool,
+    ) -> Vec<grade_similarity::HandIn> {
+        let prepare = |(name, hand_in): (String, &HandIn)| {
+            let contents = hand_in.read(&|it| self.is_own(it)).map_err(|it| it.reason);
+            let code = contents.map(|it| Code::new(it.tree.files(), &self.starter));
+            grade_similarity::HandIn { name, is_prior, code }
+        };
+        named.into_par_iter().map(prepare).collect()
+    }
+
+    /// `named` is this year's hand-ins, each under the login that `class` knows it by.
+    pub fn publish(
+        self,
+        mut named: Vec<(String, &HandIn)>,
+        class: Option<&Class>,
+        out: &Path,
+    ) -> Result<()> {
+        named.retain(|(_, it)| !it.path().canonicalize().is_ok_and(|path| self.is_own(&path)));
+        let mut hand_ins = self.prepare(named, false);
+        hand_ins.extend(self.prior);
+        let mut found = grade_similarity::compare(hand_ins, &self.starter);
+        if let Some(class) = class {
+            grade_similarity::add_wrong_answers(&mut found, &wrong_answers(class));
+            found.graded_on = Some(class.title.clone());
+        }
+        let texts = [grade_report::similarity_html(&found), grade_report::similarity_csv(&found)];
+        output::write_files(out, FILES.into_iter().zip(texts.iter().map(String::as_bytes)))?;
+        summary::print_warnings(&found);
+        summary::print_summary(&found);
+        say!("Shared code: {}", safe(out.join(FILES[0]).display()));
+        Ok(())
+    }
+}
+
+fn wrong_answers(class: &Class) -> Answers<'_> {
+    let handed_in = class.students.iter().filter(|student| !student.files.is_empty());
+    let answers = handed_in.map(|student| {
+        let wrong =
+            class.outcomes(student).filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
+        (student.identity.login.as_str(), wrong.collect())
+    });
+    answers.collect()
+}
