@@ -36,7 +36,10 @@ pub fn hand_in(seed: u64, language: &str, disguises: &[Disguise]) -> Files {
 pub fn write(mut functions: Vec<Function>, language: &str, disguises: &[Disguise]) -> Files {
     let has = |disguise| disguises.contains(&disguise);
     if has(Padded) {
-        functions.extend(unrelated(disguises.len() as u64, 2 * functions.len()));
+        // Each solution gets padding of its own, or all padded ones would share that.
+        let lengths = functions.iter().flat_map(|it| &it.statements).map(|it| it.len() as u64);
+        let seed = lengths.fold(0_u64, |seed, length| seed.wrapping_mul(31).wrapping_add(length));
+        functions.extend(unrelated(seed, 2 * functions.len()));
     }
     if has(Reordered) {
         Rng::with_seed(1).shuffle(&mut functions);
