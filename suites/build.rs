@@ -10,9 +10,7 @@ fn main() -> io::Result<()> {
         let entry = entry?;
         if entry.path().join("suite.toml").is_file() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            entries.push(format!(
-                "(\"{name}\", include_dir::include_dir!(\"$CARGO_MANIFEST_DIR/{name}\")),"
-            ));
+            entries.push(format!("(\"{name}\", include_dir::include_dir!(\"$CARGO_MANIFEST_DIR/{name}\")),"));
         }
     }
     entries.sort();

@@ -60,11 +60,9 @@ pub fn rar(files: Files<'_>) -> Vec<u8> {
     };
     let mut archive = [b"Rar!\x1a\x07\0".to_vec(), block(0x73, 0, &[0; 6])].concat();
     for (name, bytes) in files {
-        let (size, length) =
-            ((bytes.len() as u32).to_le_bytes(), (name.len() as u16).to_le_bytes());
+        let (size, length) = ((bytes.len() as u32).to_le_bytes(), (name.len() as u16).to_le_bytes());
         let (unix, time, stored, mode) = ([3], [0, 0, 0x21, 0x50], [20, 0x30], [0xa4, 0x81, 0, 0]);
-        let fields: [&[u8]; 9] =
-            [&size, &size, &unix, &crc(bytes), &time, &stored, &length, &mode, name.as_bytes()];
+        let fields: [&[u8]; 9] = [&size, &size, &unix, &crc(bytes), &time, &stored, &length, &mode, name.as_bytes()];
         archive.extend([&block(0x74, 0x8000, &fields.concat()), *bytes].concat());
     }
     [archive, block(0x7b, 0x4000, &[])].concat()

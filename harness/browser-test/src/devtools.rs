@@ -58,8 +58,7 @@ impl DevTools {
         let mut devtools = Self { browser, messages, last_id: 0, session: None };
         let tab = devtools.call("Target.createTarget", json!({ "url": "about:blank" }));
         let request = json!({ "targetId": tab["targetId"], "flatten": true });
-        devtools.session =
-            Some(devtools.call("Target.attachToTarget", request)["sessionId"].take());
+        devtools.session = Some(devtools.call("Target.attachToTarget", request)["sessionId"].take());
         devtools
     }
 

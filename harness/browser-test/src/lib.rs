@@ -76,8 +76,7 @@ impl Page {
 
     /// Makes the window `width` CSS pixels wide.
     pub fn resize(&mut self, width: u32) {
-        let screen =
-            json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
+        let screen = json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
         self.devtools.call("Emulation.setDeviceMetricsOverride", screen);
     }
 }

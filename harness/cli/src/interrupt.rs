@@ -16,9 +16,7 @@ pub fn install() {
             if let Some(signal) = signals.forever().next() {
                 let _for_good = hold_off();
                 grade_sandbox::close_all_cells();
-                crate::terminal::warn(
-                    "interrupted; the same command goes on from here unless --no-cache was given",
-                );
+                crate::terminal::warn("interrupted; the same command goes on from here unless --no-cache was given");
                 std::process::exit(128 + signal);
             }
         });

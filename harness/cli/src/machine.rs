@@ -48,10 +48,7 @@ impl MachineArgs {
     pub fn options(&self, secret: Vec<PathBuf>) -> Result<Options> {
         crate::interrupt::install();
         Ok(Options {
-            jobs: self
-                .jobs
-                .or_else(|| std::thread::available_parallelism().ok())
-                .map_or(1, NonZeroUsize::get),
+            jobs: self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
             timeout: self.timeout,
             memory: self.memory,
             cold: self.cold,
@@ -66,11 +63,7 @@ impl MachineArgs {
     /// The flags that can change a verdict, as they would be typed.
     pub fn limit_words(&self) -> Vec<String> {
         let flags = [("--timeout", self.timeout), ("--memory", self.memory)];
-        flags
-            .into_iter()
-            .filter_map(|(flag, value)| Some([flag.to_owned(), value?.to_string()]))
-            .flatten()
-            .collect()
+        flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?.to_string()])).flatten().collect()
     }
 
     fn mechanisms(&self) -> Result<Mechanisms> {
@@ -80,27 +73,13 @@ impl MachineArgs {
                 return Ok(Mechanisms::default());
             }
             let found = available_mechanisms()?;
-            let gaps: Vec<_> = found
-                .promises()
-                .into_iter()
-                .filter(|(_, is_kept)| !is_kept)
-                .map(|(it, _)| it)
-                .collect();
-            let gaps = if gaps.is_empty() {
-                "reach more of the kernel".into()
-            } else {
-                gaps.join(", or ")
-            };
-            let state = format!(
-                "containment is {} on this machine: a submission could {gaps}",
-                found.level()
-            );
+            let gaps: Vec<_> = found.promises().into_iter().filter(|(_, is_kept)| !is_kept).map(|(it, _)| it).collect();
+            let gaps = if gaps.is_empty() { "reach more of the kernel".into() } else { gaps.join(", or ") };
+            let state = format!("containment is {} on this machine: a submission could {gaps}", found.level());
             match (found.level(), self.sandbox) {
                 (Level::Full, _) => {}
                 (_, Sandbox::Require) => {
-                    return Err(Failure::fault(format!(
-                        "{state}; see `grade doctor`, or drop --sandbox require"
-                    )));
+                    return Err(Failure::fault(format!("{state}; see `grade doctor`, or drop --sandbox require")));
                 }
                 _ => terminal::warn(format!("{state}; see `grade doctor`")),
             }
@@ -129,9 +108,7 @@ pub fn available_mechanisms() -> Result<Mechanisms> {
         }
     }
     wanted.probe().map_err(|error| {
-        Failure::fault(format!(
-            "no test can be started here: {error}; TMPDIR must name a folder with free space"
-        ))
+        Failure::fault(format!("no test can be started here: {error}; TMPDIR must name a folder with free space"))
     })
 }
 

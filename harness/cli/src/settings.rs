@@ -52,17 +52,11 @@ impl Settings {
     /// One inside a submission is the student's. It counts only when they run `grade` from within
     /// their own folder and name no suite.
     pub fn find(submissions: &[PathBuf], suite_is_given: bool) -> Result<Self> {
-        let submissions: Vec<_> =
-            submissions.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let is_students =
-            |folder: &Path| submissions.iter().any(|submission| folder.starts_with(submission));
+        let submissions: Vec<_> = submissions.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let is_students = |folder: &Path| submissions.iter().any(|submission| folder.starts_with(submission));
         let here = std::env::current_dir().unwrap_or_default();
         let from_here = here.ancestors().filter(|folder| !(suite_is_given && is_students(folder)));
-        let from_above = submissions
-            .iter()
-            .take(1)
-            .flat_map(|path| path.ancestors())
-            .filter(|it| !is_students(it));
+        let from_above = submissions.iter().take(1).flat_map(|path| path.ancestors()).filter(|it| !is_students(it));
         from_here
             .chain(from_above)
             .find(|folder| folder.join(FILE).is_file())
@@ -107,8 +101,7 @@ impl Settings {
             penalty.validate().map_err(|it| self.error(format!("[penalties]: {name}: {it}")))?;
             if course.penalties.insert(name.clone(), penalty).is_none() {
                 let names: Vec<_> = suite.hand_in.iter().map(|rule| &rule.name).collect();
-                let problem =
-                    format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
+                let problem = format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
                 return Err(self.error(problem));
             }
         }
@@ -117,11 +110,9 @@ impl Settings {
 
     fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
-        let parsed = std::fs::read(&path)
-            .map_err(|it| it.to_string())
-            .and_then(|it| grade_engine::text::parse_toml(&it));
-        let settings: Self =
-            parsed.map_err(|problem| Failure::usage(format!("{}: {problem}", path.display())))?;
+        let parsed =
+            std::fs::read(&path).map_err(|it| it.to_string()).and_then(|it| grade_engine::text::parse_toml(&it));
+        let settings: Self = parsed.map_err(|problem| Failure::usage(format!("{}: {problem}", path.display())))?;
         Ok(Self { folder: folder.to_owned(), ..settings })
     }
 }

@@ -36,25 +36,16 @@ impl Part {
     }
 
     /// The fingerprint holds nothing of this machine, since parts may run on several.
-    pub fn record(
-        self,
-        args: &GradingArgs,
-        suite: &Suite,
-        tests: &[&Test],
-        subjects: &str,
-    ) -> Result<Shard> {
+    pub fn record(self, args: &GradingArgs, suite: &Suite, tests: &[&Test], subjects: &str) -> Result<Shard> {
         let mut hasher = blake3::Hasher::new();
         let mut add = |bytes: &[u8]| _ = hasher.update(blake3::hash(bytes).as_bytes());
         let session = &args.session;
-        let flags =
-            (session.suite.bare_words(), session.machine.limit_words(), args.reveal, args.repeat);
+        let flags = (session.suite.bare_words(), session.machine.limit_words(), args.reveal, args.repeat);
         add(format!("{} {flags:?} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
         add(&suite.store.read(CONFIG_FILE).unwrap_or_default());
         for test in tests {
             let it = suite.question(test)?;
-            [test.id.as_bytes(), &it.source, &it.input, &it.output, &[it.code]]
-                .into_iter()
-                .for_each(&mut add);
+            [test.id.as_bytes(), &it.source, &it.input, &it.output, &[it.code]].into_iter().for_each(&mut add);
         }
         let fingerprint = hasher.finalize().to_hex()[..32].to_owned();
         Ok(Shard { index: self.index, count: self.count, fingerprint })

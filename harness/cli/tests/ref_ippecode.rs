@@ -13,9 +13,7 @@ fn reference(arguments: &str) -> Output {
 fn help_has_an_example_and_wrong_usage_a_code_of_the_handout() {
     for (command, code) in [("ippecode parse", 19), ("ippecode run", 99), ("taci2018 run", 99)] {
         let help = reference(&format!("{command} --help"));
-        assert!(
-            help.status.success() && String::from_utf8_lossy(&help.stdout).contains("Example:")
-        );
+        assert!(help.status.success() && String::from_utf8_lossy(&help.stdout).contains("Example:"));
         let wrong = reference(&format!("{command} --unknown"));
         assert_eq!((wrong.status.code(), wrong.stdout.len()), (Some(code), 0), "{command}");
     }

@@ -73,51 +73,35 @@ impl Attempt {
 
 impl Candidate {
     pub fn program(&self, task: usize) -> Result<&Program, Unusable> {
-        let located = self.programs[task]
-            .as_ref()
-            .ok_or_else(|| Unusable::ours("the task was not prepared"))?;
+        let located = self.programs[task].as_ref().ok_or_else(|| Unusable::ours("the task was not prepared"))?;
         located.as_deref().map_err(Unusable::clone)
     }
 
-    pub fn attempt(
-        &self,
-        worker: &mut Worker<'_>,
-        question: &Question,
-        warm: bool,
-    ) -> Result<Attempt, Unusable> {
+    pub fn attempt(&self, worker: &mut Worker<'_>, question: &Question, warm: bool) -> Result<Attempt, Unusable> {
         let grader = worker.grader;
         let stages = grader.suite.config.stages(question.task);
         let is_pipeline = stages != [question.task];
         stages.iter().try_for_each(|&task| self.program(task).map(drop))?;
-        let mut attempt = Attempt::new(
-            question.task,
-            Ok(question.source.clone()),
-            grader.limits(&question.rules),
-        );
+        let mut attempt = Attempt::new(question.task, Ok(question.source.clone()), grader.limits(&question.rules));
         for (index, &task) in stages.iter().enumerate() {
             let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else { break };
             let rules = if is_pipeline { &grader.task_rules[task] } else { &question.rules };
-            let stage =
-                Stage { index, task, rules, program: self.program(task)?, question, source };
+            let stage = Stage { index, task, rules, program: self.program(task)?, question, source };
             let (outcome, output_name) = stage.run(worker, &mut attempt, warm)?;
 
-            let serves_submission =
-                stage.program.command.is_trusted && self.submission.files.is_some();
+            let serves_submission = stage.program.command.is_trusted && self.submission.files.is_some();
             match &outcome.ending {
                 Ending::NotStarted(reason) => {
                     let reason = format!("the program could not be started: {reason}");
                     return Err(Unusable { reason, is_ours: stage.program.command.tool.is_some() });
                 }
                 Ending::Signalled(signal) if serves_submission => {
-                    return Err(Unusable::ours(format!(
-                        "the suite's own program died of signal {signal}"
-                    )));
+                    return Err(Unusable::ours(format!("the suite's own program died of signal {signal}")));
                 }
                 _ => {}
             }
             if is_pipeline && outcome.ending == Ending::Exited(0) && attempt.broken_rule.is_none() {
-                attempt.broken_rule =
-                    judge::breach(&rules.stdout, "standard output", &outcome.stdout);
+                attempt.broken_rule = judge::breach(&rules.stdout, "standard output", &outcome.stdout);
             }
             // Which stages speak for the submission must not depend on who is being graded.
             let is_graded = !grader.suite.config.tasks[task].start.is_empty() || !is_pipeline;
@@ -174,13 +158,9 @@ impl Stage<'_> {
         let built = program.built(worker).map_err(|failure| failure.unusable.clone())?;
         let extensions = &worker.grader.suite.config.tasks[self.task].ext;
         // Every test's files have the same names, so a name tells a submission nothing.
-        let (source_name, input_name) =
-            (format!("test.{}", extensions.src), format!("test.{}", extensions.input));
-        let output_name = if [&source_name, &input_name].contains(&&"test.out".to_owned()) {
-            "result.out"
-        } else {
-            "test.out"
-        };
+        let (source_name, input_name) = (format!("test.{}", extensions.src), format!("test.{}", extensions.input));
+        let output_name =
+            if [&source_name, &input_name].contains(&&"test.out".to_owned()) { "result.out" } else { "test.out" };
         let value = |name: &str| match name {
             "src" => Some(Cow::from(source_name.as_str())),
             "in" => Some(input_name.as_str().into()),
@@ -218,26 +198,14 @@ impl Stage<'_> {
             limits: attempt.limits,
             warm: built.warm.clone().filter(|_| warm),
         };
-        attempt.commands.push(shown(
-            words,
-            &job,
-            rules.stdin,
-            [&source_name, &input_name],
-            program,
-        ));
+        attempt.commands.push(shown(words, &job, rules.stdin, [&source_name, &input_name], program));
         attempt.last_task = self.task;
         Ok((worker.run(self.index, &program.command, &built.tree, &job)?, job.output_file))
     }
 }
 
 /// The command for people: no path of this machine, and its input as a redirection.
-fn shown(
-    mut words: Vec<String>,
-    job: &Job,
-    stdin: Stdin,
-    [source, input]: [&String; 2],
-    program: &Program,
-) -> String {
+fn shown(mut words: Vec<String>, job: &Job, stdin: Stdin, [source, input]: [&String; 2], program: &Program) -> String {
     if program.command.tool.is_some() {
         words[0] = words[0].rsplit('/').next().unwrap_or_default().to_owned();
     }

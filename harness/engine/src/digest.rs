@@ -19,10 +19,7 @@ impl Digest {
 
     /// Stands for a large file's content without reading it: no write leaves the change time alone.
     pub fn stamp(&mut self, path: &Path) -> &mut Self {
-        let stamp = path
-            .metadata()
-            .ok()
-            .map(|it| (it.ino(), it.len(), it.mtime(), it.ctime(), it.ctime_nsec()));
+        let stamp = path.metadata().ok().map(|it| (it.ino(), it.len(), it.mtime(), it.ctime(), it.ctime_nsec()));
         self.bytes(path.as_os_str().as_encoded_bytes()).value(&stamp)
     }
 

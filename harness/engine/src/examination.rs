@@ -34,23 +34,18 @@ impl<'a> Plan<'a> {
         let suite = &grader.suite;
         let mut samples = BTreeSet::new();
         for task in 0..suite.config.tasks.len() {
-            let of_task: Vec<usize> =
-                (0..tests.len()).filter(|&index| tests[index].task == task).collect();
-            let middles = (0..SAMPLES_PER_TASK)
-                .map(|part| of_task.len() * (2 * part + 1) / (2 * SAMPLES_PER_TASK));
+            let of_task: Vec<usize> = (0..tests.len()).filter(|&index| tests[index].task == task).collect();
+            let middles = (0..SAMPLES_PER_TASK).map(|part| of_task.len() * (2 * part + 1) / (2 * SAMPLES_PER_TASK));
             samples.extend(middles.filter_map(|place| of_task.get(place)));
         }
         let rest = (0..tests.len()).filter(|index| !samples.contains(index));
         let order = samples.iter().copied().chain(rest).collect();
 
         let uses_files = |test: &&Test| test.rules.compare.0.checker.is_some();
-        let has_own_reference =
-            suite.config.tasks.iter().flat_map(|it| &it.reference).any(|it| it.mentions("suite"));
+        let has_own_reference = suite.config.tasks.iter().flat_map(|it| &it.reference).any(|it| it.mentions("suite"));
         let mut digest = Digest::default();
         if has_own_reference || tests.iter().any(uses_files) {
-            let is_support = |path: &&String| {
-                suite.owner_of(path).is_none() && *path != crate::suite::CONFIG_FILE
-            };
+            let is_support = |path: &&String| suite.owner_of(path).is_none() && *path != crate::suite::CONFIG_FILE;
             for path in suite.paths.iter().filter(is_support) {
                 digest.bytes(path).bytes(suite.store.read(path).unwrap_or_default());
             }
@@ -89,13 +84,9 @@ pub struct Progress {
 
 impl<'a> Examination<'a> {
     pub fn new(grader: &Grader, plan: &'a Plan<'a>, submission: Submission) -> Self {
-        let cache = grader
-            .options
-            .cache
-            .as_deref()
-            .filter(|_| grader.options.caches_verdicts && grader.options.repeat <= 1);
-        let name =
-            || Digest::default().bytes(submission.digest()).bytes(&grader.circumstances).finish();
+        let cache =
+            grader.options.cache.as_deref().filter(|_| grader.options.caches_verdicts && grader.options.repeat <= 1);
+        let name = || Digest::default().bytes(submission.digest()).bytes(&grader.circumstances).finish();
         let log = cache.and_then(|cache| Log::open(cache, &name()));
         let tasks: BTreeSet<usize> = plan.tests.iter().map(|test| test.task).collect();
         Self {
@@ -105,10 +96,7 @@ impl<'a> Examination<'a> {
             next: AtomicUsize::new(0),
             warm_difference: OnceLock::new(),
             checked_failures: AtomicUsize::new(0),
-            sheet: Mutex::new(Sheet {
-                results: vec![TestResult::default(); plan.tests.len()],
-                ..Sheet::default()
-            }),
+            sheet: Mutex::new(Sheet { results: vec![TestResult::default(); plan.tests.len()], ..Sheet::default() }),
         }
     }
 
@@ -127,8 +115,7 @@ impl<'a> Examination<'a> {
     }
 
     pub fn finish(&self, worker: &mut Worker<'_>) -> Results {
-        let mut sheet =
-            std::mem::take(&mut *self.sheet.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut sheet = std::mem::take(&mut *self.sheet.lock().unwrap_or_else(PoisonError::into_inner));
         let went_cold = self.warm_difference.get().is_some();
         for index in std::mem::take(&mut sheet.asked_warm).into_iter().filter(|_| went_cold) {
             sheet.enter(index, self.result(worker, index, false, false).0);
@@ -139,31 +126,22 @@ impl<'a> Examination<'a> {
     }
 
     /// A test's result, and whether it came from the cache.
-    fn result(
-        &self,
-        worker: &mut Worker<'_>,
-        index: usize,
-        warm: bool,
-        is_sample: bool,
-    ) -> (TestResult, bool) {
+    fn result(&self, worker: &mut Worker<'_>, index: usize, warm: bool, is_sample: bool) -> (TestResult, bool) {
         let mut examine = || -> Result<(TestResult, bool), Unusable> {
-            let question =
-                worker.grader.suite.question(self.plan.tests[index]).map_err(Unusable::ours)?;
-            let key =
-                self.log.as_ref().map(|_| self.key(worker.grader, &question, warm)).transpose()?;
+            let question = worker.grader.suite.question(self.plan.tests[index]).map_err(Unusable::ours)?;
+            let key = self.log.as_ref().map(|_| self.key(worker.grader, &question, warm)).transpose()?;
             let slot = self.log.as_ref().zip(key);
             if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
                 return Ok((result, true));
             }
             let attempt = self.candidate.attempt(worker, &question, warm)?;
             let mut result = judge::judge(worker, &question, &attempt, false);
-            let is_trusted = !attempt.was_warm
-                || self.holds_cold(worker, index, &question, &attempt, &result, is_sample)?;
+            let is_trusted =
+                !attempt.was_warm || self.holds_cold(worker, index, &question, &attempt, &result, is_sample)?;
             for _ in 1..worker.grader.options.repeat {
                 let attempt = self.candidate.attempt(worker, &question, warm)?;
                 let again = judge::judge(worker, &question, &attempt, false);
-                let varies = result.varies
-                    || (again.verdict, &again.answer) != (result.verdict, &result.answer);
+                let varies = result.varies || (again.verdict, &again.answer) != (result.verdict, &result.answer);
                 if result.verdict == Verdict::Pass {
                     result = again;
                 }
@@ -190,15 +168,12 @@ impl<'a> Examination<'a> {
         result: &TestResult,
         is_sample: bool,
     ) -> Result<bool, Unusable> {
-        let is_early_failure = || {
-            result.verdict != Verdict::Pass
-                && self.checked_failures.fetch_add(1, Relaxed) < CHECKED_FAILURES
-        };
+        let is_early_failure =
+            || result.verdict != Verdict::Pass && self.checked_failures.fetch_add(1, Relaxed) < CHECKED_FAILURES;
         if result.verdict == Verdict::Timeout || !(is_sample || is_early_failure()) {
             return Ok(true);
         }
-        let Some(part) = self.candidate.attempt(worker, question, false)?.difference_from(warm)
-        else {
+        let Some(part) = self.candidate.attempt(worker, question, false)?.difference_from(warm) else {
             return Ok(true);
         };
         let test = if question.rules.hidden { "a hidden test" } else { &self.plan.tests[index].id };
@@ -212,16 +187,10 @@ impl<'a> Examination<'a> {
         let config = &grader.suite.config;
         let mut digest = Digest::default();
         digest.value(&(&*question.rules, question.code, warm, &config.tasks[question.task].codes));
-        digest
-            .bytes(&question.source)
-            .bytes(&question.input)
-            .bytes(&question.output)
-            .bytes(&self.plan.support_files);
+        digest.bytes(&question.source).bytes(&question.input).bytes(&question.output).bytes(&self.plan.support_files);
         for stage in config.stages(question.task) {
             let task = &config.tasks[stage];
-            digest
-                .bytes(&self.candidate.program(stage)?.fingerprint)
-                .value(&(&task.ext, &task.codes));
+            digest.bytes(&self.candidate.program(stage)?.fingerprint).value(&(&task.ext, &task.codes));
             if stage != question.task {
                 digest.value(&*grader.task_rules[stage]);
             }
@@ -238,9 +207,7 @@ impl Sheet {
         self.detailed.remove(&index);
         self.detailed.extend(result.detail.is_some().then_some(index));
         self.results[index] = result;
-        if let Some(last) =
-            (self.detailed.len() > MOST_DETAILS).then(|| self.detailed.pop_last()).flatten()
-        {
+        if let Some(last) = (self.detailed.len() > MOST_DETAILS).then(|| self.detailed.pop_last()).flatten() {
             self.results[last].detail = None;
         }
     }

@@ -52,41 +52,23 @@ impl Grader {
     pub fn new(suite: Suite, options: Options) -> std::io::Result<Self> {
         let executable = std::env::current_exe()?.canonicalize()?;
         let suite_folder = suite.store.folder().map(Path::canonicalize).transpose()?;
-        let from_suite =
-            |path: &PathBuf| suite_folder.as_deref().unwrap_or(Path::new("/")).join(path);
+        let from_suite = |path: &PathBuf| suite_folder.as_deref().unwrap_or(Path::new("/")).join(path);
         let readable: Vec<_> = suite.config.read.iter().map(from_suite).collect();
-        let ours = [
-            Some(executable.clone()),
-            suite_folder.clone(),
-            options.cache.clone(),
-            std::env::home_dir(),
-        ];
-        let secret = ours
-            .into_iter()
-            .flatten()
-            .chain(toolchain::on_path("grade"))
-            .chain(options.secret.clone());
+        let ours = [Some(executable.clone()), suite_folder.clone(), options.cache.clone(), std::env::home_dir()];
+        let secret = ours.into_iter().flatten().chain(toolchain::on_path("grade")).chain(options.secret.clone());
         let secret = secret.filter_map(|path| std::path::absolute(path).ok()).collect();
-        options
-            .cache
-            .as_deref()
-            .filter(|_| options.caches_verdicts)
-            .inspect(|cache| cache::prune(cache));
+        options.cache.as_deref().filter(|_| options.caches_verdicts).inspect(|cache| cache::prune(cache));
 
         let mut digest = Digest::default();
         digest.stamp(&executable).value(&(options.mechanisms, options.timeout, options.memory));
-        for entry in
-            readable.iter().flat_map(|path| WalkDir::new(path).sort_by_file_name()).flatten()
-        {
+        for entry in readable.iter().flat_map(|path| WalkDir::new(path).sort_by_file_name()).flatten() {
             digest.stamp(entry.path());
         }
         Ok(Self {
             task_rules: (0..suite.config.tasks.len())
                 .map(|task| Arc::new(suite.config.rules_for(task, None)))
                 .collect(),
-            toolchains: Toolchains::new(
-                options.cache.as_deref().filter(|_| options.caches_verdicts),
-            ),
+            toolchains: Toolchains::new(options.cache.as_deref().filter(|_| options.caches_verdicts)),
             circumstances: digest.finish(),
             no_files: Arc::default(),
             machine: RwLock::default(),
@@ -101,15 +83,10 @@ impl Grader {
 
     /// Whether a path inside a submission's folder is ours, and must not be copied with it.
     pub fn secret_filter(&self) -> impl Fn(&Path) -> bool + Sync + '_ {
-        let secret: Vec<_> =
-            self.secret.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let secret: Vec<_> = self.secret.iter().filter_map(|path| path.canonicalize().ok()).collect();
         move |path| {
-            let in_suite = self
-                .suite_folder
-                .as_ref()
-                .and_then(|folder| path.strip_prefix(folder).ok()?.to_str());
-            let is_test_file =
-                |path| path == crate::suite::CONFIG_FILE || self.suite.owner_of(path).is_some();
+            let in_suite = self.suite_folder.as_ref().and_then(|folder| path.strip_prefix(folder).ok()?.to_str());
+            let is_test_file = |path| path == crate::suite::CONFIG_FILE || self.suite.owner_of(path).is_some();
             secret.iter().any(|secret| secret == path) || in_suite.is_some_and(is_test_file)
         }
     }
@@ -121,30 +98,20 @@ impl Grader {
 
     pub(crate) fn limits(&self, rules: &Rules) -> Limits {
         let Options { timeout: time, memory, .. } = self.options;
-        let suite =
-            LimitSettings { wall: rules.limits.wall.filter(|_| time.is_none()), ..rules.limits };
+        let suite = LimitSettings { wall: rules.limits.wall.filter(|_| time.is_none()), ..rules.limits };
         LimitSettings { time, memory, ..LimitSettings::default() }.or(suite).resolve()
     }
 
     /// Locates the programs that `tasks` need. Tasks that start alike share one, and so one build.
-    pub(crate) fn candidate(
-        &self,
-        submission: Submission,
-        tasks: impl IntoIterator<Item = usize>,
-    ) -> Candidate {
+    pub(crate) fn candidate(&self, submission: Submission, tasks: impl IntoIterator<Item = usize>) -> Candidate {
         let config = &self.suite.config;
-        let mut programs: Vec<Option<Result<Arc<Program>, Unusable>>> =
-            vec![None; config.tasks.len()];
+        let mut programs: Vec<Option<Result<Arc<Program>, Unusable>>> = vec![None; config.tasks.len()];
         for stage in tasks.into_iter().flat_map(|task| config.stages(task)) {
             if programs[stage].is_none() {
-                let located =
-                    Program::locate(self, &config.tasks[stage], &submission).map(|program| {
-                        let mut known = programs.iter().flatten().flatten();
-                        known
-                            .find(|it| it.fingerprint == program.fingerprint)
-                            .cloned()
-                            .unwrap_or_else(|| Arc::new(program))
-                    });
+                let located = Program::locate(self, &config.tasks[stage], &submission).map(|program| {
+                    let mut known = programs.iter().flatten().flatten();
+                    known.find(|it| it.fingerprint == program.fingerprint).cloned().unwrap_or_else(|| Arc::new(program))
+                });
                 programs[stage] = Some(located);
             }
         }
@@ -152,11 +119,7 @@ impl Grader {
     }
 
     /// Runs one test afresh, and keeps its details even if it passes.
-    pub fn show(
-        &self,
-        submission: Submission,
-        test: &Test,
-    ) -> std::io::Result<grade_results::Results> {
+    pub fn show(&self, submission: Submission, test: &Test) -> std::io::Result<grade_results::Results> {
         let candidate = self.candidate(submission, [test.task]);
         let examine = |worker: &mut Worker<'_>| -> Result<TestResult, Unusable> {
             let question = self.suite.question(test).map_err(Unusable::ours)?;
@@ -172,9 +135,7 @@ impl Config {
     /// The paths of the entry points that this suite finds in `tree`, and how many it looks for.
     pub fn entry_points(&self, tree: &Tree) -> (Vec<String>, usize) {
         let tasks = || self.tasks.iter().filter(|task| !task.start.is_empty());
-        let found = tasks().filter_map(|task| {
-            task.start.iter().find_map(|start| program::entry::find(tree, start))
-        });
+        let found = tasks().filter_map(|task| task.start.iter().find_map(|start| program::entry::find(tree, start)));
         (found.map(|entry| entry.path()).collect(), tasks().count())
     }
 }

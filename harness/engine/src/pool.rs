@@ -58,8 +58,7 @@ impl Grader {
         };
         self.on_workers(batch.count() * tests.len(), |worker| {
             // Each takes whole submissions, which saves starting interpreters, and then helps the others.
-            let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-                .take_while(|&index| index < slots.len());
+            let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < slots.len());
             own.chain(0..slots.len()).for_each(|index| work_on(index, worker));
         })
         .map(drop)
@@ -72,11 +71,7 @@ impl Grader {
         work: impl Fn(&mut Worker<'_>) -> T + Sync,
     ) -> io::Result<Vec<T>> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.options.jobs.min(most).max(1));
-        Ok(pool
-            .stack_size(STACK_BYTES)
-            .build()
-            .map_err(io::Error::other)?
-            .broadcast(|_| work(&mut Worker::new(self))))
+        Ok(pool.stack_size(STACK_BYTES).build().map_err(io::Error::other)?.broadcast(|_| work(&mut Worker::new(self))))
     }
 
     /// Grades a single submission.

@@ -12,12 +12,7 @@ use crate::{Grader, Suite};
 pub const MOST_DETAILS: usize = 2000;
 
 impl Grader {
-    pub(crate) fn results(
-        &self,
-        candidate: &Candidate,
-        tests: &[&Test],
-        mut judged: Vec<TestResult>,
-    ) -> Results {
+    pub(crate) fn results(&self, candidate: &Candidate, tests: &[&Test], mut judged: Vec<TestResult>) -> Results {
         let config = &self.suite.config;
         for (result, test) in judged.iter_mut().zip(tests) {
             result.id.clone_from(&test.id);
@@ -69,12 +64,9 @@ impl Grader {
                 None => continue,
                 Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
                 Some(Ok(program)) => {
-                    record.entry =
-                        Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
-                    record.problem =
-                        program.build_failure().map(|failure| failure.unusable.reason.clone());
-                    record.build_log =
-                        program.build_failure().and_then(|failure| failure.log.clone());
+                    record.entry = Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
+                    record.problem = program.build_failure().map(|failure| failure.unusable.reason.clone());
+                    record.build_log = program.build_failure().and_then(|failure| failure.log.clone());
                     if let Some(rival) = program.entry.rivals.first() {
                         let notice = format!(
                             "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
@@ -82,24 +74,12 @@ impl Grader {
                             program.entry.rivals.len() + 1,
                             program.entry.path()
                         );
-                        results
-                            .notices
-                            .extend((!results.notices.contains(&notice)).then_some(notice));
+                        results.notices.extend((!results.notices.contains(&notice)).then_some(notice));
                     }
-                    let commands =
-                        program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
+                    let commands = program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
                     for tool in commands.filter_map(|command| command.tool.as_ref()) {
-                        let name = tool
-                            .path
-                            .file_name()
-                            .unwrap_or_default()
-                            .to_string_lossy()
-                            .into_owned();
-                        let tool = Tool {
-                            name,
-                            version: tool.version.clone(),
-                            path: tool.path.display().to_string(),
-                        };
+                        let name = tool.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                        let tool = Tool { name, version: tool.version.clone(), path: tool.path.display().to_string() };
                         let tools = &mut results.environment.tools;
                         tools.extend((!tools.contains(&tool)).then_some(tool));
                     }
@@ -114,8 +94,7 @@ impl Grader {
 fn missing_module(tests: &[TestResult]) -> Option<String> {
     let details = tests.iter().filter(|test| !test.hidden).filter_map(|test| test.detail.as_ref());
     let mut last_lines = details.filter_map(|detail| detail.stderr.text.lines().last());
-    let module =
-        last_lines.find_map(|line| line.strip_prefix("ModuleNotFoundError: No module named "))?;
+    let module = last_lines.find_map(|line| line.strip_prefix("ModuleNotFoundError: No module named "))?;
     Some(format!(
         "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
          package, install it and grade again.",
@@ -139,9 +118,7 @@ pub fn tally(results: &mut Results) {
         group.max = rounded(counted().map(|test| test.points).sum());
     }
     let sum = |bonus: bool, only_passed: bool| {
-        let counts = |test: &&TestResult| {
-            test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass)
-        };
+        let counts = |test: &&TestResult| test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass);
         rounded(results.tests.iter().filter(counts).map(|test| test.points).sum())
     };
     let cap = results.score.bonus_cap.unwrap_or(f64::INFINITY);
@@ -182,20 +159,9 @@ impl Suite {
             }
         }
         for test in results.tests.iter_mut().filter(|test| test.hidden) {
-            let TestResult { id, verdict, scored, group, task, points, bonus, hidden, .. } =
-                std::mem::take(test);
+            let TestResult { id, verdict, scored, group, task, points, bonus, hidden, .. } = std::mem::take(test);
             let id = aliases.remove(id.as_str()).unwrap_or_else(|| "hidden".into());
-            *test = TestResult {
-                id,
-                verdict,
-                scored,
-                group,
-                task,
-                points,
-                bonus,
-                hidden,
-                ..TestResult::default()
-            };
+            *test = TestResult { id, verdict, scored, group, task, points, bonus, hidden, ..TestResult::default() };
         }
     }
 }

@@ -32,21 +32,13 @@ impl<'a> Worker<'a> {
     }
 
     /// Runs a job. One that runs out of wall time may have been starved, so it is run again alone.
-    pub fn run(
-        &mut self,
-        stage: usize,
-        command: &Command,
-        tree: &Arc<Tree>,
-        job: &Job,
-    ) -> Result<Outcome, Unusable> {
+    pub fn run(&mut self, stage: usize, command: &Command, tree: &Arc<Tree>, job: &Job) -> Result<Outcome, Unusable> {
         let inputs: u64 = job.files.iter().map(|(_, bytes)| bytes.len() as u64 + 4096).sum();
-        let space =
-            job.limits.disk + (tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
+        let space = job.limits.disk + (tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
         let purpose = || Purpose { stage, access: Arc::clone(&command.access), space };
         let machine = &self.grader.machine;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
-        let outcome =
-            self.run_once(purpose(), tree, job).or_else(|_| self.run_once(purpose(), tree, job));
+        let outcome = self.run_once(purpose(), tree, job).or_else(|_| self.run_once(purpose(), tree, job));
         drop(shared);
         match outcome {
             Ok(Outcome { ending: Ending::Exceeded(Limit::Wall), .. }) => {
@@ -59,12 +51,7 @@ impl<'a> Worker<'a> {
     }
 
     /// A cell that fails is dropped, so the next attempt gets a new one.
-    fn run_once(
-        &mut self,
-        purpose: Purpose,
-        tree: &Arc<Tree>,
-        job: &Job,
-    ) -> std::io::Result<Outcome> {
+    fn run_once(&mut self, purpose: Purpose, tree: &Arc<Tree>, job: &Job) -> std::io::Result<Outcome> {
         let mut cell = match self.cells.iter().position(|(known, _)| *known == purpose) {
             Some(index) => self.cells.remove(index).1,
             None => Cell::open(self.grader.options.mechanisms, &purpose.access, purpose.space)?,

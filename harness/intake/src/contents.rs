@@ -54,10 +54,9 @@ pub fn read_as(path: &Path, name: &str, is_secret: IsSecret<'_>) -> Result<Conte
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Unusable> {
     let read = || match path.metadata()? {
         it if !it.is_file() => Err(io::Error::other("it is neither a file nor a folder")),
-        it if it.len() > Tree::MAX_BYTES => Err(io::Error::new(
-            io::ErrorKind::InvalidData,
-            format!("it is larger than {} MiB", Tree::MAX_BYTES >> 20),
-        )),
+        it if it.len() > Tree::MAX_BYTES => {
+            Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is larger than {} MiB", Tree::MAX_BYTES >> 20)))
+        }
         _ => std::fs::read(path),
     };
     read().map_err(unreadable)
@@ -66,10 +65,8 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, Unusable> {
 /// Whether a file is an archive, or a damaged one.
 pub fn is_archive(path: &Path, name: &str) -> bool {
     let mut head = Vec::new();
-    let has_head = path.is_file()
-        && File::open(path)
-            .and_then(|it| it.take(archive::HEAD_BYTES).read_to_end(&mut head))
-            .is_ok();
+    let has_head =
+        path.is_file() && File::open(path).and_then(|it| it.take(archive::HEAD_BYTES).read_to_end(&mut head)).is_ok();
     has_head && (names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some())
 }
 
@@ -97,9 +94,8 @@ impl Contents {
         let Some((&(path, format, bytes), rivals)) = archives.split_first() else {
             return Ok(self);
         };
-        let format = format.ok_or_else(|| {
-            Unusable::theirs(format!("{path} cannot be used: it is no archive; pack it again"))
-        })?;
+        let format = format
+            .ok_or_else(|| Unusable::theirs(format!("{path} cannot be used: it is no archive; pack it again")))?;
         let own_name = match names::parse(&name_of(path), false) {
             names::Parsed { origin: crate::Origin::Login(_), own_name, .. } => own_name,
             _ => name_of(path),

@@ -14,8 +14,7 @@ use crate::names::{self, Origin, Parsed};
 use crate::{IsSecret, archive, folder};
 
 /// A loose file of these kinds is the teacher's own, unless a course system named it.
-const TEACHERS_FILES: [&str; 9] =
-    ["csv", "tsv", "toml", "json", "md", "txt", "html", "xlsx", "ods"];
+const TEACHERS_FILES: [&str; 9] = ["csv", "tsv", "toml", "json", "md", "txt", "html", "xlsx", "ods"];
 
 /// A class's hand-ins, none of which is read yet.
 pub struct Download {
@@ -65,13 +64,9 @@ impl Download {
         let unpacked = unpacked.transpose().map_err(|it: Unusable| {
             refuse(format!("{}; name a folder of hand-ins, or a sound ZIP of one", it.reason))
         })?;
-        let folder =
-            unpacked.as_ref().map_or_else(|| path.to_owned(), |it| within(it.path(), path));
-        let mut download =
-            Self { hand_ins: Vec::new(), passed_over: Vec::new(), folder, _unpacked: unpacked };
-        download
-            .list(is_secret)
-            .map_err(|error| refuse(format!("{error}; name a folder of hand-ins")))?;
+        let folder = unpacked.as_ref().map_or_else(|| path.to_owned(), |it| within(it.path(), path));
+        let mut download = Self { hand_ins: Vec::new(), passed_over: Vec::new(), folder, _unpacked: unpacked };
+        download.list(is_secret).map_err(|error| refuse(format!("{error}; name a folder of hand-ins")))?;
         Ok(download)
     }
 
@@ -107,8 +102,7 @@ impl Download {
 }
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths =
-        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.retain(|path| {
         let name = names::file_name(path);
         !name.starts_with('.') && !folder::is_litter(&name)
@@ -120,9 +114,7 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// A ZIP made of a folder holds just that folder, under its own name.
 fn within(unpacked: &Path, zip: &Path) -> PathBuf {
     match entries(unpacked).as_deref() {
-        Ok([only]) if only.is_dir() && names::file_name(only) == names::submission_name(zip) => {
-            only.clone()
-        }
+        Ok([only]) if only.is_dir() && names::file_name(only) == names::submission_name(zip) => only.clone(),
         _ => unpacked.to_owned(),
     }
 }
@@ -155,8 +147,7 @@ impl HandIn {
         }
         let rivals = self.uploads[1..].iter().filter(|it| it.kind != Kind::OnlineText);
         let rivals: Vec<_> = rivals.map(|it| names::file_name(&it.path)).collect();
-        let notice = (!rivals.is_empty())
-            .then(|| contents::choice_notice(&names::file_name(&first.path), &rivals));
+        let notice = (!rivals.is_empty()).then(|| contents::choice_notice(&names::file_name(&first.path), &rivals));
         match contents::read_as(&first.path, &first.own_name, is_secret) {
             Ok(mut contents) => {
                 contents.notices.extend(notice);

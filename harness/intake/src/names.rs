@@ -11,8 +11,7 @@ fn pattern(text: &str) -> Regex {
 
 static ARCHIVE_EXTENSION: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?i)(\.(zip|rar|7z|tar|tgz|tbz2?|txz|gz|bz2|xz))+$"));
-static CANVAS: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"^(.*?)_((?:LATE|late)_)?([0-9]+)_([0-9]{1,18})_(.+)$"));
+static CANVAS: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*?)_((?:LATE|late)_)?([0-9]+)_([0-9]{1,18})_(.+)$"));
 static MOODLE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(.+)_([0-9]+)_assignsubmission_(?:file|onlinetext)(?:_(.*))?$"));
 /// A browser's ` (2)` on a second download.
@@ -41,8 +40,9 @@ impl Origin {
     pub fn id(&self) -> String {
         match self {
             Self::Login(login) => login.clone(),
-            Self::Canvas { name, user_id: number, .. }
-            | Self::Moodle { name, participant: number } => format!("{name}_{number}"),
+            Self::Canvas { name, user_id: number, .. } | Self::Moodle { name, participant: number } => {
+                format!("{name}_{number}")
+            }
         }
     }
 }
@@ -92,8 +92,7 @@ pub fn claims_to_be_archive(name: &str) -> bool {
 }
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
-    name.rsplit_once('.')
-        .is_some_and(|(_, ending)| extensions.iter().any(|it| it.eq_ignore_ascii_case(ending)))
+    name.rsplit_once('.').is_some_and(|(_, ending)| extensions.iter().any(|it| it.eq_ignore_ascii_case(ending)))
 }
 
 pub fn file_name(path: &Path) -> String {

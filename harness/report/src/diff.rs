@@ -58,12 +58,7 @@ impl<'a> Diff<'a> {
         let expected = detail.expected_output.as_ref().filter(|it| it.text != actual.text)?;
         let (old, new) = (Side::new(expected), Side::new(actual));
         let until = deadline.0.min(Instant::now() + Duration::from_millis(200));
-        let steps = similar::capture_diff_slices_deadline(
-            Algorithm::Myers,
-            &old.lines,
-            &new.lines,
-            Some(until),
-        );
+        let steps = similar::capture_diff_slices_deadline(Algorithm::Myers, &old.lines, &new.lines, Some(until));
 
         let (mut hunks, mut shown, mut left_out) = (Vec::new(), 0, 0);
         for group in similar::group_diff_ops(steps, CONTEXT) {

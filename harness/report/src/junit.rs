@@ -66,9 +66,7 @@ impl Report<'_> {
             .with_attribute(("name", class.as_str()))
             .with_attributes(totals(tests).iter().map(|(key, value)| (*key, value.as_str())))
             .with_attribute(("skipped", count(tests, "skipped").as_str()))
-            .write_inner_content(|xml| {
-                tests.iter().try_for_each(|it| self.case(xml, &class, it))
-            })?;
+            .write_inner_content(|xml| tests.iter().try_for_each(|it| self.case(xml, &class, it)))?;
         Ok(())
     }
 

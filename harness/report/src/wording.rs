@@ -48,8 +48,7 @@ pub(crate) fn is_empty(excerpt: &Excerpt) -> bool {
 }
 
 pub(crate) fn cut_before(excerpt: &Excerpt) -> Option<String> {
-    (excerpt.bytes_before > 0)
-        .then(|| format!("{} cut before", count(excerpt.bytes_before, "byte")))
+    (excerpt.bytes_before > 0).then(|| format!("{} cut before", count(excerpt.bytes_before, "byte")))
 }
 
 pub(crate) fn cut_after(excerpt: &Excerpt) -> Option<String> {

@@ -117,9 +117,11 @@ impl Class {
         &'a self,
         student: &'a Student,
     ) -> impl Iterator<Item = (&'a ClassTest, Verdict, Option<&'a str>)> {
-        self.tests.iter().zip(&student.verdicts).enumerate().map(|(index, (test, &verdict))| {
-            (test, verdict, student.answers.get(&index).map(String::as_str))
-        })
+        self.tests
+            .iter()
+            .zip(&student.verdicts)
+            .enumerate()
+            .map(|(index, (test, &verdict))| (test, verdict, student.answers.get(&index).map(String::as_str)))
     }
 }
 
@@ -129,8 +131,7 @@ mod letters {
 
     use crate::Verdict::{self, *};
 
-    const ALL: [Verdict; 9] =
-        [Pass, WrongOutput, WrongRc, Timeout, MemoryLimit, OutputLimit, Crash, NotRun, Error];
+    const ALL: [Verdict; 9] = [Pass, WrongOutput, WrongRc, Timeout, MemoryLimit, OutputLimit, Crash, NotRun, Error];
 
     fn letter(verdict: Verdict) -> char {
         match verdict {

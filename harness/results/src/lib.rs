@@ -2,8 +2,8 @@
 
 mod class;
 mod run;
-mod standing;
 pub mod similarity;
+mod standing;
 mod test;
 
 pub use class::{Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student};

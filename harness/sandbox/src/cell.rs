@@ -32,17 +32,11 @@ impl Cell {
     pub fn open(mechanisms: Mechanisms, access: &Access, space: u64) -> io::Result<Self> {
         match Self::start(mechanisms, access, space)? {
             (cell, got) if got == mechanisms => Ok(cell),
-            _ => {
-                Err(io::Error::other("the machine offers less containment than when the run began"))
-            }
+            _ => Err(io::Error::other("the machine offers less containment than when the run began")),
         }
     }
 
-    pub(crate) fn start(
-        wanted: Mechanisms,
-        access: &Access,
-        space: u64,
-    ) -> io::Result<(Self, Mechanisms)> {
+    pub(crate) fn start(wanted: Mechanisms, access: &Access, space: u64) -> io::Result<(Self, Mechanisms)> {
         let (ours, theirs) = UnixStream::pair()?;
         let mut cell = Self { stream: Arc::new(ours), loaded: Weak::new() };
         {

@@ -59,8 +59,7 @@ impl Tree {
             return refuse(format!("the path {path:?} leaves its folder or is too long"));
         }
         for (end, _) in path.match_indices('/') {
-            if *self.entries.entry(path[..end].to_owned()).or_insert(Entry::Folder) != Entry::Folder
-            {
+            if *self.entries.entry(path[..end].to_owned()).or_insert(Entry::Folder) != Entry::Folder {
                 return refuse(format!("{:?} is both a file and a folder", &path[..end]));
             }
         }

@@ -21,13 +21,10 @@ pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
     };
     let found = similarity.pairs.iter().map(|pair| {
         let [Some(left), Some(right)] = pair.hand_ins.map(answers_of) else { return Vec::new() };
-        let group =
-            similarity.cluster_of(pair).map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
+        let group = similarity.cluster_of(pair).map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
         let group: Vec<_> = group.iter().filter_map(|&it| answers_of(it)).collect();
         let mut rare: Vec<_> = (left.intersection(right))
-            .filter(|it| {
-                givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count()
-            })
+            .filter(|it| givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count())
             .map(|it| WrongAnswer { test: it.0.to_owned(), others: givers[it].saturating_sub(2) })
             .collect();
         rare.sort_by(|a, b| (a.others, &a.test).cmp(&(b.others, &b.test)));

@@ -38,10 +38,7 @@ pub struct Starter {
 
 impl Starter {
     /// Adds files, each a path and its bytes, and tells which of them were not read as usual.
-    pub fn add<'a>(
-        &mut self,
-        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
-    ) -> Vec<FileNote> {
+    pub fn add<'a>(&mut self, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<FileNote> {
         // Every run is kept: which ones winnowing picks depends on what a student writes nearby.
         let code = Code::read(files, 1, MAX_STARTER_BYTES);
         self.hashes.extend(code.fingerprints.iter().map(|it| it.hash));
@@ -55,10 +52,7 @@ impl Starter {
 
 impl Code {
     /// Each file is a path, with `/` between its parts, and its bytes.
-    pub fn new<'a>(
-        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
-        starter: &Starter,
-    ) -> Self {
+    pub fn new<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>, starter: &Starter) -> Self {
         let mut code = Self::read(files, WINDOW, MAX_HAND_IN_BYTES);
         code.fingerprints.retain(|it| !starter.hashes.contains(&it.hash));
         code.fingerprints.shrink_to_fit();
@@ -66,18 +60,11 @@ impl Code {
         code
     }
 
-    fn read<'a>(
-        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
-        window: usize,
-        mut room: usize,
-    ) -> Self {
+    fn read<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>, window: usize, mut room: usize) -> Self {
         let deadline = Instant::now() + PARSING_TIME * (room / MAX_HAND_IN_BYTES) as u32;
-        let mut files: Vec<_> =
-            files.into_iter().map(|(path, bytes)| (path, bytes, classify(path, bytes))).collect();
+        let mut files: Vec<_> = files.into_iter().map(|(path, bytes)| (path, bytes, classify(path, bytes))).collect();
         // Code before prose and small before large, so that bulk does not crowd out the work.
-        files.sort_by_key(|&(path, bytes, kind)| {
-            (matches!(kind, Ok(Syntax::Words)), bytes.len(), path)
-        });
+        files.sort_by_key(|&(path, bytes, kind)| (matches!(kind, Ok(Syntax::Words)), bytes.len(), path));
 
         let mut code = Self::default();
         let mut unusual = BTreeMap::<Reason, Vec<&str>>::new();
@@ -100,14 +87,7 @@ impl Code {
     }
 
     /// A file that cannot be parsed is added all the same.
-    fn add(
-        &mut self,
-        path: &str,
-        text: &str,
-        syntax: Syntax,
-        window: usize,
-        deadline: Instant,
-    ) -> Result<(), Reason> {
+    fn add(&mut self, path: &str, text: &str, syntax: Syntax, window: usize, deadline: Instant) -> Result<(), Reason> {
         let (tokens, outcome) = match syntax {
             Syntax::Words => (tokens::words(text), Ok(())),
             Syntax::Plain(comments) => (tokens::scan(text, comments), Ok(())),

@@ -45,8 +45,7 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
     let compared: Vec<_> = (0..codes.len()).filter(|&it| hand_ins[it].problem.is_none()).collect();
     let lefts = &compared[..compared.partition_point(|&it| it < current)];
     let rows: Vec<Row> = lefts.par_iter().map(|&left| row(&index, left)).collect();
-    let mut distribution: Vec<u64> =
-        (0..STEPS).map(|step| rows.iter().map(|row| row.steps[step]).sum()).collect();
+    let mut distribution: Vec<u64> = (0..STEPS).map(|step| rows.iter().map(|row| row.steps[step]).sum()).collect();
     let all_pairs: usize = (1..=lefts.len()).map(|done| compared.len() - done).sum();
     distribution[0] += all_pairs as u64 - distribution.iter().sum::<u64>();
 

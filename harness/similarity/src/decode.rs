@@ -26,9 +26,8 @@ pub fn is_binary(bytes: &[u8]) -> bool {
 /// Without a byte order mark, UTF-16 shows in the zero half of every ASCII character.
 fn utf16_or_marked(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = || bytes.chunks_exact(2).take(HEAD_BYTES / 2);
-    let is_zero = |half: usize| {
-        units().filter(|unit| unit[half] == 0 && unit[1 - half] != 0).count() * 2 > units().len()
-    };
+    let is_zero =
+        |half: usize| units().filter(|unit| unit[half] == 0 && unit[1 - half] != 0).count() * 2 > units().len();
     match Encoding::for_bom(bytes) {
         Some((encoding, _)) => Some(encoding),
         None if is_zero(1) => Some(UTF_16LE),

@@ -42,8 +42,7 @@ pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
                 .map(|&there| (there, shared_length(&left[here..], &right[there..])))
                 .max_by_key(|&(_, length)| length);
             if let Some((there, length)) = longest.filter(|&(_, length)| length >= least) {
-                matches
-                    .push([take(&mut left[here..][..length]), take(&mut right[there..][..length])]);
+                matches.push([take(&mut left[here..][..length]), take(&mut right[there..][..length])]);
             }
         }
     }

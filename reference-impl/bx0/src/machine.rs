@@ -24,17 +24,19 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&mut self) -> Result<(), Error> {
-        self.program.code.iter().try_for_each(|&(operation, position)| {
-            self.execute(operation).map_err(|fault| Error { position, fault })
-        })
+        self.program
+            .code
+            .iter()
+            .try_for_each(|&(operation, position)| self.execute(operation).map_err(|fault| Error { position, fault }))
     }
 
     fn execute(&mut self, operation: Operation) -> Result<(), Fault> {
         self.budget.step().map_err(|_| Fault::OutOfSteps)?;
         let result = match operation {
             Operation::Number(number) => number,
-            Operation::Load(variable) => self.variables[variable]
-                .ok_or_else(|| Fault::Unset(self.program.names[variable].clone()))?,
+            Operation::Load(variable) => {
+                self.variables[variable].ok_or_else(|| Fault::Unset(self.program.names[variable].clone()))?
+            }
             Operation::Negate => self.pop().wrapping_neg(),
             Operation::Complement => !self.pop(),
             Operation::Binary(operator) => {
@@ -80,9 +82,7 @@ pub fn apply(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
 pub fn is_open(operator: Operator, left: i64, right: i64) -> bool {
     match operator {
         Operator::ShiftLeft | Operator::ShiftRight => !(0..64).contains(&right),
-        Operator::Divide | Operator::Remainder => {
-            (left < 0 || right <= 0) && left.checked_rem(right) != Some(0)
-        }
+        Operator::Divide | Operator::Remainder => (left < 0 || right <= 0) && left.checked_rem(right) != Some(0),
         _ => false,
     }
 }

@@ -14,11 +14,7 @@ type Parsed<T = ()> = Result<T, Diagnostic>;
 const PREFIX: u8 = 70;
 
 pub fn parse(tokens: &[Token]) -> Parsed<Program> {
-    let mut parser = Parser {
-        tokens: Tokens::new(tokens),
-        program: Program::default(),
-        numbers: HashMap::new(),
-    };
+    let mut parser = Parser { tokens: Tokens::new(tokens), program: Program::default(), numbers: HashMap::new() };
     while !parser.tokens.peek().is_empty() {
         parser.statement()?;
     }
@@ -38,8 +34,7 @@ impl<'a> Parser<'a> {
             self.parenthesised()?;
             Operation::Print
         } else {
-            let name =
-                self.tokens.take(Kind::Name).ok_or_else(|| self.tokens.expected("a statement"))?;
+            let name = self.tokens.take(Kind::Name).ok_or_else(|| self.tokens.expected("a statement"))?;
             self.tokens.expect("=")?;
             self.expression()?;
             Operation::Store(self.variable(name.text))

@@ -18,9 +18,7 @@ fn generated_cases_are_fair_and_reach_every_operator() {
         reached.extend(Bx0Generator.features(&case));
     }
     let reached = Vec::from_iter(reached).join(" ");
-    assert!(
-        reached.starts_with("% & * + - / << >> ^ comment long-name") && reached.contains("unset")
-    );
+    assert!(reached.starts_with("% & * + - / << >> ^ comment long-name") && reached.contains("unset"));
 }
 
 #[test]
@@ -52,8 +50,7 @@ fn an_unset_variable_must_be_named() {
 #[test]
 fn shrinking_inlines_folds_and_tidies() {
     let shifts_a_negative = |case: &Case| {
-        case.source.contains(">>")
-            && Bx0Generator.answer(case).is_some_and(|it| it.output.starts_with('-'))
+        case.source.contains(">>") && Bx0Generator.answer(case).is_some_and(|it| it.output.starts_with('-'))
     };
     let first = case("total=3-9*70;\ncount = 12&6; // four\nprint((total>>count)+1*2);\n");
     let step = |case: &Case| Bx0Generator.simplify(case).into_iter().find(shifts_a_negative);

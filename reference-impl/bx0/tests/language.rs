@@ -42,8 +42,7 @@ fn long_chains_need_no_stack() {
 
 #[test]
 fn parentheses_nest_up_to_the_limit_and_no_further() {
-    let nested =
-        |depth| run(&format!("x = {}1{}; print(x);", "(".repeat(depth), ")".repeat(depth)));
+    let nested = |depth| run(&format!("x = {}1{}; print(x);", "(".repeat(depth), ")".repeat(depth)));
     assert_eq!(nested(MAX_NESTING), "1\n");
     assert_eq!(nested(100_000), "line 1, column 205: brackets nest more than 200 deep");
 }

@@ -36,12 +36,8 @@ impl Checker<'_> {
 
     fn statement(&mut self, statement: &Statement) -> Checked {
         match &statement.action {
-            Action::Declare(declared, ids) => {
-                ids.iter().try_for_each(|&id| self.declare(id, *declared))
-            }
-            Action::Assign(target, value) => {
-                self.bind(*target).and_then(|_| self.expression(value))
-            }
+            Action::Declare(declared, ids) => ids.iter().try_for_each(|&id| self.declare(id, *declared)),
+            Action::Assign(target, value) => self.bind(*target).and_then(|_| self.expression(value)),
             Action::Input(target) => self.bind(*target).map(drop),
             Action::New(target) => self.bind_ref(*target),
             Action::Share(target, source) => self.bind_ref(*target).and(self.bind_ref(*source)),

@@ -5,11 +5,10 @@ use grade_lang::infix::{Scanner, Token};
 
 /// `define` and `extends` are reserved, though no production uses them.
 const KEYWORDS: [&str; 17] = [
-    "program", "begin", "end", "new", "define", "extends", "class", "int", "if", "then", "else",
-    "while", "or", "input", "output", "ref", "share",
+    "program", "begin", "end", "new", "define", "extends", "class", "int", "if", "then", "else", "while", "or",
+    "input", "output", "ref", "share",
 ];
-const SYMBOLS: [&str; 14] =
-    ["==", "<=", "=", "<", "!", "+", "-", "*", "(", ")", "{", "}", ";", ","];
+const SYMBOLS: [&str; 14] = ["==", "<=", "=", "<", "!", "+", "-", "*", "(", ")", "{", "}", ";", ","];
 
 pub fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     let mut scanner = Scanner::new(source);

@@ -7,9 +7,7 @@ use grade_lang::{Budget, Position};
 
 use crate::error::{Error, Fault};
 use crate::memory::{Memory, Variable};
-use crate::program::{
-    Action, Condition, Expression, Factor, Id, Place, Program, Relation, Sign, Statement, Term,
-};
+use crate::program::{Action, Condition, Expression, Factor, Id, Place, Program, Relation, Sign, Statement, Term};
 
 type Outcome<T = ()> = Result<T, Error>;
 
@@ -24,12 +22,7 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(
-        program: &'a Program,
-        data: &'a str,
-        output: &'a mut dyn Write,
-        budget: Budget,
-    ) -> Self {
+    pub fn new(program: &'a Program, data: &'a str, output: &'a mut dyn Write, budget: Budget) -> Self {
         let (memory, data) = (Memory::default(), data.split_ascii_whitespace());
         Self { program, memory, data, output, budget, met_open_behaviour: false }
     }
@@ -64,8 +57,7 @@ impl<'a> Machine<'a> {
             }
             Action::New(target) => {
                 let (place, cell) = (self.place(*target), self.memory.allocate());
-                self.memory[place] =
-                    cell.ok_or_else(|| Fault::Limit.at(position, "the heap is full"))?;
+                self.memory[place] = cell.ok_or_else(|| Fault::Limit.at(position, "the heap is full"))?;
             }
             Action::Share(target, source) => {
                 let (place, shared) = (self.place(*target), self.memory[self.place(*source)]);
@@ -74,8 +66,7 @@ impl<'a> Machine<'a> {
             }
             Action::Output(value) => {
                 let value = self.expression(value)?;
-                writeln!(self.output, "{value}")
-                    .map_err(|cause| Fault::Limit.at(position, cause))?;
+                writeln!(self.output, "{value}").map_err(|cause| Fault::Limit.at(position, cause))?;
             }
             Action::If { condition, then, otherwise } => {
                 let branch = if self.condition(condition)? { then } else { otherwise };
@@ -91,12 +82,9 @@ impl<'a> Machine<'a> {
     }
 
     fn input(&mut self, position: Position) -> Outcome<i32> {
-        let used_up =
-            || Fault::OutOfData.at(position, "input() has no value left in the data file");
+        let used_up = || Fault::OutOfData.at(position, "input() has no value left in the data file");
         let word = self.data.next().ok_or_else(used_up)?;
-        word.parse().map_err(|_| {
-            Fault::BadData.at(position, format!("`{word:.40}` in the data is no 32-bit integer"))
-        })
+        word.parse().map_err(|_| Fault::BadData.at(position, format!("`{word:.40}` in the data is no 32-bit integer")))
     }
 
     /// Every alternative is evaluated. Only reading a null `ref`, which is open, could tell.

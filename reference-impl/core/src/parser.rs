@@ -4,9 +4,7 @@ use grade_lang::infix::{Kind, Token, Tokens};
 use grade_lang::{Diagnostic, Position};
 
 use crate::lexer;
-use crate::program::{
-    Action, Condition, Expression, Factor, Id, Relation, Sign, Statement, Term, Tree, Type,
-};
+use crate::program::{Action, Condition, Expression, Factor, Id, Relation, Sign, Statement, Term, Tree, Type};
 
 type Parsed<T> = Result<T, Diagnostic>;
 

@@ -16,9 +16,7 @@ fn nearly_all_cases_are_fair_and_together_reach_every_construct() {
     let fair: Vec<_> = cases().filter(|case| CoreGenerator.answer(case).is_some()).collect();
     assert!(fair.len() >= 285, "only {} are fair", fair.len());
     let reached: BTreeSet<_> = fair.iter().flat_map(|case| CoreGenerator.features(case)).collect();
-    for feature in
-        "* - <= ! or else while share redeclaration out-of-data null-assignment".split(' ')
-    {
+    for feature in "* - <= ! or else while share redeclaration out-of-data null-assignment".split(' ') {
         assert!(reached.contains(feature), "no case has {feature}");
     }
 }
@@ -48,8 +46,7 @@ fn a_run_time_error_is_judged_by_its_group() {
 
 #[test]
 fn a_case_shrinks_to_the_lines_that_matter() {
-    let prints_a_negative =
-        |case: &Case| CoreGenerator.answer(case).is_some_and(|it| it.output.contains('-'));
+    let prints_a_negative = |case: &Case| CoreGenerator.answer(case).is_some_and(|it| it.output.contains('-'));
     let found: Vec<_> = cases().filter(prints_a_negative).take(3).collect();
     assert_eq!(found.len(), 3);
     for first in found {

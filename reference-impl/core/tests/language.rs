@@ -54,8 +54,7 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         ("", "if 0 < 1 then {", "output(1);", "}", ""),
         ("if ", "1 < 2 or !(", "(1) < 2", ")", " then { output(1); }"),
     ] {
-        let nested =
-            |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
+        let nested = |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
         assert_eq!(nested(MAX_NESTING - 1).unwrap(), "1\n");
         for depth in [MAX_NESTING, 100_000] {
             assert!(nested(depth).unwrap_err().to_string().contains("nest more than 200"));

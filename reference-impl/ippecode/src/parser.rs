@@ -27,9 +27,8 @@ pub fn opcode(word: &str) -> Option<Opcode> {
 
 fn instruction(line: u32, first: Word, rest: &[Word]) -> Result<Instruction, Error> {
     let at = |word: &Word| Position { line, column: word.column };
-    let opcode = opcode(first.text).ok_or_else(|| {
-        Fault::UnknownOpcode.at(at(&first), format!("unknown opcode {}", quote(first.text)))
-    })?;
+    let opcode = opcode(first.text)
+        .ok_or_else(|| Fault::UnknownOpcode.at(at(&first), format!("unknown opcode {}", quote(first.text))))?;
     // Words are checked before they are counted: an unclosed string swallows those after it.
     let operands = rest
         .iter()

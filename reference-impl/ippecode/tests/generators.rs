@@ -20,11 +20,9 @@ fn buggy(name: &str, case: &Case, from: &str, to: &str) -> (u8, String) {
     let source = case.source.replace(from, to);
     let mut output = Vec::new();
     let result = match name {
-        PARSER => parse(source.as_bytes())
-            .map(|program| output.extend(write_xml(&program, XmlStyle::Current).bytes())),
-        _ => read_xml(source.as_bytes(), dialect).and_then(|program| {
-            run(&program, &mut case.input.as_bytes(), &mut output, Budget::steps(5_000))
-        }),
+        PARSER => parse(source.as_bytes()).map(|program| output.extend(write_xml(&program, XmlStyle::Current).bytes())),
+        _ => read_xml(source.as_bytes(), dialect)
+            .and_then(|program| run(&program, &mut case.input.as_bytes(), &mut output, Budget::steps(5_000))),
     };
     match result {
         Ok(()) => (0, String::from_utf8(output).unwrap()),
@@ -86,8 +84,7 @@ fn planted_bugs_are_found_and_shrink_to_a_few_instructions() {
         };
         let found = cases(name).find(differs).unwrap_or_else(|| panic!("{name} misses {from}"));
         let small = shrink(generator, found, differs);
-        let instructions =
-            small.source.lines().filter(|line| name == PARSER || line.starts_with("<tac"));
+        let instructions = small.source.lines().filter(|line| name == PARSER || line.starts_with("<tac"));
         assert!(instructions.count() <= 12, "{}", small.source);
         assert!(!generator.features(&small).is_empty(), "{}", small.source);
     }

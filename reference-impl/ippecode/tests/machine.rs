@@ -18,10 +18,7 @@ fn refusal(document: &str) -> String {
 #[test]
 fn errors_name_line_column_and_cause() {
     let message = |source| run_source(source, Budget::UNLIMITED).unwrap_err().to_string();
-    assert_eq!(
-        message("\nMOV ž\t007"),
-        "line 2, column 5: `ž` is no valid variable: a name cannot hold 'ž'"
-    );
+    assert_eq!(message("\nMOV ž\t007"), "line 2, column 5: `ž` is no valid variable: a name cannot hold 'ž'");
     assert_eq!(message("RETURN x"), "line 1, column 8: RETURN takes 0 operands, not 1");
     assert_eq!(message("#\n  PUSH x"), "line 2, column 3: PUSH: the variable `x` is not defined");
     assert_eq!(
@@ -52,8 +49,7 @@ fn runaway_programs_stop_at_a_limit() {
         ("CALL @again", "the call stack"),
         ("CONCAT s s \"0123456789\"\nPUSH s\nPUSH s\nPUSH s\nPUSH s\nPUSH s", "the program's data"),
     ] {
-        let source =
-            format!("MOV n 3\nMOV s \"{}\"\nLABEL @again\n{body}\nJUMP @again", "s".repeat(50_000));
+        let source = format!("MOV n 3\nMOV s \"{}\"\nLABEL @again\n{body}\nJUMP @again", "s".repeat(50_000));
         let error = run_source(&source, Budget::steps(20_000_000)).unwrap_err();
         assert!(error.to_string().contains(&format!("{cause} grows past the limit")), "{error}");
     }

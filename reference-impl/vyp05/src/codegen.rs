@@ -73,9 +73,8 @@ impl Coder<'_> {
     /// Makes an earlier jump lead to the next instruction.
     fn land(&mut self, jump: usize) {
         let here = self.here();
-        if let Instruction::Jump(target)
-        | Instruction::Call(target)
-        | Instruction::JumpIf(.., target) = &mut self.code[jump]
+        if let Instruction::Jump(target) | Instruction::Call(target) | Instruction::JumpIf(.., target) =
+            &mut self.code[jump]
         {
             *target = here;
         }
@@ -273,8 +272,9 @@ fn single_instruction(expression: &Expression, target: Register) -> Option<Instr
     match &*expression.form {
         Form::Int(value) => Some(Instruction::Int(*value, target)),
         Form::Float(value) => Some(Instruction::Float(*value, target)),
-        Form::Load(place) => fixed_address(place)
-            .map(|(base, offset)| Instruction::Load(expression.ty, base, offset, target)),
+        Form::Load(place) => {
+            fixed_address(place).map(|(base, offset)| Instruction::Load(expression.ty, base, offset, target))
+        }
         _ => None,
     }
 }

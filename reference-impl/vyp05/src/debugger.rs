@@ -81,12 +81,7 @@ fn registers(machine: &Machine, console: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn memory(
-    machine: &Machine,
-    address: usize,
-    count: usize,
-    console: &mut dyn Write,
-) -> io::Result<()> {
+fn memory(machine: &Machine, address: usize, count: usize, console: &mut dyn Write) -> io::Result<()> {
     let bytes = &machine.memory.bytes;
     if address >= bytes.len() {
         return writeln!(console, "the memory has {} bytes", bytes.len());

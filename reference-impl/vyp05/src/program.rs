@@ -121,9 +121,7 @@ impl Expression {
             Form::Int(_) | Form::Float(_) => true,
             Form::Load(_) | Form::AddressOf(_) | Form::Call(_) => false,
             Form::Unary(operand, _) => operand.is_constant(),
-            Form::Chain(first, links) => {
-                first.is_constant() && links.iter().all(|link| link.right.is_constant())
-            }
+            Form::Chain(first, links) => first.is_constant() && links.iter().all(|link| link.right.is_constant()),
         }
     }
 }

@@ -18,19 +18,8 @@ fn the_reference_gets_full_points() {
     fs::copy(env!("CARGO_BIN_EXE_grade-mutants"), format!("{folder}/mutant/ippecode")).unwrap();
     for part in PARTS {
         let mut grade = Command::new(format!("{folder}/grade"));
-        grade.args([
-            "run",
-            "mutant",
-            "--suite",
-            "suite",
-            "--no-cache",
-            "--timeout",
-            "0.5",
-            "--match",
-            part,
-        ]);
-        let output =
-            String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
+        grade.args(["run", "mutant", "--suite", "suite", "--no-cache", "--timeout", "0.5", "--match", part]);
+        let output = String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
         assert!(output.contains("Score:") && !output.contains('✗'), "{output}");
     }
 }

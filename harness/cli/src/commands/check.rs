@@ -40,8 +40,7 @@ impl Check {
             return Err(Failure { status, message: unusable.reason });
         }
         let store = self.session.store_for(Some(&self.archive), &settings)?;
-        let grader =
-            self.session.grader(store, false, self.session.machine.options(paths.to_vec())?)?;
+        let grader = self.session.grader(store, false, self.session.machine.options(paths.to_vec())?)?;
         let config = &grader.suite.config;
         let mut course = Course::default();
         settings.apply_rules(config, &mut course)?;

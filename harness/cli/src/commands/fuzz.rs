@@ -46,19 +46,15 @@ pub struct Fuzz {
 impl Fuzz {
     pub fn run(self) -> Result<Status> {
         let subject = Some(self.submission.as_path());
-        let store = self
-            .session
-            .store_for(subject, &self.session.settings(std::slice::from_ref(&self.submission))?)?;
-        let usual_out =
-            || Path::new("reports/fuzz").join(session::submission_name(&self.submission));
+        let store = self.session.store_for(subject, &self.session.settings(std::slice::from_ref(&self.submission))?)?;
+        let usual_out = || Path::new("reports/fuzz").join(session::submission_name(&self.submission));
         let out = self.out.clone().unwrap_or_else(usual_out);
         let options = self.session.machine.options(vec![self.submission.clone(), out.clone()])?;
         let grader = self.session.grader(store, false, options)?;
         let submission = session::load(subject, &grader);
 
         let style = ProgressStyle::with_template("{spinner} {pos} programs in {elapsed}{msg}");
-        let spinner = ProgressBar::no_length()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let spinner = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         let progress = |findings| {
             spinner.set_message(format!(", {}", count(findings, "finding")));
             spinner.inc(1);
@@ -66,10 +62,7 @@ impl Fuzz {
         let campaign = Campaign {
             targets: self.targets(&grader, &submission)?,
             seed: self.seed.unwrap_or_else(|| grade_lang::Rng::new().u64(..1_000_000_000)),
-            time: self
-                .time
-                .map(Amount::seconds)
-                .or(self.programs.is_none().then_some(DEFAULT_TIME)),
+            time: self.time.map(Amount::seconds).or(self.programs.is_none().then_some(DEFAULT_TIME)),
             programs: self.programs,
             most_findings: self.findings.into(),
             progress: &progress,
@@ -88,32 +81,13 @@ impl Fuzz {
         Ok(Status::failed_if(!findings.is_empty()))
     }
 
-    fn targets(
-        &self,
-        grader: &Grader,
-        submission: &Submission,
-    ) -> Result<Vec<(usize, &'static dyn Generator)>> {
+    fn targets(&self, grader: &Grader, submission: &Submission) -> Result<Vec<(usize, &'static dyn Generator)>> {
         let config = &grader.suite.config;
-        let wanted = self
-            .task
-            .as_deref()
-            .map(|name| config.task_named(name))
-            .transpose()
-            .map_err(Failure::usage)?;
+        let wanted = self.task.as_deref().map(|name| config.task_named(name)).transpose().map_err(Failure::usage)?;
         let (mut targets, mut obstacle) = (Vec::new(), None);
-        for (index, task) in config
-            .tasks
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| wanted.is_none_or(|it| it == *index))
-        {
+        for (index, task) in config.tasks.iter().enumerate().filter(|(index, _)| wanted.is_none_or(|it| it == *index)) {
             let Some(name) = &task.generator else { continue };
-            let unknown = || {
-                grader
-                    .suite
-                    .store
-                    .error("suite.toml", format!("no built-in generator is named {name:?}"))
-            };
+            let unknown = || grader.suite.store.error("suite.toml", format!("no built-in generator is named {name:?}"));
             let generator = reference::generator(name).ok_or_else(unknown)?;
             match grader.obstacle(submission, index) {
                 None => targets.push((index, generator)),
@@ -124,11 +98,7 @@ impl Fuzz {
                 }
             }
         }
-        let none = || {
-            Failure::usage(
-                "the task names no `generator`, so there is nothing to make programs with",
-            )
-        };
+        let none = || Failure::usage("the task names no `generator`, so there is nothing to make programs with");
         if targets.is_empty() { Err(obstacle.unwrap_or_else(none)) } else { Ok(targets) }
     }
 }
@@ -141,19 +111,11 @@ fn cannot_run(unusable: Unusable) -> Failure {
 /// Writes the four files of a test under a name that no other program has, and returns its source's path.
 fn save(finding: &Finding, grader: &Grader, out: &Path) -> Result<PathBuf> {
     let Finding { case, answer, features, .. } = finding;
-    let words = features
-        .iter()
-        .take(4)
-        .map(|word| word.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"));
+    let words = features.iter().take(4).map(|word| word.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"));
     let digest = blake3::hash(format!("{}\0{}", case.source, case.input).as_bytes()).to_hex();
-    let words: Vec<_> =
-        ["fuzz".to_owned()].into_iter().chain(words).chain([digest[..6].to_owned()]).collect();
-    let stem =
-        words.join("-").split('-').filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
-    let names = grader.suite.config.tasks[finding.task]
-        .ext
-        .all()
-        .map(|extension| format!("{stem}.{extension}"));
+    let words: Vec<_> = ["fuzz".to_owned()].into_iter().chain(words).chain([digest[..6].to_owned()]).collect();
+    let stem = words.join("-").split('-').filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    let names = grader.suite.config.tasks[finding.task].ext.all().map(|extension| format!("{stem}.{extension}"));
     let code = format!("{}\n", answer.code);
     let contents = [&case.source, &case.input, &answer.output, &code].map(|text| text.as_bytes());
     let folder = out.join(&finding.folder);
@@ -163,11 +125,7 @@ fn save(finding: &Finding, grader: &Grader, out: &Path) -> Result<PathBuf> {
 
 fn print(finding: &Finding, saved: &Path) {
     let times = count(finding.occurrences as usize, "program");
-    say!(
-        "{BAD}{}{BAD:#} {BOLD}{}{BOLD:#} {DIM}({times}){DIM:#}",
-        finding.result.verdict,
-        safe(saved.display())
-    );
+    say!("{BAD}{}{BAD:#} {BOLD}{}{BOLD:#} {DIM}({times}){DIM:#}", finding.result.verdict, safe(saved.display()));
     say!("  why: {}\n{}", safe(&finding.result.reason), indented(&finding.case.source));
     if !finding.case.input.is_empty() {
         say!("  input:\n{}", indented(&finding.case.input));

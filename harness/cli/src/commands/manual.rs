@@ -11,9 +11,7 @@ use crate::output;
 
 /// Print a shell's completions
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  grade completions bash > ~/.local/share/bash-completion/completions/grade"
-)]
+#[command(after_help = "Example:\n  grade completions bash > ~/.local/share/bash-completion/completions/grade")]
 pub struct Completions {
     shell: Shell,
 }
@@ -60,20 +58,10 @@ impl Manual {
         command.build();
         let mut page = Vec::new();
         let top = Man::new(command.clone());
-        let sections = [
-            Man::render_title,
-            Man::render_name_section,
-            Man::render_synopsis_section,
-            Man::render_extra_section,
-        ];
-        sections
-            .into_iter()
-            .try_for_each(|render| render(&top, &mut page))
-            .map_err(Failure::fault)?;
-        command
-            .get_subcommands()
-            .try_for_each(|command| describe(command, &mut page))
-            .map_err(Failure::fault)?;
+        let sections =
+            [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_extra_section];
+        sections.into_iter().try_for_each(|render| render(&top, &mut page)).map_err(Failure::fault)?;
+        command.get_subcommands().try_for_each(|command| describe(command, &mut page)).map_err(Failure::fault)?;
         print(String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH DESCRIPTION").as_bytes())
     }
 }

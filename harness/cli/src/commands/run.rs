@@ -71,15 +71,10 @@ impl Run {
         let settings = session.settings(&self.submissions)?;
         self.check_names()?;
         if self.grading.shard.is_some() && self.ci.is_used() {
-            return Err(Failure::usage(
-                "the flags for CI judge a whole run; give them to `grade merge`",
-            ));
+            return Err(Failure::usage("the flags for CI judge a whole run; give them to `grade merge`"));
         }
-        let subjects: Vec<Subject<'_>> = if self.reference {
-            vec![None]
-        } else {
-            self.submissions.iter().map(|it| Some(it.as_path())).collect()
-        };
+        let subjects: Vec<Subject<'_>> =
+            if self.reference { vec![None] } else { self.submissions.iter().map(|it| Some(it.as_path())).collect() };
         let mut by_suite = BTreeMap::new();
         for subject in subjects {
             let store = session.store_for(subject, &settings)?;
@@ -89,8 +84,7 @@ impl Run {
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
         for (store, subjects) in by_suite.into_values() {
-            let grader =
-                session.grader(store, self.reference, self.grading.options(&self.submissions)?)?;
+            let grader = session.grader(store, self.reference, self.grading.options(&self.submissions)?)?;
             let selection = self.grading.selection.select(&grader.suite, self.reference)?;
             let shard = self.grading.shard.map(|part| {
                 let digest = |&subject: &Subject<'_>| session::load(subject, &grader).digest();
@@ -158,8 +152,7 @@ impl Batch for Reporter<'_> {
 
     fn submission_ended(&self, index: usize, mut results: Results) {
         results.filtered_out = self.filtered_out;
-        results.repeat_command =
-            self.args.session.repeat_command(self.subjects[index], self.grader);
+        results.repeat_command = self.args.session.repeat_command(self.subjects[index], self.grader);
         results.shard.clone_from(&self.shard);
         if self.shard.is_none() {
             grade_engine::drop_empty_groups(&mut results);

@@ -119,9 +119,8 @@ impl Ippecode {
 impl Taci2018 {
     pub fn run(self) -> ExitCode {
         let (Self::Run(words), dialect) = (self, Dialect::Taci2018);
-        let outcome = words.call("taci2018 run", Fault::Internal, |run: RunTaci| {
-            interpret(&run.job, dialect, None, None)
-        });
+        let outcome =
+            words.call("taci2018 run", Fault::Internal, |run: RunTaci| interpret(&run.job, dialect, None, None));
         exit_code(outcome, dialect)
     }
 }
@@ -151,8 +150,7 @@ fn exit_code(outcome: Result<(), Fault>, dialect: Dialect) -> ExitCode {
 
 fn parse(Parse { source, output, dialect }: Parse) -> Result<(), Fault> {
     let is_stream = |path: &Path| path.as_os_str() == "-";
-    let text =
-        if is_stream(&source) { read(io::stdin()) } else { File::open(&source).and_then(read) };
+    let text = if is_stream(&source) { read(io::stdin()) } else { File::open(&source).and_then(read) };
     let text = text.map_err(|error| report(Fault::ParserInternal, &source, error))?;
     let program = grade_ippecode::parse(&text).map_err(|error| reject(&source, error))?;
     let style = match dialect {
@@ -167,12 +165,7 @@ fn parse(Parse { source, output, dialect }: Parse) -> Result<(), Fault> {
     written.map_err(|error| report(Fault::ParserInternal, &output, error))
 }
 
-fn interpret(
-    job: &Job,
-    dialect: Dialect,
-    input: Option<&Path>,
-    output: Option<&Path>,
-) -> Result<(), Fault> {
+fn interpret(job: &Job, dialect: Dialect, input: Option<&Path>, output: Option<&Path>) -> Result<(), Fault> {
     let unopened = |path| move |error| report(Fault::InvalidXml, path, error);
     let path = job.program.as_path();
     let xml = File::open(path).and_then(read).map_err(unopened(path))?;

@@ -23,16 +23,8 @@ fn only_what_could_have_changed_runs_again() {
         assert_runs(project.write(&format!("suite/{file}"), "4"), "", 1);
     }
     let suite = project.read("suite/suite.toml");
-    assert_runs(
-        project.write("suite/suite.toml", format!("{suite}[test.a]\nabout = 'words'")),
-        "",
-        0,
-    );
-    assert_runs(
-        project.write("suite/suite.toml", format!("{suite}[test.a]\nstderr = 'empty'")),
-        "",
-        1,
-    );
+    assert_runs(project.write("suite/suite.toml", format!("{suite}[test.a]\nabout = 'words'")), "", 0);
+    assert_runs(project.write("suite/suite.toml", format!("{suite}[test.a]\nstderr = 'empty'")), "", 1);
     assert_runs(project.write("suite/suite.toml", suite.replace("python3", "python3 -u")), "", 3);
     assert_runs(&project, "--timeout 9", 3);
     assert_runs(project.write("sub/notes.txt", "new"), "", 3);
@@ -67,18 +59,10 @@ fn timeouts_and_errors_are_not_kept() {
 fn a_damaged_cache_is_a_miss() {
     let project = three_tests("");
     assert_runs(&project, "", 3);
-    let logs: Vec<_> = project
-        .path("home/.cache/grade/logs")
-        .read_dir()
-        .unwrap()
-        .map(|it| it.unwrap().path())
-        .collect();
+    let logs: Vec<_> =
+        project.path("home/.cache/grade/logs").read_dir().unwrap().map(|it| it.unwrap().path()).collect();
     for log in &logs {
-        std::fs::write(
-            log,
-            std::fs::read_to_string(log).unwrap().replace("\"wrong-output\"", "\"pass\""),
-        )
-        .unwrap();
+        std::fs::write(log, std::fs::read_to_string(log).unwrap().replace("\"wrong-output\"", "\"pass\"")).unwrap();
     }
     project.grade("run sub --suite suite").exits(1).says(": 1 run,");
     logs.iter().for_each(|log| std::fs::write(log, [0xff; 100]).unwrap());
@@ -91,11 +75,7 @@ fn a_killed_run_resumes() {
     let project = three_tests("limits = { wall = 100 }");
     let marker = project.path("sleeper").display().to_string();
     let sleeper = format!("[sys.executable, '-c', 'import time; time.sleep(60)', {marker:?}]");
-    project.case("d", "", "").case(
-        "e",
-        &format!("import subprocess\nsubprocess.run({sleeper})"),
-        "",
-    );
+    project.case("d", "", "").case("e", &format!("import subprocess\nsubprocess.run({sleeper})"), "");
     let mut grade = project.command("run sub --suite suite -j1").spawn().unwrap();
     wait_until("the last test starts", || processes_with(&marker) > 0);
     grade.kill().and_then(|()| grade.wait()).unwrap();

@@ -19,8 +19,7 @@ fn pdf(pages: usize) -> Vec<u8> {
         body += &format!("{} 0 obj\n{object}\nendobj\n", index + 1);
     }
     let start = body.len();
-    format!("{body}{table}trailer\n<< /Size {size} /Root 1 0 R >>\nstartxref\n{start}\n%%EOF\n")
-        .into()
+    format!("{body}{table}trailer\n<< /Size {size} /Root 1 0 R >>\nstartxref\n{start}\n%%EOF\n").into()
 }
 
 #[test]
@@ -50,11 +49,7 @@ fn each_rule_of_vyp05_is_found_broken() {
         ("sample01.pdf", &long, "sample01.pdf has 5 pages"),
         ("sample01.pdf", b"plain text", "neither PDF nor PostScript"),
         ("sample01.pdf", b"%PDF-1.4 cut short", "could not be counted"),
-        (
-            "sample01.ps",
-            b"%!PS\n%%Page: 1\n%%Page: 2\n%%Page: 3\n%%Page: 4\n%%Page: 5\n",
-            "has 5 pages",
-        ),
+        ("sample01.ps", b"%!PS\n%%Page: 1\n%%Page: 2\n%%Page: 3\n%%Page: 4\n%%Page: 5\n", "has 5 pages"),
     ];
     for (name, bytes, finding) in additions {
         let archive = tgz(&[&sound[..], &[(name, bytes)]].concat());
@@ -67,8 +62,7 @@ fn a_students_own_tests_are_counted_and_put_to_the_reference() {
     let project = Project::new();
     project.write("sample01/taci.py", "# sample01").write("sample01/doc.pdf", pdf(2));
     project.grade("check sample01 --suite ippecode").exits(0);
-    let program =
-        r#"<program><tac opcode="PRINT" order="1"><src1 type="integer">7</src1></tac></program>"#;
+    let program = r#"<program><tac opcode="PRINT" order="1"><src1 type="integer">7</src1></tac></program>"#;
     let add = |number: usize, output: &str| {
         let path = format!("sample01/tests/{number}");
         project.write(&format!("{path}.xml"), program).write(&format!("{path}.out"), output);
@@ -83,11 +77,8 @@ fn a_students_own_tests_are_counted_and_put_to_the_reference() {
 
 #[test]
 fn a_zero_leaves_the_tests_visible_and_can_be_waived() {
-    let rule = |name, check| {
-        format!("[[hand-in]]\nname = '{name}'\nabout = ''\npenalty = 'zero'\ncheck{check}\n")
-    };
-    let project =
-        Project::evaluating(&(rule("flat", "='flat'") + &rule("zip", ".archive=['zip']")));
+    let rule = |name, check| format!("[[hand-in]]\nname = '{name}'\nabout = ''\npenalty = 'zero'\ncheck{check}\n");
+    let project = Project::evaluating(&(rule("flat", "='flat'") + &rule("zip", ".archive=['zip']")));
     project.case("one", "print(1)", "1\n").write("points.csv", "login,waive\nwaived,flat\n");
     let wrapped = zip(&[("work/main.py", EVALUATOR.as_bytes())]);
     project.write("class/zeroed.zip", &wrapped).write("class/waived.zip", &wrapped);

@@ -4,23 +4,15 @@ use grade_results::Verdict::{self, *};
 
 use crate::support::*;
 
-const TIGHT: &str = "limits = { time = 0.4, wall = 20, memory = 64, output = 1, disk = 2, processes = 8 }\ncompare = 'none'";
-const SPIN: &str =
-    "import os, time\ndef spin(seconds):\n    while time.process_time() < seconds: pass\n";
+const TIGHT: &str =
+    "limits = { time = 0.4, wall = 20, memory = 64, output = 1, disk = 2, processes = 8 }\ncompare = 'none'";
+const SPIN: &str = "import os, time\ndef spin(seconds):\n    while time.process_time() < seconds: pass\n";
 
 const HOGS: &[(&str, &str, Verdict)] = &[
     ("cpu", "spin(0.7)", Timeout),
-    (
-        "cpu-of-children",
-        "for _ in range(3):\n    if os.fork() == 0: spin(0.25); os._exit(0)\n    os.wait()",
-        Timeout,
-    ),
+    ("cpu-of-children", "for _ in range(3):\n    if os.fork() == 0: spin(0.25); os._exit(0)\n    os.wait()", Timeout),
     ("memory", "data = b'x' * (100 << 20)", MemoryLimit),
-    (
-        "memory-of-children",
-        "os.fork(); os.fork(); data = b'x' * (25 << 20); time.sleep(1.5)",
-        MemoryLimit,
-    ),
+    ("memory-of-children", "os.fork(); os.fork(); data = b'x' * (25 << 20); time.sleep(1.5)", MemoryLimit),
     ("stdout", "print('x' * (2 << 20))", OutputLimit),
     ("stderr", "os.write(2, b'x' * (2 << 20))", OutputLimit),
     ("big-file", "open('big', 'wb').write(b'x' * (3 << 20))", OutputLimit),
@@ -57,14 +49,8 @@ fn the_same_programs_pass_under_the_default_limits() {
 
 #[test]
 fn sleeping_costs_wall_time_only() {
-    let project = Project::evaluating(
-        "limits = { time = 0.3, wall = 20 }\n[test.long]\nlimits = { wall = 0.5 }",
-    );
-    project.case("short", "import time\ntime.sleep(0.6)", "").case(
-        "long",
-        "import time\ntime.sleep(8)",
-        "",
-    );
+    let project = Project::evaluating("limits = { time = 0.3, wall = 20 }\n[test.long]\nlimits = { wall = 0.5 }");
+    project.case("short", "import time\ntime.sleep(0.6)", "").case("long", "import time\ntime.sleep(8)", "");
     let results = project.run("");
     assert_verdicts(&results, &[("long", Timeout)]);
     assert!(test(&results, "long").reason.contains("alone"));
@@ -74,22 +60,19 @@ fn sleeping_costs_wall_time_only() {
 fn a_wall_timeout_counts_only_when_it_happens_again() {
     let project = Project::evaluating("limits = { wall = 2 }");
     let mark = project.path("ran-before");
-    project.case("slow-once", &format!("import os, time\nif not os.path.exists({mark:?}):\n    open({mark:?}, 'w')\n    time.sleep(8)"), "");
+    project.case(
+        "slow-once",
+        &format!("import os, time\nif not os.path.exists({mark:?}):\n    open({mark:?}, 'w')\n    time.sleep(8)"),
+        "",
+    );
     assert_verdicts(&project.run("--sandbox off"), &[]);
 }
 
 #[test]
 fn flags_replace_the_suites_limits() {
     let project = Project::evaluating("");
-    project.case("cpu", &format!("{SPIN}spin(1.0)"), "").case(
-        "memory",
-        "data = b'x' * (100 << 20)",
-        "",
-    );
-    assert_verdicts(
-        &project.run("--timeout 0.6 --memory 64"),
-        &[("cpu", Timeout), ("memory", MemoryLimit)],
-    );
+    project.case("cpu", &format!("{SPIN}spin(1.0)"), "").case("memory", "data = b'x' * (100 << 20)", "");
+    assert_verdicts(&project.run("--timeout 0.6 --memory 64"), &[("cpu", Timeout), ("memory", MemoryLimit)]);
     project.grade("run sub --suite suite --timeout 0").exits(2).says("above 0");
 }
 
@@ -99,10 +82,7 @@ fn repeat_names_the_tests_that_vary() {
     project.case("random", "import os\nprint(os.urandom(8))", "").case("steady", "print(1)", "2\n");
     let order = "import os, time\nprint(hash('a') == hash('a'), os.environ['PYTHONHASHSEED'], time.tzname[0], 'ž')";
     project.case("fixed-surroundings", order, "True 0 UTC ž\n");
-    let ran = project
-        .grade("run sub --suite suite --repeat 3")
-        .exits(1)
-        .says("varies between runs: random");
+    let ran = project.grade("run sub --suite suite --repeat 3").exits(1).says("varies between runs: random");
     assert_eq!(ran.stdout.matches("varies").count(), 1);
     assert_eq!(test(&project.results("sub"), "fixed-surroundings").verdict, Pass);
 }

@@ -27,12 +27,7 @@ fn check_names_each_kind_of_flaw() {
         ("new.src.txt", "1 + 1", "Misnamed", "new.src.txt"),
         ("add.expected", "5", "Misnamed", "add.expected"),
         ("add.rc", "ok", "Broken", "add.rc: line 1"),
-        (
-            "twin.src",
-            "2 + 3\n",
-            "Duplicates",
-            "add = tests/arithmetic/twin (their expected files differ)",
-        ),
+        ("twin.src", "2 + 3\n", "Duplicates", "add = tests/arithmetic/twin (their expected files differ)"),
         ("Add.src", "9 + 9", "collide", "Add.src and tests/arithmetic/add.src"),
         ("add.out", "5\r\n", "carriage", "add.out: line 1"),
         ("add.out", "", "does nothing", "tests/arithmetic/add"),
@@ -49,12 +44,7 @@ fn check_names_each_kind_of_flaw() {
     let spin = "import sys, time\nwhile time.process_time() < 0.7 and 'input' in open(sys.argv[1]).read(): pass\n";
     let edited = [
         ("suite.toml", "points = 10", "points = 12", "`points` is 12, but the tests are worth 10"),
-        (
-            "suite.toml",
-            "[[wrong]]",
-            "[[group]]\ndir = 'tests/none'\n[[wrong]]",
-            "tests/none is empty",
-        ),
+        ("suite.toml", "[[wrong]]", "[[group]]\ndir = 'tests/none'\n[[wrong]]", "tests/none is empty"),
         ("suite.toml", "hidden = true", "scored = false", "wrong/rounds-down: it gets full points"),
         ("suite.toml", "wrong/rounds-down", "wrong/gone", "no test that ran"),
         ("solution/calc.py", "import sys\n", spin, "read-input: 0.7"),
@@ -71,39 +61,16 @@ fn check_names_each_kind_of_flaw() {
 #[test]
 fn bless_shows_the_diff_and_writes_only_when_told() {
     let project = starter();
-    project
-        .write("suite/tests/arithmetic/add.out", "6\n")
-        .write("suite/tests/errors/divide-by-zero.rc", "4");
-    project
-        .write("suite/tests/arithmetic/divide.out", "3  \n")
-        .write("suite/tests/arithmetic/read-input.out", "1\n");
-    project.replace(
-        "suite/suite.toml",
-        "[[wrong]]",
-        "[test.'tests/arithmetic/read-input']\nalso = ['2']\n[[wrong]]",
-    );
-    project
-        .grade("suite bless suite")
-        .exits(1)
-        .says("-6␊")
-        .says("+5␊")
-        .says("--yes rewrites 2 files");
+    project.write("suite/tests/arithmetic/add.out", "6\n").write("suite/tests/errors/divide-by-zero.rc", "4");
+    project.write("suite/tests/arithmetic/divide.out", "3  \n").write("suite/tests/arithmetic/read-input.out", "1\n");
+    project.replace("suite/suite.toml", "[[wrong]]", "[test.'tests/arithmetic/read-input']\nalso = ['2']\n[[wrong]]");
+    project.grade("suite bless suite").exits(1).says("-6␊").says("+5␊").says("--yes rewrites 2 files");
     assert_eq!(project.read("suite/tests/arithmetic/add.out"), "6\n");
 
-    project
-        .grade("suite bless suite --yes")
-        .exits(1)
-        .says("read-input: it accepts several answers");
-    let files = [
-        "arithmetic/add.out",
-        "errors/divide-by-zero.rc",
-        "arithmetic/divide.out",
-        "arithmetic/read-input.out",
-    ];
-    assert_eq!(
-        files.map(|name| project.read(&format!("suite/tests/{name}"))),
-        ["5\n", "3\n", "3  \n", "1\n"]
-    );
+    project.grade("suite bless suite --yes").exits(1).says("read-input: it accepts several answers");
+    let files =
+        ["arithmetic/add.out", "errors/divide-by-zero.rc", "arithmetic/divide.out", "arithmetic/read-input.out"];
+    assert_eq!(files.map(|name| project.read(&format!("suite/tests/{name}"))), ["5\n", "3\n", "3  \n", "1\n"]);
     project.grade("suite bless core --yes").exits(2).says("export");
 }
 
@@ -112,17 +79,10 @@ fn add_makes_a_quadruple_and_overwrites_nothing() {
     let project = starter();
     project.write("program", "input / 4").write("data", "20\n");
     project.grade("suite add --suite suite tests/arithmetic/new program data").exits(0);
-    let files = ["src", "in", "out", "rc"]
-        .map(|ending| project.read(&format!("suite/tests/arithmetic/new.{ending}")));
+    let files = ["src", "in", "out", "rc"].map(|ending| project.read(&format!("suite/tests/arithmetic/new.{ending}")));
     assert_eq!(files, ["input / 4", "20\n", "5\n", "0\n"]);
-    project
-        .grade("suite add --suite suite tests/arithmetic/NEW program data")
-        .exits(2)
-        .says("exists already");
-    project
-        .grade("suite add --suite suite tests/new program data")
-        .exits(2)
-        .says("tests/arithmetic, tests/errors");
+    project.grade("suite add --suite suite tests/arithmetic/NEW program data").exits(2).says("exists already");
+    project.grade("suite add --suite suite tests/new program data").exits(2).says("tests/arithmetic, tests/errors");
     project.grade("suite add --suite suite ../new program").exits(2);
 
     project.grade("suite export core core-copy").exits(0);
@@ -136,17 +96,12 @@ fn a_public_export_holds_no_hidden_test_and_no_solution() {
     let project = starter();
     project.replace("suite/suite.toml", "stderr = \"nonempty\"", "hidden = true");
     project.grade("suite export suite public --public").exits(0).says("3 tests of 5");
-    for file in walkdir::WalkDir::new(project.path("public"))
-        .into_iter()
-        .flatten()
-        .filter(|it| it.file_type().is_file())
+    for file in
+        walkdir::WalkDir::new(project.path("public")).into_iter().flatten().filter(|it| it.file_type().is_file())
     {
-        let text =
-            format!("{} {}", file.path().display(), std::fs::read_to_string(file.path()).unwrap());
+        let text = format!("{} {}", file.path().display(), std::fs::read_to_string(file.path()).unwrap());
         assert!(
-            ["negative", "truncates", "by-zero", "import sys"]
-                .iter()
-                .all(|secret| !text.contains(secret)),
+            ["negative", "truncates", "by-zero", "import sys"].iter().all(|secret| !text.contains(secret)),
             "{text}"
         );
     }

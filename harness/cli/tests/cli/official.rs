@@ -40,22 +40,13 @@ fn the_first_run_writes_three_reports_and_shows_the_listed_mistakes() {
     assert!(project.read("reports/xlogin99/junit.xml").contains("leading-zero"));
     assert!(project.read("reports/xlogin99/index.html").contains("missing label"));
     let results = project.results("xlogin99");
-    assert_eq!(
-        test(&results, "parser/lexical/leading-zero").verdict,
-        grade_results::Verdict::WrongRc
-    );
+    assert_eq!(test(&results, "parser/lexical/leading-zero").verdict, grade_results::Verdict::WrongRc);
     assert!(results.tests.len() >= 300 && results.score.max == 16.0 && results.score.earned < 16.0);
 }
 
 #[test]
 fn mended_samples_get_full_points() {
-    for (sample, points) in
-        [("xlogin99", "16 / 16, bonus 3 / 3"), ("xcore02", "85 / 85"), ("xbx01", "100 / 100")]
-    {
-        Project::new()
-            .sample(sample, "sub", |_| true)
-            .grade("run sub")
-            .exits(0)
-            .says(&format!("Score: {points}"));
+    for (sample, points) in [("xlogin99", "16 / 16, bonus 3 / 3"), ("xcore02", "85 / 85"), ("xbx01", "100 / 100")] {
+        Project::new().sample(sample, "sub", |_| true).grade("run sub").exits(0).says(&format!("Score: {points}"));
     }
 }

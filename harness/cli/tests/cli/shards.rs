@@ -14,9 +14,7 @@ fn timeless(mut results: Results) -> Results {
 
 fn five_tests() -> Project {
     let project = Project::evaluating("[test.'b/1']\nhidden = true\n");
-    for (id, output) in
-        [("a/1", "1\n"), ("a/2", "2\n"), ("b/1", "3\n"), ("b/2", "1\n"), ("c/1", "1\n")]
-    {
+    for (id, output) in [("a/1", "1\n"), ("a/2", "2\n"), ("b/1", "3\n"), ("b/2", "1\n"), ("c/1", "1\n")] {
         project.case(id, "print(1)", output);
     }
     project
@@ -28,9 +26,7 @@ fn a_merged_run_is_the_run_in_one_piece() {
     let whole = timeless(project.run(""));
     for count in [2, 6] {
         for index in 1..=count {
-            project.grade(&format!(
-                "run sub --suite suite --shard {index}/{count} --out {count}-{index}"
-            ));
+            project.grade(&format!("run sub --suite suite --shard {index}/{count} --out {count}-{index}"));
         }
         let folders: String = (1..=count).rev().map(|index| format!(" {count}-{index}")).collect();
         std::fs::remove_dir_all(project.path("reports")).unwrap();
@@ -76,12 +72,8 @@ fn a_merged_class_is_the_class_in_one_piece() {
     }
     assert!(!project.path("part1/gradebook.csv").exists());
     project.grade("merge part3 part1 part2").exits(1);
-    for file in ["class.json", "index.html", "gradebook.csv", "canvas.csv", "sample007/index.html"]
-    {
-        assert_eq!(
-            project.read(&format!("reports/{file}")),
-            project.read(&format!("whole/{file}"))
-        );
+    for file in ["class.json", "index.html", "gradebook.csv", "canvas.csv", "sample007/index.html"] {
+        assert_eq!(project.read(&format!("reports/{file}")), project.read(&format!("whole/{file}")));
     }
     project.replace("points.csv", "sample001;1,5", "sample001;2");
     project.grade("class class --shard 3/3 --out part3").exits(1);

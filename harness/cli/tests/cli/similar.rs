@@ -12,8 +12,7 @@ fn program(seed: u64, name: &str, functions: impl Iterator<Item = u64>) -> Strin
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             ["+ N", "- f(N)", "* 2", "/ N[0]", "% g()", "& 'x'", "| h"][(state >> 40) as usize % 7]
         };
-        let lines: String =
-            (0..5).map(|_| format!("    N = N {} {} {}\n", term(), term(), term())).collect();
+        let lines: String = (0..5).map(|_| format!("    N = N {} {} {}\n", term(), term(), term())).collect();
         format!("def f{number}(N):\n{lines}\n").replace('N', name)
     };
     functions.map(function).collect()
@@ -57,20 +56,14 @@ fn starter_code_and_earlier_years_may_lie_among_the_hand_ins() {
     project
         .write("class/starter/main.py", program(1, "c", 0..20))
         .write("class/2025/sample3/main.py", program(3, "c", 0..20));
-    project
-        .grade("similar class --base class/starter --prior class/2025")
-        .exits(0)
-        .says("4 hand-ins");
+    project.grade("similar class --base class/starter --prior class/2025").exits(0).says("4 hand-ins");
     assert_eq!(standing_out(&project), ["sample3 2025/sample3 1.0000"]);
 }
 
 #[test]
 fn a_graded_class_adds_rare_wrong_answers_and_tells_no_student() {
     let project = class();
-    project
-        .write("suite/suite.toml", EVALUATING_SUITE)
-        .case("rare", "rare", "")
-        .case("usual", "usual", "");
+    project.write("suite/suite.toml", EVALUATING_SUITE).case("rare", "rare", "").case("usual", "usual", "");
     for (student, answer) in [("sample1", 7), ("sample2", 7), ("sample3", 8)] {
         let main = format!("import sys\nprint({answer} * ('rare' in open(sys.argv[1]).read()))\n");
         let path = format!("class/{student}/main.py");
@@ -90,11 +83,7 @@ fn a_graded_class_adds_rare_wrong_answers_and_tells_no_student() {
 
     project.grade("similar class --out plain").exits(0);
     assert!(project.read("plain/similarity.html") == page);
-    project
-        .write("plain/class.json", "{")
-        .grade("similar class --out plain")
-        .exits(0)
-        .says("class.json is not used");
+    project.write("plain/class.json", "{").grade("similar class --out plain").exits(0).says("class.json is not used");
 }
 
 #[test]
@@ -138,10 +127,7 @@ fn a_teacher_follows_a_match_and_text_stays_text() {
         assert!(tops.iter().all(|top| (0.0..560.0).contains(top)), "out of view: {tops:?}");
     }
     assert!(page.visible(".match").iter().any(|text| text.contains(MARKUP)));
-    assert_eq!(
-        page.eval("[document.scripts.length, document.images.length, window.ran].join()"),
-        "1,0,"
-    );
+    assert_eq!(page.eval("[document.scripts.length, document.images.length, window.ran].join()"), "1,0,");
     page.resize(360);
     assert_eq!(page.eval("document.documentElement.scrollWidth <= innerWidth"), true);
 }

@@ -50,12 +50,7 @@ fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
     }
     let project = Project::evaluating("");
     project.grade("run sub --suite suite").exits(2).says("no tests");
-    project
-        .case("a", "", "")
-        .write("suite/a.rc", "zero")
-        .grade("run sub --suite suite")
-        .exits(2)
-        .says("a.rc: line 1");
+    project.case("a", "", "").write("suite/a.rc", "zero").grade("run sub --suite suite").exits(2).says("a.rc: line 1");
     project
         .write("suite/suite.toml", "format = 2\nnew = 1")
         .grade("run sub --suite suite")

@@ -38,8 +38,7 @@ pub fn has_tool(name: &str) -> bool {
 }
 
 /// The system's folders first: a version manager's shim would take longer than most tests.
-static PATH: LazyLock<String> =
-    LazyLock::new(|| format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap()));
+static PATH: LazyLock<String> = LazyLock::new(|| format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap()));
 
 /// A throwaway folder in which `grade` runs, with its own cache, home and temporary folder.
 pub struct Project {
@@ -56,8 +55,7 @@ pub struct Ran {
 
 impl Project {
     pub fn new() -> Self {
-        let project =
-            Self { folder: TempDir::new().unwrap(), as_ordinary_user: false, env: Vec::new() };
+        let project = Self { folder: TempDir::new().unwrap(), as_ordinary_user: false, env: Vec::new() };
         for name in ["home", "tmp"] {
             fs::create_dir(project.path(name)).unwrap();
         }
@@ -67,9 +65,7 @@ impl Project {
     /// With the submission `sub` and the suite `suite`, whose `suite.toml` ends in `rules`.
     pub fn evaluating(rules: &str) -> Self {
         let project = Self::new();
-        project
-            .write("sub/main.py", EVALUATOR)
-            .write("suite/suite.toml", format!("{EVALUATING_SUITE}{rules}"));
+        project.write("sub/main.py", EVALUATOR).write("suite/suite.toml", format!("{EVALUATING_SUITE}{rules}"));
         project
     }
 
@@ -85,11 +81,7 @@ impl Project {
     }
 
     pub fn script(&self, name: &str, content: &str) -> &Self {
-        fs::set_permissions(
-            self.write(name, content).path(name),
-            fs::Permissions::from_mode(0o755),
-        )
-        .unwrap();
+        fs::set_permissions(self.write(name, content).path(name), fs::Permissions::from_mode(0o755)).unwrap();
         self
     }
 
@@ -105,17 +97,12 @@ impl Project {
     /// Copies a sample submission, with the mistakes that `is_mended` picks by their index mended.
     pub fn sample(&self, sample: &str, name: &str, is_mended: impl Fn(usize) -> bool) -> &Self {
         let source = repository().join("submissions").join(sample);
-        for entry in walkdir::WalkDir::new(&source)
-            .into_iter()
-            .flatten()
-            .filter(|it| it.file_type().is_file())
-        {
+        for entry in walkdir::WalkDir::new(&source).into_iter().flatten().filter(|it| it.file_type().is_file()) {
             let path = entry.path().strip_prefix(&source).unwrap();
             self.write(&format!("{name}/{}", path.display()), fs::read(entry.path()).unwrap());
         }
         for (_, mend) in mends(sample).iter().enumerate().filter(|(index, _)| is_mended(*index)) {
-            let [file, wrong, right] =
-                ["file", "wrong", "right"].map(|key| mend[key].as_str().unwrap());
+            let [file, wrong, right] = ["file", "wrong", "right"].map(|key| mend[key].as_str().unwrap());
             self.replace(&format!("{name}/{file}"), wrong, right);
         }
         self
@@ -140,18 +127,10 @@ impl Project {
         if self.as_ordinary_user {
             if !self.executable().exists() {
                 // By another process: a descriptor open for writing here could leak into a fork and block `exec`.
-                assert!(
-                    Command::new("cp")
-                        .arg(GRADE)
-                        .arg(self.executable())
-                        .status()
-                        .unwrap()
-                        .success()
-                );
+                assert!(Command::new("cp").arg(GRADE).arg(self.executable()).status().unwrap().success());
             }
             for entry in walkdir::WalkDir::new(self.path("")).into_iter().flatten() {
-                std::os::unix::fs::lchown(entry.path(), Some(ORDINARY_USER), Some(ORDINARY_USER))
-                    .unwrap();
+                std::os::unix::fs::lchown(entry.path(), Some(ORDINARY_USER), Some(ORDINARY_USER)).unwrap();
             }
             self.as_its_user(&mut command);
         }
@@ -188,11 +167,7 @@ impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self {
-            code: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
     }
 
     #[track_caller]
@@ -224,20 +199,14 @@ pub fn assert_verdicts(results: &Results, expected: &[(&str, Verdict)]) {
     assert!(!results.tests.is_empty());
     expected.iter().for_each(|(id, _)| _ = test(results, id));
     for test in &results.tests {
-        let verdict = expected
-            .iter()
-            .find(|(id, _)| *id == test.id)
-            .map_or(Verdict::Pass, |(_, verdict)| *verdict);
+        let verdict = expected.iter().find(|(id, _)| *id == test.id).map_or(Verdict::Pass, |(_, verdict)| *verdict);
         assert_eq!(test.verdict, verdict, "{:?}\n{test:#?}", results.environment);
     }
 }
 
 /// The living processes whose command line holds `marker`.
 pub fn processes_with(marker: &str) -> usize {
-    let lines = fs::read_dir("/proc")
-        .unwrap()
-        .flatten()
-        .filter_map(|it| fs::read(it.path().join("cmdline")).ok());
+    let lines = fs::read_dir("/proc").unwrap().flatten().filter_map(|it| fs::read(it.path().join("cmdline")).ok());
     lines.filter(|line| String::from_utf8_lossy(line).contains(marker)).count()
 }
 
@@ -256,11 +225,7 @@ pub fn at_every_level(rules: &str, check: impl Fn(&Project)) {
     let doctor = Project::new().grade("doctor").exits(0).stdout;
     let first_line = doctor.lines().next().unwrap();
     let has = |mechanism| first_line.contains(mechanism) && first_line.contains("seccomp");
-    let levels = [
-        ("", has("namespaces")),
-        ("namespaces", has("landlock-6")),
-        ("landlock", has("namespaces")),
-    ];
+    let levels = [("", has("namespaces")), ("namespaces", has("landlock-6")), ("landlock", has("namespaces"))];
     for (without, is_available) in levels {
         if !is_available {
             eprintln!("skipped: this machine cannot contain without {without:?}");

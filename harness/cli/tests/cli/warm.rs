@@ -51,39 +51,33 @@ const CASES: &[&str] = &[
 ];
 
 fn pythons() -> Vec<PathBuf> {
-    let managed = std::env::home_dir()
-        .unwrap_or_default()
-        .join(".pyenv/versions")
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let is_supported = |name: &str| {
-        name.strip_prefix("3.").and_then(|it| it.split('.').next()?.parse::<u32>().ok()) >= Some(8)
-    };
-    let managed = managed
-        .filter(|it| is_supported(&it.file_name().to_string_lossy()))
-        .map(|it| it.path().join("bin/python3"));
+    let managed =
+        std::env::home_dir().unwrap_or_default().join(".pyenv/versions").read_dir().into_iter().flatten().flatten();
+    let is_supported =
+        |name: &str| name.strip_prefix("3.").and_then(|it| it.split('.').next()?.parse::<u32>().ok()) >= Some(8);
+    let managed =
+        managed.filter(|it| is_supported(&it.file_name().to_string_lossy())).map(|it| it.path().join("bin/python3"));
     let system = (8..20).map(|minor| PathBuf::from(format!("/usr/bin/python3.{minor}")));
     managed.chain(system).filter(|path| path.exists()).collect()
 }
 
 #[test]
 fn warm_and_cold_agree() {
-    let mut script = "'''Text.'''\nimport os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
-                      case = int(open(sys.argv[1]).read())\n".to_owned();
+    let mut script =
+        "'''Text.'''\nimport os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
+                      case = int(open(sys.argv[1]).read())\n"
+            .to_owned();
     // Expecting a code that no case gives keeps every detail in the results.
     let project = Project::new();
     for (index, case) in CASES.iter().enumerate() {
         script += &format!("if case == {index}:\n  {}\n", case.replace('\n', "\n  "));
-        project
-            .case(&format!("{index:02}"), &index.to_string(), "")
-            .write(&format!("suite/{index:02}.rc"), "200");
+        project.case(&format!("{index:02}"), &index.to_string(), "").write(&format!("suite/{index:02}.rc"), "200");
         project.write(&format!("suite/{index:02}.in"), "one\ntwo");
     }
-    project
-        .write("sub/main.py", script)
-        .write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
+    // Most scripts end in a statement that holds all of their work, and a warm start treats that one specially.
+    let (head, cases) = script.split_once("if case == 0").unwrap();
+    let script = format!("{head}if __name__ == '__main__':\n if case == 0{}", cases.replace('\n', "\n "));
+    project.write("sub/main.py", script).write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
     // `glob` needs `fnmatch`, and must get the student's.
     project
         .write("sub/csv.py", "MINE = 1")
@@ -96,20 +90,12 @@ fn warm_and_cold_agree() {
         let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
         let seen = |test: &grade_results::TestResult| {
             let detail = test.detail.as_ref().unwrap();
-            let text = format!(
-                "{:?}\n{}\n{}",
-                detail.actual_code, detail.actual_output.text, detail.stderr.text
-            );
+            let text = format!("{:?}\n{}\n{}", detail.actual_code, detail.actual_output.text, detail.stderr.text);
             scratch.replace_all(&text, "").into_owned()
         };
         assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
         for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(CASES) {
-            assert_eq!(
-                (warm.verdict, seen(warm)),
-                (cold.verdict, seen(cold)),
-                "{}: {case}",
-                python.display()
-            );
+            assert_eq!((warm.verdict, seen(warm)), (cold.verdict, seen(cold)), "{}: {case}", python.display());
         }
     }
 }
@@ -121,9 +107,7 @@ const IS_WARM: &str = "b'/proc/self/fd' in open('/proc/self/cmdline', 'rb').read
 fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
     let project = Project::new();
     project.write("sub/main.py", EVALUATOR);
-    (0..6).for_each(|index| {
-        _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n")
-    });
+    (0..6).for_each(|index| _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n"));
     for python in pythons() {
         let results = project.run(&format!("--cmd '{} main.py {{src}}'", python.display()));
         assert_verdicts(&results, &[]);
@@ -138,9 +122,7 @@ fn a_test_that_kills_or_rewrites_its_interpreter_harms_no_other() {
     project.case("a", &when_warm("os.kill(os.getppid(), 9)"), "1\n");
     project.case(
         "c",
-        &when_warm(
-            "try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass",
-        ),
+        &when_warm("try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass"),
         "1\n",
     );
     ["b", "d", "e"].iter().for_each(|id| _ = project.case(id, "print(1)", "1\n"));

@@ -56,18 +56,12 @@ struct Search {
 
 impl Grader {
     /// An error says why the submission cannot be run at all.
-    pub fn fuzz(
-        &self,
-        submission: Submission,
-        campaign: &Campaign<'_>,
-    ) -> Result<Harvest, Unusable> {
+    pub fn fuzz(&self, submission: Submission, campaign: &Campaign<'_>) -> Result<Harvest, Unusable> {
         let candidate = self.candidate(submission, 0..self.suite.config.tasks.len());
         let (search, settled) = (Mutex::new(Search::default()), Condvar::new());
         let lock = || search.lock().unwrap_or_else(PoisonError::into_inner);
         let deadline = campaign.time.and_then(|time| Instant::now().checked_add(time));
-        let is_over = |search: &Search| {
-            search.failure.is_some() || search.findings.count() >= campaign.most_findings
-        };
+        let is_over = |search: &Search| search.failure.is_some() || search.findings.count() >= campaign.most_findings;
         let draw = || {
             let mut search = lock();
             let index = search.drawn;
@@ -79,12 +73,8 @@ impl Grader {
             })
         };
 
-        let examine = |worker: &mut Worker<'_>,
-                       index: u64,
-                       is_second_turn: bool|
-         -> Result<(), Unusable> {
-            let (task, generator) =
-                campaign.targets[(index % campaign.targets.len() as u64) as usize];
+        let examine = |worker: &mut Worker<'_>, index: u64, is_second_turn: bool| -> Result<(), Unusable> {
+            let (task, generator) = campaign.targets[(index % campaign.targets.len() as u64) as usize];
             let mut trial = Trial { worker, candidate: &candidate, task, generator };
             let case = generator.generate(&mut Rng::with_seed(program_seed(campaign.seed, index)));
             let Some(answer) = generator.answer(&case) else { return Ok(()) };
@@ -92,9 +82,8 @@ impl Grader {
             lock().ran += u64::from(!is_second_turn);
             let Some(symptom) = Symptom::of(task, &answer, &result) else { return Ok(()) };
             // Differences are settled in the order of drawing, so findings do not depend on timing.
-            let waiting = settled.wait_while(lock(), |search| {
-                search.unsettled.first().is_some_and(|&first| first != index)
-            });
+            let waiting =
+                settled.wait_while(lock(), |search| search.unsettled.first().is_some_and(|&first| first != index));
             let mut search = waiting.unwrap_or_else(PoisonError::into_inner);
             if is_over(&search) || search.findings.explains(&symptom, &generator.features(&case)) {
                 return Ok(());
@@ -125,18 +114,11 @@ impl Grader {
         .map_err(Unusable::ours)?;
         let put_off = std::mem::take(&mut lock().put_off);
         let second_turn = |worker: &mut Worker<'_>| {
-            put_off
-                .iter()
-                .take_while(|_| !is_over(&lock()))
-                .try_for_each(|&index| examine(worker, index, true))
+            put_off.iter().take_while(|_| !is_over(&lock())).try_for_each(|&index| examine(worker, index, true))
         };
-        self.on_workers(1, second_turn)
-            .map_err(Unusable::ours)?
-            .into_iter()
-            .collect::<Result<(), _>>()?;
+        self.on_workers(1, second_turn).map_err(Unusable::ours)?.into_iter().collect::<Result<(), _>>()?;
 
-        let Search { drawn, ran, findings, failure, .. } =
-            search.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let Search { drawn, ran, findings, failure, .. } = search.into_inner().unwrap_or_else(PoisonError::into_inner);
         failure.map_or(Ok(Harvest { findings: findings.into_list(), drawn, ran }), Err)
     }
 
@@ -170,8 +152,7 @@ impl Trial<'_, '_> {
     /// The task and the group whose rules judge an answer.
     fn home(&self, answer: &Answer) -> (usize, Option<usize>) {
         let suite = &self.worker.grader.suite;
-        let group =
-            suite.config.groups.iter().position(|group| Some(group.folder()) == answer.group);
+        let group = suite.config.groups.iter().position(|group| Some(group.folder()) == answer.group);
         let member = suite.tests.iter().find(|test| Some(test.group) == group);
         (member.map_or(self.task, |test| test.task), group)
     }
@@ -180,36 +161,19 @@ impl Trial<'_, '_> {
         let grader = self.worker.grader;
         let (task, group) = self.home(answer);
         let mut rules = grader.suite.config.rules_for(task, group);
-        if let Some(pattern) =
-            mention_pattern(answer).and_then(|pattern| Pattern::try_from(pattern).ok())
-        {
-            let forbids = if let StreamRule::Patterns(it) = &rules.either {
-                it.forbids.clone()
-            } else {
-                None
-            };
+        if let Some(pattern) = mention_pattern(answer).and_then(|pattern| Pattern::try_from(pattern).ok()) {
+            let forbids = if let StreamRule::Patterns(it) = &rules.either { it.forbids.clone() } else { None };
             rules.either = StreamRule::Patterns(StreamPatterns { matches: Some(pattern), forbids });
         }
         if pace == Pace::Search {
-            let is_java = |stage| {
-                self.candidate.program(stage).is_ok_and(|it| it.command.kind() == Kind::Java)
-            };
-            let starts_slowly =
-                grader.options.cold || grader.suite.config.stages(task).into_iter().any(is_java);
-            let seconds =
-                if starts_slowly { SEARCH_SECONDS_WITH_SLOW_START } else { SEARCH_SECONDS };
-            rules.limits =
-                LimitSettings { time: seconds.try_into().ok(), wall: None, ..rules.limits };
+            let is_java = |stage| self.candidate.program(stage).is_ok_and(|it| it.command.kind() == Kind::Java);
+            let starts_slowly = grader.options.cold || grader.suite.config.stages(task).into_iter().any(is_java);
+            let seconds = if starts_slowly { SEARCH_SECONDS_WITH_SLOW_START } else { SEARCH_SECONDS };
+            rules.limits = LimitSettings { time: seconds.try_into().ok(), wall: None, ..rules.limits };
         }
-        let [source, input, output] =
-            [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());
-        let question =
-            Question { task, rules: Arc::new(rules), source, input, output, code: answer.code };
-        let attempt = self.candidate.attempt(
-            self.worker,
-            &question,
-            pace == Pace::Search && !grader.options.cold,
-        )?;
+        let [source, input, output] = [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());
+        let question = Question { task, rules: Arc::new(rules), source, input, output, code: answer.code };
+        let attempt = self.candidate.attempt(self.worker, &question, pace == Pace::Search && !grader.options.cold)?;
         match judge::judge(self.worker, &question, &attempt, false) {
             TestResult { verdict: Verdict::Error, reason, .. } => Err(Unusable::ours(reason)),
             result => Ok(result),
@@ -219,9 +183,7 @@ impl Trial<'_, '_> {
     fn finding(&self, case: Case, answer: Answer, result: TestResult) -> Finding {
         let config = &self.worker.grader.suite.config;
         let (task, group) = self.home(&answer);
-        let folder = group
-            .map_or(config.tasks[task].folder(), |group| config.groups[group].folder())
-            .to_owned();
+        let folder = group.map_or(config.tasks[task].folder(), |group| config.groups[group].folder()).to_owned();
         let (features, must_print) = (self.generator.features(&case), mention_pattern(&answer));
         Finding { task, folder, case, answer, must_print, result, features, occurrences: 1 }
     }

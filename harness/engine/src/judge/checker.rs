@@ -20,30 +20,20 @@ pub fn difference(
 ) -> Result<Option<Difference>, String> {
     let grader = worker.grader;
     let command = Command::trusted(grader, checker).map_err(|unusable| unusable.reason)?;
-    let files = [
-        ("src", &question.source[..]),
-        ("in", &question.input),
-        ("expected", expected),
-        ("actual", actual),
-    ];
-    let words =
-        command.words(&Words::default(), &[], |name| Some(Cow::Owned(format!("test.{name}"))));
+    let files = [("src", &question.source[..]), ("in", &question.input), ("expected", expected), ("actual", actual)];
+    let words = command.words(&Words::default(), &[], |name| Some(Cow::Owned(format!("test.{name}"))));
     let limits = LimitSettings { time: 30.0.try_into().ok(), ..LimitSettings::default() }.resolve();
     let job = Job {
         argv: command.argv(words, &limits),
         env: command.env.clone(),
         folder: String::new(),
-        files: files
-            .into_iter()
-            .map(|(name, bytes)| (format!("test.{name}"), bytes.to_vec().into()))
-            .collect(),
+        files: files.into_iter().map(|(name, bytes)| (format!("test.{name}"), bytes.to_vec().into())).collect(),
         stdin: Default::default(),
         output_file: None,
         limits,
         warm: None,
     };
-    let outcome =
-        worker.run(0, &command, &grader.no_files, &job).map_err(|unusable| unusable.reason)?;
+    let outcome = worker.run(0, &command, &grader.no_files, &job).map_err(|unusable| unusable.reason)?;
     let (stdout, stderr) = (lossless(&outcome.stdout), lossless(&outcome.stderr));
     match (&outcome.ending, stdout.trim().lines().next()) {
         (Ending::Exited(0), _) => Ok(None),
@@ -53,13 +43,8 @@ pub fn difference(
             Ok(Some(Difference::new(reason, expected, actual)))
         }
         (ending, _) => {
-            let last_words =
-                stderr.trim().lines().last().map(|line| format!(": {}", shortened(line, 200)));
-            Err(format!(
-                "the checker {}{}",
-                describe_ending(ending, &limits),
-                last_words.unwrap_or_default()
-            ))
+            let last_words = stderr.trim().lines().last().map(|line| format!(": {}", shortened(line, 200)));
+            Err(format!("the checker {}{}", describe_ending(ending, &limits), last_words.unwrap_or_default()))
         }
     }
 }

@@ -16,14 +16,8 @@ pub fn ends(bytes: &[u8]) -> Excerpt {
     if bytes.len() <= MOST_BYTES {
         return start(bytes);
     }
-    let (head, tail) =
-        (boundary(bytes, MOST_BYTES / 2), boundary(bytes, bytes.len() - MOST_BYTES / 2));
-    let text = format!(
-        "{}\n[… {} bytes cut …]\n{}",
-        lossless(&bytes[..head]),
-        tail - head,
-        lossless(&bytes[tail..])
-    );
+    let (head, tail) = (boundary(bytes, MOST_BYTES / 2), boundary(bytes, bytes.len() - MOST_BYTES / 2));
+    let text = format!("{}\n[… {} bytes cut …]\n{}", lossless(&bytes[..head]), tail - head, lossless(&bytes[tail..]));
     Excerpt { text, ..Excerpt::default() }
 }
 
@@ -62,13 +56,8 @@ mod tests {
     #[test]
     fn a_late_difference_is_in_sight() {
         let shared = "žluť\n".repeat(10_000);
-        let (expected, actual) =
-            pair(format!("{shared}1\n").as_bytes(), format!("{shared}2\n").as_bytes());
-        assert!(
-            expected.text.starts_with("žluť\n")
-                && expected.text.ends_with("1\n")
-                && actual.text.ends_with("2\n")
-        );
+        let (expected, actual) = pair(format!("{shared}1\n").as_bytes(), format!("{shared}2\n").as_bytes());
+        assert!(expected.text.starts_with("žluť\n") && expected.text.ends_with("1\n") && actual.text.ends_with("2\n"));
         assert_eq!(expected.lines_before + expected.text.lines().count(), 10_001);
     }
 }

@@ -22,23 +22,12 @@ pub enum Blessing {
 
 impl Suite {
     /// A test that does not exist yet, with the rules that its place would give it.
-    pub fn new_question(
-        &self,
-        id: &str,
-        source: Vec<u8>,
-        input: Vec<u8>,
-    ) -> Result<Question, String> {
+    pub fn new_question(&self, id: &str, source: Vec<u8>, input: Vec<u8>) -> Result<Question, String> {
         let config = &self.config;
         let path = |extension: &str| format!("{id}.{extension}");
-        let task = config
-            .tasks
-            .iter()
-            .find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
-        let folders = |folders: Vec<&str>| {
-            format!("{id} lies in none of the suite's folders: {}", folders.join(", "))
-        };
-        let task =
-            task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
+        let task = config.tasks.iter().find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
+        let folders = |folders: Vec<&str>| format!("{id} lies in none of the suite's folders: {}", folders.join(", "));
+        let task = task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
         let group = crate::suite::group_of(config, id);
         if group.is_none() && config.groups.iter().any(|group| group.points.is_some()) {
             return Err(folders(config.groups.iter().map(|group| group.folder()).collect()));
@@ -51,15 +40,12 @@ impl Suite {
 impl Grader {
     /// One blessing for each question. Unless they are new, those that accept several answers stay as they are.
     pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
-        let reference =
-            self.candidate(Submission::reference(), questions.iter().map(|question| question.task));
+        let reference = self.candidate(Submission::reference(), questions.iter().map(|question| question.task));
         let next = AtomicUsize::new(0);
         let shares = self.on_workers(questions.len(), |worker| {
-            let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-                .take_while(|&index| index < questions.len());
-            turns
-                .map(|index| (index, bless(worker, &reference, &questions[index], are_new)))
-                .collect::<Vec<_>>()
+            let turns =
+                std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < questions.len());
+            turns.map(|index| (index, bless(worker, &reference, &questions[index], are_new))).collect::<Vec<_>>()
         })?;
         let mut blessings: Vec<_> = shares.into_iter().flatten().collect();
         blessings.sort_by_key(|(index, _)| *index);
@@ -67,12 +53,7 @@ impl Grader {
     }
 }
 
-fn bless(
-    worker: &mut Worker<'_>,
-    reference: &Candidate,
-    question: &Question,
-    is_new: bool,
-) -> Blessing {
+fn bless(worker: &mut Worker<'_>, reference: &Candidate, question: &Question, is_new: bool) -> Blessing {
     let attempt = match reference.attempt(worker, question, false) {
         Ok(attempt) => attempt,
         Err(unusable) => return Blessing::Refused(unusable.reason),
@@ -99,26 +80,16 @@ fn bless(
         blessed.code = code;
     }
     if code == 0 || rules.rc == Some(Codes::Any) {
-        blessed.output =
-            judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
+        blessed.output = judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
     }
     if comparison.message.is_some() {
         // The reference's own message is one line, and no part of what is expected.
-        let last_line = blessed
-            .output
-            .trim_ascii_end()
-            .iter()
-            .rposition(|&byte| byte == b'\n')
-            .map_or(0, |end| end + 1);
+        let last_line =
+            blessed.output.trim_ascii_end().iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         blessed.output.truncate(last_line);
     }
     match judge::judge(worker, &blessed, &attempt, false) {
-        again if again.verdict == Verdict::Pass => {
-            Blessing::Change { output: blessed.output, code: blessed.code }
-        }
-        again => Blessing::Refused(format!(
-            "the reference breaks a rule of suite.toml: {}",
-            again.reason
-        )),
+        again if again.verdict == Verdict::Pass => Blessing::Change { output: blessed.output, code: blessed.code },
+        again => Blessing::Refused(format!("the reference breaks a rule of suite.toml: {}", again.reason)),
     }
 }

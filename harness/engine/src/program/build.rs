@@ -48,8 +48,7 @@ pub fn build(program: &Program, worker: &mut Worker<'_>) -> Result<Built, Failur
     let mut tree = Arc::clone(&program.tree);
     let mut executable = String::new();
     if let Some(command) = &program.build {
-        let words =
-            command.words(&Words::default(), &program.sources, |name| program.placeholder(name));
+        let words = command.words(&Words::default(), &program.sources, |name| program.placeholder(name));
         tree = run(command, words, &tree, program, worker)?;
         if program.start.command.mentions("built") {
             executable = find_executable(program, &tree)?;
@@ -58,18 +57,12 @@ pub fn build(program: &Program, worker: &mut Worker<'_>) -> Result<Built, Failur
 
     let mut warm = None;
     if let Kind::Python { can_start_warm: true } = program.command.kind() {
-        let value = |name: &str| {
-            program.placeholder(name).or((name == "built").then_some(executable.as_str().into()))
-        };
+        let value = |name: &str| program.placeholder(name).or((name == "built").then_some(executable.as_str().into()));
         let words = program.command.words(&Words::default(), &program.sources, value);
         let script = python::script_index(&words);
-        warm = script
-            .filter(|_| !program.command.is_trusted)
-            .map(|index| python::warm_start(&tree, index));
-        let modules =
-            python::modules(&tree, &program.entry.folder).map(|(path, _)| path.to_owned());
-        let modules: Vec<_> =
-            modules.filter(|path| script.is_none_or(|index| *path != words[index])).collect();
+        warm = script.filter(|_| !program.command.is_trusted).map(|index| python::warm_start(&tree, index));
+        let modules = python::modules(&tree, &program.entry.folder).map(|(path, _)| path.to_owned());
+        let modules: Vec<_> = modules.filter(|path| script.is_none_or(|index| *path != words[index])).collect();
         if !modules.is_empty() {
             let compile = ["python", "-I", "-S", "-c", python::PRECOMPILE].map(str::to_owned);
             let words = compile.into_iter().chain(modules).collect();
@@ -112,9 +105,7 @@ fn run(
     };
     let log = [outcome.stdout.as_slice(), &outcome.stderr].concat();
     let unusable = match missing_tool(&log) {
-        Some(tool) => {
-            Unusable::ours(format!("the build needs {tool}, which this machine lacks; install it"))
-        }
+        Some(tool) => Unusable::ours(format!("the build needs {tool}, which this machine lacks; install it")),
         None => Unusable::theirs(format!("the build `{line}` {problem}")),
     };
     Err(Failure { unusable, log: Some(excerpt::ends(&log)) })
@@ -124,15 +115,11 @@ fn run(
 fn missing_tool(log: &[u8]) -> Option<&'static str> {
     let log = String::from_utf8_lossy(log);
     let was_missed = |tool: &&str| {
-        let complaints =
-            ["No such file or directory", "not found", "command not found", "Command not found"];
+        let complaints = ["No such file or directory", "not found", "command not found", "Command not found"];
         complaints.iter().any(|complaint| log.contains(&format!(" {tool}: {complaint}")))
     };
-    let is_absent = |tool: &&str| {
-        super::command::SYSTEM_PATH
-            .split(':')
-            .all(|it| !std::path::Path::new(it).join(tool).exists())
-    };
+    let is_absent =
+        |tool: &&str| super::command::SYSTEM_PATH.split(':').all(|it| !std::path::Path::new(it).join(tool).exists());
     super::BUILD_TOOLS.iter().copied().filter(was_missed).find(is_absent)
 }
 
@@ -140,25 +127,18 @@ fn missing_tool(log: &[u8]) -> Option<&'static str> {
 fn find_main_class(program: &Program, tree: &Tree) -> String {
     let stem = program.placeholder("entry-stem").unwrap_or_default();
     let prefix = entry::join(&program.entry.folder, "");
-    let classes = tree
-        .files()
-        .filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
-    let named_alike = classes.filter(|(_, class)| {
-        class.rsplit('/').next().is_some_and(|it| it.eq_ignore_ascii_case(&stem))
-    });
+    let classes =
+        tree.files().filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
+    let named_alike =
+        classes.filter(|(_, class)| class.rsplit('/').next().is_some_and(|it| it.eq_ignore_ascii_case(&stem)));
     let is_shipped = |path| program.tree.get(path) == tree.get(path);
-    let best =
-        named_alike.min_by_key(|&(path, class)| (is_shipped(path), class != stem, class.len()));
+    let best = named_alike.min_by_key(|&(path, class)| (is_shipped(path), class != stem, class.len()));
     best.map_or_else(|| stem.to_string(), |(_, class)| class.replace('/', "."))
 }
 
 fn find_executable(program: &Program, tree: &Tree) -> Result<String, Unusable> {
     let folder = &program.entry.folder;
-    if let Some(name) = program
-        .start
-        .executable
-        .as_ref()
-        .filter(|name| tree.get(&entry::join(folder, name)).is_some())
+    if let Some(name) = program.start.executable.as_ref().filter(|name| tree.get(&entry::join(folder, name)).is_some())
     {
         return Ok(format!("./{name}"));
     }
@@ -166,24 +146,15 @@ fn find_executable(program: &Program, tree: &Tree) -> Result<String, Unusable> {
     let made: Vec<&str> = tree
         .entries()
         .filter(|(path, entry)| {
-            matches!(entry, Entry::File { executable: true, .. })
-                && program.tree.get(path) != Some(entry)
+            matches!(entry, Entry::File { executable: true, .. }) && program.tree.get(path) != Some(entry)
         })
         .filter_map(|(path, _)| path.strip_prefix(&prefix))
         .filter(|path| !path.ends_with(".o") && !path.ends_with(".so"))
         .collect();
-    let wanted = program
-        .start
-        .executable
-        .as_ref()
-        .map(|name| format!("; name the program {name}"))
-        .unwrap_or_default();
+    let wanted = program.start.executable.as_ref().map(|name| format!("; name the program {name}")).unwrap_or_default();
     match made[..] {
         [name] => Ok(format!("./{name}")),
         [] => Err(Unusable::theirs(format!("the build made no executable{wanted}"))),
-        _ => Err(Unusable::theirs(format!(
-            "the build made several executables ({}){wanted}",
-            made.join(", ")
-        ))),
+        _ => Err(Unusable::theirs(format!("the build made several executables ({}){wanted}", made.join(", ")))),
     }
 }

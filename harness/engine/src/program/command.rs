@@ -32,27 +32,16 @@ pub struct Command {
 
 impl Command {
     /// `helpers` are tools that the command may start by name.
-    pub fn for_submission(
-        grader: &Grader,
-        words: &Words,
-        helpers: &[Arc<Tool>],
-    ) -> Result<Self, Unusable> {
+    pub fn for_submission(grader: &Grader, words: &Words, helpers: &[Arc<Tool>]) -> Result<Self, Unusable> {
         let program = words.0.first().map_or("", String::as_str);
-        let is_own_file =
-            program.contains('{') || (program.contains('/') && !program.starts_with('/'));
+        let is_own_file = program.contains('{') || (program.contains('/') && !program.starts_with('/'));
         let tool = if is_own_file { None } else { Some(grader.tool(program)?) };
-        if tool.as_ref().is_some_and(|tool| {
-            tool.path.canonicalize().is_ok_and(|path| path == grader.executable)
-        }) {
+        if tool.as_ref().is_some_and(|tool| tool.path.canonicalize().is_ok_and(|path| path == grader.executable)) {
             return Self::trusted(grader, words);
         }
         // Whoever wrote a file's absolute path into the command means it to be read.
-        let named =
-            words.0.iter().map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file());
-        let access = Access {
-            readable: named.chain(grader.readable.clone()).collect(),
-            secret: grader.secret.clone(),
-        };
+        let named = words.0.iter().map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file());
+        let access = Access { readable: named.chain(grader.readable.clone()).collect(), secret: grader.secret.clone() };
         Ok(Self::new(words.clone(), tool, helpers, access, false))
     }
 
@@ -67,9 +56,7 @@ impl Command {
             words
                 .0
                 .iter()
-                .map(|word| {
-                    template::fill_some(word, |name| paths(name).map(Path::to_string_lossy))
-                })
+                .map(|word| template::fill_some(word, |name| paths(name).map(Path::to_string_lossy)))
                 .collect(),
         );
         let program = template::fill(words.0.first().map_or("", String::as_str), |_| None);
@@ -77,29 +64,20 @@ impl Command {
             "grade" => grader.tool(&grader.executable.to_string_lossy())?,
             program => grader.tool(program)?,
         };
-        let named =
-            words.0.iter().map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file());
+        let named = words.0.iter().map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file());
         let readable = named.chain(suite).chain(grader.readable.clone()).collect();
         Ok(Self::new(words, Some(tool), &[], Access { readable, secret: Vec::new() }, true))
     }
 
-    fn new(
-        words: Words,
-        tool: Option<Arc<Tool>>,
-        helpers: &[Arc<Tool>],
-        mut access: Access,
-        is_trusted: bool,
-    ) -> Self {
+    fn new(words: Words, tool: Option<Arc<Tool>>, helpers: &[Arc<Tool>], mut access: Access, is_trusted: bool) -> Self {
         let tools = || tool.iter().chain(helpers);
         access.readable.extend(tools().flat_map(|tool| tool.needs.clone()));
         let folders = tools().filter_map(|tool| tool.path.parent()?.to_str());
-        let folders =
-            folders.filter(|folder| !SYSTEM_PATH.split(':').any(|system| system == *folder));
+        let folders = folders.filter(|folder| !SYSTEM_PATH.split(':').any(|system| system == *folder));
         let path = folders.chain([SYSTEM_PATH]).collect::<Vec<_>>().join(":");
         let fixed = ENVIRONMENT.into_iter().chain([("PATH", path.as_str())]);
-        let env = fixed
-            .map(|(name, value)| (name.into(), value.into()))
-            .chain(tools().flat_map(|tool| tool.env.clone()));
+        let env =
+            fixed.map(|(name, value)| (name.into(), value.into())).chain(tools().flat_map(|tool| tool.env.clone()));
         Self { words, env: env.collect(), tool, access: Arc::new(access), is_trusted }
     }
 
@@ -108,11 +86,8 @@ impl Command {
     }
 
     pub fn add_to(&self, digest: &mut Digest) {
-        digest
-            .value(&(&self.words, &self.env))
-            .value(&self.tool.as_ref().map(|tool| tool.fingerprint()));
-        let files =
-            self.words.0.iter().map(Path::new).filter(|path| path.is_absolute() && path.is_file());
+        digest.value(&(&self.words, &self.env)).value(&self.tool.as_ref().map(|tool| tool.fingerprint()));
+        let files = self.words.0.iter().map(Path::new).filter(|path| path.is_absolute() && path.is_file());
         files.fold(digest, |digest, path| digest.stamp(path));
     }
 
@@ -123,8 +98,7 @@ impl Command {
         sources: &[String],
         value: impl Fn(&str) -> Option<Cow<'a, str>>,
     ) -> Vec<String> {
-        let value =
-            |name: &str| if name == "dir" { Some(WORKING_FOLDER.into()) } else { value(name) };
+        let value = |name: &str| if name == "dir" { Some(WORKING_FOLDER.into()) } else { value(name) };
         let fill = |word: &String| match word.as_str() {
             "{sources}" => sources.to_vec(),
             _ => vec![template::fill(word, value)],
@@ -146,10 +120,8 @@ impl Command {
         };
         // The JVM sizes its heap by the machine unless it is told the limit.
         let memory = format!("-XX:MaxRAM={}", limits.memory);
-        let chooses_collector =
-            words.iter().any(|word| word.contains("-XX:+Use") && word.ends_with("GC"));
-        let flags =
-            JVM_FLAGS.into_iter().skip(usize::from(chooses_collector)).chain([memory.as_str()]);
+        let chooses_collector = words.iter().any(|word| word.contains("-XX:+Use") && word.ends_with("GC"));
+        let flags = JVM_FLAGS.into_iter().skip(usize::from(chooses_collector)).chain([memory.as_str()]);
         words.splice(1..1, flags.map(|flag| format!("{prefix}{flag}")));
         words
     }

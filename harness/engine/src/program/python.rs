@@ -34,37 +34,27 @@ pub fn modules<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = (&'a
         "" => Some(path),
         _ => path.strip_prefix(folder)?.strip_prefix('/'),
     };
-    let is_importable =
-        |path: &str| path.strip_suffix(".py").is_some_and(|path| !path.contains(['-', ' ', '.']));
+    let is_importable = |path: &str| path.strip_suffix(".py").is_some_and(|path| !path.contains(['-', ' ', '.']));
     let files = tree.files().filter_map(move |(path, bytes)| Some((from_folder(path)?, bytes)));
     files.filter(move |(path, _)| is_importable(path)).take(MOST_PRECOMPILED)
 }
 
 pub fn warm_start(tree: &Tree, script_index: usize) -> WarmStart {
-    static IMPORT: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        Regex::new(r"(?m-u)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]+)").ok()
-    });
+    static IMPORT: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r"(?m-u)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]+)").ok());
     let mut imported = BTreeSet::new();
     for (_, source) in tree.files().filter(|(path, _)| path.ends_with(".py")) {
         for statement in IMPORT.iter().flat_map(|import| import.captures_iter(source)) {
-            let text = |group| {
-                statement
-                    .get(group)
-                    .map(|found| String::from_utf8_lossy(found.as_bytes()).into_owned())
-            };
+            let text = |group| statement.get(group).map(|found| String::from_utf8_lossy(found.as_bytes()).into_owned());
             let (package, names) = (text(1), text(2).unwrap_or_default());
             for name in names.split(',').filter_map(|name| name.split_whitespace().next()) {
-                imported.insert(
-                    package
-                        .as_ref()
-                        .map_or_else(|| name.to_owned(), |package| format!("{package}.{name}")),
-                );
+                imported
+                    .insert(package.as_ref().map_or_else(|| name.to_owned(), |package| format!("{package}.{name}")));
             }
             imported.extend(package);
         }
     }
-    let late =
-        LATE_IMPORTS.iter().filter(|(module, _)| imported.contains(*module)).map(|(_, late)| *late);
+    let late = LATE_IMPORTS.iter().filter(|(module, _)| imported.contains(*module)).map(|(_, late)| *late);
     let preload = HARMLESS.split_whitespace().filter(|name| imported.contains(*name)).chain(late);
 
     let stems = tree.entries().filter_map(|(path, entry)| {
@@ -72,8 +62,7 @@ pub fn warm_start(tree: &Tree, script_index: usize) -> WarmStart {
         let is_module = [".py", ".pyc", ".so"].iter().any(|ending| name.ends_with(ending));
         (is_module || *entry == grade_sandbox::Entry::Folder).then(|| name.split('.').next())?
     });
-    let own_modules: BTreeSet<&str> =
-        stems.filter(|stem| !stem.contains(char::is_whitespace)).collect();
+    let own_modules: BTreeSet<&str> = stems.filter(|stem| !stem.contains(char::is_whitespace)).collect();
     WarmStart {
         script_index,
         preload: preload.map(str::to_owned).collect(),

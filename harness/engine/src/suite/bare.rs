@@ -42,13 +42,7 @@ impl Bare {
         config.tasks.retain(|other| task.pipeline.contains(&other.name));
         config.tasks.iter_mut().for_each(|stage| stage.dir = Some(".".into()));
         config.tasks.insert(0, task);
-        Config {
-            format: 1,
-            tools: config.tools,
-            limits: config.limits,
-            tasks: config.tasks,
-            ..Config::default()
-        }
+        Config { format: 1, tools: config.tools, limits: config.limits, tasks: config.tasks, ..Config::default() }
     }
 }
 
@@ -56,15 +50,9 @@ impl Bare {
 fn entry_of(command: &Words) -> Option<String> {
     const SCRIPTS: &[&str] = &["py", "js", "mjs", "php", "rb", "pl", "sh", "lua", "jar", "java"];
     let (program, arguments) = command.0.split_first()?;
-    let is_script =
-        |word: &&String| word.rsplit_once('.').is_some_and(|(_, ending)| SCRIPTS.contains(&ending));
-    let is_local = |word: &&String| {
-        !word.starts_with(['/', '-']) && !word.contains(['{', ' ']) && !word.contains("..")
-    };
+    let is_script = |word: &&String| word.rsplit_once('.').is_some_and(|(_, ending)| SCRIPTS.contains(&ending));
+    let is_local = |word: &&String| !word.starts_with(['/', '-']) && !word.contains(['{', ' ']) && !word.contains("..");
     let script = arguments.iter().find(|word| !word.starts_with('-')).filter(is_script);
-    let entry = Some(program)
-        .filter(|program| program.contains('/'))
-        .filter(is_local)
-        .or(script.filter(is_local))?;
+    let entry = Some(program).filter(|program| program.contains('/')).filter(is_local).or(script.filter(is_local))?;
     Some(globset::escape(entry.trim_start_matches("./")))
 }

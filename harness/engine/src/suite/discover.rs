@@ -17,14 +17,10 @@ pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a 
     }
     let holders = || config.tasks.iter().enumerate().filter(|(_, task)| holds(task.folder(), path));
     let depth = holders().map(|(_, task)| task.folder().len()).max()?;
-    let split =
-        |extension: &str| Some((path.strip_suffix(extension)?.strip_suffix('.')?, extension.len()));
+    let split = |extension: &str| Some((path.strip_suffix(extension)?.strip_suffix('.')?, extension.len()));
     let nearest = || holders().filter(|(_, task)| task.folder().len() == depth);
     let as_source = nearest().find_map(|(index, task)| Some((index, split(&task.ext.src)?)));
-    let as_other = || {
-        nearest()
-            .find_map(|(index, task)| Some((index, task.ext.all().into_iter().find_map(split)?)))
-    };
+    let as_other = || nearest().find_map(|(index, task)| Some((index, task.ext.all().into_iter().find_map(split)?)));
     as_source.or_else(as_other).map(|(task, (id, length))| (task, id, &path[path.len() - length..]))
 }
 
@@ -40,20 +36,16 @@ pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
         })
         .collect();
     let dir = |folder: &str| if folder.is_empty() { ".".to_owned() } else { folder.to_owned() };
-    config.groups =
-        folders.into_iter().map(|folder| Group { dir: dir(folder), ..Group::default() }).collect();
+    config.groups = folders.into_iter().map(|folder| Group { dir: dir(folder), ..Group::default() }).collect();
 }
 
 pub fn parse_code(bytes: &[u8]) -> Result<u8, String> {
     let text = text::decode(bytes).unwrap_or_else(|_| text::lossless(bytes).into_owned());
     match text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}')) {
         "" => Ok(0),
-        code => code.parse().map_err(|_| {
-            format!(
-                "line 1 holds {:?}; write one return code from 0 to 255",
-                text::shortened(code, 40)
-            )
-        }),
+        code => code
+            .parse()
+            .map_err(|_| format!("line 1 holds {:?}; write one return code from 0 to 255", text::shortened(code, 40))),
     }
 }
 
@@ -70,8 +62,7 @@ pub struct Discovery<'a> {
 impl Discovery<'_> {
     pub fn tests(self) -> Result<Vec<Test>, SuiteError> {
         let Self { store, config, paths, .. } = self;
-        let mut overrides =
-            Overrides::new(config).map_err(|problem| store.error(CONFIG_FILE, problem))?;
+        let mut overrides = Overrides::new(config).map_err(|problem| store.error(CONFIG_FILE, problem))?;
         let mut shared_rules: HashMap<(usize, usize, Vec<&str>), Arc<Rules>> = HashMap::new();
         let mut tests = Vec::new();
         for path in paths {
@@ -82,20 +73,11 @@ impl Discovery<'_> {
             }
             let keys = overrides.keys_for(id);
             let Some(group) = group_of(config, id) else {
-                self.faults.push(
-                    store.error(
-                        path,
-                        "it is in no group; move it, or add a [[group]] for its folder",
-                    ),
-                );
+                self.faults.push(store.error(path, "it is in no group; move it, or add a [[group]] for its folder"));
                 continue;
             };
-            let existing = |extension: &str| {
-                Some(format!("{id}.{extension}")).filter(|path| paths.contains(path))
-            };
-            let read_code = |path: String| {
-                parse_code(&store.read(&path)?).map_err(|fault| store.error(&path, fault))
-            };
+            let existing = |extension: &str| Some(format!("{id}.{extension}")).filter(|path| paths.contains(path));
+            let read_code = |path: String| parse_code(&store.read(&path)?).map_err(|fault| store.error(&path, fault));
             let code = match existing(&extensions.rc).map(read_code).transpose() {
                 Ok(code) => code.unwrap_or(0),
                 Err(fault) => {
@@ -103,47 +85,25 @@ impl Discovery<'_> {
                     continue;
                 }
             };
-            let rules =
-                shared_rules.entry((task, group, keys)).or_insert_with_key(|(_, _, keys)| {
-                    let mut rules = config.rules_for(task, Some(group));
-                    keys.iter().for_each(|&key| config.tests[key].apply_to(&mut rules));
-                    rules.scored &= self.point_each || config.groups[group].points.is_some();
-                    Arc::new(rules)
-                });
-            validate::rules(rules)
-                .map_err(|problem| store.error(CONFIG_FILE, format!("test {id:?}: {problem}")))?;
-            let (has_input, has_output) =
-                (existing(&extensions.input).is_some(), existing(&extensions.out).is_some());
-            let rules = Arc::clone(rules);
-            tests.push(Test {
-                id: id.to_owned(),
-                task,
-                group,
-                rules,
-                points: 0.0,
-                code,
-                has_input,
-                has_output,
+            let rules = shared_rules.entry((task, group, keys)).or_insert_with_key(|(_, _, keys)| {
+                let mut rules = config.rules_for(task, Some(group));
+                keys.iter().for_each(|&key| config.tests[key].apply_to(&mut rules));
+                rules.scored &= self.point_each || config.groups[group].points.is_some();
+                Arc::new(rules)
             });
+            validate::rules(rules).map_err(|problem| store.error(CONFIG_FILE, format!("test {id:?}: {problem}")))?;
+            let (has_input, has_output) = (existing(&extensions.input).is_some(), existing(&extensions.out).is_some());
+            let rules = Arc::clone(rules);
+            tests.push(Test { id: id.to_owned(), task, group, rules, points: 0.0, code, has_input, has_output });
         }
         for key in overrides.unused {
-            self.faults.push(
-                store.error(
-                    CONFIG_FILE,
-                    format!("[test.{key:?}] matches no test; mend or remove it"),
-                ),
-            );
+            self.faults.push(store.error(CONFIG_FILE, format!("[test.{key:?}] matches no test; mend or remove it")));
         }
-        tests.sort_by(|a, b| {
-            (a.group, a.rules.hidden, &a.id).cmp(&(b.group, b.rules.hidden, &b.id))
-        });
+        tests.sort_by(|a, b| (a.group, a.rules.hidden, &a.id).cmp(&(b.group, b.rules.hidden, &b.id)));
         for members in tests.chunk_by_mut(|a, b| a.group == b.group) {
             let count = members.iter().filter(|test| test.rules.scored).count() as f64;
             let share = config.groups[members[0].group].points.map_or(1.0, |points| points / count);
-            members
-                .iter_mut()
-                .filter(|test| test.rules.scored)
-                .for_each(|test| test.points = share);
+            members.iter_mut().filter(|test| test.rules.scored).for_each(|test| test.points = share);
         }
         Ok(tests)
     }
@@ -155,24 +115,15 @@ pub fn group_of(config: &Config, id: &str) -> Option<usize> {
 }
 
 /// The rules that a test with this id would have.
-pub fn rules_of(
-    config: &Config,
-    task: usize,
-    group: Option<usize>,
-    id: &str,
-) -> Result<Rules, String> {
+pub fn rules_of(config: &Config, task: usize, group: Option<usize>, id: &str) -> Result<Rules, String> {
     let mut rules = config.rules_for(task, group);
-    Overrides::new(config)?
-        .keys_for(id)
-        .into_iter()
-        .for_each(|key| config.tests[key].apply_to(&mut rules));
+    Overrides::new(config)?.keys_for(id).into_iter().for_each(|key| config.tests[key].apply_to(&mut rules));
     Ok(rules)
 }
 
 /// `None` for a key that is a plain id.
 pub fn glob(key: &str) -> Result<Option<GlobMatcher>, String> {
-    let build =
-        || GlobBuilder::new(key).literal_separator(true).build().map(|glob| glob.compile_matcher());
+    let build = || GlobBuilder::new(key).literal_separator(true).build().map(|glob| glob.compile_matcher());
     key.contains(['*', '?', '{']).then(build).transpose().map_err(|error| error.to_string())
 }
 
@@ -191,17 +142,12 @@ impl<'a> Overrides<'a> {
             globs.extend(glob(key)?.map(|glob| (key.as_str(), glob)));
         }
         globs.sort_by_key(|(key, _)| key.len());
-        Ok(Self {
-            tables: &config.tests,
-            globs,
-            unused: config.tests.keys().map(String::as_str).collect(),
-        })
+        Ok(Self { tables: &config.tests, globs, unused: config.tests.keys().map(String::as_str).collect() })
     }
 
     fn keys_for(&mut self, id: &str) -> Vec<&'a str> {
         let by_glob = self.globs.iter().filter(|(_, glob)| glob.is_match(id)).map(|(key, _)| *key);
-        let keys: Vec<_> =
-            by_glob.chain(self.tables.get_key_value(id).map(|(key, _)| key.as_str())).collect();
+        let keys: Vec<_> = by_glob.chain(self.tables.get_key_value(id).map(|(key, _)| key.as_str())).collect();
         for key in &keys {
             self.unused.remove(key);
         }

@@ -155,11 +155,7 @@ pub(super) fn validate(config: &Config) -> Result<(), String> {
         }
         rule.penalty.validate().map_err(refuse)?;
         if let Check::OwnTests(tests) = &rule.check {
-            tests
-                .tasks
-                .iter()
-                .try_for_each(|it| config.task_named(it).map(drop))
-                .map_err(refuse)?;
+            tests.tasks.iter().try_for_each(|it| config.task_named(it).map(drop)).map_err(refuse)?;
         }
     }
     config.late.as_ref().map_or(Ok(()), Late::validate)

@@ -170,9 +170,7 @@ impl TryFrom<f64> for Amount {
     fn try_from(amount: f64) -> Result<Self, String> {
         match amount > 0.0 && amount <= 1e6 {
             true => Ok(Self(amount)),
-            false => {
-                Err(format!("{amount} is no limit; give a number above 0 and at most 1000000"))
-            }
+            false => Err(format!("{amount} is no limit; give a number above 0 and at most 1000000")),
         }
     }
 }

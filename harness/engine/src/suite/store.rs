@@ -50,25 +50,20 @@ impl Store {
             }
             Self::Folder(folder) => folder,
         };
-        let is_stray = |name: &std::ffi::OsStr| {
-            name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
-        };
+        let is_stray = |name: &std::ffi::OsStr| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX";
         let walk = WalkDir::new(folder).min_depth(1).follow_links(true).into_iter();
         let mut paths = BTreeSet::new();
         for entry in walk.filter_entry(|entry| !is_stray(entry.file_name())) {
             let entry = match entry {
                 Err(error) if error.loop_ancestor().is_some() => continue,
-                Err(error)
-                    if error.path().is_some_and(|path| path.file_name().is_some_and(is_stray)) =>
-                {
+                Err(error) if error.path().is_some_and(|path| path.file_name().is_some_and(is_stray)) => {
                     continue;
                 }
                 entry => entry.map_err(|error| self.error("", error))?,
             };
             if entry.file_type().is_file() {
                 let path = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-                let refusal =
-                    || self.error(&path.to_string_lossy(), "its name is not UTF-8; rename it");
+                let refusal = || self.error(&path.to_string_lossy(), "its name is not UTF-8; rename it");
                 paths.insert(path.to_str().ok_or_else(refusal)?.to_owned());
             }
         }
@@ -79,21 +74,14 @@ impl Store {
         let folder = match self {
             Self::Folder(folder) => folder,
             Self::BuiltIn { files, .. } => {
-                return files
-                    .get(path)
-                    .map(|bytes| bytes.to_vec())
-                    .ok_or_else(|| self.error(path, "no such file"));
+                return files.get(path).map(|bytes| bytes.to_vec()).ok_or_else(|| self.error(path, "no such file"));
             }
         };
         let mut bytes = Vec::with_capacity(2048);
-        let read = File::open(folder.join(path))
-            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+        let read = File::open(folder.join(path)).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
         match read.map_err(|error| self.error(path, error))? as u64 {
             ..=MAX_FILE_BYTES => Ok(bytes),
-            _ => Err(self.error(
-                path,
-                format!("it is larger than {} MiB; make it smaller", MAX_FILE_BYTES >> 20),
-            )),
+            _ => Err(self.error(path, format!("it is larger than {} MiB; make it smaller", MAX_FILE_BYTES >> 20))),
         }
     }
 }

@@ -22,8 +22,7 @@ pub fn config(config: &Config) -> Result<(), String> {
         }
     }
     super::hand_in::validate(config)?;
-    let points =
-        config.groups.iter().map(|group| group.points).chain([config.points, config.bonus_cap]);
+    let points = config.groups.iter().map(|group| group.points).chain([config.points, config.bonus_cap]);
     match points.flatten().find(|points| !(0.0..=1e9).contains(points)) {
         Some(points) => Err(format!("{points} is no number of points; give 0 or more")),
         None => Ok(()),
@@ -37,21 +36,15 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
     }
     for stage in &task.pipeline {
         if !config.tasks.iter().any(|other| other.name == *stage && other.pipeline.is_empty()) {
-            return Err(format!(
-                "its pipeline names {stage:?}; name only tasks that are not pipelines themselves"
-            ));
+            return Err(format!("its pipeline names {stage:?}; name only tasks that are not pipelines themselves"));
         }
     }
     let extensions = task.ext.all();
     for (index, extension) in extensions.iter().enumerate() {
         if extension.starts_with('.') || extension.is_empty() || extension.contains(['/', '\0']) {
-            return Err(format!(
-                "{extension:?} is no extension; write it without a dot, as in \"src\""
-            ));
+            return Err(format!("{extension:?} is no extension; write it without a dot, as in \"src\""));
         } else if extensions[..index].contains(extension) {
-            return Err(format!(
-                "two kinds of file have the extension {extension:?}; give each its own"
-            ));
+            return Err(format!("two kinds of file have the extension {extension:?}; give each its own"));
         }
     }
     if let Some(code) = task.codes.keys().find(|code| code.parse::<u8>().is_err()) {
@@ -62,20 +55,13 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
         return Err("a command is empty; name a program".into());
     }
     for start in &task.start {
-        let of_entry: &[&str] =
-            if start.entry.is_some() { &["entry", "entry-stem", "sources"] } else { &[] };
+        let of_entry: &[&str] = if start.entry.is_some() { &["entry", "entry-stem", "sources"] } else { &[] };
         let of_build: &[&str] = if start.build.is_some() { &["built", "main-class"] } else { &[] };
         start.command.check(&[TEST_PLACEHOLDERS, of_entry, of_build].concat())?;
         start.build.iter().try_for_each(|build| build.check(&[&["dir"], of_entry].concat()))?;
-        start
-            .entry
-            .iter()
-            .try_for_each(|entry| globset::Glob::new(entry).map(drop))
-            .map_err(|it| it.to_string())?;
+        start.entry.iter().try_for_each(|entry| globset::Glob::new(entry).map(drop)).map_err(|it| it.to_string())?;
     }
-    task.reference
-        .iter()
-        .try_for_each(|command| command.check(&[TEST_PLACEHOLDERS, &["grade", "suite"]].concat()))
+    task.reference.iter().try_for_each(|command| command.check(&[TEST_PLACEHOLDERS, &["grade", "suite"]].concat()))
 }
 
 pub fn rules(rules: &Rules) -> Result<(), String> {
@@ -84,9 +70,7 @@ pub fn rules(rules: &Rules) -> Result<(), String> {
         template::check(name, &["src", "in", "out"])?;
         match Tree::is_valid_path(name) {
             true => Ok(()),
-            false => {
-                Err(format!("{name:?} is not within the working folder; use a plain relative name"))
-            }
+            false => Err(format!("{name:?} is not within the working folder; use a plain relative name")),
         }
     })
 }

@@ -18,10 +18,8 @@ for line in [sys.executable, '%d.%d.%d' % sys.version_info[:3], sys.version, sys
     sys.stdout.write('=' + line.replace('\\n', ' ') + '\\n')";
 
 /// Programs known to answer `--version` and do nothing else.
-const VERSIONED: &[&str] = &[
-    "make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "php", "ruby", "perl", "bash",
-    "cmake",
-];
+const VERSIONED: &[&str] =
+    &["make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "php", "ruby", "perl", "bash", "cmake"];
 
 /// `None` when it does not start.
 pub fn examine(path: &Path) -> Option<Tool> {
@@ -35,10 +33,9 @@ pub fn examine(path: &Path) -> Option<Tool> {
             let (real, version) = answer.trim().split_once('\n')?;
             Some(installed_at(Path::new(real), version))
         }
-        name if VERSIONED.contains(&name) => Some(installed_at(
-            path,
-            ask(path, &["--version"])?.trim().lines().next().unwrap_or_default(),
-        )),
+        name if VERSIONED.contains(&name) => {
+            Some(installed_at(path, ask(path, &["--version"])?.trim().lines().next().unwrap_or_default()))
+        }
         _ => Some(installed_at(path, "")),
     }
 }
@@ -47,9 +44,7 @@ pub fn examine(path: &Path) -> Option<Tool> {
 fn installed_at(path: &Path, version: &str) -> Tool {
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let prefix = real.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
-    let libraries = prefix
-        .iter()
-        .flat_map(|prefix| ["lib", "lib64", "libexec", "include"].map(|it| prefix.join(it)));
+    let libraries = prefix.iter().flat_map(|prefix| ["lib", "lib64", "libexec", "include"].map(|it| prefix.join(it)));
     let needs = libraries.chain([path.to_owned()]).collect();
     Tool { path: path.to_owned(), version: version.to_owned(), needs, ..Tool::default() }
 }
@@ -57,16 +52,12 @@ fn installed_at(path: &Path, version: &str) -> Tool {
 fn python(path: &Path) -> Option<Tool> {
     let answer = ask(path, &["-E", "-c", PYTHON_QUESTION])?;
     let lines: Vec<_> = answer.lines().filter_map(|line| line.strip_prefix('=')).collect();
-    let [executable, version, banner, prefix, base_prefix, user_base, user_site, search_path @ ..] =
-        &lines[..]
-    else {
+    let [executable, version, banner, prefix, base_prefix, user_base, user_site, search_path @ ..] = &lines[..] else {
         return None;
     };
     let mut tool = installed_at(Path::new(executable), version);
     let prefixes = [prefix, base_prefix].map(Path::new);
-    tool.needs.extend(
-        prefixes.iter().flat_map(|prefix| ["lib", "lib64", "pyvenv.cfg"].map(|it| prefix.join(it))),
-    );
+    tool.needs.extend(prefixes.iter().flat_map(|prefix| ["lib", "lib64", "pyvenv.cfg"].map(|it| prefix.join(it))));
     // Other entries come from editable installs, which are somebody's working folders.
     let is_installed = |folder: &PathBuf| prefixes.iter().any(|prefix| folder.starts_with(prefix));
     tool.needs.extend(search_path.iter().map(PathBuf::from).filter(is_installed));
@@ -81,8 +72,7 @@ fn python(path: &Path) -> Option<Tool> {
 
 fn java(path: &Path, flag_prefix: &str, kind: Kind) -> Option<Tool> {
     let answer = ask(path, &[&format!("{flag_prefix}-XshowSettings:properties"), "-version"])?;
-    let property =
-        |name| answer.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "));
+    let property = |name| answer.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "));
     let home = Path::new(property("java.home")?);
     // Java 8 names the runtime within its kit.
     let home = home.parent().filter(|_| home.ends_with("jre")).unwrap_or(home);
@@ -96,11 +86,7 @@ fn java(path: &Path, flag_prefix: &str, kind: Kind) -> Option<Tool> {
 fn ask(program: &Path, arguments: &[&str]) -> Option<String> {
     let mut answer = tempfile::tempfile().ok()?;
     let mut command = Command::new(program);
-    command
-        .args(arguments)
-        .stdin(Stdio::null())
-        .stdout(answer.try_clone().ok()?)
-        .stderr(answer.try_clone().ok()?);
+    command.args(arguments).stdin(Stdio::null()).stdout(answer.try_clone().ok()?).stderr(answer.try_clone().ok()?);
     let mut child = command.spawn().ok()?;
     let status = child.wait_timeout(Duration::from_secs(30)).ok().flatten();
     if status.is_none() {

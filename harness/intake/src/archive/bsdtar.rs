@@ -14,9 +14,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// A failure is ours: `bsdtar` also fails on sound archives, such as solid RAR 4 ones.
 pub fn convert(archive: &[u8]) -> Result<Vec<u8>, Unusable> {
     let (stream, complaint) = run(archive).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => Unusable::ours(
-            "reading it takes bsdtar, which is not installed; install libarchive-tools",
-        ),
+        io::ErrorKind::NotFound => {
+            Unusable::ours("reading it takes bsdtar, which is not installed; install libarchive-tools")
+        }
         _ => Unusable::ours(format!("bsdtar could not be run: {error}")),
     })?;
     match complaint {

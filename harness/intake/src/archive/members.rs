@@ -37,9 +37,7 @@ impl Members {
             Kind::Special => None,
             Kind::Folder => Some(Entry::Folder),
             Kind::File { .. } if name.ends_with(['/', '\\']) => Some(Entry::Folder),
-            Kind::File { size, executable } => {
-                Some(Entry::file(self.take(size, data)?, executable))
-            }
+            Kind::File { size, executable } => Some(Entry::file(self.take(size, data)?, executable)),
         };
         self.kept.push((path, entry));
         if self.kept.len() > Tree::MAX_ENTRIES {

@@ -23,8 +23,7 @@ const MAX_STREAM_BYTES: u64 = 2 * Tree::MAX_BYTES;
 
 /// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
 pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
-    const NOT_ARCHIVES: [&str; 9] =
-        ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
+    const NOT_ARCHIVES: [&str; 9] = ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
     Some(match head {
         _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Zip,

@@ -22,10 +22,9 @@ fn read_entries(stream: impl Read, members: &mut Members) -> Result<(), Unusable
     for entry in tar::Archive::new(stream).entries().map_err(damaged)? {
         let entry = entry.map_err(damaged)?;
         let kind = match entry.header().entry_type() {
-            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => Kind::File {
-                size: entry.size(),
-                executable: entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0),
-            },
+            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
+                Kind::File { size: entry.size(), executable: entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0) }
+            }
             EntryType::Directory => Kind::Folder,
             // `git archive` writes one.
             EntryType::XGlobalHeader => continue,

@@ -13,8 +13,7 @@ static CLOCK: LazyLock<Regex> = LazyLock::new(|| {
     let zone = r"\s*(z|utc|gmt)?\s*(?:([+-][0-9]{1,2}):?([0-9]{2})?)?$";
     Regex::new(&[clock, half, zone].concat()).expect("a valid pattern")
 });
-const MONTHS: &str =
-    "january february march april may june july august september october november december";
+const MONTHS: &str = "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
@@ -37,10 +36,8 @@ pub struct Deadline(Zoned);
 
 impl Calendar {
     pub fn new(zone: Option<&str>, order: Option<DateOrder>) -> Result<Self, String> {
-        let find = |name| {
-            TimeZone::get(name)
-                .map_err(|_| format!("{name:?} is no time zone; name one such as Europe/Prague"))
-        };
+        let find =
+            |name| TimeZone::get(name).map_err(|_| format!("{name:?} is no time zone; name one such as Europe/Prague"));
         Ok(Self { zone: zone.map(find).transpose()?, order })
     }
 
@@ -61,17 +58,15 @@ impl Calendar {
     fn parse(&self, text: &str) -> Result<(Zoned, Span), String> {
         let lower = text.to_lowercase();
         let clock = CLOCK.captures(&lower);
-        let date = self.date(
-            &lower[..clock.as_ref().map_or(lower.len(), |it| it.get_match().start())],
-            text,
-        )?;
+        let date = self.date(&lower[..clock.as_ref().map_or(lower.len(), |it| it.get_match().start())], text)?;
         let (time, unit, offset) = match &clock {
             Some(clock) => time_of_day(clock).ok_or_else(|| unreadable(text))?,
             None => (Time::midnight(), 1.day(), None),
         };
-        let zone = offset.map(TimeZone::fixed).or_else(|| self.zone.clone()).ok_or_else(|| {
-            format!("{text:?} has no time zone; give --time-zone, or set time-zone in grade.toml")
-        })?;
+        let zone = offset
+            .map(TimeZone::fixed)
+            .or_else(|| self.zone.clone())
+            .ok_or_else(|| format!("{text:?} has no time zone; give --time-zone, or set time-zone in grade.toml"))?;
         let moment = zone.to_ambiguous_zoned(DateTime::from_parts(date, time));
         if clock.is_some() && moment.is_ambiguous() {
             return Err(format!("the clocks change at {text:?}; add its offset, as in +02:00"));
@@ -81,9 +76,8 @@ impl Calendar {
     }
 
     fn date(&self, part: &str, text: &str) -> Result<Date, String> {
-        let place = |names: &str, word: &str| {
-            names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word))
-        };
+        let place =
+            |names: &str, word: &str| names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word));
         let (mut numbers, mut named_month) = (Vec::<i16>::new(), None);
         for word in part.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()) {
             let digits = ["st", "nd", "rd", "th"].iter().find_map(|it| word.strip_suffix(it));
@@ -96,9 +90,7 @@ impl Calendar {
             }
         }
         let (year, month, day) = match (numbers.as_slice(), named_month) {
-            (&[day, year @ 1000..=9999] | &[year @ 1000..=9999, day], Some(month)) => {
-                (year, month, day)
-            }
+            (&[day, year @ 1000..=9999] | &[year @ 1000..=9999, day], Some(month)) => (year, month, day),
             (&[year @ 1000..=9999, month, day], None) => (year, month, day),
             (&[first, second, year], None) if year >= 1000 || self.order.is_some() => {
                 let is_day_first = match self.order {
@@ -156,8 +148,7 @@ impl Deadline {
 
     /// Started days, each of which ends at the deadline's time on the wall clock.
     pub fn days_late(&self, handed_in: Timestamp) -> u32 {
-        let is_over =
-            |&days: &i64| self.plus_days(days).is_some_and(|it| it.0.timestamp() <= handed_in);
+        let is_over = |&days: &i64| self.plus_days(days).is_some_and(|it| it.0.timestamp() <= handed_in);
         // A change of the clocks moves the answer by one at most.
         let at_least = (handed_in.duration_since(self.0.timestamp()).as_hours() / 24 - 1).max(0);
         (at_least + (at_least..).take_while(is_over).count() as i64) as u32

@@ -11,15 +11,10 @@ const SUMS: [&str; 5] = ["total", "sum", "celkem", "max", "tests"];
 
 impl Course {
     /// Gives a sentence on which columns were counted.
-    pub(super) fn enter_points(
-        &self,
-        table: &Table,
-        members: &mut [Member],
-    ) -> Result<String, String> {
+    pub(super) fn enter_points(&self, table: &Table, members: &mut [Member]) -> Result<String, String> {
         let columns = self.point_columns(table)?;
         for member in members.iter_mut() {
-            member.entries.points =
-                columns.iter().map(|it| (table.titles[it.0].clone(), None)).collect();
+            member.entries.points = columns.iter().map(|it| (table.titles[it.0].clone(), None)).collect();
         }
         let mut lines = HashMap::new();
         each_row(table, members, |row, login, entries| {
@@ -63,29 +58,21 @@ impl Course {
                      columns that count under [teacher-points] in grade.toml"
                 ));
             }
-            let is_free =
-                |it: &str| !it.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(it));
-            return Ok(titles()
-                .filter(|it| is_free(it.1))
-                .map(|it| (it.0, f64::INFINITY))
-                .collect());
+            let is_free = |it: &str| !it.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(it));
+            return Ok(titles().filter(|it| is_free(it.1)).map(|it| (it.0, f64::INFINITY)).collect());
         }
         let find = |(name, &most): (&String, &f64)| {
             let found = titles().find(|(_, title)| plain_title(title) == plain_title(name));
-            found.map(|(index, _)| (index, most)).ok_or_else(|| {
-                format!(
-                    "{table}: no column is titled {name}; add it, or drop it from [teacher-points]"
-                )
-            })
+            found
+                .map(|(index, _)| (index, most))
+                .ok_or_else(|| format!("{table}: no column is titled {name}; add it, or drop it from [teacher-points]"))
         };
         self.teacher_points.iter().map(find).collect()
     }
 
     pub(super) fn enter_times(&self, table: &Table, members: &mut [Member]) -> Result<(), String> {
         if self.deadline.is_none() {
-            return Err(format!(
-                "{table}: times need a deadline; give --deadline, or set it in grade.toml"
-            ));
+            return Err(format!("{table}: times need a deadline; give --deadline, or set it in grade.toml"));
         } else if table.find(Column::TIME).or(table.find(Column::DATE)).is_none() {
             return Err(format!("{table}: no column is titled time or submitted; retitle it"));
         }
@@ -100,11 +87,7 @@ impl Course {
     }
 
     /// Waivers and extensions, which may stand in any of the tables.
-    pub(super) fn enter_exceptions(
-        &self,
-        table: &Table,
-        members: &mut [Member],
-    ) -> Result<(), String> {
+    pub(super) fn enter_exceptions(&self, table: &Table, members: &mut [Member]) -> Result<(), String> {
         each_row(table, members, |row, login, entries| {
             let waived = table.get(row, Column::WAIVE).split([' ', ',', ';']);
             for name in waived.filter(|name| !is_blank(name)) {
@@ -115,18 +98,14 @@ impl Course {
                     entries.waived.push(name);
                 } else {
                     let choices: Vec<_> = known().chain(["all".into()]).collect();
-                    return Err(format!(
-                        "no rule is named {name:?}; waive {}",
-                        choices.join(" or ")
-                    ));
+                    return Err(format!("no rule is named {name:?}; waive {}", choices.join(" or ")));
                 }
             }
             let cell = table.get(row, Column::EXTENSION);
             if is_blank(cell) {
                 return Ok(());
             }
-            let deadline =
-                self.deadline.as_ref().ok_or("an extension needs a deadline; set one")?;
+            let deadline = self.deadline.as_ref().ok_or("an extension needs a deadline; set one")?;
             let extension = match number(cell.trim_end_matches(['d', 'a', 'y', 's', ' '])) {
                 Some(days @ 0.0..1000.0) if days.fract() == 0.0 => {
                     deadline.plus_days(days as i64).ok_or("the extension ends too far off")?
@@ -137,9 +116,7 @@ impl Course {
                 None => self.calendar.deadline(cell)?,
             };
             match entries.extension.replace(extension.clone()) {
-                Some(other) if other != extension => {
-                    Err(format!("{login} has two extensions; keep one"))
-                }
+                Some(other) if other != extension => Err(format!("{login} has two extensions; keep one")),
                 _ => Ok(()),
             }
         })
@@ -168,9 +145,9 @@ fn each_row(
                 enter(row, &identity.login, entries)
             }
             Some(_) => Err(format!("several students have {key}; add a login column")),
-            None => Err(format!(
-                "{key:?} has no hand-in and is on no roster; mend it, or add the student to the roster"
-            )),
+            None => {
+                Err(format!("{key:?} has no hand-in and is on no roster; mend it, or add the student to the roster"))
+            }
         };
         problems.extend(outcome.err().map(|problem| table.error(row, problem)));
     }

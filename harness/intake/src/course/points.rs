@@ -41,16 +41,10 @@ impl Sum {
 
 impl Course {
     /// Tests, bonus and the teacher's points; less what rules cost; less what lateness costs.
-    pub fn standing(
-        &self,
-        member: &Member,
-        score: &Score,
-        mut rules: Vec<RuleResult>,
-    ) -> (Standing, Vec<Attention>) {
+    pub fn standing(&self, member: &Member, score: &Score, mut rules: Vec<RuleResult>) -> (Standing, Vec<Attention>) {
         let mut sum = Sum::default();
         let out_of = |max| points(hundredths(max));
-        let tests =
-            sum.add(format!("Tests, out of {}", out_of(score.max)), hundredths(score.earned));
+        let tests = sum.add(format!("Tests, out of {}", out_of(score.max)), hundredths(score.earned));
         let mut bonus = 0;
         if score.bonus_max > 0.0 {
             let what = format!("Bonus tests, at most {}", out_of(score.bonus_max));
@@ -62,8 +56,7 @@ impl Course {
         let is_max_known = member.entries.points.is_empty() || !self.teacher_points.is_empty();
         let standing = Standing {
             total: (!score.incomplete).then(|| points(sum.hundredths)),
-            max: is_max_known
-                .then(|| out_of(score.max + self.teacher_points.values().sum::<f64>())),
+            max: is_max_known.then(|| out_of(score.max + self.teacher_points.values().sum::<f64>())),
             tests: points(tests),
             bonus: points(bonus),
             teacher: points(teacher),
@@ -82,9 +75,7 @@ impl Course {
         let mut blank = Vec::new();
         for (title, given) in &member.entries.points {
             match given {
-                Some(given) => {
-                    _ = sum.add(format!("Teacher: {title}"), (given * 100.0).round() as i64)
-                }
+                Some(given) => _ = sum.add(format!("Teacher: {title}"), (given * 100.0).round() as i64),
                 None => blank.push(title.as_str()),
             }
         }
@@ -111,12 +102,8 @@ impl Course {
         }
         let detail = format!("{}: {}", rule.name, rule.finding);
         let (concern, what, cost) = match (rule.outcome, rule.penalty) {
-            (RuleOutcome::Broken, Penalty::Zero) => {
-                (Concern::ZeroedByRule, "all points".into(), i64::MAX)
-            }
-            (RuleOutcome::Broken, Penalty::Deduct(cost)) => {
-                (Concern::Deduction, cost.to_string(), hundredths(cost))
-            }
+            (RuleOutcome::Broken, Penalty::Zero) => (Concern::ZeroedByRule, "all points".into(), i64::MAX),
+            (RuleOutcome::Broken, Penalty::Deduct(cost)) => (Concern::Deduction, cost.to_string(), hundredths(cost)),
             _ => {
                 sum.flag(Concern::Warning, detail);
                 return 0;
@@ -150,8 +137,7 @@ impl Course {
                 (format!("nothing counts after {most}"), sum.hundredths)
             }
             Some(Late { percent_per_day, .. }) => {
-                let (percent, base) =
-                    ((percent_per_day * f64::from(days)).min(100.0), points(sum.hundredths));
+                let (percent, base) = ((percent_per_day * f64::from(days)).min(100.0), points(sum.hundredths));
                 (format!("{percent}% of {base}"), hundredths(base * percent / 100.0))
             }
         };

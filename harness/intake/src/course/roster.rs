@@ -45,11 +45,7 @@ pub fn members(roster: Option<&Table>, hand_ins: Vec<HandIn>) -> Result<Vec<Memb
     Ok(members)
 }
 
-fn owner(
-    listed: &[Listed<'_>],
-    hand_in: &HandIn,
-    namesakes: &HashMap<Vec<String>, usize>,
-) -> Option<usize> {
+fn owner(listed: &[Listed<'_>], hand_in: &HandIn, namesakes: &HashMap<Vec<String>, usize>) -> Option<usize> {
     let only = |fits: &dyn Fn(&Listed<'_>) -> bool| {
         let mut found = (0..listed.len()).filter(|&index| fits(&listed[index]));
         found.next().filter(|_| found.next().is_none())
@@ -58,13 +54,11 @@ fn owner(
     let by_origin = || match &hand_in.origin {
         Origin::Login(_) => None,
         Origin::Canvas { user_id, .. } => only(&|it| it.member.identity.canvas_id == *user_id),
-        Origin::Moodle { name, participant } => {
-            only(&|it| it.participant == participant).or_else(|| {
-                let words = sorted_words(name);
-                only(&|it| it.name_words == words)
-                    .filter(|&index| listed[index].participant.is_empty() && namesakes[&words] == 1)
-            })
-        }
+        Origin::Moodle { name, participant } => only(&|it| it.participant == participant).or_else(|| {
+            let words = sorted_words(name);
+            only(&|it| it.name_words == words)
+                .filter(|&index| listed[index].participant.is_empty() && namesakes[&words] == 1)
+        }),
     };
     only(&|it| files.iter().any(|file| file == it.file))
         .or_else(|| only(&|it| it.member.identity.login.to_lowercase() == id))
@@ -79,12 +73,7 @@ fn unlisted(hand_in: HandIn, has_roster: bool) -> Member {
         Origin::Moodle { name, .. } => identity.name.clone_from(name),
     }
     identity.is_unknown = has_roster || !matches!(hand_in.origin, Origin::Login(_));
-    Member {
-        has_login: !identity.is_unknown,
-        identity,
-        hand_in: Some(hand_in),
-        ..Member::default()
-    }
+    Member { has_login: !identity.is_unknown, identity, hand_in: Some(hand_in), ..Member::default() }
 }
 
 fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
@@ -102,11 +91,7 @@ fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
             name_words: sorted_words(&identity.name),
             participant: table.get(row, Column::PARTICIPANT).rsplit(' ').next().unwrap_or_default(),
             file: table.get(row, Column::FILE),
-            member: Member {
-                has_login: table.find(Column::LOGIN).is_some(),
-                identity,
-                ..Member::default()
-            },
+            member: Member { has_login: table.find(Column::LOGIN).is_some(), identity, ..Member::default() },
         });
     }
     Ok(listed)

@@ -30,14 +30,8 @@ impl Column {
     pub const WAIVE: Self = Self(&["waive", "waived", "waiver"]);
     pub const EXTENSION: Self = Self(&["extension"]);
     pub const DATE: Self = Self(&["date"]);
-    pub const TIME: Self = Self(&[
-        "time",
-        "timestamp",
-        "submitted",
-        "submittedat",
-        "handedin",
-        "lastmodifiedsubmission",
-    ]);
+    pub const TIME: Self =
+        Self(&["time", "timestamp", "submitted", "submittedat", "handedin", "lastmodifiedsubmission"]);
 
     pub const ALL: [Self; 15] = [
         Self::LOGIN,
@@ -86,11 +80,7 @@ impl Row {
 }
 
 impl Table {
-    pub fn read(
-        path: &Path,
-        encoding: Option<&str>,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, String> {
+    pub fn read(path: &Path, encoding: Option<&str>, notes: &mut Vec<String>) -> Result<Self, String> {
         let name = path.display().to_string();
         let text = read_text(path, encoding, notes).map_err(|it| format!("{name}: {it}"))?;
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(END_MARK, "");
@@ -98,23 +88,19 @@ impl Table {
         // The delimiter is the one under which a header shows; what is above that is a title.
         let readings = b",;\t|".iter().filter_map(|&delimiter| {
             let mut rows = rows(&text, delimiter);
-            let headers =
-                rows.iter().enumerate().take(20).filter(|(_, it)| it.cells.iter().any(is_key));
+            let headers = rows.iter().enumerate().take(20).filter(|(_, it)| it.cells.iter().any(is_key));
             let header = headers.map(|(index, _)| index).next()?;
             Some(rows.split_off(header))
         });
         let mut rows = readings
             .min_by_key(|it| (it[0].line, usize::MAX - it[0].cells.len()))
-            .ok_or(format!(
-                "{name}: no column is titled login, username or email; add a row of titles"
-            ))?;
+            .ok_or(format!("{name}: no column is titled login, username or email; add a row of titles"))?;
         let header = rows.remove(0);
         let plain_titles = header.cells.iter().map(|title| plain_title(title)).collect();
         let mut table = Self { name, titles: header.cells.clone(), plain_titles, rows };
         // Canvas puts rows about its assignments below the header.
-        let is_about_columns = |row: &Row| {
-            row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting")
-        };
+        let is_about_columns =
+            |row: &Row| row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting");
         table.rows.retain(|row| !is_about_columns(row) && row.cells != header.cells);
         table.check_shape(&header)?;
         Ok(table)
@@ -124,23 +110,16 @@ impl Table {
         for (index, title) in self.plain_titles.iter().enumerate() {
             if !title.is_empty() && self.plain_titles[..index].contains(title) {
                 let title = &self.titles[index];
-                return Err(
-                    self.error(header, format!("two columns are titled {title:?}; rename one"))
-                );
+                return Err(self.error(header, format!("two columns are titled {title:?}; rename one")));
             }
         }
         for row in &self.rows {
             if row.has_open_quote {
-                return Err(self.error(
-                    row,
-                    "a quote is never closed, and swallows the lines below; close it",
-                ));
+                return Err(self.error(row, "a quote is never closed, and swallows the lines below; close it"));
             }
             if row.cells.len() > self.titles.len() {
                 let cure = "put a cell that holds the delimiter, such as 1,5, in quotes";
-                return Err(
-                    self.error(row, format!("it has more cells than there are titles; {cure}"))
-                );
+                return Err(self.error(row, format!("it has more cells than there are titles; {cure}")));
             }
         }
         Ok(())
@@ -172,11 +151,7 @@ impl Display for Table {
     }
 }
 
-fn read_text(
-    path: &Path,
-    encoding: Option<&str>,
-    notes: &mut Vec<String>,
-) -> Result<String, String> {
+fn read_text(path: &Path, encoding: Option<&str>, notes: &mut Vec<String>) -> Result<String, String> {
     if path.metadata().is_ok_and(|it| it.len() > MAX_BYTES) {
         return Err(format!("it is larger than {} MiB; keep only this class", MAX_BYTES >> 20));
     }
@@ -215,8 +190,7 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     let reader = reader.has_headers(false).flexible(true).delimiter(delimiter);
     let is_padding = |it: char| it.is_whitespace() || matches!(it, '\u{feff}' | '\u{200b}');
     let row = |record: csv::StringRecord| {
-        let mut cells: Vec<_> =
-            record.iter().map(|it| it.trim_matches(is_padding).to_owned()).collect();
+        let mut cells: Vec<_> = record.iter().map(|it| it.trim_matches(is_padding).to_owned()).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         let has_open_quote = record.iter().any(|cell| cell.contains(END_MARK));
         // A record's position lies before the empty lines that precede it.

@@ -19,10 +19,8 @@ const MEMORY_BYTES: u64 = 2 << 30;
 
 pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>) -> Finding {
     let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|it| it == b"%PDF-");
-    let (documents, others): (Vec<_>, Vec<_>) = subject
-        .matching(globs)
-        .into_iter()
-        .partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
+    let (documents, others): (Vec<_>, Vec<_>) =
+        subject.matching(globs).into_iter().partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
     if documents.is_empty() {
         return broken(match others.iter().map(|(path, _)| path).collect::<Vec<_>>() {
             others if others.is_empty() => format!("it lacks {}", subject.alternatives(globs)),

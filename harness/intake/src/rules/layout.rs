@@ -62,11 +62,9 @@ pub fn required(subject: &Subject<'_>, globs: &[FileGlob]) -> Finding {
 
 pub fn no_binaries(subject: &Subject<'_>) -> Finding {
     // ELF, a static library, a Java class or fat Mach-O, and Mach-O of 64 and 32 bits.
-    const MARKS: [&[u8]; 5] =
-        [b"\x7fELF", b"!<arch>\n", b"\xca\xfe\xba\xbe", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe"];
+    const MARKS: [&[u8]; 5] = [b"\x7fELF", b"!<arch>\n", b"\xca\xfe\xba\xbe", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe"];
     let is_binary = |bytes: &[u8]| {
-        MARKS.iter().any(|mark| bytes.starts_with(mark))
-            || (bytes.starts_with(b"MZ") && bytes.contains(&0))
+        MARKS.iter().any(|mark| bytes.starts_with(mark)) || (bytes.starts_with(b"MZ") && bytes.contains(&0))
     };
     let binaries = subject.files.iter().filter(|(_, bytes)| is_binary(bytes));
     offending("it holds", &binaries.map(|(path, _)| path).collect::<Vec<_>>())

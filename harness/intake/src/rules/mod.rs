@@ -35,9 +35,7 @@ struct Subject<'a> {
 pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<RuleResult> {
     let subject = Subject::new(contents, writer);
     let has = |glob: &FileGlob| !subject.matching(std::slice::from_ref(glob)).is_empty();
-    let applies = |rule: &&HandInRule| {
-        rule.when.as_ref().is_none_or(has) && !rule.unless.as_ref().is_some_and(has)
-    };
+    let applies = |rule: &&HandInRule| rule.when.as_ref().is_none_or(has) && !rule.unless.as_ref().is_some_and(has);
     let result = |rule: &HandInRule| {
         let (outcome, finding) = match &rule.check {
             Check::Archive(kinds) => layout::archive(&subject, kinds),
@@ -67,8 +65,7 @@ impl<'a> Subject<'a> {
     }
 
     fn matching(&self, globs: &[FileGlob]) -> Vec<File<'a>> {
-        let matchers: Vec<_> =
-            globs.iter().filter_map(|it| it.matcher(self.writer.login)).collect();
+        let matchers: Vec<_> = globs.iter().filter_map(|it| it.matcher(self.writer.login)).collect();
         let is_match = |(path, _): &File<'_>| matchers.iter().any(|it| it.is_match(path));
         self.files.iter().copied().filter(is_match).collect()
     }

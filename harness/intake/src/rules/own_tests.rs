@@ -34,12 +34,7 @@ pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding
     }
 }
 
-fn unconfirmed<'a>(
-    subject: &Subject<'a>,
-    programs: &[File<'a>],
-    tasks: &[String],
-    grader: &Grader,
-) -> Vec<&'a str> {
+fn unconfirmed<'a>(subject: &Subject<'a>, programs: &[File<'a>], tasks: &[String], grader: &Grader) -> Vec<&'a str> {
     let suite = &grader.suite;
     let files: HashMap<&str, &[u8]> = subject.files.iter().copied().collect();
     let mut open = programs.to_vec();

@@ -30,10 +30,7 @@ fn formats_are_known_by_content_and_run_bits_come_back() {
         let contents = read("sample.zip", &bytes).unwrap();
         assert_eq!(contents.archive, Some(("sample.zip".into(), format)));
         assert_eq!(paths(&contents), ["work/lib/a.py", "work/run"]);
-        assert!(matches!(
-            contents.tree.get("work/run"),
-            Some(Entry::File { executable: true, .. })
-        ));
+        assert!(matches!(contents.tree.get("work/run"), Some(Entry::File { executable: true, .. })));
     }
 }
 

@@ -39,11 +39,7 @@ fn core_takes_a_tenth_a_day_and_everything_after_three() {
         ("2022-06-25 12:00,2022-06-25 12:00", 80.0),
         ("2022-06-25 12:01,2022-06-25 12:00", 72.0),
     ] {
-        assert_eq!(
-            total("core", "America/New_York", "2022-06-17 11:59 pm", time),
-            points,
-            "{time}"
-        );
+        assert_eq!(total("core", "America/New_York", "2022-06-17 11:59 pm", time), points, "{time}");
     }
 }
 

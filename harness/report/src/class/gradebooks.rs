@@ -53,17 +53,9 @@ pub fn canvas_gradebook(class: &Class) -> String {
 pub fn moodle_gradebook(class: &Class) -> String {
     let titles = ["Username", "Email address", &class.assignment, "Feedback"];
     let row = |Student { identity, standing, .. }: &Student| {
-        vec![
-            text(&identity.login),
-            text(&identity.email),
-            number(standing.total),
-            text(&standing.comment),
-        ]
+        vec![text(&identity.login), text(&identity.email), number(standing.total), text(&standing.comment)]
     };
-    csv(
-        titles.map(text).into(),
-        class.students.iter().filter(|it| !it.identity.is_unknown).map(row),
-    )
+    csv(titles.map(text).into(), class.students.iter().filter(|it| !it.identity.is_unknown).map(row))
 }
 
 fn number(value: Option<f64>) -> String {

@@ -44,9 +44,9 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
         let verdict = |student: &Student| student.verdicts.get(index).copied().unwrap_or_default();
         // Whoever passes nothing of a bonus has not tried it, and says nothing about its tests.
         let is_bonus = class.groups.get(test.group).is_some_and(|group| group.bonus);
-        let witnesses = best.iter().filter(|(student, tallies)| {
-            has_run(verdict(student)) && !(is_bonus && tallies[test.group].passed == 0)
-        });
+        let witnesses = best
+            .iter()
+            .filter(|(student, tallies)| has_run(verdict(student)) && !(is_bonus && tallies[test.group].passed == 0));
         let (passed, failed): (Vec<&Student>, Vec<_>) =
             witnesses.map(|(student, _)| student).partition(|it| verdict(it) == Verdict::Pass);
         if failed.len() < passed.len().max(2) {
@@ -54,10 +54,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
         }
         let mut by_answer = HashMap::<_, Vec<_>>::new();
         for &student in &failed {
-            student
-                .answers
-                .get(&index)
-                .inspect(|&it| by_answer.entry(it).or_default().push(student));
+            student.answers.get(&index).inspect(|&it| by_answer.entry(it).or_default().push(student));
         }
         let largest = by_answer.into_iter().max_by_key(|(answer, givers)| (givers.len(), *answer));
         suspects.push(Suspect {
@@ -74,8 +71,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
 
 /// By points from tests alone. A tie at the edge is in, so that no login decides.
 fn best(class: &Class) -> Vec<&Student> {
-    let mut ran: Vec<_> =
-        class.students.iter().filter(|it| it.verdicts.contains(&Verdict::Pass)).collect();
+    let mut ran: Vec<_> = class.students.iter().filter(|it| it.verdicts.contains(&Verdict::Pass)).collect();
     ran.sort_by(|a, b| b.standing.tests.total_cmp(&a.standing.tests));
     let last = ran.get(ran.len().div_ceil(4).max(FEWEST_BEST) - 1);
     let least = last.map_or(0.0, |student| student.standing.tests);

@@ -18,9 +18,10 @@ pub fn group_name(group: &Group) -> String {
 
 pub fn header(results: &Results) -> Markup {
     let score = results.score;
-    let (earned, max) = results.standing.as_ref().map_or((score.earned, score.max), |it| {
-        (it.total.unwrap_or_default(), it.max.unwrap_or_default())
-    });
+    let (earned, max) = results
+        .standing
+        .as_ref()
+        .map_or((score.earned, score.max), |it| (it.total.unwrap_or_default(), it.max.unwrap_or_default()));
     let required = || results.tests.iter().filter(|test| test.scored && !test.bonus);
     let passed = required().filter(|test| test.verdict == Verdict::Pass).count();
     html! {

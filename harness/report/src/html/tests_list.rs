@@ -10,8 +10,7 @@ use crate::visible::one_line;
 use crate::wording;
 
 const FAILED: &str = "failed";
-const KINDS: [(&str, &str); 3] =
-    [(FAILED, "Not passed"), ("passed", "Passed"), ("unscored", "Unscored")];
+const KINDS: [(&str, &str); 3] = [(FAILED, "Not passed"), ("passed", "Passed"), ("unscored", "Unscored")];
 
 /// The choice of the filter under which a test is listed.
 fn kind(test: &TestResult) -> &'static str {

@@ -46,8 +46,7 @@ fn hostile_text_leaves_the_file_well_formed_and_within_the_schema() {
 #[test]
 fn names_stay_unique_when_escaping_would_merge_them() {
     let mut results = sample::results();
-    results.tests =
-        ["a\x1b", r"a\x1b", r"a\x1b (2)"].map(|id| sample::test(id, Verdict::Crash)).into();
+    results.tests = ["a\x1b", r"a\x1b", r"a\x1b (2)"].map(|id| sample::test(id, Verdict::Crash)).into();
     let xml = junit(&results);
     let names = cases_with(&Document::parse(&xml).unwrap(), "failure");
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), 3);

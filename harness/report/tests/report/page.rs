@@ -48,9 +48,7 @@ fn markup_in_output_stays_text_and_fits_a_phone() {
     page.eval(OPEN_ALL);
     assert_eq!(page.eval("[document.scripts.length, document.images.length].join()"), "1,0");
     assert_eq!(page.eval("typeof window.ran"), "undefined");
-    assert!(
-        page.visible("pre").iter().any(|text| text.contains("<script>window.ran = 1</script>"))
-    );
+    assert!(page.visible("pre").iter().any(|text| text.contains("<script>window.ran = 1</script>")));
     page.resize(360);
     assert_eq!(page.eval("document.documentElement.scrollWidth <= innerWidth"), true);
 }

@@ -2,7 +2,8 @@
 
 use grade_results::{Code, Detail, Excerpt, Group, Results, Score, Task, TestResult, Verdict};
 
-pub const HOSTILE: &str = "</pre><script>window.ran = 1</script><img src=x onerror='window.ran = 1'>\0\x1b[2J]]>\u{202e}\u{ffff}&\"";
+pub const HOSTILE: &str =
+    "</pre><script>window.ran = 1</script><img src=x onerror='window.ran = 1'>\0\x1b[2J]]>\u{202e}\u{ffff}&\"";
 
 pub fn excerpt(text: &str) -> Excerpt {
     Excerpt { text: text.into(), ..Excerpt::default() }
@@ -20,10 +21,7 @@ pub fn wrong_output(id: &str, expected: Excerpt, actual: Excerpt) -> TestResult 
         input: excerpt("one\n"),
         expected_codes: vec![Code::default()],
         actual_code: Some(Code::default()),
-        only_whitespace_differs: expected
-            .text
-            .split_whitespace()
-            .eq(actual.text.split_whitespace()),
+        only_whitespace_differs: expected.text.split_whitespace().eq(actual.text.split_whitespace()),
         expected_output: Some(expected),
         actual_output: actual,
         ..Detail::default()
@@ -57,14 +55,7 @@ pub fn results() -> Results {
         submission: "xlogin99".into(),
         suite: "calc".into(),
         title: "Calculator".into(),
-        score: Score {
-            earned: 2.0,
-            max: 9.0,
-            bonus: 0.0,
-            bonus_max: 1.0,
-            bonus_cap: None,
-            incomplete: true,
-        },
+        score: Score { earned: 2.0, max: 9.0, bonus: 0.0, bonus_max: 1.0, bonus_cap: None, incomplete: true },
         filtered_out: 3,
         repeat_command: ["grade", "show", "my work"].map(String::from).into(),
         notices: vec!["Two files are named calc.py; the shallower one was used.".into()],
@@ -84,10 +75,7 @@ pub fn results() -> Results {
             TestResult { varies: true, ..test("print/number", Verdict::Pass) },
             wrong_output("print/spaces", excerpt("a\none\ntwo\n"), excerpt("a\none \ntwo")),
             wrong_output("print/markup", excerpt("plain\n"), excerpt(HOSTILE)),
-            TestResult {
-                detail: Some(wrong_code.into()),
-                ..test("errors/types", Verdict::WrongRc)
-            },
+            TestResult { detail: Some(wrong_code.into()), ..test("errors/types", Verdict::WrongRc) },
             TestResult { hidden: true, ..test("errors/hidden-1", Verdict::Timeout) },
             TestResult { task: "compiler".into(), ..test("errors/unbuilt", Verdict::NotRun) },
             test("errors/checker", Verdict::Error),

@@ -9,17 +9,13 @@ fn diff(expected: Excerpt, actual: Excerpt) -> String {
 
 #[test]
 fn points_are_short_and_never_rounded_up() {
-    let shown =
-        [16.0, 14.5, 0.0, -0.0, 0.29, 15.999, 2.0 / 3.0, [0.1; 10].iter().sum()].map(points);
+    let shown = [16.0, 14.5, 0.0, -0.0, 0.29, 15.999, 2.0 / 3.0, [0.1; 10].iter().sum()].map(points);
     assert_eq!(shown, ["16", "14.5", "0", "0", "0.29", "15.99", "0.66", "1"]);
 }
 
 #[test]
 fn printable_spells_out_what_could_steer_a_terminal() {
-    assert_eq!(
-        printable("ž\n\t\x1b[2J\r\0\u{9b}\u{202e}"),
-        "ž\n\t\\x1b[2J\\r\\x00\\u{9b}\\u{202e}"
-    );
+    assert_eq!(printable("ž\n\t\x1b[2J\r\0\u{9b}\u{202e}"), "ž\n\t\\x1b[2J\\r\\x00\\u{9b}\\u{202e}");
 }
 
 #[test]

@@ -35,13 +35,8 @@ impl Changes {
     pub fn watch(&mut self, path: &Path) {
         let Some(inotify) = self.inotify.as_ref().filter(|_| self.is_complete) else { return };
         let contents = WatchFlags::MODIFY | WatchFlags::CLOSE_WRITE | WatchFlags::ATTRIB;
-        let names =
-            WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
-        match inotify::add_watch(
-            inotify,
-            path,
-            contents | names | WatchFlags::DONT_FOLLOW | WatchFlags::EXCL_UNLINK,
-        ) {
+        let names = WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
+        match inotify::add_watch(inotify, path, contents | names | WatchFlags::DONT_FOLLOW | WatchFlags::EXCL_UNLINK) {
             Ok(watch) => drop(self.watched.insert(watch, path.to_owned())),
             Err(_) => self.is_complete = false,
         }

@@ -38,8 +38,7 @@ pub fn own_executable() -> io::Result<PathBuf> {
 
 pub fn close_inherited_descriptors() {
     let names = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
-    let open: Vec<i32> =
-        names.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
+    let open: Vec<i32> = names.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
     for descriptor in open.into_iter().filter(|&descriptor| descriptor > 2) {
         // SAFETY: called first thing in the supervisor, when nothing owns a descriptor above 2.
         unsafe { libc::close(descriptor) };
@@ -86,8 +85,7 @@ impl Containment {
 
         let abi = landlock::abi().min(wanted.landlock);
         let readable = if wanted.namespaces { vec!["/".into()] } else { view.carved() };
-        let ruleset =
-            if abi > 0 { Some(landlock::ruleset(abi, &readable, &folders)?) } else { None };
+        let ruleset = if abi > 0 { Some(landlock::ruleset(abi, &readable, &folders)?) } else { None };
         if wanted != Mechanisms::default() {
             // Root owns too much to be a safe user where there are no namespaces to hide it.
             let is_within_reach = || {
@@ -100,21 +98,11 @@ impl Containment {
             }
             privileges::drop_all()?;
         }
-        let seccomp = wanted.seccomp
-            && seccomp::cell_filter().and_then(|filter| seccomp::apply(&filter)).is_ok();
-        let filter = if seccomp && !wanted.namespaces {
-            Some(seccomp::shared_files_filter()?)
-        } else {
-            None
-        };
+        let seccomp = wanted.seccomp && seccomp::cell_filter().and_then(|filter| seccomp::apply(&filter)).is_ok();
+        let filter = if seccomp && !wanted.namespaces { Some(seccomp::shared_files_filter()?) } else { None };
 
         let containment = Self {
-            mechanisms: Mechanisms {
-                namespaces: wanted.namespaces,
-                landlock: abi,
-                seccomp,
-                cgroup: ceiling.is_some(),
-            },
+            mechanisms: Mechanisms { namespaces: wanted.namespaces, landlock: abi, seccomp, cgroup: ceiling.is_some() },
             guard: Arc::new(ChildRules { ruleset, filter, ceiling }),
             children,
             counts_own_processes: wanted.namespaces && namespaces::counts_processes_apart(),
@@ -128,10 +116,7 @@ impl Containment {
         if let Some(ceiling) = &self.guard.ceiling {
             ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
         }
-        ChildGuard {
-            rules: Arc::clone(&self.guard),
-            processes: self.counts_own_processes.then_some(processes),
-        }
+        ChildGuard { rules: Arc::clone(&self.guard), processes: self.counts_own_processes.then_some(processes) }
     }
 
     pub fn children(&self) -> Vec<Pid> {
@@ -167,16 +152,12 @@ impl ChildGuard {
             ceiling.join()?;
         }
         if let Some(count) = self.processes {
-            let count = Some(
-                count.min(rustix::process::getrlimit(Resource::Nproc).maximum.unwrap_or(u64::MAX)),
-            );
+            let count = Some(count.min(rustix::process::getrlimit(Resource::Nproc).maximum.unwrap_or(u64::MAX)));
             rustix::process::setrlimit(Resource::Nproc, Rlimit { current: count, maximum: count })?;
         }
         if let Some(ruleset) = &self.rules.ruleset {
             // SAFETY: takes a descriptor that we hold open, and no pointer.
-            checked(unsafe {
-                libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0)
-            })?;
+            checked(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })?;
         }
         self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)
     }

@@ -27,9 +27,7 @@ const INNER_ID: u32 = 1000;
 /// Returns in a new process, number 1 of the new namespaces; the caller's waits for it and exits.
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     // The kernel holds root to no process limit, so root's jobs run as nobody if they can.
-    let become_nobody = has(CapabilitySet::SYS_ADMIN)
-        && privileges::can_become_nobody()
-        && view.is_open_to_all_users();
+    let become_nobody = has(CapabilitySet::SYS_ADMIN) && privileges::can_become_nobody() && view.is_open_to_all_users();
     // Held from the start, because the new root's `/proc` is read-only.
     let proc = rustix::fs::open("/proc", OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?;
     if !has(CapabilitySet::SYS_ADMIN) {
@@ -53,8 +51,7 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
 /// Whether this process is in a user namespace of its own, on a kernel that counts per namespace.
 pub fn counts_processes_apart() -> bool {
     let release = rustix::system::uname().release().to_string_lossy().into_owned();
-    let version: Vec<u32> =
-        release.split(['.', '-']).take(2).filter_map(|part| part.parse().ok()).collect();
+    let version: Vec<u32> = release.split(['.', '-']).take(2).filter_map(|part| part.parse().ok()).collect();
     let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
     version >= vec![5, 14] && map.split_whitespace().nth(2) == Some("1")
 }
@@ -109,10 +106,7 @@ fn build_root(view: &View, space: u64) -> io::Result<Folders> {
 
     let (inner, outer) = (Folders::within(Path::new(SCRATCH)), Folders::within(&staged(SCRATCH)));
     fs::create_dir_all(staged(SCRATCH))?;
-    mount_tmpfs(
-        &staged(SCRATCH),
-        &format!("mode=755,size={space},nr_inodes={}", space / 4096 + 64),
-    )?;
+    mount_tmpfs(&staged(SCRATCH), &format!("mode=755,size={space},nr_inodes={}", space / 4096 + 64))?;
     outer.create()?;
     add_customary_names(&inner.tmp)?;
     for writable in [&outer.work, &outer.tmp] {
@@ -126,12 +120,7 @@ fn build_root(view: &View, space: u64) -> io::Result<Folders> {
     rustix::process::pivot_root(".", ".")?;
     mount::unmount(".", UnmountFlags::DETACH)?;
     rustix::process::chdir("/")?;
-    change_mount(
-        Path::new("/"),
-        libc::AT_RECURSIVE,
-        libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID,
-        0,
-    )?;
+    change_mount(Path::new("/"), libc::AT_RECURSIVE, libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID, 0)?;
     for writable in [&inner.work, &inner.tmp] {
         change_mount(writable, 0, 0, libc::MOUNT_ATTR_RDONLY)?;
     }
@@ -165,16 +154,12 @@ fn add_customary_names(tmp: &Path) -> io::Result<()> {
         ("/dev/shm", tmp),
         ("/tmp", tmp),
     ];
-    let accounts =
-        [INNER_ID, NOBODY, 0].map(|id| format!("student:x:{id}:{id}::{}:/bin/sh\n", tmp.display()));
+    let accounts = [INNER_ID, NOBODY, 0].map(|id| format!("student:x:{id}:{id}::{}:/bin/sh\n", tmp.display()));
     fs::create_dir_all(staged("/etc"))?;
     if !staged("/etc/passwd").exists() {
         fs::write(staged("/etc/passwd"), accounts.concat())?;
     }
-    links
-        .into_iter()
-        .filter(|(name, _)| !staged(name).exists())
-        .try_for_each(|(name, to)| symlink(to, staged(name)))
+    links.into_iter().filter(|(name, _)| !staged(name).exists()).try_for_each(|(name, to)| symlink(to, staged(name)))
 }
 
 fn mount_tmpfs(target: &Path, options: &str) -> io::Result<()> {
@@ -188,14 +173,7 @@ fn change_mount(path: &Path, flags: i32, set: u64, clear: u64) -> io::Result<()>
     let size = size_of_val(&change);
     // SAFETY: `path` is a live C string, and `change` a live structure of the size given.
     checked(unsafe {
-        libc::syscall(
-            libc::SYS_mount_setattr,
-            libc::AT_FDCWD,
-            path.as_ptr(),
-            flags,
-            &raw const change,
-            size,
-        )
+        libc::syscall(libc::SYS_mount_setattr, libc::AT_FDCWD, path.as_ptr(), flags, &raw const change, size)
     })
     .map(drop)
 }

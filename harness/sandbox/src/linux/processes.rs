@@ -14,8 +14,7 @@ pub struct OwnChildren(File);
 
 impl OwnChildren {
     pub fn open() -> io::Result<Self> {
-        let explain =
-            |error| io::Error::other(format!("/proc does not list a process's children: {error}"));
+        let explain = |error| io::Error::other(format!("/proc does not list a process's children: {error}"));
         File::open("/proc/thread-self/children").map(Self).map_err(explain)
     }
 
@@ -33,16 +32,11 @@ fn parse_list(text: &str) -> impl Iterator<Item = Pid> {
 }
 
 fn threads_of(process: Pid) -> impl Iterator<Item = std::path::PathBuf> {
-    fs::read_dir(format!("/proc/{}/task", process.as_raw_pid()))
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|it| it.path())
+    fs::read_dir(format!("/proc/{}/task", process.as_raw_pid())).into_iter().flatten().flatten().map(|it| it.path())
 }
 
 pub fn children_of(process: Pid) -> Vec<Pid> {
-    let lists: String =
-        threads_of(process).filter_map(|it| fs::read_to_string(it.join("children")).ok()).collect();
+    let lists: String = threads_of(process).filter_map(|it| fs::read_to_string(it.join("children")).ok()).collect();
     parse_list(&lists).collect()
 }
 
@@ -61,8 +55,7 @@ pub fn measure(mut roots: Vec<Pid>, memory_limit: u64) -> Usage {
     }
     // Forks share pages. Dividing those fairly is slow, so it waits until it could matter.
     if total.memory > memory_limit && resident.len() > 1 {
-        total.memory =
-            resident.into_iter().map(|(process, all)| own_share(process).unwrap_or(all)).sum();
+        total.memory = resident.into_iter().map(|(process, all)| own_share(process).unwrap_or(all)).sum();
     }
     total
 }
@@ -74,10 +67,7 @@ fn usage_of(process: Pid) -> Option<Usage> {
     let ticks: u64 = (14..=17).map(|number| field(&fields, number)).sum();
     let pages = match field(&fields, 24) {
         // Once the main thread has ended, only the others show the process's memory.
-        0 => threads_of(process)
-            .filter_map(|it| stat_fields(it.join("stat")))
-            .map(|it| field(&it, 24))
-            .max()?,
+        0 => threads_of(process).filter_map(|it| stat_fields(it.join("stat"))).map(|it| field(&it, 24)).max()?,
         pages => pages,
     };
     Some(Usage {
@@ -91,18 +81,11 @@ fn usage_of(process: Pid) -> Option<Usage> {
 fn stat_fields(path: impl AsRef<std::path::Path>) -> Option<Vec<u64>> {
     let bytes = fs::read(path).ok()?;
     let text = String::from_utf8_lossy(&bytes);
-    Some(
-        text.rsplit_once(')')?
-            .1
-            .split_whitespace()
-            .map(|field| field.parse().unwrap_or(0))
-            .collect(),
-    )
+    Some(text.rsplit_once(')')?.1.split_whitespace().map(|field| field.parse().unwrap_or(0)).collect())
 }
 
 fn own_share(process: Pid) -> Option<u64> {
     let text = fs::read_to_string(format!("/proc/{}/smaps_rollup", process.as_raw_pid())).ok()?;
-    let kibibytes =
-        text.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
+    let kibibytes = text.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
     Some(kibibytes.parse::<u64>().ok()? * 1024)
 }

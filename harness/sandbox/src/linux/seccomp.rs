@@ -5,8 +5,8 @@ use std::io;
 
 use libc::c_long;
 use seccompiler::{
-    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule, sock_filter,
+    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter, SeccompRule,
+    sock_filter,
 };
 
 /// Calls from this number on are newer than this list was written for, or belong to the x32 ABI.
@@ -83,14 +83,8 @@ const METADATA: &[c_long] = &[
     libc::SYS_fremovexattr,
 ];
 #[cfg(target_arch = "x86_64")]
-const OLD_METADATA: &[c_long] = &[
-    libc::SYS_chmod,
-    libc::SYS_chown,
-    libc::SYS_lchown,
-    libc::SYS_utime,
-    libc::SYS_utimes,
-    libc::SYS_futimesat,
-];
+const OLD_METADATA: &[c_long] =
+    &[libc::SYS_chmod, libc::SYS_chown, libc::SYS_lchown, libc::SYS_utime, libc::SYS_utimes, libc::SYS_futimesat];
 #[cfg(not(target_arch = "x86_64"))]
 const OLD_METADATA: &[c_long] = &[];
 
@@ -102,18 +96,12 @@ pub fn cell_filter() -> io::Result<BpfProgram> {
     for &call in ON_SELF_ONLY {
         rules.insert(call, vec![when(0, SeccompCmpOp::Ne, 0)?]);
     }
-    rules.insert(
-        libc::SYS_setpriority,
-        vec![when(0, SeccompCmpOp::Ne, 0)?, when(1, SeccompCmpOp::Ne, 0)?],
-    );
+    rules.insert(libc::SYS_setpriority, vec![when(0, SeccompCmpOp::Ne, 0)?, when(1, SeccompCmpOp::Ne, 0)?]);
     // One of a pair of datagram sockets can still send to any address.
     let is_kind = |kind: i32| when(1, SeccompCmpOp::MaskedEq(0xf), kind as u64);
     rules.insert(libc::SYS_socketpair, vec![is_kind(libc::SOCK_DGRAM)?, is_kind(libc::SOCK_RAW)?]);
     let has_flag = |flag: i32| when(0, SeccompCmpOp::MaskedEq(flag as u64), flag as u64);
-    rules.insert(
-        libc::SYS_clone,
-        vec![has_flag(libc::CLONE_NEWUSER)?, has_flag(libc::CLONE_PARENT)?],
-    );
+    rules.insert(libc::SYS_clone, vec![has_flag(libc::CLONE_NEWUSER)?, has_flag(libc::CLONE_PARENT)?]);
 
     let instruction = |code: u32, k, jt, jf| sock_filter { code: code as u16, jt, jf, k };
     // `clone3` hides its flags from a filter, so it too is unknown.
@@ -121,12 +109,7 @@ pub fn cell_filter() -> io::Result<BpfProgram> {
         instruction(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0, 0),
         instruction(libc::BPF_JMP | libc::BPF_JEQ | libc::BPF_K, libc::SYS_clone3 as u32, 1, 0),
         instruction(libc::BPF_JMP | libc::BPF_JGE | libc::BPF_K, FIRST_UNKNOWN, 0, 1),
-        instruction(
-            libc::BPF_RET | libc::BPF_K,
-            libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32,
-            0,
-            0,
-        ),
+        instruction(libc::BPF_RET | libc::BPF_K, libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32, 0, 0),
     ];
     Ok(unknown_calls.into_iter().chain(compile(rules, libc::EPERM)?).collect())
 }
@@ -138,10 +121,7 @@ pub fn shared_files_filter() -> io::Result<BpfProgram> {
     rules.insert(libc::SYS_kill, vec![when(0, SeccompCmpOp::Eq, u32::MAX.into())?]);
     const FS_IOC_FSSETXATTR: u64 = 0x401c_5820;
     let is_request = |request| when(1, SeccompCmpOp::Eq, request);
-    rules.insert(
-        libc::SYS_ioctl,
-        vec![is_request(libc::FS_IOC_SETFLAGS as _)?, is_request(FS_IOC_FSSETXATTR)?],
-    );
+    rules.insert(libc::SYS_ioctl, vec![is_request(libc::FS_IOC_SETFLAGS as _)?, is_request(FS_IOC_FSSETXATTR)?]);
     compile(rules, 0)
 }
 
@@ -161,12 +141,7 @@ fn when(argument: u8, comparison: SeccompCmpOp, value: u64) -> io::Result<Seccom
 
 fn compile(rules: Rules, errno: i32) -> io::Result<BpfProgram> {
     let architecture = std::env::consts::ARCH.try_into().map_err(io::Error::other)?;
-    SeccompFilter::new(
-        rules,
-        SeccompAction::Allow,
-        SeccompAction::Errno(errno as u32),
-        architecture,
-    )
-    .and_then(BpfProgram::try_from)
-    .map_err(io::Error::other)
+    SeccompFilter::new(rules, SeccompAction::Allow, SeccompAction::Errno(errno as u32), architecture)
+        .and_then(BpfProgram::try_from)
+        .map_err(io::Error::other)
 }

@@ -21,17 +21,8 @@ const SYSTEM: &[&str] = &[
 ];
 
 /// The rest of `/etc` stays out of sight: it can hold credentials.
-const ETC_PREFIXES: &[&str] = &[
-    "ld.so.",
-    "ld-musl",
-    "alternatives",
-    "java",
-    "python",
-    "perl",
-    "crypto-policies",
-    "os-release",
-    "mime.types",
-];
+const ETC_PREFIXES: &[&str] =
+    &["ld.so.", "ld-musl", "alternatives", "java", "python", "perl", "crypto-policies", "os-release", "mime.types"];
 
 #[derive(Debug, PartialEq)]
 pub enum Sight {
@@ -47,9 +38,7 @@ pub struct View(pub BTreeMap<PathBuf, Sight>);
 impl View {
     pub fn plan(access: &Access) -> Self {
         let etc = fs::read_dir("/etc").into_iter().flatten().flatten().filter(|entry| {
-            ETC_PREFIXES
-                .iter()
-                .any(|prefix| entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes()))
+            ETC_PREFIXES.iter().any(|prefix| entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes()))
         });
         let system = SYSTEM.iter().map(PathBuf::from).chain(etc.map(|entry| entry.path()));
         let mut wanted = BTreeMap::new();
@@ -68,8 +57,7 @@ impl View {
 
         let mut view = Self(BTreeMap::new());
         for (path, sight) in wanted {
-            let is_visible =
-                path.ancestors().find_map(|above| view.0.get(above)) == Some(&Sight::Readable);
+            let is_visible = path.ancestors().find_map(|above| view.0.get(above)) == Some(&Sight::Readable);
             if is_visible == (sight == Sight::Secret) {
                 view.0.insert(path, sight);
             }
@@ -82,23 +70,16 @@ impl View {
     }
 
     pub fn is_open_to_all_users(&self) -> bool {
-        self.having(Sight::Readable).all(|path| {
-            path.metadata()
-                .is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0)
-        })
+        self.having(Sight::Readable)
+            .all(|path| path.metadata().is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0))
     }
 
     /// Whether any user can pass through the folders above the readable paths, and above the
     /// cell's own folder, of which `inner` is a child.
     pub fn can_be_reached_by_all_users(&self, inner: &Path) -> bool {
-        let above = self
-            .0
-            .iter()
-            .filter(|(_, sight)| **sight != Sight::Secret)
-            .flat_map(|(path, _)| path.ancestors().skip(1));
-        above
-            .chain(inner.ancestors().skip(2))
-            .all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
+        let above =
+            self.0.iter().filter(|(_, sight)| **sight != Sight::Secret).flat_map(|(path, _)| path.ancestors().skip(1));
+        above.chain(inner.ancestors().skip(2)).all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
     }
 
     /// The readable paths for a mechanism that can only allow: one that holds a secret is

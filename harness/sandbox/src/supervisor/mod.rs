@@ -85,11 +85,7 @@ impl<'a> Supervisor<'a> {
             outcome.output_file = self.scratch.read_output(job, name);
         }
         if !matches!(outcome.ending, Ending::Exceeded(_)) {
-            if outcome
-                .output_file
-                .as_ref()
-                .is_some_and(|bytes| bytes.len() as u64 > job.limits.output)
-            {
+            if outcome.output_file.as_ref().is_some_and(|bytes| bytes.len() as u64 > job.limits.output) {
                 outcome.ending = Ending::Exceeded(Limit::Output);
             } else if self.scratch.is_overfull(job.limits.disk) {
                 outcome.ending = Ending::Exceeded(Limit::Disk);
@@ -109,8 +105,7 @@ impl<'a> Supervisor<'a> {
             return Ok(None);
         }
         self.prepare(job)?;
-        let Some(interpreter) = self.interpreters.find(job, &self.scratch, &mut self.monitor)?
-        else {
+        let Some(interpreter) = self.interpreters.find(job, &self.scratch, &mut self.monitor)? else {
             return Ok(None);
         };
         let started = Instant::now();

@@ -56,11 +56,7 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(
-        control: &'a UnixStream,
-        containment: Containment,
-        streams: Streams,
-    ) -> io::Result<Self> {
+    pub fn new(control: &'a UnixStream, containment: Containment, streams: Streams) -> io::Result<Self> {
         let (child_ended, notifier) = UnixStream::pair()?;
         child_ended.set_nonblocking(true)?;
         // A supervisor outlives a SIGTERM meant for `grade`, to clean up once `grade` has gone.
@@ -87,8 +83,7 @@ impl<'a> Monitor<'a> {
         outcome.wall = started.elapsed();
 
         let is_resident = |child: &Pid| self.residents.contains(child);
-        if !matches!(stop, Stop::Exited(_)) || !self.containment.children().iter().all(is_resident)
-        {
+        if !matches!(stop, Stop::Exited(_)) || !self.containment.children().iter().all(is_resident) {
             self.end_all_processes()?;
         } else if !platform::CAN_START_WARM {
             self.kill_group();
@@ -103,9 +98,7 @@ impl<'a> Monitor<'a> {
             Stop::Exited(exit) => ending(&exit, limits, &mut outcome),
         };
         if scratch.is_disk_full() {
-            return Err(io::Error::other(
-                "the disk of the temporary folder is full; free it or set TMPDIR",
-            ));
+            return Err(io::Error::other("the disk of the temporary folder is full; free it or set TMPDIR"));
         }
         outcome.stdout = take(&mut self.streams.stdout.bytes).into();
         outcome.stderr = take(&mut self.streams.stderr.bytes).into();
@@ -127,8 +120,7 @@ impl<'a> Monitor<'a> {
         let mut orphans_cpu = Duration::ZERO;
         let mut next_tick = started + TICK;
         loop {
-            let ready =
-                self.poll(interpreter.map(|interpreter| interpreter.socket.as_fd()), next_tick)?;
+            let ready = self.poll(interpreter.map(|interpreter| interpreter.socket.as_fd()), next_tick)?;
             if ready.output && !self.streams.drain(limits.output)? {
                 return Ok(Stop::Exceeded(Limit::Output));
             }
@@ -175,9 +167,7 @@ impl<'a> Monitor<'a> {
     fn measure(&self, interpreter: Option<&Interpreter>, limits: &Limits) -> Usage {
         let mut roots = self.containment.children();
         roots.retain(|child| !self.residents.contains(child));
-        roots.extend(
-            interpreter.iter().flat_map(|interpreter| platform::children_of(interpreter.process)),
-        );
+        roots.extend(interpreter.iter().flat_map(|interpreter| platform::children_of(interpreter.process)));
         self.containment.measure(roots, limits.memory)
     }
 
@@ -190,8 +180,7 @@ impl<'a> Monitor<'a> {
             self.child_ended.as_fd(),
             socket.unwrap_or(self.control.as_fd()),
         ];
-        let mut watched =
-            watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
+        let mut watched = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
         let timeout = Timespec::try_from(deadline.saturating_duration_since(Instant::now()));
         match poll(&mut watched, Some(&timeout.map_err(io::Error::other)?)) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
@@ -199,9 +188,7 @@ impl<'a> Monitor<'a> {
         }
         match watched.map(|descriptor| !descriptor.revents().is_empty()) {
             [true, ..] => Err(io::Error::other("the run was interrupted")),
-            [_, stdout, stderr, child_ended, socket] => {
-                Ok(Ready { output: stdout || stderr, child_ended, socket })
-            }
+            [_, stdout, stderr, child_ended, socket] => Ok(Ready { output: stdout || stderr, child_ended, socket }),
         }
     }
 
@@ -279,8 +266,7 @@ fn reap(flags: i32) -> io::Result<Option<(Pid, Exit)>> {
     if process < 0 {
         return Err(io::Error::last_os_error());
     }
-    let duration =
-        |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+    let duration = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
     let cpu = duration(usage.ru_utime) + duration(usage.ru_stime);
     let exit = Exit { status, cpu, peak_memory: usage.ru_maxrss as u64 * platform::MAXRSS_UNIT };
     Ok(Pid::from_raw(process).map(|process| (process, exit)))

@@ -26,12 +26,7 @@ pub struct Folders {
 
 impl Folders {
     pub fn within(top: &Path) -> Self {
-        Self {
-            work: top.join("work"),
-            tmp: top.join("tmp"),
-            lib: top.join("lib"),
-            shared_disk: None,
-        }
+        Self { work: top.join("work"), tmp: top.join("tmp"), lib: top.join("lib"), shared_disk: None }
     }
 
     pub fn temporary() -> io::Result<Self> {
@@ -52,16 +47,12 @@ impl Folders {
     /// True of a folder in `/tmp`, which its owner can remove whoever that is.
     pub fn can_be_removed_by_any_user(&self) -> bool {
         let parent = self.shared_disk.as_deref().and_then(Path::parent);
-        parent
-            .and_then(|parent| parent.metadata().ok())
-            .is_some_and(|parent| parent.mode() & 0o3 == 0o3)
+        parent.and_then(|parent| parent.metadata().ok()).is_some_and(|parent| parent.mode() & 0o3 == 0o3)
     }
 
     pub fn create(&self) -> io::Result<()> {
         [&self.work, &self.tmp, &self.lib].into_iter().try_for_each(fs::create_dir_all)?;
-        super::warm::START_UP_MODULES
-            .into_iter()
-            .try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
+        super::warm::START_UP_MODULES.into_iter().try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
     }
 }
 
@@ -110,10 +101,7 @@ impl Scratch {
             File::create_new(make_room(&folder, name)?)?.write_all(bytes)?;
         }
         self.baseline = match self.folders.shared_disk {
-            Some(_) => {
-                self.tree.footprint()
-                    + job.files.iter().map(|(_, bytes)| bytes.len() as u64).sum::<u64>()
-            }
+            Some(_) => self.tree.footprint() + job.files.iter().map(|(_, bytes)| bytes.len() as u64).sum::<u64>(),
             None => self.own_file_system_use()?.0,
         };
         Ok(())
@@ -122,11 +110,9 @@ impl Scratch {
     /// Restores only what was touched. `false` when that is not enough.
     fn undo_changes(&mut self) -> io::Result<bool> {
         let Some(changed) = self.changes.take() else { return Ok(false) };
-        let original =
-            |path: &Path| self.tree.get(path.strip_prefix(&self.folders.work).ok()?.to_str()?);
+        let original = |path: &Path| self.tree.get(path.strip_prefix(&self.folders.work).ok()?.to_str()?);
         let is_folder = |path: &PathBuf| {
-            [&self.folders.work, &self.folders.tmp].contains(&path)
-                || original(path) == Some(&Entry::Folder)
+            [&self.folders.work, &self.folders.tmp].contains(&path) || original(path) == Some(&Entry::Folder)
         };
         if changed.iter().any(is_folder) {
             return Ok(false);
@@ -175,13 +161,10 @@ impl Scratch {
     pub fn is_overfull(&self, limit: u64) -> bool {
         let allowed = self.baseline + limit;
         if self.folders.shared_disk.is_none() {
-            return self
-                .own_file_system_use()
-                .is_ok_and(|(used, is_full)| is_full || used > allowed);
+            return self.own_file_system_use().is_ok_and(|(used, is_full)| is_full || used > allowed);
         }
         let mut used = 0;
-        let entries =
-            [&self.folders.work, &self.folders.tmp].into_iter().flat_map(WalkDir::new).flatten();
+        let entries = [&self.folders.work, &self.folders.tmp].into_iter().flat_map(WalkDir::new).flatten();
         entries.filter_map(|entry| entry.metadata().ok()).any(|metadata| {
             used += (metadata.blocks() * 512).max(4096);
             used > allowed || metadata.len() > limit
@@ -191,10 +174,7 @@ impl Scratch {
     /// Whether the machine's own disk has run out, which is no job's fault.
     pub fn is_disk_full(&self) -> bool {
         let free = |top| rustix::fs::statvfs(top).map(|disk| disk.f_bavail * disk.f_frsize);
-        self.folders
-            .shared_disk
-            .as_deref()
-            .is_some_and(|top| free(top).is_ok_and(|free| free < 1 << 16))
+        self.folders.shared_disk.as_deref().is_some_and(|top| free(top).is_ok_and(|free| free < 1 << 16))
     }
 
     fn own_file_system_use(&self) -> io::Result<(u64, bool)> {

@@ -38,15 +38,9 @@ pub fn expand(argument: &str, folder: &Path) -> String {
 }
 
 /// The command for `argv` with the job's folder, environment, limits and containment.
-pub fn command(
-    argv: &[String],
-    job: &Job,
-    scratch: &Scratch,
-    monitor: &Monitor<'_>,
-) -> io::Result<Command> {
+pub fn command(argv: &[String], job: &Job, scratch: &Scratch, monitor: &Monitor<'_>) -> io::Result<Command> {
     let folder = scratch.working_folder(job);
-    let (program, arguments) =
-        argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
+    let (program, arguments) = argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
     let mut command = Command::new(expand(program, &folder));
     command
         .args(arguments.iter().map(|argument| expand(argument, &folder)))
@@ -77,14 +71,9 @@ pub fn start(mut command: Command) -> io::Result<Result<Pid, String>> {
         // The monitor reaps it.
         Ok(child) => Ok(Ok(Pid::from_child(&child))),
         Err(error) => match error.raw_os_error() {
-            Some(
-                libc::ENOENT
-                | libc::EACCES
-                | libc::ENOEXEC
-                | libc::ELOOP
-                | libc::ENOTDIR
-                | libc::E2BIG,
-            ) => Ok(Err(error.to_string())),
+            Some(libc::ENOENT | libc::EACCES | libc::ENOEXEC | libc::ELOOP | libc::ENOTDIR | libc::E2BIG) => {
+                Ok(Err(error.to_string()))
+            }
             _ => Err(error),
         },
     }

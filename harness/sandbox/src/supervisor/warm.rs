@@ -69,9 +69,7 @@ impl Interpreters {
         if is_full || self.0.iter().flat_map(|(_, slot)| slot).any(Interpreter::is_tampered_with) {
             monitor.end_all_processes()?;
         }
-        self.0.retain(|(_, slot)| {
-            slot.as_ref().is_none_or(|it| monitor.residents.contains(&it.process))
-        });
+        self.0.retain(|(_, slot)| slot.as_ref().is_none_or(|it| monitor.residents.contains(&it.process)));
 
         let index = match self.0.iter().position(|(known, _)| *known == purpose) {
             Some(index) => index,
@@ -90,22 +88,14 @@ impl Interpreters {
 }
 
 impl Interpreter {
-    fn start(
-        job: &Job,
-        warm: &WarmStart,
-        scratch: &Scratch,
-        monitor: &mut Monitor<'_>,
-    ) -> io::Result<Option<Self>> {
+    fn start(job: &Job, warm: &WarmStart, scratch: &Scratch, monitor: &mut Monitor<'_>) -> io::Result<Option<Self>> {
         let (socket, theirs) = UnixStream::pair()?;
         let bytecode = tempfile::tempfile_in(&scratch.folders.tmp)?;
         let mut argv = job.argv[..warm.script_index].to_vec();
         argv.push(format!("/proc/self/fd/{BYTECODE}"));
         let mut command = spawn::command(&argv, job, scratch, monitor)?;
         command.env("PYTHONPATH", &scratch.folders.lib);
-        let passed = [
-            (fcntl_dupfd_cloexec(&theirs, 10)?, SOCKET),
-            (fcntl_dupfd_cloexec(&bytecode, 10)?, BYTECODE),
-        ];
+        let passed = [(fcntl_dupfd_cloexec(&theirs, 10)?, SOCKET), (fcntl_dupfd_cloexec(&bytecode, 10)?, BYTECODE)];
         drop(theirs);
         let pass_descriptors = move || {
             passed.iter().try_for_each(|(descriptor, number)| {
@@ -134,12 +124,7 @@ impl Interpreter {
             monitor.acknowledge_children();
         }
         let is_ready = (&socket).read(&mut [0]).is_ok_and(|count| count == 1);
-        Ok(is_ready.then_some(Self {
-            process,
-            socket,
-            bytecode_stamp: stamp(&bytecode)?,
-            bytecode,
-        }))
+        Ok(is_ready.then_some(Self { process, socket, bytecode_stamp: stamp(&bytecode)?, bytecode }))
     }
 
     /// A job can reach the bytecode through `/proc`; the next job must not run what it wrote.
@@ -157,14 +142,9 @@ impl Interpreter {
     pub fn exit_of_fork(&self) -> Option<Exit> {
         let mut report = [0; 128];
         let length = (&self.socket).read(&mut report).ok()?;
-        let mut numbers =
-            std::str::from_utf8(&report[..length]).ok()?.split(' ').map(str::parse::<u64>);
+        let mut numbers = std::str::from_utf8(&report[..length]).ok()?.split(' ').map(str::parse::<u64>);
         let mut next = || numbers.next()?.ok();
-        Some(Exit {
-            status: next()? as i32,
-            cpu: Duration::from_micros(next()?),
-            peak_memory: next()? * 1024,
-        })
+        Some(Exit { status: next()? as i32, cpu: Duration::from_micros(next()?), peak_memory: next()? * 1024 })
     }
 }
 

@@ -70,8 +70,7 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
             word.len()
         } else {
             let is_operator = |it: &&str| rest.starts_with(*it);
-            let operator =
-                ["->", "::", "==", "!=", "<=", ">=", "&&", "||"].into_iter().find(is_operator);
+            let operator = ["->", "::", "==", "!=", "<=", ">=", "&&", "||"].into_iter().find(is_operator);
             let operator = operator.unwrap_or(&rest[..first.len_utf8()]);
             tokens.fixed(operator, span(operator.len()));
             operator.len()

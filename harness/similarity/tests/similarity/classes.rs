@@ -37,19 +37,14 @@ fn every_disguised_copy_ranks_above_every_independent_pair() {
             assert!(pair.similarity() > 0.85, "{language} {:?}", disguises[pair.hand_ins[0]]);
         }
         assert!(!found.stands_out(&rest[0]), "{language}: {scores:?}");
-        assert_eq!(
-            found.distribution.iter().sum::<u64>() as usize,
-            class.len() * (class.len() - 1) / 2
-        );
+        assert_eq!(found.distribution.iter().sum::<u64>() as usize, class.len() * (class.len() - 1) / 2);
     }
 }
 
 #[test]
 fn starter_code_alone_flags_nobody() {
     let base = write(unrelated(100, 12), "py", &[]);
-    let student = |seed: u64| {
-        write([unrelated(100, 12), unrelated(seed, seed as usize % 3)].concat(), "py", &[])
-    };
+    let student = |seed: u64| write([unrelated(100, 12), unrelated(seed, seed as usize % 3)].concat(), "py", &[]);
     for size in [2, 3, 4, 5, 10, 20] {
         let class: Vec<_> = (0..size).map(student).collect();
         let found = compare_years(&class, class.len(), &base);
@@ -74,8 +69,7 @@ fn a_bundled_library_flags_nobody_and_buries_nothing() {
     assert_eq!(found.clusters, NOBODY);
     assert_eq!(found.hand_ins[0].notes[0].what, "left out as a known library");
 
-    let mut unknown: Vec<_> =
-        (0..30).map(|seed| with_library(seed, (seed < 10).then_some("lib"))).collect();
+    let mut unknown: Vec<_> = (0..30).map(|seed| with_library(seed, (seed < 10).then_some("lib"))).collect();
     unknown.push(with_library(0, Some("lib")));
     assert_eq!(compare_class(&unknown).clusters, [[0, 30]]);
 }
@@ -104,8 +98,7 @@ fn a_ring_of_six_is_one_cluster_with_its_own_wrong_answers() {
     });
     add_wrong_answers(&mut found, &answers.collect::<Answers<'_>>());
     for pair in &found.pairs {
-        let answers: Vec<_> =
-            pair.wrong_answers.iter().map(|it| (it.test.as_str(), it.others)).collect();
+        let answers: Vec<_> = pair.wrong_answers.iter().map(|it| (it.test.as_str(), it.others)).collect();
         assert_eq!(answers, Vec::from_iter(found.stands_out(pair).then_some(("rare", 4))));
     }
 }
@@ -128,8 +121,7 @@ fn earlier_years_are_compared_with_this_year_only() {
 
 #[test]
 fn each_mark_has_a_counterpart_and_its_true_line() {
-    let class =
-        [hand_in(0, "java", &[]), hand_in(0, "java", &[Disguise::Reordered, Disguise::Split])];
+    let class = [hand_in(0, "java", &[]), hand_in(0, "java", &[Disguise::Reordered, Disguise::Split])];
     let found = compare_years(&class, 2, &write(starter(), "java", &[]));
     let listings = found.pairs[0].listings.as_ref().unwrap();
     let [left, right] = [0, 1].map(|side| {
@@ -138,9 +130,7 @@ fn each_mark_has_a_counterpart_and_its_true_line() {
             let (_, text) = class[side].iter().find(|(path, _)| *path == passage.path).unwrap();
             let rest: String = text.split_inclusive('\n').skip(passage.first_line - 1).collect();
             assert!(rest.starts_with(&passage.text));
-            marked.extend(
-                passage.marks.iter().map(|it| (it.number, &passage.text[it.bytes.clone()])),
-            );
+            marked.extend(passage.marks.iter().map(|it| (it.number, &passage.text[it.bytes.clone()])));
         }
         marked.sort_unstable();
         marked

@@ -53,8 +53,7 @@ fn docstrings_qualified_names_and_grouping_hide_nothing() {
 
 #[test]
 fn prose_is_compared_by_its_words() {
-    let prose =
-        |word: &str, gap: &str| (0..400).map(|it| format!("{word}{it}{gap}")).collect::<String>();
+    let prose = |word: &str, gap: &str| (0..400).map(|it| format!("{word}{it}{gap}")).collect::<String>();
     let text = prose("word", " ");
     assert_eq!(similarity("README", text.as_bytes(), prose("Word", ",\n").as_bytes()), 1.0);
     assert_eq!(similarity("README", text.as_bytes(), prose("other", " ").as_bytes()), 0.0);
@@ -95,10 +94,7 @@ fn deep_nesting_and_enormous_lines_are_survived() {
     let blocks: String = (0..600).map(|depth| format!("{}if x:\n", " ".repeat(depth))).collect();
     let hostile = [
         ("deep.py", format!("{blocks}{}'text'\n", " ".repeat(600))),
-        (
-            "deep.java",
-            format!("class A {{ int a = {}1{}; }}", "(".repeat(20_000), ")".repeat(20_000)),
-        ),
+        ("deep.java", format!("class A {{ int a = {}1{}; }}", "(".repeat(20_000), ")".repeat(20_000))),
         ("open.cpp", "f({[é".repeat(300)),
         ("line.js", "é = é + 'é; ".repeat(20_000)),
     ];

@@ -39,12 +39,7 @@ impl Generator for Bx0Generator {
         // be the only fault, with nothing printed after it.
         fair_run(&format!("{name} = 1;\n{}", case.source))?.1.ok()?;
         let prints_later = tokens.iter().any(|it| it.text == "print" && it.position > position);
-        (!prints_later).then_some(Answer {
-            output,
-            code: 1,
-            group: Some(UNSET_GROUP),
-            mention: Some(name),
-        })
+        (!prints_later).then_some(Answer { output, code: 1, group: Some(UNSET_GROUP), mention: Some(name) })
     }
 
     fn simplify(&self, case: &Case) -> Vec<Case> {
@@ -62,9 +57,7 @@ impl Generator for Bx0Generator {
         let mut features = BTreeSet::new();
         for (operation, _) in crate::parse(&case.source).unwrap_or_default().code {
             features.extend(match operation {
-                Operation::Binary(operator) => {
-                    OPERATORS.iter().find(|it| it.1 == operator).map(|it| it.0)
-                }
+                Operation::Binary(operator) => OPERATORS.iter().find(|it| it.1 == operator).map(|it| it.0),
                 _ => None,
             });
         }

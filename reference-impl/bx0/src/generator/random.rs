@@ -12,8 +12,7 @@ use crate::program::{OPERATORS, Operator};
 const NAMES: [&str; 10] = ["a", "b", "c", "x", "y", "X", "_", "x_1", "printer", "if"];
 /// No banner or message would hold this by chance.
 const UNSET: &str = "never_set";
-const BOUNDARIES: [i64; 8] =
-    [i64::MAX, i64::MIN, i64::MAX - 1, 1 << 62, (1 << 53) + 1, 1 << 32, 1 << 31, -1];
+const BOUNDARIES: [i64; 8] = [i64::MAX, i64::MIN, i64::MAX - 1, 1 << 62, (1 << 53) + 1, 1 << 32, 1 << 31, -1];
 /// The precedence of what never needs parentheses.
 const TIGHTEST: u8 = u8::MAX;
 
@@ -101,11 +100,7 @@ impl Writer<'_> {
         }
         match apply(operator, left.value, right.value) {
             Ok(value) if !is_open(operator, left.value, right.value) => {
-                let text = format!(
-                    "{} {symbol} {}",
-                    left.within(precedence),
-                    right.within(precedence + 1)
-                );
+                let text = format!("{} {symbol} {}", left.within(precedence), right.within(precedence + 1));
                 Expression { text, value, precedence }
             }
             _ => left,

@@ -18,8 +18,7 @@ pub fn tidy(tokens: &[Token]) -> String {
             && ![")", "}"].contains(&left.text)
             && left.text != right.text
             && !index.checked_sub(2).is_some_and(|before| ends_operand(&line[before]));
-        let touch =
-            is_call || is_prefix || left.text == "(" || [")", ";", ","].contains(&right.text);
+        let touch = is_call || is_prefix || left.text == "(" || [")", ";", ","].contains(&right.text);
         if touch { "" } else { " " }
     })
 }

@@ -12,11 +12,7 @@ use super::{Kind, Token, is_plain_name, tidy};
 
 /// Variants of `source`, boldest first. `fold` gives a literal with the value of a constant
 /// expression, if the language has one; it must be a number with at most one prefix operator.
-pub fn simpler_sources(
-    source: &str,
-    tokens: &[Token],
-    fold: impl Fn(&str) -> Option<String>,
-) -> Vec<String> {
+pub fn simpler_sources(source: &str, tokens: &[Token], fold: impl Fn(&str) -> Option<String>) -> Vec<String> {
     let program = Program { source, tokens };
     let places = || 0..tokens.len();
     let mut variants = vec![tidy(tokens)];
@@ -75,8 +71,7 @@ impl Program<'_> {
     fn operand_end(&self, start: usize) -> Option<usize> {
         let start = (start..self.tokens.len()).find(|&at| !self.is_operator(at))?;
         if !self.is(start, "(") {
-            return matches!(self.tokens[start].kind, Kind::Name | Kind::Number)
-                .then_some(start + 1);
+            return matches!(self.tokens[start].kind, Kind::Name | Kind::Number).then_some(start + 1);
         }
         let mut depth = 0;
         let close = (start..self.tokens.len()).find(|&at| {
@@ -142,8 +137,7 @@ impl Program<'_> {
         let token = self.tokens[at];
         let mut simpler = vec!["0".to_owned(), "1".to_owned(), "2".to_owned()];
         if let Ok(number) = token.text.parse::<u64>() {
-            let smaller =
-                [0, 1, 2, number.isqrt(), number / 2].into_iter().filter(|&it| it < number);
+            let smaller = [0, 1, 2, number.isqrt(), number / 2].into_iter().filter(|&it| it < number);
             simpler = smaller.map(|number| number.to_string()).collect();
         } else if self.is_operator(at) {
             simpler.push(self.text(at + 1..end).to_owned());

@@ -46,12 +46,10 @@ impl Generator for CoreGenerator {
     fn features(&self, case: &Case) -> BTreeSet<String> {
         let tokens = lex(&case.source).unwrap_or_default();
         let constructs = tokens.iter().map(|token| token.text).filter(|text| {
-            ["+", "-", "*", "<", "<=", "!", "or", "else", "while", "input", "ref", "share"]
-                .contains(text)
+            ["+", "-", "*", "<", "<=", "!", "or", "else", "while", "input", "ref", "share"].contains(text)
         });
         let fault = fair_run(&case.source, &case.input).and_then(|(_, fault)| fault);
-        let has_odd_name =
-            tokens.iter().any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text));
+        let has_odd_name = tokens.iter().any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text));
         let traits = [
             (fault == Some(Fault::OutOfData), "out-of-data"),
             (fault == Some(Fault::NullAssignment), "null-assignment"),
@@ -62,9 +60,7 @@ impl Generator for CoreGenerator {
         let traits = traits.into_iter().filter_map(|(present, name)| present.then_some(name));
         let mut features: BTreeSet<_> = constructs.chain(traits).map(String::from).collect();
         if features.is_empty() {
-            features.insert(
-                if tokens.iter().any(|it| it.text == "if") { "if" } else { "output" }.into(),
-            );
+            features.insert(if tokens.iter().any(|it| it.text == "if") { "if" } else { "output" }.into());
         }
         features
     }

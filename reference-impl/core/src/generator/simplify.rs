@@ -19,8 +19,7 @@ pub fn variants(case: &Case) -> Vec<Case> {
 
     let data: Vec<_> = case.input.split_ascii_whitespace().collect();
     let shorter = [1, data.len() / 2, data.len().saturating_sub(1)];
-    let inputs =
-        shorter.into_iter().filter(|&kept| kept < data.len()).map(|kept| data[..kept].join(" "));
+    let inputs = shorter.into_iter().filter(|&kept| kept < data.len()).map(|kept| data[..kept].join(" "));
     let with_input = inputs.map(|input| Case { input, source: case.source.clone() });
     let with_source = sources.into_iter().map(|source| Case { source, input: case.input.clone() });
     with_input.chain(with_source).collect()
@@ -64,10 +63,8 @@ fn without_blocks(lines: &[&str]) -> Vec<String> {
 
 /// Each variable dropped with every line that names it, and each `ref` made an `int`.
 fn without_variables(lines: &[&str]) -> Vec<String> {
-    let words: Vec<Vec<_>> = lines
-        .iter()
-        .map(|line| lex(line).unwrap_or_default().iter().map(|token| token.text).collect())
-        .collect();
+    let words: Vec<Vec<_>> =
+        lines.iter().map(|line| lex(line).unwrap_or_default().iter().map(|token| token.text).collect()).collect();
     let mut variants = Vec::new();
     for (at, line) in words.iter().enumerate() {
         let [keyword @ ("int" | "ref"), name, ";"] = line[..] else { continue };
@@ -86,17 +83,13 @@ fn without_variables(lines: &[&str]) -> Vec<String> {
 fn plainer_headers(lines: &[&str]) -> Vec<String> {
     let mut variants = Vec::new();
     for (at, line) in lines.iter().map(|line| line.trim()).enumerate() {
-        let replace = |count, new: &[&str]| {
-            [&lines[..at], new, &lines[at + count..], &[""]].concat().join("\n")
-        };
+        let replace = |count, new: &[&str]| [&lines[..at], new, &lines[at + count..], &[""]].concat().join("\n");
         let is_loop = line.starts_with("while");
         if is_loop && lines.get(at + 2).is_some_and(|last| last.trim() == "}") {
             variants.push(replace(3, &[lines[at + 1]; 2]));
         }
         if line.ends_with('{') && (is_loop || line.contains(['<', '!'])) {
-            variants.extend(
-                ["if 0 == 0 then {", "if 0 == 1 then {"].map(|header| replace(1, &[header])),
-            );
+            variants.extend(["if 0 == 0 then {", "if 0 == 1 then {"].map(|header| replace(1, &[header])));
         }
     }
     variants

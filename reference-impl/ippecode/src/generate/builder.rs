@@ -52,9 +52,7 @@ impl<'a> Builder<'a> {
     pub fn value(&mut self, kind: Kind) -> Operand {
         let names: Vec<_> = self.known.iter().filter(|known| known.1 == kind).collect();
         match kind {
-            _ if !names.is_empty() && self.rng.bool() => {
-                Operand::new(Kind::Variable, pick(self.rng, &names).0)
-            }
+            _ if !names.is_empty() && self.rng.bool() => Operand::new(Kind::Variable, pick(self.rng, &names).0),
             Kind::Integer => integer(literals::integer(self.rng, self.dialect)),
             _ => string(&literals::string(self.rng)),
         }

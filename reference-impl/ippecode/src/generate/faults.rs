@@ -20,9 +20,7 @@ impl Builder<'_> {
                 Opcode::JumpIfEq if self.comparison() == Opcode::JumpIfLt => {
                     self.emit(Opcode::JumpIfLt, &[&label, &integer(1), &integer(2)]);
                 }
-                Opcode::JumpIfEq => {
-                    self.emit(Opcode::JumpIfEq, &[&label, &integer(1), &integer(1)])
-                }
+                Opcode::JumpIfEq => self.emit(Opcode::JumpIfEq, &[&label, &integer(1), &integer(1)]),
                 opcode => self.emit(opcode, &[&label]),
             },
             3 => {

@@ -129,15 +129,12 @@ impl InterpreterGenerator {
 fn single_fault_run(program: &Program, input: &str) -> Option<(Option<Fault>, String)> {
     let mut defined = HashSet::new();
     let mut once = program.clone();
-    once.instructions.retain(|step| {
-        step.opcode != Opcode::Label || defined.insert(step.operands[0].text.clone())
-    });
+    once.instructions.retain(|step| step.opcode != Opcode::Label || defined.insert(step.operands[0].text.clone()));
     let duplicates = program.instructions.len() - once.instructions.len();
     let is_missing = |label: &Operand| !defined.contains(&label.text);
     let foreseeable: Vec<_> = (once.instructions.iter())
         .flat_map(|step| {
-            let missing =
-                step.with_role(Role::Target).any(is_missing).then_some(Fault::MissingLabel);
+            let missing = step.with_role(Role::Target).any(is_missing).then_some(Fault::MissingLabel);
             let ill_typed = traits::is_ill_typed(step).then_some(Fault::IncompatibleOperands);
             missing.into_iter().chain(ill_typed).map(|fault| (fault, step.position))
         })

@@ -39,8 +39,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    const ALL: [Self; 5] =
-        [Self::Plain, Self::Verbose, Self::Annotated, Self::References, Self::Unclosed];
+    const ALL: [Self; 5] = [Self::Plain, Self::Verbose, Self::Annotated, Self::References, Self::Unclosed];
 
     /// The program and its layout, if `write` could have made this text. Nothing else is known to
     /// be valid by the DTD.
@@ -68,8 +67,7 @@ impl Layout {
             (Dialect::Ippecode, Self::Verbose) => IPPECODE_DTD,
             (Dialect::Ippecode, _) => "",
         };
-        let (name, comment) =
-            if self == Self::Annotated { (" name=\"Sample\"", "<!-- step -->") } else { ("", "") };
+        let (name, comment) = if self == Self::Annotated { (" name=\"Sample\"", "<!-- step -->") } else { ("", "") };
         let mut xml = format!("{HEADER}{dtd}<program{name}>\n");
         for (Instruction { opcode, operands, .. }, number) in instructions.iter().zip(1..) {
             let (tag, order) = match dialect {
@@ -78,8 +76,7 @@ impl Layout {
             };
             xml += &format!("<{tag} opcode=\"{opcode}\"{order}>{comment}");
             for (operand, element) in operands.iter().zip(opcode.elements()) {
-                let (attributes, text) =
-                    (self.attributes(operand.kind, dialect), self.text(operand));
+                let (attributes, text) = (self.attributes(operand.kind, dialect), self.text(operand));
                 xml += &format!("<{element}{attributes}>{text}</{element}>");
             }
             xml += &format!("</{tag}>\n");

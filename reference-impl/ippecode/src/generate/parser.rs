@@ -40,8 +40,7 @@ impl Generator for ParserGenerator {
         let alone = lines.iter().filter(|_| lines.len() > 1).map(|line| format!("{line}\n"));
         let edited = lines.iter().enumerate().flat_map(|(index, line)| {
             let (before, after) = (&lines[..index], &lines[index + 1..]);
-            let edit =
-                move |new: String| [before, &[new.as_str()], after].concat().join("\n") + "\n";
+            let edit = move |new: String| [before, &[new.as_str()], after].concat().join("\n") + "\n";
             simpler_lines(line).into_iter().map(edit)
         });
         let ended = (!case.source.ends_with('\n')).then(|| format!("{}\n", case.source));
@@ -61,14 +60,11 @@ impl Generator for ParserGenerator {
                 ("opcode-case", name.contains(char::is_lowercase)),
                 ("no-final-newline", !case.source.ends_with('\n')),
             ];
-            features
-                .extend(spelling.iter().filter(|(_, is)| *is).map(|(name, _)| name.to_string()));
+            features.extend(spelling.iter().filter(|(_, is)| *is).map(|(name, _)| name.to_string()));
             for word in words.iter().skip(1) {
                 match lexer::operand(word.text) {
                     Ok(operand) => features.extend(traits::operand_features(&operand)),
-                    Err(_) => {
-                        features.extend([format!("malformed-{}", lexer::kind(word.text).name())])
-                    }
+                    Err(_) => features.extend([format!("malformed-{}", lexer::kind(word.text).name())]),
                 }
             }
         }
@@ -153,8 +149,7 @@ fn simpler_lines(line: &str) -> Vec<String> {
         simpler.extend(replacements.iter().map(|new| format!("{before}{new}{after}")));
         // The same operand under one opcode, so that one bug shrinks to one program.
         if index > 0 && !matches!(opcode(words[0].text), Some(Opcode::Print | Opcode::Label)) {
-            let name =
-                if lexer::kind(word.text) == Kind::Label { Opcode::Label } else { Opcode::Print };
+            let name = if lexer::kind(word.text) == Kind::Label { Opcode::Label } else { Opcode::Print };
             simpler.insert(0, format!("{name} {}", word.text));
         }
     }

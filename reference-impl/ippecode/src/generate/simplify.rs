@@ -52,9 +52,7 @@ pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
 fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
     let length = program.instructions.len();
     let mut ran = crate::machine::trace(program, input.as_bytes(), 4 * length);
-    ran.retain(|step| {
-        step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label)
-    });
+    ran.retain(|step| step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label));
     Some(ran).filter(|ran| ran.len() < length)
 }
 
@@ -127,8 +125,7 @@ fn rewrites(code: &[Instruction], index: usize, dialect: Dialect) -> Vec<Vec<Ins
         (Opcode::Mov, _) => {}
         (_, [Role::Result, ..]) => {
             let values = operands[1..].iter().cloned().chain([integer(1)]);
-            rewrites
-                .extend(values.map(|value| with(Opcode::Mov, vec![operands[0].clone(), value])));
+            rewrites.extend(values.map(|value| with(Opcode::Mov, vec![operands[0].clone(), value])));
         }
         (Opcode::Call, _) | (_, [Role::Target, _, _]) => {
             rewrites.push(with(Opcode::Jump, operands[..1].to_vec()));

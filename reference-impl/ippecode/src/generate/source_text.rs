@@ -35,9 +35,8 @@ const COMMENTS: &[&str] = &["#", "# note", "#PRINT x", "# \"open", "## <a> & ž"
 
 pub fn draw(rng: &mut Rng, faulty: bool) -> String {
     let extension = one_in(rng, 5);
-    let opcodes: Vec<_> = Opcode::of(Dialect::Ippecode)
-        .filter(|&opcode| extension || !is_extension(opcode, Dialect::Ippecode))
-        .collect();
+    let opcodes: Vec<_> =
+        Opcode::of(Dialect::Ippecode).filter(|&opcode| extension || !is_extension(opcode, Dialect::Ippecode)).collect();
     let count = rng.usize(1..=if faulty { 4 } else { 14 });
     let faulty_line = faulty.then(|| rng.usize(..count));
     let mut text = String::new();
@@ -108,9 +107,7 @@ fn spoil(rng: &mut Rng, opcode: Opcode, words: &mut Vec<String>) {
             words[place + 1] = word(rng, kind);
         }
         (_, Some(Role::Target)) => words[place + 1] = format!("@{}", pick(rng, MALFORMED_NAMES)),
-        (5, _) | (_, Some(Role::Result)) => {
-            words[place + 1] = pick(rng, MALFORMED_NAMES).to_owned()
-        }
+        (5, _) | (_, Some(Role::Result)) => words[place + 1] = pick(rng, MALFORMED_NAMES).to_owned(),
         _ => words[place + 1] = pick(rng, MALFORMED_LITERALS).to_owned(),
     }
 }

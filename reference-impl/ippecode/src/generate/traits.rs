@@ -8,8 +8,7 @@ use crate::program::{Dialect, Instruction, Kind, Operand};
 /// Whether the opcode belongs to the string extension, which earns only a bonus.
 pub fn is_extension(opcode: Opcode, dialect: Dialect) -> bool {
     use Opcode::{Concat, GetAt, IntStr, Len, ReadStr, StrInt};
-    matches!(opcode, Concat | GetAt | Len | StrInt | IntStr)
-        || (opcode == ReadStr && dialect == Dialect::Taci2018)
+    matches!(opcode, Concat | GetAt | Len | StrInt | IntStr) || (opcode == ReadStr && dialect == Dialect::Taci2018)
 }
 
 /// The types that the source operands must have; none where any type will do.
@@ -57,11 +56,9 @@ pub fn operand_features(operand: &Operand) -> impl Iterator<Item = String> {
     let text = operand.text.as_str();
     let is_large = text.parse::<i32>().is_err();
     let candidates = match operand.kind {
-        Kind::Integer => vec![
-            ("plus-sign", text.starts_with('+')),
-            ("negative", text.starts_with('-')),
-            ("large-integer", is_large),
-        ],
+        Kind::Integer => {
+            vec![("plus-sign", text.starts_with('+')), ("negative", text.starts_with('-')), ("large-integer", is_large)]
+        }
         Kind::String => vec![
             ("empty-string", text.is_empty()),
             ("space-in-string", text.contains(' ')),

@@ -30,8 +30,7 @@ pub struct Code<'a> {
 /// The program's steps, and what each slot holds at the start: a literal, or nothing.
 pub fn compile(program: &Program) -> Result<(Code<'_>, Vec<Option<Value>>), Error> {
     let labels = labels(program)?;
-    let origins: Vec<_> =
-        program.instructions.iter().filter(|origin| origin.opcode != Opcode::Label).collect();
+    let origins: Vec<_> = program.instructions.iter().filter(|origin| origin.opcode != Opcode::Label).collect();
     let initial = vec![Some(Value::Integer(Integer::ZERO))];
     let mut slots = Slots { dialect: program.dialect, known: HashMap::new(), initial };
     let mut steps = Vec::with_capacity(origins.len());
@@ -88,9 +87,7 @@ impl<'a> Slots<'a> {
         let literal = match (operand.kind, self.dialect) {
             (Kind::Variable | Kind::Label, _) => None,
             (Kind::Integer, _) => Integer::parse(text)?.map(Value::Integer),
-            (Kind::String, Dialect::Ippecode) => {
-                Some(Value::string(lexer::unescape(text).chars())?)
-            }
+            (Kind::String, Dialect::Ippecode) => Some(Value::string(lexer::unescape(text).chars())?),
             (Kind::String, Dialect::Taci2018) => Some(Value::string(text.chars())?),
         };
         self.initial.push(literal);

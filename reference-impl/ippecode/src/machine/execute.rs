@@ -12,15 +12,9 @@ use crate::program::{Dialect, Instruction};
 
 impl Machine<'_> {
     /// Does one step, and returns the address of the next.
-    pub(super) fn execute(
-        &mut self,
-        origin: &Instruction,
-        step: Step,
-        next: usize,
-    ) -> Result<usize, Stop> {
+    pub(super) fn execute(&mut self, origin: &Instruction, step: Step, next: usize) -> Result<usize, Stop> {
         let [x, y] = self.sources(origin, step)?;
-        self.met_open_case |=
-            self.dialect == Dialect::Taci2018 && might_cast(origin.opcode, &x, &y);
+        self.met_open_case |= self.dialect == Dialect::Taci2018 && might_cast(origin.opcode, &x, &y);
         let result = match origin.opcode {
             Opcode::Mov => x,
             Opcode::Add => self.arithmetic(x, y, Integer::add)?,
@@ -139,9 +133,7 @@ impl Machine<'_> {
     fn character_at(&mut self, string: &[char], index: Integer) -> Result<Value, Stop> {
         self.met_open_case |= index.is_negative();
         let found = match index {
-            Integer::Small(index) => {
-                usize::try_from(index).ok().and_then(|index| string.get(index))
-            }
+            Integer::Small(index) => usize::try_from(index).ok().and_then(|index| string.get(index)),
             Integer::Big(_) => None,
         };
         found.map(|&character| Value::String(Rc::new([character]))).ok_or_else(|| {

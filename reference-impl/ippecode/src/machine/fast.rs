@@ -23,8 +23,7 @@ const DIV: u8 = 5;
 type Work = fn(&[Assignment; 2]) -> usize;
 
 /// The [`Work`] for each pair of operations.
-const WORK: [[Work; 6]; 6] =
-    [row::<NONE>(), row::<MOV>(), row::<ADD>(), row::<SUB>(), row::<MUL>(), row::<DIV>()];
+const WORK: [[Work; 6]; 6] = [row::<NONE>(), row::<MOV>(), row::<ADD>(), row::<SUB>(), row::<MUL>(), row::<DIV>()];
 
 /// What the fast path can do from one address on.
 pub struct Stride<'a> {

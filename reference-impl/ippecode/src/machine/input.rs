@@ -34,9 +34,9 @@ impl Machine<'_> {
         self.output.flush().map_err(Stop::unwritable)?;
         let mut line = Vec::new();
         let longest = (limits::STRING_LENGTH + "\r\n".len()) as u64;
-        Read::take(&mut *self.input, longest).read_until(b'\n', &mut line).map_err(|error| {
-            Stop::new(Fault::Internal, format!("the input cannot be read: {error}"))
-        })?;
+        Read::take(&mut *self.input, longest)
+            .read_until(b'\n', &mut line)
+            .map_err(|error| Stop::new(Fault::Internal, format!("the input cannot be read: {error}")))?;
         if line.is_empty() {
             self.met_open_case = true;
             return Err(Stop::new(unusable, "the input has ended"));

@@ -21,12 +21,7 @@ use crate::error::{Error, Fault};
 use crate::program::{Dialect, Instruction, Program};
 
 /// Runs a program. `output` is flushed before each read and at the end, after an error too.
-pub fn run(
-    program: &Program,
-    input: &mut dyn BufRead,
-    output: &mut dyn Write,
-    budget: Budget,
-) -> Result<(), Error> {
+pub fn run(program: &Program, input: &mut dyn BufRead, output: &mut dyn Write, budget: Budget) -> Result<(), Error> {
     observe(program, input, output, budget).result
 }
 
@@ -36,12 +31,7 @@ pub struct Run {
     pub met_open_case: bool,
 }
 
-pub fn observe(
-    program: &Program,
-    input: &mut dyn BufRead,
-    output: &mut dyn Write,
-    budget: Budget,
-) -> Run {
+pub fn observe(program: &Program, input: &mut dyn BufRead, output: &mut dyn Write, budget: Budget) -> Run {
     let (code, initial) = match compile(program) {
         Ok(compiled) => compiled,
         Err(error) => return Run { result: Err(error), met_open_case: false },
@@ -71,12 +61,8 @@ impl Machine<'_> {
         loop {
             let address = fast::run(strides, next, &mut budget);
             let Some(origin) = code.origins.get(address) else { return Ok(()) };
-            budget
-                .step()
-                .map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
-            next = self
-                .execute(origin, code.steps[address], address + 1)
-                .map_err(|stop| stop.at(origin))?;
+            budget.step().map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
+            next = self.execute(origin, code.steps[address], address + 1).map_err(|stop| stop.at(origin))?;
         }
     }
 }

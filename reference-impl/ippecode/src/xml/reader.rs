@@ -10,11 +10,8 @@ use crate::program::{Dialect, Instruction, Kind, Operand, Program, decode};
 pub fn read_xml(document: &[u8], dialect: Dialect) -> Result<Program, Error> {
     let root = tree::root(decode(document, Fault::InvalidXml, Fault::InvalidXml)?)?;
     expect_container(&root, "program")?;
-    let mut instructions = root
-        .children
-        .iter()
-        .map(|element| instruction(element, dialect))
-        .collect::<Result<Vec<_>, _>>()?;
+    let mut instructions =
+        root.children.iter().map(|element| instruction(element, dialect)).collect::<Result<Vec<_>, _>>()?;
     if dialect == Dialect::Ippecode {
         instructions = in_order(&root.children, instructions)?;
     }
@@ -47,9 +44,9 @@ fn in_order(elements: &[Element], unsorted: Vec<Instruction>) -> Result<Vec<Inst
     for (element, instruction) in elements.iter().zip(unsorted) {
         let order = required(element, "order")?;
         let number = order.parse::<usize>().ok().filter(|_| !order.starts_with(['0', '+']));
-        let place = number.and_then(|number| sorted.get_mut(number - 1)).ok_or_else(|| {
-            invalid(element, format!("the order {} is not one of 1 to {count}", quote(order)))
-        })?;
+        let place = number
+            .and_then(|number| sorted.get_mut(number - 1))
+            .ok_or_else(|| invalid(element, format!("the order {} is not one of 1 to {count}", quote(order))))?;
         if place.replace(instruction).is_some() {
             return Err(invalid(element, format!("the order {order} is given twice")));
         }

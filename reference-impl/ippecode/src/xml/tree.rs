@@ -56,11 +56,9 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn take(&mut self, token: Token<'a>, position: Position) -> Result<(), String> {
         match token {
-            Token::EntityDeclaration {
-                name,
-                definition: EntityDefinition::EntityValue(value),
-                ..
-            } => self.entities.define(name.as_str(), &value)?,
+            Token::EntityDeclaration { name, definition: EntityDefinition::EntityValue(value), .. } => {
+                self.entities.define(name.as_str(), &value)?
+            }
             Token::ElementStart { prefix, local, .. } => {
                 self.open(qualified(prefix, local), position)?;
             }

@@ -84,8 +84,7 @@ impl<'a> Checker<'a> {
             }
         };
         // The address of an element is an extension, and an int might be meant as an address.
-        self.is_open |=
-            place.index.is_some() || (place.variable.ty, ty) == (Type::Int, Type::Float);
+        self.is_open |= place.index.is_some() || (place.variable.ty, ty) == (Type::Int, Type::Float);
         if place.variable.ty != ty {
             let message = format!("this ref parameter needs a variable of type {}", ty.name());
             self.refuse(argument.position, message);

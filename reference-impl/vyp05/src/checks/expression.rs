@@ -90,8 +90,7 @@ impl<'a> Checker<'a> {
         let checked = self.expression(operand);
         let (mut ty, mut steps) = (checked.ty, Vec::new());
         // The table of precedence has no place for a minus under `#i` or `#f`.
-        self.is_open |=
-            prefixes.windows(2).any(|it| matches!(it, [Prefix::Peek(_), Prefix::Negate]));
+        self.is_open |= prefixes.windows(2).any(|it| matches!(it, [Prefix::Peek(_), Prefix::Negate]));
         for prefix in prefixes.iter().rev() {
             let (step, result) = match *prefix {
                 Prefix::Negate => (Unary::Negate(ty), ty),
@@ -109,11 +108,7 @@ impl<'a> Checker<'a> {
         Expression::new(ty, Form::Unary(checked, steps))
     }
 
-    fn chain(
-        &mut self,
-        first: &syntax::Expression<'a>,
-        rest: &[(Operator, syntax::Expression<'a>)],
-    ) -> Expression {
+    fn chain(&mut self, first: &syntax::Expression<'a>, rest: &[(Operator, syntax::Expression<'a>)]) -> Expression {
         let first = self.expression(first);
         let (mut left, mut links) = (first.ty, Vec::new());
         for (operator, right) in rest {

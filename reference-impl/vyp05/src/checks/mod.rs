@@ -101,17 +101,10 @@ impl<'a> Checker<'a> {
         Function { name: name.text.to_owned(), parameters, frame_size: self.locals.size, body }
     }
 
-    fn declare(
-        &mut self,
-        name: Token<'a>,
-        ty: Type,
-        storage: Storage,
-        length: Option<i32>,
-    ) -> Variable {
+    fn declare(&mut self, name: Token<'a>, ty: Type, storage: Storage, length: Option<i32>) -> Variable {
         self.doubtful_names.push(name.text);
         // A compiler may let a variable hide a global one or a parameter.
-        self.is_open |= self.globals.variables.contains_key(name.text)
-            || self.parameter_names.contains(name.text);
+        self.is_open |= self.globals.variables.contains_key(name.text) || self.parameter_names.contains(name.text);
         let scope = if storage == Storage::Global { &mut self.globals } else { &mut self.locals };
         let variable = Variable { ty, storage, offset: scope.size, length };
         let size = variable.stored_type().size().saturating_mul(length.unwrap_or(1));
@@ -161,10 +154,9 @@ impl<'a> Checker<'a> {
                 then: self.inner_block(then),
                 otherwise: self.inner_block(otherwise),
             },
-            syntax::Statement::While { condition, body } => Statement::While {
-                condition: self.expression(condition),
-                body: self.inner_block(body),
-            },
+            syntax::Statement::While { condition, body } => {
+                Statement::While { condition: self.expression(condition), body: self.inner_block(body) }
+            }
             syntax::Statement::Return(value) => {
                 if self.result.is_none() {
                     self.refuse(value.position, "a void function returns no value");

@@ -5,8 +5,7 @@ use crate::instruction::Type;
 
 const COMPARISONS: [&str; 6] = ["<", "=<", ">", ">=", "=", "<>"];
 const INT_EDGES: [&str; 6] = ["2147483647", "-2147483647 - 1", "65536", "256", "32768", "010"];
-const FLOATS: [&str; 10] =
-    ["0.5", "1.5", "2.0", "0.25", "3.", "0.0", "10.75", "1.5e1", "25.e-1", "0.04e+2"];
+const FLOATS: [&str; 10] = ["0.5", "1.5", "2.0", "0.25", "3.", "0.0", "10.75", "1.5e1", "25.e-1", "0.04e+2"];
 
 impl Writer<'_> {
     pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -70,23 +69,18 @@ impl Writer<'_> {
 
     /// Nested to the right, with more values waiting than the machine has registers.
     pub(super) fn tower(&mut self, ty: Type) -> String {
-        (0..self.rng.u8(17..22)).fold(self.atom(ty), |inner, _| {
-            format!("{} * 2 {} ({inner})", self.atom(ty), self.pick(&["+", "-"]))
-        })
+        (0..self.rng.u8(17..22))
+            .fold(self.atom(ty), |inner, _| format!("{} * 2 {} ({inner})", self.atom(ty), self.pick(&["+", "-"])))
     }
 
     pub(super) fn condition(&mut self, depth: u8) -> String {
         let (left, right) = (self.any_type(), self.any_type());
         match (self.rng.u8(..10), depth.checked_sub(1)) {
-            (0..=2, Some(depth)) => {
-                [self.condition(depth), self.condition(depth)].join(self.pick(&[" and ", " or "]))
-            }
+            (0..=2, Some(depth)) => [self.condition(depth), self.condition(depth)].join(self.pick(&[" and ", " or "])),
             (3, Some(depth)) => format!("not {}", self.condition(depth)),
             (4, Some(depth)) => format!("({})", self.condition(depth)),
             // Its side effects show whether short evaluation skipped it.
-            (5 | 6, _) if self.has_effects => {
-                self.call(Some(left), true, 0).unwrap_or_else(|| self.atom(left))
-            }
+            (5 | 6, _) if self.has_effects => self.call(Some(left), true, 0).unwrap_or_else(|| self.atom(left)),
             (7, _) => self.expression(left, 1),
             _ => {
                 let operator = self.pick(&COMPARISONS);
@@ -97,9 +91,10 @@ impl Writer<'_> {
 
     /// A call of a function with this result, or with any for `None`.
     pub(super) fn call(&mut self, ty: Option<Type>, effects: bool, depth: u8) -> Option<String> {
-        let fitting = self.functions.iter().filter(|function| {
-            (ty.is_none() || function.result == ty) && (effects || !function.has_effects)
-        });
+        let fitting = self
+            .functions
+            .iter()
+            .filter(|function| (ty.is_none() || function.result == ty) && (effects || !function.has_effects));
         let function = self.rng.choice(fitting.collect::<Vec<_>>())?.clone();
         let arguments = self.arguments(&function.parameters, depth)?;
         Some(format!("{}({})", function.name, arguments.join(", ")))
@@ -109,9 +104,8 @@ impl Writer<'_> {
         let argument = |parameter: &Variable| match parameter.role {
             Role::Counter => Some(self.rng.u8(..4).to_string()),
             Role::Reference => {
-                let variable = self.variable(|it| {
-                    it.ty == parameter.ty && matches!(it.role, Role::Plain | Role::Reference)
-                });
+                let variable =
+                    self.variable(|it| it.ty == parameter.ty && matches!(it.role, Role::Plain | Role::Reference));
                 variable.map(|variable| variable.name)
             }
             _ => Some(self.expression(parameter.ty, depth)),

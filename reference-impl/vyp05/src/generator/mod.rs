@@ -25,8 +25,7 @@ const GLOBALS_GROUP: &str = "programs/globals";
 const EXTENSION_WORDS: [&str; 7] = ["for", "to", "case", "of", "switch", "default", "until"];
 /// A syntax error is a single fault if one of these is all that is missing.
 const FORGETTABLE: [&str; 4] = [";", "fi", "do", "done"];
-const CONSTRUCTS: &str =
-    "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
+const CONSTRUCTS: &str = "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
 const ATTEMPTS: usize = 20;
 
 pub struct Vyp05Generator;
@@ -40,9 +39,7 @@ impl Generator for Vyp05Generator {
 
     fn answer(&self, case: &Case) -> Option<Answer> {
         match classify(&case.source)? {
-            Source::Faulty(_) => {
-                Some(Answer { code: 1, group: Some(REJECTED_GROUP), ..Answer::default() })
-            }
+            Source::Faulty(_) => Some(Answer { code: 1, group: Some(REJECTED_GROUP), ..Answer::default() }),
             Source::Valid(program) => Some(Answer {
                 output: oracle::fair_output(&program, &case.input)?,
                 group: (program.globals_size > 0).then_some(GLOBALS_GROUP),
@@ -63,9 +60,8 @@ impl Generator for Vyp05Generator {
         };
         let tokens = lex(&case.source);
         let has = |text| tokens.iter().any(|token| token.text == text);
-        let is_odd_name = |it: &Token| {
-            it.kind == Kind::Name && !infix::is_plain_name(it.text) && !is_fixed_name(it.text)
-        };
+        let is_odd_name =
+            |it: &Token| it.kind == Kind::Name && !infix::is_plain_name(it.text) && !is_fixed_name(it.text);
         let is_float = |it: &Token| it.text.contains('.') || it.text.ends_with("float");
         let traits = [
             (tokens.iter().any(is_float), "float"),
@@ -106,9 +102,7 @@ fn classify(source: &str) -> Option<Source> {
                 _ if checked.is_open || tree.after_main.is_some() => None,
                 [] => Some(Source::Valid(checked.program)),
                 // To a compiler without the extension, a global variable is a second fault.
-                [error] if checked.program.globals_size == 0 => {
-                    Some(Source::Faulty(kind_of_fault(&error.message)))
-                }
+                [error] if checked.program.globals_size == 0 => Some(Source::Faulty(kind_of_fault(&error.message))),
                 _ => None,
             };
         }

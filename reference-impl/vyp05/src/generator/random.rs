@@ -155,8 +155,7 @@ impl Writer<'_> {
         parameters.extend(is_recursive.then(|| self.new_variable(Type::Int, Role::Counter)));
         for _ in 0..self.rng.u8(..3) {
             let (ty, is_ref) = (self.any_type(), self.has_effects && self.rng.bool());
-            parameters
-                .push(self.new_variable(ty, if is_ref { Role::Reference } else { Role::Plain }));
+            parameters.push(self.new_variable(ty, if is_ref { Role::Reference } else { Role::Plain }));
         }
         let function = Function { name, parameters, result, has_effects: self.has_effects };
         self.lines.push(header(&function));

@@ -60,9 +60,8 @@ impl Writer<'_> {
 
     fn assign(&mut self) {
         let has_effects = self.has_effects;
-        let target = self.variable(|it| {
-            !matches!(it.role, Role::Counter | Role::Pointer) && (has_effects || !it.is_global)
-        });
+        let target =
+            self.variable(|it| !matches!(it.role, Role::Counter | Role::Pointer) && (has_effects || !it.is_global));
         if let Some(target) = target {
             let line = format!("{} := {};", self.place(&target), self.assignable_to(target.ty));
             self.lines.push(line);

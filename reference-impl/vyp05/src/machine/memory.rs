@@ -29,8 +29,7 @@ impl Memory {
         let (end, size) = (address + i64::from(ty.size()), self.bytes.len());
         if address < 0 || end > size as i64 {
             let ty = ty.name();
-            let message =
-                format!("the {ty} at address {address} is outside the memory of {size} bytes");
+            let message = format!("the {ty} at address {address} is outside the memory of {size} bytes");
             return Err((Fault::BadAddress, message));
         }
         Ok(address as usize..end as usize)
@@ -51,10 +50,7 @@ impl Stack {
     pub fn push(&mut self, ty: Type, word: Word) -> Result<(), Trap> {
         let bytes = &word.0.to_le_bytes()[..ty.size() as usize];
         if self.bytes.len() + bytes.len() > self.size {
-            return Err((
-                Fault::StackOverflow,
-                format!("the stack of {} bytes is full", self.size),
-            ));
+            return Err((Fault::StackOverflow, format!("the stack of {} bytes is full", self.size)));
         }
         self.bytes.extend_from_slice(bytes);
         Ok(())

@@ -49,12 +49,7 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(
-        code: &'a Code,
-        settings: Settings,
-        input: &'a mut dyn BufRead,
-        output: &'a mut dyn Write,
-    ) -> Self {
+    pub fn new(code: &'a Code, settings: Settings, input: &'a mut dyn BufRead, output: &'a mut dyn Write) -> Self {
         Self {
             code,
             pc: 0,
@@ -88,9 +83,7 @@ impl<'a> Machine<'a> {
     fn execute(&mut self, instruction: Instruction) -> Result<(), Trap> {
         self.budget.step().map_err(|cause| (Fault::Limit, cause.to_string()))?;
         let (result, target): (Word, _) = match instruction {
-            Instruction::Binary(operation, ty, x, y, z) => {
-                (self.get(x).apply(operation, ty, self.get(y))?, z)
-            }
+            Instruction::Binary(operation, ty, x, y, z) => (self.get(x).apply(operation, ty, self.get(y))?, z),
             Instruction::IsZero(ty, x, y) => (self.get(x).is_zero(ty).into(), y),
             Instruction::Load(ty, base, x, y) => (self.memory.load(ty, self.address(base, x))?, y),
             Instruction::LoadPc(x) => ((self.pc as i32 - 1).into(), x),

@@ -81,11 +81,7 @@ impl<'a> Parser<'a> {
             prefixes.push(prefix);
         }
         let operand = if is_not { self.binding_at_least(NOT_LEVEL) } else { self.primary() }?;
-        Ok(if prefixes.is_empty() {
-            operand
-        } else {
-            at(position, Form::Prefixed(prefixes, operand))
-        })
+        Ok(if prefixes.is_empty() { operand } else { at(position, Form::Prefixed(prefixes, operand)) })
     }
 
     fn primary(&mut self) -> Parsed<Expression<'a>> {

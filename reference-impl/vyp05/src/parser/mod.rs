@@ -140,11 +140,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Any number of items.
-    fn parenthesised_list<T>(
-        &mut self,
-        separator: &str,
-        item: fn(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
+    fn parenthesised_list<T>(&mut self, separator: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         self.tokens.open("(")?;
         let is_empty = self.tokens.peek() == ")";
         let items = if is_empty { Vec::new() } else { self.list(separator, item)? };

@@ -59,8 +59,7 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         // Every level of precedence between two brackets: the deepest recursion that there is.
         ("printint(", "0 or 1 and not 0 = 0 < 2 + 1 * -f(", "1", ")", ");"),
     ] {
-        let nested =
-            |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
+        let nested = |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
         assert_eq!(nested(MAX_NESTING - 2).unwrap(), "1\n");
         for depth in [MAX_NESTING - 1, 10_000] {
             assert!(nested(depth).unwrap_err().contains("nest more than 200"));

@@ -7,11 +7,8 @@ const LEVELS: [&[&str]; 7] =
     [&["or"], &["and"], &[], &["=", "<>"], &["<", "=<", ">", ">="], &["+", "-"], &["*", "/", "%"]];
 
 pub fn evaluate(source: &str, input: &str) -> String {
-    let mut evaluator = Evaluator {
-        words: words(source),
-        input: input.split_whitespace().rev().collect(),
-        ..Evaluator::default()
-    };
+    let mut evaluator =
+        Evaluator { words: words(source), input: input.split_whitespace().rev().collect(), ..Evaluator::default() };
     while evaluator.at < evaluator.words.len() {
         if ["int", "float", "void"].contains(&evaluator.peek()) {
             evaluator.functions.insert(evaluator.words[evaluator.at + 1], evaluator.at);
@@ -35,9 +32,7 @@ fn words(source: &str) -> Vec<&str> {
         at += 1;
         if bytes[start].is_ascii_alphanumeric() {
             let is_exponent = |at: usize| bytes[start].is_ascii_digit() && bytes[at - 1] == b'e';
-            while matches!(bytes[at], b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'.')
-                || is_exponent(at)
-            {
+            while matches!(bytes[at], b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'.') || is_exponent(at) {
                 at += 1;
             }
         } else if bytes[start].is_ascii_whitespace() {

@@ -11,11 +11,7 @@ use crate::{run_code, seeded};
 #[test]
 fn errors_name_their_place_and_cause() {
     for (line, fault, message) in [
-        (
-            " ADDI 0 x 1",
-            Fault::Malformed,
-            "column 9: expected a register (0 to 15, or BP), found `x`",
-        ),
+        (" ADDI 0 x 1", Fault::Malformed, "column 9: expected a register (0 to 15, or BP), found `x`"),
         ("ž", Fault::Malformed, "column 1: `ž` is no instruction"),
         ("LDDF #2147483647 0", Fault::BadAddress, "column 1: LDDF #2147483647 0: the float at"),
         ("CALL 0", Fault::StackOverflow, "column 1: CALL 0: the stack of 65536 bytes is full"),

@@ -26,9 +26,8 @@ pub fn grade(
     members: &[(Member, String)],
 ) -> Result<(Vec<Student>, String)> {
     // An output folder that cannot be made should show now, and not after an hour of tests.
-    std::fs::create_dir_all(&args.out).map_err(|error| {
-        Failure::fault(format!("cannot write {}: {error}; name another --out", args.out.display()))
-    })?;
+    std::fs::create_dir_all(&args.out)
+        .map_err(|error| Failure::fault(format!("cannot write {}: {error}; name another --out", args.out.display())))?;
     let batch = ClassBatch {
         args,
         grader,
@@ -106,8 +105,7 @@ impl Batch for ClassBatch<'_> {
         results.standing = Some(standing);
         results.filtered_out = self.filtered_out;
         // The student runs it in their own folder, and need not learn the teacher's.
-        results.repeat_command =
-            self.args.session.repeat_command(Some(Path::new(".")), self.grader);
+        results.repeat_command = self.args.session.repeat_command(Some(Path::new(".")), self.grader);
         grade_engine::drop_empty_groups(&mut results);
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);

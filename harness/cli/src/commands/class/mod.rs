@@ -54,8 +54,7 @@ impl ClassCommand {
         if self.sources.is_used() && !self.similar {
             return Err(Failure::usage("--base and --prior serve --similar; add it, or drop them"));
         }
-        let comparison =
-            self.similar.then(|| self.sources.read(&self.hand_ins, out)).transpose()?;
+        let comparison = self.similar.then(|| self.sources.read(&self.hand_ins, out)).transpose()?;
         let settings = Settings::of_class(&self.hand_ins)?;
         let mut course = self.course.settle(&settings)?;
         let named_store = args.session.suite.named(&settings)?;
@@ -70,8 +69,7 @@ impl ClassCommand {
         let grader = args.session.grader(store, false, args.options(&secret)?)?;
         settings.apply_rules(&grader.suite.config, &mut course)?;
         let selection = args.selection.select(&grader.suite, false)?;
-        let enrolment =
-            course.enrol(std::mem::take(&mut download.hand_ins)).map_err(Failure::usage)?;
+        let enrolment = course.enrol(std::mem::take(&mut download.hand_ins)).map_err(Failure::usage)?;
 
         let mut class = outline(&grader, &selection.tests);
         class.assignment = settings.assignment.clone().unwrap_or_else(|| class.title.clone());
@@ -79,8 +77,7 @@ impl ClassCommand {
         class.notices = enrolment.notices;
         class.notices.extend(self.notices(&download, &course, &enrolment.members));
         let subjects = || describe(&enrolment.members, &course, &class);
-        let shard =
-            args.shard.map(|it| it.record(args, &grader.suite, &selection.tests, &subjects()));
+        let shard = args.shard.map(|it| it.record(args, &grader.suite, &selection.tests, &subjects()));
         class.shard = shard.transpose()?;
         if class.shard.is_some() {
             // While the students' reports are rewritten, no old record may vouch for them.
@@ -94,9 +91,7 @@ impl ClassCommand {
         let status = outcome::publish(&class, out)?;
         say!("{DIM}{effort}{DIM:#}");
         if let Some(comparison) = comparison {
-            let named = members
-                .iter()
-                .filter_map(|(it, _)| Some((it.identity.login.clone(), it.hand_in.as_ref()?)));
+            let named = members.iter().filter_map(|(it, _)| Some((it.identity.login.clone(), it.hand_in.as_ref()?)));
             say!();
             comparison.publish(named.collect(), Some(&class), out)?;
         }
@@ -107,12 +102,9 @@ impl ClassCommand {
     fn open(&self, tables: &[PathBuf], store: Option<&Store>) -> Result<Download> {
         let (dir, out) = (&self.hand_ins, self.grading.out.as_path());
         if dir.canonicalize().is_ok_and(|dir| out.canonicalize().is_ok_and(|out| out == dir)) {
-            return Err(Failure::usage(
-                "the reports would mix with the hand-ins; name another --out",
-            ));
+            return Err(Failure::usage("the reports would mix with the hand-ins; name another --out"));
         }
-        let ours =
-            tables.iter().map(PathBuf::as_path).chain([out]).chain(store.and_then(Store::folder));
+        let ours = tables.iter().map(PathBuf::as_path).chain([out]).chain(store.and_then(Store::folder));
         let ours: Vec<_> = ours.filter_map(|path| path.canonicalize().ok()).collect();
         let is_ours = |path: &Path| ours.iter().any(|ours| ours.starts_with(path));
         let download = Download::open(dir, &is_ours).map_err(Failure::usage)?;
@@ -144,18 +136,17 @@ impl ClassCommand {
     }
 
     fn notices(&self, download: &Download, course: &Course, members: &[Member]) -> Vec<String> {
-        let may_be_mixed_up = members.iter().any(|it| it.identity.is_unknown)
-            && members.iter().any(|it| it.hand_in.is_none());
+        let may_be_mixed_up =
+            members.iter().any(|it| it.identity.is_unknown) && members.iter().any(|it| it.hand_in.is_none());
         let passed_over = &download.passed_over;
         let notices = [
-            may_be_mixed_up.then(|| "Some hand-ins match no student, and some students have none: match them before importing.".into()),
-            (!passed_over.is_empty())
-                .then(|| format!("Taken for nobody's hand-in: {}.", passed_over.join(", "))),
+            may_be_mixed_up.then(|| {
+                "Some hand-ins match no student, and some students have none: match them before importing.".into()
+            }),
+            (!passed_over.is_empty()).then(|| format!("Taken for nobody's hand-in: {}.", passed_over.join(", "))),
             (course.late.is_some() && course.times.is_none())
                 .then(|| "No late penalty was applied: that takes a deadline and --times.".into()),
-            self.grading
-                .reveal
-                .then(|| "The students' reports show hidden tests; do not send them.".into()),
+            self.grading.reveal.then(|| "The students' reports show hidden tests; do not send them.".into()),
         ];
         notices.into_iter().flatten().collect()
     }
@@ -168,8 +159,7 @@ fn outline(grader: &Grader, tests: &[&Test]) -> Class {
         title: group.title.clone().unwrap_or_else(|| group.dir.clone()),
         bonus: group.bonus,
     });
-    let test =
-        |it: &&Test| ClassTest { id: it.id.clone(), group: it.group, scored: it.rules.scored };
+    let test = |it: &&Test| ClassTest { id: it.id.clone(), group: it.group, scored: it.rules.scored };
     Class {
         format: FORMAT,
         suite: suite.name.clone(),
@@ -189,16 +179,14 @@ fn describe(members: &[Member], course: &Course, class: &Class) -> String {
         format!("{:?}", (&it.identity, &it.entries, files))
     };
     let deadline = course.deadline.as_ref().map(ToString::to_string);
-    let terms =
-        (deadline, course.late, &course.penalties, &course.teacher_points, &class.assignment);
+    let terms = (deadline, course.late, &course.penalties, &course.teacher_points, &class.assignment);
     members.iter().map(member).chain([format!("{terms:?}")]).collect()
 }
 
 /// A folder for each student, whatever their login holds, and none named like a file of ours.
 fn report_folders(members: &[Member]) -> Vec<String> {
     let ours = outcome::GRADEBOOKS.iter().map(|(name, _)| *name).chain(similar::FILES);
-    let mut taken: HashSet<_> =
-        ours.chain([outcome::RECORD_FILE, output::PAGE_FILE]).map(str::to_owned).collect();
+    let mut taken: HashSet<_> = ours.chain([outcome::RECORD_FILE, output::PAGE_FILE]).map(str::to_owned).collect();
     let folder = |member: &Member| {
         let login = terminal::safe(&member.identity.login).replace(['/', '\\'], "_");
         let short = login.char_indices().take_while(|(at, _)| *at < 200).map(|(_, it)| it);

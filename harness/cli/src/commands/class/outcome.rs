@@ -54,8 +54,7 @@ fn status(class: &Class) -> Status {
 }
 
 fn print(class: &Class, out: &Path) {
-    let mut lines: Vec<_> =
-        class.notices.iter().map(|it| format!("{NOTE}note:{NOTE:#} {}", safe(it))).collect();
+    let mut lines: Vec<_> = class.notices.iter().map(|it| format!("{NOTE}note:{NOTE:#} {}", safe(it))).collect();
     for (concern, students) in concerns(class) {
         let style = if concern <= Concern::DidNotRun { BAD } else { NOTE };
         lines.push(format!("{style}{}{style:#} ({})", concern.title(), students.len()));

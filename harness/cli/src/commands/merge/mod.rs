@@ -57,8 +57,7 @@ impl Merge {
                     let problem = "it names a folder elsewhere; run that shard again";
                     return Err(Failure::usage(format!("{}: {problem}", record.display())));
                 }
-                let results: Results =
-                    read(&record.with_file_name(&student.folder).join(RESULTS_FILE))?;
+                let results: Results = read(&record.with_file_name(&student.folder).join(RESULTS_FILE))?;
                 output::write_reports(&self.out.join(&student.folder), &results)?;
             }
         }

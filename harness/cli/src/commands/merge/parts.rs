@@ -21,9 +21,8 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     struct Header {
         format: u32,
     }
-    let bytes = std::fs::read(path).map_err(|it| {
-        refuse(path, format!("{it}; that shard is missing or unfinished, so run it again"))
-    })?;
+    let bytes = std::fs::read(path)
+        .map_err(|it| refuse(path, format!("{it}; that shard is missing or unfinished, so run it again")))?;
     let damaged = |error| refuse(path, format!("{error}; run that shard again"));
     match serde_json::from_slice::<Header>(&bytes).map_err(damaged)?.format {
         FORMAT => serde_json::from_slice(&bytes).map_err(damaged),
@@ -33,15 +32,13 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
 
 /// The `results.json` of each submission in a shard's folder.
 pub fn run_records(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder
-        .read_dir()
-        .map_err(|error| refuse(folder, format!("{error}; name the --out folder of a shard")))?;
+    let entries =
+        folder.read_dir().map_err(|error| refuse(folder, format!("{error}; name the --out folder of a shard")))?;
     let records = entries.flatten().map(|entry| entry.path().join(RESULTS_FILE));
     match records.filter(|record| record.exists()).collect::<Vec<_>>() {
-        records if records.is_empty() => Err(refuse(
-            folder,
-            "it holds no finished shard; name the --out folder of one, or run it again",
-        )),
+        records if records.is_empty() => {
+            Err(refuse(folder, "it holds no finished shard; name the --out folder of one, or run it again"))
+        }
         records => Ok(records),
     }
 }
@@ -56,22 +53,13 @@ pub fn in_order<T: DeserializeOwned>(
     for path in paths {
         let mut record = read(&path)?;
         let shard = take_shard(&mut record).filter(|it| (1..=it.count).contains(&it.index));
-        let shard = shard.ok_or_else(|| {
-            refuse(&path, "it is no shard's record; name only folders that --shard finished")
-        })?;
+        let shard =
+            shard.ok_or_else(|| refuse(&path, "it is no shard's record; name only folders that --shard finished"))?;
         let (first, expected) = model.get_or_insert_with(|| (path.clone(), shard.clone()));
         let problem = if shard.count != expected.count {
-            format!(
-                "it is one of {} shards, but {} is one of {}",
-                shard.count,
-                first.display(),
-                expected.count
-            )
+            format!("it is one of {} shards, but {} is one of {}", shard.count, first.display(), expected.count)
         } else if shard.fingerprint != expected.fingerprint {
-            format!(
-                "it does not match {}: the suite, the flags, the submissions or the tables differ",
-                first.display()
-            )
+            format!("it does not match {}: the suite, the flags, the submissions or the tables differ", first.display())
         } else if let Some((twin, _)) = parts.get(&shard.index) {
             format!("shard {} is doubled, being {} too", shard.index, twin.display())
         } else {
@@ -86,10 +74,7 @@ pub fn in_order<T: DeserializeOwned>(
         missing if missing.is_empty() => Ok(parts.into_values().collect()),
         missing => Err(refuse(
             &first,
-            format!(
-                "of its run, shard {} is missing; run it, and name its folder too",
-                missing.join(", ")
-            ),
+            format!("of its run, shard {} is missing; run it, and name its folder too", missing.join(", ")),
         )),
     }
 }

@@ -39,10 +39,8 @@ impl SourceArgs {
 
     pub fn read(&self, this_year: &Path, out: &Path) -> Result<Comparison> {
         let own_folders = self.base.iter().chain(&self.prior).map(PathBuf::as_path);
-        let own_folders: Vec<_> =
-            own_folders.chain([out, this_year]).filter_map(|it| it.canonicalize().ok()).collect();
-        let mut comparison =
-            Comparison { starter: self.starter()?, prior: Vec::new(), own_folders };
+        let own_folders: Vec<_> = own_folders.chain([out, this_year]).filter_map(|it| it.canonicalize().ok()).collect();
+        let mut comparison = Comparison { starter: self.starter()?, prior: Vec::new(), own_folders };
         let mut years: Vec<_> = this_year.canonicalize().into_iter().collect();
         for year in &self.prior {
             let real = year.canonicalize().unwrap_or_else(|_| year.clone());
@@ -54,8 +52,7 @@ impl SourceArgs {
             }
             years.push(real);
             let (download, label) = (comparison.open(year)?, self.label(year));
-            let named =
-                download.hand_ins.iter().map(|it| (format!("{label}/{}", it.origin.id()), it));
+            let named = download.hand_ins.iter().map(|it| (format!("{label}/{}", it.origin.id()), it));
             comparison.prior.extend(comparison.prepare(named.collect(), true));
         }
         Ok(comparison)
@@ -78,12 +75,7 @@ impl SourceArgs {
                 Failure::usage(format!("--base {}: {}; {cure}", path.display(), it.reason))
             })?;
             for note in starter.add(contents.tree.files()).iter().filter(|it| it.is_limit) {
-                warn(format!(
-                    "--base {}: {}: {}",
-                    path.display(),
-                    note.what,
-                    note.paths.join(", ")
-                ));
+                warn(format!("--base {}: {}: {}", path.display(), note.what, note.paths.join(", ")));
             }
         }
         if starter.is_empty() && !self.base.is_empty() {
@@ -117,11 +109,7 @@ impl Comparison {
         Ok(download)
     }
 
-    fn prepare(
-        &self,
-        named: Vec<(String, &HandIn)>,
-        is_prior: bool,
-    ) -> Vec<grade_similarity::HandIn> {
+    fn prepare(&self, named: Vec<(String, &HandIn)>, is_prior: bool) -> Vec<grade_similarity::HandIn> {
         let prepare = |(name, hand_in): (String, &HandIn)| {
             let contents = hand_in.read(&|it| self.is_own(it)).map_err(|it| it.reason);
             let code = contents.map(|it| Code::new(it.tree.files(), &self.starter));
@@ -131,12 +119,7 @@ impl Comparison {
     }
 
     /// `named` is this year's hand-ins, each under the login that `class` knows it by.
-    pub fn publish(
-        self,
-        mut named: Vec<(String, &HandIn)>,
-        class: Option<&Class>,
-        out: &Path,
-    ) -> Result<()> {
+    pub fn publish(self, mut named: Vec<(String, &HandIn)>, class: Option<&Class>, out: &Path) -> Result<()> {
         named.retain(|(_, it)| !it.path().canonicalize().is_ok_and(|path| self.is_own(&path)));
         let mut hand_ins = self.prepare(named, false);
         hand_ins.extend(self.prior);
@@ -157,8 +140,7 @@ impl Comparison {
 fn wrong_answers(class: &Class) -> Answers<'_> {
     let handed_in = class.students.iter().filter(|student| !student.files.is_empty());
     let answers = handed_in.map(|student| {
-        let wrong =
-            class.outcomes(student).filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
+        let wrong = class.outcomes(student).filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
         (student.identity.login.as_str(), wrong.collect())
     });
     answers.collect()

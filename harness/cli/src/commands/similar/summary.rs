@@ -20,9 +20,7 @@ pub fn print_warnings(found: &Similarity) {
     let slight = found.hand_ins.iter().filter(|it| it.is_slight && !it.is_prior).count();
     if slight > 0 {
         let slight = count(slight, "hand-in");
-        warn(format!(
-            "without starter code and common code, little is left of {slight}; see the page"
-        ));
+        warn(format!("without starter code and common code, little is left of {slight}; see the page"));
     }
 }
 

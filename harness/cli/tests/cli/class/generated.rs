@@ -84,8 +84,7 @@ fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> 
     let (script, notes) = (script.as_bytes(), if has_readme { "README" } else { "NOTES" });
     let files: &[(&str, &[u8])] = &[("main.sh", script), (notes, b"")];
     let put = |name: String, bytes: &[u8]| _ = project.write(&format!("class/{name}"), bytes);
-    let spread =
-        |prefix: String| files.iter().for_each(|it| put(format!("{prefix}{}", it.0), it.1));
+    let spread = |prefix: String| files.iter().for_each(|it| put(format!("{prefix}{}", it.0), it.1));
     match number % 15 {
         0 => spread(format!("{login}/")),
         1 => {

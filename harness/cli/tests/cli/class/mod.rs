@@ -56,8 +56,7 @@ fn killed_halfway_it_goes_on_and_repeats_nothing() {
     let mut child = project.command(line).stdout(Stdio::null()).spawn().unwrap();
     wait_until("two are graded", || project.path("reports/sample1/results.json").exists());
     child.kill().and_then(|()| child.wait()).unwrap();
-    let finished =
-        (0..4).filter(|it| project.path(&format!("reports/sample{it}")).exists()).count();
+    let finished = (0..4).filter(|it| project.path(&format!("reports/sample{it}")).exists()).count();
 
     let said = project.grade(line).exits(1).stdout;
     let cached = said.trim_end().strip_suffix(" from the cache").unwrap().rsplit(' ').next();
@@ -74,9 +73,7 @@ fn a_fault_of_ours_leaves_the_score_blank_and_flagged() {
     project.env.push(("PATH".into(), project.path("home").display().to_string()));
     project.grade("class class --suite suite").exits(3).says("install libarchive-tools");
     assert_eq!(column(&project, "reports/gradebook.csv", "total")["sample01"], "");
-    assert!(
-        column(&project, "reports/gradebook.csv", "attention")["sample01"].contains("Not graded")
-    );
+    assert!(column(&project, "reports/gradebook.csv", "attention")["sample01"].contains("Not graded"));
 }
 
 #[test]
@@ -89,14 +86,9 @@ fn names_stay_text_and_stay_in_the_output_folder() {
     project.write("class/roster.csv", "login\n../up\n=1+1;@x\n");
     project.grade("class class --suite suite --roster class/roster.csv --out class/out").exits(1);
     let totals = column(&project, "class/out/gradebook.csv", "total");
-    assert_eq!(
-        totals.keys().collect::<Vec<_>>(),
-        ["'=1+1;'@x", "../up", "<img src=x>", "index.html"]
-    );
+    assert_eq!(totals.keys().collect::<Vec<_>>(), ["'=1+1;'@x", "../up", "<img src=x>", "index.html"]);
     assert_eq!(column(&project, "class/out/moodle.csv", "Feedback").len(), 2);
-    assert!(
-        project.path("class/out/.._up").exists() && project.path("class/out/index.html_").exists()
-    );
+    assert!(project.path("class/out/.._up").exists() && project.path("class/out/index.html_").exists());
     assert!(!project.read("class/out/index.html").contains("<img"));
 }
 

@@ -50,8 +50,7 @@ pub fn clusters(found: &Similarity) -> Markup {
 fn cluster(found: &Similarity, members: &[usize]) -> Markup {
     let names: Vec<_> = members.iter().map(|&it| one_line(&found.hand_ins[it].name)).collect();
     let standing_out = (1..).zip(&found.pairs).take_while(|(_, pair)| found.stands_out(pair));
-    let pairs: Vec<_> =
-        standing_out.filter(|(_, pair)| members.contains(&pair.hand_ins[0])).collect();
+    let pairs: Vec<_> = standing_out.filter(|(_, pair)| members.contains(&pair.hand_ins[0])).collect();
     html! {
         li {
             strong { (names.join(", ")) }

@@ -34,6 +34,24 @@ def receive() -> "list[str]":
     return data[4:].decode().split("\0")
 
 
+def with_exit_made_visible(source: bytes, path: str) -> "Any":
+    """The script's tree, with its last statement in `try: ... finally: pass`.
+
+    Before Python 3.12, `sys.exit` makes a `SystemExit` object only if some handler looks at it, and
+    without one `Shutdown` cannot learn the code.
+    """
+    was_loaded = "_ast" in sys.modules
+    nodes: "Any" = __import__("_ast")
+    if not was_loaded:
+        del sys.modules["_ast"]
+    tree: "Any" = compile(source, path, "exec", nodes.PyCF_ONLY_AST, dont_inherit=True)
+    last = tree.body[-1] if tree.body else None
+    if isinstance(last, nodes.If) or isinstance(getattr(last, "value", None), nodes.Call):
+        place = {name: getattr(last, name) for name in nodes.stmt._attributes}
+        tree.body[-1] = nodes.Try([last], [], [], [nodes.Pass(**place)], **place)
+    return tree
+
+
 def compile_script(path: str) -> str:
     """Writes the script's bytecode, and returns the warnings that compiling it prints."""
     with open(path, "rb") as file:
@@ -42,7 +60,8 @@ def compile_script(path: str) -> str:
     if "\0" in source.decode("utf-8"):
         raise ValueError("the script holds a NUL")
     stderr, sys.stderr = sys.stderr, sys.modules["io"].StringIO()
-    code = compile(source, path, "exec", dont_inherit=True)
+    program = source if sys.version_info >= (3, 12) else with_exit_made_visible(source, path)
+    code = compile(program, path, "exec", dont_inherit=True)
     warnings, sys.stderr = sys.stderr.getvalue(), stderr
     with open(BYTECODE, "wb", closefd=False) as bytecode:
         bytecode.write(external.MAGIC_NUMBER + bytes(12) + external.marshal.dumps(code))

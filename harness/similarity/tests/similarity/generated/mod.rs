@@ -21,8 +21,7 @@ pub enum Disguise {
 }
 
 use Disguise::*;
-pub const DISGUISES: [Disguise; 8] =
-    [Renamed, Commented, LaidOut, Reordered, Split, Merged, Padded, SyntaxErrors];
+pub const DISGUISES: [Disguise; 8] = [Renamed, Commented, LaidOut, Reordered, Split, Merged, Padded, SyntaxErrors];
 
 pub fn starter() -> Vec<Function> {
     unrelated(u64::MAX, 6)

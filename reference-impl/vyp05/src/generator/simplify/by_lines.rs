@@ -49,8 +49,7 @@ impl<'a> Listing<'a> {
     }
 
     fn without_statement(&self, start: usize, middle: usize, end: usize) -> Vec<String> {
-        let only =
-            |part: Range<usize>| self.keep(|at| at < start || at > end || part.contains(&at));
+        let only = |part: Range<usize>| self.keep(|at| at < start || at > end || part.contains(&at));
         let without_else = self.keep(|at| !(middle..end).contains(&at));
         vec![without_else, only(middle + 1..end), only(start + 1..middle), only(0..0)]
     }
