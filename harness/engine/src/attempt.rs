@@ -83,10 +83,10 @@ impl Candidate {
         let is_pipeline = stages != [question.task];
         stages.iter().try_for_each(|&task| self.program(task).map(drop))?;
         let mut attempt = Attempt::new(question.task, Ok(question.source.clone()), grader.limits(&question.rules));
-        for (index, &task) in stages.iter().enumerate() {
+        for &task in &stages {
             let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else { break };
             let rules = if is_pipeline { &grader.task_rules[task] } else { &question.rules };
-            let stage = Stage { index, task, rules, program: self.program(task)?, question, source };
+            let stage = Stage { task, rules, program: self.program(task)?, question, source };
             let (outcome, output_name) = stage.run(worker, &mut attempt, warm)?;
 
             let serves_submission = stage.program.command.is_trusted && self.submission.files.is_some();
@@ -139,7 +139,6 @@ impl Attempt {
 }
 
 struct Stage<'a> {
-    index: usize,
     task: usize,
     rules: &'a Rules,
     program: &'a Program,
@@ -200,7 +199,7 @@ impl Stage<'_> {
         };
         attempt.commands.push(shown(words, &job, rules.stdin, [&source_name, &input_name], program));
         attempt.last_task = self.task;
-        Ok((worker.run(self.index, &program.command, &built.tree, &job)?, job.output_file))
+        Ok((worker.run(self.task, &program.command, &built.tree, &job)?, job.output_file))
     }
 }
 

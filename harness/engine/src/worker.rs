@@ -14,8 +14,8 @@ const SPACE_STEP: u64 = 32 << 20;
 
 #[derive(PartialEq)]
 struct Purpose {
-    /// Each stage of a pipeline keeps its own files and its own waiting interpreter.
-    stage: usize,
+    /// Each task keeps its own files and waiting interpreter, as tasks take turns in pipelines and in fuzzing.
+    task: usize,
     access: Arc<Access>,
     space: u64,
 }
@@ -32,10 +32,10 @@ impl<'a> Worker<'a> {
     }
 
     /// Runs a job. One that runs out of wall time may have been starved, so it is run again alone.
-    pub fn run(&mut self, stage: usize, command: &Command, tree: &Arc<Tree>, job: &Job) -> Result<Outcome, Unusable> {
+    pub fn run(&mut self, task: usize, command: &Command, tree: &Arc<Tree>, job: &Job) -> Result<Outcome, Unusable> {
         let inputs: u64 = job.files.iter().map(|(_, bytes)| bytes.len() as u64 + 4096).sum();
         let space = job.limits.disk + (tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
-        let purpose = || Purpose { stage, access: Arc::clone(&command.access), space };
+        let purpose = || Purpose { task, access: Arc::clone(&command.access), space };
         let machine = &self.grader.machine;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
         let outcome = self.run_once(purpose(), tree, job).or_else(|_| self.run_once(purpose(), tree, job));
