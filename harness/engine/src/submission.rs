@@ -50,7 +50,7 @@ impl Submission {
         self.files.clone().unwrap_or_else(|| Ok(Arc::default()))
     }
 
-    /// Equal for submissions with the same files.
+    /// Equal for submissions with the same files. A file that is cut short counts by its head and size.
     pub fn digest(&self) -> String {
         let mut digest = Digest::default();
         digest.value(&self.files.is_some());
@@ -61,6 +61,9 @@ impl Submission {
                 Entry::Link(target) => digest.bytes("link").bytes(target),
             }
             .bytes(path);
+        }
+        for (path, size) in self.tree().iter().flat_map(|tree| tree.cut_short()) {
+            digest.bytes("cut short").bytes(path).value(&size);
         }
         digest.finish()
     }

@@ -1,8 +1,11 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, Write};
 use std::os::unix::fs::PermissionsExt;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -16,6 +19,29 @@ pub const FIXED_MTIME: Duration = Duration::from_secs(1_600_000_000);
 pub struct Tree {
     entries: BTreeMap<String, Entry>,
     bytes: u64,
+    cut_short: BTreeMap<String, CutFile>,
+    backdated: BTreeSet<String>,
+}
+
+/// What is known of a file of which only the head is held.
+#[derive(Clone, Serialize, Deserialize)]
+struct CutFile {
+    size: u64,
+    /// Stays behind when the tree goes to another process.
+    #[serde(skip)]
+    open: Option<Arc<dyn Fn() -> io::Result<File> + Send + Sync + RefUnwindSafe>>,
+}
+
+impl PartialEq for CutFile {
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size
+    }
+}
+
+impl fmt::Debug for CutFile {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("CutFile").field("size", &self.size).finish_non_exhaustive()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -31,12 +57,16 @@ pub enum Entry {
 }
 
 impl Tree {
-    pub const MAX_BYTES: u64 = 128 << 20;
-    pub const MAX_ENTRIES: usize = 20_000;
+    /// The most that is held. Of a file that is cut short, only the head counts.
+    pub const MAX_BYTES: u64 = 1 << 30;
+    /// The most files, folders and links.
+    pub const MAX_ENTRIES: usize = 500_000;
+    /// How much is held of a file that is cut short.
+    pub const HEAD_BYTES: u64 = 4 << 10;
     const MAX_PATH: usize = 1024;
     const MAX_NAME: usize = 255;
 
-    /// Reads a folder without following links. Pipes, sockets and devices are left out.
+    /// Reads a folder whole, without following links. Pipes, sockets and devices are left out.
     /// A folder past the limits gives an error of kind `InvalidData`.
     pub fn read(root: &Path, skip: impl Fn(&DirEntry) -> bool) -> io::Result<Self> {
         let mut tree = Self::default();
@@ -52,20 +82,25 @@ impl Tree {
         Ok(tree)
     }
 
-    /// Adds an entry and the folders above it, or replaces a file.
+    /// Adds an entry and the folders above it, or replaces a file and clears its marks.
     pub fn insert(&mut self, path: &str, entry: Entry) -> io::Result<()> {
         let refuse = |problem: String| Err(io::Error::new(io::ErrorKind::InvalidData, problem));
         if !Self::is_valid_path(path) {
             return refuse(format!("the path {path:?} leaves its folder or is too long"));
         }
-        for (end, _) in path.match_indices('/') {
-            if *self.entries.entry(path[..end].to_owned()).or_insert(Entry::Folder) != Entry::Folder {
-                return refuse(format!("{:?} is both a file and a folder", &path[..end]));
+        let parent = path.rsplit_once('/').map_or("", |(parent, _)| parent);
+        if !self.has_folder(parent) {
+            for (end, _) in path.match_indices('/') {
+                if *self.entries.entry(path[..end].to_owned()).or_insert(Entry::Folder) != Entry::Folder {
+                    return refuse(format!("{:?} is both a file and a folder", &path[..end]));
+                }
             }
         }
         if self.get(path).is_some_and(|old| (*old == Entry::Folder) != (entry == Entry::Folder)) {
             return refuse(format!("{path:?} is both a file and a folder"));
         }
+        self.cut_short.remove(path);
+        self.backdated.remove(path);
         self.bytes += entry.size();
         self.bytes -= self.entries.insert(path.to_owned(), entry).map_or(0, |old| old.size());
         if self.bytes > Self::MAX_BYTES {
@@ -75,6 +110,100 @@ impl Tree {
             return refuse(format!("it holds more than {} files and folders", Self::MAX_ENTRIES));
         }
         Ok(())
+    }
+
+    /// Adds a file of `size` bytes by its `head`. `open` gives all of it, should that be needed.
+    pub fn insert_cut_short(
+        &mut self,
+        path: &str,
+        head: Entry,
+        size: u64,
+        open: impl Fn() -> io::Result<File> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> io::Result<()> {
+        self.insert(path, head)?;
+        self.cut_short.insert(path.to_owned(), CutFile { size, open: Some(Arc::new(open)) });
+        Ok(())
+    }
+
+    /// The path and true size of each file of which only the head is held, by path.
+    pub fn cut_short(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.cut_short.iter().map(|(path, file)| (path.as_str(), file.size))
+    }
+
+    /// Whether only the head of this file is held.
+    pub fn is_cut_short(&self, path: &str) -> bool {
+        self.cut_short.contains_key(path)
+    }
+
+    /// All of a file, fetched from where it came if it was cut short. One over
+    /// [`Self::MAX_BYTES`] gives an error of kind `FileTooLarge`.
+    pub fn read_whole(&self, path: &str) -> io::Result<Vec<u8>> {
+        let Some(&CutFile { size, .. }) = self.cut_short.get(path) else {
+            return Ok(self.held_of(path)?.to_vec());
+        };
+        if size > Self::MAX_BYTES {
+            let problem = format!("{path} is larger than {} MiB", Self::MAX_BYTES >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, problem));
+        }
+        let mut bytes = Vec::with_capacity(size as usize);
+        self.open_whole(path)?.take(size).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// As [`Self::read_whole`], but at any size: an open file, at its start. It may be the
+    /// original, so it is not for a submission's hands.
+    pub fn open_whole(&self, path: &str) -> io::Result<File> {
+        let held = self.held_of(path)?;
+        let file = match self.cut_short.get(path) {
+            Some(cut_file) => cut_file.reopen(held),
+            None => temporary_file(held),
+        };
+        file.map_err(|error| io::Error::new(error.kind(), format!("{path}: {error}")))
+    }
+
+    fn held_of(&self, path: &str) -> io::Result<&[u8]> {
+        match self.get(path) {
+            Some(Entry::File { bytes, .. }) => Ok(bytes),
+            _ => Err(io::Error::new(io::ErrorKind::NotFound, format!("there is no file {path}"))),
+        }
+    }
+
+    /// Marks an entry as older than the others.
+    pub fn backdate(&mut self, path: &str) {
+        if self.entries.contains_key(path) {
+            self.backdated.insert(path.to_owned());
+        }
+    }
+
+    /// Whether this entry is marked as older than the others.
+    pub fn is_backdated(&self, path: &str) -> bool {
+        self.backdated.contains(path)
+    }
+
+    /// Removes what `keep` refuses, asking by path. With a folder, it must refuse all within.
+    pub fn retain(&mut self, mut keep: impl FnMut(&str, &Entry) -> bool) {
+        self.entries.retain(|path, entry| keep(path, entry));
+        self.account_for_removals();
+    }
+
+    /// What [`Self::retain`] would leave. Only that is cloned.
+    pub fn filtered(&self, mut keep: impl FnMut(&str, &Entry) -> bool) -> Self {
+        let kept = self.entries().filter(|(path, entry)| keep(path, entry));
+        let entries = kept.map(|(path, entry)| (path.to_owned(), entry.clone())).collect();
+        let mut tree = Self { entries, bytes: 0, cut_short: self.cut_short.clone(), backdated: self.backdated.clone() };
+        tree.account_for_removals();
+        tree
+    }
+
+    fn account_for_removals(&mut self) {
+        self.bytes = self.entries.values().map(Entry::size).sum();
+        self.cut_short.retain(|path, _| self.entries.contains_key(path));
+        self.backdated.retain(|path| self.entries.contains_key(path));
+    }
+
+    /// The bytes of its files that are in memory.
+    pub fn held_bytes(&self) -> u64 {
+        self.bytes
     }
 
     pub fn is_valid_path(path: &str) -> bool {
@@ -96,6 +225,7 @@ impl Tree {
         self.entries.iter().map(|(path, entry)| (path.as_str(), entry))
     }
 
+    /// With the bytes that are held: only the head of a file that is cut short.
     pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
         self.entries().filter_map(|(path, entry)| match entry {
             Entry::File { bytes, .. } => Some((path, bytes.as_slice())),
@@ -122,6 +252,29 @@ impl Entry {
             _ => 0,
         }
     }
+}
+
+impl CutFile {
+    /// Refuses a file that no longer has its size and its head.
+    fn reopen(&self, head: &[u8]) -> io::Result<File> {
+        let open = self.open.as_ref().ok_or_else(|| io::Error::other("only its head is at hand"))?;
+        let mut file = open()?;
+        let mut present_head = Vec::new();
+        file.rewind()?;
+        (&file).take(head.len() as u64).read_to_end(&mut present_head)?;
+        if file.metadata()?.len() != self.size || present_head != head {
+            return Err(io::Error::other("it has changed since it was first read"));
+        }
+        file.rewind()?;
+        Ok(file)
+    }
+}
+
+fn temporary_file(bytes: &[u8]) -> io::Result<File> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    file.rewind()?;
+    Ok(file)
 }
 
 fn read_entry(item: &DirEntry, room: u64) -> io::Result<Option<Entry>> {
@@ -155,5 +308,49 @@ mod tests {
         tree.insert("a/b/c", Entry::file(vec![], false)).unwrap();
         assert!(tree.has_folder("a/b"));
         assert!(tree.insert("a/b", Entry::Link("/etc".into())).is_err());
+    }
+
+    /// Holds `a/cut` as `he`, of five bytes that are now `present`; it and `b` are backdated.
+    fn marked_tree(present: &'static [u8]) -> Tree {
+        let mut tree = Tree::default();
+        tree.insert_cut_short("a/cut", Entry::file(b"he".into(), false), 5, || temporary_file(present)).unwrap();
+        tree.insert("b", Entry::file(b"whole".into(), false)).unwrap();
+        tree.backdate("a/cut");
+        tree.backdate("b");
+        tree
+    }
+
+    #[test]
+    fn a_cut_file_is_fetched_unless_it_has_changed() {
+        let tree = marked_tree(b"hello");
+        assert_eq!(tree.cut_short().collect::<Vec<_>>(), [("a/cut", 5)]);
+        assert_eq!(tree.read_whole("a/cut").unwrap(), b"hello");
+        assert_eq!(tree.read_whole("b").unwrap(), b"whole");
+        assert!(tree.read_whole("a").is_err());
+        assert!(marked_tree(b"hello!").read_whole("a/cut").is_err());
+        assert!(marked_tree(b"jello").read_whole("a/cut").is_err());
+    }
+
+    #[test]
+    fn marks_reach_another_process_but_the_way_to_the_file_does_not() {
+        let tree = marked_tree(b"hello");
+        let received: Tree = postcard::from_bytes(&postcard::to_stdvec(&tree).unwrap()).unwrap();
+        assert_eq!(received, tree);
+        assert!(received.read_whole("a/cut").is_err());
+    }
+
+    #[test]
+    fn marks_go_with_their_file() {
+        let mut tree = marked_tree(b"hello");
+        assert_eq!(tree.filtered(|path, _| path != "b").read_whole("a/cut").unwrap(), b"hello");
+        let filtered = tree.filtered(|path, _| path == "b");
+        tree.retain(|path, _| path == "b");
+        assert_eq!(tree, filtered);
+        assert_eq!(tree.held_bytes(), 5);
+        assert!(tree.is_backdated("b") && !tree.is_backdated("a/cut") && !tree.is_cut_short("a/cut"));
+
+        let mut tree = marked_tree(b"hello");
+        tree.insert("a/cut", Entry::file(b"hello".into(), false)).unwrap();
+        assert!(!tree.is_backdated("a/cut") && !tree.is_cut_short("a/cut"));
     }
 }
