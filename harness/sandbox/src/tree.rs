@@ -19,6 +19,12 @@ pub const FIXED_MTIME: Duration = Duration::from_secs(1_600_000_000);
 pub struct Tree {
     entries: BTreeMap<String, Entry>,
     bytes: u64,
+    marks: Box<Marks>,
+}
+
+/// What is noted of a few entries, by path.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+struct Marks {
     cut_short: BTreeMap<String, CutFile>,
     backdated: BTreeSet<String>,
 }
@@ -99,8 +105,8 @@ impl Tree {
         if self.get(path).is_some_and(|old| (*old == Entry::Folder) != (entry == Entry::Folder)) {
             return refuse(format!("{path:?} is both a file and a folder"));
         }
-        self.cut_short.remove(path);
-        self.backdated.remove(path);
+        self.marks.cut_short.remove(path);
+        self.marks.backdated.remove(path);
         self.bytes += entry.size();
         self.bytes -= self.entries.insert(path.to_owned(), entry).map_or(0, |old| old.size());
         if self.bytes > Self::MAX_BYTES {
@@ -121,24 +127,24 @@ impl Tree {
         open: impl Fn() -> io::Result<File> + Send + Sync + RefUnwindSafe + 'static,
     ) -> io::Result<()> {
         self.insert(path, head)?;
-        self.cut_short.insert(path.to_owned(), CutFile { size, open: Some(Arc::new(open)) });
+        self.marks.cut_short.insert(path.to_owned(), CutFile { size, open: Some(Arc::new(open)) });
         Ok(())
     }
 
     /// The path and true size of each file of which only the head is held, by path.
     pub fn cut_short(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.cut_short.iter().map(|(path, file)| (path.as_str(), file.size))
+        self.marks.cut_short.iter().map(|(path, file)| (path.as_str(), file.size))
     }
 
     /// Whether only the head of this file is held.
     pub fn is_cut_short(&self, path: &str) -> bool {
-        self.cut_short.contains_key(path)
+        self.marks.cut_short.contains_key(path)
     }
 
     /// All of a file, fetched from where it came if it was cut short. One over
     /// [`Self::MAX_BYTES`] gives an error of kind `FileTooLarge`.
     pub fn read_whole(&self, path: &str) -> io::Result<Vec<u8>> {
-        let Some(&CutFile { size, .. }) = self.cut_short.get(path) else {
+        let Some(&CutFile { size, .. }) = self.marks.cut_short.get(path) else {
             return Ok(self.held_of(path)?.to_vec());
         };
         if size > Self::MAX_BYTES {
@@ -154,7 +160,7 @@ impl Tree {
     /// original, so it is not for a submission's hands.
     pub fn open_whole(&self, path: &str) -> io::Result<File> {
         let held = self.held_of(path)?;
-        let file = match self.cut_short.get(path) {
+        let file = match self.marks.cut_short.get(path) {
             Some(cut_file) => cut_file.reopen(held),
             None => temporary_file(held),
         };
@@ -171,13 +177,13 @@ impl Tree {
     /// Marks an entry as older than the others.
     pub fn backdate(&mut self, path: &str) {
         if self.entries.contains_key(path) {
-            self.backdated.insert(path.to_owned());
+            self.marks.backdated.insert(path.to_owned());
         }
     }
 
     /// Whether this entry is marked as older than the others.
     pub fn is_backdated(&self, path: &str) -> bool {
-        self.backdated.contains(path)
+        self.marks.backdated.contains(path)
     }
 
     /// Removes what `keep` refuses, asking by path. With a folder, it must refuse all within.
@@ -190,15 +196,15 @@ impl Tree {
     pub fn filtered(&self, mut keep: impl FnMut(&str, &Entry) -> bool) -> Self {
         let kept = self.entries().filter(|(path, entry)| keep(path, entry));
         let entries = kept.map(|(path, entry)| (path.to_owned(), entry.clone())).collect();
-        let mut tree = Self { entries, bytes: 0, cut_short: self.cut_short.clone(), backdated: self.backdated.clone() };
+        let mut tree = Self { entries, bytes: 0, marks: self.marks.clone() };
         tree.account_for_removals();
         tree
     }
 
     fn account_for_removals(&mut self) {
         self.bytes = self.entries.values().map(Entry::size).sum();
-        self.cut_short.retain(|path, _| self.entries.contains_key(path));
-        self.backdated.retain(|path| self.entries.contains_key(path));
+        self.marks.cut_short.retain(|path, _| self.entries.contains_key(path));
+        self.marks.backdated.retain(|path| self.entries.contains_key(path));
     }
 
     /// The bytes of its files that are in memory.
