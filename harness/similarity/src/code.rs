@@ -30,6 +30,23 @@ pub struct Code {
     pub(crate) notes: Vec<FileNote>,
 }
 
+/// A file, or the head of one.
+#[derive(Debug, Clone, Copy)]
+pub struct SourceFile<'a> {
+    /// With `/` between its parts.
+    pub path: &'a str,
+    /// What is at hand of it.
+    pub bytes: &'a [u8],
+    /// The bytes are only its head, so it is left out as too large.
+    pub is_cut_short: bool,
+}
+
+impl<'a> SourceFile<'a> {
+    fn whole((path, bytes): (&'a str, &'a [u8])) -> Self {
+        Self { path, bytes, is_cut_short: false }
+    }
+}
+
 /// What the teacher gave out. It counts for nobody.
 #[derive(Debug, Default)]
 pub struct Starter {
@@ -39,6 +56,11 @@ pub struct Starter {
 impl Starter {
     /// Adds files, each a path and its bytes, and tells which of them were not read as usual.
     pub fn add<'a>(&mut self, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<FileNote> {
+        self.add_files(files.into_iter().map(SourceFile::whole))
+    }
+
+    /// As [`Self::add`], for files that may be cut short.
+    pub fn add_files<'a>(&mut self, files: impl IntoIterator<Item = SourceFile<'a>>) -> Vec<FileNote> {
         // Every run is kept: which ones winnowing picks depends on what a student writes nearby.
         let code = Code::read(files, 1, MAX_STARTER_BYTES);
         self.hashes.extend(code.fingerprints.iter().map(|it| it.hash));
@@ -53,6 +75,11 @@ impl Starter {
 impl Code {
     /// Each file is a path, with `/` between its parts, and its bytes.
     pub fn new<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>, starter: &Starter) -> Self {
+        Self::from_files(files.into_iter().map(SourceFile::whole), starter)
+    }
+
+    /// As [`Self::new`], for files that may be cut short.
+    pub fn from_files<'a>(files: impl IntoIterator<Item = SourceFile<'a>>, starter: &Starter) -> Self {
         let mut code = Self::read(files, WINDOW, MAX_HAND_IN_BYTES);
         code.fingerprints.retain(|it| !starter.hashes.contains(&it.hash));
         code.fingerprints.shrink_to_fit();
@@ -60,17 +87,17 @@ impl Code {
         code
     }
 
-    fn read<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>, window: usize, mut room: usize) -> Self {
+    fn read<'a>(files: impl IntoIterator<Item = SourceFile<'a>>, window: usize, mut room: usize) -> Self {
         let deadline = Instant::now() + PARSING_TIME * (room / MAX_HAND_IN_BYTES) as u32;
-        let mut files: Vec<_> = files.into_iter().map(|(path, bytes)| (path, bytes, classify(path, bytes))).collect();
+        let mut files: Vec<_> = files.into_iter().map(|file| (file, classify(file.path, file.bytes))).collect();
         // Code before prose and small before large, so that bulk does not crowd out the work.
-        files.sort_by_key(|&(path, bytes, kind)| (matches!(kind, Ok(Syntax::Words)), bytes.len(), path));
+        files.sort_by_key(|&(file, kind)| (matches!(kind, Ok(Syntax::Words)), file.bytes.len(), file.path));
 
         let mut code = Self::default();
         let mut unusual = BTreeMap::<Reason, Vec<&str>>::new();
-        for (path, bytes, kind) in files {
+        for (SourceFile { path, bytes, is_cut_short }, kind) in files {
             let outcome = kind.and_then(|syntax| match bytes.len() {
-                size if size > MAX_FILE_BYTES => Err(Reason::TooLarge),
+                size if is_cut_short || size > MAX_FILE_BYTES => Err(Reason::TooLarge),
                 size if size > room => Err(Reason::NoRoom),
                 size => {
                     let text = text_of(bytes).ok_or(Reason::Binary)?;

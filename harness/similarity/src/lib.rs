@@ -13,5 +13,5 @@ mod matches;
 mod tokens;
 
 pub use answers::{Answers, add_wrong_answers};
-pub use code::{Code, Starter};
+pub use code::{Code, SourceFile, Starter};
 pub use compare::{HandIn, compare};

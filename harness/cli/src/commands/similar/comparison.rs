@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use grade_intake::{Download, HandIn, submission_name};
 use grade_results::Class;
-use grade_similarity::{Answers, Code, Starter};
+use grade_sandbox::Tree;
+use grade_similarity::{Answers, Code, SourceFile, Starter};
 use rayon::prelude::*;
 
 use super::{FILES, summary};
@@ -74,7 +75,7 @@ impl SourceArgs {
                 let cure = "name a folder, an archive or a file of starter code";
                 Failure::usage(format!("--base {}: {}; {cure}", path.display(), it.reason))
             })?;
-            for note in starter.add(contents.tree.files()).iter().filter(|it| it.is_limit) {
+            for note in starter.add_files(source_files(&contents.tree)).iter().filter(|it| it.is_limit) {
                 warn(format!("--base {}: {}: {}", path.display(), note.what, note.paths.join(", ")));
             }
         }
@@ -112,7 +113,7 @@ impl Comparison {
     fn prepare(&self, named: Vec<(String, &HandIn)>, is_prior: bool) -> Vec<grade_similarity::HandIn> {
         let prepare = |(name, hand_in): (String, &HandIn)| {
             let contents = hand_in.read(&|it| self.is_own(it)).map_err(|it| it.reason);
-            let code = contents.map(|it| Code::new(it.tree.files(), &self.starter));
+            let code = contents.map(|contents| Code::from_files(source_files(&contents.tree), &self.starter));
             grade_similarity::HandIn { name, is_prior, code }
         };
         named.into_par_iter().map(prepare).collect()
@@ -135,6 +136,10 @@ impl Comparison {
         say!("Shared code: {}", safe(out.join(FILES[0]).display()));
         Ok(())
     }
+}
+
+fn source_files(tree: &Tree) -> impl Iterator<Item = SourceFile<'_>> {
+    tree.files().map(|(path, bytes)| SourceFile { path, bytes, is_cut_short: tree.is_cut_short(path) })
 }
 
 fn wrong_answers(class: &Class) -> Answers<'_> {
