@@ -1,4 +1,4 @@
-//! One folder or file, read into memory.
+//! One folder or file, read into memory but for the bulk of its large files.
 
 use std::cmp::Reverse;
 use std::fs::File;
@@ -7,14 +7,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use grade_engine::{Submission, Unusable};
-use grade_sandbox::{Entry, Tree};
+use grade_sandbox::Tree;
 
 use crate::archive::{self, Format};
-use crate::{IsSecret, folder, names};
+use crate::folder::{self, unreadable};
+use crate::{IsSecret, names};
 
 #[derive(Debug, Default)]
 pub struct Contents {
-    /// With its wrapper folders, and without litter such as `__MACOSX`.
+    /// With its wrapper folders, and without litter such as `__MACOSX`. Large files are cut short.
     pub tree: Tree,
     /// The name and format of the archive that the files came in.
     pub archive: Option<(String, Format)>,
@@ -33,48 +34,36 @@ pub fn read(path: &Path, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> 
 
 pub fn read_as(path: &Path, name: &str, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> {
     if path.is_dir() {
-        let tree = folder::read_folder(path, is_secret).map_err(unreadable)?;
+        let tree = folder::read_folder(path, is_secret)?;
         return Contents { tree, ..Contents::default() }.opened();
     }
-    let bytes = read_file(path)?;
-    match archive::format_of(name, &bytes) {
-        Some(format) => archive::unpack(name, format, &bytes)?.opened(),
+    let file = folder::open_upload(path)?;
+    let head = head_of(&file).map_err(unreadable)?;
+    match archive::format_of(name, &head) {
+        Some(format) => archive::unpack(name, format, file)?.opened(),
         None if names::claims_to_be_archive(name) => Err(Unusable::theirs(format!(
             "{name} cannot be used: it is {}; pack it again",
-            if bytes.is_empty() { "empty" } else { "no ZIP, TGZ, TBZ or RAR archive" }
+            if head.is_empty() { "empty" } else { "no ZIP, TGZ, TBZ or RAR archive" }
         ))),
         None => {
             let mut contents = Contents { is_loose: true, ..Contents::default() };
-            contents.tree.insert(name, Entry::file(bytes, false)).map_err(unreadable)?;
+            folder::add_loose_file(&mut contents.tree, name, path)?;
             Ok(contents)
         }
     }
 }
 
-pub fn read_file(path: &Path) -> Result<Vec<u8>, Unusable> {
-    let read = || match path.metadata()? {
-        it if !it.is_file() => Err(io::Error::other("it is neither a file nor a folder")),
-        it if it.len() > Tree::MAX_BYTES => {
-            Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is larger than {} MiB", Tree::MAX_BYTES >> 20)))
-        }
-        _ => std::fs::read(path),
-    };
-    read().map_err(unreadable)
+/// Enough of a file to tell its format.
+fn head_of(file: &File) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    file.take(archive::HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
 }
 
 /// Whether a file is an archive, or a damaged one.
 pub fn is_archive(path: &Path, name: &str) -> bool {
-    let mut head = Vec::new();
-    let has_head =
-        path.is_file() && File::open(path).and_then(|it| it.take(archive::HEAD_BYTES).read_to_end(&mut head)).is_ok();
-    has_head && (names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some())
-}
-
-pub fn unreadable(error: io::Error) -> Unusable {
-    Unusable {
-        is_ours: error.kind() != io::ErrorKind::InvalidData,
-        reason: format!("the submission cannot be read: {error}"),
-    }
+    let head = folder::open_upload(path).ok().and_then(|file| head_of(&file).ok());
+    head.is_some_and(|head| names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some())
 }
 
 impl Contents {
@@ -87,11 +76,11 @@ impl Contents {
             match archive::format_of(path, bytes) {
                 None if names::has_extension(path, &DOCUMENTS) => others.push(path),
                 None if !names::claims_to_be_archive(path) => return Ok(self),
-                format => archives.push((path, format, bytes)),
+                format => archives.push((path, format)),
             }
         }
-        archives.sort_by_key(|(path, ..)| Reverse(names::copy_number(names::stem(path)).1));
-        let Some((&(path, format, bytes), rivals)) = archives.split_first() else {
+        archives.sort_by_cached_key(|(path, ..)| Reverse(names::copy_number(names::stem(path)).1));
+        let Some((&(path, format), rivals)) = archives.split_first() else {
             return Ok(self);
         };
         let format = format
@@ -100,7 +89,8 @@ impl Contents {
             names::Parsed { origin: crate::Origin::Login(_), own_name, .. } => own_name,
             _ => name_of(path),
         };
-        let mut inner = archive::unpack(&own_name, format, bytes)?;
+        let file = self.tree.open_whole(path).map_err(unreadable)?;
+        let mut inner = archive::unpack(&own_name, format, file)?;
         others.splice(..0, rivals.iter().map(|(path, ..)| *path));
         inner.notices.extend((!others.is_empty()).then(|| choice_notice(path, &others)));
         if let Some(outer) = self.archive.take() {

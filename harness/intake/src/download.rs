@@ -6,7 +6,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use grade_engine::Unusable;
-use grade_sandbox::Entry;
 use tempfile::TempDir;
 
 use crate::contents::{self, Contents};
@@ -171,8 +170,7 @@ impl HandIn {
             if !name.ends_with(own_name) {
                 contents.notices.push(format!("{name} was read as {own_name}."));
             }
-            let entry = Entry::file(contents::read_file(&upload.path)?, false);
-            contents.tree.insert(own_name, entry).map_err(contents::unreadable)?;
+            folder::add_loose_file(&mut contents.tree, own_name, &upload.path)?;
         }
         Ok(contents)
     }

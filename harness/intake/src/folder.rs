@@ -1,20 +1,122 @@
-use std::io;
-use std::path::Path;
+//! Files that lie on the disk.
 
-use grade_sandbox::Tree;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use grade_engine::Unusable;
+use grade_sandbox::{Entry, Tree};
+use rustix::fs::{Mode, OFlags};
+use walkdir::{DirEntry, WalkDir};
+
+use crate::{IsSecret, limits};
 
 /// A folder that holds one of these is a virtual environment or a cache.
 pub const GENERATED_MARKS: [&str; 2] = ["pyvenv.cfg", "CACHEDIR.TAG"];
 
-/// Reads a folder without what tools leave in one, and without the paths that `is_secret` names.
-/// Those are absolute and free of links. A folder past the limits gives `InvalidData`.
-pub fn read_folder(folder: &Path, is_secret: &dyn Fn(&Path) -> bool) -> io::Result<Tree> {
-    Tree::read(&folder.canonicalize()?, |entry| {
-        let is_generated = || GENERATED_MARKS.iter().any(|mark| entry.path().join(mark).exists());
-        is_litter(&entry.file_name().to_string_lossy())
-            || is_secret(entry.path())
-            || (entry.file_type().is_dir() && is_generated())
-    })
+/// Where a file lies, so that it can be opened again.
+struct Place {
+    /// What was handed in: absolute and free of links.
+    root: PathBuf,
+    /// Empty if the root is the file.
+    within: PathBuf,
+}
+
+/// Reads a folder in the order of names, without what tools leave in one and without the paths
+/// that `is_secret` names. It follows no link, and leaves out pipes, sockets and devices.
+pub fn read_folder(folder: &Path, is_secret: IsSecret<'_>) -> Result<Tree, Unusable> {
+    let root = folder.canonicalize().map_err(unreadable)?;
+    let is_left_out = |item: &DirEntry| {
+        let is_generated = || GENERATED_MARKS.iter().any(|mark| item.path().join(mark).exists());
+        is_litter(&item.file_name().to_string_lossy())
+            || is_secret(item.path())
+            || (item.file_type().is_dir() && is_generated())
+    };
+    // Siblings are ordered by their whole paths, which is quicker than picking out their names.
+    let walk = WalkDir::new(&root).sort_by(|left, right| left.path().as_os_str().cmp(right.path().as_os_str()));
+    let mut tree = Tree::default();
+    for item in walk.min_depth(1).into_iter().filter_entry(|item| !is_left_out(item)) {
+        let item = item.map_err(unreadable)?;
+        add_item(&mut tree, &root, &item).map_err(|unusable| unreadable(unusable.reason))?;
+    }
+    Ok(tree)
+}
+
+/// Adds a file that was handed in by itself, as `name`.
+pub fn add_loose_file(tree: &mut Tree, name: &str, path: &Path) -> Result<(), Unusable> {
+    let file = open_upload(path)?;
+    let place = Place { root: path.canonicalize().map_err(unreadable)?, within: PathBuf::new() };
+    add_file(tree, name, &file, place).map_err(|unusable| unreadable(unusable.reason))
+}
+
+/// Opens a file that was handed in by itself. A link to it is the teacher's, and is followed.
+pub fn open_upload(path: &Path) -> Result<File, Unusable> {
+    if !path.metadata().map_err(unreadable)?.is_file() {
+        return Err(unreadable("it is neither a file nor a folder"));
+    }
+    File::open(path).map_err(unreadable)
+}
+
+/// What keeps us from reading files that are there is never the student's fault.
+pub fn unreadable(problem: impl std::fmt::Display) -> Unusable {
+    Unusable::ours(format!("the submission cannot be read: {problem}"))
+}
+
+fn add_item(tree: &mut Tree, root: &Path, item: &DirEntry) -> Result<(), Unusable> {
+    let within = item.path().strip_prefix(root).unwrap_or(item.path());
+    let path = within.to_string_lossy();
+    let failed = |error| failure_at(&path, error);
+    let entry = match item.file_type() {
+        kind if kind.is_dir() => Entry::Folder,
+        kind if kind.is_symlink() => Entry::Link(fs::read_link(item.path()).map_err(failed)?.to_string_lossy().into()),
+        kind if kind.is_file() => {
+            let file = File::open(item.path()).map_err(failed)?;
+            return add_file(tree, &path, &file, Place { root: root.to_owned(), within: within.to_owned() });
+        }
+        _ => return Ok(()),
+    };
+    tree.insert(&path, entry).map_err(|error| refusal(tree, error))
+}
+
+fn add_file(tree: &mut Tree, path: &str, file: &File, place: Place) -> Result<(), Unusable> {
+    let failed = |error| failure_at(path, error);
+    let metadata = file.metadata().map_err(failed)?;
+    let wanted = limits::bytes_to_hold(metadata.len(), tree.held_bytes())?;
+    let mut bytes = Vec::with_capacity(wanted as usize);
+    file.take(wanted).read_to_end(&mut bytes).map_err(failed)?;
+    // A loose file's mode is the course system's doing.
+    let is_loose = place.within.as_os_str().is_empty();
+    let entry = Entry::file(bytes, !is_loose && metadata.permissions().mode() & 0o100 != 0);
+    let inserted = match wanted < metadata.len() {
+        true => tree.insert_cut_short(path, entry, metadata.len(), move || place.open()),
+        false => tree.insert(path, entry),
+    };
+    inserted.map_err(|error| refusal(tree, error))
+}
+
+fn failure_at(path: &str, error: io::Error) -> Unusable {
+    Unusable::ours(format!("{path}: {error}"))
+}
+
+fn refusal(tree: &Tree, error: io::Error) -> Unusable {
+    match limits::is_overfull(tree) {
+        true => limits::too_many_entries(),
+        false => Unusable::ours(format!("{error}; grade a copy in which it is renamed")),
+    }
+}
+
+impl Place {
+    /// Goes a name at a time, so that no link is followed that has appeared since the first reading.
+    fn open(&self) -> io::Result<File> {
+        let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+        let mut descriptor = rustix::fs::open(&self.root, flags, Mode::empty())?;
+        for name in &self.within {
+            descriptor = rustix::fs::openat(&descriptor, name, flags, Mode::empty())?;
+        }
+        let file = File::from(descriptor);
+        if file.metadata()?.is_file() { Ok(file) } else { Err(io::Error::other("it is no longer a file")) }
+    }
 }
 
 /// Names that an editor, an archiver or an earlier run left, and that no program needs.

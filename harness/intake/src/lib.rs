@@ -5,6 +5,7 @@ mod contents;
 pub mod course;
 mod download;
 mod folder;
+mod limits;
 mod names;
 pub mod rules;
 

@@ -7,6 +7,7 @@ mod containment;
 mod endings;
 mod fuzzing;
 mod hand_in_rules;
+mod large;
 mod limits;
 mod maintaining;
 mod manual;

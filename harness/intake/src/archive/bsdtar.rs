@@ -1,57 +1,67 @@
 //! Formats that an installed `bsdtar` turns into a tar stream.
 
-use std::io::{self, Read, Write};
-use std::process::{Command, Stdio};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use grade_engine::Unusable;
 use wait_timeout::ChildExt;
 
-use super::{MAX_STREAM_BYTES, too_large};
+use super::tarball::{self, Visitor};
 
-const TIME_LIMIT: Duration = Duration::from_secs(30);
+const TIME_LIMIT: Duration = Duration::from_secs(120);
 
-/// A failure is ours: `bsdtar` also fails on sound archives, such as solid RAR 4 ones.
-pub fn convert(archive: &[u8]) -> Result<Vec<u8>, Unusable> {
-    let (stream, complaint) = run(archive).map_err(|error| match error.kind() {
+/// As [`tarball::walk`]. A failure of `bsdtar` is ours: it also fails on sound archives, such as
+/// solid RAR 4 ones.
+pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
+    run(archive, visit).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => {
             Unusable::ours("reading it takes bsdtar, which is not installed; install libarchive-tools")
         }
         _ => Unusable::ours(format!("bsdtar could not be run: {error}")),
-    })?;
-    match complaint {
-        _ if stream.len() as u64 == MAX_STREAM_BYTES => Err(too_large()),
-        Some(it) => Err(Unusable::ours(format!("bsdtar failed ({it}); unpack it by hand"))),
-        None => Ok(stream),
-    }
+    })?
 }
 
-fn run(archive: &[u8]) -> io::Result<(Vec<u8>, Option<String>)> {
-    let folder = tempfile::tempdir().map_err(io::Error::other)?;
-    let create = |name| std::fs::File::create(folder.path().join(name));
-    create("archive")?.write_all(archive)?;
+fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
+    let errors = tempfile::tempfile().map_err(io::Error::other)?;
     // -P keeps a path that escapes as it is, so that it is refused as in any other archive.
     let mut child = Command::new("bsdtar")
-        .args(["-cPf", "-", "--format", "gnutar", "@archive"])
-        .current_dir(folder.path())
+        .args(["-cPf", "-", "--format", "gnutar", "@-"])
         .env("LC_ALL", "C.UTF-8")
-        .stdin(Stdio::null())
+        .stdin(archive.try_clone()?)
         .stdout(Stdio::piped())
-        .stderr(create("errors")?)
+        .stderr(errors.try_clone()?)
         .spawn()?;
-    let pipe = child.stdout.take().ok_or_else(|| io::Error::other("no pipe"))?;
-    let mut stream = Vec::new();
-    let status = std::thread::scope(|scope| {
-        scope.spawn(|| pipe.take(MAX_STREAM_BYTES).read_to_end(&mut stream));
+    let mut pipe = BufReader::new(child.stdout.take().ok_or_else(|| io::Error::other("no pipe"))?);
+    let (reading, status) = std::thread::scope(|scope| {
+        let reader = scope.spawn(move || {
+            let outcome = tarball::walk(&mut pipe, visit);
+            (outcome, pipe.fill_buf().is_ok_and(|rest| !rest.is_empty()))
+        });
         let status = child.wait_timeout(TIME_LIMIT);
-        child.kill().and_then(|()| child.wait()).and(status)
-    })?;
-    let errors = std::fs::read(folder.path().join("errors"))?;
-    let errors = String::from_utf8_lossy(&errors);
-    let complaint = match (status, errors.lines().next()) {
+        let status = child.kill().and_then(|()| child.wait()).and(status);
+        (reader.join(), status)
+    });
+    let (outcome, has_stopped_early) = reading.map_err(|_| io::Error::other("its reader failed"))?;
+    Ok(match complaint(status?, errors)? {
+        // Where we hung up, that is what it complains of.
+        Some(complaint) if !has_stopped_early => {
+            Err(Unusable::ours(format!("bsdtar failed ({complaint}); unpack it by hand")))
+        }
+        _ => outcome,
+    })
+}
+
+/// `status` is `None` if it ran out of time.
+fn complaint(status: Option<ExitStatus>, mut errors: File) -> io::Result<Option<String>> {
+    const SHOWN_BYTES: u64 = 200;
+    let mut head = Vec::new();
+    errors.rewind()?;
+    errors.take(SHOWN_BYTES).read_to_end(&mut head)?;
+    Ok(match (status, String::from_utf8_lossy(&head).lines().next()) {
         (None, _) => Some(format!("it took more than {} s", TIME_LIMIT.as_secs())),
-        (_, Some(line)) => Some(line.chars().take(200).collect()),
+        (_, Some(line)) => Some(line.to_owned()),
         (Some(status), None) => (!status.success()).then(|| status.to_string()),
-    };
-    Ok((stream, complaint))
+    })
 }

@@ -2,17 +2,28 @@
 
 use std::collections::HashSet;
 use std::io::Read;
+use std::sync::Arc;
 
 use grade_engine::Unusable;
 use grade_sandbox::{Entry, Tree};
 
-use super::{damaged, too_large};
-use crate::Contents;
+use super::{Archive, damaged, read_failure};
 use crate::folder::{GENERATED_MARKS, is_litter};
+use crate::{Contents, limits};
 
+/// What an archive says of one thing in it.
+pub struct Member {
+    /// Its place in the archive, by which it is found again.
+    pub index: usize,
+    pub name: String,
+    pub kind: Kind,
+    /// Unpacked, as declared.
+    pub size: u64,
+}
+
+/// What a member is.
 pub enum Kind {
     File {
-        size: u64,
         executable: bool,
     },
     Folder,
@@ -20,49 +31,61 @@ pub enum Kind {
     Special,
 }
 
+/// What is held of a member.
+enum Held {
+    Whole(Entry),
+    CutShort { head: Entry, size: u64, index: usize },
+    Special,
+}
+
+/// The members that have been read so far.
 #[derive(Default)]
 pub struct Members {
-    /// `None` stands for a special file.
-    kept: Vec<(String, Option<Entry>)>,
-    bytes: u64,
+    kept: Vec<(String, Held)>,
+    held_bytes: u64,
+    declared_bytes: u64,
 }
 
 impl Members {
-    pub fn add(&mut self, name: &str, kind: Kind, data: impl Read) -> Result<(), Unusable> {
-        let path = normal_path(name)?;
+    /// The declared size refuses a bomb at once; the bounded read refuses one that lies about it.
+    pub fn add(&mut self, member: &Member, data: impl Read) -> Result<(), Unusable> {
+        let path = normal_path(&member.name)?;
+        self.declared_bytes = self.declared_bytes.saturating_add(member.size);
+        if self.declared_bytes > limits::MAX_UNPACKED_BYTES {
+            return Err(limits::unpacks_too_large());
+        }
         if path.is_empty() || path.split('/').any(is_litter) {
             return Ok(());
         }
-        let entry = match kind {
-            Kind::Special => None,
-            Kind::Folder => Some(Entry::Folder),
-            Kind::File { .. } if name.ends_with(['/', '\\']) => Some(Entry::Folder),
-            Kind::File { size, executable } => Some(Entry::file(self.take(size, data)?, executable)),
+        let held = match member.kind {
+            Kind::Special => Held::Special,
+            Kind::Folder => Held::Whole(Entry::Folder),
+            Kind::File { .. } if member.name.ends_with(['/', '\\']) => Held::Whole(Entry::Folder),
+            Kind::File { executable } => self.hold(member, executable, data)?,
         };
-        self.kept.push((path, entry));
+        self.kept.push((path, held));
         if self.kept.len() > Tree::MAX_ENTRIES {
-            return Err(Unusable::theirs(format!(
-                "it holds more than {} files and folders; leave out what is not source",
-                Tree::MAX_ENTRIES
-            )));
+            return Err(limits::too_many_entries());
         }
         Ok(())
     }
 
-    /// The declared size refuses a bomb at once; the bounded read refuses one that lies about it.
-    fn take(&mut self, size: u64, data: impl Read) -> Result<Vec<u8>, Unusable> {
-        self.bytes = self.bytes.saturating_add(size);
-        if self.bytes > Tree::MAX_BYTES {
-            return Err(too_large());
+    fn hold(&mut self, member: &Member, executable: bool, data: impl Read) -> Result<Held, Unusable> {
+        let Member { size, index, .. } = *member;
+        let wanted = limits::bytes_to_hold(size, self.held_bytes)?;
+        let is_whole = wanted == size;
+        self.held_bytes += wanted;
+        let mut bytes = Vec::with_capacity(wanted as usize);
+        data.take(wanted + u64::from(is_whole)).read_to_end(&mut bytes).map_err(read_failure)?;
+        if bytes.len() as u64 != wanted {
+            return Err(damaged("a file is not of its declared size"));
         }
-        let mut bytes = Vec::new();
-        match data.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 == size {
-            true => Ok(bytes),
-            false => Err(damaged("a file is not of its declared size")),
-        }
+        let entry = Entry::file(bytes, executable);
+        Ok(if is_whole { Held::Whole(entry) } else { Held::CutShort { head: entry, size, index } })
     }
 
-    pub fn finish(self) -> Result<Contents, Unusable> {
+    /// The files that were cut short keep `archive` open, to be fetched from it.
+    pub fn finish(self, archive: &Arc<Archive>) -> Result<Contents, Unusable> {
         let generated: HashSet<String> = self
             .kept
             .iter()
@@ -71,13 +94,26 @@ impl Members {
             .map(|(folder, _)| folder.to_owned())
             .collect();
         let mut contents = Contents::default();
-        for (path, entry) in self.kept {
+        for (path, held) in self.kept {
             let ends = path.match_indices('/').map(|(end, _)| end);
-            match entry {
-                _ if ends.chain([path.len()]).any(|end| generated.contains(&path[..end])) => {}
-                Some(entry) => contents.tree.insert(&path, entry).map_err(Unusable::theirs)?,
-                None => contents.special_files.push(path),
+            if ends.chain([path.len()]).any(|end| generated.contains(&path[..end])) {
+                continue;
             }
+            let inserted = match held {
+                Held::Whole(entry) => contents.tree.insert(&path, entry),
+                Held::CutShort { head, size, index } => {
+                    let archive = Arc::clone(archive);
+                    contents.tree.insert_cut_short(&path, head, size, move || archive.extract(index, size))
+                }
+                Held::Special => {
+                    contents.special_files.push(path);
+                    continue;
+                }
+            };
+            inserted.map_err(|error| match limits::is_overfull(&contents.tree) {
+                true => limits::too_many_entries(),
+                false => Unusable::theirs(error),
+            })?;
         }
         if !contents.special_files.is_empty() {
             contents.notices.push(format!(
@@ -95,13 +131,14 @@ pub fn normal_path(name: &str) -> Result<String, Unusable> {
     let has_drive = matches!(name.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..]);
     let is_absolute = !parts.is_empty() && (has_drive || name.starts_with(['/', '\\']));
     let path = parts.join("/");
-    let problem = if is_absolute || parts.contains(&"..") {
-        "leads out of the archive; pack the files from within their folder"
+    let about = |problem| format!("the path {:?} {problem}", name.chars().take(100).collect::<String>());
+    if is_absolute || parts.contains(&"..") {
+        Err(Unusable::theirs(about("leads out of the archive; pack the files from within their folder")))
+    } else if path.contains('\0') {
+        Err(Unusable::theirs(about("holds a zero byte; rename the file")))
     } else if !path.is_empty() && !Tree::is_valid_path(&path) {
-        "is too long or holds a zero byte; rename the file"
+        Err(Unusable::ours(about("is too long; grade a copy in which it is renamed")))
     } else {
-        return Ok(path);
-    };
-    let shown: String = name.chars().take(100).collect();
-    Err(Unusable::theirs(format!("the path {shown:?} {problem}")))
+        Ok(path)
+    }
 }

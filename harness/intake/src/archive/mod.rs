@@ -1,25 +1,33 @@
-//! Archives, unpacked in memory.
+//! Archives, read as streams from their files.
 
 mod bsdtar;
 mod members;
 mod tarball;
 mod zipped;
 
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek};
+use std::ops::ControlFlow;
 use std::panic::catch_unwind;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use grade_engine::Unusable;
 pub use grade_engine::suite::hand_in::ArchiveKind as Format;
-use grade_sandbox::Tree;
 
 use self::members::Members;
+use self::tarball::Visitor;
 pub use self::zipped::extract_download;
 use crate::Contents;
 
 /// Enough of a file to tell its format.
 pub const HEAD_BYTES: u64 = 512;
 
-/// The most that is unpacked, counting headers and what is left out.
-const MAX_STREAM_BYTES: u64 = 2 * Tree::MAX_BYTES;
+/// An open archive.
+pub struct Archive {
+    format: Format,
+    /// Locked because it has only one position.
+    file: Mutex<File>,
+}
 
 /// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
 pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
@@ -37,32 +45,73 @@ pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
     })
 }
 
-pub fn unpack(name: &str, format: Format, bytes: &[u8]) -> Result<Contents, Unusable> {
-    let read = || {
-        let mut members = Members::default();
-        match format {
-            Format::Zip => zipped::read(bytes, &mut members),
-            Format::Tgz => tarball::read(flate2::read::MultiGzDecoder::new(bytes), &mut members),
-            Format::Tbz => tarball::read(bzip2::read::MultiBzDecoder::new(bytes), &mut members),
-            Format::Tar => tarball::read(bytes, &mut members),
-            Format::Rar | Format::Txz | Format::SevenZip => {
-                tarball::read(bsdtar::convert(bytes)?.as_slice(), &mut members)
-            }
-        }?;
-        members.finish()
-    };
-    let contents = catch_unwind(read)
-        .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
-        .map_err(|it| Unusable { reason: format!("{name} cannot be used: {}", it.reason), ..it })?;
+/// Reads an archive. `name` is what the messages and the rules call it.
+pub fn unpack(name: &str, format: Format, file: File) -> Result<Contents, Unusable> {
+    let archive = Arc::new(Archive { format, file: Mutex::new(file) });
+    let contents = guarded(|| archive.members()?.finish(&archive))
+        .map_err(|unusable| Unusable { reason: format!("{name} cannot be used: {}", unusable.reason), ..unusable })?;
     Ok(Contents { archive: Some((name.to_owned(), format)), ..contents })
+}
+
+impl Archive {
+    fn members(&self) -> Result<Members, Unusable> {
+        let file = self.rewound()?;
+        let mut members = Members::default();
+        match self.format {
+            Format::Zip => zipped::read(&file, &mut members),
+            _ => self.walk(&file, &mut |member, data| members.add(&member, data).map(ControlFlow::Continue)),
+        }?;
+        Ok(members)
+    }
+
+    /// Unpacks one member into a temporary file that has no name.
+    fn extract(&self, index: usize, size: u64) -> io::Result<File> {
+        let target = tempfile::tempfile()?;
+        let copy =
+            |data: &mut dyn Read| io::copy(&mut data.take(size + 1), &mut &target).map(drop).map_err(read_failure);
+        let extracted = guarded(|| {
+            let file = self.rewound()?;
+            match self.format {
+                Format::Zip => zipped::read_member(&file, index, copy),
+                _ => self.walk(&file, &mut |member, data| match member.index == index {
+                    true => copy(data).map(ControlFlow::Break),
+                    false => Ok(ControlFlow::Continue(())),
+                }),
+            }
+        });
+        extracted.map_err(|unusable| io::Error::other(unusable.reason))?;
+        Ok(target)
+    }
+
+    /// Reads the archive as a tar stream, which is the only way for all formats but ZIP.
+    fn walk(&self, file: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
+        match self.format {
+            Format::Tgz => tarball::walk(flate2::read::MultiGzDecoder::new(file), visit),
+            Format::Tbz => tarball::walk(bzip2::read::MultiBzDecoder::new(file), visit),
+            Format::Tar => tarball::walk(BufReader::new(file), visit),
+            Format::Zip | Format::Rar | Format::Txz | Format::SevenZip => bsdtar::walk(file, visit),
+        }
+    }
+
+    fn rewound(&self) -> Result<MutexGuard<'_, File>, Unusable> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.rewind().map_err(Unusable::ours)?;
+        Ok(file)
+    }
+}
+
+/// A decoder that panics costs only this hand-in.
+fn guarded<T>(read: impl FnOnce() -> Result<T, Unusable> + std::panic::UnwindSafe) -> Result<T, Unusable> {
+    catch_unwind(read).unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
+}
+
+/// An error of the system is ours, unless it is a seek to where a damaged archive points.
+fn read_failure(error: io::Error) -> Unusable {
+    let is_ours = error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput;
+    if is_ours { Unusable::ours(error) } else { damaged(error) }
 }
 
 fn damaged(error: impl std::fmt::Display) -> Unusable {
     let detail: String = error.to_string().chars().take(100).collect();
     Unusable::theirs(format!("it is damaged or cut short ({detail}); pack it again"))
-}
-
-fn too_large() -> Unusable {
-    let limit = Tree::MAX_BYTES >> 20;
-    Unusable::theirs(format!("it holds more than {limit} MiB; leave out what is not source"))
 }

@@ -1,5 +1,5 @@
 use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use grade_engine::Unusable;
@@ -7,19 +7,30 @@ use zip::ZipArchive;
 use zip::read::ZipFile;
 use zip::result::ZipError;
 
-use super::damaged;
-use super::members::{Kind, Members, normal_path};
+use super::members::{Kind, Member, Members, normal_path};
+use super::{damaged, read_failure};
 
 const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
-const MAX_DOWNLOAD_ENTRIES: usize = 200_000;
+const MAX_DOWNLOAD_ENTRIES: usize = 2_000_000;
 
-pub fn read(bytes: &[u8], members: &mut Members) -> Result<(), Unusable> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(explain)?;
+/// Unpacks no more of each member than `members` holds of it.
+pub fn read(archive: &File, members: &mut Members) -> Result<(), Unusable> {
+    let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(explain)?;
     for index in 0..archive.len() {
         let file = archive.by_index(index).map_err(explain)?;
-        members.add(&name_of(&file), kind_of(&file), file)?;
+        members.add(&Member { index, name: name_of(&file), kind: kind_of(&file), size: file.size() }, file)?;
     }
     Ok(())
+}
+
+/// Gives `consume` the data of one member.
+pub fn read_member(
+    archive: &File,
+    index: usize,
+    consume: impl FnOnce(&mut dyn Read) -> Result<(), Unusable>,
+) -> Result<(), Unusable> {
+    let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(explain)?;
+    consume(&mut archive.by_index(index).map_err(explain)?)
 }
 
 /// Unpacks a course system's download, which is too large for memory, into an empty folder.
@@ -66,7 +77,7 @@ fn kind_of(file: &ZipFile<'_, impl Read>) -> Kind {
         FOLDER => Kind::Folder,
         // Archivers that read a pipe record its type with the data.
         kind if kind == 0 || kind == REGULAR || (file.size() > 0 && !file.is_symlink()) => {
-            Kind::File { size: file.size(), executable: mode & 0o100 != 0 }
+            Kind::File { executable: mode & 0o100 != 0 }
         }
         _ => Kind::Special,
     }
@@ -80,6 +91,7 @@ fn explain(error: ZipError) -> Unusable {
         ZipError::UnsupportedArchive(feature) => {
             Unusable::ours(format!("grade cannot read this ZIP ({feature}); unpack it by hand"))
         }
+        ZipError::Io(error) => read_failure(error),
         error => damaged(error),
     }
 }

@@ -29,8 +29,11 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>
     }
     let Some(max_pages) = max_pages else { return subject.kept_by_name(globs) };
     let mut uncounted = Vec::new();
-    for (index, (path, bytes)) in documents.into_iter().enumerate() {
-        let count = || if is_pdf(bytes) { pdf_pages(bytes).ok()? } else { postscript_pages(bytes) };
+    for (index, (path, _)) in documents.into_iter().enumerate() {
+        let count = || {
+            let bytes = subject.read_whole(path).ok()?;
+            if is_pdf(&bytes) { pdf_pages(&bytes).ok()? } else { postscript_pages(&bytes) }
+        };
         match (index < MOST_DOCUMENTS).then(count).flatten() {
             Some(pages) if pages > max_pages => return broken(format!("{path} has {pages} pages")),
             Some(1..) => {}

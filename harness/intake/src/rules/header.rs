@@ -2,9 +2,10 @@
 
 use encoding_rs::{ISO_8859_2, UTF_8, WINDOWS_1250, WINDOWS_1252};
 use grade_engine::suite::hand_in::{Author, FileGlob};
+use grade_results::RuleOutcome;
 
-use super::{Finding, Subject, Writer, offending, unchecked};
-use crate::names::plain_words;
+use super::{File, Finding, Subject, Writer, offending, unchecked};
+use crate::names::{listed, plain_words};
 
 const HEAD_BYTES: usize = 16 << 10;
 
@@ -25,8 +26,10 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
         })
     };
     let files = subject.matching(globs);
-    let unsigned = files.iter().filter(|(_, bytes)| !is_signed(bytes)).map(|(path, _)| path);
-    let unsigned: Vec<_> = unsigned.collect();
+    let may_be_signed_later = |(path, head): &File<'_>| {
+        subject.is_cut_short(path) && head.iter().filter(|&&byte| byte == b'\n').count() < lines
+    };
+    let unsigned: Vec<_> = files.iter().copied().filter(|(_, bytes)| !is_signed(bytes)).collect();
     let wanted = match holds {
         _ if files.is_empty() => return unchecked("there is no such file"),
         _ if unsigned.is_empty() => "",
@@ -39,5 +42,11 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
         Author::Login => "the login",
         Author::Name | Author::LoginOrName => "the author's name",
     };
-    offending(&format!("{wanted} is not in the first {lines} lines of"), &unsigned)
+    let surely_unsigned: Vec<_> =
+        unsigned.iter().filter(|file| !may_be_signed_later(file)).map(|(path, _)| path).collect();
+    if surely_unsigned.is_empty() && !unsigned.is_empty() {
+        let paths: Vec<_> = unsigned.iter().map(|(path, _)| path).collect();
+        return (RuleOutcome::Doubtful, format!("the first {lines} lines of {} are too long to read", listed(&paths)));
+    }
+    offending(&format!("{wanted} is not in the first {lines} lines of"), &surely_unsigned)
 }

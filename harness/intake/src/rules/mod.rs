@@ -27,7 +27,7 @@ struct Subject<'a> {
     writer: Writer<'a>,
     /// The folders that hold every file, with a `/` at the end.
     wrapper: &'a str,
-    /// With their paths from within the wrapper.
+    /// With their paths from within the wrapper, and only the heads of those that are cut short.
     files: Vec<File<'a>>,
 }
 
@@ -68,6 +68,14 @@ impl<'a> Subject<'a> {
         let matchers: Vec<_> = globs.iter().filter_map(|it| it.matcher(self.writer.login)).collect();
         let is_match = |(path, _): &File<'_>| matchers.iter().any(|it| it.is_match(path));
         self.files.iter().copied().filter(is_match).collect()
+    }
+
+    fn is_cut_short(&self, path: &str) -> bool {
+        self.contents.tree.is_cut_short(&format!("{}{path}", self.wrapper))
+    }
+
+    fn read_whole(&self, path: &str) -> std::io::Result<Vec<u8>> {
+        self.contents.tree.read_whole(&format!("{}{path}", self.wrapper))
     }
 
     fn alternatives(&self, globs: &[FileGlob]) -> String {

@@ -41,8 +41,13 @@ fn unconfirmed<'a>(subject: &Subject<'a>, programs: &[File<'a>], tasks: &[String
     for task in tasks.iter().filter_map(|name| suite.config.task_named(name).ok()) {
         let extensions = &suite.config.tasks[task].ext;
         let question = |&(path, source): &File<'a>| {
-            let [input, output, code] = [&extensions.input, &extensions.out, &extensions.rc]
-                .map(|it| files.get(&*format!("{}.{it}", stem(path))).copied().unwrap_or_default());
+            let companions = [&extensions.input, &extensions.out, &extensions.rc]
+                .map(|extension| format!("{}.{extension}", stem(path)));
+            // A test of which only a part is held stays unconfirmed, and so is merely doubtful.
+            if subject.is_cut_short(path) || companions.iter().any(|companion| subject.is_cut_short(companion)) {
+                return None;
+            }
+            let [input, output, code] = companions.map(|companion| files.get(&*companion).copied().unwrap_or_default());
             Some((path, suite.question_from(task, [source, input, output, code]).ok()?))
         };
         let (paths, questions): (Vec<_>, Vec<_>) = open.iter().filter_map(question).unzip();

@@ -1,6 +1,6 @@
 use grade_engine::Unusable;
 use grade_intake::{Contents, Format};
-use grade_sandbox::{Entry, Tree};
+use grade_sandbox::Entry;
 use tar::EntryType;
 
 use grade_archive_test::*;
@@ -57,13 +57,10 @@ fn a_link_is_left_out_and_named() {
 
 #[test]
 fn what_cannot_be_used_is_refused_with_the_reason() {
-    let crowd = tar_header(b"a", EntryType::Regular, 0).repeat(Tree::MAX_ENTRIES + 1);
     let mut cases = vec![
         (zip(&[("../up", b"")]), "leads out of the archive"),
         (zip(&[("C:\\up", b"")]), "leads out of the archive"),
         (tgz(&[("/up", b"")]), "leads out of the archive"),
-        (tar_header(b"big", EntryType::Regular, 1 << 40), "more than 128 MiB"),
-        (crowd, "more than 20000 files"),
         (tgz(&[("a", b""), ("a/b", b"")]), "both a file and a folder"),
         (zip(FILES)[..90].to_vec(), "damaged or cut short"),
         (tgz(FILES)[..60].to_vec(), "damaged or cut short"),

@@ -1,4 +1,5 @@
 mod archives;
 mod downloads;
+mod large;
 mod lateness;
 mod tables;
