@@ -1,0 +1,4 @@
+CC = gcc
+CFLAGS = -O1 -Wall
+
+main: main.o

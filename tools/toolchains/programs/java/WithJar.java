@@ -1,0 +1,6 @@
+public class WithJar {
+    public static void main(String[] arguments) throws Exception {
+        course.Course.begin();
+        Main.main(arguments);
+    }
+}

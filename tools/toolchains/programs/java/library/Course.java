@@ -1,0 +1,5 @@
+package course;
+
+public class Course {
+    public static void begin() {}
+}

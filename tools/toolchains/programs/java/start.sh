@@ -1,0 +1,1 @@
+java -cp "$(dirname "$0")" Main "$@"
