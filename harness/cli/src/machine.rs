@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use clap::{Args, ValueEnum};
-use grade_engine::Options;
 use grade_engine::suite::Amount;
+use grade_engine::{Grader, Options, Suite};
 use grade_sandbox::{Level, Mechanisms};
 
 use crate::failure::{Failure, Result};
@@ -33,6 +33,9 @@ pub struct MachineArgs {
     /// Memory for each test, in place of the suite's
     #[arg(long, value_name = "MIB")]
     memory: Option<Amount>,
+    /// A further file or folder that submissions may read; may be repeated
+    #[arg(long, value_name = "PATH", value_parser = existing_path)]
+    pub read: Vec<PathBuf>,
     /// Start Python afresh for every test
     #[arg(long)]
     cold: bool,
@@ -44,7 +47,18 @@ pub struct MachineArgs {
     sandbox: Sandbox,
 }
 
+fn existing_path(text: &str) -> std::result::Result<PathBuf, String> {
+    let path = std::path::absolute(text).and_then(|path| path.metadata().map(|_| path));
+    path.map_err(|error| format!("{error}; name a file or a folder that exists"))
+}
+
 impl MachineArgs {
+    /// A grader for `suite`, whose submissions may also read what `--read` names.
+    pub fn grader(&self, mut suite: Suite, options: Options) -> Result<Grader> {
+        suite.config.read.extend(self.read.iter().cloned());
+        Grader::new(suite, options).map_err(|error| Failure::fault(format!("cannot prepare the run: {error}")))
+    }
+
     pub fn options(&self, secret: Vec<PathBuf>) -> Result<Options> {
         crate::interrupt::install();
         Ok(Options {
@@ -107,9 +121,7 @@ pub fn available_mechanisms() -> Result<Mechanisms> {
             }
         }
     }
-    wanted.probe().map_err(|error| {
-        Failure::fault(format!("no test can be started here: {error}; TMPDIR must name a folder with free space"))
-    })
+    wanted.probe().map_err(|error| Failure::fault(format!("no test can be started here: {error}")))
 }
 
 pub fn cache_folder() -> Option<PathBuf> {

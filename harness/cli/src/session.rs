@@ -8,7 +8,7 @@ use grade_engine::{Grader, Options, Submission};
 use grade_intake::Contents;
 pub use grade_intake::submission_name;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, Status};
 use crate::machine::MachineArgs;
 use crate::settings::Settings;
 use crate::suites::{self, SuiteArgs};
@@ -42,16 +42,17 @@ impl SessionArgs {
             }
             (None, Some(path)) => {
                 let submission = read_submission(path, &|_| false);
-                let tree =
-                    submission.files().map_err(|it| Failure::usage(format!("{}: {}", path.display(), it.reason)))?;
+                let tree = submission.files().map_err(|unusable| Failure {
+                    status: if unusable.is_ours { Status::Fault } else { Status::Usage },
+                    message: format!("{}: {}", path.display(), unusable.reason),
+                })?;
                 suites::fitting(&tree, &path.display().to_string())
             }
         }
     }
 
     pub fn grader(&self, store: Store, as_reference: bool, options: Options) -> Result<Grader> {
-        let suite = self.suite.load(store, as_reference)?;
-        Grader::new(suite, options).map_err(|error| Failure::fault(format!("cannot prepare the run: {error}")))
+        self.machine.grader(self.suite.load(store, as_reference)?, options)
     }
 
     /// The command that runs one test again, but for the test's id.
@@ -63,6 +64,7 @@ impl SessionArgs {
         let subject = subject.map_or_else(|| "--reference".into(), as_argument);
         let mut words = vec!["grade".into(), "show".into(), subject, "--suite".into(), suite];
         words.extend(self.suite.bare_words().into_iter().chain(self.machine.limit_words()));
+        words.extend(self.machine.read.iter().flat_map(|path| ["--read".into(), as_argument(path)]));
         words.extend(grader.suite.tests.iter().any(|test| test.id.starts_with('-')).then(|| "--".into()));
         words
     }

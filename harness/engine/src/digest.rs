@@ -19,8 +19,14 @@ impl Digest {
 
     /// Stands for a large file's content without reading it: no write leaves the change time alone.
     pub fn stamp(&mut self, path: &Path) -> &mut Self {
-        let stamp = path.metadata().ok().map(|it| (it.ino(), it.len(), it.mtime(), it.ctime(), it.ctime_nsec()));
-        self.bytes(path.as_os_str().as_encoded_bytes()).value(&stamp)
+        self.bytes(path.as_os_str().as_encoded_bytes()).times(path.metadata())
+    }
+
+    /// The same, for a file that has been looked up already.
+    pub fn times(&mut self, metadata: std::io::Result<std::fs::Metadata>) -> &mut Self {
+        let numbers =
+            metadata.map(|file| [file.ino() as i64, file.len() as i64, file.mtime(), file.ctime(), file.ctime_nsec()]);
+        self.bytes(numbers.unwrap_or_default().map(i64::to_le_bytes).as_flattened())
     }
 
     /// 128 bits, in hexadecimal.

@@ -1,67 +1,34 @@
-//! One submission on its way through the tests: the cache, the check of warm starts, and repeats.
+//! One submission on its way through the tests: the cache, the fall back to plain starts, and repeats.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use grade_results::{Results, TestResult, Verdict};
 use grade_sandbox::Ending;
 
-use crate::attempt::{Attempt, Candidate};
 use crate::cache::Log;
+use crate::candidate::{Candidate, Starting};
 use crate::digest::Digest;
-use crate::score::MOST_DETAILS;
-use crate::suite::{Question, Test};
-use crate::worker::Worker;
-use crate::{Grader, Submission, Unusable, judge};
+use crate::judge::{self, Details};
+use crate::plan::{Plan, Turn};
+use crate::runner::Runner;
+use crate::score::{self, MOST_DETAILS};
+use crate::scrutiny::{Finding, Inquiry, Scrutiny};
+use crate::suite::Question;
+use crate::{Submission, Unusable};
 
-/// Of each task, this many tests run both warm and cold, and so do this many more failures.
-const SAMPLES_PER_TASK: usize = 2;
-const CHECKED_FAILURES: usize = 2;
-
-/// The selected tests, in the order in which they run.
-pub struct Plan<'a> {
-    pub tests: &'a [&'a Test],
-    /// Indices into `tests`. The samples come first, so that a difference is found early.
-    order: Vec<usize>,
-    samples: usize,
-    /// A digest of the suite's other files, which a reference or a checker may use.
-    support_files: String,
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(grader: &Grader, tests: &'a [&'a Test]) -> Self {
-        let suite = &grader.suite;
-        let mut samples = BTreeSet::new();
-        for task in 0..suite.config.tasks.len() {
-            let of_task: Vec<usize> = (0..tests.len()).filter(|&index| tests[index].task == task).collect();
-            let middles = (0..SAMPLES_PER_TASK).map(|part| of_task.len() * (2 * part + 1) / (2 * SAMPLES_PER_TASK));
-            samples.extend(middles.filter_map(|place| of_task.get(place)));
-        }
-        let rest = (0..tests.len()).filter(|index| !samples.contains(index));
-        let order = samples.iter().copied().chain(rest).collect();
-
-        let uses_files = |test: &&Test| test.rules.compare.0.checker.is_some();
-        let has_own_reference = suite.config.tasks.iter().flat_map(|it| &it.reference).any(|it| it.mentions("suite"));
-        let mut digest = Digest::default();
-        if has_own_reference || tests.iter().any(uses_files) {
-            let is_support = |path: &&String| suite.owner_of(path).is_none() && *path != crate::suite::CONFIG_FILE;
-            for path in suite.paths.iter().filter(is_support) {
-                digest.bytes(path).bytes(suite.store.read(path).unwrap_or_default());
-            }
-        }
-        Self { tests, order, samples: samples.len(), support_files: digest.finish() }
-    }
-}
-
+/// The grading of one submission, in which any number of threads can take part.
 pub struct Examination<'a> {
     plan: &'a Plan<'a>,
-    candidate: Candidate,
+    candidate: Candidate<'a>,
     log: Option<Log>,
+    /// Of each task's program, for the cache.
+    fingerprints: Vec<OnceLock<String>>,
     next: AtomicUsize,
+    scrutiny: Scrutiny,
     /// How a warm start differed from a plain one. Once that is known, all starts are plain.
     warm_difference: OnceLock<String>,
-    checked_failures: AtomicUsize,
     sheet: Mutex<Sheet>,
 }
 
@@ -75,6 +42,7 @@ struct Sheet {
     done: usize,
 }
 
+/// What became of one test.
 pub struct Progress {
     pub was_cached: bool,
     pub has_passed: bool,
@@ -82,121 +50,140 @@ pub struct Progress {
     pub was_last: bool,
 }
 
+struct Answered {
+    result: TestResult,
+    was_cached: bool,
+}
+
 impl<'a> Examination<'a> {
-    pub fn new(grader: &Grader, plan: &'a Plan<'a>, submission: Submission) -> Self {
-        let cache =
-            grader.options.cache.as_deref().filter(|_| grader.options.caches_verdicts && grader.options.repeat <= 1);
-        let name = || Digest::default().bytes(submission.digest()).bytes(&grader.circumstances).finish();
+    pub fn new(plan: &'a Plan<'a>, submission: Submission) -> Self {
+        let options = plan.context.options;
+        let cache = options.cache.as_deref().filter(|_| options.caches_verdicts && options.repeat <= 1);
+        let name = || Digest::default().bytes(submission.digest()).bytes(plan.circumstances()).finish();
         let log = cache.and_then(|cache| Log::open(cache, &name()));
         let tasks: BTreeSet<usize> = plan.tests.iter().map(|test| test.task).collect();
         Self {
             plan,
-            candidate: grader.candidate(submission, tasks),
+            candidate: Candidate::new(plan.context, submission, tasks),
             log,
+            fingerprints: vec![OnceLock::new(); plan.context.suite.config.tasks.len()],
             next: AtomicUsize::new(0),
+            scrutiny: Scrutiny::default(),
             warm_difference: OnceLock::new(),
-            checked_failures: AtomicUsize::new(0),
             sheet: Mutex::new(Sheet { results: vec![TestResult::default(); plan.tests.len()], ..Sheet::default() }),
         }
     }
 
+    fn sheet(&self) -> MutexGuard<'_, Sheet> {
+        self.sheet.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Runs the next test, if one is left.
-    pub fn step(&self, worker: &mut Worker<'_>) -> Option<Progress> {
-        let turn = self.next.fetch_add(1, Relaxed);
-        let &index = self.plan.order.get(turn)?;
-        let warm = !worker.grader.options.cold && self.warm_difference.get().is_none();
-        let (result, was_cached) = self.result(worker, index, warm, turn < self.plan.samples);
+    pub fn step(&self, runner: &mut Runner<'_>) -> Option<Progress> {
+        let turn = self.plan.turn(self.next.fetch_add(1, Relaxed))?;
+        let may_start_warm = !self.plan.context.options.cold && self.warm_difference.get().is_none();
+        let starting = if may_start_warm { Starting::Warm } else { Starting::Plain };
+        let Answered { result, was_cached } = self.answer(runner, turn, starting);
         let has_passed = result.verdict == Verdict::Pass;
-        let mut sheet = self.sheet.lock().unwrap_or_else(PoisonError::into_inner);
-        sheet.enter(index, result);
-        sheet.asked_warm.extend(warm.then_some(index));
+        let mut sheet = self.sheet();
+        sheet.enter(turn.index, result);
+        sheet.asked_warm.extend(may_start_warm.then_some(turn.index));
         sheet.done += 1;
         Some(Progress { was_cached, has_passed, was_last: sheet.done == self.plan.tests.len() })
     }
 
-    pub fn finish(&self, worker: &mut Worker<'_>) -> Results {
-        let mut sheet = std::mem::take(&mut *self.sheet.lock().unwrap_or_else(PoisonError::into_inner));
+    /// The record of all tests, of which those that started warm run again if that made a difference.
+    pub fn finish(&self, runner: &mut Runner<'_>) -> Results {
+        let mut sheet = std::mem::take(&mut *self.sheet());
         let went_cold = self.warm_difference.get().is_some();
         for index in std::mem::take(&mut sheet.asked_warm).into_iter().filter(|_| went_cold) {
-            sheet.enter(index, self.result(worker, index, false, false).0);
+            sheet.enter(index, self.answer(runner, Turn { index, is_sample: false }, Starting::Plain).result);
         }
-        let mut results = worker.grader.results(&self.candidate, self.plan.tests, sheet.results);
+        let mut results = score::results(&self.candidate, self.plan.tests, sheet.results);
         results.notices.extend(self.warm_difference.get().cloned());
         results
     }
 
-    /// A test's result, and whether it came from the cache.
-    fn result(&self, worker: &mut Worker<'_>, index: usize, warm: bool, is_sample: bool) -> (TestResult, bool) {
-        let mut examine = || -> Result<(TestResult, bool), Unusable> {
-            let question = worker.grader.suite.question(self.plan.tests[index]).map_err(Unusable::ours)?;
-            let key = self.log.as_ref().map(|_| self.key(worker.grader, &question, warm)).transpose()?;
-            let slot = self.log.as_ref().zip(key);
-            if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
-                return Ok((result, true));
-            }
-            let attempt = self.candidate.attempt(worker, &question, warm)?;
-            let mut result = judge::judge(worker, &question, &attempt, false);
-            let is_trusted =
-                !attempt.was_warm || self.holds_cold(worker, index, &question, &attempt, &result, is_sample)?;
-            for _ in 1..worker.grader.options.repeat {
-                let attempt = self.candidate.attempt(worker, &question, warm)?;
-                let again = judge::judge(worker, &question, &attempt, false);
-                let varies = result.varies || (again.verdict, &again.answer) != (result.verdict, &result.answer);
-                if result.verdict == Verdict::Pass {
-                    result = again;
-                }
-                result.varies = varies;
-            }
-            // SIGKILL and SIGTERM may have come from outside, as when a batch system ends the run.
-            let is_lasting = !matches!(result.verdict, Verdict::Error | Verdict::Timeout)
-                && !matches!(attempt.ending, Ending::Signalled(9 | 15));
-            if let Some((log, key)) = slot.filter(|_| is_lasting && is_trusted) {
-                log.put(&key, &result);
-            }
-            Ok((result, false))
-        };
-        examine().unwrap_or_else(|unusable| (judge::not_run(unusable), false))
+    fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Answered {
+        let answered = self.recall_or_run(runner, turn, starting);
+        answered.unwrap_or_else(|unusable| Answered { result: judge::not_run(unusable), was_cached: false })
     }
 
-    /// Runs a sample, or one of the first failures, again with a plain start, and compares.
-    fn holds_cold(
-        &self,
-        worker: &mut Worker<'_>,
-        index: usize,
-        question: &Question,
-        warm: &Attempt,
-        result: &TestResult,
-        is_sample: bool,
-    ) -> Result<bool, Unusable> {
-        let is_early_failure =
-            || result.verdict != Verdict::Pass && self.checked_failures.fetch_add(1, Relaxed) < CHECKED_FAILURES;
-        if result.verdict == Verdict::Timeout || !(is_sample || is_early_failure()) {
-            return Ok(true);
+    fn recall_or_run(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Result<Answered, Unusable> {
+        let test = self.plan.tests[turn.index];
+        let question = self.plan.context.suite.question(test).map_err(Unusable::ours)?;
+        let key = self.log.as_ref().map(|_| self.key(&question, starting)).transpose()?;
+        let slot = self.log.as_ref().zip(key);
+        if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
+            return Ok(Answered { result, was_cached: true });
         }
-        let Some(part) = self.candidate.attempt(worker, question, false)?.difference_from(warm) else {
-            return Ok(true);
-        };
-        let test = if question.rules.hidden { "a hidden test" } else { &self.plan.tests[index].id };
-        self.warm_difference.get_or_init(|| {
-            format!("The {part} of {test} differed between a warm and a plain start, so every test was started cold.")
-        });
-        Ok(false)
+
+        let inquiry =
+            Inquiry { question: &question, starting, details: Details::OfFailures, is_sample: turn.is_sample };
+        let finding = self.run_repeatedly(runner, inquiry)?;
+        if let Some(part) = finding.warm_difference {
+            let test = if test.rules.hidden { "a hidden test" } else { &test.id };
+            self.warm_difference.get_or_init(|| {
+                format!(
+                    "The {part} of {test} differed between a warm and a plain start, so every test was started cold."
+                )
+            });
+        }
+        if let Some((log, key)) = slot.filter(|_| self.is_lasting(&finding)) {
+            log.put(&key, &finding.result);
+        }
+        Ok(Answered { result: finding.result, was_cached: false })
     }
 
-    fn key(&self, grader: &Grader, question: &Question, warm: bool) -> Result<String, Unusable> {
-        let config = &grader.suite.config;
-        let mut digest = Digest::default();
-        digest.value(&(&*question.rules, question.code, warm, &config.tasks[question.task].codes));
-        digest.bytes(&question.source).bytes(&question.input).bytes(&question.output).bytes(&self.plan.support_files);
-        for stage in config.stages(question.task) {
-            let task = &config.tasks[stage];
-            digest.bytes(&self.candidate.program(stage)?.fingerprint).value(&(&task.ext, &task.codes));
-            if stage != question.task {
-                digest.value(&*grader.task_rules[stage]);
+    /// Under `--repeat`, the first run that fails counts.
+    fn run_repeatedly(&self, runner: &mut Runner<'_>, inquiry: Inquiry<'_>) -> Result<Finding, Unusable> {
+        let mut first = self.scrutiny.examine(&self.candidate, runner, inquiry)?;
+        for _ in 1..self.plan.context.options.repeat {
+            let again = self.scrutiny.examine(&self.candidate, runner, Inquiry { is_sample: false, ..inquiry })?;
+            let differs = (again.result.verdict, &again.result.answer) != (first.result.verdict, &first.result.answer);
+            let varies = first.result.varies || differs;
+            if first.result.verdict == Verdict::Pass {
+                first.result = again.result;
             }
+            first.result.varies = varies;
+            first.warm_difference = first.warm_difference.or(again.warm_difference);
+        }
+        Ok(first)
+    }
+
+    /// Whether the same circumstances would give the same result again.
+    fn is_lasting(&self, finding: &Finding) -> bool {
+        // SIGKILL and SIGTERM may have come from outside, as when a batch system ends the run.
+        let was_ended = matches!(finding.ending, Ending::Signalled(9 | 15));
+        let mut builds = self.candidate.programs.iter().flatten().flatten();
+        !matches!(finding.result.verdict, Verdict::Error | Verdict::Timeout)
+            && !was_ended
+            && finding.warm_difference.is_none()
+            && !builds.any(|build| build.uses_a_large_file())
+    }
+
+    fn key(&self, question: &Question, starting: Starting) -> Result<String, Unusable> {
+        let context = self.plan.context;
+        let config = &context.suite.config;
+        let mut digest = Digest::default();
+        digest.value(&(&*question.rules, question.code, starting, &config.tasks[question.task].codes));
+        digest.bytes(&question.source).bytes(&question.input).bytes(&question.output);
+        let mut reads_the_suite = false;
+        for stage in config.stages(question.task) {
+            let (task, program) = (&config.tasks[stage], self.candidate.program(stage)?);
+            digest.bytes(self.fingerprints[stage].get_or_init(|| program.fingerprint(context.host)));
+            digest.value(&(&task.ext, &task.codes));
+            if stage != question.task {
+                digest.value(&*context.task_rules[stage]);
+            }
+            reads_the_suite |= program.command.is_trusted;
         }
         if let Some(checker) = &question.rules.compare.0.checker {
-            crate::program::Command::trusted(grader, checker)?.add_to(&mut digest);
+            digest.bytes(context.checkers.get(context.host, checker)?.fingerprint(context.host));
+            reads_the_suite = true;
+        }
+        if reads_the_suite {
+            digest.bytes(self.plan.support_files());
         }
         Ok(digest.finish())
     }

@@ -1,26 +1,42 @@
 //! `suite + submission -> plan -> sandbox -> judge -> results`. The engine knows no course.
 
 mod attempt;
+mod blame;
+mod build;
 mod cache;
+mod candidate;
+mod checker;
+mod command;
+mod context;
 mod digest;
+mod endings;
+mod entry;
 mod examination;
+mod excerpt;
 pub mod fuzz;
 mod grader;
+mod host;
 mod judge;
 pub mod maintain;
+mod options;
+mod plan;
 mod pool;
 mod program;
+mod runner;
+mod runtime;
 mod score;
+mod scrutiny;
+mod streams;
 mod submission;
 pub mod suite;
 mod template;
 pub mod text;
-mod toolchain;
-mod worker;
+mod tool;
 
-pub use grader::{Grader, Options};
+pub use grader::Grader;
+pub use host::Toolchains;
+pub use options::Options;
 pub use pool::Batch;
 pub use score::{drop_empty_groups, tally};
 pub use submission::{Submission, Unusable};
 pub use suite::{Suite, SuiteError};
-pub use toolchain::Toolchains;

@@ -6,13 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use grade_results::Results;
 
-use crate::examination::{Examination, Plan};
+use crate::examination::Examination;
+use crate::plan::Plan;
+use crate::runner::Runner;
 use crate::suite::Test;
-use crate::worker::Worker;
 use crate::{Grader, Submission};
-
-/// Comparing XML recurses, within a limit that this covers with room to spare.
-const STACK_BYTES: usize = 128 << 20;
 
 /// Supplies submissions as their turn comes, so that only a few are in memory, and takes what
 /// becomes of them. Any worker may call it.
@@ -33,45 +31,35 @@ enum Slot<'a> {
 impl Grader {
     /// Runs `tests`, which are in the suite's order, on every submission of `batch`.
     pub fn grade(&self, tests: &[&Test], batch: &dyn Batch) -> io::Result<()> {
-        let plan = Plan::new(self, tests);
+        let plan = Plan::new(self.context(), tests);
         let slots: Vec<_> = (0..batch.count()).map(|_| Mutex::new(Slot::Waiting)).collect();
         let next = AtomicUsize::new(0);
         let lock = |index: usize| slots[index].lock().unwrap_or_else(PoisonError::into_inner);
-        let work_on = |index: usize, worker: &mut Worker<'_>| {
+        let work_on = |index: usize, runner: &mut Runner<'_>| {
             let mut slot = lock(index);
             let (examination, is_new) = match &*slot {
                 Slot::Done => return,
                 Slot::Active(examination) => (Arc::clone(examination), false),
-                Slot::Waiting => (Arc::new(Examination::new(self, &plan, batch.load(index))), true),
+                Slot::Waiting => (Arc::new(Examination::new(&plan, batch.load(index))), true),
             };
             *slot = Slot::Active(Arc::clone(&examination));
             drop(slot);
             let mut ends_it = is_new && tests.is_empty();
-            while let Some(progress) = examination.step(worker) {
+            while let Some(progress) = examination.step(runner) {
                 batch.test_ended(progress.has_passed, progress.was_cached);
                 ends_it |= progress.was_last;
             }
             if ends_it {
                 *lock(index) = Slot::Done;
-                batch.submission_ended(index, examination.finish(worker));
+                batch.submission_ended(index, examination.finish(runner));
             }
         };
-        self.on_workers(batch.count() * tests.len(), |worker| {
+        self.on_workers(batch.count() * tests.len(), |runner| {
             // Each takes whole submissions, which saves starting interpreters, and then helps the others.
             let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < slots.len());
-            own.chain(0..slots.len()).for_each(|index| work_on(index, worker));
+            own.chain(0..slots.len()).for_each(|index| work_on(index, runner));
         })
         .map(drop)
-    }
-
-    /// Runs `work` once on each worker, of which there are no more than `most`.
-    pub(crate) fn on_workers<T: Send>(
-        &self,
-        most: usize,
-        work: impl Fn(&mut Worker<'_>) -> T + Sync,
-    ) -> io::Result<Vec<T>> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.options.jobs.min(most).max(1));
-        Ok(pool.stack_size(STACK_BYTES).build().map_err(io::Error::other)?.broadcast(|_| work(&mut Worker::new(self))))
     }
 
     /// Grades a single submission.

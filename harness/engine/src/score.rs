@@ -4,97 +4,113 @@ use std::collections::HashMap;
 
 use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
 
-use crate::attempt::Candidate;
+use crate::candidate::Candidate;
+use crate::context::Context;
+use crate::judge::BY_EXCEPTION;
 use crate::suite::Test;
-use crate::{Grader, Suite};
+use crate::{Suite, entry, runtime};
 
 /// Failures past this many keep their reason but not their details, which bounds memory and pages.
 pub const MOST_DETAILS: usize = 2000;
 
-impl Grader {
-    pub(crate) fn results(&self, candidate: &Candidate, tests: &[&Test], mut judged: Vec<TestResult>) -> Results {
-        let config = &self.suite.config;
-        for (result, test) in judged.iter_mut().zip(tests) {
-            result.id.clone_from(&test.id);
-            result.group.clone_from(&config.groups[test.group].dir);
-            result.task.clone_from(&config.tasks[test.task].name);
-            result.about.clone_from(&test.rules.about);
-            result.scored = test.rules.scored;
-            result.hidden = test.rules.hidden;
-            result.bonus = config.groups[test.group].bonus;
-            result.points = test.points;
-        }
-        let groups = config.groups.iter().map(|group| Group {
-            id: group.dir.clone(),
-            title: group.title.clone().unwrap_or_else(|| match group.folder() {
-                "" => self.suite.name.clone(),
-                folder => folder.to_owned(),
-            }),
-            bonus: group.bonus,
-            ..Group::default()
-        });
-        let mechanisms = self.options.mechanisms;
-        let mut results = Results {
-            format: FORMAT,
-            submission: candidate.submission.name.clone(),
-            suite: self.suite.name.clone(),
-            title: config.title.clone().unwrap_or_else(|| self.suite.name.clone()),
-            score: Score { bonus_cap: config.bonus_cap, ..Score::default() },
-            environment: Environment {
-                grade: env!("CARGO_PKG_VERSION").into(),
-                sandbox: mechanisms.level().to_string(),
-                mechanisms: mechanisms.names(),
-                tools: Vec::new(),
-            },
-            notices: candidate.submission.notices.clone(),
-            groups: groups.collect(),
-            tests: judged,
-            ..Results::default()
-        };
-        self.describe_programs(candidate, &mut results);
-        results.notices.extend(missing_module(&results.tests));
-        tally(&mut results);
-        results
+/// The record of a submission, from the results of `tests` in their order.
+pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestResult>) -> Results {
+    let Context { suite, options, .. } = candidate.context;
+    let config = &suite.config;
+    for (result, test) in judged.iter_mut().zip(tests) {
+        result.id.clone_from(&test.id);
+        result.group.clone_from(&config.groups[test.group].dir);
+        result.task.clone_from(&config.tasks[test.task].name);
+        result.about.clone_from(&test.rules.about);
+        result.scored = test.rules.scored;
+        result.hidden = test.rules.hidden;
+        result.bonus = config.groups[test.group].bonus;
+        result.points = test.points;
     }
+    let groups = config.groups.iter().map(|group| Group {
+        id: group.dir.clone(),
+        title: group.title.clone().unwrap_or_else(|| match group.folder() {
+            "" => suite.name.clone(),
+            folder => folder.to_owned(),
+        }),
+        bonus: group.bonus,
+        ..Group::default()
+    });
+    let mechanisms = options.mechanisms;
+    let mut results = Results {
+        format: FORMAT,
+        submission: candidate.submission.name.clone(),
+        suite: suite.name.clone(),
+        title: config.title.clone().unwrap_or_else(|| suite.name.clone()),
+        score: Score { bonus_cap: config.bonus_cap, ..Score::default() },
+        environment: Environment {
+            grade: env!("CARGO_PKG_VERSION").into(),
+            sandbox: mechanisms.level().to_string(),
+            mechanisms: mechanisms.names(),
+            tools: Vec::new(),
+        },
+        notices: candidate.submission.notices.clone(),
+        groups: groups.collect(),
+        tests: judged,
+        ..Results::default()
+    };
+    describe_programs(candidate, &mut results);
+    results.notices.extend(missing_module(&results.tests));
+    results.notices.extend(passes_by_exception(&results.tests));
+    tally(&mut results);
+    results
+}
 
-    fn describe_programs(&self, candidate: &Candidate, results: &mut Results) {
-        for (task, program) in self.suite.config.tasks.iter().zip(&candidate.programs) {
-            let mut record = Task { name: task.name.clone(), ..Task::default() };
-            match program {
-                None => continue,
-                Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
-                Some(Ok(program)) => {
-                    record.entry = Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
-                    record.problem = program.build_failure().map(|failure| failure.unusable.reason.clone());
-                    record.build_log = program.build_failure().and_then(|failure| failure.log.clone());
-                    if let Some(rival) = program.entry.rivals.first() {
-                        let notice = format!(
-                            "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
+fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
+    for (task, program) in candidate.context.suite.config.tasks.iter().zip(&candidate.programs) {
+        let mut record = Task { name: task.name.clone(), ..Task::default() };
+        match program {
+            None => continue,
+            Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
+            Some(Ok(build)) => {
+                let program = &build.program;
+                record.entry = Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
+                if let Some(failure) = build.failure() {
+                    record.problem = Some(failure.unusable.reason);
+                    record.build_log = failure.log;
+                }
+                if let Some(rival) = program.entry.rivals.first() {
+                    let notice = format!(
+                        "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
                              exact letter case, then the first by name.",
-                            program.entry.rivals.len() + 1,
-                            program.entry.path()
-                        );
-                        results.notices.extend((!results.notices.contains(&notice)).then_some(notice));
-                    }
-                    let commands = program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
-                    for tool in commands.filter_map(|command| command.tool.as_ref()) {
-                        let name = tool.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                        let tool = Tool { name, version: tool.version.clone(), path: tool.path.display().to_string() };
-                        let tools = &mut results.environment.tools;
-                        tools.extend((!tools.contains(&tool)).then_some(tool));
-                    }
+                        program.entry.rivals.len() + 1,
+                        program.entry.path()
+                    );
+                    results.notices.extend((!results.notices.contains(&notice)).then_some(notice));
+                }
+                let commands = program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
+                for tool in commands.filter_map(|command| command.tool.as_ref()) {
+                    let name = tool.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                    let tool = Tool { name, version: tool.version.clone(), path: tool.path.display().to_string() };
+                    let tools = &mut results.environment.tools;
+                    tools.extend((!tools.contains(&tool)).then_some(tool));
                 }
             }
-            results.tasks.push(record);
         }
+        results.tasks.push(record);
     }
+}
+
+/// The verdicts stand, as they would in a plain run, but such a pass is seldom meant.
+fn passes_by_exception(tests: &[TestResult]) -> Option<String> {
+    let lucky: Vec<_> = tests.iter().filter(|test| !test.hidden && test.reason == BY_EXCEPTION).collect();
+    let first = &lucky.first()?.id;
+    let which = match lucky.len() - 1 {
+        0 => format!("{first} passes"),
+        others => format!("{first} and {others} more pass"),
+    };
+    Some(format!("{which} only because an uncaught exception happens to give the expected code."))
 }
 
 /// Whether the course allows a package is the teacher's call, so the verdicts stand, with a notice.
 fn missing_module(tests: &[TestResult]) -> Option<String> {
-    let details = tests.iter().filter(|test| !test.hidden).filter_map(|test| test.detail.as_ref());
-    let mut last_lines = details.filter_map(|detail| detail.stderr.text.lines().last());
-    let module = last_lines.find_map(|line| line.strip_prefix("ModuleNotFoundError: No module named "))?;
+    let mut details = tests.iter().filter(|test| !test.hidden).filter_map(|test| test.detail.as_ref());
+    let module = details.find_map(|detail| runtime::missing_module(&detail.stderr.text))?;
     Some(format!(
         "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
          package, install it and grade again.",
@@ -152,10 +168,7 @@ impl Suite {
             let width = hidden.len().to_string().len();
             for (index, test) in hidden.iter().enumerate() {
                 let name = format!("hidden-{:0width$}", index + 1);
-                aliases.insert(
-                    test.id.as_str(),
-                    crate::program::entry::join(self.config.groups[test.group].folder(), &name),
-                );
+                aliases.insert(test.id.as_str(), entry::join(self.config.groups[test.group].folder(), &name));
             }
         }
         for test in results.tests.iter_mut().filter(|test| test.hidden) {

@@ -18,10 +18,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
 }
 
 /// The UTF-8 of a file that has a byte-order mark; any other file as it is.
-pub(crate) fn unmarked(bytes: Vec<u8>) -> Vec<u8> {
-    match Encoding::for_bom(&bytes).and_then(|_| decode(&bytes).ok()) {
-        Some(text) => text.into_bytes(),
-        None => bytes,
+pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match Encoding::for_bom(bytes).and_then(|_| decode(bytes).ok()) {
+        Some(text) => text.into_bytes().into(),
+        None => bytes.into(),
     }
 }
 

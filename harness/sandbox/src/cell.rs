@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
-use crate::{Access, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Tree};
+use crate::{Access, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree};
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
 pub struct Cell {
@@ -54,17 +54,29 @@ impl Cell {
                 .spawn()?;
             supervisors.push((child, Arc::downgrade(&cell.stream)));
         }
-        let got = cell.ask(&Setup { wanted, access: access.clone(), space })?;
+        let got = cell.ask(&Setup { wanted, access: access.clone(), space, home: std::env::home_dir() })?;
         Ok((cell, got))
     }
 
     /// Runs `job` on a pristine copy of `tree`. An error means that the cell is broken.
     pub fn run(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Outcome> {
+        self.load(tree)?;
+        self.ask(&Request::Run(Cow::Borrowed(job)))
+    }
+
+    /// Runs `job` with a plain start, and notes what it asks of the machine. That is slow, and a
+    /// program can tell. `None` where this machine or this level of containment allows no tracing.
+    pub fn trace(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
+        self.load(tree)?;
+        self.ask(&Request::Trace(Cow::Borrowed(job)))
+    }
+
+    fn load(&mut self, tree: &Arc<Tree>) -> io::Result<()> {
         if !std::ptr::eq(self.loaded.as_ptr(), Arc::as_ptr(tree)) {
             self.ask::<()>(&Request::Load(Cow::Borrowed(tree)))?;
             self.loaded = Arc::downgrade(tree);
         }
-        self.ask(&Request::Run(Cow::Borrowed(job)))
+        Ok(())
     }
 
     /// The tree as the last job left it, or what that job did to make it unreadable.

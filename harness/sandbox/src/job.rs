@@ -6,6 +6,9 @@ use serde_bytes::ByteBuf;
 /// Stands in an argument for the absolute path of the working folder, which only the cell knows.
 pub const WORKING_FOLDER: &str = "\0dir\0";
 
+/// Stands in an argument or a variable for the absolute path of a job's temporary folder.
+pub const TEMPORARY_FOLDER: &str = "\0tmp\0";
+
 /// One run of one program.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Job {
@@ -91,4 +94,13 @@ impl Outcome {
             warm: false,
         }
     }
+}
+
+/// What a process that the supervisor starts is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Plain,
+    Traced,
+    /// An interpreter that waits, and forks for each job.
+    Resident,
 }

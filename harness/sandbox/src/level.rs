@@ -1,8 +1,6 @@
-use std::{fmt, io};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
-
-use crate::{Access, Cell};
 
 /// The kernel's means of containment: those wanted, or those in place.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,14 +21,6 @@ pub enum Level {
 
 impl Mechanisms {
     pub const ALL: Self = Self { namespaces: true, landlock: u8::MAX, seccomp: true, cgroup: true };
-
-    /// As much of `self` as this machine gives, found by trying. Call it before opening any cell.
-    pub fn probe(mut self) -> io::Result<Self> {
-        self.cgroup = self.cgroup && crate::platform::claim_cgroup();
-        let attempt = |wanted| Cell::start(wanted, &Access::default(), 1 << 20).map(|(_, got)| got);
-        // A kernel may grant namespaces and then refuse a mount in them, so only a whole cell tells.
-        attempt(self).or_else(|_| attempt(Self { namespaces: false, ..self }))
-    }
 
     pub fn level(self) -> Level {
         if self.namespaces && self.seccomp {
@@ -59,7 +49,7 @@ impl Mechanisms {
             ("read answers, other submissions or your files", namespaces || landlock > 0),
             ("write or delete outside its folder", namespaces || landlock >= 3),
             ("change modes outside its folder", namespaces || seccomp),
-            ("use the network or a socket", namespaces || seccomp),
+            ("use the network or another program's socket", namespaces || seccomp),
             ("trace other processes", namespaces || seccomp || landlock > 0),
             ("signal other processes", namespaces || landlock >= 6),
             ("overshoot its process or disk limit for a moment", namespaces),

@@ -6,11 +6,17 @@
 
 mod access;
 mod cell;
+mod folders;
 mod job;
 mod level;
+mod probe;
 mod protocol;
+mod removal;
+mod start_up_modules;
 mod supervisor;
+mod trace;
 mod tree;
+mod usage;
 
 #[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
@@ -18,9 +24,10 @@ mod platform;
 
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
-pub use job::{Ending, Job, Limit, Limits, Outcome, WORKING_FOLDER, WarmStart};
+pub use job::{Ending, Job, Limit, Limits, Outcome, TEMPORARY_FOLDER, WORKING_FOLDER, WarmStart};
 pub use level::{Level, Mechanisms};
 pub use supervisor::supervise;
+pub use trace::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
 pub use tree::{Entry, FIXED_MTIME, Tree};
 
 /// The first argument on which `main` must call [`supervise`], before it starts any thread.

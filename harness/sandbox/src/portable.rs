@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use rustix::process::Pid;
 
+use crate::folders::Folders;
+use crate::job::Role;
 use crate::protocol::Setup;
-use crate::supervisor::{Folders, Usage};
-use crate::{Limits, Mechanisms};
+use crate::usage::Usage;
+use crate::{Limits, Mechanisms, Trace};
 
 pub const CAN_START_WARM: bool = false;
 pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
@@ -41,12 +43,28 @@ pub struct ChildGuard;
 
 impl Containment {
     pub fn establish(_: &Setup) -> io::Result<(Self, Folders)> {
-        Ok((Self { mechanisms: Mechanisms::default() }, Folders::temporary()?))
+        let mut folders = Folders::temporary()?;
+        folders.seal()?;
+        Ok((Self { mechanisms: Mechanisms::default() }, folders))
     }
 
-    pub fn child_guard(&self, _: &Limits) -> ChildGuard {
+    pub fn child_guard(&self, _: &Limits, _: Role) -> ChildGuard {
         ChildGuard
     }
+
+    pub fn tracer(&self, _: &Folders) -> Option<Tracer> {
+        None
+    }
+
+    pub fn exposes_residents(&self) -> bool {
+        false
+    }
+
+    pub fn children_of(&self, _: Pid) -> Vec<Pid> {
+        Vec::new()
+    }
+
+    pub fn clear_after_job(&self) {}
 
     pub fn children(&self) -> Vec<Pid> {
         Vec::new()
@@ -61,13 +79,24 @@ impl Containment {
 
 impl ChildGuard {
     pub fn apply(&self) -> io::Result<()> {
-        Ok(())
+        Ok(rustix::process::setsid().map(drop)?)
     }
 }
 
-pub fn children_of(_: Pid) -> Vec<Pid> {
-    Vec::new()
+/// Nothing is traced here, so there is never one.
+pub enum Tracer {}
+
+impl Tracer {
+    pub fn note_start(&mut self, _: PathBuf, _: i32) {}
+
+    pub fn step(&mut self, _: Pid, _: i32) {}
+
+    pub fn finish(self) -> Trace {
+        match self {}
+    }
 }
+
+pub fn release_tracee(_: Pid, _: i32) {}
 
 /// Knows of no changes, so the scratch folder is made anew for each job.
 #[derive(Default)]

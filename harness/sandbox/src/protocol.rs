@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
+use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -15,15 +16,18 @@ pub struct Setup {
     pub access: Access,
     /// Bytes that the scratch folder can hold.
     pub space: u64,
+    /// The home folder of whoever runs `grade`.
+    pub home: Option<PathBuf>,
 }
 
 #[derive(Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "one exists at a time")]
 pub enum Request<'a> {
     /// Replied to with `()`.
     Load(Cow<'a, Tree>),
     /// Replied to with an `Outcome`.
     Run(Cow<'a, Job>),
+    /// Replied to with an `Option<(Outcome, Trace)>`.
+    Trace(Cow<'a, Job>),
     /// Replied to with what the last job left, as a `Reply<Tree>`.
     Snapshot,
 }

@@ -256,7 +256,7 @@ fn containment_is_full_wherever_the_kernel_allows_it() {
         let mut unshare = Command::new("unshare");
         unshare.args(["-Urmpnf", "--mount-proc", "true"]).current_dir("/");
         if project.as_its_user(&mut unshare).status().is_ok_and(|status| status.success()) {
-            project.grade("doctor").exits(0).says("Containment: full");
+            project.grade("doctor --quick").exits(0).says("Containment: full");
         }
     }
 }

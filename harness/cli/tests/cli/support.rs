@@ -222,7 +222,7 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 /// Calls `check` as each kind of user, with each mechanism that can stand alone, if this machine
 /// has it. `check` gets a new project with [`Project::evaluating`]'s files.
 pub fn at_every_level(rules: &str, check: impl Fn(&Project)) {
-    let doctor = Project::new().grade("doctor").exits(0).stdout;
+    let doctor = Project::new().grade("doctor --quick").exits(0).stdout;
     let first_line = doctor.lines().next().unwrap();
     let has = |mechanism| first_line.contains(mechanism) && first_line.contains("seccomp");
     let levels = [("", has("namespaces")), ("namespaces", has("landlock-6")), ("landlock", has("namespaces"))];

@@ -12,11 +12,12 @@ use grade_results::{TestResult, Verdict};
 
 pub use self::findings::Finding;
 use self::findings::{Findings, Symptom};
-use crate::attempt::Candidate;
+use crate::candidate::{Candidate, Starting};
+use crate::judge::Details;
+use crate::runner::Runner;
+use crate::scrutiny::{Inquiry, Scrutiny};
 use crate::suite::{LimitSettings, Pattern, Question, StreamPatterns, StreamRule};
-use crate::toolchain::Kind;
-use crate::worker::Worker;
-use crate::{Grader, Submission, Unusable, judge};
+use crate::{Grader, Submission, Unusable, checker};
 
 /// Generated programs are tiny, so a search need not wait out the suite's limit on each endless one.
 const SEARCH_SECONDS: f64 = 0.25;
@@ -57,7 +58,7 @@ struct Search {
 impl Grader {
     /// An error says why the submission cannot be run at all.
     pub fn fuzz(&self, submission: Submission, campaign: &Campaign<'_>) -> Result<Harvest, Unusable> {
-        let candidate = self.candidate(submission, 0..self.suite.config.tasks.len());
+        let candidate = Candidate::new(self.context(), submission, 0..self.suite.config.tasks.len());
         let (search, settled) = (Mutex::new(Search::default()), Condvar::new());
         let lock = || search.lock().unwrap_or_else(PoisonError::into_inner);
         let deadline = campaign.time.and_then(|time| Instant::now().checked_add(time));
@@ -73,9 +74,9 @@ impl Grader {
             })
         };
 
-        let examine = |worker: &mut Worker<'_>, index: u64, is_second_turn: bool| -> Result<(), Unusable> {
+        let examine = |runner: &mut Runner<'_>, index: u64, is_second_turn: bool| -> Result<(), Unusable> {
             let (task, generator) = campaign.targets[(index % campaign.targets.len() as u64) as usize];
-            let mut trial = Trial { worker, candidate: &candidate, task, generator };
+            let mut trial = Trial { runner, candidate: &candidate, task, generator };
             let case = generator.generate(&mut Rng::with_seed(program_seed(campaign.seed, index)));
             let Some(answer) = generator.answer(&case) else { return Ok(()) };
             let result = trial.run(&case, &answer, Pace::Search)?;
@@ -101,9 +102,9 @@ impl Grader {
             }
             Ok(())
         };
-        self.on_workers(usize::MAX, |worker| {
+        self.on_workers(usize::MAX, |runner| {
             while let Some(index) = draw() {
-                let outcome = examine(worker, index, false);
+                let outcome = examine(runner, index, false);
                 let mut search = lock();
                 search.unsettled.remove(&index);
                 search.failure = search.failure.take().or(outcome.err());
@@ -113,8 +114,8 @@ impl Grader {
         })
         .map_err(Unusable::ours)?;
         let put_off = std::mem::take(&mut lock().put_off);
-        let second_turn = |worker: &mut Worker<'_>| {
-            put_off.iter().take_while(|_| !is_over(&lock())).try_for_each(|&index| examine(worker, index, true))
+        let second_turn = |runner: &mut Runner<'_>| {
+            put_off.iter().take_while(|_| !is_over(&lock())).try_for_each(|&index| examine(runner, index, true))
         };
         self.on_workers(1, second_turn).map_err(Unusable::ours)?.into_iter().collect::<Result<(), _>>()?;
 
@@ -124,7 +125,7 @@ impl Grader {
 
     /// Why a submission cannot be run on a task, if that is known without building it.
     pub fn obstacle(&self, submission: &Submission, task: usize) -> Option<Unusable> {
-        let candidate = self.candidate(submission.clone(), [task]);
+        let candidate = Candidate::new(self.context(), submission.clone(), [task]);
         self.suite.config.stages(task).into_iter().find_map(|stage| candidate.program(stage).err())
     }
 }
@@ -142,8 +143,8 @@ enum Pace {
 
 /// Runs cases of one task.
 struct Trial<'a, 'w> {
-    worker: &'a mut Worker<'w>,
-    candidate: &'a Candidate,
+    runner: &'a mut Runner<'w>,
+    candidate: &'a Candidate<'a>,
     task: usize,
     generator: &'a dyn Generator,
 }
@@ -151,37 +152,55 @@ struct Trial<'a, 'w> {
 impl Trial<'_, '_> {
     /// The task and the group whose rules judge an answer.
     fn home(&self, answer: &Answer) -> (usize, Option<usize>) {
-        let suite = &self.worker.grader.suite;
+        let suite = &self.candidate.context.suite;
         let group = suite.config.groups.iter().position(|group| Some(group.folder()) == answer.group);
         let member = suite.tests.iter().find(|test| Some(test.group) == group);
         (member.map_or(self.task, |test| test.task), group)
     }
 
     fn run(&mut self, case: &Case, answer: &Answer, pace: Pace) -> Result<TestResult, Unusable> {
-        let grader = self.worker.grader;
+        let context = self.candidate.context;
         let (task, group) = self.home(answer);
-        let mut rules = grader.suite.config.rules_for(task, group);
+        let mut rules = context.suite.config.rules_for(task, group);
         if let Some(pattern) = mention_pattern(answer).and_then(|pattern| Pattern::try_from(pattern).ok()) {
             let forbids = if let StreamRule::Patterns(it) = &rules.either { it.forbids.clone() } else { None };
             rules.either = StreamRule::Patterns(StreamPatterns { matches: Some(pattern), forbids });
         }
         if pace == Pace::Search {
-            let is_java = |stage| self.candidate.program(stage).is_ok_and(|it| it.command.kind() == Kind::Java);
-            let starts_slowly = grader.options.cold || grader.suite.config.stages(task).into_iter().any(is_java);
+            let runtime_of = |stage| self.candidate.program(stage).ok()?.command.runtime();
+            let starts_slowly = context.options.cold
+                || context
+                    .suite
+                    .config
+                    .stages(task)
+                    .into_iter()
+                    .filter_map(runtime_of)
+                    .any(|runtime| runtime.starts_slowly());
             let seconds = if starts_slowly { SEARCH_SECONDS_WITH_SLOW_START } else { SEARCH_SECONDS };
             rules.limits = LimitSettings { time: seconds.try_into().ok(), wall: None, ..rules.limits };
         }
         let [source, input, output] = [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());
         let question = Question { task, rules: Arc::new(rules), source, input, output, code: answer.code };
-        let attempt = self.candidate.attempt(self.worker, &question, pace == Pace::Search && !grader.options.cold)?;
-        match judge::judge(self.worker, &question, &attempt, false) {
+        let (question, details) = (&question, Details::OfFailures);
+        let result = match pace {
+            Pace::Search => {
+                let starting = if context.options.cold { Starting::Plain } else { Starting::Warm };
+                let attempt = self.candidate.attempt(self.runner, question, starting)?;
+                checker::judge(context, self.runner, question, &attempt, details)
+            }
+            Pace::AsGraded => {
+                let inquiry = Inquiry { question, starting: Starting::Plain, details, is_sample: false };
+                Scrutiny::default().examine(self.candidate, self.runner, inquiry)?.result
+            }
+        };
+        match result {
             TestResult { verdict: Verdict::Error, reason, .. } => Err(Unusable::ours(reason)),
             result => Ok(result),
         }
     }
 
     fn finding(&self, case: Case, answer: Answer, result: TestResult) -> Finding {
-        let config = &self.worker.grader.suite.config;
+        let config = &self.candidate.context.suite.config;
         let (task, group) = self.home(&answer);
         let folder = group.map_or(config.tasks[task].folder(), |group| config.groups[group].folder()).to_owned();
         let (features, must_print) = (self.generator.features(&case), mention_pattern(&answer));

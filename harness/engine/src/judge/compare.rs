@@ -157,7 +157,9 @@ fn are_close(expected: &[u8], actual: &[u8], tolerance: f64) -> bool {
         let integer = |token| std::str::from_utf8(token).ok()?.parse::<i128>().ok();
         return integer(expected).is_some() && integer(expected) == integer(actual);
     }
-    (left - right).abs() <= tolerance * left.abs().max(1.0)
+    // Reading decimals rounds them, which must not decide a number that lies just on the bound.
+    let rounding = if tolerance > 0.0 { 4.0 * f64::EPSILON * left.abs().max(right.abs()).max(tolerance) } else { 0.0 };
+    (left - right).abs() <= tolerance * left.abs().max(1.0) + rounding
 }
 
 #[cfg(test)]
@@ -184,6 +186,8 @@ mod tests {
             ("mode = 'tokens'", "1.0", "1.00", false),
             (tokens, "0.5 2000.0 3", "0.5009 2001 3.0", true),
             (tokens, "0.5", "0.502", false),
+            (tokens, "1.0 1.0 0.3 0.3", "0.999 1.001 0.299 0.301", true),
+            (tokens, "1.0", "0.9989999", false),
             (tokens, "100000", "100001", false),
             (tokens, "1.0", "nan", false),
             (tokens, "1.0", "1.0 1.0", false),

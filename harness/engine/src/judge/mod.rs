@@ -1,25 +1,43 @@
 //! Turns what happened into a verdict and its reason.
 
-mod checker;
 mod compare;
-pub mod excerpt;
 mod xml;
 
 use grade_results::{Code, Detail, TestResult, Verdict};
-use grade_sandbox::{Ending, Limit, Limits};
+use grade_sandbox::Ending;
 
 use self::compare::Difference;
 pub use self::compare::filtered;
-use crate::Unusable;
 use crate::attempt::Attempt;
 use crate::digest::Digest;
-use crate::suite::{Codes, Config, Mode, Question, StreamRule};
-use crate::text::{lossless, shortened};
-use crate::worker::Worker;
+use crate::endings::{describe_ending, verdict_of};
+use crate::streams::breach;
+use crate::suite::{Codes, Config, Mode, Question, Words};
+use crate::text::{lossless, shortened, unmarked};
+use crate::{Unusable, excerpt, runtime};
+
+/// Runs a suite's checker on an expected and an actual output. It gives the reason for a rejection,
+/// or `None` for a pass; the error says how the checker itself failed.
+pub type Checker<'a> = dyn FnMut(&Words, &[u8], &[u8]) -> Result<Option<String>, String> + 'a;
+
+/// Which results keep their details.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Details {
+    OfFailures,
+    Always,
+}
+
+/// The reason of a test that passes although the program crashed.
+pub const BY_EXCEPTION: &str = "it passes only because an uncaught exception gives the expected code";
 
 /// The parts of a result that follow from running; the caller adds the test's identity.
-pub fn judge(worker: &mut Worker<'_>, question: &Question, attempt: &Attempt, always_detail: bool) -> TestResult {
-    let config = &worker.grader.suite.config;
+pub fn judge(
+    config: &Config,
+    question: &Question,
+    attempt: &Attempt,
+    checker: &mut Checker<'_>,
+    details: Details,
+) -> TestResult {
     let codes = question.codes();
     let expects_output = matches!(&codes, Codes::OneOf(codes) if codes.contains(&0)) || codes == Codes::Any;
     let is_compared = expects_output && question.rules.compare.0.mode != Mode::None;
@@ -32,7 +50,7 @@ pub fn judge(worker: &mut Worker<'_>, question: &Question, attempt: &Attempt, al
     let (verdict, reason) = match attempt.ending {
         Ending::Exited(actual) if codes == Codes::Any || expected_codes.iter().any(|it| it.code == actual) => {
             let compared = match is_compared && (actual == 0 || codes == Codes::Any) {
-                true => output_difference(worker, question, attempt),
+                true => output_difference(question, attempt, checker),
                 false => Ok(None),
             };
             match compared {
@@ -41,7 +59,10 @@ pub fn judge(worker: &mut Worker<'_>, question: &Question, attempt: &Attempt, al
                     difference = found;
                     let reason =
                         difference.as_ref().map(|it| it.reason.clone()).or_else(|| breaches(question, attempt));
-                    reason.map_or((Verdict::Pass, String::new()), |reason| (Verdict::WrongOutput, reason))
+                    reason.map_or_else(
+                        || (Verdict::Pass, remark_on_pass(&codes, attempt)),
+                        |reason| (Verdict::WrongOutput, reason),
+                    )
                 }
             }
         }
@@ -65,7 +86,7 @@ pub fn judge(worker: &mut Worker<'_>, question: &Question, attempt: &Attempt, al
         result.answer =
             Digest::default().value(&attempt.ending).bytes(output.unwrap_or(&Vec::new())).finish()[..16].into();
     }
-    if verdict != Verdict::Pass || always_detail {
+    if verdict != Verdict::Pass || details == Details::Always {
         let actual_code = match attempt.ending {
             Ending::Exited(actual) => Some(code(config, question, attempt, actual)),
             _ => None,
@@ -76,6 +97,16 @@ pub fn judge(worker: &mut Worker<'_>, question: &Question, attempt: &Attempt, al
     result
 }
 
+fn remark_on_pass(codes: &Codes, attempt: &Attempt) -> String {
+    let has_crashed = || {
+        let stderr = lossless(&attempt.stderr[attempt.stderr.len().saturating_sub(64 << 10)..]);
+        runtime::ALL.iter().any(|runtime| runtime.reports_uncaught_exception(&stderr))
+    };
+    let is_by_its_code = *codes != Codes::Any && attempt.ending != Ending::Exited(0);
+    if is_by_its_code && has_crashed() { BY_EXCEPTION.to_owned() } else { String::new() }
+}
+
+/// The result of a test that could not be run.
 pub fn not_run(unusable: Unusable) -> TestResult {
     let verdict = if unusable.is_ours { Verdict::Error } else { Verdict::NotRun };
     TestResult { verdict, reason: unusable.reason, ..TestResult::default() }
@@ -83,8 +114,8 @@ pub fn not_run(unusable: Unusable) -> TestResult {
 
 fn detail(question: &Question, attempt: &Attempt, difference: Option<Difference>, is_compared: bool) -> Detail {
     let output = attempt.output.as_deref().unwrap_or_default();
-    let (expected, actual) =
-        difference.as_ref().map_or((&question.output[..], output), |it| (&it.expected, &it.actual));
+    let text = unmarked(&question.output);
+    let (expected, actual) = difference.as_ref().map_or((&*text, output), |it| (&it.expected, &it.actual));
     let (expected_output, actual_output) = excerpt::pair(if is_compared { expected } else { b"" }, actual);
     Detail {
         commands: attempt.commands.clone(),
@@ -122,25 +153,34 @@ fn wrong_code(actual: &Code, expected: &[Code], attempt: &Attempt) -> String {
 
 /// `None` if any acceptable output agrees; otherwise the difference from the `.out` file.
 fn output_difference(
-    worker: &mut Worker<'_>,
     question: &Question,
     attempt: &Attempt,
+    checker: &mut Checker<'_>,
 ) -> Result<Option<Difference>, String> {
     let options = &question.rules.compare.0;
     let actual = match &attempt.output {
         Ok(output) => filtered(output, options),
         Err(name) => {
-            return Ok(Some(Difference::new(format!("the file {name} was not written"), &question.output, b"")));
+            return Ok(Some(Difference::new(
+                format!("the file {name} was not written"),
+                &unmarked(&question.output),
+                b"",
+            )));
         }
     };
     let mut first = None;
-    for expected in [question.output.as_slice()].into_iter().chain(question.rules.also.iter().map(String::as_bytes)) {
+    // An editor may have put a byte-order mark on the file, or the program may really print one.
+    let text = unmarked(&question.output);
+    let marked = Some(question.output.as_slice()).filter(|bytes| *bytes != &*text);
+    for expected in [&*text].into_iter().chain(marked).chain(question.rules.also.iter().map(String::as_bytes)) {
         let (before, message_problem) = match &options.message {
             Some(rule) => compare::split_message(expected, &actual, rule),
             None => (&actual[..], None),
         };
         let difference = match &options.checker {
-            Some(checker) => checker::difference(worker, checker, question, [expected, before])?,
+            Some(command) => {
+                checker(command, expected, before)?.map(|reason| Difference::new(reason, expected, before))
+            }
             None => compare::difference(expected, before, options)?,
         };
         match difference.or_else(|| Some(Difference::new(message_problem?, expected, &actual))) {
@@ -159,68 +199,4 @@ fn breaches(question: &Question, attempt: &Attempt) -> Option<String> {
         .or_else(|| breach(&rules.stdout, "standard output", &attempt.stdout))
         .or_else(|| breach(&rules.stderr, "standard error", &attempt.stderr))
         .or_else(|| breach(&rules.either, "what it printed", &both().join(&b'\n')))
-}
-
-pub fn breach(rule: &StreamRule, stream: &str, bytes: &[u8]) -> Option<String> {
-    let quoted = |bytes: &[u8]| format!("{:?}", shortened(&lossless(&bytes[..bytes.len().min(400)]), 60));
-    match rule {
-        StreamRule::Empty if !bytes.is_empty() => Some(format!("{stream} must be empty, but has {}", quoted(bytes))),
-        StreamRule::Nonempty if bytes.trim_ascii().is_empty() => {
-            Some(format!("{stream} is empty; a message belongs there"))
-        }
-        StreamRule::Patterns(patterns) => {
-            let forbidden = patterns.forbids.as_ref().and_then(|pattern| pattern.0.find(bytes));
-            let missing = patterns.matches.as_ref().filter(|pattern| !pattern.0.is_match(bytes));
-            (forbidden.map(|found| format!("{stream} must not have {}", quoted(found.as_bytes()))))
-                .or_else(|| missing.map(|pattern| format!("{stream} has nothing that matches {}", pattern.0)))
-        }
-        _ => None,
-    }
-}
-
-fn verdict_of(ending: &Ending) -> Verdict {
-    match ending {
-        Ending::Exceeded(Limit::Cpu | Limit::Wall) => Verdict::Timeout,
-        Ending::Exceeded(Limit::Memory) => Verdict::MemoryLimit,
-        Ending::Exceeded(Limit::Output | Limit::Disk) => Verdict::OutputLimit,
-        Ending::Exceeded(Limit::Processes) | Ending::Signalled(_) => Verdict::Crash,
-        Ending::Exited(_) | Ending::NotStarted(_) => Verdict::Error,
-    }
-}
-
-pub fn describe_ending(ending: &Ending, limits: &Limits) -> String {
-    let mebibytes = |bytes: u64| (bytes as f64 / f64::from(1 << 20) * 1000.0).round() / 1000.0;
-    match ending {
-        Ending::Exited(code) => format!("exited with {code}"),
-        Ending::NotStarted(reason) => format!("could not be started: {reason}"),
-        Ending::Signalled(signal) => {
-            let name = match signal {
-                4 => " (illegal instruction)",
-                6 => " (abort)",
-                8 => " (arithmetic fault)",
-                9 => " (killed)",
-                11 => " (segmentation fault)",
-                _ => "",
-            };
-            format!("was ended by signal {signal}{name}")
-        }
-        Ending::Exceeded(Limit::Cpu) => {
-            format!("used more than {} s of CPU time", limits.cpu.as_secs_f64())
-        }
-        Ending::Exceeded(Limit::Wall) => {
-            format!("was still waiting after {} s, also when run alone", limits.wall.as_secs_f64())
-        }
-        Ending::Exceeded(Limit::Memory) => {
-            format!("used more than {} MiB of memory", mebibytes(limits.memory))
-        }
-        Ending::Exceeded(Limit::Output) => {
-            format!("wrote more than {} MiB of output", mebibytes(limits.output))
-        }
-        Ending::Exceeded(Limit::Disk) => {
-            format!("wrote more than {} MiB to disk", mebibytes(limits.disk))
-        }
-        Ending::Exceeded(Limit::Processes) => {
-            format!("was killed for having more than {} processes", limits.processes)
-        }
-    }
 }

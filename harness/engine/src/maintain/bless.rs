@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use grade_results::Verdict;
 use grade_sandbox::Ending;
 
-use crate::attempt::Candidate;
+use crate::candidate::{Candidate, Starting};
+use crate::judge::{self, Details};
+use crate::runner::Runner;
 use crate::suite::{Codes, Question};
-use crate::worker::Worker;
-use crate::{Grader, Submission, Suite, judge};
+use crate::{Grader, Submission, Suite, checker};
 
 pub enum Blessing {
     /// The reference passes the test as it is.
@@ -40,12 +41,13 @@ impl Suite {
 impl Grader {
     /// One blessing for each question. Unless they are new, those that accept several answers stay as they are.
     pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
-        let reference = self.candidate(Submission::reference(), questions.iter().map(|question| question.task));
+        let reference =
+            Candidate::new(self.context(), Submission::reference(), questions.iter().map(|question| question.task));
         let next = AtomicUsize::new(0);
-        let shares = self.on_workers(questions.len(), |worker| {
+        let shares = self.on_workers(questions.len(), |runner| {
             let turns =
                 std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < questions.len());
-            turns.map(|index| (index, bless(worker, &reference, &questions[index], are_new))).collect::<Vec<_>>()
+            turns.map(|index| (index, bless(runner, &reference, &questions[index], are_new))).collect::<Vec<_>>()
         })?;
         let mut blessings: Vec<_> = shares.into_iter().flatten().collect();
         blessings.sort_by_key(|(index, _)| *index);
@@ -53,12 +55,12 @@ impl Grader {
     }
 }
 
-fn bless(worker: &mut Worker<'_>, reference: &Candidate, question: &Question, is_new: bool) -> Blessing {
-    let attempt = match reference.attempt(worker, question, false) {
+fn bless(runner: &mut Runner<'_>, reference: &Candidate<'_>, question: &Question, is_new: bool) -> Blessing {
+    let attempt = match reference.attempt(runner, question, Starting::Plain) {
         Ok(attempt) => attempt,
         Err(unusable) => return Blessing::Refused(unusable.reason),
     };
-    let result = judge::judge(worker, question, &attempt, false);
+    let result = checker::judge(reference.context, runner, question, &attempt, Details::OfFailures);
     let (rules, comparison) = (&question.rules, &question.rules.compare.0);
     let accepts_several = !rules.also.is_empty()
         || matches!(&rules.rc, Some(Codes::OneOf(codes)) if codes.len() > 1)
@@ -88,7 +90,7 @@ fn bless(worker: &mut Worker<'_>, reference: &Candidate, question: &Question, is
             blessed.output.trim_ascii_end().iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         blessed.output.truncate(last_line);
     }
-    match judge::judge(worker, &blessed, &attempt, false) {
+    match checker::judge(reference.context, runner, &blessed, &attempt, Details::OfFailures) {
         again if again.verdict == Verdict::Pass => Blessing::Change { output: blessed.output, code: blessed.code },
         again => Blessing::Refused(format!("the reference breaks a rule of suite.toml: {}", again.reason)),
     }

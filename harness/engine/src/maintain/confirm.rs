@@ -3,9 +3,12 @@
 use grade_results::{TestResult, Verdict};
 
 use crate::cache::Log;
+use crate::candidate::{Candidate, Starting};
 use crate::digest::Digest;
+use crate::judge::{self, Details};
+use crate::plan::Plan;
 use crate::suite::Question;
-use crate::{Grader, Submission, judge};
+use crate::{Grader, Submission, checker};
 
 /// After this many time-outs the rest are not run, so that no set of tests can hold up a class.
 const MOST_TIMEOUTS: usize = 2;
@@ -13,29 +16,29 @@ const MOST_TIMEOUTS: usize = 2;
 impl Grader {
     /// The reference's verdict on each question, from one worker; `error` where it gave none.
     pub fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
-        let reference = self.candidate(Submission::reference(), questions.iter().map(|it| it.task));
+        let reference = Candidate::new(self.context(), Submission::reference(), questions.iter().map(|it| it.task));
         let mut digest = Digest::default();
-        digest.bytes(&self.circumstances);
+        digest.bytes(Plan::new(self.context(), &[]).circumstances());
         for it in questions {
             digest.value(&(&*it.rules, &self.suite.config.tasks[it.task].reference, it.code));
             digest.bytes(&it.source).bytes(&it.input).bytes(&it.output);
         }
         // The reference of a suite in a folder may change unseen.
-        let is_lasting = self.options.caches_verdicts && self.suite.store.folder().is_none();
+        let is_lasting = self.context().options.caches_verdicts && self.suite.store.folder().is_none();
         let key = digest.finish();
-        let cache = self.options.cache.as_deref().filter(|_| is_lasting);
+        let cache = self.context().options.cache.as_deref().filter(|_| is_lasting);
         let log = cache.and_then(|cache| Log::open(cache, &key));
         if let Some(verdicts) = log.as_ref().and_then(|log| log.get(&key)) {
             return Ok(verdicts);
         }
-        let verdicts = self.on_workers(1, |worker| {
+        let verdicts = self.on_workers(1, |runner| {
             let mut timeouts = 0;
             let ask = |question| {
                 if timeouts >= MOST_TIMEOUTS {
                     return Verdict::Error;
                 }
-                let TestResult { verdict, .. } = match reference.attempt(worker, question, false) {
-                    Ok(attempt) => judge::judge(worker, question, &attempt, false),
+                let TestResult { verdict, .. } = match reference.attempt(runner, question, Starting::Plain) {
+                    Ok(attempt) => checker::judge(self.context(), runner, question, &attempt, Details::OfFailures),
                     Err(unusable) => judge::not_run(unusable),
                 };
                 timeouts += usize::from(verdict == Verdict::Timeout);
@@ -60,7 +63,7 @@ impl crate::Suite {
             rules: self.config.rules_for(task, None).into(),
             source: source.to_vec(),
             input: input.to_vec(),
-            output: crate::text::unmarked(output.to_vec()),
+            output: output.to_vec(),
             code: crate::suite::parse_code(code)?,
         })
     }

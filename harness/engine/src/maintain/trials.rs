@@ -6,9 +6,10 @@ use grade_results::Verdict;
 
 use super::{Flaw, flaws};
 use crate::attempt::Attempt;
+use crate::judge::Details;
+use crate::runner::Runner;
 use crate::suite::Test;
-use crate::worker::Worker;
-use crate::{Grader, Submission, judge};
+use crate::{Grader, Submission, checker};
 
 /// A student's solution on a slower machine needs at least this much room.
 const SAFE_SHARE_OF_TIME: f64 = 0.5;
@@ -19,18 +20,18 @@ impl Grader {
     }
 
     pub fn try_doing_nothing(&self) -> io::Result<Vec<Flaw>> {
-        let passes = |worker: &mut Worker<'_>, test: &Test| {
+        let passes = |runner: &mut Runner<'_>, test: &Test| {
             let Ok(question) = self.suite.question(test) else { return false };
             let stages = self.suite.config.stages(test.task);
-            let first_rules = if stages == [test.task] { &test.rules } else { &self.task_rules[stages[0]] };
+            let first_rules = if stages == [test.task] { &test.rules } else { &self.context().task_rules[stages[0]] };
             let output = first_rules.output_file().map_or(Ok(Vec::new()), |name| Err(name.to_owned()));
-            let attempt = Attempt::new(test.task, output, self.limits(&test.rules));
-            judge::judge(worker, &question, &attempt, false).verdict == Verdict::Pass
+            let attempt = Attempt::new(test.task, output, self.context().options.limits(&test.rules));
+            checker::judge(self.context(), runner, &question, &attempt, Details::OfFailures).verdict == Verdict::Pass
         };
-        let passed = self.on_workers(1, |worker| {
+        let passed = self.on_workers(1, |runner| {
             let has_no_submissions = self.graded_tests().is_empty() && !self.suite.store.has_config();
             let tests = if has_no_submissions { self.suite.tests.iter().collect() } else { self.graded_tests() };
-            let passed = tests.into_iter().filter(|test| test.rules.scored && passes(worker, test));
+            let passed = tests.into_iter().filter(|test| test.rules.scored && passes(runner, test));
             passed.map(|test| test.id.clone()).collect::<Vec<_>>()
         })?;
         Ok(flaws("A program that does nothing passes these; make them print something", passed.concat()).collect())
@@ -48,7 +49,8 @@ impl Grader {
         let results = self.grade_one(&tests, Submission::reference())?;
         let (mut failed, mut slow) = (Vec::new(), Vec::new());
         for (result, test) in results.tests.iter().zip(tests) {
-            let (used, limit) = (result.cpu_ms as f64 / 1000.0, self.limits(&test.rules).cpu.as_secs_f64());
+            let (used, limit) =
+                (result.cpu_ms as f64 / 1000.0, self.context().options.limits(&test.rules).cpu.as_secs_f64());
             if result.verdict != Verdict::Pass {
                 failed.push(format!("{}: {}", test.id, result.reason));
             } else if used > limit * SAFE_SHARE_OF_TIME {

@@ -147,7 +147,7 @@ impl Suite {
             rules: Arc::clone(&test.rules),
             source: read(&extensions.src, true)?,
             input: read(&extensions.input, test.has_input)?,
-            output: text::unmarked(read(&extensions.out, test.has_output)?),
+            output: read(&extensions.out, test.has_output)?,
             code: test.code,
         })
     }

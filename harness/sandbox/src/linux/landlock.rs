@@ -8,7 +8,7 @@ use landlock::{
     ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
 };
 
-use crate::supervisor::Folders;
+use crate::folders::Folders;
 
 pub const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
 
@@ -23,11 +23,20 @@ pub fn abi() -> u8 {
     version.clamp(0, NEWEST_USED) as u8
 }
 
-pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders) -> io::Result<OwnedFd> {
+/// Whose network a job is on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Network {
+    /// The machine's.
+    Shared,
+    /// A loopback device of the cell's own.
+    Private,
+}
+
+pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders, network: Network) -> io::Result<OwnedFd> {
     let abi = ABI::from(i32::from(version));
     let build = || -> Result<Option<OwnedFd>, RulesetError> {
         let mut ruleset = Ruleset::default().handle_access(AccessFs::from_all(abi))?;
-        if version >= 4 {
+        if version >= 4 && network == Network::Shared {
             ruleset = ruleset.handle_access(AccessNet::from_all(abi))?;
         }
         if version >= 6 {
@@ -35,7 +44,7 @@ pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders) -> io::Resu
         }
         // Landlock itself closes the private parts of `/proc` for processes outside the job.
         let readable = readable.iter().map(PathBuf::as_path).chain([Path::new("/proc"), &folders.lib]);
-        let writable = DEVICES.iter().map(Path::new).chain([folders.work.as_path(), &folders.tmp]);
+        let writable = DEVICES.iter().map(Path::new).chain(folders.writable());
         Ok(ruleset
             .create()?
             .add_rules(path_beneath_rules(readable, AccessFs::from_read(abi)))?

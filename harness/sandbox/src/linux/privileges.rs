@@ -6,9 +6,11 @@ use std::{fs, io};
 use rustix::process::{DumpableBehavior, Gid, Uid};
 use rustix::thread::{CapabilitySet, CapabilitySets};
 
-use crate::supervisor::Folders;
+use crate::folders::Folders;
 
 pub const NOBODY: u32 = 65534;
+/// Who jobs are in a user namespace: never 0, so that `exec` grants them no capability there.
+pub const INNER_ID: u32 = 1000;
 
 pub fn has(needed: CapabilitySet) -> bool {
     rustix::thread::capabilities(None).is_ok_and(|sets| sets.effective.contains(needed))

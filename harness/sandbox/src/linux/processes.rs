@@ -1,91 +1,158 @@
-//! Finding and measuring a job's processes through `/proc`.
+//! Finding a job's processes through `/proc`.
 
 use std::fs::{self, File};
-use std::io;
 use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rustix::process::Pid;
 
-use crate::supervisor::Usage;
+/// Lists the children of processes, in the quickest way that this kernel has.
+pub struct Genealogy {
+    /// The supervisor's own list, kept open because it is read after every job. Without it, the
+    /// kernel keeps no such lists, and every process is asked for its parent.
+    own_children: Option<File>,
+    adopts_orphans: bool,
+}
 
-/// The supervisor's list of children, kept open because it is read after every job.
-pub struct OwnChildren(File);
-
-impl OwnChildren {
-    pub fn open() -> io::Result<Self> {
-        let explain = |error| io::Error::other(format!("/proc does not list a process's children: {error}"));
-        File::open("/proc/thread-self/children").map(Self).map_err(explain)
+impl Genealogy {
+    /// Also makes the calling process the parent of its orphaned descendants, where it can be.
+    pub fn open() -> Self {
+        let own = rustix::process::getpid();
+        let adopts_orphans = rustix::process::set_child_subreaper(Some(own)).is_ok() || own.is_init();
+        let list = File::open(file_of(own, &format!("task/{}/children", own.as_raw_pid())));
+        Self { own_children: list.ok().filter(|_| adopts_orphans), adopts_orphans }
     }
 
-    pub fn list(&self) -> Vec<Pid> {
+    pub fn adopts_orphans(&self) -> bool {
+        self.adopts_orphans
+    }
+
+    /// With the orphans in its session, if it cannot adopt them.
+    pub fn own_children(&self) -> Vec<Pid> {
+        let own = Some(rustix::process::getpid());
+        let Some(list) = &self.own_children else {
+            let is_orphan =
+                |stat: &Stat| stat.session() == own && stat.parent() == Some(Pid::INIT) && !stat.has_ended();
+            return all_that(|stat| stat.parent() == own || is_orphan(stat)).filter(|id| Some(*id) != own).collect();
+        };
         let (mut text, mut chunk) = (Vec::new(), [0; 1024]);
-        while let Ok(length @ 1..) = self.0.read_at(&mut chunk, text.len() as u64) {
+        while let Ok(length @ 1..) = list.read_at(&mut chunk, text.len() as u64) {
             text.extend_from_slice(&chunk[..length]);
         }
         parse_list(&String::from_utf8_lossy(&text)).collect()
     }
+
+    pub fn children_of(&self, parent: Pid) -> Vec<Pid> {
+        if self.own_children.is_none() {
+            return all_that(|stat| stat.parent() == Some(parent)).collect();
+        }
+        let lists = threads_of(parent).filter_map(|thread| fs::read_to_string(thread.join("children")).ok());
+        parse_list(&lists.collect::<Vec<_>>().join(" ")).collect()
+    }
+}
+
+fn all_that(is_wanted: impl Fn(&Stat) -> bool) -> impl Iterator<Item = Pid> {
+    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let all = entries.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?));
+    all.filter(move |process| Stat::of(*process).is_some_and(|stat| is_wanted(&stat)))
 }
 
 fn parse_list(text: &str) -> impl Iterator<Item = Pid> {
     text.split_whitespace().filter_map(|number| Pid::from_raw(number.parse().ok()?))
 }
 
-fn threads_of(process: Pid) -> impl Iterator<Item = std::path::PathBuf> {
-    fs::read_dir(format!("/proc/{}/task", process.as_raw_pid())).into_iter().flatten().flatten().map(|it| it.path())
+/// The path of one of a process's files in `/proc`.
+pub fn file_of(process: Pid, name: &str) -> PathBuf {
+    format!("/proc/{}/{name}", process.as_raw_pid()).into()
 }
 
-pub fn children_of(process: Pid) -> Vec<Pid> {
-    let lists: String = threads_of(process).filter_map(|it| fs::read_to_string(it.join("children")).ok()).collect();
-    parse_list(&lists).collect()
+pub fn threads_of(process: Pid) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(file_of(process, "task")).into_iter().flatten().flatten().map(|thread| thread.path())
 }
 
-/// What `roots` and their descendants use.
-pub fn measure(mut roots: Vec<Pid>, memory_limit: u64) -> Usage {
-    let mut total = Usage::default();
-    let mut resident = Vec::new();
-    while let Some(process) = roots.pop() {
-        if let Some(usage) = usage_of(process) {
-            total.cpu += usage.cpu;
-            total.memory += usage.memory;
-            total.tasks += usage.tasks;
-            resident.push((process, usage.memory));
-            roots.extend(children_of(process));
-        }
+/// Whether `id` is a thread of another process. gVisor lists threads among the children.
+pub fn is_thread(id: Pid) -> bool {
+    let status = fs::read(file_of(id, "status")).unwrap_or_default();
+    let status = String::from_utf8_lossy(&status);
+    let group = status.lines().find_map(|line| line.strip_prefix("Tgid:")?.trim().parse().ok());
+    group.is_some_and(|group: i32| group != id.as_raw_pid())
+}
+
+/// A `stat` file of a process or a thread.
+pub struct Stat {
+    state: char,
+    /// From the state on.
+    fields: Vec<u64>,
+}
+
+impl Stat {
+    pub fn of(process: Pid) -> Option<Self> {
+        Self::read(&file_of(process, "stat"))
     }
-    // Forks share pages. Dividing those fairly is slow, so it waits until it could matter.
-    if total.memory > memory_limit && resident.len() > 1 {
-        total.memory = resident.into_iter().map(|(process, all)| own_share(process).unwrap_or(all)).sum();
+
+    pub fn of_threads(process: Pid) -> impl Iterator<Item = Self> {
+        threads_of(process).filter_map(|thread| Self::read(&thread.join("stat")))
     }
-    total
-}
 
-fn usage_of(process: Pid) -> Option<Usage> {
-    let fields = stat_fields(format!("/proc/{}/stat", process.as_raw_pid()))?;
-    // Numbered as in proc(5).
-    let field = |fields: &[u64], number: usize| fields.get(number - 3).copied().unwrap_or(0);
-    let ticks: u64 = (14..=17).map(|number| field(&fields, number)).sum();
-    let pages = match field(&fields, 24) {
-        // Once the main thread has ended, only the others show the process's memory.
-        0 => threads_of(process).filter_map(|it| stat_fields(it.join("stat"))).map(|it| field(&it, 24)).max()?,
-        pages => pages,
-    };
-    Some(Usage {
-        cpu: Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second()),
-        memory: pages * rustix::param::page_size() as u64,
-        tasks: field(&fields, 20),
-    })
-}
+    fn read(path: &Path) -> Option<Self> {
+        let bytes = fs::read(path).ok()?;
+        let text = String::from_utf8_lossy(&bytes);
+        // The name before it may hold any bytes.
+        let after_name = text.rsplit_once(')')?.1.trim_start();
+        let fields = after_name.split_whitespace().map(|field| field.parse().unwrap_or(0)).collect();
+        Some(Self { state: after_name.chars().next()?, fields })
+    }
 
-/// The fields after the name, which may hold any bytes.
-fn stat_fields(path: impl AsRef<std::path::Path>) -> Option<Vec<u64>> {
-    let bytes = fs::read(path).ok()?;
-    let text = String::from_utf8_lossy(&bytes);
-    Some(text.rsplit_once(')')?.1.split_whitespace().map(|field| field.parse().unwrap_or(0)).collect())
-}
+    /// Numbered as in proc(5).
+    fn field(&self, number: usize) -> u64 {
+        self.fields.get(number - 3).copied().unwrap_or(0)
+    }
 
-fn own_share(process: Pid) -> Option<u64> {
-    let text = fs::read_to_string(format!("/proc/{}/smaps_rollup", process.as_raw_pid())).ok()?;
-    let kibibytes = text.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
-    Some(kibibytes.parse::<u64>().ok()? * 1024)
+    fn time(&self, user_field: usize) -> Duration {
+        let ticks = self.field(user_field) + self.field(user_field + 1);
+        Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second())
+    }
+
+    pub fn parent(&self) -> Option<Pid> {
+        Pid::from_raw(self.field(4) as i32)
+    }
+
+    fn session(&self) -> Option<Pid> {
+        Pid::from_raw(self.field(6) as i32)
+    }
+
+    fn has_ended(&self) -> bool {
+        self.state == 'Z'
+    }
+
+    pub fn own_cpu(&self) -> Duration {
+        self.time(14)
+    }
+
+    /// Of the children that it has waited for.
+    pub fn children_cpu(&self) -> Duration {
+        self.time(16)
+    }
+
+    pub fn threads(&self) -> u64 {
+        self.field(20)
+    }
+
+    pub fn address_space(&self) -> u64 {
+        self.field(23)
+    }
+
+    pub fn resident_bytes(&self) -> u64 {
+        self.field(24) * rustix::param::page_size() as u64
+    }
+
+    pub fn is_runnable(&self) -> bool {
+        self.state == 'R'
+    }
+
+    /// As a thread is while the child of its `vfork` has its memory.
+    pub fn is_held_by_kernel(&self) -> bool {
+        self.state == 'D'
+    }
 }

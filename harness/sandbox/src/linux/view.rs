@@ -1,11 +1,12 @@
 //! Which of the machine's paths a cell sees.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use crate::Access;
+use crate::folders::HomeLink;
 
 const SYSTEM: &[&str] = &[
     "/usr",
@@ -15,12 +16,21 @@ const SYSTEM: &[&str] = &[
     "/lib32",
     "/lib64",
     "/nix/store",
+    "/gnu/store",
     "/sys/devices/system/cpu",
     "/sys/kernel/mm/transparent_hugepage",
     "/etc/ssl/openssl.cnf",
+    "/etc/localtime",
+    "/etc/timezone",
+    "/etc/locale.alias",
+    "/etc/protocols",
+    "/etc/services",
+    "/etc/debian_version",
+    "/etc/lsb-release",
 ];
 
-/// The rest of `/etc` stays out of sight: it can hold credentials.
+/// What the C library and the commonest runtimes read. Any more of `/etc` must be asked for, as it
+/// can hold credentials.
 const ETC_PREFIXES: &[&str] =
     &["ld.so.", "ld-musl", "alternatives", "java", "python", "perl", "crypto-policies", "os-release", "mime.types"];
 
@@ -33,7 +43,11 @@ pub enum Sight {
 }
 
 /// Real paths, each before those within it, and only those that change what is seen.
-pub struct View(pub BTreeMap<PathBuf, Sight>);
+pub struct View {
+    pub sights: BTreeMap<PathBuf, Sight>,
+    /// Readable paths that lie in another, so that only their modes matter.
+    nested: Vec<PathBuf>,
+}
 
 impl View {
     pub fn plan(access: &Access) -> Self {
@@ -42,7 +56,7 @@ impl View {
         });
         let system = SYSTEM.iter().map(PathBuf::from).chain(etc.map(|entry| entry.path()));
         let mut wanted = BTreeMap::new();
-        for path in system.chain(access.readable.iter().cloned()) {
+        for path in system.chain(access.readable.iter().flat_map(|path| mountable(path))) {
             if let Ok(real) = path.canonicalize() {
                 note_links(&path, &mut wanted, 0);
                 wanted.insert(real, Sight::Readable);
@@ -55,30 +69,54 @@ impl View {
             }
         }
 
-        let mut view = Self(BTreeMap::new());
+        // A read-only mount does not keep a program from connecting to a socket in it.
+        wanted.extend(bound_sockets().into_iter().map(|socket| (socket, Sight::Secret)));
+
+        let mut view = Self { sights: BTreeMap::new(), nested: Vec::new() };
         for (path, sight) in wanted {
-            let is_visible = path.ancestors().find_map(|above| view.0.get(above)) == Some(&Sight::Readable);
+            let is_visible = path.ancestors().find_map(|above| view.sights.get(above)) == Some(&Sight::Readable);
             if is_visible == (sight == Sight::Secret) {
-                view.0.insert(path, sight);
+                view.sights.insert(path, sight);
+            } else if sight == Sight::Readable {
+                view.nested.push(path);
             }
         }
         view
     }
 
     fn having(&self, wanted: Sight) -> impl Iterator<Item = &PathBuf> {
-        self.0.iter().filter(move |(_, sight)| **sight == wanted).map(|(path, _)| path)
+        self.sights.iter().filter(move |(_, sight)| **sight == wanted).map(|(path, _)| path)
     }
 
     pub fn is_open_to_all_users(&self) -> bool {
-        self.having(Sight::Readable)
-            .all(|path| path.metadata().is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0))
+        let is_open =
+            |path: &Path| path.metadata().is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0);
+        let is_open_from_above =
+            |path: &PathBuf| path.ancestors().take_while(|above| !self.sights.contains_key(*above)).all(is_open);
+        self.having(Sight::Readable).all(|path| is_open(path)) && self.nested.iter().all(is_open_from_above)
+    }
+
+    /// Links that let a job's own home folder stand for `home`, as far as that is readable.
+    pub fn home_links(&self, home: &Path) -> Vec<HomeLink> {
+        let Some(home) = home.canonicalize().ok().filter(|home| home.parent().is_some()) else { return Vec::new() };
+        let mut links: Vec<HomeLink> = Vec::new();
+        for (path, _) in self.sights.iter().filter(|(_, sight)| **sight != Sight::Secret) {
+            let Some(name) = path.strip_prefix(&home).ok().filter(|_| *path != home) else { continue };
+            if !links.iter().any(|link| name.starts_with(&link.name)) {
+                links.push(HomeLink { name: name.to_owned(), target: path.clone() });
+            }
+        }
+        links
     }
 
     /// Whether any user can pass through the folders above the readable paths, and above the
     /// cell's own folder, of which `inner` is a child.
     pub fn can_be_reached_by_all_users(&self, inner: &Path) -> bool {
-        let above =
-            self.0.iter().filter(|(_, sight)| **sight != Sight::Secret).flat_map(|(path, _)| path.ancestors().skip(1));
+        let above = self
+            .sights
+            .iter()
+            .filter(|(_, sight)| **sight != Sight::Secret)
+            .flat_map(|(path, _)| path.ancestors().skip(1));
         above.chain(inner.ancestors().skip(2)).all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
     }
 
@@ -90,13 +128,37 @@ impl View {
         while let Some(path) = pending.pop() {
             if !self.having(Sight::Secret).any(|secret| secret.starts_with(&path)) {
                 allowed.push(path);
-            } else if self.0.get(&path) != Some(&Sight::Secret) {
+            } else if self.sights.get(&path) != Some(&Sight::Secret) {
                 let entries = fs::read_dir(&path).into_iter().flatten().flatten();
                 pending.extend(entries.map(|entry| entry.path()).filter(|path| !path.is_symlink()));
             }
         }
         allowed
     }
+}
+
+/// `path`, or else its entries where a cell has a folder of its own in that place.
+fn mountable(path: &Path) -> Vec<PathBuf> {
+    const CELLS_OWN: [&str; 3] = ["/dev", "/proc", "/sandbox"];
+    const SHARED: [&str; 4] = ["/", "/tmp", "/var", "/var/tmp"];
+    let real = path.canonicalize().unwrap_or_default();
+    let is_one_of = |names: &[&str]| names.iter().any(|name| real == Path::new(name));
+    if is_one_of(&CELLS_OWN) {
+        Vec::new()
+    } else if is_one_of(&SHARED) {
+        let entries = fs::read_dir(&real).into_iter().flatten().flatten();
+        entries.flat_map(|entry| if entry.path().is_symlink() { vec![] } else { mountable(&entry.path()) }).collect()
+    } else {
+        vec![path.to_owned()]
+    }
+}
+
+/// The paths of the Unix sockets that the machine's programs listen on.
+fn bound_sockets() -> Vec<PathBuf> {
+    let table = fs::read("/proc/net/unix").unwrap_or_default();
+    let table = String::from_utf8_lossy(&table);
+    let paths: BTreeSet<&str> = table.lines().filter_map(|row| Some(&row[row.find(" /")? + 1..])).collect();
+    paths.into_iter().filter_map(|path| Path::new(path).canonicalize().ok()).collect()
 }
 
 fn note_links(path: &Path, found: &mut BTreeMap<PathBuf, Sight>, depth: u32) {

@@ -1,7 +1,8 @@
 //! The process inside a cell. It has one thread, and acts on files only while no job runs.
 
+mod children;
+mod meter;
 mod monitor;
-mod removal;
 mod scratch;
 mod spawn;
 mod streams;
@@ -12,19 +13,19 @@ use std::net::Shutdown;
 use std::os::fd::FromRawFd;
 use std::os::unix::net::UnixStream;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use serde::Serialize;
 
-pub use self::monitor::Usage;
+use self::children::Children;
+use self::meter::Meter;
 use self::monitor::{Monitor, Subject};
-pub use self::scratch::Folders;
 use self::scratch::Scratch;
 use self::streams::Streams;
 use self::warm::Interpreters;
-use crate::platform::{self, Containment};
+use crate::job::Role;
+use crate::platform::{self, Containment, Tracer};
 use crate::protocol::{self, Request, Setup};
-use crate::{Ending, Job, Limit, Outcome};
+use crate::{Ending, Job, Limit, Outcome, Trace};
 
 /// Serves the [`Cell`](crate::Cell) at the other end of standard input until it goes away.
 pub fn supervise() -> ExitCode {
@@ -45,15 +46,16 @@ fn serve(control: &UnixStream) -> io::Result<()> {
     }
     let mut requests = BufReader::new(control);
     let mut supervisor = Supervisor::new(control, &protocol::receive(&mut requests)?)?;
-    reply(control, supervisor.monitor.containment.mechanisms)?;
+    reply(control, supervisor.monitor.children.containment.mechanisms)?;
     while let Ok(request) = protocol::receive(&mut requests) {
         match request {
             Request::Load(tree) => {
-                supervisor.monitor.end_all_processes()?;
+                supervisor.monitor.children.end_all()?;
                 supervisor.interpreters = Interpreters::default();
                 reply(control, supervisor.scratch.load(tree.into_owned())?)?;
             }
             Request::Run(job) => reply(control, supervisor.run(&job)?)?,
+            Request::Trace(job) => reply(control, supervisor.trace(&job)?)?,
             Request::Snapshot => reply(control, supervisor.scratch.snapshot())?,
         }
     }
@@ -72,15 +74,28 @@ impl<'a> Supervisor<'a> {
         spawn::detach_and_reset()?;
         let stdin = platform::anonymous_file()?;
         let (containment, folders) = Containment::establish(setup)?;
-        let monitor = Monitor::new(control, containment, Streams::new(stdin)?)?;
+        let monitor = Monitor { control, children: Children::new(containment)?, streams: Streams::new(stdin)? };
         Ok(Self { monitor, interpreters: Interpreters::default(), scratch: Scratch::new(folders) })
     }
 
     fn run(&mut self, job: &Job) -> io::Result<Outcome> {
-        let mut outcome = match self.run_warm(job)? {
+        let outcome = match self.run_warm(job)? {
             Some(outcome) => outcome,
-            None => self.run_cold(job)?,
+            None => self.run_cold(job, None)?,
         };
+        Ok(self.with_files(job, outcome))
+    }
+
+    fn trace(&mut self, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
+        let Some(mut tracer) = self.monitor.children.containment.tracer(&self.scratch.folders) else {
+            return Ok(None);
+        };
+        let outcome = self.run_cold(job, Some(&mut tracer))?;
+        Ok(Some((self.with_files(job, outcome), tracer.finish())))
+    }
+
+    /// Adds what the job left in its folder to its outcome.
+    fn with_files(&self, job: &Job, mut outcome: Outcome) -> Outcome {
         if let Some(name) = &job.output_file {
             outcome.output_file = self.scratch.read_output(job, name);
         }
@@ -91,7 +106,7 @@ impl<'a> Supervisor<'a> {
                 outcome.ending = Ending::Exceeded(Limit::Disk);
             }
         }
-        Ok(outcome)
+        outcome
     }
 
     fn prepare(&mut self, job: &Job) -> io::Result<()> {
@@ -108,24 +123,35 @@ impl<'a> Supervisor<'a> {
         let Some(interpreter) = self.interpreters.find(job, &self.scratch, &mut self.monitor)? else {
             return Ok(None);
         };
-        let started = Instant::now();
+        let meter = Meter::start(job.limits);
         if interpreter.fork(job, &self.scratch).is_err() {
-            self.monitor.end_all_processes()?;
+            self.monitor.children.end_all()?;
             return Ok(None);
         }
-        self.monitor.watch(Subject::ForkOf(interpreter), started, &job.limits, &self.scratch)
+        let subject = Subject::Fork { parent: interpreter.process, socket: &interpreter.socket };
+        self.monitor.watch(subject, meter, &self.scratch)
     }
 
-    fn run_cold(&mut self, job: &Job) -> io::Result<Outcome> {
-        self.prepare(job)?;
-        let started = Instant::now();
-        let command = spawn::command(&job.argv, job, &self.scratch, &self.monitor)?;
-        match spawn::start(command)? {
-            Ok(process) => self
-                .monitor
-                .watch(Subject::Child(process), started, &job.limits, &self.scratch)?
-                .ok_or_else(|| io::Error::other("the program's status was lost")),
-            Err(reason) => Ok(Outcome::empty(Ending::NotStarted(reason))),
+    fn run_cold(&mut self, job: &Job, mut tracer: Option<&mut Tracer>) -> io::Result<Outcome> {
+        let children = &mut self.monitor.children;
+        if children.containment.exposes_residents() && !children.residents.is_empty() {
+            children.end_all()?;
         }
+        self.prepare(job)?;
+        let meter = Meter::start(job.limits);
+        let role = if tracer.is_some() { Role::Traced } else { Role::Plain };
+        let command = spawn::command(&job.argv, job, role, &self.scratch, &self.monitor)?;
+        let program = self.scratch.working_folder(job).join(command.get_program());
+        let started = spawn::start(command)?;
+        if let Some(tracer) = &mut tracer {
+            tracer.note_start(program, started.as_ref().err().and_then(io::Error::raw_os_error).unwrap_or(0));
+        }
+        let subject = match (started, tracer) {
+            (Err(error), _) => return Ok(Outcome::empty(Ending::NotStarted(error.to_string()))),
+            (Ok(process), Some(tracer)) => Subject::TracedChild(process, tracer),
+            (Ok(process), None) => Subject::Child(process),
+        };
+        let outcome = self.monitor.watch(subject, meter, &self.scratch)?;
+        outcome.ok_or_else(|| io::Error::other("the program's status was lost"))
     }
 }

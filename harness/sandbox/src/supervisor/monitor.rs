@@ -7,168 +7,145 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::Pid;
 
+use super::children::{Children, Event, Exit, Spent};
+use super::meter::Meter;
 use super::scratch::Scratch;
 use super::streams::Streams;
-use super::warm::Interpreter;
-use crate::platform::{self, Containment};
-use crate::{Ending, Limit, Limits, Outcome};
+use crate::platform::{self, Tracer};
+use crate::{Ending, Limit, Outcome};
 
 /// How often a job is measured. Most tests end before the first time.
 const TICK: Duration = Duration::from_millis(20);
 
-/// What a job's live processes use together.
-#[derive(Default)]
-pub struct Usage {
-    pub cpu: Duration,
-    pub memory: u64,
-    pub tasks: u64,
-}
-
-/// A reaped process.
-pub struct Exit {
-    pub status: i32,
-    pub cpu: Duration,
-    pub peak_memory: u64,
-}
-
+/// A job's first process.
 pub enum Subject<'a> {
     Child(Pid),
-    ForkOf(&'a Interpreter),
+    TracedChild(Pid, &'a mut Tracer),
+    /// The fork of a waiting interpreter, which reports its end on the socket.
+    Fork {
+        parent: Pid,
+        socket: &'a UnixStream,
+    },
 }
 
 enum Stop {
-    Exited(Exit),
+    /// With this status.
+    Exited(i32),
     Exceeded(Limit),
     InterpreterLost,
 }
 
-pub struct Monitor<'a> {
-    control: &'a UnixStream,
-    child_ended: UnixStream,
-    pub containment: Containment,
-    pub streams: Streams,
-    /// The waiting interpreters: the only children that outlive a job.
-    pub residents: Vec<Pid>,
-    /// The process group of the running job.
-    group: Option<Pid>,
+/// What [`Monitor::poll`] found waiting.
+pub struct Ready {
+    pub output: bool,
+    pub child_event: bool,
+    pub socket: bool,
 }
 
-impl<'a> Monitor<'a> {
-    pub fn new(control: &'a UnixStream, containment: Containment, streams: Streams) -> io::Result<Self> {
-        let (child_ended, notifier) = UnixStream::pair()?;
-        child_ended.set_nonblocking(true)?;
-        // A supervisor outlives a SIGTERM meant for `grade`, to clean up once `grade` has gone.
-        for signal in [libc::SIGCHLD, libc::SIGTERM] {
-            signal_hook::low_level::pipe::register(signal, notifier.try_clone()?)?;
-        }
-        Ok(Self { control, child_ended, containment, streams, residents: Vec::new(), group: None })
-    }
+/// Watches one job at a time.
+pub struct Monitor<'a> {
+    pub control: &'a UnixStream,
+    pub children: Children,
+    pub streams: Streams,
+}
 
+impl Monitor<'_> {
     /// Waits for the job's end. `None` when its interpreter died, so that the result is unknown.
     pub fn watch(
         &mut self,
-        subject: Subject<'_>,
-        started: Instant,
-        limits: &Limits,
+        mut subject: Subject<'_>,
+        mut meter: Meter,
         scratch: &Scratch,
     ) -> io::Result<Option<Outcome>> {
-        let mut outcome = Outcome::empty(Ending::Exited(0));
-        outcome.warm = matches!(subject, Subject::ForkOf(_));
-        if let Subject::Child(process) = subject {
-            self.group = Some(process);
-        }
-        let stop = self.wait_for_stop(&subject, started, limits, scratch, &mut outcome)?;
-        outcome.wall = started.elapsed();
+        self.children.first = subject.child();
+        let stop = self.wait_for_stop(&mut subject, &mut meter, scratch)?;
+        let wall = meter.elapsed();
 
-        let is_resident = |child: &Pid| self.residents.contains(child);
-        if !matches!(stop, Stop::Exited(_)) || !self.containment.children().iter().all(is_resident) {
-            self.end_all_processes()?;
-        } else if !platform::CAN_START_WARM {
-            self.kill_group();
+        let has_exited = matches!(stop, Stop::Exited(_));
+        if has_exited && self.children.of_job().is_empty() {
+            self.children.kill_first_group();
+        } else {
+            let leftovers = self.children.end_all()?;
+            meter.add_reaped(if has_exited { leftovers } else { Spent::default() });
         }
-        self.group = None;
+        self.children.containment.clear_after_job();
 
-        let output_fits = self.streams.drain(limits.output)?;
-        outcome.ending = match stop {
+        let output_fits = self.streams.drain(meter.limits().output)?;
+        let ending = match stop {
             Stop::InterpreterLost => return Ok(None),
             Stop::Exceeded(limit) => Ending::Exceeded(limit),
             Stop::Exited(_) if !output_fits => Ending::Exceeded(Limit::Output),
-            Stop::Exited(exit) => ending(&exit, limits, &mut outcome),
+            // A limit counts even if the process ended before a measurement caught it.
+            Stop::Exited(status) => meter.exceeded().map_or_else(|| ending_of(status), Ending::Exceeded),
         };
         if scratch.is_disk_full() {
             return Err(io::Error::other("the disk of the temporary folder is full; free it or set TMPDIR"));
         }
-        outcome.stdout = take(&mut self.streams.stdout.bytes).into();
-        outcome.stderr = take(&mut self.streams.stderr.bytes).into();
-        Ok(Some(outcome))
+        Ok(Some(Outcome {
+            ending,
+            stdout: take(&mut self.streams.stdout.bytes).into(),
+            stderr: take(&mut self.streams.stderr.bytes).into(),
+            output_file: None,
+            cpu: meter.cpu(),
+            wall,
+            peak_memory: meter.peak_memory(),
+            warm: subject.socket().is_some(),
+        }))
     }
 
-    fn wait_for_stop(
-        &mut self,
-        subject: &Subject<'_>,
-        started: Instant,
-        limits: &Limits,
-        scratch: &Scratch,
-        outcome: &mut Outcome,
-    ) -> io::Result<Stop> {
-        let interpreter = match subject {
-            Subject::Child(_) => None,
-            Subject::ForkOf(interpreter) => Some(*interpreter),
-        };
-        let mut orphans_cpu = Duration::ZERO;
-        let mut next_tick = started + TICK;
+    fn wait_for_stop(&mut self, subject: &mut Subject<'_>, meter: &mut Meter, scratch: &Scratch) -> io::Result<Stop> {
+        let mut next_tick = Instant::now() + TICK;
+        let mut has_events = false;
         loop {
-            let ready = self.poll(interpreter.map(|interpreter| interpreter.socket.as_fd()), next_tick)?;
-            if ready.output && !self.streams.drain(limits.output)? {
+            let deadline = if has_events { Instant::now() } else { next_tick };
+            let ready = self.poll(subject.socket().map(AsFd::as_fd), deadline)?;
+            if ready.output && !self.streams.drain(meter.limits().output)? {
                 return Ok(Stop::Exceeded(Limit::Output));
             }
-            if ready.child_ended {
-                let _ = self.child_ended.read(&mut [0; 256]);
-                while let Ok(Some((process, mut exit))) = reap(libc::WNOHANG) {
-                    if matches!(subject, Subject::Child(child) if *child == process) {
-                        exit.cpu += orphans_cpu;
-                        return Ok(Stop::Exited(exit));
-                    } else if self.residents.contains(&process) {
-                        self.residents.retain(|&resident| resident != process);
-                    } else {
-                        orphans_cpu += exit.cpu;
-                    }
+            if ready.child_event {
+                self.children.acknowledge();
+                has_events = true;
+            }
+            while has_events && Instant::now() < next_tick {
+                match self.children.next_event().map(|event| subject.handle(event, meter)) {
+                    Some(Some(status)) => return Ok(Stop::Exited(status)),
+                    Some(None) => {}
+                    None => has_events = false,
                 }
             }
-            if let Some(interpreter) = interpreter.filter(|_| ready.socket) {
-                let Some(mut exit) = interpreter.exit_of_fork() else {
-                    return Ok(Stop::InterpreterLost);
-                };
-                exit.cpu += orphans_cpu;
-                return Ok(Stop::Exited(exit));
+            if let Some(socket) = subject.socket().filter(|_| ready.socket) {
+                let Some(exit) = reported_exit(socket) else { return Ok(Stop::InterpreterLost) };
+                meter.add_reaped(exit.spent);
+                return Ok(Stop::Exited(exit.status));
             }
-            if Instant::now() < next_tick {
-                continue;
+            if Instant::now() >= next_tick {
+                if let Some(limit) = self.measure(subject, meter, scratch)? {
+                    return Ok(Stop::Exceeded(limit));
+                }
+                next_tick = Instant::now() + TICK;
             }
-            let usage = self.measure(interpreter, limits);
-            outcome.cpu = outcome.cpu.max(usage.cpu + orphans_cpu);
-            outcome.peak_memory = outcome.peak_memory.max(usage.memory);
-            let checks = [
-                (outcome.cpu > limits.cpu, Limit::Cpu),
-                (usage.memory > limits.memory, Limit::Memory),
-                (usage.tasks > limits.processes, Limit::Processes),
-                (scratch.is_overfull(limits.disk), Limit::Disk),
-                (started.elapsed() > limits.wall, Limit::Wall),
-            ];
-            if let Some((_, limit)) = checks.into_iter().find(|(exceeded, _)| *exceeded) {
-                return Ok(Stop::Exceeded(limit));
-            }
-            next_tick = Instant::now() + TICK;
         }
     }
 
-    fn measure(&self, interpreter: Option<&Interpreter>, limits: &Limits) -> Usage {
-        let mut roots = self.containment.children();
-        roots.retain(|child| !self.residents.contains(child));
-        roots.extend(interpreter.iter().flat_map(|interpreter| platform::children_of(interpreter.process)));
-        self.containment.measure(roots, limits.memory)
+    /// The limit that the job has passed, if any.
+    fn measure(&self, subject: &Subject<'_>, meter: &mut Meter, scratch: &Scratch) -> io::Result<Option<Limit>> {
+        let containment = &self.children.containment;
+        let mut roots = self.children.of_job();
+        if let Subject::Fork { parent, .. } = subject {
+            roots.extend(containment.children_of(*parent));
+        }
+        let usage = containment.measure(roots, meter.peak_memory());
+        meter.add_measurement(&usage);
+        if meter.is_starved() {
+            return Err(io::Error::other("the machine is too busy to run a test; try again, or with fewer --jobs"));
+        }
+        let limits = meter.limits();
+        Ok((meter.exceeded())
+            .or_else(|| (usage.tasks > limits.processes).then_some(Limit::Processes))
+            .or_else(|| scratch.is_overfull(limits.disk).then_some(Limit::Disk))
+            .or_else(|| meter.is_out_of_wall_time().then_some(Limit::Wall)))
     }
 
     /// Waits until something happens or `deadline` comes. Fails when `grade` has gone.
@@ -177,7 +154,7 @@ impl<'a> Monitor<'a> {
             self.control.as_fd(),
             self.streams.stdout.reader.as_fd(),
             self.streams.stderr.reader.as_fd(),
-            self.child_ended.as_fd(),
+            self.children.notice(),
             socket.unwrap_or(self.control.as_fd()),
         ];
         let mut watched = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
@@ -188,86 +165,60 @@ impl<'a> Monitor<'a> {
         }
         match watched.map(|descriptor| !descriptor.revents().is_empty()) {
             [true, ..] => Err(io::Error::other("the run was interrupted")),
-            [_, stdout, stderr, child_ended, socket] => Ok(Ready { output: stdout || stderr, child_ended, socket }),
+            [_, stdout, stderr, child_event, socket] => Ok(Ready { output: stdout || stderr, child_event, socket }),
+        }
+    }
+}
+
+impl Subject<'_> {
+    fn child(&self) -> Option<Pid> {
+        match self {
+            Self::Child(process) | Self::TracedChild(process, _) => Some(*process),
+            Self::Fork { .. } => None,
         }
     }
 
-    /// Clears the notice that a child ended, for a caller that waits on something else.
-    pub fn acknowledge_children(&mut self) {
-        let _ = self.child_ended.read(&mut [0; 256]);
+    fn socket(&self) -> Option<&UnixStream> {
+        match self {
+            Self::Fork { socket, .. } => Some(socket),
+            _ => None,
+        }
     }
 
-    fn kill_group(&mut self) {
-        let _ = self.group.take().map(|group| kill_process_group(group, Signal::KILL));
-    }
-
-    /// Kills and reaps every descendant, waiting interpreters too.
-    pub fn end_all_processes(&mut self) -> io::Result<()> {
-        self.kill_group();
-        self.residents.clear();
-        loop {
-            self.containment.kill_everything();
-            match reap(0) {
-                Err(error) if error.raw_os_error() == Some(libc::ECHILD) => return Ok(()),
-                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
-                _ => while let Ok(Some(_)) = reap(libc::WNOHANG) {},
+    /// The status, if the event is the subject's own end.
+    fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<i32> {
+        match (event, self) {
+            (Event::Stopped(thread, status), Self::TracedChild(_, tracer)) => tracer.step(thread, status),
+            // A program may ask its parent to trace it.
+            (Event::Stopped(thread, status), _) => platform::release_tracee(thread, libc::WSTOPSIG(status)),
+            (Event::Ended(process, exit), subject) if subject.child() == Some(process) => {
+                meter.add_reaped(exit.spent);
+                return Some(exit.status);
             }
+            // A tracer hears of every end, also of those that the job itself waits for.
+            (Event::Ended(..), Self::TracedChild(..)) => {}
+            (Event::Ended(_, exit), _) => meter.add_reaped(exit.spent),
         }
+        None
     }
 }
 
-impl Drop for Monitor<'_> {
-    fn drop(&mut self) {
-        let _ = self.end_all_processes();
+/// Reads `STATUS MICROSECONDS KIBIBYTES`, as a waiting interpreter writes it.
+fn reported_exit(mut socket: &UnixStream) -> Option<Exit> {
+    let mut report = [0; 128];
+    let length = socket.read(&mut report).ok()?;
+    let mut numbers = std::str::from_utf8(&report[..length]).ok()?.split(' ').map(str::parse::<u64>);
+    let mut next = || numbers.next()?.ok();
+    let status = next()? as i32;
+    Some(Exit { status, spent: Spent { cpu: Duration::from_micros(next()?), peak_memory: next()? * 1024 } })
+}
+
+fn ending_of(status: i32) -> Ending {
+    if libc::WIFEXITED(status) {
+        return Ending::Exited(libc::WEXITSTATUS(status));
     }
-}
-
-pub struct Ready {
-    pub output: bool,
-    pub child_ended: bool,
-    pub socket: bool,
-}
-
-/// A limit counts even if the process ended before a measurement caught it.
-fn ending(exit: &Exit, limits: &Limits, outcome: &mut Outcome) -> Ending {
-    outcome.cpu = outcome.cpu.max(exit.cpu);
-    outcome.peak_memory = outcome.peak_memory.max(exit.peak_memory);
-    if outcome.cpu > limits.cpu {
-        Ending::Exceeded(Limit::Cpu)
-    } else if exit.peak_memory > limits.memory && exit.peak_memory > own_peak_memory() {
-        // A child's peak starts at the size of the supervisor that it was forked from.
-        Ending::Exceeded(Limit::Memory)
-    } else if libc::WIFEXITED(exit.status) {
-        Ending::Exited(libc::WEXITSTATUS(exit.status))
-    } else {
-        match libc::WTERMSIG(exit.status) {
-            libc::SIGXFSZ => Ending::Exceeded(Limit::Disk),
-            signal => Ending::Signalled(signal),
-        }
+    match libc::WTERMSIG(status) {
+        libc::SIGXFSZ => Ending::Exceeded(Limit::Disk),
+        signal => Ending::Signalled(signal),
     }
-}
-
-fn empty_rusage() -> libc::rusage {
-    // SAFETY: `rusage` holds only integers, for which zero is valid.
-    unsafe { std::mem::zeroed() }
-}
-
-fn own_peak_memory() -> u64 {
-    let mut usage = empty_rusage();
-    // SAFETY: the pointer is to a live `rusage`.
-    unsafe { libc::getrusage(libc::RUSAGE_SELF, &raw mut usage) };
-    usage.ru_maxrss as u64 * platform::MAXRSS_UNIT
-}
-
-fn reap(flags: i32) -> io::Result<Option<(Pid, Exit)>> {
-    let (mut status, mut usage) = (0, empty_rusage());
-    // SAFETY: both pointers are to live values of the right types.
-    let process = unsafe { libc::wait4(-1, &raw mut status, flags, &raw mut usage) };
-    if process < 0 {
-        return Err(io::Error::last_os_error());
-    }
-    let duration = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-    let cpu = duration(usage.ru_utime) + duration(usage.ru_stime);
-    let exit = Exit { status, cpu, peak_memory: usage.ru_maxrss as u64 * platform::MAXRSS_UNIT };
-    Ok(Pid::from_raw(process).map(|process| (process, exit)))
 }

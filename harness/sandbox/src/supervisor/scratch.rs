@@ -1,67 +1,24 @@
 //! The folder that jobs run in, and its return to the loaded tree between them.
 
+use std::collections::BTreeSet;
 use std::fs::{self, DirBuilder, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, symlink};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use serde_bytes::ByteBuf;
 use walkdir::WalkDir;
 
-use super::removal::{empty, remove};
+use crate::folders::{Folders, HomeLink};
 use crate::platform::Changes;
+use crate::removal::{empty, empty_but, remove};
 use crate::{Entry, FIXED_MTIME, Job, Tree};
 
-pub struct Folders {
-    /// Holds the submission's files.
-    pub work: PathBuf,
-    /// A job's `TMPDIR` and `HOME`.
-    pub tmp: PathBuf,
-    /// Holds the warm interpreter's start-up module; jobs cannot write there.
-    pub lib: PathBuf,
-    /// Set when the folders are on the machine's disk and not on a file system of their own.
-    shared_disk: Option<PathBuf>,
-}
+/// How much older than the other files a backdated one is.
+const BACKDATING: Duration = Duration::from_secs(24 * 60 * 60);
 
-impl Folders {
-    pub fn within(top: &Path) -> Self {
-        Self { work: top.join("work"), tmp: top.join("tmp"), lib: top.join("lib"), shared_disk: None }
-    }
-
-    pub fn temporary() -> io::Result<Self> {
-        let top = tempfile::Builder::new().prefix("grade-").tempdir()?.keep().canonicalize()?;
-        fs::set_permissions(&top, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
-        let mut folders = Self::within(&top);
-        folders.shared_disk = Some(top);
-        folders.create()?;
-        Ok(folders)
-    }
-
-    /// The folders that the supervisor must own in order to clean up.
-    pub fn owned(&self) -> impl Iterator<Item = &PathBuf> {
-        let to_remove = self.shared_disk.iter().flat_map(|top| [top, &self.lib]);
-        [&self.work, &self.tmp].into_iter().chain(to_remove)
-    }
-
-    /// True of a folder in `/tmp`, which its owner can remove whoever that is.
-    pub fn can_be_removed_by_any_user(&self) -> bool {
-        let parent = self.shared_disk.as_deref().and_then(Path::parent);
-        parent.and_then(|parent| parent.metadata().ok()).is_some_and(|parent| parent.mode() & 0o3 == 0o3)
-    }
-
-    pub fn create(&self) -> io::Result<()> {
-        [&self.work, &self.tmp, &self.lib].into_iter().try_for_each(fs::create_dir_all)?;
-        super::warm::START_UP_MODULES.into_iter().try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
-    }
-}
-
-impl Drop for Folders {
-    fn drop(&mut self) {
-        let _ = self.shared_disk.as_deref().map(remove);
-    }
-}
-
+/// The folders of a cell, with the tree that each job finds in them.
 pub struct Scratch {
     pub folders: Folders,
     tree: Tree,
@@ -76,6 +33,7 @@ impl Scratch {
     }
 
     pub fn load(&mut self, tree: Tree) -> io::Result<()> {
+        self.folders.check_intact()?;
         self.tree = tree;
         self.rebuild()
     }
@@ -90,6 +48,7 @@ impl Scratch {
         if !self.tree.has_folder(&job.folder) || !names.all(|name| Tree::is_valid_path(name)) {
             return Err(io::Error::other("the job names a path outside its working folder"));
         }
+        self.folders.check_intact()?;
         if !matches!(self.undo_changes(), Ok(true)) {
             self.rebuild()?;
         }
@@ -110,36 +69,59 @@ impl Scratch {
     /// Restores only what was touched. `false` when that is not enough.
     fn undo_changes(&mut self) -> io::Result<bool> {
         let Some(changed) = self.changes.take() else { return Ok(false) };
-        let original = |path: &Path| self.tree.get(path.strip_prefix(&self.folders.work).ok()?.to_str()?);
+        let (at_home, changed): (Vec<_>, Vec<_>) =
+            changed.into_iter().partition(|path| path.starts_with(&self.folders.home));
         let is_folder = |path: &PathBuf| {
-            [&self.folders.work, &self.folders.tmp].contains(&path) || original(path) == Some(&Entry::Folder)
+            [&self.folders.work, &self.folders.tmp].contains(&path)
+                || self.name_in_tree(path).is_some_and(|name| self.tree.has_folder(name))
         };
         if changed.iter().any(is_folder) {
             return Ok(false);
         }
         for path in &changed {
             remove(path)?;
-            if let Some(entry) = original(path) {
-                create(path, entry, &mut self.changes)?;
+            if let Some(name) = self.name_in_tree(path) {
+                create(&self.folders.work, &self.tree, name, &mut self.changes)?;
             }
+        }
+        if !at_home.is_empty() {
+            self.rebuild_home()?;
         }
         self.changes.take();
         Ok(true)
     }
 
+    fn name_in_tree<'a>(&self, path: &'a Path) -> Option<&'a str> {
+        path.strip_prefix(&self.folders.work).ok()?.to_str()
+    }
+
     fn rebuild(&mut self) -> io::Result<()> {
-        for folder in [&self.folders.work, &self.folders.tmp] {
-            empty(folder)?;
-        }
+        empty(&self.folders.work)?;
+        empty_but(&self.folders.tmp, &self.folders.mounted_in_tmp)?;
+        empty(&self.folders.home)?;
         self.changes.forget();
-        for (path, entry) in self.tree.entries() {
-            create(&self.folders.work.join(path), entry, &mut self.changes)?;
+        for (name, _) in self.tree.entries() {
+            create(&self.folders.work, &self.tree, name, &mut self.changes)?;
         }
         // Folders are watched last, or filling them would flood the queue of changes.
         let folders = self.tree.entries().filter(|(_, entry)| **entry == Entry::Folder);
         folders.for_each(|(path, _)| self.changes.watch(&self.folders.work.join(path)));
         self.changes.watch(&self.folders.work);
         self.changes.watch(&self.folders.tmp);
+        self.rebuild_home()
+    }
+
+    fn rebuild_home(&mut self) -> io::Result<()> {
+        let home = &self.folders.home;
+        empty(home)?;
+        let mut folders = BTreeSet::from([home.clone()]);
+        for HomeLink { name, target } in &self.folders.home_links {
+            let link = home.join(name);
+            fs::create_dir_all(link.parent().unwrap_or(home))?;
+            symlink(target, &link)?;
+            folders.extend(name.ancestors().skip(1).map(|above| home.join(above)));
+        }
+        folders.iter().for_each(|folder| self.changes.watch(folder));
         Ok(())
     }
 
@@ -155,7 +137,8 @@ impl Scratch {
     }
 
     pub fn snapshot(&self) -> Result<Tree, String> {
-        Tree::read(&self.folders.work, |_| false).map_err(|error| error.to_string())
+        let read = self.folders.check_intact().and_then(|()| Tree::read(&self.folders.work, |_| false));
+        read.map_err(|error| error.to_string())
     }
 
     pub fn is_overfull(&self, limit: u64) -> bool {
@@ -164,11 +147,16 @@ impl Scratch {
             return self.own_file_system_use().is_ok_and(|(used, is_full)| is_full || used > allowed);
         }
         let mut used = 0;
-        let entries = [&self.folders.work, &self.folders.tmp].into_iter().flat_map(WalkDir::new).flatten();
-        entries.filter_map(|entry| entry.metadata().ok()).any(|metadata| {
+        let entries = self.folders.writable().into_iter().flat_map(WalkDir::new).flatten();
+        for entry in entries {
+            let Ok(metadata) = entry.metadata() else { continue };
             used += (metadata.blocks() * 512).max(4096);
-            used > allowed || metadata.len() > limit
-        })
+            let is_handed_in = || self.name_in_tree(entry.path()).is_some_and(|name| self.tree.get(name).is_some());
+            if used > allowed || (metadata.len() > limit && !is_handed_in()) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Whether the machine's own disk has run out, which is no job's fault.
@@ -197,7 +185,10 @@ fn make_room(folder: &Path, name: &str) -> io::Result<PathBuf> {
     Ok(path)
 }
 
-fn create(path: &Path, entry: &Entry, changes: &mut Changes) -> io::Result<()> {
+/// Writes the tree's entry `name`, if it has one, into `work`.
+fn create(work: &Path, tree: &Tree, name: &str, changes: &mut Changes) -> io::Result<()> {
+    let Some(entry) = tree.get(name) else { return Ok(()) };
+    let path = &work.join(name);
     match entry {
         Entry::Folder => DirBuilder::new().mode(0o755).create(path),
         Entry::Link(target) => symlink(target, path),
@@ -205,7 +196,8 @@ fn create(path: &Path, entry: &Entry, changes: &mut Changes) -> io::Result<()> {
             let mode = if *executable { 0o755 } else { 0o644 };
             let mut file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path)?;
             file.write_all(bytes)?;
-            file.set_modified(SystemTime::UNIX_EPOCH + FIXED_MTIME)?;
+            let age = if tree.is_backdated(name) { BACKDATING } else { Duration::ZERO };
+            file.set_modified(SystemTime::UNIX_EPOCH + FIXED_MTIME - age)?;
             drop(file);
             // Its folder's watch would miss a write through a hard link made elsewhere.
             changes.watch(path);

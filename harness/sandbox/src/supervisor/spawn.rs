@@ -2,7 +2,6 @@
 
 use std::io;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
 use std::process::Command;
 
 use rustix::fs::Mode;
@@ -10,7 +9,8 @@ use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
 
 use super::monitor::Monitor;
 use super::scratch::Scratch;
-use crate::{Job, WORKING_FOLDER};
+use crate::job::Role;
+use crate::{Job, TEMPORARY_FOLDER, WORKING_FOLDER};
 
 /// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
 pub fn detach_and_reset() -> io::Result<()> {
@@ -33,28 +33,35 @@ fn lower(resource: Resource, value: u64) -> io::Result<()> {
     Ok(setrlimit(resource, Rlimit { current: value, maximum: value })?)
 }
 
-pub fn expand(argument: &str, folder: &Path) -> String {
-    argument.replace(WORKING_FOLDER, &folder.to_string_lossy())
+/// Fills in the paths that only the cell knows.
+pub fn expand(text: &str, job: &Job, scratch: &Scratch) -> String {
+    text.replace(WORKING_FOLDER, &scratch.working_folder(job).to_string_lossy())
+        .replace(TEMPORARY_FOLDER, &scratch.folders.tmp.to_string_lossy())
 }
 
 /// The command for `argv` with the job's folder, environment, limits and containment.
-pub fn command(argv: &[String], job: &Job, scratch: &Scratch, monitor: &Monitor<'_>) -> io::Result<Command> {
-    let folder = scratch.working_folder(job);
+pub fn command(
+    argv: &[String],
+    job: &Job,
+    role: Role,
+    scratch: &Scratch,
+    monitor: &Monitor<'_>,
+) -> io::Result<Command> {
+    let expand = |text: &str| expand(text, job, scratch);
     let (program, arguments) = argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
-    let mut command = Command::new(expand(program, &folder));
+    let mut command = Command::new(expand(program));
     command
-        .args(arguments.iter().map(|argument| expand(argument, &folder)))
-        .current_dir(&folder)
+        .args(arguments.iter().map(|argument| expand(argument)))
+        .current_dir(scratch.working_folder(job))
         .env_clear()
-        .envs(job.env.iter().cloned())
-        .env("HOME", &scratch.folders.tmp)
+        .envs(job.env.iter().map(|(name, value)| (name, expand(value))))
+        .env("HOME", &scratch.folders.home)
         .env("TMPDIR", &scratch.folders.tmp);
     monitor.streams.attach(&mut command)?;
 
     let limits = job.limits;
-    let guard = monitor.containment.child_guard(&limits);
+    let guard = monitor.children.containment.child_guard(&limits, role);
     let confine = move || {
-        rustix::process::setsid()?;
         // The monitor enforces the exact figures; these hold even if it is gone.
         lower(Resource::Cpu, limits.cpu.as_secs() + 3)?;
         lower(Resource::Fsize, limits.disk + 1)?;
@@ -66,13 +73,13 @@ pub fn command(argv: &[String], job: &Job, scratch: &Scratch, monitor: &Monitor<
 }
 
 /// The inner error says why this program cannot be started; the outer, why none can.
-pub fn start(mut command: Command) -> io::Result<Result<Pid, String>> {
+pub fn start(mut command: Command) -> io::Result<io::Result<Pid>> {
     match command.spawn() {
         // The monitor reaps it.
         Ok(child) => Ok(Ok(Pid::from_child(&child))),
         Err(error) => match error.raw_os_error() {
             Some(libc::ENOENT | libc::EACCES | libc::ENOEXEC | libc::ELOOP | libc::ENOTDIR | libc::E2BIG) => {
-                Ok(Err(error.to_string()))
+                Ok(Err(error))
             }
             _ => Err(error),
         },

@@ -1,4 +1,4 @@
-//! Python interpreters that wait, fully contained, and fork once for each job. See `python/`.
+//! Python interpreters that wait, fully contained, and fork once for each job. See `start_up_modules/`.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -11,16 +11,11 @@ use std::time::{Duration, Instant};
 use rustix::io::fcntl_dupfd_cloexec;
 use rustix::process::Pid;
 
-use super::monitor::{Exit, Monitor};
+use super::monitor::Monitor;
 use super::scratch::Scratch;
 use super::spawn;
+use crate::job::Role;
 use crate::{Job, WarmStart};
-
-pub const START_UP_MODULES: [(&str, &str); 3] = [
-    ("sitecustomize.py", include_str!("python/sitecustomize.py")),
-    ("grade_preloaded.py", include_str!("python/grade_preloaded.py")),
-    ("grade_shutdown.py", include_str!("python/grade_shutdown.py")),
-];
 
 /// The descriptors on which `sitecustomize.py` expects its socket and the file for the script's bytecode.
 const SOCKET: i32 = 3;
@@ -34,6 +29,7 @@ struct Purpose {
     command: Vec<String>,
     env: Vec<(String, String)>,
     folder: String,
+    warm: WarmStart,
     inherited_limits: (Duration, u64, u64),
 }
 
@@ -62,22 +58,23 @@ impl Interpreters {
             command: command.to_vec(),
             env: job.env.clone(),
             folder: job.folder.clone(),
+            warm: warm.clone(),
             inherited_limits: (job.limits.cpu, job.limits.disk, job.limits.processes),
         };
         let is_known = self.0.iter().any(|(known, _)| *known == purpose);
-        let is_full = !is_known && monitor.residents.len() >= MOST_INTERPRETERS;
+        let is_full = !is_known && monitor.children.residents.len() >= MOST_INTERPRETERS;
         if is_full || self.0.iter().flat_map(|(_, slot)| slot).any(Interpreter::is_tampered_with) {
-            monitor.end_all_processes()?;
+            monitor.children.end_all()?;
         }
-        self.0.retain(|(_, slot)| slot.as_ref().is_none_or(|it| monitor.residents.contains(&it.process)));
+        self.0.retain(|(_, slot)| slot.as_ref().is_none_or(|it| monitor.children.residents.contains(&it.process)));
 
         let index = match self.0.iter().position(|(known, _)| *known == purpose) {
             Some(index) => index,
             None => {
                 let started = Interpreter::start(job, warm, scratch, monitor)?;
                 match &started {
-                    Some(interpreter) => monitor.residents.push(interpreter.process),
-                    None => monitor.end_all_processes()?,
+                    Some(interpreter) => monitor.children.residents.push(interpreter.process),
+                    None => drop(monitor.children.end_all()?),
                 }
                 self.0.push((purpose, started));
                 self.0.len() - 1
@@ -93,8 +90,9 @@ impl Interpreter {
         let bytecode = tempfile::tempfile_in(&scratch.folders.tmp)?;
         let mut argv = job.argv[..warm.script_index].to_vec();
         argv.push(format!("/proc/self/fd/{BYTECODE}"));
-        let mut command = spawn::command(&argv, job, scratch, monitor)?;
-        command.env("PYTHONPATH", &scratch.folders.lib);
+        let mut command = spawn::command(&argv, job, Role::Resident, scratch, monitor)?;
+        let own_path = job.env.iter().find(|(name, _)| name == "PYTHONPATH").map(|(_, value)| format!(":{value}"));
+        command.env("PYTHONPATH", format!("{}{}", scratch.folders.lib.display(), own_path.unwrap_or_default()));
         let passed = [(fcntl_dupfd_cloexec(&theirs, 10)?, SOCKET), (fcntl_dupfd_cloexec(&bytecode, 10)?, BYTECODE)];
         drop(theirs);
         let pass_descriptors = move || {
@@ -108,7 +106,7 @@ impl Interpreter {
         unsafe { command.pre_exec(pass_descriptors) };
         let Ok(process) = spawn::start(command)? else { return Ok(None) };
 
-        let script = spawn::expand(&job.argv[warm.script_index], &scratch.working_folder(job));
+        let script = spawn::expand(&job.argv[warm.script_index], job, scratch);
         if send(&socket, [script, warm.preload.join(" "), warm.own_modules.join(" ")]).is_err() {
             return Ok(None);
         }
@@ -121,7 +119,7 @@ impl Interpreter {
             } else if ready.socket {
                 break;
             }
-            monitor.acknowledge_children();
+            monitor.children.acknowledge();
         }
         let is_ready = (&socket).read(&mut [0]).is_ok_and(|count| count == 1);
         Ok(is_ready.then_some(Self { process, socket, bytecode_stamp: stamp(&bytecode)?, bytecode }))
@@ -135,16 +133,8 @@ impl Interpreter {
     pub fn fork(&self, job: &Job, scratch: &Scratch) -> io::Result<()> {
         let folder = scratch.working_folder(job);
         let arguments = &job.argv[job.warm.as_ref().map_or(0, |warm| warm.script_index)..];
-        let arguments = arguments.iter().map(|argument| spawn::expand(argument, &folder));
+        let arguments = arguments.iter().map(|argument| spawn::expand(argument, job, scratch));
         send(&self.socket, std::iter::once(folder.to_string_lossy().into_owned()).chain(arguments))
-    }
-
-    pub fn exit_of_fork(&self) -> Option<Exit> {
-        let mut report = [0; 128];
-        let length = (&self.socket).read(&mut report).ok()?;
-        let mut numbers = std::str::from_utf8(&report[..length]).ok()?.split(' ').map(str::parse::<u64>);
-        let mut next = || numbers.next()?.ok();
-        Some(Exit { status: next()? as i32, cpu: Duration::from_micros(next()?), peak_memory: next()? * 1024 })
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use grade_engine::maintain::Blessing;
 use grade_engine::suite::Store;
-use grade_engine::{Grader, Suite, text};
+use grade_engine::{Suite, text};
 use grade_sandbox::Tree;
 use similar::{ChangeTag, TextDiff};
 
@@ -120,7 +120,7 @@ impl Add {
             return Err(suite.store.error(name, "it exists already; choose another id, or delete it first").into());
         }
 
-        let grader = Grader::new(suite, self.session.machine.options(Vec::new())?).map_err(Failure::fault)?;
+        let grader = self.session.machine.grader(suite, self.session.machine.options(Vec::new())?)?;
         let (output, code) = match grader.bless(std::slice::from_ref(&question), true).map_err(Failure::fault)?.pop() {
             Some(Blessing::Change { output, code }) => (output, format!("{code}\n")),
             Some(Blessing::Refused(reason)) => {

@@ -39,7 +39,7 @@ impl Check {
         flaws.extend(unknown.map(|name| broken(format!("suite.toml: no built-in generator is named {name:?}"))));
         flaws.extend(suite.lint()?);
 
-        let grader = Grader::new(suite, session.machine.options(Vec::new())?).map_err(Failure::fault)?;
+        let grader = session.machine.grader(suite, session.machine.options(Vec::new())?)?;
         flaws.extend(grader.try_doing_nothing().map_err(Failure::fault)?);
         let by_reference = if has_reference { grader.try_reference().map_err(Failure::fault)? } else { None };
         let tried = if by_reference.is_some() { "the reference" } else { "no reference (it has none)" };

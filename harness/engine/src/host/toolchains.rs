@@ -1,56 +1,26 @@
 //! Finds the interpreters and compilers that commands name, once, behind any version manager's shim.
 
-mod probe;
-
 use std::collections::HashMap;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{env, fs};
 
-use serde::{Deserialize, Serialize};
-
+use super::places::{is_executable, search_path};
 use crate::cache::Log;
 use crate::digest::Digest;
+use crate::runtime;
+use crate::tool::Tool;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Tool {
-    pub path: PathBuf,
-    pub version: String,
-    pub(crate) kind: Kind,
-    /// What it reads beyond the system's folders.
-    pub(crate) needs: Vec<PathBuf>,
-    pub(crate) env: Vec<(String, String)>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Kind {
-    Python {
-        can_start_warm: bool,
-    },
-    Java,
-    Javac,
-    #[default]
-    Other,
-}
-
-impl Tool {
-    /// Changes when the tool does, or a package is added to it or removed.
-    pub(crate) fn fingerprint(&self) -> String {
-        let mut digest = Digest::default();
-        digest.value(self).stamp(&self.path);
-        self.needs.iter().fold(&mut digest, |digest, path| digest.stamp(path)).finish()
-    }
-}
-
+/// Finds tools, and asks each about itself only once.
 pub struct Toolchains {
     found: Mutex<HashMap<PathBuf, Option<Arc<Tool>>>>,
     remembered: Option<Log>,
 }
 
 impl Toolchains {
+    /// With a `cache`, the answers outlast the run.
     pub fn new(cache: Option<&Path>) -> Self {
-        let remembered = cache.and_then(|cache| Log::open(cache, concat!("tools-", env!("CARGO_PKG_VERSION"))));
+        let remembered = cache.and_then(|cache| Log::open(cache, concat!("programs-", env!("CARGO_PKG_VERSION"))));
         Self { found: Mutex::default(), remembered }
     }
 
@@ -71,13 +41,13 @@ impl Toolchains {
     /// A shim can take longer than a whole cached regrade, so its answer is remembered for as long
     /// as all that it consults stays the same.
     fn examine(&self, path: &Path) -> Option<Tool> {
-        let Some(log) = &self.remembered else { return probe::examine(path) };
+        let Some(log) = &self.remembered else { return runtime::examine(path) };
         let key = circumstances(path);
         match log.get::<Option<(Tool, String)>>(&key) {
             Some(Some((tool, fingerprint))) if tool.fingerprint() == fingerprint => Some(tool),
             Some(None) => None,
             _ => {
-                let tool = probe::examine(path);
+                let tool = runtime::examine(path);
                 if tool.is_some() || path.parent().is_some_and(|folder| folder.ends_with("shims")) {
                     log.put(&key, &tool.as_ref().map(|tool| (tool, tool.fingerprint())));
                 }
@@ -89,14 +59,8 @@ impl Toolchains {
 
 /// Every executable file that `name` could mean.
 pub(crate) fn on_path(name: &str) -> Vec<PathBuf> {
-    let folders: Vec<PathBuf> = match name.starts_with('/') {
-        true => vec![PathBuf::new()],
-        // A relative entry could lead into a submission, and tools are asked outside the sandbox.
-        false => env::split_paths(&env::var_os("PATH").unwrap_or_default()).filter(|it| it.is_absolute()).collect(),
-    };
-    let is_executable =
-        |path: &PathBuf| path.metadata().is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0);
-    folders.into_iter().map(|folder| folder.join(name)).filter(is_executable).collect()
+    let folders = if name.starts_with('/') { vec![PathBuf::new()] } else { search_path() };
+    folders.into_iter().map(|folder| folder.join(name)).filter(|path| is_executable(path)).collect()
 }
 
 fn circumstances(program: &Path) -> String {

@@ -133,7 +133,9 @@ def prepare() -> None:
 
     external.SourcelessFileLoader = serve
     del sys.modules["grade_preloaded"], sys.modules["grade_shutdown"]
-    own_folder = os.environ.pop("PYTHONPATH")
+    own_folder, is_shared, others = os.environ.pop("PYTHONPATH").partition(":")
+    if is_shared:
+        os.environ["PYTHONPATH"] = others
     sys.path.remove(own_folder)
     sys.path_importer_cache.pop(own_folder, None)
 

@@ -1,7 +1,9 @@
+//! Removing whatever a job left.
+
 use std::fs::{self, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Removes whatever is at `path`, without following links.
 pub fn remove(path: &Path) -> io::Result<()> {
@@ -16,10 +18,15 @@ pub fn remove(path: &Path) -> io::Result<()> {
 /// Empties a folder of any depth and any modes: deeper folders are moved up instead of entered,
 /// so paths stay short and no descriptors pile up.
 pub fn empty(top: &Path) -> io::Result<()> {
-    let mut pending = files_removed(top)?;
+    empty_but(top, &[])
+}
+
+/// The same, but leaves the entries `kept` as they are.
+pub fn empty_but(top: &Path, kept: &[PathBuf]) -> io::Result<()> {
+    let mut pending = files_removed(top, kept)?;
     let mut moved = 0_u64;
     while let Some(folder) = pending.pop() {
-        for inner in files_removed(&folder)? {
+        for inner in files_removed(&folder, &[])? {
             let place = loop {
                 moved += 1;
                 let place = top.join(moved.to_string());
@@ -41,11 +48,14 @@ fn unlock(folder: &Path) -> io::Result<()> {
 }
 
 /// Removes all but the folders in `folder`, and returns those.
-fn files_removed(folder: &Path) -> io::Result<Vec<std::path::PathBuf>> {
+fn files_removed(folder: &Path, kept: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     unlock(folder)?;
     let mut folders = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
+        if kept.contains(&entry.path()) {
+            continue;
+        }
         match entry.file_type()?.is_dir() {
             true => folders.push(entry.path()),
             false => fs::remove_file(entry.path())?,

@@ -1,0 +1,92 @@
+//! Leaves a hand-in's bulk out of the cells until a program is seen to reach for it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use grade_sandbox::{Entry, Intent, Place, Trace, Tree};
+
+use crate::Unusable;
+
+/// A hand-in within this footprint is copied whole, as is any folder within a quarter of it.
+const LIGHT_BYTES: u64 = 16 << 20;
+const BYTES_OF_AN_ENTRY: u64 = 4096;
+
+/// The folders that are left empty, and the files of which only the head is copied.
+#[derive(Clone, Default, PartialEq)]
+pub struct Withheld(BTreeSet<String>);
+
+impl Withheld {
+    /// All the bulk of `tree`, but for the folders on the way to `kept_path`.
+    pub fn bulk_of(tree: &Tree, kept_path: &str) -> Self {
+        let mut withheld: BTreeSet<_> = tree.cut_short().map(|(path, _)| path.to_owned()).collect();
+        if tree.footprint() <= LIGHT_BYTES {
+            return Self(withheld);
+        }
+        let mut weights: BTreeMap<&str, u64> = BTreeMap::new();
+        for (path, entry) in tree.entries() {
+            let size = if let Entry::File { bytes, .. } = entry { bytes.len() as u64 } else { 0 };
+            let mut folders = path.match_indices('/').map(|(end, _)| &path[..end]);
+            if let Some(outermost) = folders.find(|folder| !Path::new(kept_path).starts_with(folder)) {
+                *weights.entry(outermost).or_default() += size + BYTES_OF_AN_ENTRY;
+            }
+        }
+        let heavy = weights.into_iter().filter(|(_, weight)| *weight > LIGHT_BYTES / 4);
+        withheld.extend(heavy.map(|(folder, _)| folder.to_owned()));
+        Self(withheld)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether some file that `tree` holds only in part has been fetched whole.
+    pub fn lacks_a_file_of(&self, tree: &Tree) -> bool {
+        tree.cut_short().any(|(path, _)| !self.0.contains(path))
+    }
+
+    /// What of it a run reached for. Without a trace that is the folders, and once those are there, the files.
+    pub fn reached(&self, tree: &Tree, trace: Option<&Trace>, least: Intent) -> Self {
+        let Some(trace) = trace.filter(|trace| !trace.is_cut_short) else {
+            let folders = self.folders(tree);
+            let small_enough = tree.cut_short().filter(|(_, size)| *size <= Tree::MAX_BYTES / 4);
+            let files = small_enough.map(|(path, _)| path.to_owned()).filter(|path| self.0.contains(path));
+            return if folders.is_empty() { Self(files.collect()) } else { folders };
+        };
+        let mut reached = BTreeSet::new();
+        for used in &trace.paths {
+            let Place::Work(path) = &used.place else { continue };
+            let is_use_of_itself =
+                used.intent > Intent::Look || (least == Intent::Look && tree.is_cut_short(&path.to_string_lossy()));
+            let candidates = path.ancestors().skip(usize::from(!is_use_of_itself)).filter_map(Path::to_str);
+            reached.extend(candidates.filter_map(|candidate| self.0.get(candidate)).cloned());
+        }
+        Self(reached)
+    }
+
+    pub fn folders(&self, tree: &Tree) -> Self {
+        Self(self.0.iter().filter(|path| tree.has_folder(path)).cloned().collect())
+    }
+
+    /// Stops withholding `needed`, and says whether that changes anything.
+    pub fn give_up(&mut self, needed: &Self) -> bool {
+        let before = self.0.len();
+        self.0.retain(|path| !needed.0.contains(path));
+        self.0.len() < before
+    }
+
+    /// The tree without what is withheld, and with every other file whole.
+    pub fn applied_to(&self, tree: &Tree) -> Result<Tree, Unusable> {
+        let is_inside = |path: &str| path.match_indices('/').any(|(end, _)| self.0.contains(&path[..end]));
+        let mut lean = tree.filtered(|path, _| !is_inside(path));
+        for (path, _) in tree.cut_short().filter(|(path, _)| !self.0.contains(*path) && !is_inside(path)) {
+            let executable = matches!(tree.get(path), Some(Entry::File { executable: true, .. }));
+            let fetched = tree.read_whole(path).and_then(|bytes| lean.insert(path, Entry::File { bytes, executable }));
+            fetched.map_err(|error| {
+                Unusable::ours(format!(
+                    "the program needs {path}, which cannot be copied ({error}); grade it without that file"
+                ))
+            })?;
+        }
+        Ok(lean)
+    }
+}

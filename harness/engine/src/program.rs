@@ -1,0 +1,89 @@
+//! A submission's answer to one task: where it starts, and what builds and starts it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use grade_sandbox::Tree;
+
+use crate::command::Command;
+use crate::context::Context;
+use crate::digest::Digest;
+use crate::entry::{self, EntryPoint};
+use crate::host::Host;
+use crate::suite::{Start, Task};
+use crate::{Submission, Unusable};
+
+/// A program that has been found, and not yet built.
+pub struct Program {
+    pub entry: EntryPoint,
+    pub command: Command,
+    pub build: Option<Command>,
+    /// What `{sources}` stands for.
+    pub sources: Vec<String>,
+    pub start: Start,
+    /// The submission as it was handed in.
+    pub tree: Arc<Tree>,
+}
+
+impl Program {
+    /// Finds the submission's program for `task`, or else the task's reference.
+    pub fn locate(context: Context<'_>, task: &Task, submission: &Submission) -> Result<Self, Unusable> {
+        let host = context.host;
+        let tree = match &submission.files {
+            Some(files) if !task.start.is_empty() => files.clone()?,
+            _ => return Self::reference(host, task),
+        };
+        let found = task.start.iter().find_map(|start| Some((start, entry::find(&tree, start)?)));
+        let (start, entry) = found.ok_or_else(|| {
+            let names: Vec<_> = task.start.iter().filter_map(|start| start.entry.as_deref()).collect();
+            Unusable::theirs(format!("the submission has no {}", names.join(" or ")))
+        })?;
+        // What a build makes may be a script for one of the suite's tools.
+        let suite_tools = context.suite.config.tools.keys().filter(|_| start.command.mentions("built"));
+        let helpers: Vec<_> = suite_tools.filter_map(|name| host.tool(name).ok()).collect();
+        let build = start.build.as_ref().map(|words| Command::for_submission(host, words, &helpers)).transpose()?;
+        let command = Command::for_submission(host, &start.command, &helpers)?;
+        Ok(Self::new(start.clone(), tree, entry, command, build))
+    }
+
+    fn reference(host: &Host, task: &Task) -> Result<Self, Unusable> {
+        let missing = || Unusable::ours(format!("task {:?} has no reference; add a `reference` command", task.name));
+        let command = Command::trusted(host, task.reference.as_ref().ok_or_else(missing)?)?;
+        Ok(Self::new(Start::default(), Arc::default(), EntryPoint::default(), command, None))
+    }
+
+    fn new(start: Start, tree: Arc<Tree>, entry: EntryPoint, command: Command, build: Option<Command>) -> Self {
+        let extension = entry.name.rfind('.').map_or(entry.name.as_str(), |dot| &entry.name[dot..]);
+        let sources = entry::files_in(&tree, &entry.folder).filter(|name| name.ends_with(extension));
+        let sources = sources.map(|name| as_argument(name).into_owned()).collect();
+        Self { entry, command, build, sources, start, tree }
+    }
+
+    /// Equal for programs of one submission that are built and started alike.
+    pub fn identity(&self) -> String {
+        Digest::default().value(&(&self.start, &self.command.words)).finish()
+    }
+
+    /// A digest of how it is built and started, and of all that those commands may read.
+    pub fn fingerprint(&self, host: &Host) -> String {
+        let mut digest = Digest::default();
+        digest.value(&self.start);
+        self.build.iter().chain([&self.command]).for_each(|command| command.stamp(host, &mut digest));
+        digest.finish()
+    }
+
+    /// The value of a placeholder that follows from the entry point.
+    pub fn placeholder(&self, name: &str) -> Option<Cow<'_, str>> {
+        let entry = self.entry.name.as_str();
+        match name {
+            "entry" => Some(as_argument(entry)),
+            "entry-stem" => Some(as_argument(entry.rsplit_once('.').map_or(entry, |(stem, _)| stem))),
+            _ => None,
+        }
+    }
+}
+
+/// A student's file name must not read as an option, or as `javac`'s `@file`.
+fn as_argument(name: &str) -> Cow<'_, str> {
+    if name.starts_with(['-', '@']) { format!("./{name}").into() } else { name.into() }
+}

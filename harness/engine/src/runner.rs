@@ -1,0 +1,103 @@
+//! One thread's cells, and the running of a job in the right one.
+
+use std::io;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use grade_sandbox::{Access, Cell, Ending, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree};
+
+use crate::{Unusable, runtime};
+
+const MOST_CELLS: usize = 4;
+
+/// Scratch space comes in steps, so that most submissions and tests fit the cell that is open.
+const SPACE_STEP: u64 = 32 << 20;
+
+/// A job, with the files that it runs among and what else it may read.
+#[derive(Clone, Copy)]
+pub struct Order<'a> {
+    /// Each task keeps its own files and waiting interpreter, as tasks take turns in pipelines and in fuzzing.
+    pub task: usize,
+    pub access: &'a Arc<Access>,
+    pub tree: &'a Arc<Tree>,
+    pub job: &'a Job,
+}
+
+#[derive(PartialEq)]
+struct Purpose {
+    task: usize,
+    access: Arc<Access>,
+    space: u64,
+}
+
+/// Runs jobs, one at a time.
+pub struct Runner<'a> {
+    mechanisms: Mechanisms,
+    /// Shared by running jobs, and held alone by one that must not be starved.
+    machine: &'a RwLock<()>,
+    /// The one used last comes last.
+    cells: Vec<(Purpose, Cell)>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(mechanisms: Mechanisms, machine: &'a RwLock<()>) -> Self {
+        Self { mechanisms, machine, cells: Vec::new() }
+    }
+
+    /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run again alone.
+    pub fn run(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
+        let machine = self.machine;
+        let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
+        let mut outcome = self.in_cell(order, |cell| cell.run(order.tree, order.job))?;
+        drop(shared);
+        if outcome.ending == Ending::Exceeded(Limit::Wall) {
+            let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
+            let plain = Job { warm: None, ..order.job.clone() };
+            outcome = self.in_cell(order, |cell| cell.run(order.tree, &plain))?;
+        }
+        Ok(amended(outcome))
+    }
+
+    /// Runs a job under a tracer, with more time to make up for it. `None` where that is not allowed.
+    pub fn trace(&mut self, order: Order<'_>) -> Result<Option<(Outcome, Trace)>, Unusable> {
+        let limits = Limits { cpu: order.job.limits.cpu * 2, wall: order.job.limits.wall * 2, ..order.job.limits };
+        let job = Job { limits, ..order.job.clone() };
+        let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
+        let traced = self.in_cell(order, |cell| cell.trace(order.tree, &job))?;
+        Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
+    }
+
+    /// The files as the last job left them, or why they cannot be read.
+    pub fn snapshot(&mut self) -> Result<Result<Tree, String>, Unusable> {
+        let (_, cell) = self.cells.last_mut().ok_or_else(|| Unusable::ours("nothing has run"))?;
+        cell.snapshot().map_err(sandbox_failure)
+    }
+
+    /// A cell that fails is dropped, and `work` gets one more try in a new one.
+    fn in_cell<T>(&mut self, order: Order<'_>, work: impl Fn(&mut Cell) -> io::Result<T>) -> Result<T, Unusable> {
+        let inputs: u64 = order.job.files.iter().map(|(_, bytes)| bytes.len() as u64 + 4096).sum();
+        let space = order.job.limits.disk + (order.tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
+        let mut try_once = || {
+            let purpose = Purpose { task: order.task, access: Arc::clone(order.access), space };
+            let mut cell = match self.cells.iter().position(|(known, _)| *known == purpose) {
+                Some(index) => self.cells.remove(index).1,
+                None => Cell::open(self.mechanisms, &purpose.access, purpose.space)?,
+            };
+            let done = work(&mut cell)?;
+            if self.cells.len() == MOST_CELLS {
+                self.cells.remove(0);
+            }
+            self.cells.push((purpose, cell));
+            Ok(done)
+        };
+        try_once().or_else(|_: io::Error| try_once()).map_err(sandbox_failure)
+    }
+}
+
+fn amended(mut outcome: Outcome) -> Outcome {
+    runtime::ALL.iter().for_each(|runtime| runtime.amend(&mut outcome));
+    outcome
+}
+
+fn sandbox_failure(error: io::Error) -> Unusable {
+    Unusable::ours(format!("the sandbox failed: {error}"))
+}

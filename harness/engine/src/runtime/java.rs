@@ -1,0 +1,104 @@
+//! The JVM, from Java 8 on.
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use grade_sandbox::{Ending, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
+use regex::bytes::Regex;
+
+use super::Runtime;
+use crate::entry;
+use crate::tool::{Tool, ask};
+
+/// What a JVM needs beside its heap.
+const OVERHEAD_BYTES: u64 = 56 << 20;
+const LEAST_HEAP_SHARE: f64 = 0.5;
+
+/// What `ExitOnOutOfMemoryError` prints as it ends a JVM.
+const OUT_OF_MEMORY: &[u8] = b"Terminating due to java.lang.OutOfMemoryError";
+
+pub struct Java;
+
+impl Runtime for Java {
+    fn families(&self) -> &'static [&'static str] {
+        &["java", "javac"]
+    }
+
+    fn examine(&self, path: &Path, family: &str) -> Option<Tool> {
+        let answer = ask(path, &[&format!("{}-XshowSettings:properties", flag_prefix(family)), "-version"])?;
+        let property = |name| answer.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "));
+        let home = Path::new(property("java.home")?);
+        // Java 8 names the runtime within its kit.
+        let home = home.parent().filter(|_| home.ends_with("jre")).unwrap_or(home);
+        let real = home.join("bin").join(family);
+        let tool = Tool::at(if real.exists() { &real } else { path }, property("java.version")?);
+        Some(Tool { needs: vec![home.to_owned()], ..tool })
+    }
+
+    /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over these.
+    fn variables(&self, limits: &Limits) -> Vec<(String, String)> {
+        let heap = limits.memory.saturating_sub(OVERHEAD_BYTES) as f64 / limits.memory.max(1) as f64;
+        // Java 8 takes only a percentage that has a decimal point.
+        let percent = format!("{:.1}", 100.0 * heap.max(LEAST_HEAP_SHARE));
+        let options = [
+            format!("-XX:MaxRAM={} -XX:MaxRAMPercentage={percent} -XX:MinRAMPercentage={percent}", limits.memory),
+            // Most of the heap is for what lasts. One processor means few threads, and the serial collector.
+            "-XX:NewRatio=7 -XX:ActiveProcessorCount=1".to_owned(),
+            // A program that catches the error would otherwise pass it off as its own.
+            "-XX:+ExitOnOutOfMemoryError".to_owned(),
+            // It uses `/tmp` whatever `TMPDIR` says.
+            format!("-XX:-UsePerfData \"-Djava.io.tmpdir={TEMPORARY_FOLDER}\""),
+        ];
+        vec![("JAVA_TOOL_OPTIONS".to_owned(), options.join(" "))]
+    }
+
+    /// Most runs take a second or less, in which the second compiler does not pay.
+    fn flags(&self, tool: &Tool) -> Vec<String> {
+        vec![format!("{}-XX:TieredStopAtLevel=1", flag_prefix(&tool.family))]
+    }
+
+    fn amend(&self, outcome: &mut Outcome) {
+        static ANNOUNCEMENT: LazyLock<Option<Regex>> =
+            LazyLock::new(|| Regex::new(r"(?-u)Picked up JAVA_TOOL_OPTIONS: -XX:MaxRAM=.*\n").ok());
+        let streams = [&mut outcome.stdout, &mut outcome.stderr].into_iter().chain(&mut outcome.output_file);
+        let mut is_out_of_memory = false;
+        for stream in streams {
+            if let Some(Cow::Owned(rest)) = ANNOUNCEMENT.as_ref().map(|line| line.replace_all(stream, b"")) {
+                *stream = rest.into();
+            }
+            let end = &stream[stream.len().saturating_sub(4096)..];
+            is_out_of_memory |= end.windows(OUT_OF_MEMORY.len()).any(|window| window == OUT_OF_MEMORY);
+        }
+        // Any code will do, as a script or `make` in between gives its own.
+        if is_out_of_memory && matches!(outcome.ending, Ending::Exited(_)) {
+            outcome.ending = Ending::Exceeded(Limit::Memory);
+        }
+    }
+
+    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
+        stderr.contains("Exception in thread \"main\" ")
+    }
+
+    fn starts_slowly(&self) -> bool {
+        true
+    }
+}
+
+/// What goes before a flag that is meant for the JVM.
+fn flag_prefix(family: &str) -> &'static str {
+    if family == "javac" { "-J" } else { "" }
+}
+
+/// The class in `folder` that is named `stem`: `main.java` may hold `class Main`, in a package or
+/// not. One that the build made wins over one that was handed in.
+pub fn main_class(handed_in: &Tree, built: &Tree, folder: &str, stem: &str) -> String {
+    let prefix = entry::join(folder, "");
+    let classes =
+        built.files().filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
+    let is_named_alike = |class: &str| class.rsplit('/').next().is_some_and(|name| name.eq_ignore_ascii_case(stem));
+    let was_handed_in = |path| handed_in.get(path) == built.get(path);
+    let candidates = classes.filter(|(_, class)| is_named_alike(class));
+    let best = candidates.min_by_key(|&(path, class)| (was_handed_in(path), class != stem, class.len()));
+    best.map_or_else(|| stem.to_owned(), |(_, class)| class.replace('/', "."))
+}

@@ -1,0 +1,218 @@
+//! Puts the mechanisms in place, in the supervisor and in each job.
+
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustix::process::{Pid, Resource, Rlimit, Signal};
+use seccompiler::BpfProgram;
+
+use super::cgroup::Ceiling;
+use super::landlock::{self, Network};
+use super::processes::Genealogy;
+use super::seccomp::{self, Confined};
+use super::syscall::checked;
+use super::tracer::{self, Tracer};
+use super::view::View;
+use super::{ipc, measure, namespaces, privileges};
+use crate::folders::Folders;
+use crate::job::Role;
+use crate::protocol::Setup;
+use crate::usage::Usage;
+use crate::{Limits, Mechanisms};
+
+/// What tells a program its user's name. With namespaces, a cell has files of its own instead.
+const ACCOUNT_FILES: [&str; 4] = ["/etc/passwd", "/etc/group", "/etc/nsswitch.conf", "/etc/hosts"];
+
+/// The containment of the calling process and of all that it starts.
+pub struct Containment {
+    pub mechanisms: Mechanisms,
+    confined: Confined,
+    rules: Arc<ChildRules>,
+    genealogy: Genealogy,
+    /// Whether `RLIMIT_NPROC` counts this cell's processes alone.
+    counts_own_processes: bool,
+}
+
+/// What a job takes on and the supervisor does not.
+struct ChildRules {
+    ruleset: Option<OwnedFd>,
+    filter: Option<BpfProgram>,
+    resident_filter: Option<BpfProgram>,
+    ceiling: Option<Ceiling>,
+    /// The process group that jobs start in.
+    group: Pid,
+}
+
+/// Applied between fork and exec.
+pub struct ChildGuard {
+    rules: Arc<ChildRules>,
+    processes: Option<u64>,
+    role: Role,
+}
+
+impl Containment {
+    /// Contains the calling process. With namespaces, it returns in a fork that is their process 1.
+    pub fn establish(setup: &Setup) -> io::Result<(Self, Folders)> {
+        let wanted = setup.wanted;
+        let view = View::plan(&setup.access);
+        let home_links = setup.home.as_deref().map(|home| view.home_links(home)).unwrap_or_default();
+        let ceiling = if wanted.cgroup { Ceiling::create().ok() } else { None };
+        let mut folders = match wanted.namespaces {
+            true => namespaces::enter(&view, setup.space)?,
+            false => Folders::temporary()?,
+        };
+        folders.home_links = home_links;
+        let genealogy = Genealogy::open();
+
+        let abi = landlock::abi().min(wanted.landlock);
+        let ruleset = (abi > 0).then(|| match wanted.namespaces {
+            true => landlock::ruleset(abi, &["/".into()], &folders, Network::Private),
+            false => {
+                let readable = [view.carved(), ACCOUNT_FILES.map(PathBuf::from).into()].concat();
+                landlock::ruleset(abi, &readable, &folders, Network::Shared)
+            }
+        });
+        let ruleset = ruleset.transpose()?;
+        if wanted != Mechanisms::default() {
+            // Root owns too much to be a safe user where there are no namespaces to hide it.
+            let is_within_reach = || {
+                view.is_open_to_all_users()
+                    && view.can_be_reached_by_all_users(&folders.lib)
+                    && folders.can_be_removed_by_any_user()
+            };
+            if !wanted.namespaces && privileges::can_become_nobody() && is_within_reach() {
+                privileges::become_nobody(&folders)?;
+            }
+            privileges::drop_all()?;
+        }
+        folders.seal()?;
+
+        let confined = Confined {
+            sockets: wanted.namespaces,
+            system_v: wanted.namespaces && ipc::is_listed(),
+            tracing: wanted.namespaces || abi > 0,
+            orphans: genealogy.adopts_orphans(),
+        };
+        let filters = [seccomp::cell_filter(confined), seccomp::scheduling_filter()];
+        let is_applied = |filter: io::Result<BpfProgram>| filter.and_then(|filter| seccomp::apply(&filter)).is_ok();
+        let seccomp = wanted.seccomp && filters.into_iter().all(is_applied);
+        let rules = ChildRules {
+            ruleset,
+            filter: (seccomp && !wanted.namespaces).then(seccomp::shared_files_filter).transpose()?,
+            resident_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
+            ceiling,
+            group: found_group()?,
+        };
+        let cgroup = rules.ceiling.is_some();
+        let containment = Self {
+            mechanisms: Mechanisms { namespaces: wanted.namespaces, landlock: abi, seccomp, cgroup },
+            confined,
+            rules: Arc::new(rules),
+            genealogy,
+            counts_own_processes: wanted.namespaces && namespaces::counts_processes_apart(),
+        };
+        Ok((containment, folders))
+    }
+
+    pub fn child_guard(&self, limits: &Limits, role: Role) -> ChildGuard {
+        // Room for the supervisor and its interpreters, and for the monitor to see the limit passed.
+        let processes = limits.processes + 9;
+        if let Some(ceiling) = &self.rules.ceiling {
+            ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
+        }
+        ChildGuard { rules: Arc::clone(&self.rules), processes: self.counts_own_processes.then_some(processes), role }
+    }
+
+    /// `None` where the supervisor may not trace.
+    pub fn tracer(&self, folders: &Folders) -> Option<Tracer> {
+        let filter = self.mechanisms.seccomp.then_some(self.confined);
+        let may_trace = filter.is_none_or(|confined| confined.tracing) && tracer::is_supported();
+        may_trace.then(|| Tracer::new(folders, filter, self.rules.filter.is_some()))
+    }
+
+    /// Whether a job with a plain start could reach into a waiting interpreter.
+    pub fn exposes_residents(&self) -> bool {
+        self.mechanisms.namespaces && self.mechanisms.landlock == 0
+    }
+
+    pub fn children(&self) -> Vec<Pid> {
+        let mut children = self.genealogy.own_children();
+        children.retain(|&child| child != self.rules.group);
+        children
+    }
+
+    pub fn children_of(&self, parent: Pid) -> Vec<Pid> {
+        self.genealogy.children_of(parent)
+    }
+
+    /// One round of killing. Without namespaces, orphans of this round are children in the next.
+    pub fn kill_everything(&self) {
+        if self.mechanisms.namespaces && rustix::process::getpid().is_init() {
+            // SAFETY: no memory is involved, and from process 1 of a namespace -1 means just that namespace.
+            unsafe { libc::kill(-1, libc::SIGKILL) };
+            return;
+        }
+        for child in self.children() {
+            // The supervisor leads a session of its own, so a child's group holds only our descendants.
+            let group = rustix::process::getpgid(Some(child)).ok();
+            if let Some(group) = group.filter(|&group| group != rustix::process::getpgrp()) {
+                let _ = rustix::process::kill_process_group(group, Signal::KILL);
+            }
+            let _ = rustix::process::kill_process(child, Signal::KILL);
+        }
+    }
+
+    /// Removes what a job may have left that is neither a process nor a file.
+    pub fn clear_after_job(&self) {
+        if self.confined.system_v {
+            ipc::remove_all();
+        }
+    }
+
+    /// What `roots` and their descendants use. Memory is exact only where it is over `known_peak`.
+    pub fn measure(&self, roots: Vec<Pid>, known_peak: u64) -> Usage {
+        let detached = if self.confined.system_v { ipc::memory() } else { 0 };
+        measure::measure(&self.genealogy, roots, detached, known_peak)
+    }
+}
+
+/// Makes a process group that no job leads, since a leader can start no group or session of its
+/// own. The founder ends at once, and without a signal, so that no plain `wait` removes it.
+fn found_group() -> io::Result<Pid> {
+    // SAFETY: without flags this is a fork, and the supervisor has one thread.
+    let founder = checked(unsafe { libc::syscall(libc::SYS_clone, 0, 0, 0, 0, 0) })?;
+    let Some(founder) = Pid::from_raw(founder as i32) else {
+        let _ = rustix::process::setpgid(None, None);
+        // SAFETY: ends the fork without running the destructors of what the parent owns.
+        unsafe { libc::_exit(0) };
+    };
+    // Whichever of the two comes first does it.
+    rustix::process::setpgid(Some(founder), Some(founder))?;
+    Ok(founder)
+}
+
+impl ChildGuard {
+    pub fn apply(&self) -> io::Result<()> {
+        rustix::process::setpgid(None, Some(self.rules.group))?;
+        rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+        if let Some(ceiling) = &self.rules.ceiling {
+            ceiling.join()?;
+        }
+        if let Some(count) = self.processes {
+            let count = Some(count.min(rustix::process::getrlimit(Resource::Nproc).maximum.unwrap_or(u64::MAX)));
+            rustix::process::setrlimit(Resource::Nproc, Rlimit { current: count, maximum: count })?;
+        }
+        if let Some(ruleset) = &self.rules.ruleset {
+            // SAFETY: takes a descriptor that we hold open, and no pointer.
+            checked(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })?;
+        }
+        self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)?;
+        match self.role {
+            Role::Plain => Ok(()),
+            Role::Traced => tracer::submit(),
+            Role::Resident => self.rules.resident_filter.as_ref().map_or(Ok(()), seccomp::apply),
+        }
+    }
+}

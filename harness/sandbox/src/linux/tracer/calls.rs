@@ -1,0 +1,58 @@
+//! The system calls that name a path.
+
+use libc::c_long;
+
+use crate::Intent;
+
+/// A path that a call names.
+pub struct PathArgument {
+    /// The descriptor of the folder that it starts from, or `AT_FDCWD`.
+    pub folder: i32,
+    /// Of the string, in the caller's memory.
+    pub address: u64,
+    pub intent: Intent,
+}
+
+/// The paths among a call's arguments.
+pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
+    let plain = |index: usize, intent| PathArgument { folder: libc::AT_FDCWD, address: arguments[index], intent };
+    let at = |index: usize, intent| PathArgument { folder: arguments[index] as i32, ..plain(index + 1, intent) };
+    let opening = |flags: u64| match flags as i32 {
+        flags if flags & (libc::O_ACCMODE | libc::O_CREAT) != 0 => Intent::Write,
+        flags if flags & libc::O_PATH != 0 => Intent::Look,
+        _ => Intent::Read,
+    };
+    match number {
+        libc::SYS_openat => vec![at(0, opening(arguments[2]))],
+        libc::SYS_openat2 => vec![at(0, Intent::Read)],
+        libc::SYS_execve => vec![plain(0, Intent::Run)],
+        libc::SYS_execveat => vec![at(0, Intent::Run)],
+        libc::SYS_chdir => vec![plain(0, Intent::Look)],
+        libc::SYS_newfstatat | libc::SYS_statx | libc::SYS_readlinkat | libc::SYS_faccessat | libc::SYS_faccessat2 => {
+            vec![at(0, Intent::Look)]
+        }
+        libc::SYS_mkdirat | libc::SYS_mknodat | libc::SYS_unlinkat => vec![at(0, Intent::Write)],
+        libc::SYS_symlinkat => vec![at(1, Intent::Write)],
+        libc::SYS_renameat2 | libc::SYS_linkat => vec![at(0, Intent::Read), at(2, Intent::Write)],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_open => vec![plain(0, opening(arguments[1]))],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_stat | libc::SYS_lstat | libc::SYS_access | libc::SYS_readlink => vec![plain(0, Intent::Look)],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_creat | libc::SYS_mkdir | libc::SYS_rmdir | libc::SYS_unlink => vec![plain(0, Intent::Write)],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_rename | libc::SYS_link => vec![plain(0, Intent::Read), plain(1, Intent::Write)],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_renameat => vec![at(0, Intent::Read), at(2, Intent::Write)],
+        _ => Vec::new(),
+    }
+}
+
+/// Whether the call is `chmod` in one of its forms.
+pub fn changes_mode(number: c_long) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if number == libc::SYS_chmod {
+        return true;
+    }
+    matches!(number, libc::SYS_fchmod | libc::SYS_fchmodat)
+}

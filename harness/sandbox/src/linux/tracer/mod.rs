@@ -1,0 +1,212 @@
+//! Follows a job's system calls, to learn which paths it uses and what it is refused.
+
+mod calls;
+mod ptrace;
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+use std::sync::OnceLock;
+
+use libc::c_long;
+use rustix::process::{Pid, Signal, WaitOptions};
+
+use self::calls::PathArgument;
+use self::ptrace::CallStop;
+pub use self::ptrace::{release as release_tracee, submit};
+use super::processes::file_of;
+use super::seccomp::Confined;
+use crate::folders::Folders;
+use crate::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
+
+const MOST_PATHS: usize = 50_000;
+const MOST_LINKS: u32 = 40;
+
+/// Gathers the [`Trace`] of one job.
+pub struct Tracer {
+    trace: Trace,
+    /// Paths as they were named, so that each is resolved once.
+    seen: HashSet<(PathBuf, Intent, Answer)>,
+    /// The call that each thread is in.
+    pending: HashMap<Pid, Call>,
+    has_started: bool,
+    work: PathBuf,
+    home: PathBuf,
+    tmp: PathBuf,
+    /// What the cell's filter allows, if it has one.
+    filter: Option<Confined>,
+    ignores_modes: bool,
+}
+
+struct Call {
+    number: c_long,
+    paths: Vec<(PathBuf, Intent)>,
+}
+
+/// Whether the kernel lets this process trace a child and ask about its calls.
+pub fn is_supported() -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    *ANSWER.get_or_init(|| {
+        // SAFETY: the supervisor has one thread, so the child may go on as the parent would have.
+        let forked = unsafe { libc::fork() };
+        if forked == 0 {
+            let _ = submit().map(|()| rustix::process::kill_process(rustix::process::getpid(), Signal::STOP));
+            // SAFETY: ends the fork without running the destructors of what the parent owns.
+            unsafe { libc::_exit(0) };
+        }
+        let Some(child) = Pid::from_raw(forked.max(0)) else { return false };
+        let wait = || rustix::io::retry_on_intr(|| rustix::process::waitpid(Some(child), WaitOptions::empty()));
+        if !matches!(wait(), Ok(Some((_, status))) if status.stopped()) {
+            return false;
+        }
+        let can_ask = ptrace::call_stop(child).is_ok();
+        let _ = rustix::process::kill_process(child, Signal::KILL).and_then(|()| wait());
+        can_ask
+    })
+}
+
+impl Tracer {
+    pub(super) fn new(folders: &Folders, filter: Option<Confined>, ignores_modes: bool) -> Self {
+        Self {
+            trace: Trace::default(),
+            seen: HashSet::new(),
+            pending: HashMap::new(),
+            has_started: false,
+            work: folders.work.clone(),
+            home: folders.home.clone(),
+            tmp: folders.tmp.clone(),
+            filter,
+            ignores_modes,
+        }
+    }
+
+    pub fn finish(self) -> Trace {
+        self.trace
+    }
+
+    /// Notes the job's first `exec`, which comes before any stop. `error` is 0 if it succeeded.
+    pub fn note_start(&mut self, program: PathBuf, error: i32) {
+        self.note_path(program, Intent::Run, answer_of(error));
+    }
+
+    /// Notes why a thread stopped with `status`, and lets it go on.
+    pub fn step(&mut self, thread: Pid, status: i32) {
+        let signal = libc::WSTOPSIG(status);
+        let is_first = !std::mem::replace(&mut self.has_started, true);
+        if is_first {
+            let _ = ptrace::follow_all(thread);
+        } else if signal == ptrace::CALL_STOP {
+            self.note_call(thread);
+        }
+        // Each new thread starts with a `SIGSTOP`, and an event has its number above the signal's.
+        let is_ours = is_first || matches!(signal, ptrace::CALL_STOP | libc::SIGSTOP) || status >> 16 != 0;
+        ptrace::resume(thread, if is_ours { 0 } else { signal });
+    }
+
+    fn note_call(&mut self, thread: Pid) {
+        match ptrace::call_stop(thread) {
+            Ok(Some(CallStop::Entry { number, arguments })) => {
+                let named = calls::paths_of(number, arguments);
+                let paths = named.iter().filter_map(|path| Some((absolute(thread, path)?, path.intent))).collect();
+                self.pending.insert(thread, Call { number, paths });
+            }
+            Ok(Some(CallStop::Exit { result })) => {
+                if let Some(call) = self.pending.remove(&thread) {
+                    self.note_result(call, if (-4095..0).contains(&result) { -result as i32 } else { 0 });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn note_result(&mut self, call: Call, error: i32) {
+        let named = |name: &str, refusal| Some(RefusedCall { name: name.to_owned(), refusal });
+        self.trace.refused_calls.extend(match error {
+            0 if self.ignores_modes && calls::changes_mode(call.number) => named("chmod", Refusal::Silent),
+            libc::EPERM => self.filter.and_then(|filter| filter.refusal_of(call.number)),
+            libc::EXDEV if !call.paths.is_empty() => named("rename", Refusal::Routine),
+            _ => None,
+        });
+        for (path, intent) in call.paths {
+            self.note_path(path, intent, answer_of(error));
+        }
+    }
+
+    fn note_path(&mut self, path: PathBuf, intent: Intent, answer: Answer) {
+        if self.seen.len() >= MOST_PATHS {
+            self.trace.is_cut_short = true;
+            return;
+        }
+        if !self.seen.insert((path.clone(), intent, answer)) {
+            return;
+        }
+        let real = resolved(&path);
+        if intent == Intent::Run
+            && let Some(interpreter) = interpreter_of(&real)
+        {
+            // The kernel gives the same error for a script whose interpreter it cannot start.
+            self.note_path(interpreter, intent, answer);
+        }
+        let within = |folder: &Path| real.strip_prefix(folder).ok().map(Path::to_owned);
+        let place = (within(&self.work).map(Place::Work))
+            .or_else(|| within(&self.home).map(Place::Home))
+            .or_else(|| within(&self.tmp).map(Place::Temporary));
+        self.trace.paths.insert(PathUse { place: place.unwrap_or(Place::Machine(real)), intent, answer });
+    }
+}
+
+fn answer_of(error: i32) -> Answer {
+    match error {
+        0 => Answer::Granted,
+        libc::ENOENT => Answer::Missing,
+        libc::EACCES | libc::EPERM | libc::EROFS => Answer::Denied,
+        _ => Answer::Failed,
+    }
+}
+
+/// `None` for an empty path, which stands for an open file.
+fn absolute(thread: Pid, argument: &PathArgument) -> Option<PathBuf> {
+    let path = ptrace::read_path(thread, argument.address).filter(|path| !path.as_os_str().is_empty())?;
+    let start = match argument.folder {
+        _ if path.is_absolute() => return Some(path),
+        libc::AT_FDCWD => file_of(thread, "cwd"),
+        descriptor => file_of(thread, &format!("fd/{descriptor}")),
+    };
+    Some(fs::read_link(start).ok()?.join(path))
+}
+
+/// Follows links as far as they lead, but not the cell's own, which the machine does not have.
+fn resolved(path: &Path) -> PathBuf {
+    fn follow(real: &mut PathBuf, path: &Path, links_left: &mut u32) {
+        for component in path.components() {
+            if component == Component::ParentDir {
+                real.pop();
+                continue;
+            }
+            real.push(component);
+            let is_cells_own = real.starts_with("/proc") || real.starts_with("/dev") || *real == Path::new("/tmp");
+            if let Some(target) = fs::read_link(&real).ok().filter(|_| !is_cells_own && *links_left > 0) {
+                *links_left -= 1;
+                real.pop();
+                follow(real, &target, links_left);
+            }
+        }
+    }
+    let (mut real, mut links_left) = (PathBuf::new(), MOST_LINKS);
+    follow(&mut real, path, &mut links_left);
+    real.components().collect()
+}
+
+/// The program that a script's `#!` line names.
+fn interpreter_of(script: &Path) -> Option<PathBuf> {
+    use std::os::unix::fs::OpenOptionsExt;
+    // The job still runs, and may have put a pipe in the script's place.
+    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(script).ok()?;
+    let mut head = Vec::new();
+    file.metadata().ok().filter(|metadata| metadata.is_file() && !script.starts_with("/proc"))?;
+    file.take(256).read_to_end(&mut head).ok()?;
+    let line = head.strip_prefix(b"#!")?.split(|&byte| byte == b'\n').next()?;
+    let program = std::str::from_utf8(line).ok()?.split([' ', '\t']).find(|word| !word.is_empty())?;
+    Some(PathBuf::from(program)).filter(|program| program.is_absolute())
+}

@@ -1,0 +1,99 @@
+//! The requests of `ptrace` that the tracer makes.
+
+use std::ffi::OsString;
+use std::io;
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+use libc::c_long;
+use rustix::process::Pid;
+
+use crate::platform::syscall::checked;
+
+const GET_SYSCALL_INFO: c_long = 0x420e;
+const PAGE: u64 = 4096;
+
+/// The signal of a stop at a system call, under the options that [`follow_all`] sets.
+pub const CALL_STOP: i32 = libc::SIGTRAP | 0x80;
+
+/// Where in a system call a stopped thread is.
+pub enum CallStop {
+    Entry {
+        number: c_long,
+        arguments: [u64; 6],
+    },
+    /// A negative result is an error's number.
+    Exit {
+        result: i64,
+    },
+}
+
+/// The kernel's `ptrace_syscall_info`, which not every C library declares.
+#[repr(C)]
+#[derive(Default)]
+struct SyscallInfo {
+    operation: u8,
+    _architecture_and_registers: [u32; 5],
+    /// The number and the arguments, or else the result.
+    values: [u64; 8],
+}
+
+/// For the requests that take no pointer.
+fn request(kind: c_long, thread: i32, data: c_long) -> io::Result<()> {
+    // SAFETY: every caller passes a request that reads `data` as a number.
+    checked(unsafe { libc::syscall(libc::SYS_ptrace, kind, thread, 0_usize, data) }).map(drop)
+}
+
+/// Makes the caller's parent its tracer.
+pub fn submit() -> io::Result<()> {
+    request(libc::PTRACE_TRACEME as c_long, 0, 0)
+}
+
+/// Extends the tracing to every thread and process that `thread` starts.
+pub fn follow_all(thread: Pid) -> io::Result<()> {
+    let children = libc::PTRACE_O_TRACEFORK | libc::PTRACE_O_TRACEVFORK | libc::PTRACE_O_TRACECLONE;
+    let options = children | libc::PTRACE_O_TRACEEXEC | libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
+    request(libc::PTRACE_SETOPTIONS as c_long, thread.as_raw_pid(), options.into())
+}
+
+/// Lets it run to the next edge of a system call, with `signal` unless that is 0.
+pub fn resume(thread: Pid, signal: i32) {
+    // It fails only for a thread that has been killed meanwhile.
+    let _ = request(libc::PTRACE_SYSCALL as c_long, thread.as_raw_pid(), signal.into());
+}
+
+/// Ends the tracing of a thread that stopped with `signal`.
+pub fn release(thread: Pid, signal: i32) {
+    let signal = if signal == libc::SIGTRAP { 0 } else { signal };
+    let _ = request(libc::PTRACE_DETACH as c_long, thread.as_raw_pid(), signal.into());
+}
+
+/// `None` for a stop of another kind.
+pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
+    let mut info = SyscallInfo::default();
+    // SAFETY: the kernel writes at most the size given, into a live structure of integers.
+    checked(unsafe {
+        libc::syscall(libc::SYS_ptrace, GET_SYSCALL_INFO, thread.as_raw_pid(), size_of_val(&info), &raw mut info)
+    })?;
+    let [first, arguments @ .., _] = info.values;
+    Ok(match info.operation {
+        1 => Some(CallStop::Entry { number: first as c_long, arguments }),
+        2 => Some(CallStop::Exit { result: first as i64 }),
+        _ => None,
+    })
+}
+
+/// The C string at `address` in the thread's memory.
+pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
+    let mut bytes = vec![0_u8; libc::PATH_MAX as usize];
+    // In two parts, since a part that reaches into an unmapped page is not read at all.
+    let first = (PAGE - address % PAGE).min(bytes.len() as u64);
+    let part = |start: u64, length: u64| libc::iovec { iov_base: start as *mut _, iov_len: length as usize };
+    let remote = [part(address, first), part(address.checked_add(first)?, bytes.len() as u64 - first)];
+    let local = libc::iovec { iov_base: bytes.as_mut_ptr().cast(), iov_len: bytes.len() };
+    // SAFETY: `local` describes a live buffer; the remote addresses are never followed here.
+    let length = unsafe { libc::process_vm_readv(thread.as_raw_pid(), &raw const local, 1, remote.as_ptr(), 2, 0) };
+    let end = bytes[..usize::try_from(length).ok()?].iter().position(|&byte| byte == 0)?;
+    bytes.truncate(end);
+    Some(OsString::from_vec(bytes).into())
+}
