@@ -81,3 +81,30 @@ fn a_killed_run_resumes() {
     grade.kill().and_then(|()| grade.wait()).unwrap();
     assert_runs(project.case("e", "print(end='')", ""), "", 1);
 }
+
+#[test]
+fn an_edit_deep_in_an_installed_package_runs_everything_again() {
+    let mut project = Project::new();
+    project.running_shell().script("tool/bin/tool", "#!/bin/sh\n").case("a", "tool", "");
+    project.write("tool/lib/package/inner/data", "1");
+    project.env.push(project.path_variable(&["tool/bin"]));
+    assert_runs(&project, "", 1);
+    assert_runs(&project, "", 0);
+    assert_runs(project.write("tool/lib/package/inner/data", "2"), "", 1);
+}
+
+#[test]
+fn what_a_checker_or_a_reference_reads_counts() {
+    let project = three_tests("compare = { mode = 'checker', checker = 'sh {suite}/check.sh' }");
+    project.write("suite/check.sh", "");
+    assert_runs(&project, "", 3);
+    for data in [".hidden", "orphan.in"] {
+        assert_runs(project.write(&format!("suite/{data}"), "1"), "", 3);
+    }
+    assert_runs(project.write("suite/a.src", "print(5)"), "", 1);
+
+    project.write("bare/a.src", "").write("bare/a.out", "1\n").write("solution/main.py", "import helper");
+    let line = format!("run --reference --suite bare --cmd 'python3 {}'", project.path("solution/main.py").display());
+    project.write("solution/helper.py", "print(1)").grade(&line).exits(0);
+    project.write("solution/helper.py", "print(2)").grade(&line).exits(1);
+}

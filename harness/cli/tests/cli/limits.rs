@@ -86,3 +86,35 @@ fn repeat_names_the_tests_that_vary() {
     assert_eq!(ran.stdout.matches("varies").count(), 1);
     assert_eq!(test(&project.results("sub"), "fixed-surroundings").verdict, Pass);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_is_shared_counts_once_and_every_child_counts() {
+    let project = Project::evaluating("limits = { time = 5, memory = 100 }\n[test.'cpu-*']\nlimits = { time = 0.5 }");
+    let children = "for _ in range(4):\n    if os.fork() == 0: spin(0.2); os._exit(0)\n    time.sleep(0.3)";
+    let cases = [
+        ("spawning", "import subprocess\ndata = b'x' * (60 << 20)\nfor _ in range(200): subprocess.run('true')".into()),
+        ("forking", "data = b'x' * (60 << 20)\nos.fork(); os.fork(); time.sleep(0.2)".into()),
+        ("memory-files", "for _ in range(15): os.write(os.memfd_create(''), b'x' * (10 << 20))\ntime.sleep(1)".into()),
+        ("cpu-never-waited-for", children.to_owned()),
+        ("cpu-discarded", format!("import signal\nsignal.signal(signal.SIGCHLD, signal.SIG_IGN)\n{children}")),
+    ];
+    cases.iter().for_each(|(id, source)| _ = project.case(id, &format!("{SPIN}{source}"), ""));
+    let expected = [("memory-files", MemoryLimit), ("cpu-never-waited-for", Timeout), ("cpu-discarded", Timeout)];
+    assert_verdicts(&project.run("--cold"), &expected);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn waiting_for_a_busy_cpu_is_no_wall_time() {
+    let project = Project::evaluating("limits = { time = 1, wall = 1 }");
+    let processor = "import os\nos.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n";
+    let rival = format!("{processor}import time\nend = time.time() + 20\nwhile time.time() < end: pass");
+    let start_rival = |_| std::process::Command::new("/usr/bin/python3").args(["-c", &rival]).spawn().unwrap();
+    let rivals: Vec<_> = (0..6).map(start_rival).collect();
+    let results = project.case("a", &format!("{processor}{SPIN}spin(0.4)"), "").run("--cold");
+    for mut rival in rivals {
+        rival.kill().and_then(|()| rival.wait()).unwrap();
+    }
+    assert_verdicts(&results, &[]);
+}

@@ -1,5 +1,6 @@
 //! The real binary, run on throwaway projects.
 
+mod building;
 mod caching;
 mod ci;
 mod class;
@@ -7,11 +8,13 @@ mod containment;
 mod endings;
 mod fuzzing;
 mod hand_in_rules;
+mod installed;
 mod large;
 mod limits;
 mod maintaining;
 mod manual;
 mod official;
+mod ordinary;
 mod reports;
 mod running;
 mod shards;

@@ -183,3 +183,20 @@ fn the_courses_settings_name_the_suite_and_a_students_do_not() {
     project.write("sub/easy/suite.toml", EVALUATING_SUITE).grade("run sub").exits(1);
     Ran::of(project.command("run . --suite ../suite --out ../reports").current_dir(project.path("sub"))).exits(1);
 }
+
+#[test]
+fn a_byte_order_mark_is_accepted_only_where_the_answer_has_one() {
+    let project = Project::evaluating("");
+    let (marked, plain) = ("print('\\ufeffok')", "print('ok')");
+    project.case("both", marked, "\u{feff}ok\n").case("answer", plain, "\u{feff}ok\n").case("program", marked, "ok\n");
+    assert_verdicts(&project.run(""), &[("program", grade_results::Verdict::WrongOutput)]);
+}
+
+#[test]
+fn a_pass_by_an_uncaught_exception_is_pointed_out_from_the_cache_too() {
+    let project = Project::evaluating("rc = 1");
+    project.case("crash", "[][0]", "").case("meant", "raise SystemExit(1)", "");
+    for _ in 0..2 {
+        project.grade("run sub --suite suite").exits(0).says("note: crash passes only because an uncaught exception");
+    }
+}

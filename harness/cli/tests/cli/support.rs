@@ -94,6 +94,22 @@ impl Project {
         self.write(&format!("suite/{id}.src"), source).write(&format!("suite/{id}.out"), output)
     }
 
+    /// Gives `suite` one task, which starts a submission in this way.
+    pub fn starting(&self, start: &str) -> &Self {
+        self.write("suite/suite.toml", format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\nstart = [{start}]"))
+    }
+
+    /// Makes each test's source a shell script.
+    pub fn running_shell(&self) -> &Self {
+        self.write("sub/main.py", "").starting("{ command = 'sh {src}' }")
+    }
+
+    /// A `PATH` with these folders of the project before the system's.
+    pub fn path_variable(&self, folders: &[&str]) -> (String, String) {
+        let folders = folders.iter().map(|folder| format!("{}:", self.path(folder).display()));
+        ("PATH".into(), folders.collect::<String>() + "/usr/bin:/bin")
+    }
+
     /// Copies a sample submission, with the mistakes that `is_mended` picks by their index mended.
     pub fn sample(&self, sample: &str, name: &str, is_mended: impl Fn(usize) -> bool) -> &Self {
         let source = repository().join("submissions").join(sample);
@@ -151,8 +167,14 @@ impl Project {
 
     /// Grades `sub` on `suite`, without the cache.
     pub fn run(&self, flags: &str) -> Results {
+        self.run_with(&[], flags)
+    }
+
+    /// The same, with further variables.
+    pub fn run_with(&self, variables: &[(String, String)], flags: &str) -> Results {
         let _ = fs::remove_dir_all(self.path("reports/sub"));
-        let ran = self.grade(&format!("run sub --suite suite --no-cache {flags}"));
+        let mut command = self.command(&format!("run sub --suite suite --no-cache {flags}"));
+        let ran = Ran::of(command.envs(variables.iter().cloned()));
         assert!(self.path("reports/sub").exists(), "{}{}", ran.stdout, ran.stderr);
         self.results("sub")
     }

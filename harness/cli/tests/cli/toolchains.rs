@@ -7,8 +7,7 @@ use grade_results::Verdict;
 use crate::support::*;
 
 fn with_start(project: &Project, start: &str) {
-    project.write("suite/suite.toml", format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\nstart = [{start}]"));
-    project.case("one", "", "42\n");
+    project.starting(start).case("one", "", "42\n");
 }
 
 #[test]

@@ -139,3 +139,23 @@ fn a_script_that_does_not_compile_is_reported_by_python() {
         .exits(1)
         .says("SyntaxError");
 }
+
+#[test]
+fn a_script_or_a_module_that_a_test_brings_is_that_tests_own() {
+    let project = Project::new();
+    project.write("sub/main.py", "import json\nprint(json.NAME)");
+    let ids = ["a", "b", "c", "d", "e", "f"];
+    ids.iter().for_each(|id| _ = project.case(id, &format!("NAME = '{id}'\nprint(NAME)"), &format!("{id}\n")));
+    assert_verdicts(&project.run("-j1 --cmd 'python3 test.src'"), &[]);
+    project.starting("{ command = 'python3 main.py' }");
+    project.replace("suite/suite.toml", "start", "files = { 'main.py' = '{src}' }\nstart");
+    assert_verdicts(&project.run("-j1"), &[]);
+}
+
+#[test]
+fn a_difference_is_found_after_any_number_of_real_failures() {
+    let project = Project::evaluating("");
+    (0..40).for_each(|index| _ = project.case(&format!("a{index:02}"), &format!("print({index})"), "no\n"));
+    let results = project.case("z", &format!("print({IS_WARM})"), "False\n").run("-j1");
+    assert_eq!(test(&results, "z").verdict, grade_results::Verdict::Pass);
+}

@@ -91,7 +91,7 @@ pub fn name_of(path: &Path) -> &str {
 pub fn stem_of(path: &Path) -> &str {
     let name = name_of(path).trim_start_matches('.');
     let letters = name.split(|letter: char| !letter.is_ascii_alphabetic()).next().unwrap_or_default();
-    letters.strip_suffix("rc").filter(|rest| rest.len() > 2).unwrap_or(letters)
+    letters.strip_suffix("rc").or(letters.strip_suffix("config")).filter(|rest| rest.len() > 2).unwrap_or(letters)
 }
 
 /// The program that the `#!` line of a script names.

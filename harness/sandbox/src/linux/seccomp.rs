@@ -77,7 +77,7 @@ impl Confined {
         let (name, refusal) = match call {
             libc::SYS_bind if !self.sockets => ("bind", Refusal::Telling),
             libc::SYS_socketpair if !self.sockets => ("socketpair", Refusal::Telling),
-            libc::SYS_socket if !self.sockets => ("socket", Refusal::Routine),
+            libc::SYS_socket => ("socket", Refusal::Routine),
             libc::SYS_shmget if !self.system_v => ("shmget", Refusal::Telling),
             libc::SYS_semget if !self.system_v => ("semget", Refusal::Telling),
             libc::SYS_msgget if !self.system_v => ("msgget", Refusal::Telling),
@@ -128,9 +128,14 @@ pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
         rules.extend(always(SYSTEM_V));
     }
     if confined.sockets {
-        let is_another = CONFINED_FAMILIES.iter().map(|&family| condition(0, SeccompCmpOp::Ne, family as u64));
-        let is_unconfined = SeccompRule::new(is_another.collect::<io::Result<_>>()?).map_err(io::Error::other)?;
-        rules.insert(libc::SYS_socket, vec![is_unconfined]);
+        let is_other_than = |families: &[i32]| {
+            families.iter().map(|&family| condition(0, SeccompCmpOp::Ne, family as u64)).collect::<io::Result<Vec<_>>>()
+        };
+        // A datagram for the network would vanish, and its sender believe that it had gone out.
+        let mut is_for_network = is_other_than(&[libc::AF_UNIX, libc::AF_NETLINK])?;
+        is_for_network.push(condition(1, SeccompCmpOp::MaskedEq(0xf), libc::SOCK_DGRAM as u64)?);
+        let refused = [is_other_than(&CONFINED_FAMILIES)?, is_for_network].map(SeccompRule::new);
+        rules.insert(libc::SYS_socket, refused.into_iter().collect::<Result<_, _>>().map_err(io::Error::other)?);
     } else {
         // A stream socket reaches nobody until it connects or is bound. One for datagrams, even of
         // a pair, can send to any address.
