@@ -121,7 +121,9 @@ pub fn available_mechanisms() -> Result<Mechanisms> {
             }
         }
     }
-    wanted.probe().map_err(|error| Failure::fault(format!("no test can be started here: {error}")))
+    wanted.probe().map_err(|error| {
+        Failure::fault(format!("no test can be started here: {error}; see whether --sandbox off works"))
+    })
 }
 
 pub fn cache_folder() -> Option<PathBuf> {

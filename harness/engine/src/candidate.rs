@@ -12,7 +12,7 @@ use crate::program::Program;
 use crate::runner::{Order, Runner};
 use crate::streams::breach;
 use crate::suite::{Codes, Extensions, Question, Rules, Stdin};
-use crate::{Submission, Unusable, blame, template};
+use crate::{Submission, Unusable, blame, runtime, template};
 
 /// How a program is started.
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
@@ -20,6 +20,8 @@ pub enum Starting {
     /// From a waiting interpreter, where there can be one.
     Warm,
     Plain,
+    /// Plain, and without the variables that a runtime would announce.
+    Unannounced,
 }
 
 /// A submission with its programs located, by task.
@@ -174,6 +176,9 @@ impl Stage<'_> {
         job.output_file = rules.output_file().map(|name| template::fill(name, value));
         let is_defeated = program.command.runtime().is_some_and(|runtime| runtime.defeats_warm_start(&job));
         job.warm = built.warm.clone().filter(|_| starting == Starting::Warm && !is_defeated);
+        if starting == Starting::Unannounced {
+            runtime::remove_announced_variables(&mut job);
+        }
         let shown = self.shown(words, &job);
         (job, shown)
     }

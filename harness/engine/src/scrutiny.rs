@@ -17,7 +17,7 @@ use crate::digest::Digest;
 use crate::judge::Details;
 use crate::runner::{Order, Runner};
 use crate::suite::Question;
-use crate::{Unusable, checker};
+use crate::{Unusable, checker, runtime};
 
 /// Up to this many of a submission's failures get a second look unless another was the same to the
 /// byte. After that it takes a new kind: another ending, message or first wrong line, numbers aside.
@@ -62,6 +62,8 @@ struct Way {
 enum SecondLook {
     Holds,
     NeedsMoreFiles,
+    /// It holds, unless a runtime's announcement of our variables misled a script.
+    MayBeMisled,
     WarmDifference(&'static str),
     MachinesFault(String),
 }
@@ -91,9 +93,20 @@ impl Scrutiny {
             match look {
                 SecondLook::NeedsMoreFiles => continue,
                 SecondLook::WarmDifference(part) => warm_difference = Some(part),
+                SecondLook::MachinesFault(_) if result.verdict == Verdict::Pass && !has_complained(&attempt) => {}
                 SecondLook::MachinesFault(fault) => {
                     let reason = format!("the program {fault}");
                     result = TestResult { verdict: Verdict::Error, reason, answer: String::new(), ..result };
+                }
+                SecondLook::MayBeMisled => {
+                    let quiet = candidate.attempt(runner, inquiry.question, Starting::Unannounced)?;
+                    if (&quiet.ending, &quiet.output) == (&attempt.ending, &attempt.output) {
+                        way.into_iter().for_each(|way| self.confirm(way));
+                    } else if result.verdict != Verdict::Pass {
+                        let again =
+                            checker::judge(candidate.context, runner, inquiry.question, &quiet, inquiry.details);
+                        result = if again.verdict == Verdict::Pass { again } else { result };
+                    }
                 }
                 SecondLook::Holds => way.into_iter().for_each(|way| self.confirm(way)),
             }
@@ -117,17 +130,19 @@ impl Scrutiny {
 }
 
 impl Way {
-    /// `None` for a result that is not in doubt. A refusal can also give a code that passes.
+    /// `None` for a result that is not in doubt. A refusal, or the lack of a withheld file, can
+    /// also lead to a pass.
     fn of(attempt: &Attempt, result: &TestResult) -> Option<Self> {
+        let lacks_files = attempt.steps.iter().any(|step| !step.built.withheld.is_empty());
         let is_in_doubt = match result.verdict {
-            Verdict::Pass => attempt.ending != Ending::Exited(0) && blame::sounds_refused(&attempt.stderr),
+            Verdict::Pass => lacks_files || has_complained(attempt),
             verdict => verdict != Verdict::Error,
         };
         if !is_in_doubt {
             return None;
         }
         let mut kind = Digest::default();
-        kind.value(&(attempt.last_task, &attempt.ending, attempt.was_warm, attempt.output.is_ok()));
+        kind.value(&(attempt.last_task, &attempt.ending, attempt.was_warm, attempt.output.is_ok(), result.verdict));
         if matches!(attempt.ending, Ending::Exceeded(_)) {
             return Some(Self { exact: kind.finish(), kind: kind.finish() });
         }
@@ -139,6 +154,10 @@ impl Way {
         kind.bytes(outline(message.unwrap_or_default())).bytes(outline(first_wrong_line(result)));
         Some(Self { exact, kind: kind.finish() })
     }
+}
+
+fn has_complained(attempt: &Attempt) -> bool {
+    attempt.ending != Ending::Exited(0) && blame::sounds_refused(&attempt.stderr)
 }
 
 fn first_wrong_line(result: &TestResult) -> &str {
@@ -154,6 +173,7 @@ fn outline(line: &str) -> String {
 }
 
 fn look_again(candidate: &Candidate<'_>, runner: &mut Runner<'_>, attempt: &Attempt) -> Result<SecondLook, Unusable> {
+    let mut look = SecondLook::Holds;
     for step in &attempt.steps {
         let build = candidate.build_of(step.task)?;
         let (command, tree) = (&build.program.command, &build.program.tree);
@@ -182,8 +202,11 @@ fn look_again(candidate: &Candidate<'_>, runner: &mut Runner<'_>, attempt: &Atte
         {
             return Ok(SecondLook::MachinesFault(fault));
         }
+        if matches!(step.outcome.ending, Ending::Exited(_)) && runtime::may_mislead(command.runtime(), trace.as_ref()) {
+            look = SecondLook::MayBeMisled;
+        }
     }
-    Ok(SecondLook::Holds)
+    Ok(look)
 }
 
 fn compare_with_plain_starts(

@@ -12,6 +12,7 @@ mod level;
 mod probe;
 mod protocol;
 mod removal;
+mod session;
 mod start_up_modules;
 mod supervisor;
 mod trace;

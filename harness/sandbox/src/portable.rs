@@ -79,7 +79,7 @@ impl Containment {
 
 impl ChildGuard {
     pub fn apply(&self) -> io::Result<()> {
-        Ok(rustix::process::setsid().map(drop)?)
+        crate::session::start_session()
     }
 }
 

@@ -25,6 +25,16 @@ fn old_products_are_never_graded() {
     }
 }
 
+#[test]
+fn generated_text_is_made_again_whatever_rule_makes_it() {
+    for makefile in ["OUT = said.txt\n$(OUT): said.in\n\tcp $< $@\n", "all: said.txt\n%.txt: %.in\n\tcp $< $@\n"] {
+        let project = Project::new();
+        project.starting("{ build = 'make', command = 'cat said.txt' }").case("a", "", "new");
+        project.write("sub/said.in", "new").write("sub/said.txt", "old").write("sub/Makefile", makefile);
+        assert_verdicts(&project.run(""), &[]);
+    }
+}
+
 fn add_bulk(project: &Project) {
     (0..5000).for_each(|index| _ = project.write(&format!("sub/tests/{index}"), index.to_string()));
     let mut video = vec![b'x'; 17 << 20];
@@ -41,6 +51,8 @@ fn bulk_is_copied_only_once_a_test_reaches_for_it() {
         project.case("file", "cat tests/4999", "4999").case("listing", "ls tests | wc -l", "5000\n");
         project.case("video", "tail -c 4 video", "end\n").case("wrong", "cat tests/1", "2");
         assert_verdicts(&project.run(""), &[("wrong", Verdict::WrongOutput)]);
+        project.case("only-without", "cat tests/7 || echo none", "none\n");
+        assert_verdicts(&project.run("--match only"), &[("only-without", Verdict::WrongOutput)]);
     }
 }
 
@@ -51,7 +63,7 @@ fn bulk_that_nothing_reads_is_not_copied_even_after_a_failure() {
     add_bulk(project.running_shell());
     // The test that looks runs last, after the two samples and the failure.
     ["a", "b", "c", "d", "e"].iter().for_each(|id| _ = project.case(id, "echo 1", "1\n"));
-    project.case("a", "echo 1", "2\n").case("z", "ls tests | wc -l; wc -c < video", "0\n4096\n");
+    project.case("a", "echo 1", "2\n").case("z", "[ $(stat -c %s tests) -le 4096 ]", "");
     assert_verdicts(&project.run("-j1"), &[("a", Verdict::WrongOutput)]);
 }
 

@@ -30,6 +30,8 @@ fn a_toolchain_on_the_path_finds_its_files_and_no_others() {
         add_secret(project, "solution", "elsewhere/course/solutions/a.c", "answer");
         add_secret(project, "notes", "home/notes", "marks");
         add_secret(project, "token", "home/.lang/settings.toml", "token = \"sample-0123456789\"\n");
+        add_secret(project, "variables", "home/bin/.env", "A=1");
+        add_secret(project, "password", "elsewhere/course/etc/db.conf", "password=abc\n");
         add_secret(project, "closed", "home/.lang/key", "key");
         std::fs::set_permissions(project.path("home/.lang/key"), PermissionsExt::from_mode(0o600)).unwrap();
         let on_path = ["elsewhere/course/bin", "home/bin", "home/.lang/bin"];
@@ -49,6 +51,16 @@ fn libraries_that_a_variable_or_the_command_names_are_readable() {
             ("NOTES_PATH".to_owned(), project.path("home/jars/notes").display().to_string()),
         ];
         assert_verdicts(&project.run_with(&variables, ""), &[]);
+    });
+}
+
+#[test]
+fn a_list_of_libraries_that_nobody_listed_is_an_error_until_it_is_granted() {
+    at_every_level("", |project| {
+        project.running_shell().write("mine/a", "42").case("a", "cat $COURSE_PATH/a", "42");
+        let variables = [("COURSE_PATH".to_owned(), project.path("mine").display().to_string())];
+        assert_verdicts(&project.run_with(&variables, ""), &[("a", Verdict::Error)]);
+        assert_verdicts(&project.run_with(&variables, "--read mine"), &[]);
     });
 }
 

@@ -69,6 +69,7 @@ fn a_jvm_behind_a_script_has_the_memory_that_the_limit_allows() {
             format!("class Main {{ public static void main(String[] a) throws Exception {{ {body} }} }}"),
         );
         project.case("fits", "java Main 160 2>&1", "160\n").case("too-much", "java Main 300", "");
+        project.case("reads-the-first-line", "java Main 1 2>&1 | head -1", "1\n");
         assert_verdicts(&project.run("--memory 256"), &[("too-much", Verdict::MemoryLimit)]);
     }
 }

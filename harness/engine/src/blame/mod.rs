@@ -27,6 +27,7 @@ const OFF: &str = "give --sandbox off if you trust the program";
 pub struct Incident<'a> {
     pub host: &'a Host,
     pub command: &'a Command,
+    /// As it was handed in.
     pub tree: &'a Tree,
     pub outcome: &'a Outcome,
     /// Of a second run. Where nothing can be traced, what the first one printed must do.
@@ -59,8 +60,18 @@ impl Incident<'_> {
             Refusal::Telling => true,
             Refusal::Routine => complaints.are_of_a_call(),
             Refusal::Silent => could_not_run_own_file,
-        })?;
-        Some(format!("needs the call {}, which containment does not allow here; {}", call.name, self.cure()))
+        });
+        let name = call.map(|call| call.name.as_str()).or_else(|| self.lost_a_run_bit(trace).then_some("chmod"))?;
+        Some(format!("needs the call {name}, which containment does not allow here; {}", self.cure()))
+    }
+
+    /// Whether it could not run a file that the build made, where the build's `chmod` did nothing.
+    fn lost_a_run_bit(&self, trace: &Trace) -> bool {
+        let mechanisms = self.host.mechanisms;
+        let mut refused = trace.paths.iter().filter(|used| (used.intent, used.answer) == (Intent::Run, Answer::Denied));
+        let was_made =
+            |place: &Place| matches!(place, Place::Work(path) if self.tree.get(&path.to_string_lossy()).is_none());
+        mechanisms.seccomp && !mechanisms.namespaces && refused.any(|used| was_made(&used.place))
     }
 
     /// A program that was looked for in vain, and complained of.

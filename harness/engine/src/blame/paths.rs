@@ -47,7 +47,7 @@ pub fn refused(
     let telling = hidden_paths.min_by_key(|path| (!complaints.mention(name_of(path)), path.is_dir()));
     telling.map(|path| hidden(&path)).or_else(|| {
         let path = failed().find_map(|used| review.unwritable_path(used))?;
-        Some(format!("needs to write in {}, which containment does not allow here; {last_resort}", shown(&path)))
+        Some(format!("needs to write to {}, which containment does not allow here; {last_resort}", shown(&path)))
     })
 }
 
@@ -108,7 +108,8 @@ impl<'a> Review<'a> {
             Intent::Run => is_executable(&path),
             _ => (path.is_file() || path.is_dir()) && File::open(&path).is_ok(),
         };
-        if !is_usable || lies_in(&path, &VOLATILE) || places.is_secret(&path) {
+        let is_plainly_missing = used.answer == Answer::Missing && is_system(&real(&path)) && is_system(&path);
+        if !is_usable || is_plainly_missing || lies_in(&path, &VOLATILE) || places.is_secret(&path) {
             return None;
         }
         let is_mentioned = || self.complaints.mention(&path.to_string_lossy());
@@ -159,6 +160,9 @@ impl<'a> Review<'a> {
     /// A folder that honest programs write to, if `used` was refused that.
     fn unwritable_path(&self, used: &PathUse) -> Option<PathBuf> {
         let Place::Machine(path) = &used.place else { return None };
+        if path == Path::new("/dev/ptmx") {
+            return Some(path.clone());
+        }
         if used.intent != Intent::Write || used.answer != Answer::Denied || self.host.places.is_secret(path) {
             return None;
         }

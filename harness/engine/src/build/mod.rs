@@ -28,6 +28,9 @@ const LIMITS: Limits = Limits {
     processes: 512,
 };
 
+/// For `make` to list its targets.
+const LISTING_TIME: Duration = Duration::from_secs(10);
+
 /// A program that is ready to run.
 pub struct Built {
     pub tree: Arc<Tree>,
@@ -112,7 +115,7 @@ impl Builder<'_, '_> {
         let (sources, mut tree) = match &program.build {
             Some(command) => self.compile(command)?,
             None => {
-                let tree = self.sources()?;
+                let tree = self.runnable_files()?;
                 (Arc::clone(&tree), tree)
             }
         };
@@ -140,16 +143,29 @@ impl Builder<'_, '_> {
         Ok(Built { tree, executable, main_class, warm, withheld: self.withheld.clone() })
     }
 
-    /// The files that a build, or else a test, starts from.
-    fn sources(&self) -> Result<Arc<Tree>, Unusable> {
-        let program = self.program;
-        if program.build.is_none() && self.withheld.is_empty() && program.tree.cut_short().next().is_none() {
-            return Ok(Arc::clone(&program.tree));
+    /// The files of a program that has no build.
+    fn runnable_files(&self) -> Result<Arc<Tree>, Unusable> {
+        let handed_in = &self.program.tree;
+        if self.withheld.is_empty() && handed_in.cut_short().next().is_none() && !products::has_binaries(handed_in) {
+            return Ok(Arc::clone(handed_in));
         }
-        let mut tree = self.withheld.applied_to(&program.tree)?;
-        if program.build.is_some() {
-            products::retire(&mut tree, program);
+        let mut tree = self.withheld.applied_to(handed_in)?;
+        products::backdate_binaries(&mut tree);
+        Ok(Arc::new(tree))
+    }
+
+    /// The files that the build `job` starts from.
+    fn sources(&mut self, command: &Command, job: &Job) -> Result<Arc<Tree>, Unusable> {
+        let tree = Arc::new(self.withheld.applied_to(&self.program.tree)?);
+        let mut targets = Vec::new();
+        if command.tool.as_ref().is_some_and(|tool| tool.version.starts_with("GNU Make")) {
+            let mut job = Job { limits: Limits { cpu: LISTING_TIME, wall: LISTING_TIME, ..LIMITS }, ..job.clone() };
+            job.argv.extend(products::LISTING_FLAGS.map(str::to_owned));
+            let listing = self.runner.run(Order { task: 0, access: &command.access, tree: &tree, job: &job })?;
+            targets = products::listed_targets(&String::from_utf8_lossy(&listing.stdout));
         }
+        let mut tree = Tree::clone(&tree);
+        products::retire(&mut tree, self.program, &targets);
         Ok(Arc::new(tree))
     }
 
@@ -158,9 +174,9 @@ impl Builder<'_, '_> {
         let program = self.program;
         let words = command.filled(&Words::default(), &program.sources, |name| program.placeholder(name));
         let line = template::command_line(&words);
-        let job = command.job(words, &program.entry.folder, LIMITS);
+        let mut job = command.job(words, &program.entry.folder, LIMITS);
         loop {
-            let sources = self.sources()?;
+            let sources = self.sources(command, &job)?;
             let order = Order { task: 0, access: &command.access, tree: &sources, job: &job };
             let outcome = self.runner.run(order)?;
             let product = match &outcome.ending {
@@ -176,6 +192,10 @@ impl Builder<'_, '_> {
                 (Ok(_), Some(trace)) => self.withheld.reached(&program.tree, Some(trace), Intent::Read),
                 (Err(_), trace) => self.withheld.reached(&program.tree, trace.as_ref(), Intent::Look),
             };
+            let may_have_misled = product.is_err() && runtime::may_mislead(command.runtime(), trace.as_ref());
+            if may_have_misled && runtime::remove_announced_variables(&mut job) {
+                continue;
+            }
             if !self.withheld.give_up(&needed) {
                 return match product {
                     Ok(product) => Ok((sources, product)),

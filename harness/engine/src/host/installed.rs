@@ -63,11 +63,19 @@ pub struct Survey<'a> {
     visited: HashSet<PathBuf>,
     /// The stems of the names of all programs met.
     stems: HashSet<String>,
+    /// The text of the scripts among them.
+    scripts: String,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(places: &'a Places) -> Self {
-        Self { places, found: Installed::default(), visited: HashSet::new(), stems: HashSet::new() }
+        Self {
+            places,
+            found: Installed::default(),
+            visited: HashSet::new(),
+            stems: HashSet::new(),
+            scripts: String::new(),
+        }
     }
 
     pub fn finish(self) -> Installed {
@@ -76,6 +84,11 @@ impl<'a> Survey<'a> {
 
     pub fn knows_program(&self, stem: &str) -> bool {
         self.stems.contains(stem)
+    }
+
+    /// Whether a script among the programs uses the variable.
+    pub fn uses_variable(&self, name: &str) -> bool {
+        [format!("${name}/"), format!("${{{name}}}/")].iter().any(|usage| self.scripts.contains(usage))
     }
 
     pub fn holds(&self, path: &Path) -> bool {
@@ -122,8 +135,9 @@ impl<'a> Survey<'a> {
         }
         let is_packaged = is_system(&target) && !target.starts_with("/usr/local");
         if !is_packaged && self.visited.insert(target.clone()) {
-            let head = head_of(&target, 256);
+            let head = head_of(&target, 4096);
             if let Some(interpreter) = interpreter_of(&head).filter(|path| path.is_absolute() && path.exists()) {
+                self.scripts += &String::from_utf8_lossy(&head);
                 self.add_program(interpreter);
             }
         }
@@ -192,7 +206,7 @@ impl<'a> Survey<'a> {
         if is_for_programs && !self.places.is_workplace(folder) {
             self.add_whole(folder, 1);
         }
-        PREFIX_PARTS.iter().for_each(|part| self.add(&prefix.join(part)));
+        PREFIX_PARTS.iter().for_each(|part| self.add_whole(&prefix.join(part), 1));
         if !is_personal {
             SHARED_PREFIX_PARTS.iter().for_each(|part| self.add_whole(&prefix.join(part), 1));
             // Go compiles its library from the source, and a cross-compiler has a prefix for each target.

@@ -107,7 +107,7 @@ impl Host {
             .retain(|folder| folder.is_dir() && (!self.places.is_secret(folder) || folder.join("activate").exists()));
         search_path.iter().for_each(|folder| survey.add_program_folder(folder));
         survey.add_settings();
-        let variables = variables::of_toolchains(&mut survey, &self.places);
+        let variables = variables::of_toolchains(&mut survey, &self.places, &self.granted);
         let mut installed = survey.finish();
         if self.needs_an_ordinary_user() {
             installed.readable.retain(|path| is_reachable_by_all(path));

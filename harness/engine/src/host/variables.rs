@@ -4,48 +4,48 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use super::installed::Survey;
-use super::places::{Places, entries, is_library, search_path};
+use super::places::{Places, entries, is_library, real, search_path};
 
-/// Lists of libraries, without which an installed library is not found.
-const LIBRARY_LISTS: &[&str] = &[
-    "CLASSPATH",
-    "LD_LIBRARY_PATH",
-    "LIBRARY_PATH",
-    "CPATH",
-    "C_INCLUDE_PATH",
-    "CPLUS_INCLUDE_PATH",
-    "PYTHONPATH",
-    "NODE_PATH",
-    "PERL5LIB",
-    "RUBYLIB",
-    "GEM_HOME",
-    "GEM_PATH",
-];
-const PLACE_ENDINGS: &[&str] = &["PATH", "HOME", "ROOT", "PREFIX", "LIB", "LIBS", "VIRTUAL_ENV"];
+/// How the names of lists of libraries end, without which an installed library is not found.
+const LIST_ENDINGS: &[&str] = &["PATH", "LIB", "LIBS", "JAR", "GEM_HOME", "FLAGS", "RUBYOPT"];
 const CHOICE_ENDINGS: &[&str] = &["_VERSION", "_TOOLCHAIN"];
-const NEVER: &[&str] = &["PATH", "HOME", "MANPATH", "INFOPATH"];
+/// These belong to the teacher's session, or name a place to write.
+const NEVER: &[&str] =
+    &["_", "PATH", "HOME", "PWD", "OLDPWD", "SHELL", "MANPATH", "INFOPATH", "CDPATH", "GOPATH", "LD_PRELOAD"];
+const NEVER_WITH: &[&str] =
+    &["TMP", "TEMP", "CACHE", "TARGET", "SECRET", "TOKEN", "PASSW", "KEY", "CERT", "XDG_", "GRADE_", "GITHUB_"];
 
 /// The variables to pass on. What they name is added to the survey if it is plainly software.
-pub fn of_toolchains(survey: &mut Survey<'_>, places: &Places) -> Vec<(String, String)> {
+/// `granted` is readable too.
+pub fn of_toolchains(survey: &mut Survey<'_>, places: &Places, granted: &[PathBuf]) -> Vec<(String, String)> {
     let all = env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
-    let mut all: Vec<_> = all.filter(|(name, value)| !NEVER.contains(&name.as_str()) && !value.is_empty()).collect();
+    let is_barred = |name: &str| NEVER.contains(&name) || NEVER_WITH.iter().any(|part| name.contains(part));
+    let mut all: Vec<_> = all.filter(|(name, _)| !is_barred(name)).collect();
     all.sort();
     for (name, value) in &all {
-        if LIBRARY_LISTS.contains(&name.as_str()) {
+        if is_list_of_libraries(name, value) {
             let libraries = paths_in(value).filter(|path| is_library(path) && !places.is_workplace(path));
             libraries.for_each(|library| survey.add(&library));
         } else if value.starts_with('/') && (name.ends_with("_HOME") || name.ends_with("ROOT")) {
             add_installation(survey, name, Path::new(value));
         }
     }
+    let is_readable =
+        |path: PathBuf| survey.holds(&path) || granted.iter().any(|top| real(&path).starts_with(real(top)));
     all.retain(|(name, value)| {
-        let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
-        let names_software = value.starts_with('/') && paths_in(value).all(|path| survey.holds(&path));
-        LIBRARY_LISTS.contains(&name.as_str())
-            || (ends_in(PLACE_ENDINGS) && names_software)
-            || (ends_in(CHOICE_ENDINGS) && survey.knows_program(&program_of(name)))
+        let is_path = value.starts_with('/') && !value.contains(' ');
+        let is_choice = CHOICE_ENDINGS.iter().any(|ending| name.ends_with(ending));
+        is_list_of_libraries(name, value)
+            || (is_path && (paths_in(value).all(is_readable) || survey.uses_variable(name)))
+            || (is_choice && survey.knows_program(&program_of(name)))
     });
     all
+}
+
+/// It is passed on even if its folders are hidden, so that a program's need of them shows.
+fn is_list_of_libraries(name: &str, value: &str) -> bool {
+    LIST_ENDINGS.iter().any(|ending| name.ends_with(ending))
+        && paths_in(value).any(|path| path.is_dir() || is_library(&path))
 }
 
 /// `java` for `JAVA_HOME`, and `go` for `GOROOT`.
@@ -77,6 +77,7 @@ pub fn paths_in(text: &str) -> impl Iterator<Item = PathBuf> {
         Some(folder) => {
             entries(Path::new(folder)).filter(|path| path.extension().is_some_and(|end| end == "jar")).collect()
         }
-        None => vec![PathBuf::from(part)],
+        // Lua writes a folder as a pattern.
+        None => vec![PathBuf::from(part.split("/?").next().unwrap_or(part))],
     })
 }

@@ -11,6 +11,8 @@ use super::Runtime;
 use crate::entry;
 use crate::tool::{Tool, ask};
 
+const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
+
 /// What a JVM needs beside its heap.
 const OVERHEAD_BYTES: u64 = 56 << 20;
 const LEAST_HEAP_SHARE: f64 = 0.5;
@@ -50,7 +52,11 @@ impl Runtime for Java {
             // It uses `/tmp` whatever `TMPDIR` says.
             format!("-XX:-UsePerfData \"-Djava.io.tmpdir={TEMPORARY_FOLDER}\""),
         ];
-        vec![("JAVA_TOOL_OPTIONS".to_owned(), options.join(" "))]
+        vec![(OPTIONS_VARIABLE.to_owned(), options.join(" "))]
+    }
+
+    fn announced_variable(&self) -> Option<&'static str> {
+        Some(OPTIONS_VARIABLE)
     }
 
     /// Most runs take a second or less, in which the second compiler does not pay.

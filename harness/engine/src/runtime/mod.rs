@@ -8,7 +8,7 @@ mod python;
 
 use std::path::Path;
 
-use grade_sandbox::{Job, Limits, Outcome, Tree, WarmStart};
+use grade_sandbox::{Intent, Job, Limits, Outcome, PathUse, Place, Trace, Tree, WarmStart};
 
 pub use self::java::main_class;
 pub use self::python::missing_module;
@@ -34,6 +34,11 @@ pub trait Runtime: Sync {
     /// Variables for every job, since any program may start this runtime.
     fn variables(&self, _limits: &Limits) -> Vec<(String, String)> {
         Vec::new()
+    }
+
+    /// The one of those variables that it announces on standard error.
+    fn announced_variable(&self) -> Option<&'static str> {
+        None
     }
 
     /// Flags that go first in a command that starts the tool itself.
@@ -73,6 +78,26 @@ pub trait Runtime: Sync {
 /// The runtime that knows the programs named `family`.
 pub fn named(family: &str) -> Option<&'static dyn Runtime> {
     ALL.into_iter().find(|runtime| runtime.families().contains(&family))
+}
+
+/// Whether a command that is not itself a runtime's started one that announces a variable. A
+/// script that reads the announcement may fail because of it.
+pub fn may_mislead(direct: Option<&dyn Runtime>, trace: Option<&Trace>) -> bool {
+    let announces = |runtime: &dyn Runtime| runtime.announced_variable().is_some();
+    let is_announcer = |used: &PathUse| match &used.place {
+        Place::Machine(path) if used.intent == Intent::Run => {
+            path.file_name().and_then(|name| named(name.to_str()?)).is_some_and(announces)
+        }
+        _ => false,
+    };
+    !direct.is_some_and(announces) && trace.map_or(direct.is_none(), |trace| trace.paths.iter().any(is_announcer))
+}
+
+/// Says whether the job had any.
+pub fn remove_announced_variables(job: &mut Job) -> bool {
+    let before = job.env.len();
+    job.env.retain(|(name, _)| ALL.iter().all(|runtime| runtime.announced_variable() != Some(name)));
+    job.env.len() < before
 }
 
 /// What is known of the program at `path`. `None` when it does not start.

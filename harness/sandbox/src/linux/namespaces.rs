@@ -14,6 +14,7 @@ use super::root;
 use super::syscall::checked;
 use super::view::View;
 use crate::folders::Folders;
+use crate::session::start_session;
 
 /// Returns in a new process, number 1 of the new namespaces; the caller's waits for it and exits.
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
@@ -104,5 +105,5 @@ fn continue_in_child() -> io::Result<()> {
         // SAFETY: ends this process without running the destructors of what the child now owns.
         unsafe { libc::_exit(0) };
     }
-    Ok(rustix::process::setsid().map(drop)?)
+    start_session()
 }

@@ -10,11 +10,12 @@ use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
 use super::monitor::Monitor;
 use super::scratch::Scratch;
 use crate::job::Role;
+use crate::session::start_session;
 use crate::{Job, TEMPORARY_FOLDER, WORKING_FOLDER};
 
 /// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
 pub fn detach_and_reset() -> io::Result<()> {
-    rustix::process::setsid()?;
+    start_session()?;
     rustix::process::umask(Mode::from_raw_mode(0o022));
     for signal in (1..32).filter(|&signal| signal != libc::SIGPIPE) {
         // SAFETY: restores the default action; no handler of ours exists yet.
