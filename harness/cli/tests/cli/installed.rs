@@ -70,7 +70,11 @@ fn a_hidden_path_is_an_error_whose_cure_works() {
         project.running_shell().write("data/table", "42\n").write("home/tools/table", "42\n");
         project.script("home/bin/wrapper", "#!/bin/sh\ncat $HOME/tools/table\n");
         project.case("silent", &format!("cat {:?} 2>/dev/null", project.path("data/table")), "42\n");
-        project.case("wrapped", "wrapper", "42\n").case("wrong", "echo 41", "42\n");
+        project.case("wrapped", "wrapper", "42\n").case(
+            "wrong",
+            "[ -w /usr/bin/env ] || [ -x /etc/os-release ]; echo 41",
+            "42\n",
+        );
         let path = [project.path_variable(&["home/bin"])];
         let results = project.run_with(&path, "");
         let wrong = ("wrong", Verdict::WrongOutput);

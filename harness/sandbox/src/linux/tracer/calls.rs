@@ -56,3 +56,14 @@ pub fn changes_mode(number: c_long) -> bool {
     }
     matches!(number, libc::SYS_fchmod | libc::SYS_fchmodat)
 }
+
+/// Whether the call only asks if a path may be written or run, to which "no" is an ordinary answer.
+pub fn asks_for_rights(number: c_long, arguments: [u64; 6]) -> bool {
+    let mode = match number {
+        libc::SYS_faccessat | libc::SYS_faccessat2 => arguments[2],
+        #[cfg(target_arch = "x86_64")]
+        libc::SYS_access => arguments[1],
+        _ => 0,
+    };
+    mode as i32 & (libc::W_OK | libc::X_OK) != 0
+}

@@ -42,6 +42,7 @@ pub struct Tracer {
 struct Call {
     number: c_long,
     paths: Vec<(PathBuf, Intent)>,
+    asks_for_rights: bool,
 }
 
 /// Whether the kernel lets this process trace a child and ask about its calls.
@@ -109,7 +110,8 @@ impl Tracer {
             Ok(Some(CallStop::Entry { number, arguments })) => {
                 let named = calls::paths_of(number, arguments);
                 let paths = named.iter().filter_map(|path| Some((absolute(thread, path)?, path.intent))).collect();
-                self.pending.insert(thread, Call { number, paths });
+                let asks_for_rights = calls::asks_for_rights(number, arguments);
+                self.pending.insert(thread, Call { number, paths, asks_for_rights });
             }
             Ok(Some(CallStop::Exit { result })) => {
                 if let Some(call) = self.pending.remove(&thread) {
@@ -128,8 +130,12 @@ impl Tracer {
             libc::EXDEV if !call.paths.is_empty() => named("rename", Refusal::Routine),
             _ => None,
         });
+        let answer = match answer_of(error) {
+            Answer::Denied if call.asks_for_rights => Answer::Failed,
+            answer => answer,
+        };
         for (path, intent) in call.paths {
-            self.note_path(path, intent, answer_of(error));
+            self.note_path(path, intent, answer);
         }
     }
 
