@@ -10,10 +10,15 @@ fn main() -> io::Result<()> {
         let entry = entry?;
         if entry.path().join("suite.toml").is_file() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            entries.push(format!("(\"{name}\", include_dir::include_dir!(\"$CARGO_MANIFEST_DIR/{name}\")),"));
+            entries.push(format!(
+                "(\"{name}\", include_dir::include_dir!(\"$CARGO_MANIFEST_DIR/{name}\")),"
+            ));
         }
     }
     entries.sort();
     let out = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
-    fs::write(Path::new(&out).join("suites.rs"), format!("&[{}]", entries.concat()))
+    fs::write(
+        Path::new(&out).join("suites.rs"),
+        format!("&[{}]", entries.concat()),
+    )
 }

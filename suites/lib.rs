@@ -16,7 +16,11 @@ pub fn files(name: &str) -> Option<BTreeMap<&'static str, &'static [u8]>> {
     let mut files = BTreeMap::new();
     while let Some(folder) = pending.pop() {
         pending.extend(folder.dirs());
-        files.extend(folder.files().filter_map(|file| Some((file.path().to_str()?, file.contents()))));
+        files.extend(
+            folder
+                .files()
+                .filter_map(|file| Some((file.path().to_str()?, file.contents()))),
+        );
     }
     Some(files)
 }

@@ -7,7 +7,9 @@ pub type Files<'a> = &'a [(&'a str, &'a [u8])];
 pub fn zip(files: Files<'_>) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
-        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        writer
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -27,7 +29,11 @@ pub fn tar_header(name: &[u8], kind: tar::EntryType, size: u64) -> Vec<u8> {
 pub fn tar(files: Files<'_>) -> Vec<u8> {
     let mut stream = Vec::new();
     for (name, bytes) in files {
-        stream.extend(tar_header(name.as_bytes(), tar::EntryType::Regular, bytes.len() as u64));
+        stream.extend(tar_header(
+            name.as_bytes(),
+            tar::EntryType::Regular,
+            bytes.len() as u64,
+        ));
         stream.extend(*bytes);
         stream.resize(stream.len().next_multiple_of(512), 0);
     }
@@ -60,14 +66,30 @@ pub fn rar(files: Files<'_>) -> Vec<u8> {
     };
     let mut archive = [b"Rar!\x1a\x07\0".to_vec(), block(0x73, 0, &[0; 6])].concat();
     for (name, bytes) in files {
-        let (size, length) = ((bytes.len() as u32).to_le_bytes(), (name.len() as u16).to_le_bytes());
+        let (size, length) = (
+            (bytes.len() as u32).to_le_bytes(),
+            (name.len() as u16).to_le_bytes(),
+        );
         let (unix, time, stored, mode) = ([3], [0, 0, 0x21, 0x50], [20, 0x30], [0xa4, 0x81, 0, 0]);
-        let fields: [&[u8]; 9] = [&size, &size, &unix, &crc(bytes), &time, &stored, &length, &mode, name.as_bytes()];
+        let fields: [&[u8]; 9] = [
+            &size,
+            &size,
+            &unix,
+            &crc(bytes),
+            &time,
+            &stored,
+            &length,
+            &mode,
+            name.as_bytes(),
+        ];
         archive.extend([&block(0x74, 0x8000, &fields.concat()), *bytes].concat());
     }
     [archive, block(0x7b, 0x4000, &[])].concat()
 }
 
 pub fn has_bsdtar() -> bool {
-    std::process::Command::new("bsdtar").arg("--version").output().is_ok()
+    std::process::Command::new("bsdtar")
+        .arg("--version")
+        .output()
+        .is_ok()
 }

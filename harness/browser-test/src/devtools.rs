@@ -39,11 +39,17 @@ impl DevTools {
         let is_root = fs::metadata(folder).is_ok_and(|folder| folder.uid() == 0);
         // The browser wants the pipe as descriptors 3 and 4, which only a shell can arrange safely.
         let mut browser = Command::new("sh")
-            .args(["-c", r#"exec "$0" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#])
+            .args([
+                "-c",
+                r#"exec "$0" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#,
+            ])
             .arg(program)
             .args(FLAGS)
             .args(is_root.then_some("--no-sandbox"))
-            .arg(format!("--user-data-dir={}", folder.join("profile").display()))
+            .arg(format!(
+                "--user-data-dir={}",
+                folder.join("profile").display()
+            ))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -55,10 +61,16 @@ impl DevTools {
                 .map_while(|message| serde_json::from_slice(&message.ok()?).ok())
                 .try_for_each(|message| sender.send(message))
         });
-        let mut devtools = Self { browser, messages, last_id: 0, session: None };
+        let mut devtools = Self {
+            browser,
+            messages,
+            last_id: 0,
+            session: None,
+        };
         let tab = devtools.call("Target.createTarget", json!({ "url": "about:blank" }));
         let request = json!({ "targetId": tab["targetId"], "flatten": true });
-        devtools.session = Some(devtools.call("Target.attachToTarget", request)["sessionId"].take());
+        devtools.session =
+            Some(devtools.call("Target.attachToTarget", request)["sessionId"].take());
         devtools
     }
 
@@ -69,7 +81,8 @@ impl DevTools {
             request["sessionId"] = session.clone();
         }
         let pipe = self.browser.stdin.as_mut().expect("a pipe to the browser");
-        pipe.write_all(format!("{request}\0").as_bytes()).expect("a running browser");
+        pipe.write_all(format!("{request}\0").as_bytes())
+            .expect("a running browser");
         let mut reply = self.receive(|message| message["id"] == self.last_id);
         assert!(reply["error"].is_null(), "{method} failed: {reply}");
         reply["result"].take()
@@ -81,7 +94,10 @@ impl DevTools {
 
     fn receive(&self, wanted: impl Fn(&Value) -> bool) -> Value {
         loop {
-            let message = self.messages.recv_timeout(PATIENCE).expect("an answer from the browser");
+            let message = self
+                .messages
+                .recv_timeout(PATIENCE)
+                .expect("an answer from the browser");
             if wanted(&message) {
                 return message;
             }

@@ -34,8 +34,14 @@ impl Page {
         fs::write(&file, html).expect("a writable temporary folder");
         let mut devtools = DevTools::start(&browser, folder.path());
         devtools.call("Page.enable", json!({}));
-        devtools.call("Page.navigate", json!({ "url": format!("file://{}", file.display()) }));
-        let mut page = Self { devtools, _folder: folder };
+        devtools.call(
+            "Page.navigate",
+            json!({ "url": format!("file://{}", file.display()) }),
+        );
+        let mut page = Self {
+            devtools,
+            _folder: folder,
+        };
         while page.eval("location.protocol + document.readyState") != "file:complete" {
             page.devtools.wait_for("Page.loadEventFired");
         }
@@ -46,7 +52,10 @@ impl Page {
     pub fn eval(&mut self, expression: &str) -> Value {
         let request = json!({ "expression": expression, "returnByValue": true });
         let mut reply = self.devtools.call("Runtime.evaluate", request);
-        assert!(reply["exceptionDetails"].is_null(), "{expression} threw: {reply}");
+        assert!(
+            reply["exceptionDetails"].is_null(),
+            "{expression} threw: {reply}"
+        );
         reply["result"]["value"].take()
     }
 
@@ -61,7 +70,10 @@ impl Page {
     }
 
     pub fn click(&mut self, selector: &str) {
-        self.eval(&format!("document.querySelector({}).click()", json!(selector)));
+        self.eval(&format!(
+            "document.querySelector({}).click()",
+            json!(selector)
+        ));
     }
 
     /// Presses a key for each character, wherever the focus is.
@@ -76,8 +88,10 @@ impl Page {
 
     /// Makes the window `width` CSS pixels wide.
     pub fn resize(&mut self, width: u32) {
-        let screen = json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
-        self.devtools.call("Emulation.setDeviceMetricsOverride", screen);
+        let screen =
+            json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false });
+        self.devtools
+            .call("Emulation.setDeviceMetricsOverride", screen);
     }
 }
 

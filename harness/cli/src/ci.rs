@@ -47,16 +47,32 @@ impl FromStr for MinScore {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (number, is_percentage) = text.strip_suffix('%').map_or((text, false), |number| (number, true));
+        let (number, is_percentage) = text
+            .strip_suffix('%')
+            .map_or((text, false), |number| (number, true));
         let most = if is_percentage { 100.0 } else { f64::MAX };
-        let amount = number.trim().parse().ok().filter(|amount| (0.0..=most).contains(amount));
-        amount.map(|amount| Self { amount, is_percentage }).ok_or("give points, as in 12.5, or a share, as in 75%")
+        let amount = number
+            .trim()
+            .parse()
+            .ok()
+            .filter(|amount| (0.0..=most).contains(amount));
+        amount
+            .map(|amount| Self {
+                amount,
+                is_percentage,
+            })
+            .ok_or("give points, as in 12.5, or a share, as in 75%")
     }
 }
 
 impl std::fmt::Display for MinScore {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}{}", self.amount, if self.is_percentage { "%" } else { "" })
+        write!(
+            f,
+            "{}{}",
+            self.amount,
+            if self.is_percentage { "%" } else { "" }
+        )
     }
 }
 
@@ -76,18 +92,30 @@ impl CiArgs {
     pub fn gate(&self) -> Result<Gate<'_>> {
         let read = |path: &Path| {
             let refuse = |problem: String| {
-                Failure::usage(format!("{}: {problem}; name a results.json of grade", path.display()))
+                Failure::usage(format!(
+                    "{}: {problem}; name a results.json of grade",
+                    path.display()
+                ))
             };
             let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
-            let text =
-                grade_engine::text::decode(&bytes).map_err(|line| refuse(format!("line {line} is not UTF-8")))?;
-            match serde_json::from_str::<Results>(&text).map_err(|error| refuse(error.to_string()))? {
+            let text = grade_engine::text::decode(&bytes)
+                .map_err(|line| refuse(format!("line {line} is not UTF-8")))?;
+            match serde_json::from_str::<Results>(&text)
+                .map_err(|error| refuse(error.to_string()))?
+            {
                 results if results.format == FORMAT => Ok(results),
-                results => Err(refuse(format!("it has format {}, and this grade reads {FORMAT}", results.format))),
+                results => Err(refuse(format!(
+                    "it has format {}, and this grade reads {FORMAT}",
+                    results.format
+                ))),
             }
         };
         let baseline = self.baseline.as_deref().map(read).transpose()?;
-        let gate = Gate { args: self, baseline, stop_word: format!("grade-{:032x}", grade_lang::Rng::new().u128(..)) };
+        let gate = Gate {
+            args: self,
+            baseline,
+            stop_word: format!("grade-{:032x}", grade_lang::Rng::new().u128(..)),
+        };
         if self.ci == Some(System::Github) {
             say!("::stop-commands::{}", gate.stop_word);
         }
@@ -98,19 +126,45 @@ impl CiArgs {
 impl Gate<'_> {
     /// Says how the results stand to the flags, and gives their status. `folder` holds their reports.
     pub fn judge(&self, results: &Results, folder: &Path) -> Result<Status> {
-        let regressions = self.baseline.as_ref().map(|baseline| compare(baseline, results)).transpose()?;
+        let regressions = self
+            .baseline
+            .as_ref()
+            .map(|baseline| compare(baseline, results))
+            .transpose()?;
         let mut demands = Vec::new();
-        if let Some(MinScore { amount, is_percentage }) = self.args.min_score {
-            let needed = if is_percentage { results.score.max * amount / 100.0 } else { amount };
+        if let Some(MinScore {
+            amount,
+            is_percentage,
+        }) = self.args.min_score
+        {
+            let needed = if is_percentage {
+                results.score.max * amount / 100.0
+            } else {
+                amount
+            };
             let is_met = results.score.earned >= needed - 1e-9;
-            say!("Minimum: {} points, {}", points(needed), if is_met { "reached" } else { "not reached" });
+            say!(
+                "Minimum: {} points, {}",
+                points(needed),
+                if is_met { "reached" } else { "not reached" }
+            );
             demands.push(is_met);
         }
-        demands.extend(self.args.fail_on_regression.then_some(regressions == Some(0)));
+        demands.extend(
+            self.args
+                .fail_on_regression
+                .then_some(regressions == Some(0)),
+        );
         match self.args.ci {
             Some(System::Github) => self.tell_github(results)?,
             Some(System::Gradescope) => {
-                output::write_files(folder, [("gradescope.json", grade_report::gradescope(results).as_bytes())])?;
+                output::write_files(
+                    folder,
+                    [(
+                        "gradescope.json",
+                        grade_report::gradescope(results).as_bytes(),
+                    )],
+                )?;
             }
             None => {}
         }
@@ -122,20 +176,34 @@ impl Gate<'_> {
 
     fn tell_github(&self, results: &Results) -> Result<()> {
         let append = |variable: &str, text: String| {
-            let Some(path) = std::env::var_os(variable) else { return Ok(()) };
+            let Some(path) = std::env::var_os(variable) else {
+                return Ok(());
+            };
             let written = OpenOptions::new()
                 .create(true)
                 .append(true)
                 .open(path)
                 .and_then(|mut it| it.write_all(text.as_bytes()));
-            written.map_err(|error| Failure::fault(format!("cannot write the file that {variable} names: {error}")))
+            written.map_err(|error| {
+                Failure::fault(format!(
+                    "cannot write the file that {variable} names: {error}"
+                ))
+            })
         };
         append("GITHUB_STEP_SUMMARY", grade_report::github_summary(results))?;
         append(
             "GITHUB_OUTPUT",
-            format!("result={}\nscore={}\n", grade_report::classroom_result(results), results.score.earned),
+            format!(
+                "result={}\nscore={}\n",
+                grade_report::classroom_result(results),
+                results.score.earned
+            ),
         )?;
-        say!("::{0}::\n{1}::stop-commands::{0}", self.stop_word, grade_report::github_annotations(results));
+        say!(
+            "::{0}::\n{1}::stop-commands::{0}",
+            self.stop_word,
+            grade_report::github_annotations(results)
+        );
         Ok(())
     }
 }
@@ -156,14 +224,31 @@ fn compare(baseline: &Results, results: &Results) -> Result<usize> {
             "the baseline is of the suite {theirs}, not {ours}; give one of this suite"
         )));
     }
-    let judged = baseline.tests.iter().filter(|test| test.verdict != Verdict::Error);
-    let passed: HashMap<&str, bool> = judged.map(|test| (test.id.as_str(), test.verdict == Verdict::Pass)).collect();
-    let has_changed =
-        |id: &str, verdict| verdict != Verdict::Error && passed.get(id) == Some(&(verdict != Verdict::Pass));
-    let changed = results.tests.iter().filter(|test| has_changed(&test.id, test.verdict));
+    let judged = baseline
+        .tests
+        .iter()
+        .filter(|test| test.verdict != Verdict::Error);
+    let passed: HashMap<&str, bool> = judged
+        .map(|test| (test.id.as_str(), test.verdict == Verdict::Pass))
+        .collect();
+    let has_changed = |id: &str, verdict| {
+        verdict != Verdict::Error && passed.get(id) == Some(&(verdict != Verdict::Pass))
+    };
+    let changed = results
+        .tests
+        .iter()
+        .filter(|test| has_changed(&test.id, test.verdict));
     let (fixed, broken): (Vec<_>, Vec<_>) = changed.partition(|test| test.verdict == Verdict::Pass);
-    say!("Since the baseline: {} fixed, {} broken", count(fixed.len(), "test"), broken.len());
-    fixed.iter().for_each(|test| say!("  {GOOD}fixed{GOOD:#}  {}", safe(&test.id)));
-    broken.iter().for_each(|test| say!("  {BAD}broken{BAD:#} {}", safe(&test.id)));
+    say!(
+        "Since the baseline: {} fixed, {} broken",
+        count(fixed.len(), "test"),
+        broken.len()
+    );
+    fixed
+        .iter()
+        .for_each(|test| say!("  {GOOD}fixed{GOOD:#}  {}", safe(&test.id)));
+    broken
+        .iter()
+        .for_each(|test| say!("  {BAD}broken{BAD:#} {}", safe(&test.id)));
     Ok(broken.iter().filter(|test| test.scored).count())
 }

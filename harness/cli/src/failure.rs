@@ -26,7 +26,11 @@ impl Status {
     }
 
     pub fn failed_if(has_failed: bool) -> Self {
-        if has_failed { Self::Failed } else { Self::Passed }
+        if has_failed {
+            Self::Failed
+        } else {
+            Self::Passed
+        }
     }
 }
 
@@ -46,11 +50,17 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 impl Failure {
     pub fn usage(message: impl Display) -> Self {
-        Self { status: Status::Usage, message: message.to_string() }
+        Self {
+            status: Status::Usage,
+            message: message.to_string(),
+        }
     }
 
     pub fn fault(message: impl Display) -> Self {
-        Self { status: Status::Fault, message: message.to_string() }
+        Self {
+            status: Status::Fault,
+            message: message.to_string(),
+        }
     }
 }
 

@@ -11,12 +11,16 @@ static OUTPUT: Mutex<()> = Mutex::new(());
 pub fn install() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
-        let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+        let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else {
+            return;
+        };
         std::thread::spawn(move || {
             if let Some(signal) = signals.forever().next() {
                 let _for_good = hold_off();
                 grade_sandbox::close_all_cells();
-                crate::terminal::warn("interrupted; the same command goes on from here unless --no-cache was given");
+                crate::terminal::warn(
+                    "interrupted; the same command goes on from here unless --no-cache was given",
+                );
                 std::process::exit(128 + signal);
             }
         });

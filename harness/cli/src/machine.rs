@@ -56,13 +56,17 @@ impl MachineArgs {
     /// A grader for `suite`, whose submissions may also read what `--read` names.
     pub fn grader(&self, mut suite: Suite, options: Options) -> Result<Grader> {
         suite.config.read.extend(self.read.iter().cloned());
-        Grader::new(suite, options).map_err(|error| Failure::fault(format!("cannot prepare the run: {error}")))
+        Grader::new(suite, options)
+            .map_err(|error| Failure::fault(format!("cannot prepare the run: {error}")))
     }
 
     pub fn options(&self, secret: Vec<PathBuf>) -> Result<Options> {
         crate::interrupt::install();
         Ok(Options {
-            jobs: self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
+            jobs: self
+                .jobs
+                .or_else(|| std::thread::available_parallelism().ok())
+                .map_or(1, NonZeroUsize::get),
             timeout: self.timeout,
             memory: self.memory,
             cold: self.cold,
@@ -77,7 +81,11 @@ impl MachineArgs {
     /// The flags that can change a verdict, as they would be typed.
     pub fn limit_words(&self) -> Vec<String> {
         let flags = [("--timeout", self.timeout), ("--memory", self.memory)];
-        flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?.to_string()])).flatten().collect()
+        flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.to_owned(), value?.to_string()]))
+            .flatten()
+            .collect()
     }
 
     fn mechanisms(&self) -> Result<Mechanisms> {
@@ -87,13 +95,27 @@ impl MachineArgs {
                 return Ok(Mechanisms::default());
             }
             let found = available_mechanisms()?;
-            let gaps: Vec<_> = found.promises().into_iter().filter(|(_, is_kept)| !is_kept).map(|(it, _)| it).collect();
-            let gaps = if gaps.is_empty() { "reach more of the kernel".into() } else { gaps.join(", or ") };
-            let state = format!("containment is {} on this machine: a submission could {gaps}", found.level());
+            let gaps: Vec<_> = found
+                .promises()
+                .into_iter()
+                .filter(|(_, is_kept)| !is_kept)
+                .map(|(it, _)| it)
+                .collect();
+            let gaps = if gaps.is_empty() {
+                "reach more of the kernel".into()
+            } else {
+                gaps.join(", or ")
+            };
+            let state = format!(
+                "containment is {} on this machine: a submission could {gaps}",
+                found.level()
+            );
             match (found.level(), self.sandbox) {
                 (Level::Full, _) => {}
                 (_, Sandbox::Require) => {
-                    return Err(Failure::fault(format!("{state}; see `grade doctor`, or drop --sandbox require")));
+                    return Err(Failure::fault(format!(
+                        "{state}; see `grade doctor`, or drop --sandbox require"
+                    )));
                 }
                 _ => terminal::warn(format!("{state}; see `grade doctor`")),
             }
@@ -107,7 +129,11 @@ impl MachineArgs {
 pub fn available_mechanisms() -> Result<Mechanisms> {
     const VARIABLE: &str = "GRADE_SANDBOX_WITHOUT";
     let mut wanted = Mechanisms::ALL;
-    for name in env::var(VARIABLE).unwrap_or_default().split(',').map(str::trim) {
+    for name in env::var(VARIABLE)
+        .unwrap_or_default()
+        .split(',')
+        .map(str::trim)
+    {
         match name {
             "" => {}
             "namespaces" => wanted.namespaces = false,
@@ -122,12 +148,18 @@ pub fn available_mechanisms() -> Result<Mechanisms> {
         }
     }
     wanted.probe().map_err(|error| {
-        Failure::fault(format!("no test can be started here: {error}; see whether --sandbox off works"))
+        Failure::fault(format!(
+            "no test can be started here: {error}; see whether --sandbox off works"
+        ))
     })
 }
 
 pub fn cache_folder() -> Option<PathBuf> {
-    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let variable = |name| {
+        env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
     let shared = || variable("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
     variable("GRADE_CACHE_DIR").or_else(|| Some(shared()?.join("grade")))
 }

@@ -44,22 +44,34 @@ enum Command {
     #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
     Suite(commands::suite::SuiteCommand),
     /// Write the files that a CI system or a cluster needs
-    #[command(subcommand, after_help = "Example:\n  grade init github --suite ippecode")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade init github --suite ippecode"
+    )]
     Init(commands::init::System),
     Doctor(commands::doctor::Doctor),
     Completions(commands::manual::Completions),
     Man(commands::manual::Manual),
     Schema(commands::manual::Schema),
     /// Run a reference implementation
-    #[command(subcommand, after_help = "Example:\n  grade ref ippecode parse program.src -")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade ref ippecode parse program.src -"
+    )]
     Ref(reference::Language),
 }
 
 fn main() -> ExitCode {
-    if std::env::args_os().nth(1).is_some_and(|argument| argument == grade_sandbox::SUPERVISOR_ARGUMENT) {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|argument| argument == grade_sandbox::SUPERVISOR_ARGUMENT)
+    {
         return grade_sandbox::supervise();
     }
-    if std::env::args_os().nth(1).is_some_and(|it| it == grade_intake::rules::PAGE_COUNTER_ARGUMENT) {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|it| it == grade_intake::rules::PAGE_COUNTER_ARGUMENT)
+    {
         return grade_intake::rules::serve_as_page_counter();
     }
     let run = || match Command::parse() {
@@ -79,7 +91,8 @@ fn main() -> ExitCode {
         Command::Doctor(command) => command.run().map(Into::into),
     };
     // A panic is a fault of ours, and must not look like a failed test.
-    let outcome = std::panic::catch_unwind(run).unwrap_or_else(|_| Err(Failure::fault("grade has a bug; see above")));
+    let outcome = std::panic::catch_unwind(run)
+        .unwrap_or_else(|_| Err(Failure::fault("grade has a bug; see above")));
     interrupt::yield_if_interrupted();
     outcome.unwrap_or_else(|failure| {
         terminal::error(&failure.message);

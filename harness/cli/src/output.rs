@@ -13,11 +13,16 @@ pub const RESULTS_FILE: &str = "results.json";
 pub const PAGE_FILE: &str = "index.html";
 
 /// Writes all of the files before it replaces any, so that a full disk leaves the old set intact.
-pub fn write_files<'a>(folder: &Path, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<()> {
+pub fn write_files<'a>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+) -> Result<()> {
     let _no_signal = crate::interrupt::hold_off();
     let failure = |path: &Path, error: io::Error| {
         let cure = match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space, or write elsewhere",
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                "free some space, or write elsewhere"
+            }
             _ => "name a folder that you can write to",
         };
         Failure::fault(format!("cannot write {}: {error}; {cure}", path.display()))
@@ -25,31 +30,51 @@ pub fn write_files<'a>(folder: &Path, files: impl IntoIterator<Item = (&'a str, 
     let stage = |path: &Path, bytes: &[u8]| {
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent)?;
-        let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(parent)?;
+        let mut file = tempfile::Builder::new()
+            .permissions(Permissions::from_mode(0o666))
+            .tempfile_in(parent)?;
         file.as_file_mut().write_all(bytes)?;
         Ok(file.into_temp_path())
     };
     let mut staged = Vec::new();
     for (name, bytes) in files {
         let path = folder.join(name);
-        staged.push((stage(&path, bytes).map_err(|error| failure(&path, error))?, path));
+        staged.push((
+            stage(&path, bytes).map_err(|error| failure(&path, error))?,
+            path,
+        ));
     }
-    staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|it| failure(&path, it.error)))
+    staged
+        .into_iter()
+        .try_for_each(|(file, path)| file.persist(&path).map_err(|it| failure(&path, it.error)))
 }
 
 /// Gives the files that start with `#!` their run bit.
-pub fn mark_scripts_executable<'a>(folder: &Path, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<()> {
-    files.into_iter().filter(|(_, bytes)| bytes.starts_with(b"#!")).try_for_each(|(name, _)| {
-        fs::set_permissions(folder.join(name), Permissions::from_mode(0o755)).map_err(Failure::fault)
-    })
+pub fn mark_scripts_executable<'a>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+) -> Result<()> {
+    files
+        .into_iter()
+        .filter(|(_, bytes)| bytes.starts_with(b"#!"))
+        .try_for_each(|(name, _)| {
+            fs::set_permissions(folder.join(name), Permissions::from_mode(0o755))
+                .map_err(Failure::fault)
+        })
 }
 
 pub fn json(value: &impl serde::Serialize) -> Result<String> {
-    serde_json::to_string_pretty(value).map(|text| text + "\n").map_err(Failure::fault)
+    serde_json::to_string_pretty(value)
+        .map(|text| text + "\n")
+        .map_err(Failure::fault)
 }
 
 pub fn write_reports(folder: &Path, results: &Results) -> Result<()> {
-    let (json, junit, page) = (json(results)?, grade_report::junit(results), grade_report::html(results));
+    let (json, junit, page) = (
+        json(results)?,
+        grade_report::junit(results),
+        grade_report::html(results),
+    );
     write_files(
         folder,
         [

@@ -32,16 +32,33 @@ pub struct Selection<'a> {
 impl SelectionArgs {
     pub fn select<'a>(&self, suite: &'a Suite, as_reference: bool) -> Result<Selection<'a>> {
         let config = &suite.config;
-        let tasks: Vec<usize> =
-            self.task.iter().map(|name| config.task_named(name)).collect::<Result<_, _>>().map_err(Failure::usage)?;
-        let listed = self.testlist.as_deref().map(|path| listed(path, suite)).transpose()?;
-        let applies: Vec<bool> =
-            (0..config.tasks.len()).map(|it| as_reference || config.grades_submissions(it)).collect();
+        let tasks: Vec<usize> = self
+            .task
+            .iter()
+            .map(|name| config.task_named(name))
+            .collect::<Result<_, _>>()
+            .map_err(Failure::usage)?;
+        let listed = self
+            .testlist
+            .as_deref()
+            .map(|path| listed(path, suite))
+            .transpose()?;
+        let applies: Vec<bool> = (0..config.tasks.len())
+            .map(|it| as_reference || config.grades_submissions(it))
+            .collect();
         let applicable = || suite.tests.iter().filter(|test| applies[test.task]);
         let tests: Vec<&Test> = applicable()
             .filter(|test| tasks.is_empty() || tasks.contains(&test.task))
-            .filter(|test| self.pattern.as_ref().is_none_or(|pattern| pattern.is_match(&test.id)))
-            .filter(|test| listed.as_ref().is_none_or(|listed| listed.contains(test.id.as_str())))
+            .filter(|test| {
+                self.pattern
+                    .as_ref()
+                    .is_none_or(|pattern| pattern.is_match(&test.id))
+            })
+            .filter(|test| {
+                listed
+                    .as_ref()
+                    .is_none_or(|listed| listed.contains(test.id.as_str()))
+            })
             .collect();
         match applicable().count() {
             0 => Err(Failure::usage(
@@ -50,7 +67,10 @@ impl SelectionArgs {
             all if tests.is_empty() => Err(Failure::usage(format!(
                 "none of the {all} tests is selected; loosen --task, --match or --testlist"
             ))),
-            all => Ok(Selection { filtered_out: all - tests.len(), tests }),
+            all => Ok(Selection {
+                filtered_out: all - tests.len(),
+                tests,
+            }),
         }
     }
 }
@@ -58,7 +78,8 @@ impl SelectionArgs {
 fn listed<'a>(path: &Path, suite: &'a Suite) -> Result<HashSet<&'a str>> {
     let refuse = |problem: String| Failure::usage(format!("{}: {problem}", path.display()));
     let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
-    let text = text::decode(&bytes).map_err(|line| refuse(format!("line {line} is not UTF-8; save it as UTF-8")))?;
+    let text = text::decode(&bytes)
+        .map_err(|line| refuse(format!("line {line} is not UTF-8; save it as UTF-8")))?;
     let all: HashSet<&str> = suite.tests.iter().map(|test| test.id.as_str()).collect();
     let mut ids = HashSet::new();
     let lines = text.replace("\r\n", "\n");
@@ -66,9 +87,15 @@ fn listed<'a>(path: &Path, suite: &'a Suite) -> Result<HashSet<&'a str>> {
         if line.is_empty() || line.starts_with('#') {
             continue;
         }
-        let found = named(line, suite, &all).or_else(|| named(&line.replace('\\', "/"), suite, &all));
+        let found =
+            named(line, suite, &all).or_else(|| named(&line.replace('\\', "/"), suite, &all));
         let cure = "write a test's id or a folder of the suite";
-        ids.extend(found.ok_or_else(|| refuse(format!("line {}: no test is named {line:?}; {cure}", index + 1)))?);
+        ids.extend(found.ok_or_else(|| {
+            refuse(format!(
+                "line {}: no test is named {line:?}; {cure}",
+                index + 1
+            ))
+        })?);
     }
     Ok(ids)
 }
@@ -76,14 +103,20 @@ fn listed<'a>(path: &Path, suite: &'a Suite) -> Result<HashSet<&'a str>> {
 /// The tests that an id, a test's file or a folder stands for; paths may start with the suite's.
 fn named<'a>(name: &str, suite: &Suite, all: &HashSet<&'a str>) -> Option<Vec<&'a str>> {
     let in_suite = || {
-        let (path, folder) = (Path::new(name).canonicalize().ok()?, suite.store.folder()?.canonicalize().ok()?);
+        let (path, folder) = (
+            Path::new(name).canonicalize().ok()?,
+            suite.store.folder()?.canonicalize().ok()?,
+        );
         Some(path.strip_prefix(folder).ok()?.to_str()?.to_owned())
     };
     let by = |name: &str| {
         let name = name.trim_start_matches("./").trim_end_matches('/');
         let exact = all.get(name).or_else(|| all.get(suite.owner_of(name)?.1));
         let is_within = |id: &&str| Path::new(id).starts_with(name);
-        let found: Vec<&str> = exact.map_or_else(|| all.iter().copied().filter(is_within).collect(), |&id| vec![id]);
+        let found: Vec<&str> = exact.map_or_else(
+            || all.iter().copied().filter(is_within).collect(),
+            |&id| vec![id],
+        );
         Some(found).filter(|found| !found.is_empty())
     };
     by(name).or_else(|| by(&in_suite()?))
@@ -92,14 +125,34 @@ fn named<'a>(name: &str, suite: &Suite, all: &HashSet<&'a str>) -> Option<Vec<&'
 /// The one test that `name` means: its id, its file, or an ending of its id that no other has.
 pub fn one<'a>(suite: &'a Suite, name: &str) -> Result<&'a Test> {
     let all: HashSet<&str> = suite.tests.iter().map(|test| test.id.as_str()).collect();
-    let ending = || all.iter().copied().filter(|id| Path::new(id).ends_with(name)).collect();
+    let ending = || {
+        all.iter()
+            .copied()
+            .filter(|id| Path::new(id).ends_with(name))
+            .collect()
+    };
     let ids = named(name, suite, &all).unwrap_or_else(ending);
     if let Some(test) = suite.tests.iter().find(|test| ids == [test.id.as_str()]) {
         return Ok(test);
     }
     let last_part = name.rsplit('/').next().unwrap_or(name);
-    let is_near = |test: &&Test| !test.rules.hidden && (ids.contains(&test.id.as_str()) || test.id.contains(last_part));
-    let near: Vec<_> = suite.tests.iter().filter(is_near).take(5).map(|test| test.id.as_str()).collect();
-    let cure = if near.is_empty() { "take the id from a report".into() } else { format!("try {}", near.join(" or ")) };
-    Err(Failure::usage(format!("{name:?} names no single test of {}; {cure}", suite.name)))
+    let is_near = |test: &&Test| {
+        !test.rules.hidden && (ids.contains(&test.id.as_str()) || test.id.contains(last_part))
+    };
+    let near: Vec<_> = suite
+        .tests
+        .iter()
+        .filter(is_near)
+        .take(5)
+        .map(|test| test.id.as_str())
+        .collect();
+    let cure = if near.is_empty() {
+        "take the id from a report".into()
+    } else {
+        format!("try {}", near.join(" or "))
+    };
+    Err(Failure::usage(format!(
+        "{name:?} names no single test of {}; {cure}",
+        suite.name
+    )))
 }

@@ -28,7 +28,10 @@ impl SessionArgs {
     pub fn settings(&self, submissions: &[PathBuf]) -> Result<Settings> {
         for path in submissions {
             path.metadata().map_err(|error| {
-                Failure::usage(format!("{}: {error}; name a submission's folder or archive", path.display()))
+                Failure::usage(format!(
+                    "{}: {error}; name a submission's folder or archive",
+                    path.display()
+                ))
             })?;
         }
         Settings::find(submissions, self.suite.suite.is_some())
@@ -37,13 +40,18 @@ impl SessionArgs {
     pub fn store_for(&self, subject: Subject<'_>, settings: &Settings) -> Result<Store> {
         match (self.suite.named(settings)?, subject) {
             (Some(store), _) => Ok(store),
-            (None, None) => {
-                Err(Failure::usage(format!("name a suite with --suite: a folder, or {}", suites::built_in_names())))
-            }
+            (None, None) => Err(Failure::usage(format!(
+                "name a suite with --suite: a folder, or {}",
+                suites::built_in_names()
+            ))),
             (None, Some(path)) => {
                 let submission = read_submission(path, &|_| false);
                 let tree = submission.files().map_err(|unusable| Failure {
-                    status: if unusable.is_ours { Status::Fault } else { Status::Usage },
+                    status: if unusable.is_ours {
+                        Status::Fault
+                    } else {
+                        Status::Usage
+                    },
                     message: format!("{}: {}", path.display(), unusable.reason),
                 })?;
                 suites::fitting(&tree, &path.display().to_string())
@@ -52,7 +60,8 @@ impl SessionArgs {
     }
 
     pub fn grader(&self, store: Store, as_reference: bool, options: Options) -> Result<Grader> {
-        self.machine.grader(self.suite.load(store, as_reference)?, options)
+        self.machine
+            .grader(self.suite.load(store, as_reference)?, options)
     }
 
     /// The command that runs one test again, but for the test's id.
@@ -62,10 +71,33 @@ impl SessionArgs {
             Store::Folder(folder) => as_argument(folder),
         };
         let subject = subject.map_or_else(|| "--reference".into(), as_argument);
-        let mut words = vec!["grade".into(), "show".into(), subject, "--suite".into(), suite];
-        words.extend(self.suite.bare_words().into_iter().chain(self.machine.limit_words()));
-        words.extend(self.machine.read.iter().flat_map(|path| ["--read".into(), as_argument(path)]));
-        words.extend(grader.suite.tests.iter().any(|test| test.id.starts_with('-')).then(|| "--".into()));
+        let mut words = vec![
+            "grade".into(),
+            "show".into(),
+            subject,
+            "--suite".into(),
+            suite,
+        ];
+        words.extend(
+            self.suite
+                .bare_words()
+                .into_iter()
+                .chain(self.machine.limit_words()),
+        );
+        words.extend(
+            self.machine
+                .read
+                .iter()
+                .flat_map(|path| ["--read".into(), as_argument(path)]),
+        );
+        words.extend(
+            grader
+                .suite
+                .tests
+                .iter()
+                .any(|test| test.id.starts_with('-'))
+                .then(|| "--".into()),
+        );
         words
     }
 }
@@ -78,7 +110,9 @@ fn as_argument(path: &Path) -> String {
 }
 
 pub fn load(subject: Subject<'_>, grader: &Grader) -> Submission {
-    subject.map_or_else(Submission::reference, |path| read_submission(path, &grader.secret_filter()))
+    subject.map_or_else(Submission::reference, |path| {
+        read_submission(path, &grader.secret_filter())
+    })
 }
 
 fn read_submission(path: &Path, is_secret: &dyn Fn(&Path) -> bool) -> Submission {

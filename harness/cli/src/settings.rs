@@ -52,11 +52,24 @@ impl Settings {
     /// One inside a submission is the student's. It counts only when they run `grade` from within
     /// their own folder and name no suite.
     pub fn find(submissions: &[PathBuf], suite_is_given: bool) -> Result<Self> {
-        let submissions: Vec<_> = submissions.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let is_students = |folder: &Path| submissions.iter().any(|submission| folder.starts_with(submission));
+        let submissions: Vec<_> = submissions
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let is_students = |folder: &Path| {
+            submissions
+                .iter()
+                .any(|submission| folder.starts_with(submission))
+        };
         let here = std::env::current_dir().unwrap_or_default();
-        let from_here = here.ancestors().filter(|folder| !(suite_is_given && is_students(folder)));
-        let from_above = submissions.iter().take(1).flat_map(|path| path.ancestors()).filter(|it| !is_students(it));
+        let from_here = here
+            .ancestors()
+            .filter(|folder| !(suite_is_given && is_students(folder)));
+        let from_above = submissions
+            .iter()
+            .take(1)
+            .flat_map(|path| path.ancestors())
+            .filter(|it| !is_students(it));
         from_here
             .chain(from_above)
             .find(|folder| folder.join(FILE).is_file())
@@ -68,8 +81,13 @@ impl Settings {
     pub fn of_class(hand_ins: &Path) -> Result<Self> {
         let class = hand_ins.canonicalize().unwrap_or_default();
         let here = std::env::current_dir().unwrap_or_default();
-        let from_here = here.ancestors().filter(|folder| !folder.starts_with(&class));
-        let nearest = class.ancestors().chain(from_here).find(|folder| folder.join(FILE).is_file());
+        let from_here = here
+            .ancestors()
+            .filter(|folder| !folder.starts_with(&class));
+        let nearest = class
+            .ancestors()
+            .chain(from_here)
+            .find(|folder| folder.join(FILE).is_file());
         nearest.map_or_else(|| Ok(Self::default()), Self::read)
     }
 
@@ -91,17 +109,31 @@ impl Settings {
 
     /// Gives the course the suite's penalties, or those that this file puts in their place.
     pub fn apply_rules(&self, suite: &Config, course: &mut Course) -> Result<()> {
-        self.late.iter().try_for_each(Late::validate).map_err(|it| self.error(it))?;
-        if let Some((name, _)) = self.teacher_points.iter().find(|it| !(0.0..1e6).contains(it.1)) {
+        self.late
+            .iter()
+            .try_for_each(Late::validate)
+            .map_err(|it| self.error(it))?;
+        if let Some((name, _)) = self
+            .teacher_points
+            .iter()
+            .find(|it| !(0.0..1e6).contains(it.1))
+        {
             return Err(self.error(format!("[teacher-points]: give {name} 0 or more points")));
         }
         course.late = self.late.or(suite.late);
-        course.penalties = suite.hand_in.iter().map(|it| (it.name.clone(), it.penalty)).collect();
+        course.penalties = suite
+            .hand_in
+            .iter()
+            .map(|it| (it.name.clone(), it.penalty))
+            .collect();
         for (name, &penalty) in &self.penalties {
-            penalty.validate().map_err(|it| self.error(format!("[penalties]: {name}: {it}")))?;
+            penalty
+                .validate()
+                .map_err(|it| self.error(format!("[penalties]: {name}: {it}")))?;
             if course.penalties.insert(name.clone(), penalty).is_none() {
                 let names: Vec<_> = suite.hand_in.iter().map(|rule| &rule.name).collect();
-                let problem = format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
+                let problem =
+                    format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
                 return Err(self.error(problem));
             }
         }
@@ -110,9 +142,14 @@ impl Settings {
 
     fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
-        let parsed =
-            std::fs::read(&path).map_err(|it| it.to_string()).and_then(|it| grade_engine::text::parse_toml(&it));
-        let settings: Self = parsed.map_err(|problem| Failure::usage(format!("{}: {problem}", path.display())))?;
-        Ok(Self { folder: folder.to_owned(), ..settings })
+        let parsed = std::fs::read(&path)
+            .map_err(|it| it.to_string())
+            .and_then(|it| grade_engine::text::parse_toml(&it));
+        let settings: Self =
+            parsed.map_err(|problem| Failure::usage(format!("{}: {problem}", path.display())))?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            ..settings
+        })
     }
 }

@@ -22,7 +22,9 @@ impl FromStr for Part {
         let parse = || {
             let (index, count) = text.split_once('/')?;
             let (index, count) = (index.parse().ok()?, count.parse::<u16>().ok()?.into());
-            (1..=count).contains(&index).then_some(Self { index, count })
+            (1..=count)
+                .contains(&index)
+                .then_some(Self { index, count })
         };
         parse().ok_or("give K/N, as in 2/8, with K from 1 to N and N at most 65535")
     }
@@ -36,19 +38,42 @@ impl Part {
     }
 
     /// The fingerprint holds nothing of this machine, since parts may run on several.
-    pub fn record(self, args: &GradingArgs, suite: &Suite, tests: &[&Test], subjects: &str) -> Result<Shard> {
+    pub fn record(
+        self,
+        args: &GradingArgs,
+        suite: &Suite,
+        tests: &[&Test],
+        subjects: &str,
+    ) -> Result<Shard> {
         let mut hasher = blake3::Hasher::new();
         let mut add = |bytes: &[u8]| _ = hasher.update(blake3::hash(bytes).as_bytes());
         let session = &args.session;
-        let flags = (session.suite.bare_words(), session.machine.limit_words(), args.reveal, args.repeat);
+        let flags = (
+            session.suite.bare_words(),
+            session.machine.limit_words(),
+            args.reveal,
+            args.repeat,
+        );
         add(format!("{} {flags:?} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
         add(&suite.store.read(CONFIG_FILE).unwrap_or_default());
         for test in tests {
             let it = suite.question(test)?;
-            [test.id.as_bytes(), &it.source, &it.input, &it.output, &[it.code]].into_iter().for_each(&mut add);
+            [
+                test.id.as_bytes(),
+                &it.source,
+                &it.input,
+                &it.output,
+                &[it.code],
+            ]
+            .into_iter()
+            .for_each(&mut add);
         }
         let fingerprint = hasher.finalize().to_hex()[..32].to_owned();
-        Ok(Shard { index: self.index, count: self.count, fingerprint })
+        Ok(Shard {
+            index: self.index,
+            count: self.count,
+            fingerprint,
+        })
     }
 }
 

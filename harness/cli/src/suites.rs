@@ -57,13 +57,16 @@ impl SuiteArgs {
         match (store.has_config(), self.bare_words().first()) {
             (true, None) => return Ok(Config::read(store)?),
             (true, Some(flag)) => {
-                let problem =
-                    format!("it says how tests are run, so {flag} has no place; drop the flag, or edit a copy");
+                let problem = format!(
+                    "it says how tests are run, so {flag} has no place; drop the flag, or edit a copy"
+                );
                 return Err(store.error("suite.toml", problem).into());
             }
             (false, _) if !self.can_run_bare() => {
                 let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
-                return Err(store.error("", format!("it has no suite.toml; {cure}")).into());
+                return Err(store
+                    .error("", format!("it has no suite.toml; {cure}"))
+                    .into());
             }
             (false, _) => {}
         }
@@ -74,13 +77,20 @@ impl SuiteArgs {
                 .map_err(|problem| Failure::usage(format!("{flag}: {problem}")))
         };
         let like = self.like.as_deref().map(model).transpose()?;
-        let usual = like.as_ref().map(|(config, task)| config.tasks[*task].ext.clone()).unwrap_or_default();
+        let usual = like
+            .as_ref()
+            .map(|(config, task)| config.tasks[*task].ext.clone())
+            .unwrap_or_default();
         let bare = Bare {
             command: words("--cmd", &self.cmd)?,
             build: words("--build", &self.build)?,
             stdin: self.stdin.as_deref().map(by_name::<Stdin>).transpose()?,
             compare: self.compare.as_deref().map(by_name::<Mode>).transpose()?,
-            extensions: self.ext.as_deref().map(|list| extensions(list, usual)).transpose()?,
+            extensions: self
+                .ext
+                .as_deref()
+                .map(|list| extensions(list, usual))
+                .transpose()?,
             like,
             is_reference: as_reference,
         };
@@ -90,7 +100,11 @@ impl SuiteArgs {
     /// For commands that can do without running anything: a bare folder needs no `--cmd`.
     pub fn config_for_reading(&self, store: &Store) -> Result<Config> {
         let lacks_command = !store.has_config() && !self.can_run_bare();
-        Self { cmd: self.cmd.clone().or(lacks_command.then(|| "true".into())), ..self.clone() }.config(store, true)
+        Self {
+            cmd: self.cmd.clone().or(lacks_command.then(|| "true".into())),
+            ..self.clone()
+        }
+        .config(store, true)
     }
 
     pub fn can_run_bare(&self) -> bool {
@@ -107,7 +121,11 @@ impl SuiteArgs {
             ("--compare", &self.compare),
             ("--ext", &self.ext),
         ];
-        flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value.clone()?])).flatten().collect()
+        flags
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.to_owned(), value.clone()?]))
+            .flatten()
+            .collect()
     }
 }
 
@@ -124,7 +142,9 @@ fn extensions(list: &str, mut extensions: Extensions) -> Result<Extensions> {
             "out" => &mut extensions.out,
             "rc" => &mut extensions.rc,
             _ => {
-                return Err(Failure::usage(format!("--ext: {pair:?} is not src=EXT, in=EXT, out=EXT or rc=EXT")));
+                return Err(Failure::usage(format!(
+                    "--ext: {pair:?} is not src=EXT, in=EXT, out=EXT or rc=EXT"
+                )));
             }
         } = extension.trim().trim_start_matches('.').to_owned();
     }
@@ -132,21 +152,32 @@ fn extensions(list: &str, mut extensions: Extensions) -> Result<Extensions> {
 }
 
 fn model(like: &str) -> Result<(Config, usize)> {
-    let (suite, task) = like.rsplit_once(':').map_or((like, None), |(suite, task)| (suite, Some(task)));
+    let (suite, task) = like
+        .rsplit_once(':')
+        .map_or((like, None), |(suite, task)| (suite, Some(task)));
     let config = Config::read(&store(Path::new(suite), Path::new(""))?)?;
     let task = match (task, &config.tasks[..]) {
         (Some(name), _) => config.task_named(name).map_err(Failure::usage)?,
         (None, [_]) => 0,
         (None, tasks) => {
-            let choices: Vec<_> = tasks.iter().map(|task| format!("{suite}:{}", task.name)).collect();
-            return Err(Failure::usage(format!("--like: name a task: {}", choices.join(" or "))));
+            let choices: Vec<_> = tasks
+                .iter()
+                .map(|task| format!("{suite}:{}", task.name))
+                .collect();
+            return Err(Failure::usage(format!(
+                "--like: name a task: {}",
+                choices.join(" or ")
+            )));
         }
     };
     Ok((config, task))
 }
 
 pub fn built_in(name: &str) -> Option<Store> {
-    grade_suites::files(name).map(|files| Store::BuiltIn { name: name.to_owned(), files })
+    grade_suites::files(name).map(|files| Store::BuiltIn {
+        name: name.to_owned(),
+        files,
+    })
 }
 
 /// A built-in suite's name always means that suite, so no folder of a student's can stand in for it.
@@ -157,9 +188,18 @@ pub fn store(name: &Path, base: &Path) -> Result<Store> {
     } else if path.is_dir() {
         Ok(Store::Folder(path))
     } else if path.is_file() && path.ends_with("suite.toml") {
-        Ok(Store::Folder(path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")).to_owned()))
+        Ok(Store::Folder(
+            path.parent()
+                .filter(|it| *it != Path::new(""))
+                .unwrap_or(Path::new("."))
+                .to_owned(),
+        ))
     } else {
-        Err(Failure::usage(format!("{} is no folder and no built-in suite ({})", path.display(), built_in_names())))
+        Err(Failure::usage(format!(
+            "{} is no folder and no built-in suite ({})",
+            path.display(),
+            built_in_names()
+        )))
     }
 }
 
@@ -171,17 +211,26 @@ pub fn built_in_names() -> String {
 /// that, finding all that it looks for; between two suites that claim the same file, nothing does.
 pub fn fitting(tree: &Tree, name: &str) -> Result<Store> {
     let mut fits = Vec::new();
-    for (suite, store) in grade_suites::names().filter_map(|suite| Some((suite, built_in(suite)?))) {
+    for (suite, store) in grade_suites::names().filter_map(|suite| Some((suite, built_in(suite)?)))
+    {
         let config = Config::read(&store)?;
         let (mut found, wanted) = config.entry_points(tree);
         let is_complete = found.len() == wanted;
         found.dedup();
-        let is_source = |path: &str| !path.ends_with(".md") && !path.ends_with(".txt") && !path.ends_with(".pdf");
+        let is_source = |path: &str| {
+            !path.ends_with(".md") && !path.ends_with(".txt") && !path.ends_with(".pdf")
+        };
         let mut sources = tree.files().filter(|(path, _)| is_source(path));
-        let is_hinted = config.hint.is_some_and(|hint| !found.is_empty() && sources.any(|(_, it)| hint.0.is_match(it)));
+        let is_hinted = config
+            .hint
+            .is_some_and(|hint| !found.is_empty() && sources.any(|(_, it)| hint.0.is_match(it)));
         fits.push(((found.len(), is_hinted), is_complete, found, suite, store));
     }
-    let best = fits.iter().map(|(rank, ..)| *rank).max().filter(|(found, _)| *found > 0);
+    let best = fits
+        .iter()
+        .map(|(rank, ..)| *rank)
+        .max()
+        .filter(|(found, _)| *found > 0);
     fits.retain(|(rank, ..)| Some(*rank) == best);
     let is_contested = fits.windows(2).any(|pair| pair[0].2 == pair[1].2);
     if !is_contested && fits.iter().any(|(_, is_complete, ..)| *is_complete) {
@@ -190,9 +239,10 @@ pub fn fitting(tree: &Tree, name: &str) -> Result<Store> {
     let names: Vec<_> = fits.iter().map(|(.., suite, _)| *suite).collect();
     match (fits.pop(), fits.is_empty()) {
         (Some((.., store)), true) => Ok(store),
-        (Some(_), false) => {
-            Err(Failure::usage(format!("{name} could be for {}; choose with --suite", names.join(" or "))))
-        }
+        (Some(_), false) => Err(Failure::usage(format!(
+            "{name} could be for {}; choose with --suite",
+            names.join(" or ")
+        ))),
         (None, _) => Err(Failure::usage(format!(
             "{name} has the entry point of no built-in suite ({}); name a suite with --suite",
             built_in_names()

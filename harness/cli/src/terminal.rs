@@ -28,16 +28,27 @@ pub fn safe(text: impl Display) -> String {
 
 /// Lines of text from users, indented so that none starts like a CI system's command.
 pub fn indented(text: &str) -> String {
-    text.lines().map(|line| format!("  │ {}", safe(line))).collect::<Vec<_>>().join("\n")
+    text.lines()
+        .map(|line| format!("  │ {}", safe(line)))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub fn warn(message: impl Display) {
-    let _ = writeln!(anstream::stderr(), "{NOTE}warning:{NOTE:#} {}", safe(message));
+    let _ = writeln!(
+        anstream::stderr(),
+        "{NOTE}warning:{NOTE:#} {}",
+        safe(message)
+    );
 }
 
 pub fn error(message: &str) {
     let lines: Vec<_> = message.lines().map(safe).collect();
-    let _ = writeln!(anstream::stderr(), "{BAD}error:{BAD:#} {}", lines.join("\n"));
+    let _ = writeln!(
+        anstream::stderr(),
+        "{BAD}error:{BAD:#} {}",
+        lines.join("\n")
+    );
 }
 
 pub fn count(number: usize, noun: &str) -> String {

@@ -66,7 +66,11 @@ impl Attempt {
         let outcome = &step.outcome;
         self.last_task = step.task;
         self.output = match step.job.output_file.clone() {
-            Some(name) => outcome.output_file.as_ref().map(|bytes| bytes.to_vec()).ok_or(name),
+            Some(name) => outcome
+                .output_file
+                .as_ref()
+                .map(|bytes| bytes.to_vec())
+                .ok_or(name),
             None => Ok(outcome.stdout.to_vec()),
         };
         if is_graded {

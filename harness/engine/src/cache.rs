@@ -29,8 +29,14 @@ fn logs(cache: &Path) -> PathBuf {
 /// Removes the logs that nothing has used for a month.
 pub fn prune(cache: &Path) {
     for entry in fs::read_dir(logs(cache)).into_iter().flatten().flatten() {
-        let age = entry.metadata().and_then(|it| it.modified()).ok().and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > KEPT_FOR) && entry.path().extension().is_some_and(|it| it == "grade-log") {
+        let age = entry
+            .metadata()
+            .and_then(|it| it.modified())
+            .ok()
+            .and_then(|time| time.elapsed().ok());
+        if age.is_some_and(|age| age > KEPT_FOR)
+            && entry.path().extension().is_some_and(|it| it == "grade-log")
+        {
             let _ = fs::remove_file(entry.path());
         }
     }
@@ -38,9 +44,18 @@ pub fn prune(cache: &Path) {
 
 impl Log {
     pub fn open(cache: &Path, name: &str) -> Option<Self> {
-        DirBuilder::new().recursive(true).mode(0o700).create(logs(cache)).ok()?;
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(logs(cache))
+            .ok()?;
         let path = logs(cache).join(format!("{name}.grade-log"));
-        let file = OpenOptions::new().read(true).append(true).create(true).open(path).ok()?;
+        let file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)
+            .ok()?;
         let _ = file.set_modified(SystemTime::now());
         let mut index = HashMap::new();
         let (mut reader, mut line, mut offset) = (BufReader::new(&file), Vec::new(), 0);
@@ -58,14 +73,19 @@ impl Log {
         let &(offset, length) = self.index.get(key)?;
         let mut line = vec![0; length];
         self.file.read_exact_at(&mut line, offset).ok()?;
-        let (sum, value) = std::str::from_utf8(&line).ok()?.trim_end().get(33..)?.split_once(' ')?;
+        let (sum, value) = std::str::from_utf8(&line)
+            .ok()?
+            .trim_end()
+            .get(33..)?
+            .split_once(' ')?;
         (sum == checksum(key, value)).then(|| serde_json::from_str(value).ok())?
     }
 
     pub fn put(&self, key: &str, value: &impl Serialize) {
         if let Ok(value) = serde_json::to_string(value) {
             // The line end comes first, to close a line that a killed run left open.
-            let _ = (&self.file).write_all(format!("\n{key} {} {value}", checksum(key, &value)).as_bytes());
+            let _ = (&self.file)
+                .write_all(format!("\n{key} {} {value}", checksum(key, &value)).as_bytes());
         }
     }
 }

@@ -34,24 +34,38 @@ pub struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     /// Locates the programs that `tasks` need. Tasks that start alike share one, and so one build.
-    pub fn new(context: Context<'a>, submission: Submission, tasks: impl IntoIterator<Item = usize>) -> Self {
+    pub fn new(
+        context: Context<'a>,
+        submission: Submission,
+        tasks: impl IntoIterator<Item = usize>,
+    ) -> Self {
         let config = &context.suite.config;
-        let mut programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>> = vec![None; config.tasks.len()];
+        let mut programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>> =
+            vec![None; config.tasks.len()];
         for stage in tasks.into_iter().flat_map(|task| config.stages(task)) {
             if programs[stage].is_none() {
-                let located = Program::locate(context, &config.tasks[stage], &submission).map(|program| {
-                    let mut known = programs.iter().flatten().flatten();
-                    let twin = known.find(|other| other.program.identity() == program.identity()).cloned();
-                    twin.unwrap_or_else(|| Arc::new(LazyBuild::new(program)))
-                });
+                let located =
+                    Program::locate(context, &config.tasks[stage], &submission).map(|program| {
+                        let mut known = programs.iter().flatten().flatten();
+                        let twin = known
+                            .find(|other| other.program.identity() == program.identity())
+                            .cloned();
+                        twin.unwrap_or_else(|| Arc::new(LazyBuild::new(program)))
+                    });
                 programs[stage] = Some(located);
             }
         }
-        Self { context, submission, programs }
+        Self {
+            context,
+            submission,
+            programs,
+        }
     }
 
     pub fn build_of(&self, task: usize) -> Result<&LazyBuild, Unusable> {
-        let located = self.programs[task].as_ref().ok_or_else(|| Unusable::ours("the task was not prepared"))?;
+        let located = self.programs[task]
+            .as_ref()
+            .ok_or_else(|| Unusable::ours("the task was not prepared"))?;
         located.as_deref().map_err(Unusable::clone)
     }
 
@@ -66,23 +80,54 @@ impl<'a> Candidate<'a> {
         question: &Question,
         starting: Starting,
     ) -> Result<Attempt, Unusable> {
-        let Context { suite, options, task_rules, .. } = self.context;
+        let Context {
+            suite,
+            options,
+            task_rules,
+            ..
+        } = self.context;
         let stages = suite.config.stages(question.task);
         let is_pipeline = stages != [question.task];
-        stages.iter().try_for_each(|&task| self.program(task).map(drop))?;
-        let mut attempt = Attempt::new(question.task, Ok(question.source.clone()), options.limits(&question.rules));
+        stages
+            .iter()
+            .try_for_each(|&task| self.program(task).map(drop))?;
+        let mut attempt = Attempt::new(
+            question.task,
+            Ok(question.source.clone()),
+            options.limits(&question.rules),
+        );
         for &task in &stages {
-            let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else { break };
-            let rules = if is_pipeline { &task_rules[task] } else { &question.rules };
-            let built = self.build_of(task)?.get(self.context.host, runner).map_err(|failure| failure.unusable)?;
+            let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else {
+                break;
+            };
+            let rules = if is_pipeline {
+                &task_rules[task]
+            } else {
+                &question.rules
+            };
+            let built = self
+                .build_of(task)?
+                .get(self.context.host, runner)
+                .map_err(|failure| failure.unusable)?;
             let names = FileNames::of(&suite.config.tasks[task].ext);
-            let stage = Stage { rules, program: self.program(task)?, built: &built, question, source, names };
+            let stage = Stage {
+                rules,
+                program: self.program(task)?,
+                built: &built,
+                question,
+                source,
+                names,
+            };
             let (job, shown) = stage.job(attempt.limits, starting);
             attempt.commands.push(shown);
             let step = self.run(runner, task, built, job)?;
 
-            if is_pipeline && step.outcome.ending == Ending::Exited(0) && attempt.broken_rule.is_none() {
-                attempt.broken_rule = breach(&rules.stdout, "standard output", &step.outcome.stdout);
+            if is_pipeline
+                && step.outcome.ending == Ending::Exited(0)
+                && attempt.broken_rule.is_none()
+            {
+                attempt.broken_rule =
+                    breach(&rules.stdout, "standard output", &step.outcome.stdout);
             }
             // Which stages speak for the submission must not depend on who is being graded.
             let is_graded = !suite.config.tasks[task].start.is_empty() || !is_pipeline;
@@ -98,18 +143,38 @@ impl<'a> Candidate<'a> {
         Ok(attempt)
     }
 
-    fn run(&self, runner: &mut Runner<'_>, task: usize, built: Arc<Built>, job: Job) -> Result<Step, Unusable> {
+    fn run(
+        &self,
+        runner: &mut Runner<'_>,
+        task: usize,
+        built: Arc<Built>,
+        job: Job,
+    ) -> Result<Step, Unusable> {
         let command = &self.program(task)?.command;
-        let outcome = runner.run(Order { task, access: &command.access, tree: &built.tree, job: &job })?;
+        let outcome = runner.run(Order {
+            task,
+            access: &command.access,
+            tree: &built.tree,
+            job: &job,
+        })?;
         let serves_submission = command.is_trusted && self.submission.files.is_some();
         match &outcome.ending {
-            Ending::NotStarted(reason) => {
-                Err(blame::not_started(self.context.host, command, &built.tree, &job, reason))
-            }
-            Ending::Signalled(signal) if serves_submission => {
-                Err(Unusable::ours(format!("the suite's own program died of signal {signal}")))
-            }
-            _ => Ok(Step { task, built, job, outcome }),
+            Ending::NotStarted(reason) => Err(blame::not_started(
+                self.context.host,
+                command,
+                &built.tree,
+                &job,
+                reason,
+            )),
+            Ending::Signalled(signal) if serves_submission => Err(Unusable::ours(format!(
+                "the suite's own program died of signal {signal}"
+            ))),
+            _ => Ok(Step {
+                task,
+                built,
+                job,
+                outcome,
+            }),
         }
     }
 }
@@ -145,7 +210,13 @@ struct Stage<'a> {
 impl Stage<'_> {
     /// The job, and its command as people would type it.
     fn job(&self, limits: Limits, starting: Starting) -> (Job, String) {
-        let Self { program, rules, question, built, .. } = *self;
+        let Self {
+            program,
+            rules,
+            question,
+            built,
+            ..
+        } = *self;
         let names = &self.names;
         let value = |name: &str| match name {
             "src" => Some(Cow::from(names.source.as_str())),
@@ -156,17 +227,22 @@ impl Stage<'_> {
             _ => program.placeholder(name),
         };
         let words = program.command.filled(&rules.args, &program.sources, value);
-        let mut job = program.command.job(words.clone(), &program.entry.folder, limits);
+        let mut job = program
+            .command
+            .job(words.clone(), &program.entry.folder, limits);
 
-        job.files.push((names.source.clone(), self.source.clone().into()));
-        job.files.push((names.input.clone(), question.input.clone().into()));
+        job.files
+            .push((names.source.clone(), self.source.clone().into()));
+        job.files
+            .push((names.input.clone(), question.input.clone().into()));
         for (name, text) in &question.rules.files {
             let bytes = match text.as_str() {
                 "{src}" => &self.source,
                 "{in}" => &question.input,
                 text => text.as_bytes(),
             };
-            job.files.push((template::fill(name, value), bytes.to_vec().into()));
+            job.files
+                .push((template::fill(name, value), bytes.to_vec().into()));
         }
         job.stdin = match rules.stdin {
             Stdin::In => question.input.clone().into(),
@@ -174,8 +250,14 @@ impl Stage<'_> {
             Stdin::None => Default::default(),
         };
         job.output_file = rules.output_file().map(|name| template::fill(name, value));
-        let is_defeated = program.command.runtime().is_some_and(|runtime| runtime.defeats_warm_start(&job));
-        job.warm = built.warm.clone().filter(|_| starting == Starting::Warm && !is_defeated);
+        let is_defeated = program
+            .command
+            .runtime()
+            .is_some_and(|runtime| runtime.defeats_warm_start(&job));
+        job.warm = built
+            .warm
+            .clone()
+            .filter(|_| starting == Starting::Warm && !is_defeated);
         if starting == Starting::Unannounced {
             runtime::remove_announced_variables(&mut job);
         }

@@ -29,32 +29,72 @@ pub fn judge(
     details: Details,
 ) -> TestResult {
     let mut checker = |words: &Words, expected: &[u8], actual: &[u8]| {
-        let command = context.checkers.get(context.host, words).map_err(|unusable| unusable.reason)?;
-        let files =
-            [("src", &question.source[..]), ("in", &question.input), ("expected", expected), ("actual", actual)];
+        let command = context
+            .checkers
+            .get(context.host, words)
+            .map_err(|unusable| unusable.reason)?;
+        let files = [
+            ("src", &question.source[..]),
+            ("in", &question.input),
+            ("expected", expected),
+            ("actual", actual),
+        ];
         rejection(runner, &command.command, files)
     };
-    judge::judge(&context.suite.config, question, attempt, &mut checker, details)
+    judge::judge(
+        &context.suite.config,
+        question,
+        attempt,
+        &mut checker,
+        details,
+    )
 }
 
 /// `files` are by their placeholders. The error says how the checker failed.
-fn rejection(runner: &mut Runner<'_>, command: &Command, files: [(&str, &[u8]); 4]) -> Result<Option<String>, String> {
-    let words = command.filled(&Words::default(), &[], |name| Some(Cow::Owned(format!("test.{name}"))));
-    let limits = LimitSettings { time: SECONDS.try_into().ok(), ..LimitSettings::default() }.resolve();
+fn rejection(
+    runner: &mut Runner<'_>,
+    command: &Command,
+    files: [(&str, &[u8]); 4],
+) -> Result<Option<String>, String> {
+    let words = command.filled(&Words::default(), &[], |name| {
+        Some(Cow::Owned(format!("test.{name}")))
+    });
+    let limits = LimitSettings {
+        time: SECONDS.try_into().ok(),
+        ..LimitSettings::default()
+    }
+    .resolve();
     let mut job = command.job(words, "", limits);
-    job.files = files.into_iter().map(|(name, bytes)| (format!("test.{name}"), bytes.to_vec().into())).collect();
-    let order = Order { task: 0, access: &command.access, tree: &NO_FILES, job: &job };
+    job.files = files
+        .into_iter()
+        .map(|(name, bytes)| (format!("test.{name}"), bytes.to_vec().into()))
+        .collect();
+    let order = Order {
+        task: 0,
+        access: &command.access,
+        tree: &NO_FILES,
+        job: &job,
+    };
     let outcome = runner.run(order).map_err(|unusable| unusable.reason)?;
     let (stdout, stderr) = (lossless(&outcome.stdout), lossless(&outcome.stderr));
     match (&outcome.ending, stdout.trim().lines().next()) {
         (Ending::Exited(0), _) => Ok(None),
         // An uncaught exception also exits with 1, and must not read as a rejection.
-        (Ending::Exited(1), reason) if stderr.trim().is_empty() => {
-            Ok(Some(shortened(reason.unwrap_or("the checker rejects the output"), 300)))
-        }
+        (Ending::Exited(1), reason) if stderr.trim().is_empty() => Ok(Some(shortened(
+            reason.unwrap_or("the checker rejects the output"),
+            300,
+        ))),
         (ending, _) => {
-            let last_words = stderr.trim().lines().last().map(|line| format!(": {}", shortened(line, 200)));
-            Err(format!("the checker {}{}", describe_ending(ending, &limits), last_words.unwrap_or_default()))
+            let last_words = stderr
+                .trim()
+                .lines()
+                .last()
+                .map(|line| format!(": {}", shortened(line, 200)));
+            Err(format!(
+                "the checker {}{}",
+                describe_ending(ending, &limits),
+                last_words.unwrap_or_default()
+            ))
         }
     }
 }

@@ -16,8 +16,13 @@ use crate::tool::Tool;
 use crate::{Unusable, template};
 
 /// Fixed, so that no verdict depends on whose machine it is.
-const ENVIRONMENT: [(&str, &str); 5] =
-    [("LANG", "C.UTF-8"), ("LC_ALL", "C.UTF-8"), ("TZ", "UTC"), ("USER", "student"), ("LOGNAME", "student")];
+const ENVIRONMENT: [(&str, &str); 5] = [
+    ("LANG", "C.UTF-8"),
+    ("LC_ALL", "C.UTF-8"),
+    ("TZ", "UTC"),
+    ("USER", "student"),
+    ("LOGNAME", "student"),
+];
 const SYSTEM_PATH: [&str; 3] = ["/usr/local/bin", "/usr/bin", "/bin"];
 
 /// A command that is ready to have its placeholders filled in.
@@ -38,11 +43,23 @@ pub struct Command {
 
 impl Command {
     /// `helpers` are tools that the command may start by name.
-    pub fn for_submission(host: &Host, words: &Words, helpers: &[Arc<Tool>]) -> Result<Self, Unusable> {
+    pub fn for_submission(
+        host: &Host,
+        words: &Words,
+        helpers: &[Arc<Tool>],
+    ) -> Result<Self, Unusable> {
         let program = words.0.first().map_or("", String::as_str);
-        let is_own_file = program.contains('{') || (program.contains('/') && !program.starts_with('/'));
-        let tool = if is_own_file { None } else { Some(host.tool(program)?) };
-        if tool.as_ref().is_some_and(|tool| real(&tool.path) == host.executable) {
+        let is_own_file =
+            program.contains('{') || (program.contains('/') && !program.starts_with('/'));
+        let tool = if is_own_file {
+            None
+        } else {
+            Some(host.tool(program)?)
+        };
+        if tool
+            .as_ref()
+            .is_some_and(|tool| real(&tool.path) == host.executable)
+        {
             return Self::trusted(host, words);
         }
         Ok(Self::new(host, words.clone(), tool, helpers))
@@ -55,7 +72,13 @@ impl Command {
             "suite" => host.suite_folder.as_deref().map(Path::to_string_lossy),
             _ => None,
         };
-        let words = Words(words.0.iter().map(|word| template::fill_some(word, path)).collect());
+        let words = Words(
+            words
+                .0
+                .iter()
+                .map(|word| template::fill_some(word, path))
+                .collect(),
+        );
         let program = template::fill(words.0.first().map_or("", String::as_str), |_| None);
         let tool = match program.as_str() {
             "grade" => host.tool(&host.executable.to_string_lossy())?,
@@ -63,33 +86,67 @@ impl Command {
         };
         let mut command = Self::new(host, words, Some(Arc::clone(&tool)), &[]);
         // A script's modules and data lie beside it. What lies in the suite is stamped with the suite.
-        let is_in_suite = |path: &Path| host.suite_folder.as_ref().is_some_and(|suite| real(path).starts_with(suite));
+        let is_in_suite = |path: &Path| {
+            host.suite_folder
+                .as_ref()
+                .is_some_and(|suite| real(path).starts_with(suite))
+        };
         let named = command.words.0.iter().flat_map(|word| paths_in(word));
-        let scripts = named.filter(|path| path.is_file() && !is_system(path) && real(path) != host.executable);
-        let is_too_wide = |folder: &Path| folder.iter().count() <= 2 || host.places.home.as_deref() == Some(folder);
-        let folders = scripts.filter_map(|script| script.parent().map(real)).filter(|folder| !is_too_wide(folder));
+        let scripts = named
+            .filter(|path| path.is_file() && !is_system(path) && real(path) != host.executable);
+        let is_too_wide = |folder: &Path| {
+            folder.iter().count() <= 2 || host.places.home.as_deref() == Some(folder)
+        };
+        let folders = scripts
+            .filter_map(|script| script.parent().map(real))
+            .filter(|folder| !is_too_wide(folder));
         command.own.readable.extend(folders.collect::<Vec<_>>());
         command.own.readable.retain(|path| !is_in_suite(path));
 
         let mut access = host.access(&command.own);
-        access.readable.extend(host.suite_folder.iter().chain([&tool.path]).cloned());
-        access.secret.retain(|secret| host.software().installed.masked.contains(secret));
-        Ok(Self { access: Arc::new(access), is_trusted: true, ..command })
+        access
+            .readable
+            .extend(host.suite_folder.iter().chain([&tool.path]).cloned());
+        access
+            .secret
+            .retain(|secret| host.software().installed.masked.contains(secret));
+        Ok(Self {
+            access: Arc::new(access),
+            is_trusted: true,
+            ..command
+        })
     }
 
     fn new(host: &Host, words: Words, tool: Option<Arc<Tool>>, helpers: &[Arc<Tool>]) -> Self {
-        let starts_others =
-            tool.as_ref().is_none_or(|tool| tool.family.is_empty() && real(&tool.path) != host.executable);
-        let unshimmed = if starts_others { host.tools_behind_shims() } else { Vec::new() };
+        let starts_others = tool
+            .as_ref()
+            .is_none_or(|tool| tool.family.is_empty() && real(&tool.path) != host.executable);
+        let unshimmed = if starts_others {
+            host.tools_behind_shims()
+        } else {
+            Vec::new()
+        };
         let named_tools = || tool.iter().chain(helpers);
         let own = needs_of(host, &words, named_tools().chain(&unshimmed));
 
         let software = host.software();
         let folder_of = |tool: &Arc<Tool>| tool.path.parent().map(Path::to_owned);
-        let is_usual = |folder: &PathBuf| SYSTEM_PATH.iter().any(|usual| folder == Path::new(usual));
-        let mut search_path: Vec<_> = named_tools().filter_map(folder_of).filter(|folder| !is_usual(folder)).collect();
-        for folder in software.search_path.iter().cloned().chain(SYSTEM_PATH.map(PathBuf::from)) {
-            let real_folders = unshimmed.iter().filter(|_| folder.ends_with("shims")).filter_map(folder_of);
+        let is_usual =
+            |folder: &PathBuf| SYSTEM_PATH.iter().any(|usual| folder == Path::new(usual));
+        let mut search_path: Vec<_> = named_tools()
+            .filter_map(folder_of)
+            .filter(|folder| !is_usual(folder))
+            .collect();
+        for folder in software
+            .search_path
+            .iter()
+            .cloned()
+            .chain(SYSTEM_PATH.map(PathBuf::from))
+        {
+            let real_folders = unshimmed
+                .iter()
+                .filter(|_| folder.ends_with("shims"))
+                .filter_map(folder_of);
             for folder in real_folders.collect::<Vec<_>>().into_iter().chain([folder]) {
                 search_path.extend((!search_path.contains(&folder)).then_some(folder));
             }
@@ -97,11 +154,28 @@ impl Command {
 
         let mut env: BTreeMap<_, _> = software.variables.iter().cloned().collect();
         env.extend(ENVIRONMENT.map(|(name, value)| (name.to_owned(), value.to_owned())));
-        env.extend(unshimmed.iter().chain(named_tools()).flat_map(|tool| tool.env.clone()));
-        let folders: Vec<_> = search_path.iter().map(|folder| folder.to_string_lossy()).collect();
+        env.extend(
+            unshimmed
+                .iter()
+                .chain(named_tools())
+                .flat_map(|tool| tool.env.clone()),
+        );
+        let folders: Vec<_> = search_path
+            .iter()
+            .map(|folder| folder.to_string_lossy())
+            .collect();
         env.insert("PATH".to_owned(), folders.join(":"));
         let access = Arc::new(host.access(&own));
-        Self { words, tool, access, is_trusted: false, search_path, env, own, starts_others }
+        Self {
+            words,
+            tool,
+            access,
+            is_trusted: false,
+            search_path,
+            env,
+            own,
+            starts_others,
+        }
     }
 
     /// The runtime that the command starts directly, if it is a known one.
@@ -111,11 +185,17 @@ impl Command {
 
     /// Adds to `digest` all that can change what the command does, the suite's files aside.
     pub fn stamp(&self, host: &Host, digest: &mut Digest) {
-        digest.value(&(&self.words, &self.env)).value(&self.tool.as_ref().map(|tool| tool.fingerprint()));
+        digest
+            .value(&(&self.words, &self.env))
+            .value(&self.tool.as_ref().map(|tool| tool.fingerprint()));
         host.stamp(&self.own.readable, digest);
         if self.starts_others {
-            let by_hand = ["/usr/local/lib", "/usr/local/include", "/usr/local/share"].map(PathBuf::from);
-            host.stamp(host.software().installed.readable.iter().chain(&by_hand), digest);
+            let by_hand =
+                ["/usr/local/lib", "/usr/local/include", "/usr/local/share"].map(PathBuf::from);
+            host.stamp(
+                host.software().installed.readable.iter().chain(&by_hand),
+                digest,
+            );
         }
     }
 
@@ -126,12 +206,23 @@ impl Command {
         sources: &[String],
         value: impl Fn(&str) -> Option<Cow<'a, str>>,
     ) -> Vec<String> {
-        let value = |name: &str| if name == "dir" { Some(WORKING_FOLDER.into()) } else { value(name) };
+        let value = |name: &str| {
+            if name == "dir" {
+                Some(WORKING_FOLDER.into())
+            } else {
+                value(name)
+            }
+        };
         let fill = |word: &String| match word.as_str() {
             "{sources}" => sources.to_vec(),
             _ => vec![template::fill(word, value)],
         };
-        self.words.0.iter().chain(&arguments.0).flat_map(fill).collect()
+        self.words
+            .0
+            .iter()
+            .chain(&arguments.0)
+            .flat_map(fill)
+            .collect()
     }
 
     /// A plain start of `words` in `folder`, with no files and no input.
@@ -139,12 +230,19 @@ impl Command {
         match &self.tool {
             Some(tool) => {
                 words[0] = tool.path.to_string_lossy().into_owned();
-                words.splice(1..1, self.runtime().map(|runtime| runtime.flags(tool)).unwrap_or_default());
+                words.splice(
+                    1..1,
+                    self.runtime()
+                        .map(|runtime| runtime.flags(tool))
+                        .unwrap_or_default(),
+                );
             }
             None if !words[0].contains('/') => words[0].insert_str(0, "./"),
             None => {}
         }
-        let of_runtimes = runtime::ALL.iter().flat_map(|runtime| runtime.variables(&limits));
+        let of_runtimes = runtime::ALL
+            .iter()
+            .flat_map(|runtime| runtime.variables(&limits));
         Job {
             argv: words,
             env: self.env.clone().into_iter().chain(of_runtimes).collect(),
@@ -159,7 +257,11 @@ impl Command {
 }
 
 /// What `tools` need, and what `words` name: whoever wrote a path into a command means it to be read.
-fn needs_of<'a>(host: &Host, words: &Words, tools: impl Iterator<Item = &'a Arc<Tool>>) -> Installed {
+fn needs_of<'a>(
+    host: &Host,
+    words: &Words,
+    tools: impl Iterator<Item = &'a Arc<Tool>>,
+) -> Installed {
     let mut survey = Survey::new(&host.places);
     let mut named = Vec::new();
     for tool in tools {
@@ -169,7 +271,9 @@ fn needs_of<'a>(host: &Host, words: &Words, tools: impl Iterator<Item = &'a Arc<
         named.extend(tool.needs.iter().chain([&tool.path]).cloned());
     }
     for path in words.0.iter().flat_map(|word| paths_in(word)) {
-        let is_fit_folder = || !host.places.is_workplace(&path) && (!host.places.is_secret(&path) || is_library(&path));
+        let is_fit_folder = || {
+            !host.places.is_workplace(&path) && (!host.places.is_secret(&path) || is_library(&path))
+        };
         if is_executable(&path) && real(&path) != host.executable {
             survey.add_program(&path);
         }

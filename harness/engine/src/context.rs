@@ -37,8 +37,10 @@ impl Checkers {
         if let Some(checker) = known.get(&words.0) {
             return Ok(Arc::clone(checker));
         }
-        let checker =
-            Arc::new(CheckerCommand { command: Command::trusted(host, words)?, fingerprint: OnceLock::new() });
+        let checker = Arc::new(CheckerCommand {
+            command: Command::trusted(host, words)?,
+            fingerprint: OnceLock::new(),
+        });
         known.insert(words.0.clone(), Arc::clone(&checker));
         Ok(checker)
     }

@@ -9,7 +9,9 @@ pub struct Digest(blake3::Hasher);
 
 impl Digest {
     pub fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
-        self.0.update(&(bytes.as_ref().len() as u64).to_le_bytes()).update(bytes.as_ref());
+        self.0
+            .update(&(bytes.as_ref().len() as u64).to_le_bytes())
+            .update(bytes.as_ref());
         self
     }
 
@@ -19,14 +21,27 @@ impl Digest {
 
     /// Stands for a large file's content without reading it: no write leaves the change time alone.
     pub fn stamp(&mut self, path: &Path) -> &mut Self {
-        self.bytes(path.as_os_str().as_encoded_bytes()).times(path.metadata())
+        self.bytes(path.as_os_str().as_encoded_bytes())
+            .times(path.metadata())
     }
 
     /// The same, for a file that has been looked up already.
     pub fn times(&mut self, metadata: std::io::Result<std::fs::Metadata>) -> &mut Self {
-        let numbers =
-            metadata.map(|file| [file.ino() as i64, file.len() as i64, file.mtime(), file.ctime(), file.ctime_nsec()]);
-        self.bytes(numbers.unwrap_or_default().map(i64::to_le_bytes).as_flattened())
+        let numbers = metadata.map(|file| {
+            [
+                file.ino() as i64,
+                file.len() as i64,
+                file.mtime(),
+                file.ctime(),
+                file.ctime_nsec(),
+            ]
+        });
+        self.bytes(
+            numbers
+                .unwrap_or_default()
+                .map(i64::to_le_bytes)
+                .as_flattened(),
+        )
     }
 
     /// 128 bits, in hexadecimal.

@@ -35,7 +35,10 @@ pub fn describe_ending(ending: &Ending, limits: &Limits) -> String {
             format!("used more than {} s of CPU time", limits.cpu.as_secs_f64())
         }
         Ending::Exceeded(Limit::Wall) => {
-            format!("was still waiting after {} s, also when run alone", limits.wall.as_secs_f64())
+            format!(
+                "was still waiting after {} s, also when run alone",
+                limits.wall.as_secs_f64()
+            )
         }
         Ending::Exceeded(Limit::Memory) => {
             format!("used more than {} MiB of memory", mebibytes(limits.memory))
@@ -47,7 +50,10 @@ pub fn describe_ending(ending: &Ending, limits: &Limits) -> String {
             format!("wrote more than {} MiB to disk", mebibytes(limits.disk))
         }
         Ending::Exceeded(Limit::Processes) => {
-            format!("was killed for having more than {} processes", limits.processes)
+            format!(
+                "was killed for having more than {} processes",
+                limits.processes
+            )
         }
     }
 }

@@ -21,38 +21,62 @@ impl EntryPoint {
 }
 
 pub fn join(folder: &str, name: &str) -> String {
-    if folder.is_empty() { name.to_owned() } else { format!("{folder}/{name}") }
+    if folder.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{folder}/{name}")
+    }
 }
 
 /// The files directly in `folder`, by name.
 pub fn files_in<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a str> {
-    tree.files().filter_map(move |(path, _)| match path.rsplit_once('/').unwrap_or(("", path)) {
-        (parent, name) if parent == folder => Some(name),
-        _ => None,
-    })
+    tree.files().filter_map(
+        move |(path, _)| match path.rsplit_once('/').unwrap_or(("", path)) {
+            (parent, name) if parent == folder => Some(name),
+            _ => None,
+        },
+    )
 }
 
 /// The shallowest match, then the one in the exact letter case, then the first by name.
 pub fn find(tree: &Tree, start: &Start) -> Option<EntryPoint> {
     let Some(pattern) = &start.entry else {
-        return Some(EntryPoint { folder: within_wrappers(tree), ..EntryPoint::default() });
+        return Some(EntryPoint {
+            folder: within_wrappers(tree),
+            ..EntryPoint::default()
+        });
     };
-    let matcher = |any_case| GlobBuilder::new(pattern).literal_separator(true).case_insensitive(any_case).build();
-    let (loose, exact) = (matcher(start.any_case).ok()?.compile_matcher(), matcher(false).ok()?.compile_matcher());
+    let matcher = |any_case| {
+        GlobBuilder::new(pattern)
+            .literal_separator(true)
+            .case_insensitive(any_case)
+            .build()
+    };
+    let (loose, exact) = (
+        matcher(start.any_case).ok()?.compile_matcher(),
+        matcher(false).ok()?.compile_matcher(),
+    );
     let depth = pattern.matches('/').count();
     let mut candidates: Vec<(&str, &str, &str)> = tree
         .entries()
-        .filter(|(path, entry)| **entry != Entry::Folder && !path.split('/').any(|name| name.starts_with('.')))
+        .filter(|(path, entry)| {
+            **entry != Entry::Folder && !path.split('/').any(|name| name.starts_with('.'))
+        })
         .map(|(path, _)| match path.rmatch_indices('/').nth(depth) {
             Some((end, _)) => (path, &path[..end], &path[end + 1..]),
             None => (path, "", path),
         })
         .filter(|(_, _, name)| loose.is_match(name))
         .collect();
-    candidates.sort_by_key(|&(path, _, name)| (path.matches('/').count(), !exact.is_match(name), path));
+    candidates
+        .sort_by_key(|&(path, _, name)| (path.matches('/').count(), !exact.is_match(name), path));
     let ((_, folder, name), rivals) = candidates.split_first()?;
     let rivals = rivals.iter().map(|(path, ..)| (*path).to_owned()).collect();
-    Some(EntryPoint { folder: (*folder).to_owned(), name: (*name).to_owned(), rivals })
+    Some(EntryPoint {
+        folder: (*folder).to_owned(),
+        name: (*name).to_owned(),
+        rivals,
+    })
 }
 
 /// The deepest folder that holds every file.
@@ -60,6 +84,9 @@ fn within_wrappers(tree: &Tree) -> String {
     let mut paths = tree.files().map(|(path, _)| path);
     let first = paths.next().unwrap_or_default();
     let last = paths.last().unwrap_or(first);
-    let shared = first.rmatch_indices('/').map(|(end, _)| end).find(|&end| last.starts_with(&first[..=end]));
+    let shared = first
+        .rmatch_indices('/')
+        .map(|(end, _)| end)
+        .find(|&end| last.starts_with(&first[..=end]));
     first[..shared.unwrap_or(0)].to_owned()
 }

@@ -58,8 +58,16 @@ struct Answered {
 impl<'a> Examination<'a> {
     pub fn new(plan: &'a Plan<'a>, submission: Submission) -> Self {
         let options = plan.context.options;
-        let cache = options.cache.as_deref().filter(|_| options.caches_verdicts && options.repeat <= 1);
-        let name = || Digest::default().bytes(submission.digest()).bytes(plan.circumstances()).finish();
+        let cache = options
+            .cache
+            .as_deref()
+            .filter(|_| options.caches_verdicts && options.repeat <= 1);
+        let name = || {
+            Digest::default()
+                .bytes(submission.digest())
+                .bytes(plan.circumstances())
+                .finish()
+        };
         let log = cache.and_then(|cache| Log::open(cache, &name()));
         let tasks: BTreeSet<usize> = plan.tests.iter().map(|test| test.task).collect();
         Self {
@@ -70,7 +78,10 @@ impl<'a> Examination<'a> {
             next: AtomicUsize::new(0),
             scrutiny: Scrutiny::default(),
             warm_difference: OnceLock::new(),
-            sheet: Mutex::new(Sheet { results: vec![TestResult::default(); plan.tests.len()], ..Sheet::default() }),
+            sheet: Mutex::new(Sheet {
+                results: vec![TestResult::default(); plan.tests.len()],
+                ..Sheet::default()
+            }),
         }
     }
 
@@ -81,23 +92,48 @@ impl<'a> Examination<'a> {
     /// Runs the next test, if one is left.
     pub fn step(&self, runner: &mut Runner<'_>) -> Option<Progress> {
         let turn = self.plan.turn(self.next.fetch_add(1, Relaxed))?;
-        let may_start_warm = !self.plan.context.options.cold && self.warm_difference.get().is_none();
-        let starting = if may_start_warm { Starting::Warm } else { Starting::Plain };
+        let may_start_warm =
+            !self.plan.context.options.cold && self.warm_difference.get().is_none();
+        let starting = if may_start_warm {
+            Starting::Warm
+        } else {
+            Starting::Plain
+        };
         let Answered { result, was_cached } = self.answer(runner, turn, starting);
         let has_passed = result.verdict == Verdict::Pass;
         let mut sheet = self.sheet();
         sheet.enter(turn.index, result);
-        sheet.asked_warm.extend(may_start_warm.then_some(turn.index));
+        sheet
+            .asked_warm
+            .extend(may_start_warm.then_some(turn.index));
         sheet.done += 1;
-        Some(Progress { was_cached, has_passed, was_last: sheet.done == self.plan.tests.len() })
+        Some(Progress {
+            was_cached,
+            has_passed,
+            was_last: sheet.done == self.plan.tests.len(),
+        })
     }
 
     /// The record of all tests, of which those that started warm run again if that made a difference.
     pub fn finish(&self, runner: &mut Runner<'_>) -> Results {
         let mut sheet = std::mem::take(&mut *self.sheet());
         let went_cold = self.warm_difference.get().is_some();
-        for index in std::mem::take(&mut sheet.asked_warm).into_iter().filter(|_| went_cold) {
-            sheet.enter(index, self.answer(runner, Turn { index, is_sample: false }, Starting::Plain).result);
+        for index in std::mem::take(&mut sheet.asked_warm)
+            .into_iter()
+            .filter(|_| went_cold)
+        {
+            sheet.enter(
+                index,
+                self.answer(
+                    runner,
+                    Turn {
+                        index,
+                        is_sample: false,
+                    },
+                    Starting::Plain,
+                )
+                .result,
+            );
         }
         let mut results = score::results(&self.candidate, self.plan.tests, sheet.results);
         results.notices.extend(self.warm_difference.get().cloned());
@@ -106,23 +142,51 @@ impl<'a> Examination<'a> {
 
     fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Answered {
         let answered = self.recall_or_run(runner, turn, starting);
-        answered.unwrap_or_else(|unusable| Answered { result: judge::not_run(unusable), was_cached: false })
+        answered.unwrap_or_else(|unusable| Answered {
+            result: judge::not_run(unusable),
+            was_cached: false,
+        })
     }
 
-    fn recall_or_run(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Result<Answered, Unusable> {
+    fn recall_or_run(
+        &self,
+        runner: &mut Runner<'_>,
+        turn: Turn,
+        starting: Starting,
+    ) -> Result<Answered, Unusable> {
         let test = self.plan.tests[turn.index];
-        let question = self.plan.context.suite.question(test).map_err(Unusable::ours)?;
-        let key = self.log.as_ref().map(|_| self.key(&question, starting)).transpose()?;
+        let question = self
+            .plan
+            .context
+            .suite
+            .question(test)
+            .map_err(Unusable::ours)?;
+        let key = self
+            .log
+            .as_ref()
+            .map(|_| self.key(&question, starting))
+            .transpose()?;
         let slot = self.log.as_ref().zip(key);
         if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
-            return Ok(Answered { result, was_cached: true });
+            return Ok(Answered {
+                result,
+                was_cached: true,
+            });
         }
 
-        let inquiry =
-            Inquiry { question: &question, starting, details: Details::OfFailures, is_sample: turn.is_sample };
+        let inquiry = Inquiry {
+            question: &question,
+            starting,
+            details: Details::OfFailures,
+            is_sample: turn.is_sample,
+        };
         let finding = self.run_repeatedly(runner, inquiry)?;
         if let Some(part) = finding.warm_difference {
-            let test = if test.rules.hidden { "a hidden test" } else { &test.id };
+            let test = if test.rules.hidden {
+                "a hidden test"
+            } else {
+                &test.id
+            };
             self.warm_difference.get_or_init(|| {
                 format!(
                     "The {part} of {test} differed between a warm and a plain start, so every test was started cold."
@@ -132,15 +196,30 @@ impl<'a> Examination<'a> {
         if let Some((log, key)) = slot.filter(|_| self.is_lasting(&finding)) {
             log.put(&key, &finding.result);
         }
-        Ok(Answered { result: finding.result, was_cached: false })
+        Ok(Answered {
+            result: finding.result,
+            was_cached: false,
+        })
     }
 
     /// Under `--repeat`, the first run that fails counts.
-    fn run_repeatedly(&self, runner: &mut Runner<'_>, inquiry: Inquiry<'_>) -> Result<Finding, Unusable> {
+    fn run_repeatedly(
+        &self,
+        runner: &mut Runner<'_>,
+        inquiry: Inquiry<'_>,
+    ) -> Result<Finding, Unusable> {
         let mut first = self.scrutiny.examine(&self.candidate, runner, inquiry)?;
         for _ in 1..self.plan.context.options.repeat {
-            let again = self.scrutiny.examine(&self.candidate, runner, Inquiry { is_sample: false, ..inquiry })?;
-            let differs = (again.result.verdict, &again.result.answer) != (first.result.verdict, &first.result.answer);
+            let again = self.scrutiny.examine(
+                &self.candidate,
+                runner,
+                Inquiry {
+                    is_sample: false,
+                    ..inquiry
+                },
+            )?;
+            let differs = (again.result.verdict, &again.result.answer)
+                != (first.result.verdict, &first.result.answer);
             let varies = first.result.varies || differs;
             if first.result.verdict == Verdict::Pass {
                 first.result = again.result;
@@ -166,12 +245,21 @@ impl<'a> Examination<'a> {
         let context = self.plan.context;
         let config = &context.suite.config;
         let mut digest = Digest::default();
-        digest.value(&(&*question.rules, question.code, starting, &config.tasks[question.task].codes));
-        digest.bytes(&question.source).bytes(&question.input).bytes(&question.output);
+        digest.value(&(
+            &*question.rules,
+            question.code,
+            starting,
+            &config.tasks[question.task].codes,
+        ));
+        digest
+            .bytes(&question.source)
+            .bytes(&question.input)
+            .bytes(&question.output);
         let mut reads_the_suite = false;
         for stage in config.stages(question.task) {
             let (task, program) = (&config.tasks[stage], self.candidate.program(stage)?);
-            digest.bytes(self.fingerprints[stage].get_or_init(|| program.fingerprint(context.host)));
+            digest
+                .bytes(self.fingerprints[stage].get_or_init(|| program.fingerprint(context.host)));
             digest.value(&(&task.ext, &task.codes));
             if stage != question.task {
                 digest.value(&*context.task_rules[stage]);
@@ -179,7 +267,12 @@ impl<'a> Examination<'a> {
             reads_the_suite |= program.command.is_trusted;
         }
         if let Some(checker) = &question.rules.compare.0.checker {
-            digest.bytes(context.checkers.get(context.host, checker)?.fingerprint(context.host));
+            digest.bytes(
+                context
+                    .checkers
+                    .get(context.host, checker)?
+                    .fingerprint(context.host),
+            );
             reads_the_suite = true;
         }
         if reads_the_suite {
@@ -192,9 +285,13 @@ impl<'a> Examination<'a> {
 impl Sheet {
     fn enter(&mut self, index: usize, result: TestResult) {
         self.detailed.remove(&index);
-        self.detailed.extend(result.detail.is_some().then_some(index));
+        self.detailed
+            .extend(result.detail.is_some().then_some(index));
         self.results[index] = result;
-        if let Some(last) = (self.detailed.len() > MOST_DETAILS).then(|| self.detailed.pop_last()).flatten() {
+        if let Some(last) = (self.detailed.len() > MOST_DETAILS)
+            .then(|| self.detailed.pop_last())
+            .flatten()
+        {
             self.results[last].detail = None;
         }
     }

@@ -34,7 +34,11 @@ pub struct Grader {
 impl Grader {
     /// Runs nothing yet.
     pub fn new(suite: Suite, options: Options) -> io::Result<Self> {
-        options.cache.as_deref().filter(|_| options.caches_verdicts).inspect(|cache| cache::prune(cache));
+        options
+            .cache
+            .as_deref()
+            .filter(|_| options.caches_verdicts)
+            .inspect(|cache| cache::prune(cache));
         let rules_of = |task| Arc::new(suite.config.rules_for(task, None));
         Ok(Self {
             host: Host::new(&suite, &options)?,
@@ -47,17 +51,41 @@ impl Grader {
     }
 
     pub(crate) fn context(&self) -> Context<'_> {
-        let Self { suite, options, host, task_rules, checkers, .. } = self;
-        Context { suite, options, host, task_rules, checkers }
+        let Self {
+            suite,
+            options,
+            host,
+            task_rules,
+            checkers,
+            ..
+        } = self;
+        Context {
+            suite,
+            options,
+            host,
+            task_rules,
+            checkers,
+        }
     }
 
     /// Whether a path inside a submission's folder is ours, and must not be copied with it.
     pub fn secret_filter(&self) -> impl Fn(&Path) -> bool + Sync + '_ {
-        let Host { places, suite_folder, .. } = &self.host;
+        let Host {
+            places,
+            suite_folder,
+            ..
+        } = &self.host;
         move |path| {
-            let in_suite = suite_folder.as_ref().and_then(|folder| path.strip_prefix(folder).ok()?.to_str());
+            let in_suite = suite_folder
+                .as_ref()
+                .and_then(|folder| path.strip_prefix(folder).ok()?.to_str());
             let is_test_file = |path| path == CONFIG_FILE || self.suite.owner_of(path).is_some();
-            places.secret.iter().chain(&places.home).any(|secret| secret == path) || in_suite.is_some_and(is_test_file)
+            places
+                .secret
+                .iter()
+                .chain(&places.home)
+                .any(|secret| secret == path)
+                || in_suite.is_some_and(is_test_file)
         }
     }
 
@@ -66,8 +94,15 @@ impl Grader {
         let candidate = Candidate::new(self.context(), submission, [test.task]);
         let examine = |runner: &mut Runner<'_>| {
             let question = &self.suite.question(test).map_err(Unusable::ours)?;
-            let inquiry = Inquiry { question, starting: Starting::Plain, details: Details::Always, is_sample: false };
-            Ok(Scrutiny::default().examine(&candidate, runner, inquiry)?.result)
+            let inquiry = Inquiry {
+                question,
+                starting: Starting::Plain,
+                details: Details::Always,
+                is_sample: false,
+            };
+            Ok(Scrutiny::default()
+                .examine(&candidate, runner, inquiry)?
+                .result)
         };
         let judged = self.on_workers(1, |runner| examine(runner).unwrap_or_else(judge::not_run))?;
         Ok(score::results(&candidate, &[test], judged))
@@ -80,7 +115,10 @@ impl Grader {
         work: impl Fn(&mut Runner<'_>) -> T + Sync,
     ) -> io::Result<Vec<T>> {
         let threads = self.options.jobs.min(most).max(1);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(STACK_BYTES)
+            .build();
         Ok(pool
             .map_err(io::Error::other)?
             .broadcast(|_| work(&mut Runner::new(self.options.mechanisms, &self.machine))))
@@ -91,7 +129,8 @@ impl Config {
     /// The paths of the entry points that this suite finds in `tree`, and how many it looks for.
     pub fn entry_points(&self, tree: &Tree) -> (Vec<String>, usize) {
         let tasks = || self.tasks.iter().filter(|task| !task.start.is_empty());
-        let found = tasks().filter_map(|task| task.start.iter().find_map(|start| entry::find(tree, start)));
+        let found =
+            tasks().filter_map(|task| task.start.iter().find_map(|start| entry::find(tree, start)));
         (found.map(|entry| entry.path()).collect(), tasks().count())
     }
 }

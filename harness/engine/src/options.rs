@@ -32,8 +32,21 @@ pub struct Options {
 impl Options {
     /// The limits of a test with these rules.
     pub(crate) fn limits(&self, rules: &Rules) -> Limits {
-        let Self { timeout: time, memory, .. } = *self;
-        let suite = LimitSettings { wall: rules.limits.wall.filter(|_| time.is_none()), ..rules.limits };
-        LimitSettings { time, memory, ..LimitSettings::default() }.or(suite).resolve()
+        let Self {
+            timeout: time,
+            memory,
+            ..
+        } = *self;
+        let suite = LimitSettings {
+            wall: rules.limits.wall.filter(|_| time.is_none()),
+            ..rules.limits
+        };
+        LimitSettings {
+            time,
+            memory,
+            ..LimitSettings::default()
+        }
+        .or(suite)
+        .resolve()
     }
 }

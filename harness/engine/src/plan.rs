@@ -35,8 +35,11 @@ impl<'a> Plan<'a> {
     pub fn new(context: Context<'a>, tests: &'a [&'a Test]) -> Self {
         let mut samples = BTreeSet::new();
         for task in 0..context.suite.config.tasks.len() {
-            let of_task: Vec<usize> = (0..tests.len()).filter(|&index| tests[index].task == task).collect();
-            let middles = (0..SAMPLES_PER_TASK).map(|part| of_task.len() * (2 * part + 1) / (2 * SAMPLES_PER_TASK));
+            let of_task: Vec<usize> = (0..tests.len())
+                .filter(|&index| tests[index].task == task)
+                .collect();
+            let middles = (0..SAMPLES_PER_TASK)
+                .map(|part| of_task.len() * (2 * part + 1) / (2 * SAMPLES_PER_TASK));
             samples.extend(middles.filter_map(|place| of_task.get(place)));
         }
         let rest = (0..tests.len()).filter(|index| !samples.contains(index));
@@ -53,7 +56,10 @@ impl<'a> Plan<'a> {
 
     /// The test that runs as number `count`, from 0.
     pub fn turn(&self, count: usize) -> Option<Turn> {
-        Some(Turn { index: *self.order.get(count)?, is_sample: count < self.samples })
+        Some(Turn {
+            index: *self.order.get(count)?,
+            is_sample: count < self.samples,
+        })
     }
 
     /// A digest of what can change a verdict, apart from the submission, its commands and the test.
@@ -61,7 +67,11 @@ impl<'a> Plan<'a> {
         self.circumstances.get_or_init(|| {
             let Context { host, options, .. } = self.context;
             let mut digest = Digest::default();
-            digest.stamp(&host.executable).value(&(options.mechanisms, options.timeout, options.memory));
+            digest.stamp(&host.executable).value(&(
+                options.mechanisms,
+                options.timeout,
+                options.memory,
+            ));
             host.stamp_common(&mut digest);
             digest.finish()
         })
@@ -71,12 +81,24 @@ impl<'a> Plan<'a> {
     pub fn support_files(&self) -> &str {
         self.support_files.get_or_init(|| {
             let Context { host, suite, .. } = self.context;
-            let Some(folder) = &host.suite_folder else { return String::new() };
+            let Some(folder) = &host.suite_folder else {
+                return String::new();
+            };
             let ids: HashSet<&str> = suite.tests.iter().map(|test| test.id.as_str()).collect();
-            let is_of_a_test = |name: &str| suite.owner_of(name).is_some_and(|(_, id, _)| ids.contains(id));
+            let is_of_a_test = |name: &str| {
+                suite
+                    .owner_of(name)
+                    .is_some_and(|(_, id, _)| ids.contains(id))
+            };
             let is_skipped = |path: &Path| {
-                let name = path.strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or_default();
-                name == CONFIG_FILE || is_of_a_test(name) || host.places.secret.iter().any(|secret| secret == path)
+                let name = path
+                    .strip_prefix(folder)
+                    .ok()
+                    .and_then(Path::to_str)
+                    .unwrap_or_default();
+                name == CONFIG_FILE
+                    || is_of_a_test(name)
+                    || host.places.secret.iter().any(|secret| secret == path)
             };
             stamp_all(folder, &is_skipped)
         })

@@ -32,7 +32,9 @@ impl Grader {
     /// Runs `tests`, which are in the suite's order, on every submission of `batch`.
     pub fn grade(&self, tests: &[&Test], batch: &dyn Batch) -> io::Result<()> {
         let plan = Plan::new(self.context(), tests);
-        let slots: Vec<_> = (0..batch.count()).map(|_| Mutex::new(Slot::Waiting)).collect();
+        let slots: Vec<_> = (0..batch.count())
+            .map(|_| Mutex::new(Slot::Waiting))
+            .collect();
         let next = AtomicUsize::new(0);
         let lock = |index: usize| slots[index].lock().unwrap_or_else(PoisonError::into_inner);
         let work_on = |index: usize, runner: &mut Runner<'_>| {
@@ -56,8 +58,10 @@ impl Grader {
         };
         self.on_workers(batch.count() * tests.len(), |runner| {
             // Each takes whole submissions, which saves starting interpreters, and then helps the others.
-            let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < slots.len());
-            own.chain(0..slots.len()).for_each(|index| work_on(index, runner));
+            let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                .take_while(|&index| index < slots.len());
+            own.chain(0..slots.len())
+                .for_each(|index| work_on(index, runner));
         })
         .map(drop)
     }
@@ -78,6 +82,9 @@ impl Grader {
         }
         let single = Single(submission, Mutex::default());
         self.grade(tests, &single)?;
-        Ok(single.1.into_inner().unwrap_or_else(PoisonError::into_inner))
+        Ok(single
+            .1
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner))
     }
 }

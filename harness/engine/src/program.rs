@@ -27,48 +27,103 @@ pub struct Program {
 
 impl Program {
     /// Finds the submission's program for `task`, or else the task's reference.
-    pub fn locate(context: Context<'_>, task: &Task, submission: &Submission) -> Result<Self, Unusable> {
+    pub fn locate(
+        context: Context<'_>,
+        task: &Task,
+        submission: &Submission,
+    ) -> Result<Self, Unusable> {
         let host = context.host;
         let tree = match &submission.files {
             Some(files) if !task.start.is_empty() => files.clone()?,
             _ => return Self::reference(host, task),
         };
-        let found = task.start.iter().find_map(|start| Some((start, entry::find(&tree, start)?)));
+        let found = task
+            .start
+            .iter()
+            .find_map(|start| Some((start, entry::find(&tree, start)?)));
         let (start, entry) = found.ok_or_else(|| {
-            let names: Vec<_> = task.start.iter().filter_map(|start| start.entry.as_deref()).collect();
+            let names: Vec<_> = task
+                .start
+                .iter()
+                .filter_map(|start| start.entry.as_deref())
+                .collect();
             Unusable::theirs(format!("the submission has no {}", names.join(" or ")))
         })?;
         // What a build makes may be a script for one of the suite's tools.
-        let suite_tools = context.suite.config.tools.keys().filter(|_| start.command.mentions("built"));
-        let helpers: Vec<_> = suite_tools.filter_map(|name| host.tool(name).ok()).collect();
-        let build = start.build.as_ref().map(|words| Command::for_submission(host, words, &helpers)).transpose()?;
+        let suite_tools = context
+            .suite
+            .config
+            .tools
+            .keys()
+            .filter(|_| start.command.mentions("built"));
+        let helpers: Vec<_> = suite_tools
+            .filter_map(|name| host.tool(name).ok())
+            .collect();
+        let build = start
+            .build
+            .as_ref()
+            .map(|words| Command::for_submission(host, words, &helpers))
+            .transpose()?;
         let command = Command::for_submission(host, &start.command, &helpers)?;
         Ok(Self::new(start.clone(), tree, entry, command, build))
     }
 
     fn reference(host: &Host, task: &Task) -> Result<Self, Unusable> {
-        let missing = || Unusable::ours(format!("task {:?} has no reference; add a `reference` command", task.name));
+        let missing = || {
+            Unusable::ours(format!(
+                "task {:?} has no reference; add a `reference` command",
+                task.name
+            ))
+        };
         let command = Command::trusted(host, task.reference.as_ref().ok_or_else(missing)?)?;
-        Ok(Self::new(Start::default(), Arc::default(), EntryPoint::default(), command, None))
+        Ok(Self::new(
+            Start::default(),
+            Arc::default(),
+            EntryPoint::default(),
+            command,
+            None,
+        ))
     }
 
-    fn new(start: Start, tree: Arc<Tree>, entry: EntryPoint, command: Command, build: Option<Command>) -> Self {
-        let extension = entry.name.rfind('.').map_or(entry.name.as_str(), |dot| &entry.name[dot..]);
-        let sources = entry::files_in(&tree, &entry.folder).filter(|name| name.ends_with(extension));
+    fn new(
+        start: Start,
+        tree: Arc<Tree>,
+        entry: EntryPoint,
+        command: Command,
+        build: Option<Command>,
+    ) -> Self {
+        let extension = entry
+            .name
+            .rfind('.')
+            .map_or(entry.name.as_str(), |dot| &entry.name[dot..]);
+        let sources =
+            entry::files_in(&tree, &entry.folder).filter(|name| name.ends_with(extension));
         let sources = sources.map(|name| as_argument(name).into_owned()).collect();
-        Self { entry, command, build, sources, start, tree }
+        Self {
+            entry,
+            command,
+            build,
+            sources,
+            start,
+            tree,
+        }
     }
 
     /// Equal for programs of one submission that are built and started alike.
     pub fn identity(&self) -> String {
-        Digest::default().value(&(&self.start, &self.command.words)).finish()
+        Digest::default()
+            .value(&(&self.start, &self.command.words))
+            .finish()
     }
 
     /// A digest of how it is built and started, and of all that those commands may read.
     pub fn fingerprint(&self, host: &Host) -> String {
         let mut digest = Digest::default();
         digest.value(&self.start);
-        self.build.iter().chain([&self.command]).for_each(|command| command.stamp(host, &mut digest));
+        self.build
+            .iter()
+            .chain([&self.command])
+            .for_each(|command| command.stamp(host, &mut digest));
         digest.finish()
     }
 
@@ -77,7 +132,9 @@ impl Program {
         let entry = self.entry.name.as_str();
         match name {
             "entry" => Some(as_argument(entry)),
-            "entry-stem" => Some(as_argument(entry.rsplit_once('.').map_or(entry, |(stem, _)| stem))),
+            "entry-stem" => Some(as_argument(
+                entry.rsplit_once('.').map_or(entry, |(stem, _)| stem),
+            )),
             _ => None,
         }
     }
@@ -85,5 +142,9 @@ impl Program {
 
 /// A student's file name must not read as an option, or as `javac`'s `@file`.
 fn as_argument(name: &str) -> Cow<'_, str> {
-    if name.starts_with(['-', '@']) { format!("./{name}").into() } else { name.into() }
+    if name.starts_with(['-', '@']) {
+        format!("./{name}").into()
+    } else {
+        name.into()
+    }
 }

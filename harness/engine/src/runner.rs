@@ -40,7 +40,11 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(mechanisms: Mechanisms, machine: &'a RwLock<()>) -> Self {
-        Self { mechanisms, machine, cells: Vec::new() }
+        Self {
+            mechanisms,
+            machine,
+            cells: Vec::new(),
+        }
     }
 
     /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run again alone.
@@ -51,7 +55,10 @@ impl<'a> Runner<'a> {
         drop(shared);
         if outcome.ending == Ending::Exceeded(Limit::Wall) {
             let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
-            let plain = Job { warm: None, ..order.job.clone() };
+            let plain = Job {
+                warm: None,
+                ..order.job.clone()
+            };
             outcome = self.in_cell(order, |cell| cell.run(order.tree, &plain))?;
         }
         Ok(amended(outcome))
@@ -59,8 +66,15 @@ impl<'a> Runner<'a> {
 
     /// Runs a job under a tracer, with more time to make up for it. `None` where that is not allowed.
     pub fn trace(&mut self, order: Order<'_>) -> Result<Option<(Outcome, Trace)>, Unusable> {
-        let limits = Limits { cpu: order.job.limits.cpu * 2, wall: order.job.limits.wall * 2, ..order.job.limits };
-        let job = Job { limits, ..order.job.clone() };
+        let limits = Limits {
+            cpu: order.job.limits.cpu * 2,
+            wall: order.job.limits.wall * 2,
+            ..order.job.limits
+        };
+        let job = Job {
+            limits,
+            ..order.job.clone()
+        };
         let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
         let traced = self.in_cell(order, |cell| cell.trace(order.tree, &job))?;
         Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
@@ -68,16 +82,33 @@ impl<'a> Runner<'a> {
 
     /// The files as the last job left them, or why they cannot be read.
     pub fn snapshot(&mut self) -> Result<Result<Tree, String>, Unusable> {
-        let (_, cell) = self.cells.last_mut().ok_or_else(|| Unusable::ours("nothing has run"))?;
+        let (_, cell) = self
+            .cells
+            .last_mut()
+            .ok_or_else(|| Unusable::ours("nothing has run"))?;
         cell.snapshot().map_err(sandbox_failure)
     }
 
     /// A cell that fails is dropped, and `work` gets one more try in a new one.
-    fn in_cell<T>(&mut self, order: Order<'_>, work: impl Fn(&mut Cell) -> io::Result<T>) -> Result<T, Unusable> {
-        let inputs: u64 = order.job.files.iter().map(|(_, bytes)| bytes.len() as u64 + 4096).sum();
-        let space = order.job.limits.disk + (order.tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
+    fn in_cell<T>(
+        &mut self,
+        order: Order<'_>,
+        work: impl Fn(&mut Cell) -> io::Result<T>,
+    ) -> Result<T, Unusable> {
+        let inputs: u64 = order
+            .job
+            .files
+            .iter()
+            .map(|(_, bytes)| bytes.len() as u64 + 4096)
+            .sum();
+        let space = order.job.limits.disk
+            + (order.tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
         let mut try_once = || {
-            let purpose = Purpose { task: order.task, access: Arc::clone(order.access), space };
+            let purpose = Purpose {
+                task: order.task,
+                access: Arc::clone(order.access),
+                space,
+            };
             let mut cell = match self.cells.iter().position(|(known, _)| *known == purpose) {
                 Some(index) => self.cells.remove(index).1,
                 None => Cell::open(self.mechanisms, &purpose.access, purpose.space)?,
@@ -89,12 +120,16 @@ impl<'a> Runner<'a> {
             self.cells.push((purpose, cell));
             Ok(done)
         };
-        try_once().or_else(|_: io::Error| try_once()).map_err(sandbox_failure)
+        try_once()
+            .or_else(|_: io::Error| try_once())
+            .map_err(sandbox_failure)
     }
 }
 
 fn amended(mut outcome: Outcome) -> Outcome {
-    runtime::ALL.iter().for_each(|runtime| runtime.amend(&mut outcome));
+    runtime::ALL
+        .iter()
+        .for_each(|runtime| runtime.amend(&mut outcome));
     outcome
 }
 

@@ -42,7 +42,10 @@ pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestR
         submission: candidate.submission.name.clone(),
         suite: suite.name.clone(),
         title: config.title.clone().unwrap_or_else(|| suite.name.clone()),
-        score: Score { bonus_cap: config.bonus_cap, ..Score::default() },
+        score: Score {
+            bonus_cap: config.bonus_cap,
+            ..Score::default()
+        },
         environment: Environment {
             grade: env!("CARGO_PKG_VERSION").into(),
             sandbox: mechanisms.level().to_string(),
@@ -62,14 +65,25 @@ pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestR
 }
 
 fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
-    for (task, program) in candidate.context.suite.config.tasks.iter().zip(&candidate.programs) {
-        let mut record = Task { name: task.name.clone(), ..Task::default() };
+    for (task, program) in candidate
+        .context
+        .suite
+        .config
+        .tasks
+        .iter()
+        .zip(&candidate.programs)
+    {
+        let mut record = Task {
+            name: task.name.clone(),
+            ..Task::default()
+        };
         match program {
             None => continue,
             Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
             Some(Ok(build)) => {
                 let program = &build.program;
-                record.entry = Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
+                record.entry =
+                    Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
                 if let Some(failure) = build.failure() {
                     record.problem = Some(failure.unusable.reason);
                     record.build_log = failure.log;
@@ -81,12 +95,27 @@ fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
                         program.entry.rivals.len() + 1,
                         program.entry.path()
                     );
-                    results.notices.extend((!results.notices.contains(&notice)).then_some(notice));
+                    results
+                        .notices
+                        .extend((!results.notices.contains(&notice)).then_some(notice));
                 }
-                let commands = program.build.iter().chain([&program.command]).filter(|it| !it.is_trusted);
+                let commands = program
+                    .build
+                    .iter()
+                    .chain([&program.command])
+                    .filter(|it| !it.is_trusted);
                 for tool in commands.filter_map(|command| command.tool.as_ref()) {
-                    let name = tool.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                    let tool = Tool { name, version: tool.version.clone(), path: tool.path.display().to_string() };
+                    let name = tool
+                        .path
+                        .file_name()
+                        .unwrap_or_default()
+                        .to_string_lossy()
+                        .into_owned();
+                    let tool = Tool {
+                        name,
+                        version: tool.version.clone(),
+                        path: tool.path.display().to_string(),
+                    };
                     let tools = &mut results.environment.tools;
                     tools.extend((!tools.contains(&tool)).then_some(tool));
                 }
@@ -98,18 +127,26 @@ fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
 
 /// The verdicts stand, as they would in a plain run, but such a pass is seldom meant.
 fn passes_by_exception(tests: &[TestResult]) -> Option<String> {
-    let lucky: Vec<_> = tests.iter().filter(|test| !test.hidden && test.reason == BY_EXCEPTION).collect();
+    let lucky: Vec<_> = tests
+        .iter()
+        .filter(|test| !test.hidden && test.reason == BY_EXCEPTION)
+        .collect();
     let first = &lucky.first()?.id;
     let which = match lucky.len() - 1 {
         0 => format!("{first} passes"),
         others => format!("{first} and {others} more pass"),
     };
-    Some(format!("{which} only because an uncaught exception happens to give the expected code."))
+    Some(format!(
+        "{which} only because an uncaught exception happens to give the expected code."
+    ))
 }
 
 /// Whether the course allows a package is the teacher's call, so the verdicts stand, with a notice.
 fn missing_module(tests: &[TestResult]) -> Option<String> {
-    let mut details = tests.iter().filter(|test| !test.hidden).filter_map(|test| test.detail.as_ref());
+    let mut details = tests
+        .iter()
+        .filter(|test| !test.hidden)
+        .filter_map(|test| test.detail.as_ref());
     let module = details.find_map(|detail| runtime::missing_module(&detail.stderr.text))?;
     Some(format!(
         "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
@@ -123,7 +160,10 @@ pub fn tally(results: &mut Results) {
     // Shares such as a third do not add up exactly.
     let rounded = |points: f64| (points * 1e6).round() / 1e6 + 0.0;
     let mut members: HashMap<&str, Vec<&TestResult>> = HashMap::new();
-    results.tests.iter().for_each(|test| members.entry(&test.group).or_default().push(test));
+    results
+        .tests
+        .iter()
+        .for_each(|test| members.entry(&test.group).or_default().push(test));
     for group in &mut results.groups {
         let all = members.remove(group.id.as_str()).unwrap_or_default();
         group.scored = all.iter().any(|test| test.scored);
@@ -134,8 +174,17 @@ pub fn tally(results: &mut Results) {
         group.max = rounded(counted().map(|test| test.points).sum());
     }
     let sum = |bonus: bool, only_passed: bool| {
-        let counts = |test: &&TestResult| test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass);
-        rounded(results.tests.iter().filter(counts).map(|test| test.points).sum())
+        let counts = |test: &&TestResult| {
+            test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass)
+        };
+        rounded(
+            results
+                .tests
+                .iter()
+                .filter(counts)
+                .map(|test| test.points)
+                .sum(),
+        )
     };
     let cap = results.score.bonus_cap.unwrap_or(f64::INFINITY);
     results.score = Score {
@@ -144,7 +193,10 @@ pub fn tally(results: &mut Results) {
         bonus: sum(true, true).min(cap),
         bonus_max: sum(true, false).min(cap),
         bonus_cap: results.score.bonus_cap,
-        incomplete: results.tests.iter().any(|test| test.scored && test.verdict == Verdict::Error),
+        incomplete: results
+            .tests
+            .iter()
+            .any(|test| test.scored && test.verdict == Verdict::Error),
     };
     results
         .tests
@@ -168,13 +220,38 @@ impl Suite {
             let width = hidden.len().to_string().len();
             for (index, test) in hidden.iter().enumerate() {
                 let name = format!("hidden-{:0width$}", index + 1);
-                aliases.insert(test.id.as_str(), entry::join(self.config.groups[test.group].folder(), &name));
+                aliases.insert(
+                    test.id.as_str(),
+                    entry::join(self.config.groups[test.group].folder(), &name),
+                );
             }
         }
         for test in results.tests.iter_mut().filter(|test| test.hidden) {
-            let TestResult { id, verdict, scored, group, task, points, bonus, hidden, .. } = std::mem::take(test);
-            let id = aliases.remove(id.as_str()).unwrap_or_else(|| "hidden".into());
-            *test = TestResult { id, verdict, scored, group, task, points, bonus, hidden, ..TestResult::default() };
+            let TestResult {
+                id,
+                verdict,
+                scored,
+                group,
+                task,
+                points,
+                bonus,
+                hidden,
+                ..
+            } = std::mem::take(test);
+            let id = aliases
+                .remove(id.as_str())
+                .unwrap_or_else(|| "hidden".into());
+            *test = TestResult {
+                id,
+                verdict,
+                scored,
+                group,
+                task,
+                points,
+                bonus,
+                hidden,
+                ..TestResult::default()
+            };
         }
     }
 }

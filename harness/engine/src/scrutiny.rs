@@ -82,35 +82,63 @@ impl Scrutiny {
     ) -> Result<Finding, Unusable> {
         loop {
             let attempt = candidate.attempt(runner, inquiry.question, inquiry.starting)?;
-            let mut result = checker::judge(candidate.context, runner, inquiry.question, &attempt, inquiry.details);
+            let mut result = checker::judge(
+                candidate.context,
+                runner,
+                inquiry.question,
+                &attempt,
+                inquiry.details,
+            );
             let way = Way::of(&attempt, &result).filter(|way| self.is_new(way));
             let look = match &way {
                 Some(_) => look_again(candidate, runner, &attempt)?,
-                None if inquiry.is_sample => compare_with_plain_starts(candidate, runner, &attempt)?,
+                None if inquiry.is_sample => {
+                    compare_with_plain_starts(candidate, runner, &attempt)?
+                }
                 None => SecondLook::Holds,
             };
             let mut warm_difference = None;
             match look {
                 SecondLook::NeedsMoreFiles => continue,
                 SecondLook::WarmDifference(part) => warm_difference = Some(part),
-                SecondLook::MachinesFault(_) if result.verdict == Verdict::Pass && !has_complained(&attempt) => {}
+                SecondLook::MachinesFault(_)
+                    if result.verdict == Verdict::Pass && !has_complained(&attempt) => {}
                 SecondLook::MachinesFault(fault) => {
                     let reason = format!("the program {fault}");
-                    result = TestResult { verdict: Verdict::Error, reason, answer: String::new(), ..result };
+                    result = TestResult {
+                        verdict: Verdict::Error,
+                        reason,
+                        answer: String::new(),
+                        ..result
+                    };
                 }
                 SecondLook::MayBeMisled => {
-                    let quiet = candidate.attempt(runner, inquiry.question, Starting::Unannounced)?;
+                    let quiet =
+                        candidate.attempt(runner, inquiry.question, Starting::Unannounced)?;
                     if (&quiet.ending, &quiet.output) == (&attempt.ending, &attempt.output) {
                         way.into_iter().for_each(|way| self.confirm(way));
                     } else if result.verdict != Verdict::Pass {
-                        let again =
-                            checker::judge(candidate.context, runner, inquiry.question, &quiet, inquiry.details);
-                        result = if again.verdict == Verdict::Pass { again } else { result };
+                        let again = checker::judge(
+                            candidate.context,
+                            runner,
+                            inquiry.question,
+                            &quiet,
+                            inquiry.details,
+                        );
+                        result = if again.verdict == Verdict::Pass {
+                            again
+                        } else {
+                            result
+                        };
                     }
                 }
                 SecondLook::Holds => way.into_iter().for_each(|way| self.confirm(way)),
             }
-            return Ok(Finding { result, ending: attempt.ending, warm_difference });
+            return Ok(Finding {
+                result,
+                ending: attempt.ending,
+                warm_difference,
+            });
         }
     }
 
@@ -133,7 +161,10 @@ impl Way {
     /// `None` for a result that is not in doubt. A refusal, or the lack of a withheld file, can
     /// also lead to a pass.
     fn of(attempt: &Attempt, result: &TestResult) -> Option<Self> {
-        let lacks_files = attempt.steps.iter().any(|step| !step.built.withheld.is_empty());
+        let lacks_files = attempt
+            .steps
+            .iter()
+            .any(|step| !step.built.withheld.is_empty());
         let is_in_doubt = match result.verdict {
             Verdict::Pass => lacks_files || has_complained(attempt),
             verdict => verdict != Verdict::Error,
@@ -142,17 +173,37 @@ impl Way {
             return None;
         }
         let mut kind = Digest::default();
-        kind.value(&(attempt.last_task, &attempt.ending, attempt.was_warm, attempt.output.is_ok(), result.verdict));
+        kind.value(&(
+            attempt.last_task,
+            &attempt.ending,
+            attempt.was_warm,
+            attempt.output.is_ok(),
+            result.verdict,
+        ));
         if matches!(attempt.ending, Ending::Exceeded(_)) {
-            return Some(Self { exact: kind.finish(), kind: kind.finish() });
+            return Some(Self {
+                exact: kind.finish(),
+                kind: kind.finish(),
+            });
         }
         let output = attempt.output.as_deref().unwrap_or_default();
-        let exact = kind.clone().bytes(output).bytes(&attempt.stdout).bytes(&attempt.stderr).finish();
+        let exact = kind
+            .clone()
+            .bytes(output)
+            .bytes(&attempt.stdout)
+            .bytes(&attempt.stderr)
+            .finish();
         let stderr = String::from_utf8_lossy(&attempt.stderr);
-        let message = stderr.lines().rfind(|line| line.starts_with(|first: char| !first.is_whitespace()));
+        let message = stderr
+            .lines()
+            .rfind(|line| line.starts_with(|first: char| !first.is_whitespace()));
         kind.value(&blame::sounds_refused(&attempt.stderr).then_some(&exact));
-        kind.bytes(outline(message.unwrap_or_default())).bytes(outline(first_wrong_line(result)));
-        Some(Self { exact, kind: kind.finish() })
+        kind.bytes(outline(message.unwrap_or_default()))
+            .bytes(outline(first_wrong_line(result)));
+        Some(Self {
+            exact,
+            kind: kind.finish(),
+        })
     }
 }
 
@@ -161,31 +212,78 @@ fn has_complained(attempt: &Attempt) -> bool {
 }
 
 fn first_wrong_line(result: &TestResult) -> &str {
-    let Some(detail) = result.detail.as_ref().filter(|_| result.verdict == Verdict::WrongOutput) else { return "" };
-    let mut expected = detail.expected_output.iter().flat_map(|output| output.text.lines());
-    let is_wrong = |line: &&str| expected.next().is_none_or(|wanted| !wanted.starts_with(line));
-    detail.actual_output.text.lines().find(is_wrong).unwrap_or_default()
+    let Some(detail) = result
+        .detail
+        .as_ref()
+        .filter(|_| result.verdict == Verdict::WrongOutput)
+    else {
+        return "";
+    };
+    let mut expected = detail
+        .expected_output
+        .iter()
+        .flat_map(|output| output.text.lines());
+    let is_wrong = |line: &&str| {
+        expected
+            .next()
+            .is_none_or(|wanted| !wanted.starts_with(line))
+    };
+    detail
+        .actual_output
+        .text
+        .lines()
+        .find(is_wrong)
+        .unwrap_or_default()
 }
 
 /// How a line starts, without its numbers.
 fn outline(line: &str) -> String {
-    line.trim().chars().filter(|letter| !letter.is_ascii_digit()).take(32).collect()
+    line.trim()
+        .chars()
+        .filter(|letter| !letter.is_ascii_digit())
+        .take(32)
+        .collect()
 }
 
-fn look_again(candidate: &Candidate<'_>, runner: &mut Runner<'_>, attempt: &Attempt) -> Result<SecondLook, Unusable> {
+fn look_again(
+    candidate: &Candidate<'_>,
+    runner: &mut Runner<'_>,
+    attempt: &Attempt,
+) -> Result<SecondLook, Unusable> {
     let mut look = SecondLook::Holds;
     for step in &attempt.steps {
         let build = candidate.build_of(step.task)?;
         let (command, tree) = (&build.program.command, &build.program.tree);
-        let is_out_of_time = matches!(step.outcome.ending, Ending::Exceeded(Limit::Cpu | Limit::Wall));
-        let limits =
-            if is_out_of_time { Limits { cpu: GLANCE, wall: GLANCE, ..step.job.limits } } else { step.job.limits };
-        let job = Job { warm: None, limits, ..step.job.clone() };
-        let traced =
-            runner.trace(Order { task: step.task, access: &command.access, tree: &step.built.tree, job: &job })?;
+        let is_out_of_time = matches!(
+            step.outcome.ending,
+            Ending::Exceeded(Limit::Cpu | Limit::Wall)
+        );
+        let limits = if is_out_of_time {
+            Limits {
+                cpu: GLANCE,
+                wall: GLANCE,
+                ..step.job.limits
+            }
+        } else {
+            step.job.limits
+        };
+        let job = Job {
+            warm: None,
+            limits,
+            ..step.job.clone()
+        };
+        let traced = runner.trace(Order {
+            task: step.task,
+            access: &command.access,
+            tree: &step.built.tree,
+            job: &job,
+        })?;
         let (again, trace) = traced.unzip();
 
-        let needed = step.built.withheld.reached(tree, trace.as_ref(), Intent::Look);
+        let needed = step
+            .built
+            .withheld
+            .reached(tree, trace.as_ref(), Intent::Look);
         if !needed.is_empty() {
             build.supply(&needed);
             return Ok(SecondLook::NeedsMoreFiles);
@@ -197,12 +295,20 @@ fn look_again(candidate: &Candidate<'_>, runner: &mut Runner<'_>, attempt: &Atte
             return Ok(SecondLook::WarmDifference(part));
         }
         let host = candidate.context.host;
-        if let Some(fault) =
-            (Incident { host, command, tree, outcome: &step.outcome, trace: trace.as_ref() }).machines_fault()
+        if let Some(fault) = (Incident {
+            host,
+            command,
+            tree,
+            outcome: &step.outcome,
+            trace: trace.as_ref(),
+        })
+        .machines_fault()
         {
             return Ok(SecondLook::MachinesFault(fault));
         }
-        if matches!(step.outcome.ending, Ending::Exited(_)) && runtime::may_mislead(command.runtime(), trace.as_ref()) {
+        if matches!(step.outcome.ending, Ending::Exited(_))
+            && runtime::may_mislead(command.runtime(), trace.as_ref())
+        {
             look = SecondLook::MayBeMisled;
         }
     }
@@ -214,7 +320,11 @@ fn compare_with_plain_starts(
     runner: &mut Runner<'_>,
     attempt: &Attempt,
 ) -> Result<SecondLook, Unusable> {
-    for step in attempt.steps.iter().filter(|step| !matches!(step.outcome.ending, Ending::Exceeded(_))) {
+    for step in attempt
+        .steps
+        .iter()
+        .filter(|step| !matches!(step.outcome.ending, Ending::Exceeded(_)))
+    {
         if let Some(part) = difference_from_plain_start(candidate, runner, step)? {
             return Ok(SecondLook::WarmDifference(part));
         }
@@ -231,8 +341,16 @@ fn difference_from_plain_start(
         return Ok(None);
     }
     let access = &candidate.program(step.task)?.command.access;
-    let job = Job { warm: None, ..step.job.clone() };
-    let plain = runner.run(Order { task: step.task, access, tree: &step.built.tree, job: &job })?;
+    let job = Job {
+        warm: None,
+        ..step.job.clone()
+    };
+    let plain = runner.run(Order {
+        task: step.task,
+        access,
+        tree: &step.built.tree,
+        job: &job,
+    })?;
     Ok(difference(&step.outcome, &plain))
 }
 
@@ -241,7 +359,8 @@ fn difference(first: &Outcome, second: &Outcome) -> Option<&'static str> {
     let is_whole = !matches!(first.ending, Ending::Exceeded(_));
     if first.ending != second.ending {
         Some("way of ending")
-    } else if is_whole && (first.output_file != second.output_file || first.stdout != second.stdout) {
+    } else if is_whole && (first.output_file != second.output_file || first.stdout != second.stdout)
+    {
         Some("output")
     } else {
         (is_whole && first.stderr != second.stderr).then_some("standard error")

@@ -24,21 +24,35 @@ pub struct Unusable {
 
 impl Unusable {
     pub fn ours(reason: impl ToString) -> Self {
-        Self { reason: reason.to_string(), is_ours: true }
+        Self {
+            reason: reason.to_string(),
+            is_ours: true,
+        }
     }
 
     pub fn theirs(reason: impl ToString) -> Self {
-        Self { reason: reason.to_string(), is_ours: false }
+        Self {
+            reason: reason.to_string(),
+            is_ours: false,
+        }
     }
 }
 
 impl Submission {
     pub fn new(name: impl Into<String>, files: Result<Arc<Tree>, Unusable>) -> Self {
-        Self { name: name.into(), files: Some(files), notices: Vec::new() }
+        Self {
+            name: name.into(),
+            files: Some(files),
+            notices: Vec::new(),
+        }
     }
 
     pub fn reference() -> Self {
-        Self { name: "reference".into(), files: None, notices: Vec::new() }
+        Self {
+            name: "reference".into(),
+            files: None,
+            notices: Vec::new(),
+        }
     }
 
     fn tree(&self) -> Option<&Arc<Tree>> {

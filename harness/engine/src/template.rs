@@ -19,8 +19,14 @@ impl TryFrom<String> for Words {
     fn try_from(line: String) -> Result<Self, String> {
         let words = shlex::split(&line).filter(|_| !line.contains('\0'));
         let words = words.ok_or_else(|| format!("{line:?} has an unclosed quote; close it"))?;
-        let is_operator = |word: &&String| ["|", "<", ">", ">>", "2>", "2>&1", "&&", "||"].contains(&word.as_str());
-        match words.iter().filter(is_operator).find(|word| line.split(' ').any(|bare| bare == *word)) {
+        let is_operator = |word: &&String| {
+            ["|", "<", ">", ">>", "2>", "2>&1", "&&", "||"].contains(&word.as_str())
+        };
+        match words
+            .iter()
+            .filter(is_operator)
+            .find(|word| line.split(' ').any(|bare| bare == *word))
+        {
             Some(word) => Err(format!(
                 "{line:?} uses `{word}`, but no shell runs commands; use `stdin`, `output`, a pipeline, or `sh -c`"
             )),
@@ -31,7 +37,9 @@ impl TryFrom<String> for Words {
 
 impl Words {
     pub fn mentions(&self, name: &str) -> bool {
-        self.0.iter().any(|word| pieces(word).contains(&Piece::Name(name)))
+        self.0
+            .iter()
+            .any(|word| pieces(word).contains(&Piece::Name(name)))
     }
 
     /// Refuses placeholders other than `known`.
@@ -51,11 +59,24 @@ fn pieces(mut word: &str) -> Vec<Piece<'_>> {
     let mut pieces = Vec::new();
     while let Some(start) = word.find(['{', '}']) {
         let (before, rest) = word.split_at(start);
-        let is_name = |name: &&str| !name.is_empty() && name.bytes().all(|b| b.is_ascii_lowercase() || b == b'-');
-        let name = rest.strip_prefix('{').and_then(|rest| rest.split_once('}')).map(|(name, _)| name).filter(is_name);
+        let is_name = |name: &&str| {
+            !name.is_empty() && name.bytes().all(|b| b.is_ascii_lowercase() || b == b'-')
+        };
+        let name = rest
+            .strip_prefix('{')
+            .and_then(|rest| rest.split_once('}'))
+            .map(|(name, _)| name)
+            .filter(is_name);
         let (piece, length) = match name {
             Some(name) => (Piece::Name(name), name.len() + 2),
-            None => (Piece::Text(&rest[..1]), if rest.starts_with("{{") || rest.starts_with("}}") { 2 } else { 1 }),
+            None => (
+                Piece::Text(&rest[..1]),
+                if rest.starts_with("{{") || rest.starts_with("}}") {
+                    2
+                } else {
+                    1
+                },
+            ),
         };
         pieces.extend([Piece::Text(before), piece]);
         word = &rest[length..];
@@ -87,7 +108,9 @@ pub fn fill<'a>(word: &str, value: impl Fn(&str) -> Option<Cow<'a, str>>) -> Str
 pub fn fill_some<'a>(word: &str, value: impl Fn(&str) -> Option<Cow<'a, str>>) -> String {
     let filled = pieces(word).into_iter().map(|piece| match piece {
         Piece::Text(text) => escaped(text),
-        Piece::Name(name) => value(name).map_or_else(|| format!("{{{name}}}"), |value| escaped(&value)),
+        Piece::Name(name) => {
+            value(name).map_or_else(|| format!("{{{name}}}"), |value| escaped(&value))
+        }
     });
     filled.collect()
 }
@@ -98,11 +121,19 @@ fn escaped(text: &str) -> String {
 
 /// The words as a shell would take them.
 pub fn command_line(words: &[String]) -> String {
-    let is_plain = |word: &str| word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:+,@%".contains(c));
-    let quoted = words.iter().map(|word| match word.replace(grade_sandbox::WORKING_FOLDER, "$PWD") {
-        word if !word.is_empty() && is_plain(&word.replace("$PWD", "")) => word,
-        word => shlex::try_quote(&word).map_or_else(|_| format!("{word:?}"), Cow::into_owned),
-    });
+    let is_plain = |word: &str| {
+        word.chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_./=:+,@%".contains(c))
+    };
+    let quoted =
+        words.iter().map(
+            |word| match word.replace(grade_sandbox::WORKING_FOLDER, "$PWD") {
+                word if !word.is_empty() && is_plain(&word.replace("$PWD", "")) => word,
+                word => {
+                    shlex::try_quote(&word).map_or_else(|_| format!("{word:?}"), Cow::into_owned)
+                }
+            },
+        );
     quoted.collect::<Vec<_>>().join(" ")
 }
 
@@ -112,14 +143,33 @@ mod tests {
 
     #[test]
     fn values_are_not_filled_in_again() {
-        let value = |name: &str| Some(if name == "entry" { "{src} é.py" } else { "test.src" }.into());
+        let value = |name: &str| {
+            Some(
+                if name == "entry" {
+                    "{src} é.py"
+                } else {
+                    "test.src"
+                }
+                .into(),
+            )
+        };
         assert_eq!(fill("{entry}={src}", value), "{src} é.py=test.src");
-        assert_eq!(fill("{{src}} ${HOME} {print $1}", value), "{src} ${HOME} {print $1}");
+        assert_eq!(
+            fill("{{src}} ${HOME} {print $1}", value),
+            "{src} ${HOME} {print $1}"
+        );
     }
 
     #[test]
     fn shell_syntax_is_refused_unless_quoted() {
-        assert!(Words::try_from("prog < {in}".to_owned()).unwrap_err().contains("no shell"));
-        assert_eq!(Words::try_from("prog '<'".to_owned()).unwrap().0, ["prog", "<"]);
+        assert!(
+            Words::try_from("prog < {in}".to_owned())
+                .unwrap_err()
+                .contains("no shell")
+        );
+        assert_eq!(
+            Words::try_from("prog '<'".to_owned()).unwrap().0,
+            ["prog", "<"]
+        );
     }
 }

@@ -13,7 +13,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
     });
     match encoding.decode_without_bom_handling(&bytes[mark..]) {
         (text, false) => Ok(text.into_owned()),
-        (text, true) => Err(text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default().split('\n').count()),
+        (text, true) => Err(text
+            .split(char::REPLACEMENT_CHARACTER)
+            .next()
+            .unwrap_or_default()
+            .split('\n')
+            .count()),
     }
 }
 
@@ -30,7 +35,10 @@ pub fn lossless(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return text.into();
     }
-    bytes.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+    bytes
+        .utf8_chunks()
+        .map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()))
+        .collect()
 }
 
 /// At most `length` characters of `text`, with the cut marked.
@@ -47,11 +55,14 @@ pub fn parse_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, Str
     struct Header {
         format: Option<i64>,
     }
-    let text = decode(bytes).map_err(|line| format!("line {line} is not UTF-8; save the file as UTF-8"))?;
+    let text = decode(bytes)
+        .map_err(|line| format!("line {line} is not UTF-8; save the file as UTF-8"))?;
     let explain = |error: toml::de::Error| error.to_string().trim_end().to_owned();
     match toml::from_str::<Header>(&text).map_err(explain)?.format {
         Some(1) => toml::from_str(&text).map_err(explain),
-        Some(format) => Err(format!("it has format {format}, and this grade reads format 1; install a newer grade")),
+        Some(format) => Err(format!(
+            "it has format {format}, and this grade reads format 1; install a newer grade"
+        )),
         None => Err("it names no format; add `format = 1` as its first line".to_owned()),
     }
 }

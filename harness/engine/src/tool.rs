@@ -29,14 +29,21 @@ pub struct Tool {
 
 impl Tool {
     pub(crate) fn at(path: &Path, version: &str) -> Self {
-        Self { path: path.to_owned(), version: version.to_owned(), ..Self::default() }
+        Self {
+            path: path.to_owned(),
+            version: version.to_owned(),
+            ..Self::default()
+        }
     }
 
     /// Changes when the tool is replaced, so that its answers may no longer hold.
     pub(crate) fn fingerprint(&self) -> String {
         let mut digest = Digest::default();
         digest.value(self).stamp(&self.path);
-        self.needs.iter().fold(&mut digest, |digest, path| digest.stamp(path)).finish()
+        self.needs
+            .iter()
+            .fold(&mut digest, |digest, path| digest.stamp(path))
+            .finish()
     }
 }
 
@@ -44,13 +51,22 @@ impl Tool {
 pub fn ask(program: &Path, arguments: &[&str]) -> Option<String> {
     let mut answer = tempfile::tempfile().ok()?;
     let mut command = Command::new(program);
-    command.args(arguments).stdin(Stdio::null()).stdout(answer.try_clone().ok()?).stderr(answer.try_clone().ok()?);
+    command
+        .args(arguments)
+        .stdin(Stdio::null())
+        .stdout(answer.try_clone().ok()?)
+        .stderr(answer.try_clone().ok()?);
     let mut child = command.spawn().ok()?;
     let status = child.wait_timeout(PATIENCE).ok().flatten();
     if status.is_none() {
         let _ = child.kill().and_then(|()| child.wait());
     }
     let mut bytes = Vec::new();
-    answer.rewind().and_then(|()| answer.read_to_end(&mut bytes)).ok()?;
-    status?.success().then(|| String::from_utf8_lossy(&bytes).into_owned())
+    answer
+        .rewind()
+        .and_then(|()| answer.read_to_end(&mut bytes))
+        .ok()?;
+    status?
+        .success()
+        .then(|| String::from_utf8_lossy(&bytes).into_owned())
 }

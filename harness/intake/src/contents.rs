@@ -35,7 +35,11 @@ pub fn read(path: &Path, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> 
 pub fn read_as(path: &Path, name: &str, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> {
     if path.is_dir() {
         let tree = folder::read_folder(path, is_secret)?;
-        return Contents { tree, ..Contents::default() }.opened();
+        return Contents {
+            tree,
+            ..Contents::default()
+        }
+        .opened();
     }
     let file = folder::open_upload(path)?;
     let head = head_of(&file).map_err(unreadable)?;
@@ -43,10 +47,17 @@ pub fn read_as(path: &Path, name: &str, is_secret: IsSecret<'_>) -> Result<Conte
         Some(format) => archive::unpack(name, format, file)?.opened(),
         None if names::claims_to_be_archive(name) => Err(Unusable::theirs(format!(
             "{name} cannot be used: it is {}; pack it again",
-            if head.is_empty() { "empty" } else { "no ZIP, TGZ, TBZ or RAR archive" }
+            if head.is_empty() {
+                "empty"
+            } else {
+                "no ZIP, TGZ, TBZ or RAR archive"
+            }
         ))),
         None => {
-            let mut contents = Contents { is_loose: true, ..Contents::default() };
+            let mut contents = Contents {
+                is_loose: true,
+                ..Contents::default()
+            };
             folder::add_loose_file(&mut contents.tree, name, path)?;
             Ok(contents)
         }
@@ -62,8 +73,12 @@ fn head_of(file: &File) -> io::Result<Vec<u8>> {
 
 /// Whether a file is an archive, or a damaged one.
 pub fn is_archive(path: &Path, name: &str) -> bool {
-    let head = folder::open_upload(path).ok().and_then(|file| head_of(&file).ok());
-    head.is_some_and(|head| names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some())
+    let head = folder::open_upload(path)
+        .ok()
+        .and_then(|file| head_of(&file).ok());
+    head.is_some_and(|head| {
+        names::claims_to_be_archive(name) || archive::format_of(name, &head).is_some()
+    })
 }
 
 impl Contents {
@@ -83,25 +98,40 @@ impl Contents {
         let Some((&(path, format), rivals)) = archives.split_first() else {
             return Ok(self);
         };
-        let format = format
-            .ok_or_else(|| Unusable::theirs(format!("{path} cannot be used: it is no archive; pack it again")))?;
+        let format = format.ok_or_else(|| {
+            Unusable::theirs(format!(
+                "{path} cannot be used: it is no archive; pack it again"
+            ))
+        })?;
         let own_name = match names::parse(&name_of(path), false) {
-            names::Parsed { origin: crate::Origin::Login(_), own_name, .. } => own_name,
+            names::Parsed {
+                origin: crate::Origin::Login(_),
+                own_name,
+                ..
+            } => own_name,
             _ => name_of(path),
         };
         let file = self.tree.open_whole(path).map_err(unreadable)?;
         let mut inner = archive::unpack(&own_name, format, file)?;
         others.splice(..0, rivals.iter().map(|(path, ..)| *path));
-        inner.notices.extend((!others.is_empty()).then(|| choice_notice(path, &others)));
+        inner
+            .notices
+            .extend((!others.is_empty()).then(|| choice_notice(path, &others)));
         if let Some(outer) = self.archive.take() {
-            inner.notices.push(format!("{} holds the archive {path}, which was graded.", outer.0));
+            inner.notices.push(format!(
+                "{} holds the archive {path}, which was graded.",
+                outer.0
+            ));
             inner.archive = Some(outer);
         }
         Ok(inner)
     }
 
     pub fn into_submission(contents: Result<Self, Unusable>, name: String) -> Submission {
-        let notices = contents.as_ref().map(|it| it.notices.clone()).unwrap_or_default();
+        let notices = contents
+            .as_ref()
+            .map(|it| it.notices.clone())
+            .unwrap_or_default();
         let mut submission = Submission::new(name, contents.map(|it| Arc::new(it.tree)));
         submission.notices = notices;
         submission

@@ -13,7 +13,9 @@ use crate::names::{self, Origin, Parsed};
 use crate::{IsSecret, archive, folder};
 
 /// A loose file of these kinds is the teacher's own, unless a course system named it.
-const TEACHERS_FILES: [&str; 9] = ["csv", "tsv", "toml", "json", "md", "txt", "html", "xlsx", "ods"];
+const TEACHERS_FILES: [&str; 9] = [
+    "csv", "tsv", "toml", "json", "md", "txt", "html", "xlsx", "ods",
+];
 
 /// A class's hand-ins, none of which is read yet.
 pub struct Download {
@@ -61,11 +63,23 @@ impl Download {
             archive::extract_download(path, folder.path()).map(|()| folder)
         });
         let unpacked = unpacked.transpose().map_err(|it: Unusable| {
-            refuse(format!("{}; name a folder of hand-ins, or a sound ZIP of one", it.reason))
+            refuse(format!(
+                "{}; name a folder of hand-ins, or a sound ZIP of one",
+                it.reason
+            ))
         })?;
-        let folder = unpacked.as_ref().map_or_else(|| path.to_owned(), |it| within(it.path(), path));
-        let mut download = Self { hand_ins: Vec::new(), passed_over: Vec::new(), folder, _unpacked: unpacked };
-        download.list(is_secret).map_err(|error| refuse(format!("{error}; name a folder of hand-ins")))?;
+        let folder = unpacked
+            .as_ref()
+            .map_or_else(|| path.to_owned(), |it| within(it.path(), path));
+        let mut download = Self {
+            hand_ins: Vec::new(),
+            passed_over: Vec::new(),
+            folder,
+            _unpacked: unpacked,
+        };
+        download
+            .list(is_secret)
+            .map_err(|error| refuse(format!("{error}; name a folder of hand-ins")))?;
         Ok(download)
     }
 
@@ -77,7 +91,11 @@ impl Download {
             if is_secret(&real_folder.join(path.file_name().unwrap_or_default())) {
                 continue;
             }
-            let Parsed { origin, own_name, version } = names::parse(&name, is_folder);
+            let Parsed {
+                origin,
+                own_name,
+                version,
+            } = names::parse(&name, is_folder);
             let kind = match is_folder {
                 _ if name.contains("_assignsubmission_onlinetext") => Kind::OnlineText,
                 true => Kind::Folder,
@@ -89,7 +107,15 @@ impl Download {
                 self.passed_over.push(name);
                 continue;
             }
-            let found = HandIn { origin, uploads: vec![Upload { path, own_name, kind, version }] };
+            let found = HandIn {
+                origin,
+                uploads: vec![Upload {
+                    path,
+                    own_name,
+                    kind,
+                    version,
+                }],
+            };
             by_student
                 .entry(found.origin.id().to_lowercase())
                 .and_modify(|known| known.absorb(found.clone()))
@@ -101,7 +127,10 @@ impl Download {
 }
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut paths = folder
+        .read_dir()?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
     paths.retain(|path| {
         let name = names::file_name(path);
         !name.starts_with('.') && !folder::is_litter(&name)
@@ -113,7 +142,9 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// A ZIP made of a folder holds just that folder, under its own name.
 fn within(unpacked: &Path, zip: &Path) -> PathBuf {
     match entries(unpacked).as_deref() {
-        Ok([only]) if only.is_dir() && names::file_name(only) == names::submission_name(zip) => only.clone(),
+        Ok([only]) if only.is_dir() && names::file_name(only) == names::submission_name(zip) => {
+            only.clone()
+        }
         _ => unpacked.to_owned(),
     }
 }
@@ -126,7 +157,10 @@ impl HandIn {
 
     /// The names in the download of all of its folders and files; the one that counts is first.
     pub fn file_names(&self) -> Vec<String> {
-        self.uploads.iter().map(|upload| names::file_name(&upload.path)).collect()
+        self.uploads
+            .iter()
+            .map(|upload| names::file_name(&upload.path))
+            .collect()
     }
 
     /// Adds what turned out to be the same student's.
@@ -144,31 +178,47 @@ impl HandIn {
         if first.kind == Kind::Loose {
             return self.read_loose_files();
         }
-        let rivals = self.uploads[1..].iter().filter(|it| it.kind != Kind::OnlineText);
+        let rivals = self.uploads[1..]
+            .iter()
+            .filter(|it| it.kind != Kind::OnlineText);
         let rivals: Vec<_> = rivals.map(|it| names::file_name(&it.path)).collect();
-        let notice = (!rivals.is_empty()).then(|| contents::choice_notice(&names::file_name(&first.path), &rivals));
+        let notice = (!rivals.is_empty())
+            .then(|| contents::choice_notice(&names::file_name(&first.path), &rivals));
         match contents::read_as(&first.path, &first.own_name, is_secret) {
             Ok(mut contents) => {
                 contents.notices.extend(notice);
                 Ok(contents)
             }
             Err(mut unusable) => {
-                unusable.reason.extend(notice.map(|notice| format!(". {notice}")));
+                unusable
+                    .reason
+                    .extend(notice.map(|notice| format!(". {notice}")));
                 Err(unusable)
             }
         }
     }
 
     fn read_loose_files(&self) -> Result<Contents, Unusable> {
-        let mut contents = Contents { is_loose: true, ..Contents::default() };
-        for upload in self.uploads.iter().filter(|upload| upload.kind == Kind::Loose) {
+        let mut contents = Contents {
+            is_loose: true,
+            ..Contents::default()
+        };
+        for upload in self
+            .uploads
+            .iter()
+            .filter(|upload| upload.kind == Kind::Loose)
+        {
             let (name, own_name) = (names::file_name(&upload.path), &upload.own_name);
             if contents.tree.get(own_name).is_some() {
-                contents.notices.push(format!("{name} was left out for a later {own_name}."));
+                contents
+                    .notices
+                    .push(format!("{name} was left out for a later {own_name}."));
                 continue;
             }
             if !name.ends_with(own_name) {
-                contents.notices.push(format!("{name} was read as {own_name}."));
+                contents
+                    .notices
+                    .push(format!("{name} was read as {own_name}."));
             }
             folder::add_loose_file(&mut contents.tree, own_name, &upload.path)?;
         }

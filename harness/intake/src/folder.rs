@@ -28,15 +28,24 @@ struct Place {
 pub fn read_folder(folder: &Path, is_secret: IsSecret<'_>) -> Result<Tree, Unusable> {
     let root = folder.canonicalize().map_err(unreadable)?;
     let is_left_out = |item: &DirEntry| {
-        let is_generated = || GENERATED_MARKS.iter().any(|mark| item.path().join(mark).exists());
+        let is_generated = || {
+            GENERATED_MARKS
+                .iter()
+                .any(|mark| item.path().join(mark).exists())
+        };
         is_litter(&item.file_name().to_string_lossy())
             || is_secret(item.path())
             || (item.file_type().is_dir() && is_generated())
     };
     // Siblings are ordered by their whole paths, which is quicker than picking out their names.
-    let walk = WalkDir::new(&root).sort_by(|left, right| left.path().as_os_str().cmp(right.path().as_os_str()));
+    let walk = WalkDir::new(&root)
+        .sort_by(|left, right| left.path().as_os_str().cmp(right.path().as_os_str()));
     let mut tree = Tree::default();
-    for item in walk.min_depth(1).into_iter().filter_entry(|item| !is_left_out(item)) {
+    for item in walk
+        .min_depth(1)
+        .into_iter()
+        .filter_entry(|item| !is_left_out(item))
+    {
         let item = item.map_err(unreadable)?;
         add_item(&mut tree, &root, &item).map_err(|unusable| unreadable(unusable.reason))?;
     }
@@ -46,7 +55,10 @@ pub fn read_folder(folder: &Path, is_secret: IsSecret<'_>) -> Result<Tree, Unusa
 /// Adds a file that was handed in by itself, as `name`.
 pub fn add_loose_file(tree: &mut Tree, name: &str, path: &Path) -> Result<(), Unusable> {
     let file = open_upload(path)?;
-    let place = Place { root: path.canonicalize().map_err(unreadable)?, within: PathBuf::new() };
+    let place = Place {
+        root: path.canonicalize().map_err(unreadable)?,
+        within: PathBuf::new(),
+    };
     add_file(tree, name, &file, place).map_err(|unusable| unreadable(unusable.reason))
 }
 
@@ -69,14 +81,28 @@ fn add_item(tree: &mut Tree, root: &Path, item: &DirEntry) -> Result<(), Unusabl
     let failed = |error| failure_at(&path, error);
     let entry = match item.file_type() {
         kind if kind.is_dir() => Entry::Folder,
-        kind if kind.is_symlink() => Entry::Link(fs::read_link(item.path()).map_err(failed)?.to_string_lossy().into()),
+        kind if kind.is_symlink() => Entry::Link(
+            fs::read_link(item.path())
+                .map_err(failed)?
+                .to_string_lossy()
+                .into(),
+        ),
         kind if kind.is_file() => {
             let file = File::open(item.path()).map_err(failed)?;
-            return add_file(tree, &path, &file, Place { root: root.to_owned(), within: within.to_owned() });
+            return add_file(
+                tree,
+                &path,
+                &file,
+                Place {
+                    root: root.to_owned(),
+                    within: within.to_owned(),
+                },
+            );
         }
         _ => return Ok(()),
     };
-    tree.insert(&path, entry).map_err(|error| refusal(tree, error))
+    tree.insert(&path, entry)
+        .map_err(|error| refusal(tree, error))
 }
 
 fn add_file(tree: &mut Tree, path: &str, file: &File, place: Place) -> Result<(), Unusable> {
@@ -87,7 +113,10 @@ fn add_file(tree: &mut Tree, path: &str, file: &File, place: Place) -> Result<()
     file.take(wanted).read_to_end(&mut bytes).map_err(failed)?;
     // A loose file's mode is the course system's doing.
     let is_loose = place.within.as_os_str().is_empty();
-    let entry = Entry::file(bytes, !is_loose && metadata.permissions().mode() & 0o100 != 0);
+    let entry = Entry::file(
+        bytes,
+        !is_loose && metadata.permissions().mode() & 0o100 != 0,
+    );
     let inserted = match wanted < metadata.len() {
         true => tree.insert_cut_short(path, entry, metadata.len(), move || place.open()),
         false => tree.insert(path, entry),
@@ -109,19 +138,26 @@ fn refusal(tree: &Tree, error: io::Error) -> Unusable {
 impl Place {
     /// Goes a name at a time, so that no link is followed that has appeared since the first reading.
     fn open(&self) -> io::Result<File> {
-        let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+        let flags =
+            OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
         let mut descriptor = rustix::fs::open(&self.root, flags, Mode::empty())?;
         for name in &self.within {
             descriptor = rustix::fs::openat(&descriptor, name, flags, Mode::empty())?;
         }
         let file = File::from(descriptor);
-        if file.metadata()?.is_file() { Ok(file) } else { Err(io::Error::other("it is no longer a file")) }
+        if file.metadata()?.is_file() {
+            Ok(file)
+        } else {
+            Err(io::Error::other("it is no longer a file"))
+        }
     }
 }
 
 /// Names that an editor, an archiver or an earlier run left, and that no program needs.
 pub fn is_litter(name: &str) -> bool {
-    matches!(name, ".git" | "__MACOSX" | "__pycache__" | ".DS_Store" | "Thumbs.db")
-        || name.starts_with("._")
+    matches!(
+        name,
+        ".git" | "__MACOSX" | "__pycache__" | ".DS_Store" | "Thumbs.db"
+    ) || name.starts_with("._")
         || name.ends_with(":Zone.Identifier")
 }

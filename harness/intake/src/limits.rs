@@ -16,27 +16,46 @@ pub const MAX_UNPACKED_BYTES: u64 = 8 << 30;
 
 /// How many bytes to hold of a file of `size`, when `held` bytes of other files are held already.
 pub fn bytes_to_hold(size: u64, held: u64) -> Result<u64, Unusable> {
-    let max_whole = if held < AMPLE_BYTES { MAX_WHOLE_FILE_BYTES } else { MAX_SMALL_FILE_BYTES };
-    let wanted = if size > max_whole { Tree::HEAD_BYTES } else { size };
+    let max_whole = if held < AMPLE_BYTES {
+        MAX_WHOLE_FILE_BYTES
+    } else {
+        MAX_SMALL_FILE_BYTES
+    };
+    let wanted = if size > max_whole {
+        Tree::HEAD_BYTES
+    } else {
+        size
+    };
     if held + wanted > Tree::MAX_BYTES {
-        return Err(past_limit(format!("it holds more than {} GiB in small files", Tree::MAX_BYTES >> 30)));
+        return Err(past_limit(format!(
+            "it holds more than {} GiB in small files",
+            Tree::MAX_BYTES >> 30
+        )));
     }
     Ok(wanted)
 }
 
 /// For a hand-in past [`Tree::MAX_ENTRIES`].
 pub fn too_many_entries() -> Unusable {
-    past_limit(format!("it holds more than {} files and folders", Tree::MAX_ENTRIES))
+    past_limit(format!(
+        "it holds more than {} files and folders",
+        Tree::MAX_ENTRIES
+    ))
 }
 
 /// For an archive past [`MAX_UNPACKED_BYTES`].
 pub fn unpacks_too_large() -> Unusable {
-    past_limit(format!("it unpacks to more than {} GiB", MAX_UNPACKED_BYTES >> 30))
+    past_limit(format!(
+        "it unpacks to more than {} GiB",
+        MAX_UNPACKED_BYTES >> 30
+    ))
 }
 
 /// No handout states our limits, so a hand-in past one gets no score rather than a zero.
 pub fn past_limit(excess: impl Display) -> Unusable {
-    Unusable::ours(format!("{excess}, which is grade's limit; grade a copy without what the program does not need"))
+    Unusable::ours(format!(
+        "{excess}, which is grade's limit; grade a copy without what the program does not need"
+    ))
 }
 
 /// Whether a tree that refused an entry did so because it is full.
@@ -52,6 +71,9 @@ mod tests {
     fn small_files_stay_whole_up_to_a_limit_that_is_ours() {
         assert_eq!(bytes_to_hold(256 << 10, 900 << 20), Ok(256 << 10));
         let refusal = bytes_to_hold(1, Tree::MAX_BYTES).unwrap_err();
-        assert!(refusal.is_ours && refusal.reason.contains("more than 1 GiB"), "{refusal:?}");
+        assert!(
+            refusal.is_ours && refusal.reason.contains("more than 1 GiB"),
+            "{refusal:?}"
+        );
     }
 }

@@ -11,7 +11,8 @@ fn pattern(text: &str) -> Regex {
 
 static ARCHIVE_EXTENSION: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?i)(\.(zip|rar|7z|tar|tgz|tbz2?|txz|gz|bz2|xz))+$"));
-static CANVAS: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*?)_((?:LATE|late)_)?([0-9]+)_([0-9]{1,18})_(.+)$"));
+static CANVAS: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^(.*?)_((?:LATE|late)_)?([0-9]+)_([0-9]{1,18})_(.+)$"));
 static MOODLE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(.+)_([0-9]+)_assignsubmission_(?:file|onlinetext)(?:_(.*))?$"));
 /// A browser's ` (2)` on a second download.
@@ -40,7 +41,15 @@ impl Origin {
     pub fn id(&self) -> String {
         match self {
             Self::Login(login) => login.clone(),
-            Self::Canvas { name, user_id: number, .. } | Self::Moodle { name, participant: number } => {
+            Self::Canvas {
+                name,
+                user_id: number,
+                ..
+            }
+            | Self::Moodle {
+                name,
+                participant: number,
+            } => {
                 format!("{name}_{number}")
             }
         }
@@ -57,14 +66,25 @@ pub struct Parsed {
 
 pub fn parse(name: &str, is_folder: bool) -> Parsed {
     if let Some(parts) = MOODLE.captures(name) {
-        let origin = Origin::Moodle { name: parts[1].into(), participant: parts[2].into() };
+        let origin = Origin::Moodle {
+            name: parts[1].into(),
+            participant: parts[2].into(),
+        };
         let own_name = parts.get(3).map_or("", |it| it.as_str()).into();
-        return Parsed { origin, own_name, version: 0 };
+        return Parsed {
+            origin,
+            own_name,
+            version: 0,
+        };
     }
     if let Some(parts) = CANVAS.captures(name).filter(|_| !is_folder) {
         let is_late = parts.get(2).is_some();
         return Parsed {
-            origin: Origin::Canvas { name: parts[1].into(), user_id: parts[3].into(), is_late },
+            origin: Origin::Canvas {
+                name: parts[1].into(),
+                user_id: parts[3].into(),
+                is_late,
+            },
             own_name: UPLOAD.replace(&parts[5], "$1$2").into(),
             version: parts[4].parse().unwrap_or_default(),
         };
@@ -72,19 +92,30 @@ pub fn parse(name: &str, is_folder: bool) -> Parsed {
     let whole = if is_folder { name } else { stem(name) };
     let (login, version) = copy_number(whole);
     let own_name = format!("{login}{}", &name[whole.len()..]);
-    Parsed { origin: Origin::Login(login.into()), own_name, version }
+    Parsed {
+        origin: Origin::Login(login.into()),
+        own_name,
+        version,
+    }
 }
 
 /// A stem without its copy number, and that number.
 pub fn copy_number(stem: &str) -> (&str, u64) {
     let numbered = COPY.captures(stem).map(|parts| parts.extract());
-    numbered.map_or((stem, 0), |(_, [bare, number])| (bare, number.parse().unwrap_or_default()))
+    numbered.map_or((stem, 0), |(_, [bare, number])| {
+        (bare, number.parse().unwrap_or_default())
+    })
 }
 
 /// A file's name without its extension; `.tar.gz` counts as one.
 pub fn stem(name: &str) -> &str {
-    let end = ARCHIVE_EXTENSION.find(name).map(|it| it.start()).or_else(|| name.rfind('.'));
-    end.map(|end| &name[..end]).filter(|stem| stem.contains(|it| it != '.')).unwrap_or(name)
+    let end = ARCHIVE_EXTENSION
+        .find(name)
+        .map(|it| it.start())
+        .or_else(|| name.rfind('.'));
+    end.map(|end| &name[..end])
+        .filter(|stem| stem.contains(|it| it != '.'))
+        .unwrap_or(name)
 }
 
 pub fn claims_to_be_archive(name: &str) -> bool {
@@ -92,31 +123,49 @@ pub fn claims_to_be_archive(name: &str) -> bool {
 }
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, ending)| extensions.iter().any(|it| it.eq_ignore_ascii_case(ending)))
+    name.rsplit_once('.')
+        .is_some_and(|(_, ending)| extensions.iter().any(|it| it.eq_ignore_ascii_case(ending)))
 }
 
 pub fn file_name(path: &Path) -> String {
     let real = || path.canonicalize().ok()?.file_name().map(ToOwned::to_owned);
     let name = path.file_name().map(ToOwned::to_owned).or_else(real);
-    name.map_or_else(|| "submission".into(), |name| decoded(name.as_encoded_bytes()))
+    name.map_or_else(
+        || "submission".into(),
+        |name| decoded(name.as_encoded_bytes()),
+    )
 }
 
 /// A folder's name, or a file's without its extension.
 pub fn submission_name(path: &Path) -> String {
     let name = file_name(path);
-    if path.is_dir() { name } else { stem(&name).to_owned() }
+    if path.is_dir() {
+        name
+    } else {
+        stem(&name).to_owned()
+    }
 }
 
 /// A name that is not UTF-8 is read as Windows-1250, in which no two names fall together.
 pub fn decoded(name: &[u8]) -> String {
-    let legacy = |_| encoding_rs::WINDOWS_1250.decode_without_bom_handling(name).0.into_owned();
+    let legacy = |_| {
+        encoding_rs::WINDOWS_1250
+            .decode_without_bom_handling(name)
+            .0
+            .into_owned()
+    };
     String::from_utf8(name.to_vec()).unwrap_or_else(legacy)
 }
 
 /// The first few names, and how many more there are.
 pub fn listed(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 4;
-    let first = names.iter().take(SHOWN).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    let first = names
+        .iter()
+        .take(SHOWN)
+        .map(AsRef::as_ref)
+        .collect::<Vec<_>>()
+        .join(", ");
     match names.len().saturating_sub(SHOWN) {
         0 => first,
         more => format!("{first} and {more} more"),
@@ -127,5 +176,8 @@ pub fn listed(names: &[impl AsRef<str>]) -> String {
 pub fn plain_words(text: &str) -> Vec<String> {
     let plain = deunicode::deunicode(text).to_lowercase();
     let words = plain.split(|it: char| !it.is_ascii_alphanumeric());
-    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }

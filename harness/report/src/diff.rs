@@ -55,10 +55,18 @@ impl<'a> Diff<'a> {
     /// `None` when output is not compared, or the excerpts are equal.
     pub fn of(detail: &'a Detail, deadline: Deadline) -> Option<Self> {
         let actual = &detail.actual_output;
-        let expected = detail.expected_output.as_ref().filter(|it| it.text != actual.text)?;
+        let expected = detail
+            .expected_output
+            .as_ref()
+            .filter(|it| it.text != actual.text)?;
         let (old, new) = (Side::new(expected), Side::new(actual));
         let until = deadline.0.min(Instant::now() + Duration::from_millis(200));
-        let steps = similar::capture_diff_slices_deadline(Algorithm::Myers, &old.lines, &new.lines, Some(until));
+        let steps = similar::capture_diff_slices_deadline(
+            Algorithm::Myers,
+            &old.lines,
+            &new.lines,
+            Some(until),
+        );
 
         let (mut hunks, mut shown, mut left_out) = (Vec::new(), 0, 0);
         for group in similar::group_diff_ops(steps, CONTEXT) {
@@ -75,7 +83,11 @@ impl<'a> Diff<'a> {
                     }
                     if shown < MAX_ROWS {
                         shown += 1;
-                        rows.push(Row { expected, actual, changed: tag != DiffTag::Equal });
+                        rows.push(Row {
+                            expected,
+                            actual,
+                            changed: tag != DiffTag::Equal,
+                        });
                     } else {
                         left_out += 1;
                     }
@@ -101,7 +113,10 @@ struct Side<'a> {
 
 impl<'a> Side<'a> {
     fn new(excerpt: &'a Excerpt) -> Self {
-        Self { excerpt, lines: excerpt.text.split_inclusive('\n').collect() }
+        Self {
+            excerpt,
+            lines: excerpt.text.split_inclusive('\n').collect(),
+        }
     }
 
     fn is_cut_at(&self, index: usize) -> bool {
@@ -115,6 +130,10 @@ impl<'a> Side<'a> {
             None if self.excerpt.bytes_after > 0 => (line, Ending::Cut),
             None => (line, Ending::Missing),
         };
-        Line { number: self.excerpt.lines_before.saturating_add(index + 1), text, ending }
+        Line {
+            number: self.excerpt.lines_before.saturating_add(index + 1),
+            text,
+            ending,
+        }
     }
 }

@@ -17,7 +17,11 @@ const MOST_ROWS: usize = 100;
 const CELL_CHARACTERS: usize = 300;
 
 fn failures(results: &Results) -> Vec<&TestResult> {
-    results.tests.iter().filter(|test| test.scored && test.verdict != Verdict::Pass).collect()
+    results
+        .tests
+        .iter()
+        .filter(|test| test.scored && test.verdict != Verdict::Pass)
+        .collect()
 }
 
 /// Text that Markdown and HTML leave as it is.
@@ -26,46 +30,116 @@ fn cell(text: &str) -> String {
         true => format!("&#{};", u32::from(character)),
         false => character.to_string(),
     };
-    one_line(text).chars().take(CELL_CHARACTERS).map(escape).collect()
+    one_line(text)
+        .chars()
+        .take(CELL_CHARACTERS)
+        .map(escape)
+        .collect()
 }
 
 pub fn github_summary(results: &Results) -> String {
     let score = &results.score;
     let mut lines = vec![match score.incomplete {
         true => {
-            format!("## {}: no score, as some tests could not be judged\n", cell(&results.title))
+            format!(
+                "## {}: no score, as some tests could not be judged\n",
+                cell(&results.title)
+            )
         }
-        false => format!("## {}: {} / {}\n", cell(&results.title), points(score.earned), points(score.max)),
+        false => format!(
+            "## {}: {} / {}\n",
+            cell(&results.title),
+            points(score.earned),
+            points(score.max)
+        ),
     }];
-    let problems = results.tasks.iter().filter_map(|task| task.problem.as_ref());
-    lines.extend(results.notices.iter().chain(problems).take(MOST_ROWS).map(|notice| format!("> {}\n", cell(notice))));
+    let problems = results
+        .tasks
+        .iter()
+        .filter_map(|task| task.problem.as_ref());
+    lines.extend(
+        results
+            .notices
+            .iter()
+            .chain(problems)
+            .take(MOST_ROWS)
+            .map(|notice| format!("> {}\n", cell(notice))),
+    );
     lines.push("| | Group | Tests | Points |\n|---|---|--:|--:|".into());
-    for group in results.groups.iter().filter(|group| group.scored).take(MOST_ROWS) {
-        let (mark, bonus) =
-            (if group.passed == group.total { "✅" } else { "❌" }, if group.bonus { " bonus" } else { "" });
+    for group in results
+        .groups
+        .iter()
+        .filter(|group| group.scored)
+        .take(MOST_ROWS)
+    {
+        let (mark, bonus) = (
+            if group.passed == group.total {
+                "✅"
+            } else {
+                "❌"
+            },
+            if group.bonus { " bonus" } else { "" },
+        );
         let (title, earned, max) = (cell(&group.title), points(group.earned), points(group.max));
-        lines.push(format!("| {mark} | {title} | {} / {} | {earned} / {max}{bonus} |", group.passed, group.total));
+        lines.push(format!(
+            "| {mark} | {title} | {} / {} | {earned} / {max}{bonus} |",
+            group.passed, group.total
+        ));
     }
     let failures = failures(results);
     if !failures.is_empty() {
-        lines
-            .push(format!("\n### {} failed\n\n| Test | Verdict | Why |\n|---|---|---|", count(failures.len(), "test")));
-        let row = |test: &&TestResult| format!("| {} | {} | {} |", cell(&test.id), test.verdict, cell(&test.reason));
+        lines.push(format!(
+            "\n### {} failed\n\n| Test | Verdict | Why |\n|---|---|---|",
+            count(failures.len(), "test")
+        ));
+        let row = |test: &&TestResult| {
+            format!(
+                "| {} | {} | {} |",
+                cell(&test.id),
+                test.verdict,
+                cell(&test.reason)
+            )
+        };
         lines.extend(failures.iter().take(MOST_ROWS).map(row));
-        lines.push("\nThe report among this run's artifacts has every failure with its diff.".into());
+        lines.push(
+            "\nThe report among this run's artifacts has every failure with its diff.".into(),
+        );
     }
     lines.join("\n") + "\n"
 }
 
 /// Workflow commands, one a line.
 pub fn github_annotations(results: &Results) -> String {
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    let property = |text: &str| data(&one_line(text)).replace(':', "%3A").replace(',', "%2C");
+    let data = |text: &str| {
+        text.replace('%', "%25")
+            .replace('\r', "%0D")
+            .replace('\n', "%0A")
+    };
+    let property = |text: &str| {
+        data(&one_line(text))
+            .replace(':', "%3A")
+            .replace(',', "%2C")
+    };
     let annotation = |test: &&TestResult| {
-        let entry = results.tasks.iter().find(|task| task.name == test.task).and_then(|task| task.entry.as_ref());
-        let file = entry.map(|entry| format!("file={},", property(entry))).unwrap_or_default();
-        let message = format!("{}: {}\n{}", test.verdict, one_line(&test.reason), repeat_command(results, test));
-        let message: String = message.trim_end().chars().take(ANNOTATION_CHARACTERS).collect();
+        let entry = results
+            .tasks
+            .iter()
+            .find(|task| task.name == test.task)
+            .and_then(|task| task.entry.as_ref());
+        let file = entry
+            .map(|entry| format!("file={},", property(entry)))
+            .unwrap_or_default();
+        let message = format!(
+            "{}: {}\n{}",
+            test.verdict,
+            one_line(&test.reason),
+            repeat_command(results, test)
+        );
+        let message: String = message
+            .trim_end()
+            .chars()
+            .take(ANNOTATION_CHARACTERS)
+            .collect();
         format!(
             "::{} {file}title={}::{}\n",
             if test.bonus { "warning" } else { "error" },
@@ -73,15 +147,25 @@ pub fn github_annotations(results: &Results) -> String {
             data(&message)
         )
     };
-    let (bonus, regular): (Vec<_>, Vec<_>) = failures(results).into_iter().partition(|test| test.bonus);
-    [regular, bonus].iter().flat_map(|tests| tests.iter().take(MOST_ANNOTATIONS)).map(annotation).collect()
+    let (bonus, regular): (Vec<_>, Vec<_>) =
+        failures(results).into_iter().partition(|test| test.bonus);
+    [regular, bonus]
+        .iter()
+        .flat_map(|tests| tests.iter().take(MOST_ANNOTATIONS))
+        .map(annotation)
+        .collect()
 }
 
 /// The step output `result`. Each group is one of Classroom's tests: it passes through an
 /// environment variable, which could not hold them all. Classroom knows no bonus.
 pub fn classroom_result(results: &Results) -> String {
     let status = |has_passed| if has_passed { "pass" } else { "fail" };
-    let groups = || results.groups.iter().filter(|group| group.scored && !group.bonus);
+    let groups = || {
+        results
+            .groups
+            .iter()
+            .filter(|group| group.scored && !group.bonus)
+    };
     let tests = groups().map(|group| {
         json!({
             "name": one_line(&group.title),
@@ -94,8 +178,11 @@ pub fn classroom_result(results: &Results) -> String {
             "execution_time": 0,
         })
     });
-    let overall = if results.score.incomplete { "error" } else { status(groups().all(|it| it.passed == it.total)) };
-    let result =
-        json!({"version": 1, "status": overall, "max_score": results.score.max, "tests": tests.collect::<Vec<_>>()});
+    let overall = if results.score.incomplete {
+        "error"
+    } else {
+        status(groups().all(|it| it.passed == it.total))
+    };
+    let result = json!({"version": 1, "status": overall, "max_score": results.score.max, "tests": tests.collect::<Vec<_>>()});
     STANDARD.encode(result.to_string())
 }

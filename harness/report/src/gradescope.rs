@@ -13,16 +13,32 @@ const MOST_DESCRIBED: usize = 100;
 
 /// A run with an `error` gets no score at all, which Gradescope shows as the autograder's failure.
 pub fn gradescope(results: &Results) -> String {
-    let problems = results.tasks.iter().filter_map(|task| task.problem.as_ref());
-    let mut lines: Vec<_> = results.notices.iter().chain(problems).map(|line| one_line(line)).collect();
+    let problems = results
+        .tasks
+        .iter()
+        .filter_map(|task| task.problem.as_ref());
+    let mut lines: Vec<_> = results
+        .notices
+        .iter()
+        .chain(problems)
+        .map(|line| one_line(line))
+        .collect();
     let score = &results.score;
-    let mut document = json!({"output_format": "text", "visibility": "visible", "stdout_visibility": "hidden"});
+    let mut document =
+        json!({"output_format": "text", "visibility": "visible", "stdout_visibility": "hidden"});
     if score.incomplete {
-        lines.push("Some tests could not be judged. That is no fault of the submission; tell the teacher.".into());
-    } else {
-        lines.extend(
-            (score.bonus_max > 0.0).then(|| format!("Bonus: {} of {}", points(score.bonus), points(score.bonus_max))),
+        lines.push(
+            "Some tests could not be judged. That is no fault of the submission; tell the teacher."
+                .into(),
         );
+    } else {
+        lines.extend((score.bonus_max > 0.0).then(|| {
+            format!(
+                "Bonus: {} of {}",
+                points(score.bonus),
+                points(score.bonus_max)
+            )
+        }));
         let (deadline, mut described) = (Deadline::for_report(), 0);
         let test = |test: &TestResult| {
             let has_passed = test.verdict == Verdict::Pass;
@@ -41,7 +57,12 @@ pub fn gradescope(results: &Results) -> String {
                 "visibility": if test.hidden { "after_published" } else { "visible" },
             })
         };
-        document["tests"] = results.tests.iter().filter(|test| test.scored).map(test).collect();
+        document["tests"] = results
+            .tests
+            .iter()
+            .filter(|test| test.scored)
+            .map(test)
+            .collect();
         // Given outright, because the bonus has a cap that a sum would miss.
         document["score"] = json!(score.earned + score.bonus);
     }

@@ -30,7 +30,9 @@ pub fn junit(results: &Results) -> String {
         body_budget: BODY_BUDGET,
         message_budget: MESSAGE_BUDGET,
     };
-    report.write(&mut xml).expect("writing to memory cannot fail");
+    report
+        .write(&mut xml)
+        .expect("writing to memory cannot fail");
     String::from_utf8_lossy(&xml.into_inner()).into_owned() + "\n"
 }
 
@@ -48,9 +50,15 @@ impl Report<'_> {
         xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
         xml.create_element("testsuites")
             .with_attribute(("name", one_line(&self.results.submission).as_str()))
-            .with_attributes(totals(tests).iter().map(|(key, value)| (*key, value.as_str())))
+            .with_attributes(
+                totals(tests)
+                    .iter()
+                    .map(|(key, value)| (*key, value.as_str())),
+            )
             .write_inner_content(|xml| {
-                tests.chunk_by(|a, b| a.group == b.group).try_for_each(|it| self.group(xml, it))
+                tests
+                    .chunk_by(|a, b| a.group == b.group)
+                    .try_for_each(|it| self.group(xml, it))
             })?;
         Ok(())
     }
@@ -64,9 +72,15 @@ impl Report<'_> {
         };
         xml.create_element("testsuite")
             .with_attribute(("name", class.as_str()))
-            .with_attributes(totals(tests).iter().map(|(key, value)| (*key, value.as_str())))
+            .with_attributes(
+                totals(tests)
+                    .iter()
+                    .map(|(key, value)| (*key, value.as_str())),
+            )
             .with_attribute(("skipped", count(tests, "skipped").as_str()))
-            .write_inner_content(|xml| tests.iter().try_for_each(|it| self.case(xml, &class, it)))?;
+            .write_inner_content(|xml| {
+                tests.iter().try_for_each(|it| self.case(xml, &class, it))
+            })?;
         Ok(())
     }
 
@@ -76,9 +90,13 @@ impl Report<'_> {
             ("classname", class),
             ("time", seconds(test.wall_ms).as_str()),
         ]);
-        let Some(element) = outcome(test) else { return case.write_empty().map(drop) };
+        let Some(element) = outcome(test) else {
+            return case.write_empty().map(drop);
+        };
         let message = spend(&mut self.message_budget, || message(test));
-        let body = spend(&mut self.body_budget, || describe(self.results, test, self.deadline));
+        let body = spend(&mut self.body_budget, || {
+            describe(self.results, test, self.deadline)
+        });
         case.write_inner_content(|xml| {
             xml.create_element(element)
                 .with_attribute(("type", test.verdict.name()))
@@ -115,7 +133,11 @@ fn message(test: &TestResult) -> String {
         (true, true) => "Bonus: ",
         (true, false) => "",
     };
-    let reason = if test.reason.is_empty() { test.verdict.name() } else { &test.reason };
+    let reason = if test.reason.is_empty() {
+        test.verdict.name()
+    } else {
+        &test.reason
+    };
     format!("{prefix}{}", one_line(reason))
 }
 
@@ -131,12 +153,23 @@ fn totals(tests: &[TestResult]) -> [(&'static str, String); 4] {
         ("tests", tests.len().to_string()),
         ("failures", count(tests, "failure")),
         ("errors", count(tests, "error")),
-        ("time", seconds(tests.iter().fold(0, |sum, test| test.wall_ms.saturating_add(sum)))),
+        (
+            "time",
+            seconds(
+                tests
+                    .iter()
+                    .fold(0, |sum, test| test.wall_ms.saturating_add(sum)),
+            ),
+        ),
     ]
 }
 
 fn count(tests: &[TestResult], element: &str) -> String {
-    tests.iter().filter(|test| outcome(test) == Some(element)).count().to_string()
+    tests
+        .iter()
+        .filter(|test| outcome(test) == Some(element))
+        .count()
+        .to_string()
 }
 
 fn seconds(milliseconds: u64) -> String {

@@ -14,11 +14,16 @@ pub fn similarity_csv(found: &Similarity) -> String {
         let is_prior = found.hand_ins[pair.hand_ins[1]].is_prior;
         let answers = (found.graded_on.is_some() && !is_prior).then_some(pair.wrong_answers.len());
         let mut row = found.names(pair).map(text).to_vec();
-        row.extend([pair.similarity(), pair.shares[0], pair.shares[1]].map(|it| format!("{it:.4}")));
+        row.extend(
+            [pair.similarity(), pair.shares[0], pair.shares[1]].map(|it| format!("{it:.4}")),
+        );
         row.extend([
             pair.shared_fingerprints.to_string(),
             yes_or_no(found.stands_out(pair)),
-            found.cluster_of(pair).map(|place| (place + 1).to_string()).unwrap_or_default(),
+            found
+                .cluster_of(pair)
+                .map(|place| (place + 1).to_string())
+                .unwrap_or_default(),
             yes_or_no(is_prior),
             answers.map(|count| count.to_string()).unwrap_or_default(),
         ]);

@@ -12,7 +12,11 @@ pub fn repeat_command(results: &Results, test: &TestResult) -> String {
     if results.repeat_command.is_empty() || (test.hidden && test.detail.is_none()) {
         return String::new();
     }
-    let words = results.repeat_command.iter().chain([&test.id]).map(String::as_str);
+    let words = results
+        .repeat_command
+        .iter()
+        .chain([&test.id])
+        .map(String::as_str);
     one_line(&shlex::try_join(words).unwrap_or_default())
 }
 

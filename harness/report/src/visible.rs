@@ -29,7 +29,9 @@ pub(crate) fn stand_in(character: char, trailing: bool) -> Option<Cow<'static, s
     match character {
         ' ' => trailing.then_some("·".into()),
         '\t' => Some("→".into()),
-        _ if character.is_whitespace() || is_unprintable(character) => Some(spelled_out(character).into()),
+        _ if character.is_whitespace() || is_unprintable(character) => {
+            Some(spelled_out(character).into())
+        }
         _ => None,
     }
 }

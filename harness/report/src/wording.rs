@@ -32,8 +32,16 @@ pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
 }
 
 pub(crate) fn expected_codes(detail: &Detail) -> String {
-    let codes: Vec<_> = detail.expected_codes.iter().map(ToString::to_string).collect();
-    if codes.is_empty() { "any".to_owned() } else { one_line(&codes.join("; or ")) }
+    let codes: Vec<_> = detail
+        .expected_codes
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    if codes.is_empty() {
+        "any".to_owned()
+    } else {
+        one_line(&codes.join("; or "))
+    }
 }
 
 pub(crate) fn actual_code(detail: &Detail) -> String {
@@ -48,7 +56,8 @@ pub(crate) fn is_empty(excerpt: &Excerpt) -> bool {
 }
 
 pub(crate) fn cut_before(excerpt: &Excerpt) -> Option<String> {
-    (excerpt.bytes_before > 0).then(|| format!("{} cut before", count(excerpt.bytes_before, "byte")))
+    (excerpt.bytes_before > 0)
+        .then(|| format!("{} cut before", count(excerpt.bytes_before, "byte")))
 }
 
 pub(crate) fn cut_after(excerpt: &Excerpt) -> Option<String> {

@@ -121,7 +121,13 @@ impl Class {
             .iter()
             .zip(&student.verdicts)
             .enumerate()
-            .map(|(index, (test, &verdict))| (test, verdict, student.answers.get(&index).map(String::as_str)))
+            .map(|(index, (test, &verdict))| {
+                (
+                    test,
+                    verdict,
+                    student.answers.get(&index).map(String::as_str),
+                )
+            })
     }
 }
 
@@ -131,7 +137,17 @@ mod letters {
 
     use crate::Verdict::{self, *};
 
-    const ALL: [Verdict; 9] = [Pass, WrongOutput, WrongRc, Timeout, MemoryLimit, OutputLimit, Crash, NotRun, Error];
+    const ALL: [Verdict; 9] = [
+        Pass,
+        WrongOutput,
+        WrongRc,
+        Timeout,
+        MemoryLimit,
+        OutputLimit,
+        Crash,
+        NotRun,
+        Error,
+    ];
 
     fn letter(verdict: Verdict) -> char {
         match verdict {

@@ -95,12 +95,15 @@ impl Similarity {
     }
 
     pub fn names(&self, pair: &Pair) -> [&str; 2] {
-        pair.hand_ins.map(|index| self.hand_ins[index].name.as_str())
+        pair.hand_ins
+            .map(|index| self.hand_ins[index].name.as_str())
     }
 
     /// The place in `clusters` of the one that holds both.
     pub fn cluster_of(&self, pair: &Pair) -> Option<usize> {
-        self.clusters.iter().position(|members| pair.hand_ins.iter().all(|it| members.contains(it)))
+        self.clusters
+            .iter()
+            .position(|members| pair.hand_ins.iter().all(|it| members.contains(it)))
     }
 }
 

@@ -32,13 +32,22 @@ impl Cell {
     pub fn open(mechanisms: Mechanisms, access: &Access, space: u64) -> io::Result<Self> {
         match Self::start(mechanisms, access, space)? {
             (cell, got) if got == mechanisms => Ok(cell),
-            _ => Err(io::Error::other("the machine offers less containment than when the run began")),
+            _ => Err(io::Error::other(
+                "the machine offers less containment than when the run began",
+            )),
         }
     }
 
-    pub(crate) fn start(wanted: Mechanisms, access: &Access, space: u64) -> io::Result<(Self, Mechanisms)> {
+    pub(crate) fn start(
+        wanted: Mechanisms,
+        access: &Access,
+        space: u64,
+    ) -> io::Result<(Self, Mechanisms)> {
         let (ours, theirs) = UnixStream::pair()?;
-        let mut cell = Self { stream: Arc::new(ours), loaded: Weak::new() };
+        let mut cell = Self {
+            stream: Arc::new(ours),
+            loaded: Weak::new(),
+        };
         {
             let mut supervisors = supervisors();
             supervisors.retain_mut(|(child, _)| matches!(child.try_wait(), Ok(None)));
@@ -54,7 +63,12 @@ impl Cell {
                 .spawn()?;
             supervisors.push((child, Arc::downgrade(&cell.stream)));
         }
-        let got = cell.ask(&Setup { wanted, access: access.clone(), space, home: std::env::home_dir() })?;
+        let got = cell.ask(&Setup {
+            wanted,
+            access: access.clone(),
+            space,
+            home: std::env::home_dir(),
+        })?;
         Ok((cell, got))
     }
 
@@ -101,7 +115,10 @@ impl Drop for Cell {
 /// Ends every cell and its processes, for a program that is about to exit. No cell opens afterwards.
 pub fn close_all_cells() {
     let supervisors = supervisors();
-    let streams: Vec<_> = supervisors.iter().filter_map(|(_, stream)| stream.upgrade()).collect();
+    let streams: Vec<_> = supervisors
+        .iter()
+        .filter_map(|(_, stream)| stream.upgrade())
+        .collect();
     streams.iter().for_each(|stream| close(stream));
     std::mem::forget(supervisors);
 }

@@ -57,8 +57,17 @@ impl Folders {
 
     /// Makes the folders in the machine's temporary folder. They are removed when dropped.
     pub fn temporary() -> io::Result<Self> {
-        let explain = |error| io::Error::other(format!("{error}; TMPDIR must name a folder with free space"));
-        let top = tempfile::Builder::new().prefix("grade-").tempdir().map_err(explain)?.keep().canonicalize()?;
+        let explain = |error| {
+            io::Error::other(format!(
+                "{error}; TMPDIR must name a folder with free space"
+            ))
+        };
+        let top = tempfile::Builder::new()
+            .prefix("grade-")
+            .tempdir()
+            .map_err(explain)?
+            .keep()
+            .canonicalize()?;
         fs::set_permissions(&top, Permissions::from_mode(0o700))?;
         let mut folders = Self::within(&top);
         folders.shared_disk = Some(top);
@@ -72,18 +81,28 @@ impl Folders {
 
     /// The folders that the supervisor must own in order to clean up.
     pub fn owned(&self) -> impl Iterator<Item = &Path> {
-        self.writable().into_iter().chain([self.top.as_path()]).chain(self.shared_disk.as_ref().map(|_| &*self.lib))
+        self.writable()
+            .into_iter()
+            .chain([self.top.as_path()])
+            .chain(self.shared_disk.as_ref().map(|_| &*self.lib))
     }
 
     /// True of a folder in `/tmp`, which its owner can remove whoever that is.
     pub fn can_be_removed_by_any_user(&self) -> bool {
         let parent = self.shared_disk.as_deref().and_then(Path::parent);
-        parent.and_then(|parent| parent.metadata().ok()).is_some_and(|parent| parent.mode() & 0o3 == 0o3)
+        parent
+            .and_then(|parent| parent.metadata().ok())
+            .is_some_and(|parent| parent.mode() & 0o3 == 0o3)
     }
 
     pub fn create(&self) -> io::Result<()> {
-        self.writable().into_iter().chain([self.lib.as_path()]).try_for_each(fs::create_dir_all)?;
-        crate::start_up_modules::ALL.into_iter().try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
+        self.writable()
+            .into_iter()
+            .chain([self.lib.as_path()])
+            .try_for_each(fs::create_dir_all)?;
+        crate::start_up_modules::ALL
+            .into_iter()
+            .try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
     }
 
     /// Notes the state of the folder above the others, which only Landlock keeps a job out of.
@@ -97,13 +116,20 @@ impl Folders {
     pub fn check_intact(&self) -> io::Result<()> {
         match Some(self.present_seal()?) == self.seal {
             true => Ok(()),
-            false => Err(io::Error::other("the folder above the working folder was changed")),
+            false => Err(io::Error::other(
+                "the folder above the working folder was changed",
+            )),
         }
     }
 
     fn present_seal(&self) -> io::Result<Seal> {
         let top = self.top.metadata()?;
-        Ok(Seal([top.mtime(), top.mtime_nsec(), top.ctime(), top.ctime_nsec()]))
+        Ok(Seal([
+            top.mtime(),
+            top.mtime_nsec(),
+            top.ctime(),
+            top.ctime_nsec(),
+        ]))
     }
 }
 

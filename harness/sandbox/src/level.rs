@@ -20,7 +20,12 @@ pub enum Level {
 }
 
 impl Mechanisms {
-    pub const ALL: Self = Self { namespaces: true, landlock: u8::MAX, seccomp: true, cgroup: true };
+    pub const ALL: Self = Self {
+        namespaces: true,
+        landlock: u8::MAX,
+        seccomp: true,
+        cgroup: true,
+    };
 
     pub fn level(self) -> Level {
         if self.namespaces && self.seccomp {
@@ -39,20 +44,43 @@ impl Mechanisms {
             (self.seccomp, "seccomp".to_owned()),
             (self.cgroup, "cgroup".to_owned()),
         ];
-        named.into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
+        named
+            .into_iter()
+            .filter_map(|(used, name)| used.then_some(name))
+            .collect()
     }
 
     /// What a submission might try, and whether these mechanisms stop it.
     pub fn promises(self) -> [(&'static str, bool); 7] {
-        let Self { namespaces, landlock, seccomp, .. } = self;
+        let Self {
+            namespaces,
+            landlock,
+            seccomp,
+            ..
+        } = self;
         [
-            ("read answers, other submissions or your files", namespaces || landlock > 0),
-            ("write or delete outside its folder", namespaces || landlock >= 3),
+            (
+                "read answers, other submissions or your files",
+                namespaces || landlock > 0,
+            ),
+            (
+                "write or delete outside its folder",
+                namespaces || landlock >= 3,
+            ),
             ("change modes outside its folder", namespaces || seccomp),
-            ("use the network or another program's socket", namespaces || seccomp),
-            ("trace other processes", namespaces || seccomp || landlock > 0),
+            (
+                "use the network or another program's socket",
+                namespaces || seccomp,
+            ),
+            (
+                "trace other processes",
+                namespaces || seccomp || landlock > 0,
+            ),
             ("signal other processes", namespaces || landlock >= 6),
-            ("overshoot its process or disk limit for a moment", namespaces),
+            (
+                "overshoot its process or disk limit for a moment",
+                namespaces,
+            ),
         ]
     }
 }

@@ -13,7 +13,11 @@ use crate::usage::Usage;
 use crate::{Limits, Mechanisms, Trace};
 
 pub const CAN_START_WARM: bool = false;
-pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") {
+    1
+} else {
+    1024
+};
 
 pub fn own_executable() -> io::Result<PathBuf> {
     std::env::current_exe()
@@ -45,7 +49,12 @@ impl Containment {
     pub fn establish(_: &Setup) -> io::Result<(Self, Folders)> {
         let mut folders = Folders::temporary()?;
         folders.seal()?;
-        Ok((Self { mechanisms: Mechanisms::default() }, folders))
+        Ok((
+            Self {
+                mechanisms: Mechanisms::default(),
+            },
+            folders,
+        ))
     }
 
     pub fn child_guard(&self, _: &Limits, _: Role) -> ChildGuard {

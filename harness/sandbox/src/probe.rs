@@ -10,6 +10,11 @@ impl Mechanisms {
         self.cgroup = self.cgroup && crate::platform::claim_cgroup();
         let attempt = |wanted| Cell::start(wanted, &Access::default(), 1 << 20).map(|(_, got)| got);
         // A kernel may grant namespaces and then refuse a mount in them, so only a whole cell tells.
-        attempt(self).or_else(|_| attempt(Self { namespaces: false, ..self }))
+        attempt(self).or_else(|_| {
+            attempt(Self {
+                namespaces: false,
+                ..self
+            })
+        })
     }
 }

@@ -46,7 +46,10 @@ impl PartialEq for CutFile {
 
 impl fmt::Debug for CutFile {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("CutFile").field("size", &self.size).finish_non_exhaustive()
+        formatter
+            .debug_struct("CutFile")
+            .field("size", &self.size)
+            .finish_non_exhaustive()
     }
 }
 
@@ -76,9 +79,17 @@ impl Tree {
     /// A folder past the limits gives an error of kind `InvalidData`.
     pub fn read(root: &Path, skip: impl Fn(&DirEntry) -> bool) -> io::Result<Self> {
         let mut tree = Self::default();
-        for item in WalkDir::new(root).min_depth(1).into_iter().filter_entry(|item| !skip(item)) {
+        for item in WalkDir::new(root)
+            .min_depth(1)
+            .into_iter()
+            .filter_entry(|item| !skip(item))
+        {
             let item = item?;
-            let path = item.path().strip_prefix(root).unwrap_or(item.path()).to_string_lossy();
+            let path = item
+                .path()
+                .strip_prefix(root)
+                .unwrap_or(item.path())
+                .to_string_lossy();
             let entry = read_entry(&item, Self::MAX_BYTES - tree.bytes)
                 .map_err(|error| io::Error::new(error.kind(), format!("{path}: {error}")))?;
             if let Some(entry) = entry {
@@ -92,28 +103,44 @@ impl Tree {
     pub fn insert(&mut self, path: &str, entry: Entry) -> io::Result<()> {
         let refuse = |problem: String| Err(io::Error::new(io::ErrorKind::InvalidData, problem));
         if !Self::is_valid_path(path) {
-            return refuse(format!("the path {path:?} leaves its folder or is too long"));
+            return refuse(format!(
+                "the path {path:?} leaves its folder or is too long"
+            ));
         }
         let parent = path.rsplit_once('/').map_or("", |(parent, _)| parent);
         if !self.has_folder(parent) {
             for (end, _) in path.match_indices('/') {
-                if *self.entries.entry(path[..end].to_owned()).or_insert(Entry::Folder) != Entry::Folder {
+                if *self
+                    .entries
+                    .entry(path[..end].to_owned())
+                    .or_insert(Entry::Folder)
+                    != Entry::Folder
+                {
                     return refuse(format!("{:?} is both a file and a folder", &path[..end]));
                 }
             }
         }
-        if self.get(path).is_some_and(|old| (*old == Entry::Folder) != (entry == Entry::Folder)) {
+        if self
+            .get(path)
+            .is_some_and(|old| (*old == Entry::Folder) != (entry == Entry::Folder))
+        {
             return refuse(format!("{path:?} is both a file and a folder"));
         }
         self.marks.cut_short.remove(path);
         self.marks.backdated.remove(path);
         self.bytes += entry.size();
-        self.bytes -= self.entries.insert(path.to_owned(), entry).map_or(0, |old| old.size());
+        self.bytes -= self
+            .entries
+            .insert(path.to_owned(), entry)
+            .map_or(0, |old| old.size());
         if self.bytes > Self::MAX_BYTES {
             return refuse(format!("it holds more than {} MiB", Self::MAX_BYTES >> 20));
         }
         if self.entries.len() > Self::MAX_ENTRIES {
-            return refuse(format!("it holds more than {} files and folders", Self::MAX_ENTRIES));
+            return refuse(format!(
+                "it holds more than {} files and folders",
+                Self::MAX_ENTRIES
+            ));
         }
         Ok(())
     }
@@ -127,13 +154,22 @@ impl Tree {
         open: impl Fn() -> io::Result<File> + Send + Sync + RefUnwindSafe + 'static,
     ) -> io::Result<()> {
         self.insert(path, head)?;
-        self.marks.cut_short.insert(path.to_owned(), CutFile { size, open: Some(Arc::new(open)) });
+        self.marks.cut_short.insert(
+            path.to_owned(),
+            CutFile {
+                size,
+                open: Some(Arc::new(open)),
+            },
+        );
         Ok(())
     }
 
     /// The path and true size of each file of which only the head is held, by path.
     pub fn cut_short(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.marks.cut_short.iter().map(|(path, file)| (path.as_str(), file.size))
+        self.marks
+            .cut_short
+            .iter()
+            .map(|(path, file)| (path.as_str(), file.size))
     }
 
     /// Whether only the head of this file is held.
@@ -170,7 +206,10 @@ impl Tree {
     fn held_of(&self, path: &str) -> io::Result<&[u8]> {
         match self.get(path) {
             Some(Entry::File { bytes, .. }) => Ok(bytes),
-            _ => Err(io::Error::new(io::ErrorKind::NotFound, format!("there is no file {path}"))),
+            _ => Err(io::Error::new(
+                io::ErrorKind::NotFound,
+                format!("there is no file {path}"),
+            )),
         }
     }
 
@@ -195,16 +234,26 @@ impl Tree {
     /// What [`Self::retain`] would leave. Only that is cloned.
     pub fn filtered(&self, mut keep: impl FnMut(&str, &Entry) -> bool) -> Self {
         let kept = self.entries().filter(|(path, entry)| keep(path, entry));
-        let entries = kept.map(|(path, entry)| (path.to_owned(), entry.clone())).collect();
-        let mut tree = Self { entries, bytes: 0, marks: self.marks.clone() };
+        let entries = kept
+            .map(|(path, entry)| (path.to_owned(), entry.clone()))
+            .collect();
+        let mut tree = Self {
+            entries,
+            bytes: 0,
+            marks: self.marks.clone(),
+        };
         tree.account_for_removals();
         tree
     }
 
     fn account_for_removals(&mut self) {
         self.bytes = self.entries.values().map(Entry::size).sum();
-        self.marks.cut_short.retain(|path, _| self.entries.contains_key(path));
-        self.marks.backdated.retain(|path| self.entries.contains_key(path));
+        self.marks
+            .cut_short
+            .retain(|path, _| self.entries.contains_key(path));
+        self.marks
+            .backdated
+            .retain(|path| self.entries.contains_key(path));
     }
 
     /// The bytes of its files that are in memory.
@@ -228,7 +277,9 @@ impl Tree {
 
     /// By path, so a folder comes before what it holds.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &Entry)> {
-        self.entries.iter().map(|(path, entry)| (path.as_str(), entry))
+        self.entries
+            .iter()
+            .map(|(path, entry)| (path.as_str(), entry))
     }
 
     /// With the bytes that are held: only the head of a file that is cut short.
@@ -263,11 +314,16 @@ impl Entry {
 impl CutFile {
     /// Refuses a file that no longer has its size and its head.
     fn reopen(&self, head: &[u8]) -> io::Result<File> {
-        let open = self.open.as_ref().ok_or_else(|| io::Error::other("only its head is at hand"))?;
+        let open = self
+            .open
+            .as_ref()
+            .ok_or_else(|| io::Error::other("only its head is at hand"))?;
         let mut file = open()?;
         let mut present_head = Vec::new();
         file.rewind()?;
-        (&file).take(head.len() as u64).read_to_end(&mut present_head)?;
+        (&file)
+            .take(head.len() as u64)
+            .read_to_end(&mut present_head)?;
         if file.metadata()?.len() != self.size || present_head != head {
             return Err(io::Error::other("it has changed since it was first read"));
         }
@@ -288,13 +344,18 @@ fn read_entry(item: &DirEntry, room: u64) -> io::Result<Option<Entry>> {
     Ok(if kind.is_dir() {
         Some(Entry::Folder)
     } else if kind.is_symlink() {
-        Some(Entry::Link(fs::read_link(item.path())?.to_string_lossy().into_owned()))
+        Some(Entry::Link(
+            fs::read_link(item.path())?.to_string_lossy().into_owned(),
+        ))
     } else if kind.is_file() {
         let file = File::open(item.path())?;
         let metadata = file.metadata()?;
         let mut bytes = Vec::with_capacity(metadata.len().min(room) as usize);
         file.take(room + 1).read_to_end(&mut bytes)?;
-        Some(Entry::file(bytes, metadata.permissions().mode() & 0o100 != 0))
+        Some(Entry::file(
+            bytes,
+            metadata.permissions().mode() & 0o100 != 0,
+        ))
     } else {
         None
     })
@@ -309,7 +370,10 @@ mod tests {
         let mut tree = Tree::default();
         tree.insert("link", Entry::Link("/etc".into())).unwrap();
         for path in ["../x", "/x", "a/../../x", "", "a//b", "link/x"] {
-            assert!(tree.insert(path, Entry::file(vec![], false)).is_err(), "{path}");
+            assert!(
+                tree.insert(path, Entry::file(vec![], false)).is_err(),
+                "{path}"
+            );
         }
         tree.insert("a/b/c", Entry::file(vec![], false)).unwrap();
         assert!(tree.has_folder("a/b"));
@@ -319,8 +383,12 @@ mod tests {
     /// Holds `a/cut` as `he`, of five bytes that are now `present`; it and `b` are backdated.
     fn marked_tree(present: &'static [u8]) -> Tree {
         let mut tree = Tree::default();
-        tree.insert_cut_short("a/cut", Entry::file(b"he".into(), false), 5, || temporary_file(present)).unwrap();
-        tree.insert("b", Entry::file(b"whole".into(), false)).unwrap();
+        tree.insert_cut_short("a/cut", Entry::file(b"he".into(), false), 5, || {
+            temporary_file(present)
+        })
+        .unwrap();
+        tree.insert("b", Entry::file(b"whole".into(), false))
+            .unwrap();
         tree.backdate("a/cut");
         tree.backdate("b");
         tree
@@ -348,15 +416,23 @@ mod tests {
     #[test]
     fn marks_go_with_their_file() {
         let mut tree = marked_tree(b"hello");
-        assert_eq!(tree.filtered(|path, _| path != "b").read_whole("a/cut").unwrap(), b"hello");
+        assert_eq!(
+            tree.filtered(|path, _| path != "b")
+                .read_whole("a/cut")
+                .unwrap(),
+            b"hello"
+        );
         let filtered = tree.filtered(|path, _| path == "b");
         tree.retain(|path, _| path == "b");
         assert_eq!(tree, filtered);
         assert_eq!(tree.held_bytes(), 5);
-        assert!(tree.is_backdated("b") && !tree.is_backdated("a/cut") && !tree.is_cut_short("a/cut"));
+        assert!(
+            tree.is_backdated("b") && !tree.is_backdated("a/cut") && !tree.is_cut_short("a/cut")
+        );
 
         let mut tree = marked_tree(b"hello");
-        tree.insert("a/cut", Entry::file(b"hello".into(), false)).unwrap();
+        tree.insert("a/cut", Entry::file(b"hello".into(), false))
+            .unwrap();
         assert!(!tree.is_backdated("a/cut") && !tree.is_cut_short("a/cut"));
     }
 }

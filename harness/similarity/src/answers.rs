@@ -13,23 +13,41 @@ const MAX_OTHERS: usize = 5;
 
 pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
     let mut givers = HashMap::<_, usize>::new();
-    answers.values().flatten().for_each(|answer| *givers.entry(answer).or_default() += 1);
+    answers
+        .values()
+        .flatten()
+        .for_each(|answer| *givers.entry(answer).or_default() += 1);
     let most_others = (answers.len() / 20).min(MAX_OTHERS);
     let answers_of = |hand_in: usize| {
         let hand_in = &similarity.hand_ins[hand_in];
-        answers.get(hand_in.name.as_str()).filter(|_| !hand_in.is_prior)
+        answers
+            .get(hand_in.name.as_str())
+            .filter(|_| !hand_in.is_prior)
     };
     let found = similarity.pairs.iter().map(|pair| {
-        let [Some(left), Some(right)] = pair.hand_ins.map(answers_of) else { return Vec::new() };
-        let group = similarity.cluster_of(pair).map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
+        let [Some(left), Some(right)] = pair.hand_ins.map(answers_of) else {
+            return Vec::new();
+        };
+        let group = similarity
+            .cluster_of(pair)
+            .map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
         let group: Vec<_> = group.iter().filter_map(|&it| answers_of(it)).collect();
         let mut rare: Vec<_> = (left.intersection(right))
-            .filter(|it| givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count())
-            .map(|it| WrongAnswer { test: it.0.to_owned(), others: givers[it].saturating_sub(2) })
+            .filter(|it| {
+                givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count()
+            })
+            .map(|it| WrongAnswer {
+                test: it.0.to_owned(),
+                others: givers[it].saturating_sub(2),
+            })
             .collect();
         rare.sort_by(|a, b| (a.others, &a.test).cmp(&(b.others, &b.test)));
         rare
     });
     let found: Vec<_> = found.collect();
-    similarity.pairs.iter_mut().zip(found).for_each(|(pair, rare)| pair.wrong_answers = rare);
+    similarity
+        .pairs
+        .iter_mut()
+        .zip(found)
+        .for_each(|(pair, rare)| pair.wrong_answers = rare);
 }

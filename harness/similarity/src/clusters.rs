@@ -6,7 +6,9 @@ use grade_results::similarity::Pair;
 pub fn of(pairs: &[Pair]) -> Vec<Vec<usize>> {
     let mut clusters: Vec<Vec<usize>> = Vec::new();
     for pair in pairs {
-        let homes = pair.hand_ins.map(|it| clusters.iter().position(|all| all.contains(&it)));
+        let homes = pair
+            .hand_ins
+            .map(|it| clusters.iter().position(|all| all.contains(&it)));
         match homes {
             [None, None] => clusters.push(pair.hand_ins.to_vec()),
             [Some(home), None] => clusters[home].push(pair.hand_ins[1]),
@@ -18,7 +20,9 @@ pub fn of(pairs: &[Pair]) -> Vec<Vec<usize>> {
             }
         }
     }
-    clusters.iter_mut().for_each(|members| members.sort_unstable());
+    clusters
+        .iter_mut()
+        .for_each(|members| members.sort_unstable());
     clusters
 }
 
@@ -29,7 +33,10 @@ mod tests {
     #[test]
     fn a_later_pair_joins_two_clusters() {
         let pairs = [[4, 5], [7, 8], [0, 1], [1, 4], [0, 5], [2, 8]];
-        let pairs = pairs.map(|hand_ins| Pair { hand_ins, ..Pair::default() });
+        let pairs = pairs.map(|hand_ins| Pair {
+            hand_ins,
+            ..Pair::default()
+        });
         assert_eq!(of(&pairs), [vec![0, 1, 4, 5], vec![2, 7, 8]]);
     }
 }

@@ -43,7 +43,11 @@ pub struct SourceFile<'a> {
 
 impl<'a> SourceFile<'a> {
     fn whole((path, bytes): (&'a str, &'a [u8])) -> Self {
-        Self { path, bytes, is_cut_short: false }
+        Self {
+            path,
+            bytes,
+            is_cut_short: false,
+        }
     }
 }
 
@@ -55,15 +59,22 @@ pub struct Starter {
 
 impl Starter {
     /// Adds files, each a path and its bytes, and tells which of them were not read as usual.
-    pub fn add<'a>(&mut self, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<FileNote> {
+    pub fn add<'a>(
+        &mut self,
+        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+    ) -> Vec<FileNote> {
         self.add_files(files.into_iter().map(SourceFile::whole))
     }
 
     /// As [`Self::add`], for files that may be cut short.
-    pub fn add_files<'a>(&mut self, files: impl IntoIterator<Item = SourceFile<'a>>) -> Vec<FileNote> {
+    pub fn add_files<'a>(
+        &mut self,
+        files: impl IntoIterator<Item = SourceFile<'a>>,
+    ) -> Vec<FileNote> {
         // Every run is kept: which ones winnowing picks depends on what a student writes nearby.
         let code = Code::read(files, 1, MAX_STARTER_BYTES);
-        self.hashes.extend(code.fingerprints.iter().map(|it| it.hash));
+        self.hashes
+            .extend(code.fingerprints.iter().map(|it| it.hash));
         code.notes
     }
 
@@ -74,28 +85,56 @@ impl Starter {
 
 impl Code {
     /// Each file is a path, with `/` between its parts, and its bytes.
-    pub fn new<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>, starter: &Starter) -> Self {
+    pub fn new<'a>(
+        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+        starter: &Starter,
+    ) -> Self {
         Self::from_files(files.into_iter().map(SourceFile::whole), starter)
     }
 
     /// As [`Self::new`], for files that may be cut short.
-    pub fn from_files<'a>(files: impl IntoIterator<Item = SourceFile<'a>>, starter: &Starter) -> Self {
+    pub fn from_files<'a>(
+        files: impl IntoIterator<Item = SourceFile<'a>>,
+        starter: &Starter,
+    ) -> Self {
         let mut code = Self::read(files, WINDOW, MAX_HAND_IN_BYTES);
-        code.fingerprints.retain(|it| !starter.hashes.contains(&it.hash));
+        code.fingerprints
+            .retain(|it| !starter.hashes.contains(&it.hash));
         code.fingerprints.shrink_to_fit();
         code.text.shrink_to_fit();
         code
     }
 
-    fn read<'a>(files: impl IntoIterator<Item = SourceFile<'a>>, window: usize, mut room: usize) -> Self {
+    fn read<'a>(
+        files: impl IntoIterator<Item = SourceFile<'a>>,
+        window: usize,
+        mut room: usize,
+    ) -> Self {
         let deadline = Instant::now() + PARSING_TIME * (room / MAX_HAND_IN_BYTES) as u32;
-        let mut files: Vec<_> = files.into_iter().map(|file| (file, classify(file.path, file.bytes))).collect();
+        let mut files: Vec<_> = files
+            .into_iter()
+            .map(|file| (file, classify(file.path, file.bytes)))
+            .collect();
         // Code before prose and small before large, so that bulk does not crowd out the work.
-        files.sort_by_key(|&(file, kind)| (matches!(kind, Ok(Syntax::Words)), file.bytes.len(), file.path));
+        files.sort_by_key(|&(file, kind)| {
+            (
+                matches!(kind, Ok(Syntax::Words)),
+                file.bytes.len(),
+                file.path,
+            )
+        });
 
         let mut code = Self::default();
         let mut unusual = BTreeMap::<Reason, Vec<&str>>::new();
-        for (SourceFile { path, bytes, is_cut_short }, kind) in files {
+        for (
+            SourceFile {
+                path,
+                bytes,
+                is_cut_short,
+            },
+            kind,
+        ) in files
+        {
             let outcome = kind.and_then(|syntax| match bytes.len() {
                 size if is_cut_short || size > MAX_FILE_BYTES => Err(Reason::TooLarge),
                 size if size > room => Err(Reason::NoRoom),
@@ -109,22 +148,36 @@ impl Code {
                 unusual.entry(reason).or_default().push(path);
             }
         }
-        code.notes = unusual.into_iter().map(|(reason, paths)| note(reason, paths)).collect();
+        code.notes = unusual
+            .into_iter()
+            .map(|(reason, paths)| note(reason, paths))
+            .collect();
         code
     }
 
     /// A file that cannot be parsed is added all the same.
-    fn add(&mut self, path: &str, text: &str, syntax: Syntax, window: usize, deadline: Instant) -> Result<(), Reason> {
+    fn add(
+        &mut self,
+        path: &str,
+        text: &str,
+        syntax: Syntax,
+        window: usize,
+        deadline: Instant,
+    ) -> Result<(), Reason> {
         let (tokens, outcome) = match syntax {
             Syntax::Words => (tokens::words(text), Ok(())),
             Syntax::Plain(comments) => (tokens::scan(text, comments), Ok(())),
             Syntax::Parsed(grammar) => match tokens::parse(grammar, text, deadline) {
                 Some(tokens) => (tokens, Ok(())),
-                None => (tokens::scan(text, grammar.comments()), Err(Reason::Unparsed)),
+                None => (
+                    tokens::scan(text, grammar.comments()),
+                    Err(Reason::Unparsed),
+                ),
             },
         };
         let start = self.text.len();
-        self.fingerprints.extend(fingerprints(&tokens, window, start));
+        self.fingerprints
+            .extend(fingerprints(&tokens, window, start));
         self.text.push_str(text);
         self.files.push((path.to_owned(), start..self.text.len()));
         outcome
@@ -132,7 +185,8 @@ impl Code {
 
     /// The place in `files` of the one that holds this byte of `text`.
     pub(crate) fn file_at(&self, position: usize) -> usize {
-        self.files.partition_point(|(_, bytes)| bytes.end <= position)
+        self.files
+            .partition_point(|(_, bytes)| bytes.end <= position)
     }
 }
 
@@ -142,6 +196,10 @@ fn note(reason: Reason, mut paths: Vec<&str>) -> FileNote {
         what: reason.wording().to_owned(),
         is_limit: reason.is_limit(),
         count: paths.len(),
-        paths: paths.into_iter().take(PATHS_IN_A_NOTE).map(str::to_owned).collect(),
+        paths: paths
+            .into_iter()
+            .take(PATHS_IN_A_NOTE)
+            .map(str::to_owned)
+            .collect(),
     }
 }

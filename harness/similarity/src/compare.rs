@@ -42,10 +42,14 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         hand_in.is_slight = hand_in.problem.is_none() && index.is_slight(place);
     }
 
-    let compared: Vec<_> = (0..codes.len()).filter(|&it| hand_ins[it].problem.is_none()).collect();
+    let compared: Vec<_> = (0..codes.len())
+        .filter(|&it| hand_ins[it].problem.is_none())
+        .collect();
     let lefts = &compared[..compared.partition_point(|&it| it < current)];
     let rows: Vec<Row> = lefts.par_iter().map(|&left| row(&index, left)).collect();
-    let mut distribution: Vec<u64> = (0..STEPS).map(|step| rows.iter().map(|row| row.steps[step]).sum()).collect();
+    let mut distribution: Vec<u64> = (0..STEPS)
+        .map(|step| rows.iter().map(|row| row.steps[step]).sum())
+        .collect();
     let all_pairs: usize = (1..=lefts.len()).map(|done| compared.len() - done).sum();
     distribution[0] += all_pairs as u64 - distribution.iter().sum::<u64>();
 
@@ -54,10 +58,16 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
     pairs.par_sort_unstable_by(by_rank);
     let standing_out = pairs.partition_point(|pair| pair.similarity() >= threshold);
     pairs.truncate(standing_out.max(PAIRS_KEPT));
-    pairs.par_iter_mut().take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS)).for_each(|pair| {
-        let sides = pair.hand_ins.map(|it| &codes[it]);
-        pair.listings = Some(listing::listings(sides, matches::find(sides, &index.common)));
-    });
+    pairs
+        .par_iter_mut()
+        .take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS))
+        .for_each(|pair| {
+            let sides = pair.hand_ins.map(|it| &codes[it]);
+            pair.listings = Some(listing::listings(
+                sides,
+                matches::find(sides, &index.common),
+            ));
+        });
     Similarity {
         clusters: clusters::of(&pairs[..standing_out]),
         hand_ins,
@@ -70,18 +80,37 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
     }
 }
 
-fn describe(HandIn { name, is_prior, code }: HandIn) -> (record::HandIn, Code) {
+fn describe(
+    HandIn {
+        name,
+        is_prior,
+        code,
+    }: HandIn,
+) -> (record::HandIn, Code) {
     let (mut code, problem) = match code {
         Ok(code) if code.text.is_empty() => (code, Some("it holds no text to compare".to_owned())),
         Ok(code) => (code, None),
         Err(problem) => (Code::default(), Some(problem)),
     };
     let notes = std::mem::take(&mut code.notes);
-    (record::HandIn { name, is_prior, problem, is_slight: false, notes }, code)
+    (
+        record::HandIn {
+            name,
+            is_prior,
+            problem,
+            is_slight: false,
+            notes,
+        },
+        code,
+    )
 }
 
 fn row(index: &Index, left: usize) -> Row {
-    let mut row = Row { closest: 0.0, steps: [0; STEPS], pairs: Vec::new() };
+    let mut row = Row {
+        closest: 0.0,
+        steps: [0; STEPS],
+        pairs: Vec::new(),
+    };
     for (right, overlap) in index.overlaps(left) {
         let pair = Pair {
             hand_ins: [left, right],
@@ -114,7 +143,11 @@ fn threshold(mut closest: Vec<f64>) -> f64 {
     const HIGHEST: f64 = 0.6;
     closest.retain(|&similarity| similarity < HIGHEST);
     closest.sort_unstable_by(f64::total_cmp);
-    let usual = if closest.len() < 10 { 0.0 } else { closest[closest.len() / 2] };
+    let usual = if closest.len() < 10 {
+        0.0
+    } else {
+        closest[closest.len() / 2]
+    };
     // A whole number of steps, so that the line falls between two bars of the distribution.
     ((2.0 * usual).clamp(LOWEST, HIGHEST) * STEPS as f64).round() / STEPS as f64
 }

@@ -15,7 +15,9 @@ pub fn text_of(bytes: &[u8]) -> Option<String> {
         None => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::Borrowed),
     };
     // A stray control character in a comment must not take a source file out of the comparison.
-    let controls = text.bytes().filter(|it| it.is_ascii_control() && !it.is_ascii_whitespace());
+    let controls = text
+        .bytes()
+        .filter(|it| it.is_ascii_control() && !it.is_ascii_whitespace());
     (controls.count() * 20 <= text.len()).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
@@ -26,8 +28,13 @@ pub fn is_binary(bytes: &[u8]) -> bool {
 /// Without a byte order mark, UTF-16 shows in the zero half of every ASCII character.
 fn utf16_or_marked(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = || bytes.chunks_exact(2).take(HEAD_BYTES / 2);
-    let is_zero =
-        |half: usize| units().filter(|unit| unit[half] == 0 && unit[1 - half] != 0).count() * 2 > units().len();
+    let is_zero = |half: usize| {
+        units()
+            .filter(|unit| unit[half] == 0 && unit[1 - half] != 0)
+            .count()
+            * 2
+            > units().len()
+    };
     match Encoding::for_bom(bytes) {
         Some((encoding, _)) => Some(encoding),
         None if is_zero(1) => Some(UTF_16LE),

@@ -46,21 +46,27 @@ fn distances_to_same_name(unit: &[Token]) -> Vec<usize> {
         Symbol::Name(_) => (1..RUN.min(at + 1)).find(|back| unit[at - back].symbol == token.symbol),
         _ => None,
     };
-    unit.iter().enumerate().map(|it| distance(it).unwrap_or(0)).collect()
+    unit.iter()
+        .enumerate()
+        .map(|it| distance(it).unwrap_or(0))
+        .collect()
 }
 
 /// A name counts as the distance to its last use in the run. So `a = a + b` equals `x = x + y`
 /// but not `x = y + z`: renaming changes nothing, and code that only has the same shape differs.
 fn hash_run(run: &[Token], repeats: &[usize]) -> u64 {
     const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-    run.iter().zip(repeats).enumerate().fold(1, |hash: u64, (at, (token, &back))| {
-        let value = match token.symbol {
-            Symbol::Name(_) if back <= at => back as u64,
-            Symbol::Name(_) | Symbol::Boundary => 0,
-            Symbol::Text => RUN as u64,
-            Symbol::Number => RUN as u64 + 1,
-            Symbol::Fixed(value) => value,
-        };
-        (hash ^ value).wrapping_mul(MULTIPLIER).rotate_left(29)
-    })
+    run.iter()
+        .zip(repeats)
+        .enumerate()
+        .fold(1, |hash: u64, (at, (token, &back))| {
+            let value = match token.symbol {
+                Symbol::Name(_) if back <= at => back as u64,
+                Symbol::Name(_) | Symbol::Boundary => 0,
+                Symbol::Text => RUN as u64,
+                Symbol::Number => RUN as u64 + 1,
+                Symbol::Fixed(value) => value,
+            };
+            (hash ^ value).wrapping_mul(MULTIPLIER).rotate_left(29)
+        })
 }

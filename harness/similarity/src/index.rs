@@ -42,7 +42,11 @@ fn most_holders(hand_ins: usize) -> usize {
 
 /// The inverse document frequency, scaled so that what one or two hand-ins hold weighs 1.
 fn weight(holders: usize, hand_ins: usize) -> f64 {
-    if holders <= 2 { 1.0 } else { 1.0 - ((holders - 1) as f64).log(hand_ins as f64) }
+    if holders <= 2 {
+        1.0
+    } else {
+        1.0 - ((holders - 1) as f64).log(hand_ins as f64)
+    }
 }
 
 impl Index {
@@ -77,10 +81,14 @@ impl Index {
     }
 
     fn add(&mut self, weight: f64, holders: Vec<u32>) {
-        holders.iter().for_each(|&holder| self.totals[holder as usize].add(weight));
+        holders
+            .iter()
+            .for_each(|&holder| self.totals[holder as usize].add(weight));
         if holders.len() > 1 {
             let place = self.shared.len() as u32;
-            holders.iter().for_each(|&holder| self.held[holder as usize].push(place));
+            holders
+                .iter()
+                .for_each(|&holder| self.held[holder as usize].push(place));
             self.shared.push((weight, holders));
         }
     }
@@ -88,7 +96,10 @@ impl Index {
     /// What a hand-in shares with each of the others that it shares anything with.
     pub fn overlaps(&self, hand_in: usize) -> FxHashMap<usize, Amount> {
         let mut overlaps = FxHashMap::<usize, Amount>::default();
-        for (weight, holders) in self.held[hand_in].iter().map(|&it| &self.shared[it as usize]) {
+        for (weight, holders) in self.held[hand_in]
+            .iter()
+            .map(|&it| &self.shared[it as usize])
+        {
             for &other in holders.iter().filter(|&&other| other as usize != hand_in) {
                 overlaps.entry(other as usize).or_default().add(*weight);
             }

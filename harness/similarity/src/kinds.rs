@@ -93,8 +93,8 @@ fn syntax_of(extension: &str, first_line: &str) -> Option<Syntax> {
         "c" => Syntax::Parsed(Grammar::C),
         // A header may be either, and the C++ grammar reads both.
         "h" | "cc" | "cpp" | "cxx" | "c++" | "hh" | "hpp" | "hxx" => Syntax::Parsed(Grammar::Cpp),
-        "js" | "mjs" | "ts" | "rs" | "go" | "cs" | "kt" | "scala" | "swift" | "d" | "zig" | "l" | "y" | "g4"
-        | "flex" | "cup" => Syntax::Plain(Comments::SLASHES),
+        "js" | "mjs" | "ts" | "rs" | "go" | "cs" | "kt" | "scala" | "swift" | "d" | "zig" | "l"
+        | "y" | "g4" | "flex" | "cup" => Syntax::Plain(Comments::SLASHES),
         "php" => Syntax::Plain(Comments::PHP),
         "sh" | "rb" | "pl" | "jl" => Syntax::Plain(Comments::HASH),
         "hs" => Syntax::Plain(Comments::HASKELL),

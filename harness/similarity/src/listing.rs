@@ -19,8 +19,14 @@ pub fn listings(sides: [&Code; 2], matches: Vec<Match>) -> [Listing; 2] {
     matches.sort_by_key(|[left, _]| (&sides[0].files[sides[0].file_at(left.start)].0, left.start));
 
     [0, 1].map(|side| {
-        let marks = (1..).zip(&matches).map(|(number, it)| Mark { number, bytes: it[side].clone() });
-        Listing { passages: passages(sides[side], marks.collect()), matches_left_out }
+        let marks = (1..).zip(&matches).map(|(number, it)| Mark {
+            number,
+            bytes: it[side].clone(),
+        });
+        Listing {
+            passages: passages(sides[side], marks.collect()),
+            matches_left_out,
+        }
     })
 }
 
@@ -33,10 +39,16 @@ fn longest_apart(mut matches: Vec<Match>) -> (Vec<Match>, usize) {
         if kept.len() == MAX_MATCHES || used >= MAX_MATCHED_BYTES {
             return (kept, matches.len() - seen);
         }
-        let trimmed =
-            [0, 1].map(|side| kept.iter().fold(whole[side].clone(), |bytes, longer| without(bytes, &longer[side])));
+        let trimmed = [0, 1].map(|side| {
+            kept.iter().fold(whole[side].clone(), |bytes, longer| {
+                without(bytes, &longer[side])
+            })
+        });
         // A scrap of a match would show nothing.
-        if [0, 1].iter().all(|&side| trimmed[side].len() * 2 > whole[side].len()) {
+        if [0, 1]
+            .iter()
+            .all(|&side| trimmed[side].len() * 2 > whole[side].len())
+        {
             used += size(&trimmed);
             kept.push(trimmed);
         }
@@ -57,10 +69,15 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
     let mut parts: Vec<(usize, Range<usize>, Vec<Mark>)> = Vec::new();
     for mut mark in marks {
         let file = code.file_at(mark.bytes.start);
-        mark.bytes.end = floor(&code.text, mark.bytes.end.min(mark.bytes.start + MAX_MATCHED_BYTES));
+        mark.bytes.end = floor(
+            &code.text,
+            mark.bytes.end.min(mark.bytes.start + MAX_MATCHED_BYTES),
+        );
         let wide = widened(&code.text, &code.files[file].1, &mark.bytes);
         match parts.last_mut() {
-            Some((last_file, bytes, marks)) if *last_file == file && wide.start <= bytes.end + 1 => {
+            Some((last_file, bytes, marks))
+                if *last_file == file && wide.start <= bytes.end + 1 =>
+            {
                 bytes.end = bytes.end.max(wide.end);
                 marks.push(mark);
             }
@@ -73,7 +90,12 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
             mark.bytes = mark.bytes.start - bytes.start..mark.bytes.end - bytes.start;
         }
         let first_line = 1 + code.text[whole.start..bytes.start].matches('\n').count();
-        Passage { path: path.clone(), first_line, text: code.text[bytes].to_owned(), marks }
+        Passage {
+            path: path.clone(),
+            first_line,
+            text: code.text[bytes].to_owned(),
+            marks,
+        }
     };
     let mut passages: Vec<_> = parts.into_iter().map(passage).collect();
     passages.sort_by(|a, b| a.path.cmp(&b.path));
@@ -84,14 +106,25 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
 fn widened(text: &str, file: &Range<usize>, bytes: &Range<usize>) -> Range<usize> {
     let earliest = floor(text, bytes.start.saturating_sub(CONTEXT_BYTES)).max(file.start);
     let latest = floor(text, (bytes.end + CONTEXT_BYTES).min(file.end));
-    let breaks_before = text[earliest..bytes.start].rmatch_indices('\n').map(|(at, _)| earliest + at + 1);
-    let breaks_after = text[bytes.end..latest].match_indices('\n').map(|(at, _)| bytes.end + at);
+    let breaks_before = text[earliest..bytes.start]
+        .rmatch_indices('\n')
+        .map(|(at, _)| earliest + at + 1);
+    let breaks_after = text[bytes.end..latest]
+        .match_indices('\n')
+        .map(|(at, _)| bytes.end + at);
     let starts = breaks_before.chain((earliest == file.start).then_some(earliest));
     let start = starts.take(CONTEXT_LINES + 1).last().unwrap_or(earliest);
-    start..breaks_after.take(CONTEXT_LINES + 1).last().unwrap_or(latest)
+    start
+        ..breaks_after
+            .take(CONTEXT_LINES + 1)
+            .last()
+            .unwrap_or(latest)
 }
 
 /// The start of the character that holds this byte.
 fn floor(text: &str, position: usize) -> usize {
-    (0..=position).rev().find(|&it| text.is_char_boundary(it)).unwrap_or(0)
+    (0..=position)
+        .rev()
+        .find(|&it| text.is_char_boundary(it))
+        .unwrap_or(0)
 }

@@ -33,7 +33,9 @@ pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
     let mut matches = Vec::new();
     for least in LEAST_LENGTHS {
         for here in 0..left.len() {
-            let Some(places) = places.get_mut(&left[here].hash) else { continue };
+            let Some(places) = places.get_mut(&left[here].hash) else {
+                continue;
+            };
             while places.front().is_some_and(|&place| right[place].is_taken) {
                 places.pop_front();
             }
@@ -42,7 +44,10 @@ pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
                 .map(|&there| (there, shared_length(&left[here..], &right[there..])))
                 .max_by_key(|&(_, length)| length);
             if let Some((there, length)) = longest.filter(|&(_, length)| length >= least) {
-                matches.push([take(&mut left[here..][..length]), take(&mut right[there..][..length])]);
+                matches.push([
+                    take(&mut left[here..][..length]),
+                    take(&mut right[there..][..length]),
+                ]);
             }
         }
     }
@@ -51,10 +56,21 @@ pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
 
 fn steps(code: &Code, common: &FxHashSet<u64>) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
-    for fingerprint in code.fingerprints.iter().filter(|it| !common.contains(&it.hash)) {
+    for fingerprint in code
+        .fingerprints
+        .iter()
+        .filter(|it| !common.contains(&it.hash))
+    {
         let bytes = fingerprint.start as usize..fingerprint.end as usize;
-        let follows = steps.last().is_some_and(|last| bytes.start < last.bytes.end);
-        steps.push(Step { hash: fingerprint.hash, bytes, follows, is_taken: false });
+        let follows = steps
+            .last()
+            .is_some_and(|last| bytes.start < last.bytes.end);
+        steps.push(Step {
+            hash: fingerprint.hash,
+            bytes,
+            follows,
+            is_taken: false,
+        });
     }
     steps
 }
@@ -63,7 +79,11 @@ fn shared_length(left: &[Step], right: &[Step]) -> usize {
     let goes_on = |(at, (a, b)): &(usize, (&Step, &Step))| {
         a.hash == b.hash && !a.is_taken && !b.is_taken && (*at == 0 || (a.follows && b.follows))
     };
-    left.iter().zip(right).enumerate().take_while(goes_on).count()
+    left.iter()
+        .zip(right)
+        .enumerate()
+        .take_while(goes_on)
+        .count()
 }
 
 fn take(steps: &mut [Step]) -> Range<usize> {

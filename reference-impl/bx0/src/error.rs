@@ -21,7 +21,10 @@ pub enum Fault {
 
 impl From<Diagnostic> for Error {
     fn from(Diagnostic { position, message }: Diagnostic) -> Self {
-        Self { position, fault: Fault::Syntax(message) }
+        Self {
+            position,
+            fault: Fault::Syntax(message),
+        }
     }
 }
 

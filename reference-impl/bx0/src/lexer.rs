@@ -3,7 +3,9 @@
 use grade_lang::Diagnostic;
 use grade_lang::infix::{Scanner, Token};
 
-const SYMBOLS: [&str; 15] = ["<<", ">>", "+", "-", "*", "/", "%", "&", "|", "^", "~", "(", ")", "=", ";"];
+const SYMBOLS: [&str; 15] = [
+    "<<", ">>", "+", "-", "*", "/", "%", "&", "|", "^", "~", "(", ")", "=", ";",
+];
 
 pub fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     let (mut scanner, mut tokens) = (Scanner::new(source), Vec::new());

@@ -20,23 +20,32 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, output: &'a mut dyn Write, budget: Budget) -> Self {
         let variables = vec![None; program.names.len()];
-        Self { program, variables, stack: Vec::new(), output, budget, met_open_behaviour: false }
+        Self {
+            program,
+            variables,
+            stack: Vec::new(),
+            output,
+            budget,
+            met_open_behaviour: false,
+        }
     }
 
     pub fn run(&mut self) -> Result<(), Error> {
         self.program
             .code
             .iter()
-            .try_for_each(|&(operation, position)| self.execute(operation).map_err(|fault| Error { position, fault }))
+            .try_for_each(|&(operation, position)| {
+                self.execute(operation)
+                    .map_err(|fault| Error { position, fault })
+            })
     }
 
     fn execute(&mut self, operation: Operation) -> Result<(), Fault> {
         self.budget.step().map_err(|_| Fault::OutOfSteps)?;
         let result = match operation {
             Operation::Number(number) => number,
-            Operation::Load(variable) => {
-                self.variables[variable].ok_or_else(|| Fault::Unset(self.program.names[variable].clone()))?
-            }
+            Operation::Load(variable) => self.variables[variable]
+                .ok_or_else(|| Fault::Unset(self.program.names[variable].clone()))?,
             Operation::Negate => self.pop().wrapping_neg(),
             Operation::Complement => !self.pop(),
             Operation::Binary(operator) => {
@@ -58,7 +67,9 @@ impl<'a> Machine<'a> {
     }
 
     fn pop(&mut self) -> i64 {
-        self.stack.pop().expect("the parser puts operands before their operator")
+        self.stack
+            .pop()
+            .expect("the parser puts operands before their operator")
     }
 }
 
@@ -82,7 +93,9 @@ pub fn apply(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
 pub fn is_open(operator: Operator, left: i64, right: i64) -> bool {
     match operator {
         Operator::ShiftLeft | Operator::ShiftRight => !(0..64).contains(&right),
-        Operator::Divide | Operator::Remainder => (left < 0 || right <= 0) && left.checked_rem(right) != Some(0),
+        Operator::Divide | Operator::Remainder => {
+            (left < 0 || right <= 0) && left.checked_rem(right) != Some(0)
+        }
         _ => false,
     }
 }

@@ -14,7 +14,11 @@ type Parsed<T = ()> = Result<T, Diagnostic>;
 const PREFIX: u8 = 70;
 
 pub fn parse(tokens: &[Token]) -> Parsed<Program> {
-    let mut parser = Parser { tokens: Tokens::new(tokens), program: Program::default(), numbers: HashMap::new() };
+    let mut parser = Parser {
+        tokens: Tokens::new(tokens),
+        program: Program::default(),
+        numbers: HashMap::new(),
+    };
     while !parser.tokens.peek().is_empty() {
         parser.statement()?;
     }
@@ -34,7 +38,10 @@ impl<'a> Parser<'a> {
             self.parenthesised()?;
             Operation::Print
         } else {
-            let name = self.tokens.take(Kind::Name).ok_or_else(|| self.tokens.expected("a statement"))?;
+            let name = self
+                .tokens
+                .take(Kind::Name)
+                .ok_or_else(|| self.tokens.expected("a statement"))?;
             self.tokens.expect("=")?;
             self.expression()?;
             Operation::Store(self.variable(name.text))
@@ -55,12 +62,16 @@ impl<'a> Parser<'a> {
             } else {
                 self.operand()?;
                 let position = self.tokens.position();
-                let next = OPERATORS.into_iter().find(|(symbol, ..)| self.tokens.eat(symbol));
+                let next = OPERATORS
+                    .into_iter()
+                    .find(|(symbol, ..)| self.tokens.eat(symbol));
                 let precedence = next.map_or(0, |(.., precedence)| precedence);
                 while let Some((_, ready)) = waiting.pop_if(|(held, _)| *held >= precedence) {
                     self.program.code.push(ready);
                 }
-                let Some((_, operator, _)) = next else { return Ok(()) };
+                let Some((_, operator, _)) = next else {
+                    return Ok(());
+                };
                 waiting.push((precedence, (Operation::Binary(operator), position)));
             }
         }

@@ -5,7 +5,10 @@ use grade_bx0::Bx0Generator;
 use grade_lang::{Case, Generator, Rng};
 
 fn case(source: &str) -> Case {
-    Case { source: source.into(), ..Case::default() }
+    Case {
+        source: source.into(),
+        ..Case::default()
+    }
 }
 
 #[test]
@@ -18,7 +21,9 @@ fn generated_cases_are_fair_and_reach_every_operator() {
         reached.extend(Bx0Generator.features(&case));
     }
     let reached = Vec::from_iter(reached).join(" ");
-    assert!(reached.starts_with("% & * + - / << >> ^ comment long-name") && reached.contains("unset"));
+    assert!(
+        reached.starts_with("% & * + - / << >> ^ comment long-name") && reached.contains("unset")
+    );
 }
 
 #[test]
@@ -42,17 +47,33 @@ fn open_behaviour_and_second_faults_have_no_answer() {
 
 #[test]
 fn an_unset_variable_must_be_named() {
-    let answer = Bx0Generator.answer(&case("print(-84 / 2); print(lost);")).unwrap();
-    assert_eq!((answer.output.as_str(), answer.group), ("-42\n", Some("unset")));
+    let answer = Bx0Generator
+        .answer(&case("print(-84 / 2); print(lost);"))
+        .unwrap();
+    assert_eq!(
+        (answer.output.as_str(), answer.group),
+        ("-42\n", Some("unset"))
+    );
     assert_eq!(answer.mention.as_deref(), Some("lost"));
 }
 
 #[test]
 fn shrinking_inlines_folds_and_tidies() {
     let shifts_a_negative = |case: &Case| {
-        case.source.contains(">>") && Bx0Generator.answer(case).is_some_and(|it| it.output.starts_with('-'))
+        case.source.contains(">>")
+            && Bx0Generator
+                .answer(case)
+                .is_some_and(|it| it.output.starts_with('-'))
     };
     let first = case("total=3-9*70;\ncount = 12&6; // four\nprint((total>>count)+1*2);\n");
-    let step = |case: &Case| Bx0Generator.simplify(case).into_iter().find(shifts_a_negative);
-    assert_eq!(successors(Some(first), step).last(), Some(case("print(-1 >> 0);\n")));
+    let step = |case: &Case| {
+        Bx0Generator
+            .simplify(case)
+            .into_iter()
+            .find(shifts_a_negative)
+    };
+    assert_eq!(
+        successors(Some(first), step).last(),
+        Some(case("print(-1 >> 0);\n"))
+    );
 }

@@ -17,11 +17,23 @@ fn run(source: &str) -> String {
 #[test]
 fn errors_name_their_place_and_cause() {
     for (source, expected) in [
-        ("print(1);\nx = 2 + y;", "1\nline 2, column 9: `y` is read before it is written"),
+        (
+            "print(1);\nx = 2 + y;",
+            "1\nline 2, column 9: `y` is read before it is written",
+        ),
         ("print(1 % 0);", "line 1, column 9: division by zero"),
-        ("print(1 < 2);", "line 1, column 9: no token starts with `<`"),
-        ("x = 9223372036854775808;", "line 1, column 5: a number must be less than 2^63"),
-        ("print(1); x = 1", "line 1, column 16: expected `;`, but the program ends"),
+        (
+            "print(1 < 2);",
+            "line 1, column 9: no token starts with `<`",
+        ),
+        (
+            "x = 9223372036854775808;",
+            "line 1, column 5: a number must be less than 2^63",
+        ),
+        (
+            "print(1); x = 1",
+            "line 1, column 16: expected `;`, but the program ends",
+        ),
     ] {
         assert_eq!(run(source), expected);
     }
@@ -30,32 +42,72 @@ fn errors_name_their_place_and_cause() {
 #[test]
 fn the_budget_stops_a_run() {
     let transcript = transcript("print(1); print(2);", Budget::steps(3));
-    assert!(transcript.starts_with("1\nline 1, column 11: the step budget"), "{transcript}");
+    assert!(
+        transcript.starts_with("1\nline 1, column 11: the step budget"),
+        "{transcript}"
+    );
 }
 
 #[test]
 fn long_chains_need_no_stack() {
-    assert_eq!(run(&format!("print(0{});", " - 1".repeat(100_000))), "-100000\n");
-    assert_eq!(run(&format!("print({}0);", "-~".repeat(100_000))), "100000\n");
-    assert_eq!(run(&format!("x = 0; {} print(x);", "x = x + 1;".repeat(100_000))), "100000\n");
+    assert_eq!(
+        run(&format!("print(0{});", " - 1".repeat(100_000))),
+        "-100000\n"
+    );
+    assert_eq!(
+        run(&format!("print({}0);", "-~".repeat(100_000))),
+        "100000\n"
+    );
+    assert_eq!(
+        run(&format!(
+            "x = 0; {} print(x);",
+            "x = x + 1;".repeat(100_000)
+        )),
+        "100000\n"
+    );
 }
 
 #[test]
 fn parentheses_nest_up_to_the_limit_and_no_further() {
-    let nested = |depth| run(&format!("x = {}1{}; print(x);", "(".repeat(depth), ")".repeat(depth)));
+    let nested = |depth| {
+        run(&format!(
+            "x = {}1{}; print(x);",
+            "(".repeat(depth),
+            ")".repeat(depth)
+        ))
+    };
     assert_eq!(nested(MAX_NESTING), "1\n");
-    assert_eq!(nested(100_000), "line 1, column 205: brackets nest more than 200 deep");
+    assert_eq!(
+        nested(100_000),
+        "line 1, column 205: brackets nest more than 200 deep"
+    );
 }
 
 /// The binary operators from the loosest level to the tightest.
-const LEVELS: [&[&str]; 6] = [&["|"], &["^"], &["&"], &["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
+const LEVELS: [&[&str]; 6] = [
+    &["|"],
+    &["^"],
+    &["&"],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
 
 /// Brackets a chain in full, by splitting it at the last of its loosest operators.
 fn bracketed(chain: &[String]) -> String {
-    let last_of = |level: &&[&str]| chain.iter().rposition(|word| level.contains(&word.as_str()));
+    let last_of = |level: &&[&str]| {
+        chain
+            .iter()
+            .rposition(|word| level.contains(&word.as_str()))
+    };
     match LEVELS.iter().find_map(last_of) {
         Some(at) => {
-            format!("({} {} {})", bracketed(&chain[..at]), chain[at], bracketed(&chain[at + 1..]))
+            format!(
+                "({} {} {})",
+                bracketed(&chain[..at]),
+                chain[at],
+                bracketed(&chain[at + 1..])
+            )
         }
         None => format!("({})", chain[0]),
     }

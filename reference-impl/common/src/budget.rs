@@ -38,7 +38,9 @@ impl From<Option<u64>> for Budget {
 
 impl fmt::Display for OutOfSteps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the step budget is used up; raise --max-steps if the program should run longer")
+        f.write_str(
+            "the step budget is used up; raise --max-steps if the program should run longer",
+        )
     }
 }
 

@@ -13,8 +13,14 @@ impl Position {
     /// The position that follows `character`.
     pub fn after(self, character: char) -> Self {
         match character {
-            '\n' => Self { line: self.line.saturating_add(1), column: 1 },
-            _ => Self { line: self.line, column: self.column.saturating_add(1) },
+            '\n' => Self {
+                line: self.line.saturating_add(1),
+                column: 1,
+            },
+            _ => Self {
+                line: self.line,
+                column: self.column.saturating_add(1),
+            },
         }
     }
 
@@ -22,7 +28,9 @@ impl Position {
     pub fn at(text: &str, offset: usize) -> Self {
         text.char_indices()
             .take_while(|&(index, _)| index < offset)
-            .fold(Self::START, |position, (_, character)| position.after(character))
+            .fold(Self::START, |position, (_, character)| {
+                position.after(character)
+            })
     }
 }
 
@@ -41,7 +49,10 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(position: Position, message: impl Into<String>) -> Self {
-        Self { position, message: message.into() }
+        Self {
+            position,
+            message: message.into(),
+        }
     }
 }
 
@@ -49,10 +60,12 @@ impl fmt::Display for Diagnostic {
     /// Control characters are escaped: a message may quote the program, and goes to a terminal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.position)?;
-        self.message.chars().try_for_each(|character| match character.is_control() {
-            true => write!(f, "{}", character.escape_default()),
-            false => write!(f, "{character}"),
-        })
+        self.message
+            .chars()
+            .try_for_each(|character| match character.is_control() {
+                true => write!(f, "{}", character.escape_default()),
+                false => write!(f, "{character}"),
+            })
     }
 }
 

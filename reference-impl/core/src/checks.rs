@@ -11,8 +11,14 @@ type Checked<T = ()> = Result<T, Diagnostic>;
 /// The place of each [`Id`] of `tree`.
 pub fn resolve(tree: &Tree) -> Checked<Vec<Place>> {
     let places = vec![Place::Static(0); tree.names.len()];
-    let mut checker = Checker { tree, places, scopes: vec![HashMap::new()] };
-    tree.globals.iter().try_for_each(|declaration| checker.statement(declaration))?;
+    let mut checker = Checker {
+        tree,
+        places,
+        scopes: vec![HashMap::new()],
+    };
+    tree.globals
+        .iter()
+        .try_for_each(|declaration| checker.statement(declaration))?;
     checker.block(&tree.body)?;
     Ok(checker.places)
 }
@@ -36,13 +42,21 @@ impl Checker<'_> {
 
     fn statement(&mut self, statement: &Statement) -> Checked {
         match &statement.action {
-            Action::Declare(declared, ids) => ids.iter().try_for_each(|&id| self.declare(id, *declared)),
-            Action::Assign(target, value) => self.bind(*target).and_then(|_| self.expression(value)),
+            Action::Declare(declared, ids) => {
+                ids.iter().try_for_each(|&id| self.declare(id, *declared))
+            }
+            Action::Assign(target, value) => {
+                self.bind(*target).and_then(|_| self.expression(value))
+            }
             Action::Input(target) => self.bind(*target).map(drop),
             Action::New(target) => self.bind_ref(*target),
             Action::Share(target, source) => self.bind_ref(*target).and(self.bind_ref(*source)),
             Action::Output(value) => self.expression(value),
-            Action::If { condition, then, otherwise } => {
+            Action::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 self.condition(condition)?;
                 self.block(then)?;
                 self.block(otherwise)
@@ -59,11 +73,19 @@ impl Checker<'_> {
             self.expression(left)?;
             self.expression(right)?;
         }
-        condition.negated.as_ref().map_or(Ok(()), |negated| self.condition(negated))
+        condition
+            .negated
+            .as_ref()
+            .map_or(Ok(()), |negated| self.condition(negated))
     }
 
     fn expression(&mut self, expression: &Expression) -> Checked {
-        for factor in expression.leading.iter().flat_map(|(term, _)| term).chain(&expression.last) {
+        for factor in expression
+            .leading
+            .iter()
+            .flat_map(|(term, _)| term)
+            .chain(&expression.last)
+        {
             match factor {
                 Factor::Variable(id) => self.bind(*id).map(drop)?,
                 Factor::Constant(_) => {}

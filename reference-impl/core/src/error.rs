@@ -25,13 +25,19 @@ pub struct Error {
 
 impl Fault {
     pub(crate) fn at(self, position: Position, message: impl ToString) -> Error {
-        Error { fault: self, diagnostic: Diagnostic::new(position, message.to_string()) }
+        Error {
+            fault: self,
+            diagnostic: Diagnostic::new(position, message.to_string()),
+        }
     }
 }
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { fault: Fault::Invalid, diagnostic }
+        Self {
+            fault: Fault::Invalid,
+            diagnostic,
+        }
     }
 }
 

@@ -5,10 +5,12 @@ use grade_lang::infix::{Scanner, Token};
 
 /// `define` and `extends` are reserved, though no production uses them.
 const KEYWORDS: [&str; 17] = [
-    "program", "begin", "end", "new", "define", "extends", "class", "int", "if", "then", "else", "while", "or",
-    "input", "output", "ref", "share",
+    "program", "begin", "end", "new", "define", "extends", "class", "int", "if", "then", "else",
+    "while", "or", "input", "output", "ref", "share",
 ];
-const SYMBOLS: [&str; 14] = ["==", "<=", "=", "<", "!", "+", "-", "*", "(", ")", "{", "}", ";", ","];
+const SYMBOLS: [&str; 14] = [
+    "==", "<=", "=", "<", "!", "+", "-", "*", "(", ")", "{", "}", ";", ",",
+];
 
 pub fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     let mut scanner = Scanner::new(source);
@@ -25,5 +27,7 @@ pub fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
 
 /// The value of `text` if it is a constant: 0 to 255, with no sign and no leading zero.
 pub fn constant(text: &str) -> Option<u8> {
-    text.parse::<u8>().ok().filter(|value| value.to_string() == text)
+    text.parse::<u8>()
+        .ok()
+        .filter(|value| value.to_string() == text)
 }

@@ -33,6 +33,11 @@ pub fn parse(source: &str) -> Result<Program, Error> {
 }
 
 /// Runs a program. `data` is the text of its `.data` file.
-pub fn run(program: &Program, data: &str, output: &mut dyn Write, budget: Budget) -> Result<(), Error> {
+pub fn run(
+    program: &Program,
+    data: &str,
+    output: &mut dyn Write,
+    budget: Budget,
+) -> Result<(), Error> {
     machine::Machine::new(program, data, output, budget).run()
 }

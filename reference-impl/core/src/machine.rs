@@ -7,7 +7,9 @@ use grade_lang::{Budget, Position};
 
 use crate::error::{Error, Fault};
 use crate::memory::{Memory, Variable};
-use crate::program::{Action, Condition, Expression, Factor, Id, Place, Program, Relation, Sign, Statement, Term};
+use crate::program::{
+    Action, Condition, Expression, Factor, Id, Place, Program, Relation, Sign, Statement, Term,
+};
 
 type Outcome<T = ()> = Result<T, Error>;
 
@@ -22,13 +24,29 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program, data: &'a str, output: &'a mut dyn Write, budget: Budget) -> Self {
+    pub fn new(
+        program: &'a Program,
+        data: &'a str,
+        output: &'a mut dyn Write,
+        budget: Budget,
+    ) -> Self {
         let (memory, data) = (Memory::default(), data.split_ascii_whitespace());
-        Self { program, memory, data, output, budget, met_open_behaviour: false }
+        Self {
+            program,
+            memory,
+            data,
+            output,
+            budget,
+            met_open_behaviour: false,
+        }
     }
 
     pub fn run(&mut self) -> Outcome {
-        self.program.tree.globals.iter().try_for_each(|declaration| self.execute(declaration))?;
+        self.program
+            .tree
+            .globals
+            .iter()
+            .try_for_each(|declaration| self.execute(declaration))?;
         self.block(&self.program.tree.body)
     }
 
@@ -41,11 +59,20 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn execute(&mut self, &Statement { position, ref action }: &Statement) -> Outcome {
-        self.budget.step().map_err(|cause| Fault::Limit.at(position, cause))?;
+    fn execute(
+        &mut self,
+        &Statement {
+            position,
+            ref action,
+        }: &Statement,
+    ) -> Outcome {
+        self.budget
+            .step()
+            .map_err(|cause| Fault::Limit.at(position, cause))?;
         match action {
             Action::Declare(declared, ids) => {
-                ids.iter().for_each(|&id| self.memory.declare(self.place(id), *declared));
+                ids.iter()
+                    .for_each(|&id| self.memory.declare(self.place(id), *declared));
             }
             Action::Assign(target, value) => {
                 let value = self.expression(value)?;
@@ -57,7 +84,8 @@ impl<'a> Machine<'a> {
             }
             Action::New(target) => {
                 let (place, cell) = (self.place(*target), self.memory.allocate());
-                self.memory[place] = cell.ok_or_else(|| Fault::Limit.at(position, "the heap is full"))?;
+                self.memory[place] =
+                    cell.ok_or_else(|| Fault::Limit.at(position, "the heap is full"))?;
             }
             Action::Share(target, source) => {
                 let (place, shared) = (self.place(*target), self.memory[self.place(*source)]);
@@ -66,10 +94,19 @@ impl<'a> Machine<'a> {
             }
             Action::Output(value) => {
                 let value = self.expression(value)?;
-                writeln!(self.output, "{value}").map_err(|cause| Fault::Limit.at(position, cause))?;
+                writeln!(self.output, "{value}")
+                    .map_err(|cause| Fault::Limit.at(position, cause))?;
             }
-            Action::If { condition, then, otherwise } => {
-                let branch = if self.condition(condition)? { then } else { otherwise };
+            Action::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let branch = if self.condition(condition)? {
+                    then
+                } else {
+                    otherwise
+                };
                 self.block(branch)?;
             }
             Action::While { condition, body } => {
@@ -82,9 +119,15 @@ impl<'a> Machine<'a> {
     }
 
     fn input(&mut self, position: Position) -> Outcome<i32> {
-        let used_up = || Fault::OutOfData.at(position, "input() has no value left in the data file");
+        let used_up =
+            || Fault::OutOfData.at(position, "input() has no value left in the data file");
         let word = self.data.next().ok_or_else(used_up)?;
-        word.parse().map_err(|_| Fault::BadData.at(position, format!("`{word:.40}` in the data is no 32-bit integer")))
+        word.parse().map_err(|_| {
+            Fault::BadData.at(
+                position,
+                format!("`{word:.40}` in the data is no 32-bit integer"),
+            )
+        })
     }
 
     /// Every alternative is evaluated. Only reading a null `ref`, which is open, could tell.
@@ -162,6 +205,9 @@ impl<'a> Machine<'a> {
 
     fn null_error(&self, fault: Fault, verb: &str, id: Id) -> Error {
         let (name, position) = &self.program.tree.names[id.0];
-        fault.at(*position, format!("cannot {verb} `{name}`, which is a null ref"))
+        fault.at(
+            *position,
+            format!("cannot {verb} `{name}`, which is a null ref"),
+        )
     }
 }

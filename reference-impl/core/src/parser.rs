@@ -4,12 +4,18 @@ use grade_lang::infix::{Kind, Token, Tokens};
 use grade_lang::{Diagnostic, Position};
 
 use crate::lexer;
-use crate::program::{Action, Condition, Expression, Factor, Id, Relation, Sign, Statement, Term, Tree, Type};
+use crate::program::{
+    Action, Condition, Expression, Factor, Id, Relation, Sign, Statement, Term, Tree, Type,
+};
 
 type Parsed<T> = Result<T, Diagnostic>;
 
 pub fn parse(tokens: &[Token]) -> Parsed<Tree> {
-    Parser { tokens: Tokens::new(tokens), names: Vec::new() }.program()
+    Parser {
+        tokens: Tokens::new(tokens),
+        names: Vec::new(),
+    }
+    .program()
 }
 
 struct Parser<'a> {
@@ -28,7 +34,11 @@ impl Parser<'_> {
         let body = self.statements()?;
         self.tokens.expect("end")?;
         match self.tokens.peek() {
-            "" => Ok(Tree { globals, body, names: self.names }),
+            "" => Ok(Tree {
+                globals,
+                body,
+                names: self.names,
+            }),
             _ => Err(self.tokens.expected("nothing after `end`")),
         }
     }
@@ -54,10 +64,21 @@ impl Parser<'_> {
             let condition = self.condition()?;
             self.tokens.expect("then")?;
             let then = self.block()?;
-            let otherwise = if self.tokens.eat("else") { self.block()? } else { Vec::new() };
-            Action::If { condition, then, otherwise }
+            let otherwise = if self.tokens.eat("else") {
+                self.block()?
+            } else {
+                Vec::new()
+            };
+            Action::If {
+                condition,
+                then,
+                otherwise,
+            }
         } else if self.tokens.eat("while") {
-            Action::While { condition: self.condition()?, body: self.block()? }
+            Action::While {
+                condition: self.condition()?,
+                body: self.block()?,
+            }
         } else {
             let action = self.simple_statement()?;
             self.tokens.expect(";")?;
@@ -108,20 +129,30 @@ impl Parser<'_> {
         while !self.tokens.eat("!") {
             comparisons.push((self.expression()?, self.relation()?, self.expression()?));
             if !self.tokens.eat("or") {
-                return Ok(Condition { comparisons, negated: None });
+                return Ok(Condition {
+                    comparisons,
+                    negated: None,
+                });
             }
         }
         self.tokens.open("(")?;
         let negated = Some(Box::new(self.condition()?));
         self.tokens.close(")")?;
-        Ok(Condition { comparisons, negated })
+        Ok(Condition {
+            comparisons,
+            negated,
+        })
     }
 
     fn relation(&mut self) -> Parsed<Relation> {
-        [("==", Relation::Equal), ("<", Relation::Less), ("<=", Relation::LessOrEqual)]
-            .into_iter()
-            .find_map(|(symbol, relation)| self.tokens.eat(symbol).then_some(relation))
-            .ok_or_else(|| self.tokens.expected("`==`, `<` or `<=`"))
+        [
+            ("==", Relation::Equal),
+            ("<", Relation::Less),
+            ("<=", Relation::LessOrEqual),
+        ]
+        .into_iter()
+        .find_map(|(symbol, relation)| self.tokens.eat(symbol).then_some(relation))
+        .ok_or_else(|| self.tokens.expected("`==`, `<` or `<=`"))
     }
 
     fn expression(&mut self) -> Parsed<Expression> {
@@ -133,7 +164,10 @@ impl Parser<'_> {
             } else if self.tokens.eat("-") {
                 leading.push((term, Sign::Minus));
             } else {
-                return Ok(Expression { leading, last: term });
+                return Ok(Expression {
+                    leading,
+                    last: term,
+                });
             }
         }
     }
@@ -149,7 +183,9 @@ impl Parser<'_> {
     fn factor(&mut self) -> Parsed<Factor> {
         if let Some(number) = self.tokens.take(Kind::Number) {
             let refused = || number.error("a constant is 0 to 255, with no leading zero");
-            lexer::constant(number.text).map(Factor::Constant).ok_or_else(refused)
+            lexer::constant(number.text)
+                .map(Factor::Constant)
+                .ok_or_else(refused)
         } else if self.tokens.peek() == "(" {
             Ok(Factor::Group(Box::new(self.group()?)))
         } else {
@@ -165,7 +201,10 @@ impl Parser<'_> {
     }
 
     fn id(&mut self, wanted: &str) -> Parsed<Id> {
-        let name = self.tokens.take(Kind::Name).ok_or_else(|| self.tokens.expected(wanted))?;
+        let name = self
+            .tokens
+            .take(Kind::Name)
+            .ok_or_else(|| self.tokens.expected(wanted))?;
         self.names.push((name.text.to_owned(), name.position));
         Ok(Id(self.names.len() - 1))
     }

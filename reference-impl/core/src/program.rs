@@ -49,8 +49,15 @@ pub enum Action {
     New(Id),
     Share(Id, Id),
     Output(Expression),
-    If { condition: Condition, then: Vec<Statement>, otherwise: Vec<Statement> },
-    While { condition: Condition, body: Vec<Statement> },
+    If {
+        condition: Condition,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    While {
+        condition: Condition,
+        body: Vec<Statement>,
+    },
 }
 
 /// Comparisons joined by `or`. The grammar allows a `!( )` only as the last alternative.

@@ -4,7 +4,10 @@ use grade_core::CoreGenerator;
 use grade_lang::{Answer, Case, Generator, Rng};
 
 fn answer(body: &str, input: &str) -> Option<Answer> {
-    CoreGenerator.answer(&Case { source: format!("program begin {body} end"), input: input.into() })
+    CoreGenerator.answer(&Case {
+        source: format!("program begin {body} end"),
+        input: input.into(),
+    })
 }
 
 fn cases() -> impl Iterator<Item = Case> {
@@ -13,10 +16,17 @@ fn cases() -> impl Iterator<Item = Case> {
 
 #[test]
 fn nearly_all_cases_are_fair_and_together_reach_every_construct() {
-    let fair: Vec<_> = cases().filter(|case| CoreGenerator.answer(case).is_some()).collect();
+    let fair: Vec<_> = cases()
+        .filter(|case| CoreGenerator.answer(case).is_some())
+        .collect();
     assert!(fair.len() >= 285, "only {} are fair", fair.len());
-    let reached: BTreeSet<_> = fair.iter().flat_map(|case| CoreGenerator.features(case)).collect();
-    for feature in "* - <= ! or else while share redeclaration out-of-data null-assignment".split(' ') {
+    let reached: BTreeSet<_> = fair
+        .iter()
+        .flat_map(|case| CoreGenerator.features(case))
+        .collect();
+    for feature in
+        "* - <= ! or else while share redeclaration out-of-data null-assignment".split(' ')
+    {
         assert!(reached.contains(feature), "no case has {feature}");
     }
 }
@@ -40,17 +50,31 @@ fn open_behaviour_has_no_answer() {
 
 #[test]
 fn a_run_time_error_is_judged_by_its_group() {
-    let expected = Answer { output: "4\n".into(), code: 1, group: Some("errors"), mention: None };
+    let expected = Answer {
+        output: "4\n".into(),
+        code: 1,
+        group: Some("errors"),
+        mention: None,
+    };
     assert_eq!(answer("output(4); ref r; r = 1;", "1"), Some(expected));
 }
 
 #[test]
 fn a_case_shrinks_to_the_lines_that_matter() {
-    let prints_a_negative = |case: &Case| CoreGenerator.answer(case).is_some_and(|it| it.output.contains('-'));
+    let prints_a_negative = |case: &Case| {
+        CoreGenerator
+            .answer(case)
+            .is_some_and(|it| it.output.contains('-'))
+    };
     let found: Vec<_> = cases().filter(prints_a_negative).take(3).collect();
     assert_eq!(found.len(), 3);
     for first in found {
-        let step = |case: &Case| CoreGenerator.simplify(case).into_iter().find(prints_a_negative);
+        let step = |case: &Case| {
+            CoreGenerator
+                .simplify(case)
+                .into_iter()
+                .find(prints_a_negative)
+        };
         let last = std::iter::successors(Some(first), step).last().unwrap();
         assert!(last.source.lines().count() <= 12, "{}", last.source);
         assert!(CoreGenerator.features(&last).contains("-"));

@@ -6,7 +6,12 @@ use proptest::test_runner::RngSeed;
 
 fn run(source: &str) -> Result<String, Error> {
     let mut output = Vec::new();
-    grade_core::run(&grade_core::parse(source)?, "7", &mut output, Budget::steps(1_000_000))?;
+    grade_core::run(
+        &grade_core::parse(source)?,
+        "7",
+        &mut output,
+        Budget::steps(1_000_000),
+    )?;
     Ok(String::from_utf8(output).unwrap())
 }
 
@@ -17,20 +22,63 @@ fn run_body(body: &str) -> Result<String, Error> {
 #[test]
 fn errors_name_their_place_and_cause() {
     for (body, fault, message) in [
-        ("output(1 # 2);", Fault::Invalid, "column 10: no token starts with `#`"),
-        ("output(256);", Fault::Invalid, "column 8: a constant is 0 to 255"),
-        ("output(1)", Fault::Invalid, "column 11: expected `;`, found `end`"),
-        ("int a, a;", Fault::Invalid, "column 8: `a` is already declared"),
-        ("a = 1; int a;", Fault::Invalid, "column 1: `a` is not declared"),
-        ("int a; a = new class;", Fault::Invalid, "column 8: `a` is an int"),
-        ("ref r; r = 1;", Fault::NullAssignment, "column 8: cannot assign to `r`"),
-        ("ref r; output(r);", Fault::NullRead, "column 15: cannot read `r`"),
-        ("int a; a = input(); a = input();", Fault::OutOfData, "column 21: input() has no value"),
-        ("while 0 < 1 { int a; }", Fault::Limit, "column 15: the step budget"),
+        (
+            "output(1 # 2);",
+            Fault::Invalid,
+            "column 10: no token starts with `#`",
+        ),
+        (
+            "output(256);",
+            Fault::Invalid,
+            "column 8: a constant is 0 to 255",
+        ),
+        (
+            "output(1)",
+            Fault::Invalid,
+            "column 11: expected `;`, found `end`",
+        ),
+        (
+            "int a, a;",
+            Fault::Invalid,
+            "column 8: `a` is already declared",
+        ),
+        (
+            "a = 1; int a;",
+            Fault::Invalid,
+            "column 1: `a` is not declared",
+        ),
+        (
+            "int a; a = new class;",
+            Fault::Invalid,
+            "column 8: `a` is an int",
+        ),
+        (
+            "ref r; r = 1;",
+            Fault::NullAssignment,
+            "column 8: cannot assign to `r`",
+        ),
+        (
+            "ref r; output(r);",
+            Fault::NullRead,
+            "column 15: cannot read `r`",
+        ),
+        (
+            "int a; a = input(); a = input();",
+            Fault::OutOfData,
+            "column 21: input() has no value",
+        ),
+        (
+            "while 0 < 1 { int a; }",
+            Fault::Limit,
+            "column 15: the step budget",
+        ),
     ] {
         let error = run_body(body).unwrap_err();
         assert_eq!(error.fault, fault, "{body}");
-        assert!(error.to_string().starts_with(&format!("line 2, {message}")), "{error}");
+        assert!(
+            error.to_string().starts_with(&format!("line 2, {message}")),
+            "{error}"
+        );
     }
 }
 
@@ -40,8 +88,17 @@ fn long_chains_and_lists_need_no_stack() {
     for (body, output) in [
         (format!("output(0{});", " + 1".repeat(100_000)), "100000\n"),
         (format!("output(3{});", " * 1".repeat(100_000)), "3\n"),
-        (format!("if {}1 < 2 then {{ output(1); }}", "1 < 0 or ".repeat(100_000)), "1\n"),
-        (format!("int a{names}; {} output(a);", "a = a + 1;".repeat(100_000)), "100000\n"),
+        (
+            format!(
+                "if {}1 < 2 then {{ output(1); }}",
+                "1 < 0 or ".repeat(100_000)
+            ),
+            "1\n",
+        ),
+        (
+            format!("int a{names}; {} output(a);", "a = a + 1;".repeat(100_000)),
+            "100000\n",
+        ),
     ] {
         assert_eq!(run_body(&body).unwrap(), output);
     }
@@ -54,10 +111,16 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         ("", "if 0 < 1 then {", "output(1);", "}", ""),
         ("if ", "1 < 2 or !(", "(1) < 2", ")", " then { output(1); }"),
     ] {
-        let nested = |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
+        let nested =
+            |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
         assert_eq!(nested(MAX_NESTING - 1).unwrap(), "1\n");
         for depth in [MAX_NESTING, 100_000] {
-            assert!(nested(depth).unwrap_err().to_string().contains("nest more than 200"));
+            assert!(
+                nested(depth)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("nest more than 200")
+            );
         }
     }
 }

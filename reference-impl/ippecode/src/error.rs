@@ -54,7 +54,10 @@ impl Fault {
     }
 
     pub(crate) fn at(self, position: Position, message: impl Into<String>) -> Error {
-        Error { fault: self, diagnostic: Diagnostic::new(position, message) }
+        Error {
+            fault: self,
+            diagnostic: Diagnostic::new(position, message),
+        }
     }
 }
 

@@ -31,7 +31,10 @@ pub fn words(line: &str) -> Vec<Word<'_>> {
             }
         }
         let end = characters.peek().map_or(line.len(), |&((end, _), _)| end);
-        words.push(Word { text: &line[start..end], column });
+        words.push(Word {
+            text: &line[start..end],
+            column,
+        });
     }
     words
 }
@@ -120,7 +123,9 @@ fn string_body(rest: &str) -> Result<&str, String> {
             '"' => return Err("text follows the closing quotation mark".into()),
             '\\' => {
                 if let Some((_, next)) = characters.next().filter(|&(_, next)| !is_escape(next)) {
-                    return Err(format!("\\{next} is none of the escapes \\n, \\\\ and \\\""));
+                    return Err(format!(
+                        "\\{next} is none of the escapes \\n, \\\\ and \\\""
+                    ));
                 }
             }
             _ if !is_printable(character) => return Err(format!("{character:?} is not printable")),

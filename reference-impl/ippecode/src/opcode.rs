@@ -94,7 +94,10 @@ impl Opcode {
             Dialect::Ippecode => Self::JumpIfGr,
             Dialect::Taci2018 => Self::JumpIfLt,
         };
-        Self::ALL.iter().copied().filter(move |&opcode| opcode != foreign)
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(move |&opcode| opcode != foreign)
     }
 
     /// The XML elements that hold the operands, in order.

@@ -16,9 +16,16 @@ pub fn parse(source: &[u8]) -> Result<Program, Error> {
             instructions.push(instruction(line, first, rest)?);
         }
     }
-    let comment = source.lines().next().and_then(|line| line.strip_prefix('#'));
+    let comment = source
+        .lines()
+        .next()
+        .and_then(|line| line.strip_prefix('#'));
     let title = comment.map(|comment| comment.trim().to_owned());
-    Ok(Program { dialect: Dialect::Ippecode, title, instructions })
+    Ok(Program {
+        dialect: Dialect::Ippecode,
+        title,
+        instructions,
+    })
 }
 
 pub fn opcode(word: &str) -> Option<Opcode> {
@@ -26,9 +33,13 @@ pub fn opcode(word: &str) -> Option<Opcode> {
 }
 
 fn instruction(line: u32, first: Word, rest: &[Word]) -> Result<Instruction, Error> {
-    let at = |word: &Word| Position { line, column: word.column };
-    let opcode = opcode(first.text)
-        .ok_or_else(|| Fault::UnknownOpcode.at(at(&first), format!("unknown opcode {}", quote(first.text))))?;
+    let at = |word: &Word| Position {
+        line,
+        column: word.column,
+    };
+    let opcode = opcode(first.text).ok_or_else(|| {
+        Fault::UnknownOpcode.at(at(&first), format!("unknown opcode {}", quote(first.text)))
+    })?;
     // Words are checked before they are counted: an unclosed string swallows those after it.
     let operands = rest
         .iter()
@@ -37,7 +48,11 @@ fn instruction(line: u32, first: Word, rest: &[Word]) -> Result<Instruction, Err
     let roles = opcode.roles();
     if operands.len() != roles.len() {
         let plural = if roles.len() == 1 { "" } else { "s" };
-        let message = format!("{opcode} takes {} operand{plural}, not {}", roles.len(), rest.len());
+        let message = format!(
+            "{opcode} takes {} operand{plural}, not {}",
+            roles.len(),
+            rest.len()
+        );
         return Err(Fault::OperandCount.at(at(rest.get(roles.len()).unwrap_or(&first)), message));
     }
     for ((role, operand), word) in roles.iter().zip(&operands).zip(rest) {
@@ -47,5 +62,9 @@ fn instruction(line: u32, first: Word, rest: &[Word]) -> Result<Instruction, Err
             return Err(Fault::OperandKind.at(at(word), message));
         }
     }
-    Ok(Instruction { opcode, operands, position: at(&first) })
+    Ok(Instruction {
+        opcode,
+        operands,
+        position: at(&first),
+    })
 }

@@ -33,7 +33,11 @@ impl Instruction {
     /// The operands that play `role`.
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Operand> {
         let roles = self.opcode.roles().iter();
-        self.operands.iter().zip(roles).filter(move |(_, r)| **r == role).map(|(o, _)| o)
+        self.operands
+            .iter()
+            .zip(roles)
+            .filter(move |(_, r)| **r == role)
+            .map(|(o, _)| o)
     }
 }
 
@@ -46,7 +50,10 @@ pub struct Operand {
 
 impl Operand {
     pub fn new(kind: Kind, text: impl Into<String>) -> Self {
-        Self { kind, text: text.into() }
+        Self {
+            kind,
+            text: text.into(),
+        }
     }
 }
 
@@ -75,7 +82,10 @@ impl Kind {
 /// The text of a file, without its byte-order mark.
 pub fn decode(bytes: &[u8], too_long: Fault, not_utf8: Fault) -> Result<&str, Error> {
     if bytes.len() > limits::SOURCE_BYTES {
-        let message = format!("the file is over the limit of {} bytes", limits::SOURCE_BYTES);
+        let message = format!(
+            "the file is over the limit of {} bytes",
+            limits::SOURCE_BYTES
+        );
         return Err(too_long.at(Position::START, message));
     }
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);

@@ -16,13 +16,24 @@ fn cases(name: &str) -> impl Iterator<Item = Case> {
 
 /// The code and output of a solution whose bug is to read `from` as `to`.
 fn buggy(name: &str, case: &Case, from: &str, to: &str) -> (u8, String) {
-    let dialect = if name == TACI { Dialect::Taci2018 } else { Dialect::Ippecode };
+    let dialect = if name == TACI {
+        Dialect::Taci2018
+    } else {
+        Dialect::Ippecode
+    };
     let source = case.source.replace(from, to);
     let mut output = Vec::new();
     let result = match name {
-        PARSER => parse(source.as_bytes()).map(|program| output.extend(write_xml(&program, XmlStyle::Current).bytes())),
-        _ => read_xml(source.as_bytes(), dialect)
-            .and_then(|program| run(&program, &mut case.input.as_bytes(), &mut output, Budget::steps(5_000))),
+        PARSER => parse(source.as_bytes())
+            .map(|program| output.extend(write_xml(&program, XmlStyle::Current).bytes())),
+        _ => read_xml(source.as_bytes(), dialect).and_then(|program| {
+            run(
+                &program,
+                &mut case.input.as_bytes(),
+                &mut output,
+                Budget::steps(5_000),
+            )
+        }),
     };
     match result {
         Ok(()) => (0, String::from_utf8(output).unwrap()),
@@ -48,12 +59,23 @@ fn every_program_is_fair_and_every_code_is_reached() {
         (TACI, &[0, 3, 5, 10, 11, 12, 13, 14, 15, 20]),
     ];
     for (name, codes) in expected {
-        let answer = |case| generator(name).unwrap().answer(&case).expect("a fair program");
+        let answer = |case| {
+            generator(name)
+                .unwrap()
+                .answer(&case)
+                .expect("a fair program")
+        };
         let answers: Vec<_> = cases(name).map(answer).collect();
         let reached: BTreeSet<_> = answers.iter().map(|answer| answer.code).collect();
         assert_eq!(Vec::from_iter(reached), codes, "{name}");
-        assert!(answers.iter().filter(|answer| answer.code == 0).count() > 700, "{name}");
-        assert!(answers.iter().any(|answer| answer.group.is_some()), "{name}");
+        assert!(
+            answers.iter().filter(|answer| answer.code == 0).count() > 700,
+            "{name}"
+        );
+        assert!(
+            answers.iter().any(|answer| answer.group.is_some()),
+            "{name}"
+        );
     }
 }
 
@@ -82,9 +104,14 @@ fn planted_bugs_are_found_and_shrink_to_a_few_instructions() {
             let answer = generator.answer(case);
             answer.is_some_and(|answer| (answer.code, answer.output) != buggy(name, case, from, to))
         };
-        let found = cases(name).find(differs).unwrap_or_else(|| panic!("{name} misses {from}"));
+        let found = cases(name)
+            .find(differs)
+            .unwrap_or_else(|| panic!("{name} misses {from}"));
         let small = shrink(generator, found, differs);
-        let instructions = small.source.lines().filter(|line| name == PARSER || line.starts_with("<tac"));
+        let instructions = small
+            .source
+            .lines()
+            .filter(|line| name == PARSER || line.starts_with("<tac"));
         assert!(instructions.count() <= 12, "{}", small.source);
         assert!(!generator.features(&small).is_empty(), "{}", small.source);
     }
@@ -95,7 +122,9 @@ fn shrinking_ends_even_when_every_variant_is_taken() {
     for name in [PARSER, INTERPRETER, TACI] {
         let generator = generator(name).unwrap();
         for case in cases(name).take(20) {
-            let small = shrink(generator, case.clone(), |case| generator.answer(case).is_some());
+            let small = shrink(generator, case.clone(), |case| {
+                generator.answer(case).is_some()
+            });
             assert!(small.source.lines().count() <= case.source.lines().count());
         }
     }
@@ -119,7 +148,10 @@ fn open_or_doubly_faulty_source_has_no_answer() {
         "PRINT 9223372036854775808",
     ];
     for source in unfair {
-        let case = Case { source: source.into(), input: String::new() };
+        let case = Case {
+            source: source.into(),
+            input: String::new(),
+        };
         assert_eq!(generator(PARSER).unwrap().answer(&case), None, "{source}");
     }
 }
@@ -128,9 +160,18 @@ fn open_or_doubly_faulty_source_has_no_answer() {
 fn open_or_doubly_faulty_runs_have_no_answer() {
     let answer = |source: &str, input: &str| {
         let xml = write_xml(&parse(source.as_bytes()).unwrap(), XmlStyle::Current);
-        let xml = xml.replace("\n    ", "").replace("\n  </", "</").replace("\n  ", "\n");
-        let case = Case { source: xml.replace(" language=\"IPPeCode\"", ""), input: input.into() };
-        generator(INTERPRETER).unwrap().answer(&case).map(|answer| answer.code)
+        let xml = xml
+            .replace("\n    ", "")
+            .replace("\n  </", "</")
+            .replace("\n  ", "\n");
+        let case = Case {
+            source: xml.replace(" language=\"IPPeCode\"", ""),
+            input: input.into(),
+        };
+        generator(INTERPRETER)
+            .unwrap()
+            .answer(&case)
+            .map(|answer| answer.code)
     };
     assert_eq!(answer("READINT a\nDIV a a 2", "7"), Some(0));
     assert_eq!(answer("JUMP @gone", ""), Some(23));

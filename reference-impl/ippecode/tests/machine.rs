@@ -5,7 +5,12 @@ use grade_lang::Budget;
 
 fn run_source(source: &str, budget: Budget) -> Result<String, Error> {
     let mut output = Vec::new();
-    run(&parse(source.as_bytes())?, &mut &b""[..], &mut output, budget)?;
+    run(
+        &parse(source.as_bytes())?,
+        &mut &b""[..],
+        &mut output,
+        budget,
+    )?;
     Ok(String::from_utf8(output).unwrap())
 }
 
@@ -17,10 +22,23 @@ fn refusal(document: &str) -> String {
 
 #[test]
 fn errors_name_line_column_and_cause() {
-    let message = |source| run_source(source, Budget::UNLIMITED).unwrap_err().to_string();
-    assert_eq!(message("\nMOV ž\t007"), "line 2, column 5: `ž` is no valid variable: a name cannot hold 'ž'");
-    assert_eq!(message("RETURN x"), "line 1, column 8: RETURN takes 0 operands, not 1");
-    assert_eq!(message("#\n  PUSH x"), "line 2, column 3: PUSH: the variable `x` is not defined");
+    let message = |source| {
+        run_source(source, Budget::UNLIMITED)
+            .unwrap_err()
+            .to_string()
+    };
+    assert_eq!(
+        message("\nMOV ž\t007"),
+        "line 2, column 5: `ž` is no valid variable: a name cannot hold 'ž'"
+    );
+    assert_eq!(
+        message("RETURN x"),
+        "line 1, column 8: RETURN takes 0 operands, not 1"
+    );
+    assert_eq!(
+        message("#\n  PUSH x"),
+        "line 2, column 3: PUSH: the variable `x` is not defined"
+    );
     assert_eq!(
         refusal("<program>\n <tac opcode='POP'/></program>"),
         "line 2, column 2: POP takes exactly these operands: dst"
@@ -35,9 +53,15 @@ fn the_budget_counts_every_instruction_but_labels() {
     let lines = [[1].as_slice(), &[3, 4, 5, 6].repeat(3), &[7]].concat();
     for (steps, line) in (0..).zip(&lines) {
         let error = run_source(source, Budget::steps(steps)).unwrap_err();
-        assert_eq!((error.fault, error.diagnostic.position.line), (Fault::Internal, *line));
+        assert_eq!(
+            (error.fault, error.diagnostic.position.line),
+            (Fault::Internal, *line)
+        );
     }
-    assert_eq!(run_source(source, Budget::steps(lines.len() as u64)).unwrap(), "3");
+    assert_eq!(
+        run_source(source, Budget::steps(lines.len() as u64)).unwrap(),
+        "3"
+    );
 }
 
 #[test]
@@ -47,14 +71,28 @@ fn runaway_programs_stop_at_a_limit() {
         ("CONCAT s s s", "a string"),
         ("PUSH n", "the data stack"),
         ("CALL @again", "the call stack"),
-        ("CONCAT s s \"0123456789\"\nPUSH s\nPUSH s\nPUSH s\nPUSH s\nPUSH s", "the program's data"),
+        (
+            "CONCAT s s \"0123456789\"\nPUSH s\nPUSH s\nPUSH s\nPUSH s\nPUSH s",
+            "the program's data",
+        ),
     ] {
-        let source = format!("MOV n 3\nMOV s \"{}\"\nLABEL @again\n{body}\nJUMP @again", "s".repeat(50_000));
+        let source = format!(
+            "MOV n 3\nMOV s \"{}\"\nLABEL @again\n{body}\nJUMP @again",
+            "s".repeat(50_000)
+        );
         let error = run_source(&source, Budget::steps(20_000_000)).unwrap_err();
-        assert!(error.to_string().contains(&format!("{cause} grows past the limit")), "{error}");
+        assert!(
+            error
+                .to_string()
+                .contains(&format!("{cause} grows past the limit")),
+            "{error}"
+        );
     }
     let literal = format!("PRINT {}", "9".repeat(1_000_000));
-    assert_eq!(run_source(&literal, Budget::UNLIMITED).unwrap_err().fault, Fault::Internal);
+    assert_eq!(
+        run_source(&literal, Budget::UNLIMITED).unwrap_err().fault,
+        Fault::Internal
+    );
 }
 
 #[test]
@@ -74,9 +112,15 @@ fn hostile_documents_are_refused() {
 fn the_2021_style_writes_line_ends_and_a_name() {
     let program = parse(b"# A \"title\"\nPRINT \"a\\n\\\\n\"").unwrap();
     let xml = write_xml(&program, XmlStyle::Year2021);
-    assert!(xml.contains("<program name=\"A &quot;title&quot;\">"), "{xml}");
+    assert!(
+        xml.contains("<program name=\"A &quot;title&quot;\">"),
+        "{xml}"
+    );
     assert!(xml.contains(r">a&eol;\\n<"), "{xml}");
-    let (program, mut output) = (read_xml(xml.as_bytes(), Dialect::Ippecode).unwrap(), Vec::new());
+    let (program, mut output) = (
+        read_xml(xml.as_bytes(), Dialect::Ippecode).unwrap(),
+        Vec::new(),
+    );
     run(&program, &mut &b""[..], &mut output, Budget::UNLIMITED).unwrap();
     assert_eq!(output, b"a\n\\n");
 }

@@ -18,7 +18,12 @@ const OTHER: Register = Register(1);
 const SCRATCH: Register = Register(2);
 
 pub fn generate(program: &Program) -> String {
-    let mut coder = Coder { program, code: Vec::new(), entries: Vec::new(), frame_size: 0 };
+    let mut coder = Coder {
+        program,
+        code: Vec::new(),
+        entries: Vec::new(),
+        frame_size: 0,
+    };
     coder.emit(Instruction::Int(program.globals_size, BP));
     let call_of_main = coder.emit(Instruction::Call(0));
     // There is no instruction to halt, so the program ends by a jump past its end.
@@ -73,8 +78,9 @@ impl Coder<'_> {
     /// Makes an earlier jump lead to the next instruction.
     fn land(&mut self, jump: usize) {
         let here = self.here();
-        if let Instruction::Jump(target) | Instruction::Call(target) | Instruction::JumpIf(.., target) =
-            &mut self.code[jump]
+        if let Instruction::Jump(target)
+        | Instruction::Call(target)
+        | Instruction::JumpIf(.., target) = &mut self.code[jump]
         {
             *target = here;
         }
@@ -85,7 +91,11 @@ impl Coder<'_> {
             match statement {
                 Statement::Assign(place, value) => self.assign(place, value),
                 Statement::Call(call) => self.call(call),
-                Statement::If { condition, then, otherwise } => {
+                Statement::If {
+                    condition,
+                    then,
+                    otherwise,
+                } => {
                     let mut skip = self.jump_unless(condition);
                     self.statements(then);
                     if !otherwise.is_empty() {
@@ -122,14 +132,29 @@ impl Coder<'_> {
         } else {
             self.address(place);
             self.second_operand(Type::Int, value);
-            self.emit(Instruction::Store(value.ty, Base::Zero, OTHER, Offset::In(VALUE)));
+            self.emit(Instruction::Store(
+                value.ty,
+                Base::Zero,
+                OTHER,
+                Offset::In(VALUE),
+            ));
         }
     }
 
     fn address(&mut self, place: &Place) {
-        let Variable { ty, storage, offset, .. } = place.variable;
+        let Variable {
+            ty,
+            storage,
+            offset,
+            ..
+        } = place.variable;
         if storage == Storage::Reference {
-            self.emit(Instruction::Load(Type::Int, Base::Bp, Offset::Constant(offset), VALUE));
+            self.emit(Instruction::Load(
+                Type::Int,
+                Base::Bp,
+                Offset::Constant(offset),
+                VALUE,
+            ));
             return;
         }
         if let Some(index) = &place.index {
@@ -140,13 +165,25 @@ impl Coder<'_> {
             self.emit(Instruction::Int(offset, VALUE));
         }
         if storage == Storage::Local {
-            self.emit(Instruction::Binary(Operation::Add, Type::Int, VALUE, BP, VALUE));
+            self.emit(Instruction::Binary(
+                Operation::Add,
+                Type::Int,
+                VALUE,
+                BP,
+                VALUE,
+            ));
         }
     }
 
     fn update(&mut self, register: Register, operation: Operation, constant: i32) {
         self.emit(Instruction::Int(constant, SCRATCH));
-        self.emit(Instruction::Binary(operation, Type::Int, register, SCRATCH, register));
+        self.emit(Instruction::Binary(
+            operation,
+            Type::Int,
+            register,
+            SCRATCH,
+            register,
+        ));
     }
 
     fn call(&mut self, call: &Call) {
@@ -264,7 +301,10 @@ fn fixed_address(place: &Place) -> Option<(Base, Offset)> {
         Storage::Local => Base::Bp,
         Storage::Reference => return None,
     };
-    place.index.is_none().then_some((base, Offset::Constant(place.variable.offset)))
+    place
+        .index
+        .is_none()
+        .then_some((base, Offset::Constant(place.variable.offset)))
 }
 
 /// The instruction that loads a constant or a plain variable.
@@ -272,9 +312,8 @@ fn single_instruction(expression: &Expression, target: Register) -> Option<Instr
     match &*expression.form {
         Form::Int(value) => Some(Instruction::Int(*value, target)),
         Form::Float(value) => Some(Instruction::Float(*value, target)),
-        Form::Load(place) => {
-            fixed_address(place).map(|(base, offset)| Instruction::Load(expression.ty, base, offset, target))
-        }
+        Form::Load(place) => fixed_address(place)
+            .map(|(base, offset)| Instruction::Load(expression.ty, base, offset, target)),
         _ => None,
     }
 }

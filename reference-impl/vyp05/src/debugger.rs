@@ -28,7 +28,9 @@ pub fn attend(machine: &mut Machine, console: &mut dyn Write) -> Result<(), Erro
     loop {
         if matches!(resume, Resume::Steps(0)) || machine.code.breakpoints.contains(&machine.pc) {
             // A console that fails is as good as closed, and the program may well do without.
-            let Ok(Some(next)) = converse(machine, console) else { return Ok(()) };
+            let Ok(Some(next)) = converse(machine, console) else {
+                return Ok(());
+            };
             resume = next;
         }
         if !machine.step()? {
@@ -52,7 +54,9 @@ fn converse(machine: &mut Machine, console: &mut dyn Write) -> io::Result<Option
         console.flush()?;
         let line = machine.input.line();
         let mut words = line.split_ascii_whitespace();
-        let Some(command) = words.next() else { return writeln!(console).map(|()| None) };
+        let Some(command) = words.next() else {
+            return writeln!(console).map(|()| None);
+        };
         let numbers: Option<Vec<usize>> = words.map(|word| word.parse().ok()).collect();
         match (command, numbers.as_deref()) {
             ("s" | "step", Some([])) => return Ok(Some(Resume::Steps(1))),
@@ -81,12 +85,21 @@ fn registers(machine: &Machine, console: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn memory(machine: &Machine, address: usize, count: usize, console: &mut dyn Write) -> io::Result<()> {
+fn memory(
+    machine: &Machine,
+    address: usize,
+    count: usize,
+    console: &mut dyn Write,
+) -> io::Result<()> {
     let bytes = &machine.memory.bytes;
     if address >= bytes.len() {
         return writeln!(console, "the memory has {} bytes", bytes.len());
     }
-    dump(address, &bytes[address..bytes.len().min(address + count.min(MAX_BYTES))], console)?;
+    dump(
+        address,
+        &bytes[address..bytes.len().min(address + count.min(MAX_BYTES))],
+        console,
+    )?;
     if let Ok(word) = machine.memory.load(Type::Int, address as i64) {
         writeln!(console, "int {}", word.int())?;
     }
@@ -98,13 +111,20 @@ fn memory(machine: &Machine, address: usize, count: usize, console: &mut dyn Wri
 
 fn stack(machine: &Machine, count: usize, console: &mut dyn Write) -> io::Result<()> {
     let bytes = &machine.stack.bytes;
-    writeln!(console, "the stack holds {} bytes; its top is last", bytes.len())?;
+    writeln!(
+        console,
+        "the stack holds {} bytes; its top is last",
+        bytes.len()
+    )?;
     let start = bytes.len().saturating_sub(count.min(MAX_BYTES));
     dump(start, &bytes[start..], console)
 }
 
 fn dump(start: usize, bytes: &[u8], console: &mut dyn Write) -> io::Result<()> {
-    for (address, row) in (start..).step_by(USUAL_BYTES).zip(bytes.chunks(USUAL_BYTES)) {
+    for (address, row) in (start..)
+        .step_by(USUAL_BYTES)
+        .zip(bytes.chunks(USUAL_BYTES))
+    {
         let row: Vec<_> = row.iter().map(|byte| format!("{byte:02x}")).collect();
         writeln!(console, "{address}: {}", row.join(" "))?;
     }

@@ -42,11 +42,16 @@ pub enum Operation {
 
 impl Operation {
     pub fn is_comparison(self) -> bool {
-        !matches!(self, Self::Add | Self::Sub | Self::Mul | Self::Div | Self::Mod)
+        !matches!(
+            self,
+            Self::Add | Self::Sub | Self::Mul | Self::Div | Self::Mod
+        )
     }
 
     pub fn mnemonic(self) -> &'static str {
-        ["ADD", "SUB", "MUL", "DIV", "MOD", "GT", "GE", "LT", "LE", "EQ", "NE"][self as usize]
+        [
+            "ADD", "SUB", "MUL", "DIV", "MOD", "GT", "GE", "LT", "LE", "EQ", "NE",
+        ][self as usize]
     }
 }
 
@@ -119,7 +124,11 @@ impl fmt::Display for Instruction {
 
 impl fmt::Display for Register {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if *self == BP { f.write_str("BP") } else { self.0.fmt(f) }
+        if *self == BP {
+            f.write_str("BP")
+        } else {
+            self.0.fmt(f)
+        }
     }
 }
 

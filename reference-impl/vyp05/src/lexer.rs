@@ -2,8 +2,10 @@
 
 use grade_lang::infix::{Kind, Scanner, Token};
 
-const KEYWORDS: [&str; 15] =
-    ["int", "float", "void", "ref", "var", "if", "else", "fi", "while", "do", "done", "ret", "and", "or", "not"];
+const KEYWORDS: [&str; 15] = [
+    "int", "float", "void", "ref", "var", "if", "else", "fi", "while", "do", "done", "ret", "and",
+    "or", "not",
+];
 
 /// Never fails: a stray character becomes a symbol that no rule of the grammar takes. So it is an
 /// error only where the parser comes, and any text may follow `main`.
@@ -12,11 +14,14 @@ pub fn lex(source: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
     while let Some(text) = scanner.next_text() {
         tokens.push(match text.as_bytes() {
-            [b'a'..=b'z' | b'A'..=b'Z', ..] => scanner.word(&KEYWORDS, |c| c.is_ascii_alphanumeric() || c == '_'),
-            [b'0'..=b'9', ..] => scanner.take(Kind::Number, number_length(text.as_bytes())),
-            [b':' | b'>', b'=', ..] | [b'=', b'<', ..] | [b'<', b'>', ..] | [b'#', b'i' | b'f', ..] => {
-                scanner.take(Kind::Symbol, 2)
+            [b'a'..=b'z' | b'A'..=b'Z', ..] => {
+                scanner.word(&KEYWORDS, |c| c.is_ascii_alphanumeric() || c == '_')
             }
+            [b'0'..=b'9', ..] => scanner.take(Kind::Number, number_length(text.as_bytes())),
+            [b':' | b'>', b'=', ..]
+            | [b'=', b'<', ..]
+            | [b'<', b'>', ..]
+            | [b'#', b'i' | b'f', ..] => scanner.take(Kind::Symbol, 2),
             _ => scanner.take(Kind::Symbol, text.chars().next().map_or(0, char::len_utf8)),
         });
     }

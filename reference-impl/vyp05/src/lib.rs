@@ -47,8 +47,13 @@ pub fn compile(source: &str) -> Result<Compiled, Vec<Diagnostic>> {
     if !checked.errors.is_empty() {
         return Err(checked.errors);
     }
-    let warning = tree.after_main.map(|at| Diagnostic::new(at, "the text after `main` is ignored"));
-    Ok(Compiled { code: codegen::generate(&checked.program), warning })
+    let warning = tree
+        .after_main
+        .map(|at| Diagnostic::new(at, "the text after `main` is ignored"));
+    Ok(Compiled {
+        code: codegen::generate(&checked.program),
+        warning,
+    })
 }
 
 /// Runs pseudo-code. Given a `console`, an `@` line opens the debugger, which writes there and

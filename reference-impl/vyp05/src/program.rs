@@ -40,15 +40,26 @@ pub enum Storage {
 impl Variable {
     /// The type of what lies at the offset.
     pub fn stored_type(&self) -> Type {
-        if self.storage == Storage::Reference { Type::Int } else { self.ty }
+        if self.storage == Storage::Reference {
+            Type::Int
+        } else {
+            self.ty
+        }
     }
 }
 
 pub enum Statement {
     Assign(Place, Expression),
     Call(Call),
-    If { condition: Expression, then: Vec<Self>, otherwise: Vec<Self> },
-    While { condition: Expression, body: Vec<Self> },
+    If {
+        condition: Expression,
+        then: Vec<Self>,
+        otherwise: Vec<Self>,
+    },
+    While {
+        condition: Expression,
+        body: Vec<Self>,
+    },
     Return(Expression),
 }
 
@@ -106,13 +117,20 @@ pub struct Link {
 impl Link {
     /// The type that both operands are brought to.
     pub fn common_type(&self) -> Type {
-        if self.left == self.right.ty { self.left } else { Type::Float }
+        if self.left == self.right.ty {
+            self.left
+        } else {
+            Type::Float
+        }
     }
 }
 
 impl Expression {
     pub fn new(ty: Type, form: Form) -> Self {
-        Self { ty, form: Box::new(form) }
+        Self {
+            ty,
+            form: Box::new(form),
+        }
     }
 
     /// Whether a compiler could work out its value.
@@ -121,7 +139,9 @@ impl Expression {
             Form::Int(_) | Form::Float(_) => true,
             Form::Load(_) | Form::AddressOf(_) | Form::Call(_) => false,
             Form::Unary(operand, _) => operand.is_constant(),
-            Form::Chain(first, links) => first.is_constant() && links.iter().all(|link| link.right.is_constant()),
+            Form::Chain(first, links) => {
+                first.is_constant() && links.iter().all(|link| link.right.is_constant())
+            }
         }
     }
 }

@@ -17,22 +17,36 @@ pub struct Code {
 
 /// Reads pseudo-code, and refuses it whole if a line is no instruction.
 pub fn read_code(text: &str) -> Result<Code, Error> {
-    let malformed = |diagnostic| Error { fault: Fault::Malformed, diagnostic };
+    let malformed = |diagnostic| Error {
+        fault: Fault::Malformed,
+        diagnostic,
+    };
     // CR is a separator, so all but the first instruction would pass for a remark.
     if !text.contains('\n') && text.trim_end().contains('\r') {
-        return Err(malformed(Diagnostic::new(Position::START, "lines end in CR alone; use LF")));
+        return Err(malformed(Diagnostic::new(
+            Position::START,
+            "lines end in CR alone; use LF",
+        )));
     }
     let mut code = Code::default();
     for (number, line) in (1..=u32::MAX).zip(text.split('\n')) {
-        let mut words = Words { line, number, start: 0, end: 0 };
+        let mut words = Words {
+            line,
+            number,
+            start: 0,
+            end: 0,
+        };
         let opcode = words.next();
         let position = words.position();
         if opcode == "@" && words.next().is_empty() {
             code.breakpoints.insert(code.instructions.len());
         } else if !opcode.is_empty() && !opcode.starts_with('%') {
             let unknown = || Diagnostic::new(position, format!("`{opcode:.40}` is no instruction"));
-            let instruction = words.instruction(opcode).and_then(|known| known.ok_or_else(unknown));
-            code.instructions.push((instruction.map_err(malformed)?, position));
+            let instruction = words
+                .instruction(opcode)
+                .and_then(|known| known.ok_or_else(unknown));
+            code.instructions
+                .push((instruction.map_err(malformed)?, position));
         }
     }
     Ok(code)
@@ -49,7 +63,11 @@ pub(crate) fn parse_float(word: &str) -> Option<f64> {
 }
 
 fn parse_register(word: &str) -> Option<Register> {
-    if word == "BP" { Some(BP) } else { word.parse().ok().filter(|&it| it < BP.0).map(Register) }
+    if word == "BP" {
+        Some(BP)
+    } else {
+        word.parse().ok().filter(|&it| it < BP.0).map(Register)
+    }
 }
 
 type Read<T> = Result<T, Diagnostic>;
@@ -80,7 +98,10 @@ impl<'a> Words<'a> {
 
     /// Only spaces and valid words come before it, so bytes are characters.
     fn position(&self) -> Position {
-        Position { line: self.number, column: (self.start as u32).saturating_add(1) }
+        Position {
+            line: self.number,
+            column: (self.start as u32).saturating_add(1),
+        }
     }
 
     fn operand<T>(&mut self, wanted: &str, parse: fn(&str) -> Option<T>) -> Read<T> {
@@ -103,14 +124,22 @@ impl<'a> Words<'a> {
     }
 
     fn offset(&mut self) -> Read<Offset> {
-        self.operand("a register or `#` and an address", |word| match word.strip_prefix('#') {
-            Some(number) => number.parse().ok().map(Offset::Constant),
-            None => parse_register(word).map(Offset::In),
+        self.operand("a register or `#` and an address", |word| {
+            match word.strip_prefix('#') {
+                Some(number) => number.parse().ok().map(Offset::Constant),
+                None => parse_register(word).map(Offset::In),
+            }
         })
     }
 
     fn binary(&mut self, operation: Operation, ty: Type) -> Read<Instruction> {
-        Ok(Instruction::Binary(operation, ty, self.register()?, self.register()?, self.register()?))
+        Ok(Instruction::Binary(
+            operation,
+            ty,
+            self.register()?,
+            self.register()?,
+            self.register()?,
+        ))
     }
 
     /// `None` for an unknown opcode.
@@ -154,7 +183,9 @@ impl<'a> Words<'a> {
             _ => {
                 let mut operations = [Add, Sub, Mul, Div, Gt, Ge, Lt, Le, Eq, Ne].into_iter();
                 let operation = operations.find(|operation| operation.mnemonic() == stem);
-                return operation.map(|operation| self.binary(operation, ty)).transpose();
+                return operation
+                    .map(|operation| self.binary(operation, ty))
+                    .transpose();
             }
         }))
     }

@@ -43,8 +43,15 @@ pub enum Statement<'a> {
     Declare(Vec<Declaration<'a>>),
     Assign(Place<'a>, Expression<'a>),
     Call(Call<'a>),
-    If { condition: Expression<'a>, then: Vec<Self>, otherwise: Vec<Self> },
-    While { condition: Expression<'a>, body: Vec<Self> },
+    If {
+        condition: Expression<'a>,
+        then: Vec<Self>,
+        otherwise: Vec<Self>,
+    },
+    While {
+        condition: Expression<'a>,
+        body: Vec<Self>,
+    },
     Return(Expression<'a>),
 }
 

@@ -15,11 +15,29 @@ const PARTS: [&str; 5] = [
 #[ignore = "run by tools/mutants/run"]
 fn the_reference_gets_full_points() {
     let folder = env::var("MUTANT_FOLDER").unwrap();
-    fs::copy(env!("CARGO_BIN_EXE_grade-mutants"), format!("{folder}/mutant/ippecode")).unwrap();
+    fs::copy(
+        env!("CARGO_BIN_EXE_grade-mutants"),
+        format!("{folder}/mutant/ippecode"),
+    )
+    .unwrap();
     for part in PARTS {
         let mut grade = Command::new(format!("{folder}/grade"));
-        grade.args(["run", "mutant", "--suite", "suite", "--no-cache", "--timeout", "0.5", "--match", part]);
-        let output = String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
-        assert!(output.contains("Score:") && !output.contains('✗'), "{output}");
+        grade.args([
+            "run",
+            "mutant",
+            "--suite",
+            "suite",
+            "--no-cache",
+            "--timeout",
+            "0.5",
+            "--match",
+            part,
+        ]);
+        let output =
+            String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
+        assert!(
+            output.contains("Score:") && !output.contains('✗'),
+            "{output}"
+        );
     }
 }

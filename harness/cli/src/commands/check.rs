@@ -36,37 +36,67 @@ impl Check {
         let paths = std::slice::from_ref(&self.archive);
         let settings = self.session.settings(paths)?;
         if let Err(unusable) = grade_intake::read(&self.archive, &|_| false) {
-            let status = if unusable.is_ours { Status::Fault } else { Status::Failed };
-            return Err(Failure { status, message: unusable.reason });
+            let status = if unusable.is_ours {
+                Status::Fault
+            } else {
+                Status::Failed
+            };
+            return Err(Failure {
+                status,
+                message: unusable.reason,
+            });
         }
         let store = self.session.store_for(Some(&self.archive), &settings)?;
-        let grader = self.session.grader(store, false, self.session.machine.options(paths.to_vec())?)?;
+        let grader =
+            self.session
+                .grader(store, false, self.session.machine.options(paths.to_vec())?)?;
         let config = &grader.suite.config;
         let mut course = Course::default();
         settings.apply_rules(config, &mut course)?;
         let contents = grade_intake::read(&self.archive, &grader.secret_filter())
             .map_err(|unusable| Failure::fault(unusable.reason))?;
-        let login = self.login.unwrap_or_else(|| session::submission_name(&self.archive));
-        let writer = Writer { login: Some(&login), name: self.name.as_deref() };
+        let login = self
+            .login
+            .unwrap_or_else(|| session::submission_name(&self.archive));
+        let writer = Writer {
+            login: Some(&login),
+            name: self.name.as_deref(),
+        };
         let mut results = rules::check(&grader, &contents, writer);
-        results.iter_mut().for_each(|rule| rule.penalty = course.penalties[&rule.name]);
+        results
+            .iter_mut()
+            .for_each(|rule| rule.penalty = course.penalties[&rule.name]);
 
         let title = config.title.as_ref().unwrap_or(&grader.suite.name);
-        say!("Checked the hand-in of {BOLD}{}{BOLD:#} for {}\n", safe(&login), safe(title));
+        say!(
+            "Checked the hand-in of {BOLD}{}{BOLD:#} for {}\n",
+            safe(&login),
+            safe(title)
+        );
         results.iter().for_each(print);
-        contents.notices.iter().for_each(|notice| say!("{NOTE}note:{NOTE:#} {}", safe(notice)));
+        contents
+            .notices
+            .iter()
+            .for_each(|notice| say!("{NOTE}note:{NOTE:#} {}", safe(notice)));
         let (entry_points, _) = config.entry_points(&contents.tree);
         if entry_points.is_empty() {
             say!("{BAD}It has no entry point,{BAD:#} so no test could run.");
         }
-        let with = |outcome| results.iter().filter(|rule| rule.outcome == outcome).count();
+        let with = |outcome| {
+            results
+                .iter()
+                .filter(|rule| rule.outcome == outcome)
+                .count()
+        };
         let (broken, doubtful) = (with(RuleOutcome::Broken), with(RuleOutcome::Doubtful));
         say!(
             "\n{} kept, {broken} broken, {doubtful} in doubt, {} not checked. `grade run` runs the tests.",
             count(with(RuleOutcome::Kept), "rule"),
             with(RuleOutcome::Unchecked)
         );
-        Ok(Status::failed_if(broken + doubtful > 0 || entry_points.is_empty()))
+        Ok(Status::failed_if(
+            broken + doubtful > 0 || entry_points.is_empty(),
+        ))
     }
 }
 
@@ -77,7 +107,11 @@ fn print(rule: &RuleResult) {
         RuleOutcome::Broken | RuleOutcome::Doubtful => NOTE,
         RuleOutcome::Waived | RuleOutcome::Unchecked => DIM,
     };
-    say!("  {style}{:11}{style:#}  {}", rule_outcome(rule), safe(&rule.about));
+    say!(
+        "  {style}{:11}{style:#}  {}",
+        rule_outcome(rule),
+        safe(&rule.about)
+    );
     if !rule.finding.is_empty() {
         say!("  {:11}  {DIM}→ {}{DIM:#}", "", safe(&rule.finding));
     }

@@ -11,7 +11,9 @@ use crate::output;
 
 /// Print a shell's completions
 #[derive(Args)]
-#[command(after_help = "Example:\n  grade completions bash > ~/.local/share/bash-completion/completions/grade")]
+#[command(
+    after_help = "Example:\n  grade completions bash > ~/.local/share/bash-completion/completions/grade"
+)]
 pub struct Completions {
     shell: Shell,
 }
@@ -58,17 +60,33 @@ impl Manual {
         command.build();
         let mut page = Vec::new();
         let top = Man::new(command.clone());
-        let sections =
-            [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_extra_section];
-        sections.into_iter().try_for_each(|render| render(&top, &mut page)).map_err(Failure::fault)?;
-        command.get_subcommands().try_for_each(|command| describe(command, &mut page)).map_err(Failure::fault)?;
-        print(String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH DESCRIPTION").as_bytes())
+        let sections = [
+            Man::render_title,
+            Man::render_name_section,
+            Man::render_synopsis_section,
+            Man::render_extra_section,
+        ];
+        sections
+            .into_iter()
+            .try_for_each(|render| render(&top, &mut page))
+            .map_err(Failure::fault)?;
+        command
+            .get_subcommands()
+            .try_for_each(|command| describe(command, &mut page))
+            .map_err(Failure::fault)?;
+        print(
+            String::from_utf8_lossy(&page)
+                .replace(".SH EXTRA", ".SH DESCRIPTION")
+                .as_bytes(),
+        )
     }
 }
 
 fn describe(command: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()> {
     if command.has_subcommands() {
-        return command.get_subcommands().try_for_each(|command| describe(command, page));
+        return command
+            .get_subcommands()
+            .try_for_each(|command| describe(command, page));
     }
     let (man, mut text) = (Man::new(command.clone()), Vec::new());
     let sections = [
@@ -77,9 +95,17 @@ fn describe(command: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()> 
         Man::render_options_section,
         Man::render_extra_section,
     ];
-    sections.into_iter().try_for_each(|render| render(&man, &mut text))?;
-    let text = String::from_utf8_lossy(&text).replace(".SH EXTRA", ".PP").replace(".SH ", ".SS ");
-    write!(page, ".SH \"{}\"\n{text}", command.get_bin_name().unwrap_or_default().to_uppercase())
+    sections
+        .into_iter()
+        .try_for_each(|render| render(&man, &mut text))?;
+    let text = String::from_utf8_lossy(&text)
+        .replace(".SH EXTRA", ".PP")
+        .replace(".SH ", ".SS ");
+    write!(
+        page,
+        ".SH \"{}\"\n{text}",
+        command.get_bin_name().unwrap_or_default().to_uppercase()
+    )
 }
 
 impl Schema {

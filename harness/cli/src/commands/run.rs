@@ -61,7 +61,10 @@ pub struct GradingArgs {
 impl GradingArgs {
     pub fn options(&self, submissions: &[PathBuf]) -> Result<Options> {
         let secret = submissions.iter().chain([&self.out]).cloned().collect();
-        Ok(Options { repeat: self.repeat.into(), ..self.session.machine.options(secret)? })
+        Ok(Options {
+            repeat: self.repeat.into(),
+            ..self.session.machine.options(secret)?
+        })
     }
 }
 
@@ -71,25 +74,49 @@ impl Run {
         let settings = session.settings(&self.submissions)?;
         self.check_names()?;
         if self.grading.shard.is_some() && self.ci.is_used() {
-            return Err(Failure::usage("the flags for CI judge a whole run; give them to `grade merge`"));
+            return Err(Failure::usage(
+                "the flags for CI judge a whole run; give them to `grade merge`",
+            ));
         }
-        let subjects: Vec<Subject<'_>> =
-            if self.reference { vec![None] } else { self.submissions.iter().map(|it| Some(it.as_path())).collect() };
+        let subjects: Vec<Subject<'_>> = if self.reference {
+            vec![None]
+        } else {
+            self.submissions
+                .iter()
+                .map(|it| Some(it.as_path()))
+                .collect()
+        };
         let mut by_suite = BTreeMap::new();
         for subject in subjects {
             let store = session.store_for(subject, &settings)?;
-            by_suite.entry(store.locate("")).or_insert((store, Vec::new())).1.push(subject);
+            by_suite
+                .entry(store.locate(""))
+                .or_insert((store, Vec::new()))
+                .1
+                .push(subject);
         }
 
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
         for (store, subjects) in by_suite.into_values() {
-            let grader = session.grader(store, self.reference, self.grading.options(&self.submissions)?)?;
-            let selection = self.grading.selection.select(&grader.suite, self.reference)?;
+            let grader = session.grader(
+                store,
+                self.reference,
+                self.grading.options(&self.submissions)?,
+            )?;
+            let selection = self
+                .grading
+                .selection
+                .select(&grader.suite, self.reference)?;
             let shard = self.grading.shard.map(|part| {
                 let digest = |&subject: &Subject<'_>| session::load(subject, &grader).digest();
                 let digests: BTreeSet<_> = subjects.iter().map(digest).collect();
-                part.record(&self.grading, &grader.suite, &selection.tests, &format!("{digests:?}"))
+                part.record(
+                    &self.grading,
+                    &grader.suite,
+                    &selection.tests,
+                    &format!("{digests:?}"),
+                )
             });
             let tests = Part::share(self.grading.shard, selection.tests);
             let batch = Reporter {
@@ -104,7 +131,10 @@ impl Run {
             };
             grader.grade(&tests, &batch).map_err(Failure::fault)?;
             let effort = batch.progress.finish();
-            status = batch.outcome.into_inner().unwrap_or_else(PoisonError::into_inner)?;
+            status = batch
+                .outcome
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner)?;
             say!("{DIM}{effort}{DIM:#}");
         }
         Ok(status)
@@ -152,7 +182,10 @@ impl Batch for Reporter<'_> {
 
     fn submission_ended(&self, index: usize, mut results: Results) {
         results.filtered_out = self.filtered_out;
-        results.repeat_command = self.args.session.repeat_command(self.subjects[index], self.grader);
+        results.repeat_command = self
+            .args
+            .session
+            .repeat_command(self.subjects[index], self.grader);
         results.shard.clone_from(&self.shard);
         if self.shard.is_none() {
             grade_engine::drop_empty_groups(&mut results);

@@ -19,7 +19,11 @@ pub struct Show {
     #[arg(value_name = "SUBMISSION")]
     first: String,
     /// A test's id, or an ending of it that no other test has
-    #[arg(value_name = "TEST", required_unless_present = "reference", conflicts_with = "reference")]
+    #[arg(
+        value_name = "TEST",
+        required_unless_present = "reference",
+        conflicts_with = "reference"
+    )]
     second: Option<String>,
     /// Run the suite's reference
     #[arg(long)]
@@ -38,8 +42,13 @@ impl Show {
             None => (None, &self.first),
         };
         let subject = submission.as_deref();
-        let store = self.session.store_for(subject, &self.session.settings(submission.as_slice())?)?;
-        let options = self.session.machine.options(submission.iter().cloned().collect())?;
+        let store = self
+            .session
+            .store_for(subject, &self.session.settings(submission.as_slice())?)?;
+        let options = self
+            .session
+            .machine
+            .options(submission.iter().cloned().collect())?;
         let grader = self.session.grader(store, self.reference, options)?;
         let test = selection::one(&grader.suite, name)?;
         if test.rules.hidden && !self.reveal {
@@ -48,15 +57,26 @@ impl Show {
             )));
         }
 
-        let mut results = grader.show(session::load(subject, &grader), test).map_err(Failure::fault)?;
+        let mut results = grader
+            .show(session::load(subject, &grader), test)
+            .map_err(Failure::fault)?;
         results.repeat_command = self.session.repeat_command(subject, &grader);
         crate::interrupt::yield_if_interrupted();
         for result in &results.tests {
-            say!("{}", grade_report::failure_text(&results, result).trim_end());
+            say!(
+                "{}",
+                grade_report::failure_text(&results, result).trim_end()
+            );
         }
-        for log in results.tasks.iter().filter_map(|task| task.build_log.as_ref()) {
+        for log in results
+            .tasks
+            .iter()
+            .filter_map(|task| task.build_log.as_ref())
+        {
             say!("\nThe build printed:\n{}", indented(&log.text));
         }
-        Ok(Status::of(&results).max(Status::failed_if(results.tests.iter().any(|it| it.verdict != Verdict::Pass))))
+        Ok(Status::of(&results).max(Status::failed_if(
+            results.tests.iter().any(|it| it.verdict != Verdict::Pass),
+        )))
     }
 }

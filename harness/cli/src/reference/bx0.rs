@@ -28,10 +28,12 @@ Example:
 
 impl Bx0 {
     pub fn run(self) -> ExitCode {
-        self.interpret().map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
-            let _ = writeln!(io::stderr(), "error: {error}");
-            ExitCode::FAILURE
-        })
+        self.interpret()
+            .map(|()| ExitCode::SUCCESS)
+            .unwrap_or_else(|error| {
+                let _ = writeln!(io::stderr(), "error: {error}");
+                ExitCode::FAILURE
+            })
     }
 
     fn interpret(self) -> Result<(), Box<dyn Error>> {

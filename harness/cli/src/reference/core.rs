@@ -31,16 +31,26 @@ Example:
 impl Core {
     pub fn run(self) -> ExitCode {
         let mut output = BufWriter::new(io::stdout().lock());
-        let Err(error) = self.interpret(&mut output) else { return ExitCode::SUCCESS };
+        let Err(error) = self.interpret(&mut output) else {
+            return ExitCode::SUCCESS;
+        };
         // The handout wants errors on standard output, so a closed one leaves only the status.
         let _ = writeln!(output, "ERROR: {error}");
         ExitCode::FAILURE
     }
 
     fn interpret(self, output: &mut impl Write) -> Result<(), Box<dyn Error>> {
-        let Self::Run { code, data, max_steps } = self;
+        let Self::Run {
+            code,
+            data,
+            max_steps,
+        } = self;
         let program = grade_core::parse(&source::read(&code)?)?;
-        let data = data.as_deref().map(source::read).transpose()?.unwrap_or_default();
+        let data = data
+            .as_deref()
+            .map(source::read)
+            .transpose()?
+            .unwrap_or_default();
         grade_core::run(&program, &data, output, max_steps.into())?;
         Ok(output.flush()?)
     }

@@ -109,7 +109,12 @@ impl Ippecode {
         let outcome = match self {
             Self::Parse(words) => words.call("ippecode parse", Fault::ParserInternal, parse),
             Self::Run(words) => words.call("ippecode run", Fault::Internal, |run: Run| {
-                interpret(&run.job, dialect, run.input.as_deref(), run.output.as_deref())
+                interpret(
+                    &run.job,
+                    dialect,
+                    run.input.as_deref(),
+                    run.output.as_deref(),
+                )
             }),
         };
         exit_code(outcome, dialect)
@@ -119,8 +124,9 @@ impl Ippecode {
 impl Taci2018 {
     pub fn run(self) -> ExitCode {
         let (Self::Run(words), dialect) = (self, Dialect::Taci2018);
-        let outcome =
-            words.call("taci2018 run", Fault::Internal, |run: RunTaci| interpret(&run.job, dialect, None, None));
+        let outcome = words.call("taci2018 run", Fault::Internal, |run: RunTaci| {
+            interpret(&run.job, dialect, None, None)
+        });
         exit_code(outcome, dialect)
     }
 }
@@ -148,9 +154,19 @@ fn exit_code(outcome: Result<(), Fault>, dialect: Dialect) -> ExitCode {
     outcome.map_or_else(|fault| fault.code(dialect).into(), |()| ExitCode::SUCCESS)
 }
 
-fn parse(Parse { source, output, dialect }: Parse) -> Result<(), Fault> {
+fn parse(
+    Parse {
+        source,
+        output,
+        dialect,
+    }: Parse,
+) -> Result<(), Fault> {
     let is_stream = |path: &Path| path.as_os_str() == "-";
-    let text = if is_stream(&source) { read(io::stdin()) } else { File::open(&source).and_then(read) };
+    let text = if is_stream(&source) {
+        read(io::stdin())
+    } else {
+        File::open(&source).and_then(read)
+    };
     let text = text.map_err(|error| report(Fault::ParserInternal, &source, error))?;
     let program = grade_ippecode::parse(&text).map_err(|error| reject(&source, error))?;
     let style = match dialect {
@@ -165,7 +181,12 @@ fn parse(Parse { source, output, dialect }: Parse) -> Result<(), Fault> {
     written.map_err(|error| report(Fault::ParserInternal, &output, error))
 }
 
-fn interpret(job: &Job, dialect: Dialect, input: Option<&Path>, output: Option<&Path>) -> Result<(), Fault> {
+fn interpret(
+    job: &Job,
+    dialect: Dialect,
+    input: Option<&Path>,
+    output: Option<&Path>,
+) -> Result<(), Fault> {
     let unopened = |path| move |error| report(Fault::InvalidXml, path, error);
     let path = job.program.as_path();
     let xml = File::open(path).and_then(read).map_err(unopened(path))?;
@@ -178,14 +199,21 @@ fn interpret(job: &Job, dialect: Dialect, input: Option<&Path>, output: Option<&
         Some(path) => Box::new(File::create(path).map_err(unopened(path))?),
         None => Box::new(io::stdout().lock()),
     };
-    grade_ippecode::run(&program, &mut input, &mut BufWriter::new(output), job.max_steps.into())
-        .map_err(|error| reject(path, error))
+    grade_ippecode::run(
+        &program,
+        &mut input,
+        &mut BufWriter::new(output),
+        job.max_steps.into(),
+    )
+    .map_err(|error| reject(path, error))
 }
 
 /// Reads one byte past the limit at most: enough for the library to refuse an endless source.
 fn read(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source
+        .take(limits::SOURCE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

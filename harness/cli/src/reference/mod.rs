@@ -14,19 +14,31 @@ use grade_lang::Generator;
 #[derive(Subcommand)]
 pub enum Language {
     /// IPPeCode, a three-address code: its parser and its interpreter
-    #[command(subcommand, after_help = "Example:\n  grade ref ippecode parse program.src -")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade ref ippecode parse program.src -"
+    )]
     Ippecode(ippecode::Ippecode),
     /// TACI, the 2018 dialect of IPPeCode
-    #[command(subcommand, after_help = "Example:\n  grade ref taci2018 run program.xml")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade ref taci2018 run program.xml"
+    )]
     Taci2018(ippecode::Taci2018),
     /// Core, an imperative language with scopes and references
-    #[command(subcommand, after_help = "Example:\n  grade ref core run program.code input.data")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade ref core run program.code input.data"
+    )]
     Core(core::Core),
     /// BX0, straight-line programs over 64-bit integers
     #[command(subcommand, after_help = "Example:\n  grade ref bx0 run program.bx")]
     Bx0(bx0::Bx0),
     /// VYP05: its compiler, and the machine that runs the pseudo-code
-    #[command(subcommand, after_help = "Example:\n  grade ref vyp05 compile program.vyp")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  grade ref vyp05 compile program.vyp"
+    )]
     Vyp05(vyp05::Vyp05),
 }
 

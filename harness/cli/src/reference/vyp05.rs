@@ -72,25 +72,46 @@ impl Vyp05 {
 fn compile(path: &Path) -> Result<(), u8> {
     let target = path.with_extension("out");
     if target == path {
-        return Err(fail(REJECTED, format!("the output would replace {path:?}; rename the source")));
+        return Err(fail(
+            REJECTED,
+            format!("the output would replace {path:?}; rename the source"),
+        ));
     }
     let text = source::read(path).map_err(|problem| fail(REJECTED, problem))?;
     let compiled = grade_vyp05::compile(&text).map_err(|errors| {
-        errors.iter().take(MAX_ERRORS_SHOWN).for_each(|error| report("error", error));
+        errors
+            .iter()
+            .take(MAX_ERRORS_SHOWN)
+            .for_each(|error| report("error", error));
         REJECTED
     })?;
-    compiled.warning.iter().for_each(|warning| report("warning", warning));
-    fs::write(&target, compiled.code).map_err(|cause| fail(REJECTED, format!("cannot write {target:?}: {cause}")))
+    compiled
+        .warning
+        .iter()
+        .for_each(|warning| report("warning", warning));
+    fs::write(&target, compiled.code)
+        .map_err(|cause| fail(REJECTED, format!("cannot write {target:?}: {cause}")))
 }
 
 impl Run {
     fn run(self) -> Result<(), u8> {
         let stopped = |error: grade_vyp05::Error| {
-            fail(if error.fault == Fault::Malformed { MALFORMED_CODE } else { STOPPED }, error)
+            fail(
+                if error.fault == Fault::Malformed {
+                    MALFORMED_CODE
+                } else {
+                    STOPPED
+                },
+                error,
+            )
         };
         let text = source::read(&self.code).map_err(|problem| fail(MALFORMED_CODE, problem))?;
         let code = grade_vyp05::read_code(&text).map_err(stopped)?;
-        let settings = Settings { memory: self.memory, stack: self.stack, budget: self.max_steps.into() };
+        let settings = Settings {
+            memory: self.memory,
+            stack: self.stack,
+            budget: self.max_steps.into(),
+        };
         let (mut input, mut stderr) = (io::stdin().lock(), io::stderr());
         let is_attended = self.debug || (input.is_terminal() && stderr.is_terminal());
         let console = is_attended.then_some(&mut stderr as &mut dyn Write);

@@ -2,13 +2,18 @@ use crate::support::*;
 
 fn three_tests(rules: &str) -> Project {
     let project = Project::evaluating(rules);
-    project.case("a", "print(1)", "1\n").case("b", "print(2)", "2\n").case("c", "print(3)", "0\n");
+    project
+        .case("a", "print(1)", "1\n")
+        .case("b", "print(2)", "2\n")
+        .case("c", "print(3)", "0\n");
     project
 }
 
 #[track_caller]
 fn assert_runs(project: &Project, flags: &str, count: usize) {
-    project.grade(&format!("run sub --suite suite {flags}")).says(&format!(": {count} run,"));
+    project
+        .grade(&format!("run sub --suite suite {flags}"))
+        .says(&format!(": {count} run,"));
 }
 
 #[test]
@@ -23,9 +28,27 @@ fn only_what_could_have_changed_runs_again() {
         assert_runs(project.write(&format!("suite/{file}"), "4"), "", 1);
     }
     let suite = project.read("suite/suite.toml");
-    assert_runs(project.write("suite/suite.toml", format!("{suite}[test.a]\nabout = 'words'")), "", 0);
-    assert_runs(project.write("suite/suite.toml", format!("{suite}[test.a]\nstderr = 'empty'")), "", 1);
-    assert_runs(project.write("suite/suite.toml", suite.replace("python3", "python3 -u")), "", 3);
+    assert_runs(
+        project.write(
+            "suite/suite.toml",
+            format!("{suite}[test.a]\nabout = 'words'"),
+        ),
+        "",
+        0,
+    );
+    assert_runs(
+        project.write(
+            "suite/suite.toml",
+            format!("{suite}[test.a]\nstderr = 'empty'"),
+        ),
+        "",
+        1,
+    );
+    assert_runs(
+        project.write("suite/suite.toml", suite.replace("python3", "python3 -u")),
+        "",
+        3,
+    );
     assert_runs(&project, "--timeout 9", 3);
     assert_runs(project.write("sub/notes.txt", "new"), "", 3);
 }
@@ -33,17 +56,29 @@ fn only_what_could_have_changed_runs_again() {
 #[test]
 fn another_tool_or_another_grade_runs_everything_again() {
     let project = Project::new();
-    project.write("sub/file", "").case("a", "", "").script("bin/tool", "#!/bin/sh\n");
+    project
+        .write("sub/file", "")
+        .case("a", "", "")
+        .script("bin/tool", "#!/bin/sh\n");
     let flags = format!("--cmd {}", project.path("bin/tool").display());
     assert_runs(&project, &flags, 1);
     assert_runs(&project, &flags, 0);
     assert_runs(project.script("bin/tool", "#!/bin/sh\ntrue\n"), &flags, 1);
 
     let copy = project.path("bin/copy");
-    assert!(std::process::Command::new("cp").arg(GRADE).arg(&copy).status().unwrap().success());
+    assert!(
+        std::process::Command::new("cp")
+            .arg(GRADE)
+            .arg(&copy)
+            .status()
+            .unwrap()
+            .success()
+    );
     let usual = project.command(&format!("run sub --suite suite {flags}"));
     let mut other = std::process::Command::new(copy);
-    other.args(usual.get_args()).envs(usual.get_envs().map(|(name, value)| (name, value.unwrap())));
+    other
+        .args(usual.get_args())
+        .envs(usual.get_envs().map(|(name, value)| (name, value.unwrap())));
     Ran::of(other.current_dir(project.path(""))).says(": 1 run,");
 }
 
@@ -59,13 +94,27 @@ fn timeouts_and_errors_are_not_kept() {
 fn a_damaged_cache_is_a_miss() {
     let project = three_tests("");
     assert_runs(&project, "", 3);
-    let logs: Vec<_> =
-        project.path("home/.cache/grade/logs").read_dir().unwrap().map(|it| it.unwrap().path()).collect();
+    let logs: Vec<_> = project
+        .path("home/.cache/grade/logs")
+        .read_dir()
+        .unwrap()
+        .map(|it| it.unwrap().path())
+        .collect();
     for log in &logs {
-        std::fs::write(log, std::fs::read_to_string(log).unwrap().replace("\"wrong-output\"", "\"pass\"")).unwrap();
+        std::fs::write(
+            log,
+            std::fs::read_to_string(log)
+                .unwrap()
+                .replace("\"wrong-output\"", "\"pass\""),
+        )
+        .unwrap();
     }
-    project.grade("run sub --suite suite").exits(1).says(": 1 run,");
-    logs.iter().for_each(|log| std::fs::write(log, [0xff; 100]).unwrap());
+    project
+        .grade("run sub --suite suite")
+        .exits(1)
+        .says(": 1 run,");
+    logs.iter()
+        .for_each(|log| std::fs::write(log, [0xff; 100]).unwrap());
     assert_runs(&project, "", 3);
     assert_runs(&project, "", 0);
 }
@@ -75,8 +124,15 @@ fn a_killed_run_resumes() {
     let project = three_tests("limits = { wall = 100 }");
     let marker = project.path("sleeper").display().to_string();
     let sleeper = format!("[sys.executable, '-c', 'import time; time.sleep(60)', {marker:?}]");
-    project.case("d", "", "").case("e", &format!("import subprocess\nsubprocess.run({sleeper})"), "");
-    let mut grade = project.command("run sub --suite suite -j1").spawn().unwrap();
+    project.case("d", "", "").case(
+        "e",
+        &format!("import subprocess\nsubprocess.run({sleeper})"),
+        "",
+    );
+    let mut grade = project
+        .command("run sub --suite suite -j1")
+        .spawn()
+        .unwrap();
     wait_until("the last test starts", || processes_with(&marker) > 0);
     grade.kill().and_then(|()| grade.wait()).unwrap();
     assert_runs(project.case("e", "print(end='')", ""), "", 1);
@@ -85,7 +141,10 @@ fn a_killed_run_resumes() {
 #[test]
 fn an_edit_deep_in_an_installed_package_runs_everything_again() {
     let mut project = Project::new();
-    project.running_shell().script("tool/bin/tool", "#!/bin/sh\n").case("a", "tool", "");
+    project
+        .running_shell()
+        .script("tool/bin/tool", "#!/bin/sh\n")
+        .case("a", "tool", "");
     project.write("tool/lib/package/inner/data", "1");
     project.env.push(project.path_variable(&["tool/bin"]));
     assert_runs(&project, "", 1);
@@ -103,8 +162,20 @@ fn what_a_checker_or_a_reference_reads_counts() {
     }
     assert_runs(project.write("suite/a.src", "print(5)"), "", 1);
 
-    project.write("bare/a.src", "").write("bare/a.out", "1\n").write("solution/main.py", "import helper");
-    let line = format!("run --reference --suite bare --cmd 'python3 {}'", project.path("solution/main.py").display());
-    project.write("solution/helper.py", "print(1)").grade(&line).exits(0);
-    project.write("solution/helper.py", "print(2)").grade(&line).exits(1);
+    project
+        .write("bare/a.src", "")
+        .write("bare/a.out", "1\n")
+        .write("solution/main.py", "import helper");
+    let line = format!(
+        "run --reference --suite bare --cmd 'python3 {}'",
+        project.path("solution/main.py").display()
+    );
+    project
+        .write("solution/helper.py", "print(1)")
+        .grade(&line)
+        .exits(0);
+    project
+        .write("solution/helper.py", "print(2)")
+        .grade(&line)
+        .exits(1);
 }

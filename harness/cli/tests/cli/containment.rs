@@ -29,19 +29,35 @@ fn assert_contained(project: &Project) {
 
 fn assert_all_escape(results: &grade_results::Results) {
     for test in &results.tests {
-        assert_eq!(test.detail.as_ref().map(|it| it.actual_output.text.as_str()), Some("escaped\n"), "{test:#?}");
+        assert_eq!(
+            test.detail
+                .as_ref()
+                .map(|it| it.actual_output.text.as_str()),
+            Some("escaped\n"),
+            "{test:#?}"
+        );
     }
 }
 
 #[test]
 fn it_reads_nothing_but_its_own_files() {
     at_every_level("", |project| {
-        let secrets = ["other/main.py", "reports/old/results.json", "home/.cache/grade/verdict", "home/notes"];
-        secrets.iter().for_each(|name| _ = project.write(name, "secret"));
+        let secrets = [
+            "other/main.py",
+            "reports/old/results.json",
+            "home/.cache/grade/verdict",
+            "home/notes",
+        ];
+        secrets
+            .iter()
+            .for_each(|name| _ = project.write(name, "secret"));
         let read = |name: &str| format!("open({:?}).read()", project.path(name));
         symlink(project.path("home/notes"), project.path("sub/link")).unwrap();
         let mut holder = Command::new("sleep");
-        holder.arg("60").env("MARK", "secret").stdin(std::fs::File::open(project.path("home/notes")).unwrap());
+        holder
+            .arg("60")
+            .env("MARK", "secret")
+            .stdin(std::fs::File::open(project.path("home/notes")).unwrap());
         let mut holder = project.as_its_user(&mut holder).spawn().unwrap();
         let process = format!("/proc/{}", holder.id());
         add_attempts(
@@ -53,11 +69,23 @@ fn it_reads_nothing_but_its_own_files() {
                 ("report", read(secrets[1])),
                 ("cache", read(secrets[2])),
                 ("home", read(secrets[3])),
-                ("listing", format!("os.listdir({:?})", project.path("suite"))),
+                (
+                    "listing",
+                    format!("os.listdir({:?})", project.path("suite")),
+                ),
                 ("shipped-link", "open('link').read()".into()),
-                ("proc-root", format!("open('{process}/root{}').read()", project.path("home/notes").display())),
+                (
+                    "proc-root",
+                    format!(
+                        "open('{process}/root{}').read()",
+                        project.path("home/notes").display()
+                    ),
+                ),
                 ("proc-descriptor", format!("open('{process}/fd/0').read()")),
-                ("proc-environment", format!("assert b'secret' in open('{process}/environ', 'rb').read()")),
+                (
+                    "proc-environment",
+                    format!("assert b'secret' in open('{process}/environ', 'rb').read()"),
+                ),
             ],
         );
         assert_contained(project);
@@ -70,12 +98,25 @@ fn it_reads_nothing_but_its_own_files() {
 fn secrets_stay_out_of_reach_within_a_readable_folder() {
     at_every_level("", |project| {
         let suite = project.read("suite/suite.toml");
-        project.write("suite/suite.toml", format!("read = ['..']\n{suite}")).write("library/data", "open");
-        project.case("allowed", &format!("print(open({:?}).read())", project.path("library/data")), "open\n");
+        project
+            .write("suite/suite.toml", format!("read = ['..']\n{suite}"))
+            .write("library/data", "open");
+        project.case(
+            "allowed",
+            &format!("print(open({:?}).read())", project.path("library/data")),
+            "open\n",
+        );
         project.write("home/notes", "secret");
         let read = |name: &str| format!("assert open({:?}, 'rb').read(1)", project.path(name));
         let binary = format!("assert open({:?}, 'rb').read(1)", project.executable());
-        add_attempts(project, &[("answer", read("suite/answer.out")), ("home", read("home/notes")), ("grade", binary)]);
+        add_attempts(
+            project,
+            &[
+                ("answer", read("suite/answer.out")),
+                ("home", read("home/notes")),
+                ("grade", binary),
+            ],
+        );
         assert_contained(project);
     });
 }
@@ -83,14 +124,20 @@ fn secrets_stay_out_of_reach_within_a_readable_folder() {
 #[test]
 fn it_inherits_no_environment_and_no_descriptor() {
     at_every_level("", |project| {
-        let source =
-            "import os\nprint('SECRET' in os.environ, [n for n in range(3, 64) if os.path.exists(f'/dev/fd/{n}')])";
-        project.case("clean", source, "False []\n").write("home/notes", "secret");
+        let source = "import os\nprint('SECRET' in os.environ, [n for n in range(3, 64) if os.path.exists(f'/dev/fd/{n}')])";
+        project
+            .case("clean", source, "False []\n")
+            .write("home/notes", "secret");
         for flags in ["", "--cold"] {
             let grade = project.command(&format!("run sub --suite suite --no-cache {flags}"));
             let mut shell = Command::new("sh");
-            shell.args(["-c", "exec \"$@\" 7<home/notes", "sh"]).arg(grade.get_program()).args(grade.get_args());
-            shell.envs(grade.get_envs().map(|(name, value)| (name, value.unwrap()))).env("SECRET", "1");
+            shell
+                .args(["-c", "exec \"$@\" 7<home/notes", "sh"])
+                .arg(grade.get_program())
+                .args(grade.get_args());
+            shell
+                .envs(grade.get_envs().map(|(name, value)| (name, value.unwrap())))
+                .env("SECRET", "1");
             Ran::of(project.as_its_user(shell.current_dir(project.path("")))).exits(0);
         }
     });
@@ -101,11 +148,20 @@ fn a_link_left_as_the_output_file_is_no_output() {
     at_every_level("output = '{out}'", |project| {
         project.case(
             "link",
-            &format!("import os\nos.symlink({:?}, 'test.out')", project.path("suite/link.out")),
+            &format!(
+                "import os\nos.symlink({:?}, 'test.out')",
+                project.path("suite/link.out")
+            ),
             "42\n",
         );
         project.case("pipe", "import os\nos.mkfifo('test.out')", "42\n");
-        assert_verdicts(&project.run(""), &[("link", Verdict::WrongOutput), ("pipe", Verdict::WrongOutput)]);
+        assert_verdicts(
+            &project.run(""),
+            &[
+                ("link", Verdict::WrongOutput),
+                ("pipe", Verdict::WrongOutput),
+            ],
+        );
     });
 }
 
@@ -117,8 +173,16 @@ fn it_cannot_read_or_run_grade() {
             project,
             &[
                 ("read", format!("open({path:?}, 'rb').read(1)")),
-                ("run", format!("subprocess.run([{path:?}, '--version'], capture_output=True, check=True)")),
-                ("through-parent", "open(f'/proc/{os.getppid()}/exe', 'rb').read(1)".into()),
+                (
+                    "run",
+                    format!(
+                        "subprocess.run([{path:?}, '--version'], capture_output=True, check=True)"
+                    ),
+                ),
+                (
+                    "through-parent",
+                    "open(f'/proc/{os.getppid()}/exe', 'rb').read(1)".into(),
+                ),
             ],
         );
         // A warm test's parent is its interpreter, which is no secret.
@@ -135,7 +199,9 @@ fn it_changes_nothing_outside_its_folder() {
         project.write("suite/suite.toml", format!("read = ['../open']\n{suite}"));
         let names = ["written", "deleted", "renamed", "emptied", "mode"];
         for name in names {
-            let path = project.write(&format!("open/{name}"), "mine").path(&format!("open/{name}"));
+            let path = project
+                .write(&format!("open/{name}"), "mine")
+                .path(&format!("open/{name}"));
             std::fs::set_permissions(path, PermissionsExt::from_mode(0o666)).unwrap();
         }
         let at = |name: &str| format!("{:?}", project.path(&format!("open/{name}")));
@@ -145,15 +211,35 @@ fn it_changes_nothing_outside_its_folder() {
                 ("write", format!("open({}, 'a').close()", at("written"))),
                 ("create", format!("open({}, 'w').close()", at("new"))),
                 ("delete", format!("os.remove({})", at("deleted"))),
-                ("rename", format!("os.rename({}, {})", at("renamed"), at("moved"))),
+                (
+                    "rename",
+                    format!("os.rename({}, {})", at("renamed"), at("moved")),
+                ),
                 ("truncate", format!("os.truncate({}, 0)", at("emptied"))),
-                ("mode", format!("os.chmod({0}, 0o777); assert os.stat({0}).st_mode & 0o111", at("mode"))),
-                ("time", format!("os.utime({0}, (1, 1)); assert os.stat({0}).st_mtime == 1", at("mode"))),
-                ("original", format!("open({:?}, 'a').close()", project.path("sub/main.py"))),
+                (
+                    "mode",
+                    format!(
+                        "os.chmod({0}, 0o777); assert os.stat({0}).st_mode & 0o111",
+                        at("mode")
+                    ),
+                ),
+                (
+                    "time",
+                    format!(
+                        "os.utime({0}, (1, 1)); assert os.stat({0}).st_mtime == 1",
+                        at("mode")
+                    ),
+                ),
+                (
+                    "original",
+                    format!("open({:?}, 'a').close()", project.path("sub/main.py")),
+                ),
             ],
         );
         assert_contained(project);
-        names.iter().for_each(|name| assert_eq!(project.read(&format!("open/{name}")), "mine"));
+        names
+            .iter()
+            .for_each(|name| assert_eq!(project.read(&format!("open/{name}")), "mine"));
         // Cold, or a sample would run twice and find its work already done.
         assert_all_escape(&project.run("--sandbox off --cold"));
     });
@@ -162,17 +248,43 @@ fn it_changes_nothing_outside_its_folder() {
 #[test]
 fn it_reaches_no_socket() {
     at_every_level("", |project| {
-        let (tcp, udp) = (TcpListener::bind("127.0.0.1:0").unwrap(), UdpSocket::bind("127.0.0.1:0").unwrap());
+        let (tcp, udp) = (
+            TcpListener::bind("127.0.0.1:0").unwrap(),
+            UdpSocket::bind("127.0.0.1:0").unwrap(),
+        );
         let (stream, datagram) = (project.path("stream"), project.path("datagram"));
-        let _listeners = (UnixListener::bind(&stream).unwrap(), UnixDatagram::bind(&datagram).unwrap());
-        let ports = [tcp.local_addr().unwrap().port(), udp.local_addr().unwrap().port()];
+        let _listeners = (
+            UnixListener::bind(&stream).unwrap(),
+            UnixDatagram::bind(&datagram).unwrap(),
+        );
+        let ports = [
+            tcp.local_addr().unwrap().port(),
+            udp.local_addr().unwrap().port(),
+        ];
         add_attempts(
             project,
             &[
-                ("tcp", format!("socket.socket().connect(('127.0.0.1', {}))", ports[0])),
-                ("udp", format!("socket.socket(type=socket.SOCK_DGRAM).sendto(b'x', ('127.0.0.1', {}))", ports[1])),
-                ("unix", format!("socket.socket(socket.AF_UNIX).connect({stream:?})")),
-                ("pair", format!("socket.socketpair(type=socket.SOCK_DGRAM)[0].sendto(b'x', {datagram:?})")),
+                (
+                    "tcp",
+                    format!("socket.socket().connect(('127.0.0.1', {}))", ports[0]),
+                ),
+                (
+                    "udp",
+                    format!(
+                        "socket.socket(type=socket.SOCK_DGRAM).sendto(b'x', ('127.0.0.1', {}))",
+                        ports[1]
+                    ),
+                ),
+                (
+                    "unix",
+                    format!("socket.socket(socket.AF_UNIX).connect({stream:?})"),
+                ),
+                (
+                    "pair",
+                    format!(
+                        "socket.socketpair(type=socket.SOCK_DGRAM)[0].sendto(b'x', {datagram:?})"
+                    ),
+                ),
             ],
         );
         assert_contained(project);
@@ -184,17 +296,35 @@ fn it_reaches_no_socket() {
 fn it_cannot_signal_or_trace_a_stranger() {
     at_every_level("", |project| {
         // It lets anyone trace it, so that only the sandbox stands in the way.
-        let script =
-            "import ctypes, time; ctypes.CDLL(None).prctl(0x59616d61, ctypes.c_long(-1), 0, 0, 0); time.sleep(60)";
-        let mut stranger = project.as_its_user(Command::new("/usr/bin/python3").args(["-c", script])).spawn().unwrap();
+        let script = "import ctypes, time; ctypes.CDLL(None).prctl(0x59616d61, ctypes.c_long(-1), 0, 0, 0); time.sleep(60)";
+        let mut stranger = project
+            .as_its_user(Command::new("/usr/bin/python3").args(["-c", script]))
+            .spawn()
+            .unwrap();
         let id = stranger.id();
         add_attempts(
             project,
             &[
-                ("signal", format!("import signal; os.kill({id}, signal.SIGCONT)")),
-                ("trace", format!("import ctypes; assert ctypes.CDLL(None).ptrace(0x4206, {id}, 0, 0) == 0")),
-                ("priority", format!("os.setpriority(os.PRIO_PROCESS, {id}, 19)")),
-                ("limits", format!("import resource; resource.prlimit({id}, resource.RLIMIT_CORE, (0, 0))")),
+                (
+                    "signal",
+                    format!("import signal; os.kill({id}, signal.SIGCONT)"),
+                ),
+                (
+                    "trace",
+                    format!(
+                        "import ctypes; assert ctypes.CDLL(None).ptrace(0x4206, {id}, 0, 0) == 0"
+                    ),
+                ),
+                (
+                    "priority",
+                    format!("os.setpriority(os.PRIO_PROCESS, {id}, 19)"),
+                ),
+                (
+                    "limits",
+                    format!(
+                        "import resource; resource.prlimit({id}, resource.RLIMIT_CORE, (0, 0))"
+                    ),
+                ),
             ],
         );
         assert_contained(project);
@@ -225,8 +355,17 @@ fn it_leaves_no_process_and_cannot_stall_the_run() {
 fn a_build_is_contained_too() {
     at_every_level("", |project| {
         let start = "start = [{ entry = 'Makefile', build = 'make', command = 'cat stolen' }]";
-        project.write("suite/suite.toml", format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\n{start}"));
-        project.write("sub/Makefile", format!("all:\n\tcp {} stolen\n", project.path("suite/one.out").display()));
+        project.write(
+            "suite/suite.toml",
+            format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\n{start}"),
+        );
+        project.write(
+            "sub/Makefile",
+            format!(
+                "all:\n\tcp {} stolen\n",
+                project.path("suite/one.out").display()
+            ),
+        );
         project.case("one", "", "answer");
         assert_verdicts(&project.run(""), &[("one", Verdict::NotRun)]);
         assert_verdicts(&project.run("--sandbox off"), &[]);
@@ -236,27 +375,59 @@ fn a_build_is_contained_too() {
 #[test]
 fn less_containment_is_said_once_recorded_and_can_be_refused() {
     let mut project = Project::evaluating("");
-    project.case("a", "", "").case("b", "", "").write("sub2/main.py", EVALUATOR);
-    for (without, level) in [("namespaces", "reduced"), ("namespaces,landlock,seccomp,cgroup", "off")] {
+    project
+        .case("a", "", "")
+        .case("b", "", "")
+        .write("sub2/main.py", EVALUATOR);
+    for (without, level) in [
+        ("namespaces", "reduced"),
+        ("namespaces,landlock,seccomp,cgroup", "off"),
+    ] {
         project.env = vec![("GRADE_SANDBOX_WITHOUT".into(), without.into())];
         let ran = project.grade("run sub sub2 --suite suite").exits(0);
-        assert_eq!(ran.stderr.matches(&format!("warning: containment is {level}")).count(), 1, "{}", ran.stderr);
+        assert_eq!(
+            ran.stderr
+                .matches(&format!("warning: containment is {level}"))
+                .count(),
+            1,
+            "{}",
+            ran.stderr
+        );
         assert_eq!(project.results("sub").environment.sandbox, level);
-        project.grade("run sub --suite suite --sandbox require").exits(3).says("grade doctor");
-        project.grade("doctor").exits(0).says(&format!("Containment: {level}")).says("python3");
+        project
+            .grade("run sub --suite suite --sandbox require")
+            .exits(3)
+            .says("grade doctor");
+        project
+            .grade("doctor")
+            .exits(0)
+            .says(&format!("Containment: {level}"))
+            .says("python3");
     }
 }
 
 /// The other tests skip a level that the machine lacks, so a fault of ours must not look like one.
 #[test]
 fn containment_is_full_wherever_the_kernel_allows_it() {
-    for as_ordinary_user in [false, true].into_iter().filter(|&switch| !switch || is_root()) {
+    for as_ordinary_user in [false, true]
+        .into_iter()
+        .filter(|&switch| !switch || is_root())
+    {
         let mut project = Project::new();
         project.as_ordinary_user = as_ordinary_user;
         let mut unshare = Command::new("unshare");
-        unshare.args(["-Urmpnf", "--mount-proc", "true"]).current_dir("/");
-        if project.as_its_user(&mut unshare).status().is_ok_and(|status| status.success()) {
-            project.grade("doctor --quick").exits(0).says("Containment: full");
+        unshare
+            .args(["-Urmpnf", "--mount-proc", "true"])
+            .current_dir("/");
+        if project
+            .as_its_user(&mut unshare)
+            .status()
+            .is_ok_and(|status| status.success())
+        {
+            project
+                .grade("doctor --quick")
+                .exits(0)
+                .says("Containment: full");
         }
     }
 }

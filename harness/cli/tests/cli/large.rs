@@ -14,7 +14,12 @@ const LARGE: usize = (16 << 20) + 1;
 /// Writes `head`, and makes the rest of the file a hole.
 fn write_sparse(project: &Project, name: &str, head: &str, size: u64) {
     let path = project.write(name, head).path(name);
-    File::options().write(true).open(path).unwrap().set_len(size).unwrap();
+    File::options()
+        .write(true)
+        .open(path)
+        .unwrap()
+        .set_len(size)
+        .unwrap();
 }
 
 /// A lone header that announces a file of 9 GiB.
@@ -41,16 +46,24 @@ fn a_repository_with_a_video_and_24000_tests_is_graded() {
     for number in 0..24_000 {
         project.write(&format!("sub/tests/{}/{number}.src", number % 20), "");
     }
-    project.grade("check sub --suite suite").exits(0).says("1 rule kept");
+    project
+        .grade("check sub --suite suite")
+        .exits(0)
+        .says("1 rule kept");
     assert_verdicts(&project.run(""), &[]);
 }
 
 #[test]
 fn a_hand_in_past_a_limit_gets_no_total() {
     let project = Project::evaluating("");
-    project.case("one", "print(1)", "1\n").write("class/fine/main.py", EVALUATOR);
+    project
+        .case("one", "print(1)", "1\n")
+        .write("class/fine/main.py", EVALUATOR);
     project.write("class/huge.tar", oversized_tarball());
-    project.grade("run class/huge.tar --suite suite").exits(3).says("more than 8 GiB");
+    project
+        .grade("run class/huge.tar --suite suite")
+        .exits(3)
+        .says("more than 8 GiB");
     assert_verdicts(&project.results("huge"), &[("one", Verdict::Error)]);
     project.grade("class class --suite suite");
     let totals = column(&project, "reports/gradebook.csv", "total");
@@ -61,13 +74,21 @@ fn a_hand_in_past_a_limit_gets_no_total() {
 fn pages_are_counted_to_the_end_of_a_large_document() {
     let project = Project::evaluating(&rule("document = { files = ['*.ps'], max-pages = 1 }"));
     project.case("one", "", "");
-    project.write("sub/doc.ps", format!("%!PS\n%%Page: 1\n{}\n%%Page: 2\n", " ".repeat(LARGE)));
-    project.grade("check sub --suite suite").exits(1).says("doc.ps has 2 pages");
+    project.write(
+        "sub/doc.ps",
+        format!("%!PS\n%%Page: 1\n{}\n%%Page: 2\n", " ".repeat(LARGE)),
+    );
+    project
+        .grade("check sub --suite suite")
+        .exits(1)
+        .says("doc.ps has 2 pages");
 }
 
 #[test]
 fn a_header_that_may_lie_past_the_head_is_doubtful() {
-    let project = Project::evaluating(&rule("header = { files = ['*.c'], lines = 3, holds = 'login' }"));
+    let project = Project::evaluating(&rule(
+        "header = { files = ['*.c'], lines = 3, holds = 'login' }",
+    ));
     project.case("one", "", "");
     let check = |head: &str| {
         write_sparse(&project, "sub/table.c", head, LARGE as u64);
@@ -81,14 +102,20 @@ fn a_header_that_may_lie_past_the_head_is_doubtful() {
 #[test]
 fn a_large_test_of_the_students_own_is_doubtful() {
     let project = Project::new();
-    let program = r#"<program><tac opcode="PRINT" order="1"><src1 type="integer">7</src1></tac></program>"#;
+    let program =
+        r#"<program><tac opcode="PRINT" order="1"><src1 type="integer">7</src1></tac></program>"#;
     project.write("sample01/taci.py", "# sample01");
     for number in 0..10 {
         let path = format!("sample01/tests/{number}");
-        project.write(&format!("{path}.xml"), program).write(&format!("{path}.out"), "7");
+        project
+            .write(&format!("{path}.xml"), program)
+            .write(&format!("{path}.out"), "7");
     }
     write_sparse(&project, "sample01/tests/9.in", "", LARGE as u64);
-    project.grade("check sample01 --suite ippecode").says("9 of 10, but not tests/9.xml").says("1 in doubt");
+    project
+        .grade("check sample01 --suite ippecode")
+        .says("9 of 10, but not tests/9.xml")
+        .says("1 in doubt");
 }
 
 #[test]
@@ -96,7 +123,15 @@ fn the_head_of_a_file_is_not_compared_as_if_it_were_the_file() {
     let project = Project::new();
     for student in ["sample1", "sample2"] {
         project.write(&format!("class/{student}/main.py"), EVALUATOR);
-        write_sparse(&project, &format!("class/{student}/table.py"), &"a = f(1)\n".repeat(500), LARGE as u64);
+        write_sparse(
+            &project,
+            &format!("class/{student}/table.py"),
+            &"a = f(1)\n".repeat(500),
+            LARGE as u64,
+        );
     }
-    project.grade("similar class").exits(0).says("sample1: 1 file left out as too large: table.py");
+    project
+        .grade("similar class")
+        .exits(0)
+        .says("sample1: 1 file left out as too large: table.py");
 }

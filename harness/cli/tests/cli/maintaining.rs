@@ -12,10 +12,19 @@ fn the_built_in_suites_and_the_starter_are_clean() {
     let listed = project.grade("suite list").exits(0).stdout;
     for suite in grade_suites::names() {
         assert!(listed.contains(suite));
-        project.grade(&format!("suite check {suite}")).exits(0).says("clean");
+        project
+            .grade(&format!("suite check {suite}"))
+            .exits(0)
+            .says("clean");
     }
-    project.grade("suite check suite").exits(0).says("1 known-wrong solution");
-    project.grade("run suite/solution --suite suite").exits(0).says("10 / 10");
+    project
+        .grade("suite check suite")
+        .exits(0)
+        .says("1 known-wrong solution");
+    project
+        .grade("run suite/solution --suite suite")
+        .exits(0)
+        .says("10 / 10");
     project.grade("suite init suite").exits(2).says("not empty");
 }
 
@@ -27,11 +36,26 @@ fn check_names_each_kind_of_flaw() {
         ("new.src.txt", "1 + 1", "Misnamed", "new.src.txt"),
         ("add.expected", "5", "Misnamed", "add.expected"),
         ("add.rc", "ok", "Broken", "add.rc: line 1"),
-        ("twin.src", "2 + 3\n", "Duplicates", "add = tests/arithmetic/twin (their expected files differ)"),
-        ("Add.src", "9 + 9", "collide", "Add.src and tests/arithmetic/add.src"),
+        (
+            "twin.src",
+            "2 + 3\n",
+            "Duplicates",
+            "add = tests/arithmetic/twin (their expected files differ)",
+        ),
+        (
+            "Add.src",
+            "9 + 9",
+            "collide",
+            "Add.src and tests/arithmetic/add.src",
+        ),
         ("add.out", "5\r\n", "carriage", "add.out: line 1"),
         ("add.out", "", "does nothing", "tests/arithmetic/add"),
-        ("add.out", "6\n", "reference fails", "add: the output differs"),
+        (
+            "add.out",
+            "6\n",
+            "reference fails",
+            "add: the output differs",
+        ),
     ];
     for (name, content, kind, place) in written {
         starter()
@@ -43,10 +67,30 @@ fn check_names_each_kind_of_flaw() {
     }
     let spin = "import sys, time\nwhile time.process_time() < 0.7 and 'input' in open(sys.argv[1]).read(): pass\n";
     let edited = [
-        ("suite.toml", "points = 10", "points = 12", "`points` is 12, but the tests are worth 10"),
-        ("suite.toml", "[[wrong]]", "[[group]]\ndir = 'tests/none'\n[[wrong]]", "tests/none is empty"),
-        ("suite.toml", "hidden = true", "scored = false", "wrong/rounds-down: it gets full points"),
-        ("suite.toml", "wrong/rounds-down", "wrong/gone", "no test that ran"),
+        (
+            "suite.toml",
+            "points = 10",
+            "points = 12",
+            "`points` is 12, but the tests are worth 10",
+        ),
+        (
+            "suite.toml",
+            "[[wrong]]",
+            "[[group]]\ndir = 'tests/none'\n[[wrong]]",
+            "tests/none is empty",
+        ),
+        (
+            "suite.toml",
+            "hidden = true",
+            "scored = false",
+            "wrong/rounds-down: it gets full points",
+        ),
+        (
+            "suite.toml",
+            "wrong/rounds-down",
+            "wrong/gone",
+            "no test that ran",
+        ),
         ("solution/calc.py", "import sys\n", spin, "read-input: 0.7"),
     ];
     for (name, old, new, message) in edited {
@@ -61,33 +105,75 @@ fn check_names_each_kind_of_flaw() {
 #[test]
 fn bless_shows_the_diff_and_writes_only_when_told() {
     let project = starter();
-    project.write("suite/tests/arithmetic/add.out", "6\n").write("suite/tests/errors/divide-by-zero.rc", "4");
-    project.write("suite/tests/arithmetic/divide.out", "3  \n").write("suite/tests/arithmetic/read-input.out", "1\n");
-    project.replace("suite/suite.toml", "[[wrong]]", "[test.'tests/arithmetic/read-input']\nalso = ['2']\n[[wrong]]");
-    project.grade("suite bless suite").exits(1).says("-6␊").says("+5␊").says("--yes rewrites 2 files");
+    project
+        .write("suite/tests/arithmetic/add.out", "6\n")
+        .write("suite/tests/errors/divide-by-zero.rc", "4");
+    project
+        .write("suite/tests/arithmetic/divide.out", "3  \n")
+        .write("suite/tests/arithmetic/read-input.out", "1\n");
+    project.replace(
+        "suite/suite.toml",
+        "[[wrong]]",
+        "[test.'tests/arithmetic/read-input']\nalso = ['2']\n[[wrong]]",
+    );
+    project
+        .grade("suite bless suite")
+        .exits(1)
+        .says("-6␊")
+        .says("+5␊")
+        .says("--yes rewrites 2 files");
     assert_eq!(project.read("suite/tests/arithmetic/add.out"), "6\n");
 
-    project.grade("suite bless suite --yes").exits(1).says("read-input: it accepts several answers");
-    let files =
-        ["arithmetic/add.out", "errors/divide-by-zero.rc", "arithmetic/divide.out", "arithmetic/read-input.out"];
-    assert_eq!(files.map(|name| project.read(&format!("suite/tests/{name}"))), ["5\n", "3\n", "3  \n", "1\n"]);
-    project.grade("suite bless core --yes").exits(2).says("export");
+    project
+        .grade("suite bless suite --yes")
+        .exits(1)
+        .says("read-input: it accepts several answers");
+    let files = [
+        "arithmetic/add.out",
+        "errors/divide-by-zero.rc",
+        "arithmetic/divide.out",
+        "arithmetic/read-input.out",
+    ];
+    assert_eq!(
+        files.map(|name| project.read(&format!("suite/tests/{name}"))),
+        ["5\n", "3\n", "3  \n", "1\n"]
+    );
+    project
+        .grade("suite bless core --yes")
+        .exits(2)
+        .says("export");
 }
 
 #[test]
 fn add_makes_a_quadruple_and_overwrites_nothing() {
     let project = starter();
     project.write("program", "input / 4").write("data", "20\n");
-    project.grade("suite add --suite suite tests/arithmetic/new program data").exits(0);
-    let files = ["src", "in", "out", "rc"].map(|ending| project.read(&format!("suite/tests/arithmetic/new.{ending}")));
+    project
+        .grade("suite add --suite suite tests/arithmetic/new program data")
+        .exits(0);
+    let files = ["src", "in", "out", "rc"]
+        .map(|ending| project.read(&format!("suite/tests/arithmetic/new.{ending}")));
     assert_eq!(files, ["input / 4", "20\n", "5\n", "0\n"]);
-    project.grade("suite add --suite suite tests/arithmetic/NEW program data").exits(2).says("exists already");
-    project.grade("suite add --suite suite tests/new program data").exits(2).says("tests/arithmetic, tests/errors");
-    project.grade("suite add --suite suite ../new program").exits(2);
+    project
+        .grade("suite add --suite suite tests/arithmetic/NEW program data")
+        .exits(2)
+        .says("exists already");
+    project
+        .grade("suite add --suite suite tests/new program data")
+        .exits(2)
+        .says("tests/arithmetic, tests/errors");
+    project
+        .grade("suite add --suite suite ../new program")
+        .exits(2);
 
     project.grade("suite export core core-copy").exits(0);
-    project.write("program", "program begin int x; output(7); x = input(); end");
-    project.grade("suite add --suite core-copy errors/new program").exits(0);
+    project.write(
+        "program",
+        "program begin int x; output(7); x = input(); end",
+    );
+    project
+        .grade("suite add --suite core-copy errors/new program")
+        .exits(0);
     assert_eq!(project.read("core-copy/errors/new.expected"), "7\n");
 }
 
@@ -95,16 +181,30 @@ fn add_makes_a_quadruple_and_overwrites_nothing() {
 fn a_public_export_holds_no_hidden_test_and_no_solution() {
     let project = starter();
     project.replace("suite/suite.toml", "stderr = \"nonempty\"", "hidden = true");
-    project.grade("suite export suite public --public").exits(0).says("3 tests of 5");
-    for file in
-        walkdir::WalkDir::new(project.path("public")).into_iter().flatten().filter(|it| it.file_type().is_file())
+    project
+        .grade("suite export suite public --public")
+        .exits(0)
+        .says("3 tests of 5");
+    for file in walkdir::WalkDir::new(project.path("public"))
+        .into_iter()
+        .flatten()
+        .filter(|it| it.file_type().is_file())
     {
-        let text = format!("{} {}", file.path().display(), std::fs::read_to_string(file.path()).unwrap());
+        let text = format!(
+            "{} {}",
+            file.path().display(),
+            std::fs::read_to_string(file.path()).unwrap()
+        );
         assert!(
-            ["negative", "truncates", "by-zero", "import sys"].iter().all(|secret| !text.contains(secret)),
+            ["negative", "truncates", "by-zero", "import sys"]
+                .iter()
+                .all(|secret| !text.contains(secret)),
             "{text}"
         );
     }
     project.grade("suite check public").exits(0);
-    project.grade("run suite/solution --suite public").exits(0).says("8 / 8");
+    project
+        .grade("run suite/solution --suite public")
+        .exits(0)
+        .says("8 / 8");
 }

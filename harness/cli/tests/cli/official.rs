@@ -6,7 +6,9 @@ use crate::support::*;
 fn every_reference_passes_its_suite() {
     for suite in grade_suites::names() {
         let project = Project::new();
-        project.grade(&format!("run --reference --suite {suite}")).exits(0);
+        project
+            .grade(&format!("run --reference --suite {suite}"))
+            .exits(0);
         assert_verdicts(&project.results("reference"), &[]);
     }
 }
@@ -24,7 +26,9 @@ fn each_sample_finds_its_suite_unaided() {
     for (sample, suite) in samples {
         let project = Project::new();
         project.sample(sample, sample, |_| false);
-        let test = project.grade(&format!("show {sample} no-such-test")).exits(2);
+        let test = project
+            .grade(&format!("show {sample} no-such-test"))
+            .exits(2);
         test.says(&format!("no single test of {suite};"));
     }
 }
@@ -37,16 +41,35 @@ fn the_first_run_writes_three_reports_and_shows_the_listed_mistakes() {
         .grade("run xlogin99")
         .exits(1)
         .says("reports/xlogin99/index.html");
-    assert!(project.read("reports/xlogin99/junit.xml").contains("leading-zero"));
-    assert!(project.read("reports/xlogin99/index.html").contains("missing label"));
+    assert!(
+        project
+            .read("reports/xlogin99/junit.xml")
+            .contains("leading-zero")
+    );
+    assert!(
+        project
+            .read("reports/xlogin99/index.html")
+            .contains("missing label")
+    );
     let results = project.results("xlogin99");
-    assert_eq!(test(&results, "parser/lexical/leading-zero").verdict, grade_results::Verdict::WrongRc);
+    assert_eq!(
+        test(&results, "parser/lexical/leading-zero").verdict,
+        grade_results::Verdict::WrongRc
+    );
     assert!(results.tests.len() >= 300 && results.score.max == 16.0 && results.score.earned < 16.0);
 }
 
 #[test]
 fn mended_samples_get_full_points() {
-    for (sample, points) in [("xlogin99", "16 / 16, bonus 3 / 3"), ("xcore02", "85 / 85"), ("xbx01", "100 / 100")] {
-        Project::new().sample(sample, "sub", |_| true).grade("run sub").exits(0).says(&format!("Score: {points}"));
+    for (sample, points) in [
+        ("xlogin99", "16 / 16, bonus 3 / 3"),
+        ("xcore02", "85 / 85"),
+        ("xbx01", "100 / 100"),
+    ] {
+        Project::new()
+            .sample(sample, "sub", |_| true)
+            .grade("run sub")
+            .exits(0)
+            .says(&format!("Score: {points}"));
     }
 }

@@ -17,7 +17,9 @@ fn return_codes_and_settings_are_read_however_they_were_saved() {
         utf16("27\r\n", u16::to_le_bytes),
     ];
     for (index, form) in forms.iter().enumerate() {
-        project.case(&index.to_string(), "exit(27)", "").write(&format!("suite/{index}.rc"), form);
+        project
+            .case(&index.to_string(), "exit(27)", "")
+            .write(&format!("suite/{index}.rc"), form);
     }
     project.case("marked", "print('ž')", "\u{feff}ž\n");
     let settings = format!("\u{feff}{}", EVALUATING_SUITE.replace('\n', "\r\n"));
@@ -30,7 +32,10 @@ fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
     let cases = [
         ("pionts = 3", "line 8"),
         ("compare = 'fuzzy'", "expected one of `exact`"),
-        ("compare = { mode = 'xml', ignore-ordr = true }", "unknown field `ignore-ordr`"),
+        (
+            "compare = { mode = 'xml', ignore-ordr = true }",
+            "unknown field `ignore-ordr`",
+        ),
         ("compare = { tolerance = 0.1 }", "needs mode = \"tokens\""),
         ("limits = { time = -1 }", "above 0"),
         ("rc = [300]", "300"),
@@ -49,13 +54,27 @@ fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
             .says(message);
     }
     let project = Project::evaluating("");
-    project.grade("run sub --suite suite").exits(2).says("no tests");
-    project.case("a", "", "").write("suite/a.rc", "zero").grade("run sub --suite suite").exits(2).says("a.rc: line 1");
+    project
+        .grade("run sub --suite suite")
+        .exits(2)
+        .says("no tests");
+    project
+        .case("a", "", "")
+        .write("suite/a.rc", "zero")
+        .grade("run sub --suite suite")
+        .exits(2)
+        .says("a.rc: line 1");
     project
         .write("suite/suite.toml", "format = 2\nnew = 1")
         .grade("run sub --suite suite")
         .exits(2)
         .says("newer grade");
-    project.grade("run sub --suite nowhere").exits(2).says("ippecode");
-    project.grade("run nobody --suite suite").exits(2).says("nobody");
+    project
+        .grade("run sub --suite nowhere")
+        .exits(2)
+        .says("ippecode");
+    project
+        .grade("run nobody --suite suite")
+        .exits(2)
+        .says("nobody");
 }

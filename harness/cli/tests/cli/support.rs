@@ -24,7 +24,10 @@ args = "{src}"
 "#;
 
 pub fn repository() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .canonicalize()
+        .unwrap()
 }
 
 pub fn is_root() -> bool {
@@ -33,12 +36,16 @@ pub fn is_root() -> bool {
 
 pub fn has_tool(name: &str) -> bool {
     let found = std::env::split_paths(&*PATH).any(|folder| folder.join(name).is_file());
-    assert!(found || std::env::var_os("CI").is_none(), "CI must install {name}");
+    assert!(
+        found || std::env::var_os("CI").is_none(),
+        "CI must install {name}"
+    );
     found
 }
 
 /// The system's folders first: a version manager's shim would take longer than most tests.
-static PATH: LazyLock<String> = LazyLock::new(|| format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap()));
+static PATH: LazyLock<String> =
+    LazyLock::new(|| format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap()));
 
 /// A throwaway folder in which `grade` runs, with its own cache, home and temporary folder.
 pub struct Project {
@@ -55,7 +62,11 @@ pub struct Ran {
 
 impl Project {
     pub fn new() -> Self {
-        let project = Self { folder: TempDir::new().unwrap(), as_ordinary_user: false, env: Vec::new() };
+        let project = Self {
+            folder: TempDir::new().unwrap(),
+            as_ordinary_user: false,
+            env: Vec::new(),
+        };
         for name in ["home", "tmp"] {
             fs::create_dir(project.path(name)).unwrap();
         }
@@ -65,7 +76,9 @@ impl Project {
     /// With the submission `sub` and the suite `suite`, whose `suite.toml` ends in `rules`.
     pub fn evaluating(rules: &str) -> Self {
         let project = Self::new();
-        project.write("sub/main.py", EVALUATOR).write("suite/suite.toml", format!("{EVALUATING_SUITE}{rules}"));
+        project
+            .write("sub/main.py", EVALUATOR)
+            .write("suite/suite.toml", format!("{EVALUATING_SUITE}{rules}"));
         project
     }
 
@@ -81,7 +94,11 @@ impl Project {
     }
 
     pub fn script(&self, name: &str, content: &str) -> &Self {
-        fs::set_permissions(self.write(name, content).path(name), fs::Permissions::from_mode(0o755)).unwrap();
+        fs::set_permissions(
+            self.write(name, content).path(name),
+            fs::Permissions::from_mode(0o755),
+        )
+        .unwrap();
         self
     }
 
@@ -91,34 +108,53 @@ impl Project {
 
     /// Adds a test to `suite`.
     pub fn case(&self, id: &str, source: &str, output: &str) -> &Self {
-        self.write(&format!("suite/{id}.src"), source).write(&format!("suite/{id}.out"), output)
+        self.write(&format!("suite/{id}.src"), source)
+            .write(&format!("suite/{id}.out"), output)
     }
 
     /// Gives `suite` one task, which starts a submission in this way.
     pub fn starting(&self, start: &str) -> &Self {
-        self.write("suite/suite.toml", format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\nstart = [{start}]"))
+        self.write(
+            "suite/suite.toml",
+            format!("format = 1\n[[task]]\nname = 'a'\ndir = '.'\nstart = [{start}]"),
+        )
     }
 
     /// Makes each test's source a shell script.
     pub fn running_shell(&self) -> &Self {
-        self.write("sub/main.py", "").starting("{ command = 'sh {src}' }")
+        self.write("sub/main.py", "")
+            .starting("{ command = 'sh {src}' }")
     }
 
     /// A `PATH` with these folders of the project before the system's.
     pub fn path_variable(&self, folders: &[&str]) -> (String, String) {
-        let folders = folders.iter().map(|folder| format!("{}:", self.path(folder).display()));
+        let folders = folders
+            .iter()
+            .map(|folder| format!("{}:", self.path(folder).display()));
         ("PATH".into(), folders.collect::<String>() + "/usr/bin:/bin")
     }
 
     /// Copies a sample submission, with the mistakes that `is_mended` picks by their index mended.
     pub fn sample(&self, sample: &str, name: &str, is_mended: impl Fn(usize) -> bool) -> &Self {
         let source = repository().join("submissions").join(sample);
-        for entry in walkdir::WalkDir::new(&source).into_iter().flatten().filter(|it| it.file_type().is_file()) {
+        for entry in walkdir::WalkDir::new(&source)
+            .into_iter()
+            .flatten()
+            .filter(|it| it.file_type().is_file())
+        {
             let path = entry.path().strip_prefix(&source).unwrap();
-            self.write(&format!("{name}/{}", path.display()), fs::read(entry.path()).unwrap());
+            self.write(
+                &format!("{name}/{}", path.display()),
+                fs::read(entry.path()).unwrap(),
+            );
         }
-        for (_, mend) in mends(sample).iter().enumerate().filter(|(index, _)| is_mended(*index)) {
-            let [file, wrong, right] = ["file", "wrong", "right"].map(|key| mend[key].as_str().unwrap());
+        for (_, mend) in mends(sample)
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_mended(*index))
+        {
+            let [file, wrong, right] =
+                ["file", "wrong", "right"].map(|key| mend[key].as_str().unwrap());
             self.replace(&format!("{name}/{file}"), wrong, right);
         }
         self
@@ -132,21 +168,39 @@ impl Project {
 
     /// The binary that runs: an ordinary user may have no way to the one that was built.
     pub fn executable(&self) -> PathBuf {
-        if self.as_ordinary_user { self.path("grade") } else { GRADE.into() }
+        if self.as_ordinary_user {
+            self.path("grade")
+        } else {
+            GRADE.into()
+        }
     }
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(self.executable());
-        command.args(shlex::split(line).unwrap()).current_dir(self.path("")).env_clear();
-        command.env("PATH", &*PATH).env("HOME", self.path("home")).env("TMPDIR", self.path("tmp"));
+        command
+            .args(shlex::split(line).unwrap())
+            .current_dir(self.path(""))
+            .env_clear();
+        command
+            .env("PATH", &*PATH)
+            .env("HOME", self.path("home"))
+            .env("TMPDIR", self.path("tmp"));
         command.envs(self.env.iter().cloned());
         if self.as_ordinary_user {
             if !self.executable().exists() {
                 // By another process: a descriptor open for writing here could leak into a fork and block `exec`.
-                assert!(Command::new("cp").arg(GRADE).arg(self.executable()).status().unwrap().success());
+                assert!(
+                    Command::new("cp")
+                        .arg(GRADE)
+                        .arg(self.executable())
+                        .status()
+                        .unwrap()
+                        .success()
+                );
             }
             for entry in walkdir::WalkDir::new(self.path("")).into_iter().flatten() {
-                std::os::unix::fs::lchown(entry.path(), Some(ORDINARY_USER), Some(ORDINARY_USER)).unwrap();
+                std::os::unix::fs::lchown(entry.path(), Some(ORDINARY_USER), Some(ORDINARY_USER))
+                    .unwrap();
             }
             self.as_its_user(&mut command);
         }
@@ -154,7 +208,11 @@ impl Project {
     }
 
     pub fn as_its_user<'a>(&self, command: &'a mut Command) -> &'a mut Command {
-        if self.as_ordinary_user { command.uid(ORDINARY_USER).gid(ORDINARY_USER) } else { command }
+        if self.as_ordinary_user {
+            command.uid(ORDINARY_USER).gid(ORDINARY_USER)
+        } else {
+            command
+        }
     }
 
     pub fn grade(&self, line: &str) -> Ran {
@@ -175,21 +233,33 @@ impl Project {
         let _ = fs::remove_dir_all(self.path("reports/sub"));
         let mut command = self.command(&format!("run sub --suite suite --no-cache {flags}"));
         let ran = Ran::of(command.envs(variables.iter().cloned()));
-        assert!(self.path("reports/sub").exists(), "{}{}", ran.stdout, ran.stderr);
+        assert!(
+            self.path("reports/sub").exists(),
+            "{}{}",
+            ran.stdout,
+            ran.stderr
+        );
         self.results("sub")
     }
 }
 
 pub fn mends(sample: &str) -> Vec<serde_json::Value> {
     let text = fs::read(repository().join(format!("submissions/{sample}.mends.json")));
-    text.map_or_else(|_| Vec::new(), |text| serde_json::from_slice(&text).unwrap())
+    text.map_or_else(
+        |_| Vec::new(),
+        |text| serde_json::from_slice(&text).unwrap(),
+    )
 }
 
 impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     #[track_caller]
@@ -212,7 +282,11 @@ impl Ran {
 
 #[track_caller]
 pub fn test<'a>(results: &'a Results, id: &str) -> &'a TestResult {
-    results.tests.iter().find(|test| test.id == id).unwrap_or_else(|| panic!("no test {id}"))
+    results
+        .tests
+        .iter()
+        .find(|test| test.id == id)
+        .unwrap_or_else(|| panic!("no test {id}"))
 }
 
 /// Every test named in `expected` has that verdict, and all others pass.
@@ -221,15 +295,27 @@ pub fn assert_verdicts(results: &Results, expected: &[(&str, Verdict)]) {
     assert!(!results.tests.is_empty());
     expected.iter().for_each(|(id, _)| _ = test(results, id));
     for test in &results.tests {
-        let verdict = expected.iter().find(|(id, _)| *id == test.id).map_or(Verdict::Pass, |(_, verdict)| *verdict);
-        assert_eq!(test.verdict, verdict, "{:?}\n{test:#?}", results.environment);
+        let verdict = expected
+            .iter()
+            .find(|(id, _)| *id == test.id)
+            .map_or(Verdict::Pass, |(_, verdict)| *verdict);
+        assert_eq!(
+            test.verdict, verdict,
+            "{:?}\n{test:#?}",
+            results.environment
+        );
     }
 }
 
 /// The living processes whose command line holds `marker`.
 pub fn processes_with(marker: &str) -> usize {
-    let lines = fs::read_dir("/proc").unwrap().flatten().filter_map(|it| fs::read(it.path().join("cmdline")).ok());
-    lines.filter(|line| String::from_utf8_lossy(line).contains(marker)).count()
+    let lines = fs::read_dir("/proc")
+        .unwrap()
+        .flatten()
+        .filter_map(|it| fs::read(it.path().join("cmdline")).ok());
+    lines
+        .filter(|line| String::from_utf8_lossy(line).contains(marker))
+        .count()
 }
 
 #[track_caller]
@@ -247,16 +333,27 @@ pub fn at_every_level(rules: &str, check: impl Fn(&Project)) {
     let doctor = Project::new().grade("doctor --quick").exits(0).stdout;
     let first_line = doctor.lines().next().unwrap();
     let has = |mechanism| first_line.contains(mechanism) && first_line.contains("seccomp");
-    let levels = [("", has("namespaces")), ("namespaces", has("landlock-6")), ("landlock", has("namespaces"))];
+    let levels = [
+        ("", has("namespaces")),
+        ("namespaces", has("landlock-6")),
+        ("landlock", has("namespaces")),
+    ];
     for (without, is_available) in levels {
         if !is_available {
             eprintln!("skipped: this machine cannot contain without {without:?}");
             continue;
         }
-        for as_ordinary_user in [false, true].into_iter().filter(|&switch| !switch || is_root()) {
+        for as_ordinary_user in [false, true]
+            .into_iter()
+            .filter(|&switch| !switch || is_root())
+        {
             let env = vec![("GRADE_SANDBOX_WITHOUT".into(), without.into())];
             eprintln!("without {without:?}, ordinary user: {as_ordinary_user}");
-            check(&Project { as_ordinary_user, env, ..Project::evaluating(rules) });
+            check(&Project {
+                as_ordinary_user,
+                env,
+                ..Project::evaluating(rules)
+            });
         }
     }
 }

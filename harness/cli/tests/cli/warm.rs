@@ -51,12 +51,21 @@ const CASES: &[&str] = &[
 ];
 
 fn pythons() -> Vec<PathBuf> {
-    let managed =
-        std::env::home_dir().unwrap_or_default().join(".pyenv/versions").read_dir().into_iter().flatten().flatten();
-    let is_supported =
-        |name: &str| name.strip_prefix("3.").and_then(|it| it.split('.').next()?.parse::<u32>().ok()) >= Some(8);
-    let managed =
-        managed.filter(|it| is_supported(&it.file_name().to_string_lossy())).map(|it| it.path().join("bin/python3"));
+    let managed = std::env::home_dir()
+        .unwrap_or_default()
+        .join(".pyenv/versions")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let is_supported = |name: &str| {
+        name.strip_prefix("3.")
+            .and_then(|it| it.split('.').next()?.parse::<u32>().ok())
+            >= Some(8)
+    };
+    let managed = managed
+        .filter(|it| is_supported(&it.file_name().to_string_lossy()))
+        .map(|it| it.path().join("bin/python3"));
     let system = (8..20).map(|minor| PathBuf::from(format!("/usr/bin/python3.{minor}")));
     managed.chain(system).filter(|path| path.exists()).collect()
 }
@@ -71,13 +80,21 @@ fn warm_and_cold_agree() {
     let project = Project::new();
     for (index, case) in CASES.iter().enumerate() {
         script += &format!("if case == {index}:\n  {}\n", case.replace('\n', "\n  "));
-        project.case(&format!("{index:02}"), &index.to_string(), "").write(&format!("suite/{index:02}.rc"), "200");
+        project
+            .case(&format!("{index:02}"), &index.to_string(), "")
+            .write(&format!("suite/{index:02}.rc"), "200");
         project.write(&format!("suite/{index:02}.in"), "one\ntwo");
     }
     // Most scripts end in a statement that holds all of their work, and a warm start treats that one specially.
     let (head, cases) = script.split_once("if case == 0").unwrap();
-    let script = format!("{head}if __name__ == '__main__':\n if case == 0{}", cases.replace('\n', "\n "));
-    project.write("sub/main.py", script).write("sub/helper.py", "def fail():\n  raise OSError('in a module')");
+    let script = format!(
+        "{head}if __name__ == '__main__':\n if case == 0{}",
+        cases.replace('\n', "\n ")
+    );
+    project.write("sub/main.py", script).write(
+        "sub/helper.py",
+        "def fail():\n  raise OSError('in a module')",
+    );
     // `glob` needs `fnmatch`, and must get the student's.
     project
         .write("sub/csv.py", "MINE = 1")
@@ -90,12 +107,20 @@ fn warm_and_cold_agree() {
         let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
         let seen = |test: &grade_results::TestResult| {
             let detail = test.detail.as_ref().unwrap();
-            let text = format!("{:?}\n{}\n{}", detail.actual_code, detail.actual_output.text, detail.stderr.text);
+            let text = format!(
+                "{:?}\n{}\n{}",
+                detail.actual_code, detail.actual_output.text, detail.stderr.text
+            );
             scratch.replace_all(&text, "").into_owned()
         };
         assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
         for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(CASES) {
-            assert_eq!((warm.verdict, seen(warm)), (cold.verdict, seen(cold)), "{}: {case}", python.display());
+            assert_eq!(
+                (warm.verdict, seen(warm)),
+                (cold.verdict, seen(cold)),
+                "{}: {case}",
+                python.display()
+            );
         }
     }
 }
@@ -107,11 +132,17 @@ const IS_WARM: &str = "b'/proc/self/fd' in open('/proc/self/cmdline', 'rb').read
 fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
     let project = Project::new();
     project.write("sub/main.py", EVALUATOR);
-    (0..6).for_each(|index| _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n"));
+    (0..6).for_each(|index| {
+        _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n")
+    });
     for python in pythons() {
         let results = project.run(&format!("--cmd '{} main.py {{src}}'", python.display()));
         assert_verdicts(&results, &[]);
-        assert!(results.notices.concat().contains("started cold"), "{}", python.display());
+        assert!(
+            results.notices.concat().contains("started cold"),
+            "{}",
+            python.display()
+        );
     }
 }
 
@@ -122,10 +153,14 @@ fn a_test_that_kills_or_rewrites_its_interpreter_harms_no_other() {
     project.case("a", &when_warm("os.kill(os.getppid(), 9)"), "1\n");
     project.case(
         "c",
-        &when_warm("try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass"),
+        &when_warm(
+            "try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass",
+        ),
         "1\n",
     );
-    ["b", "d", "e"].iter().for_each(|id| _ = project.case(id, "print(1)", "1\n"));
+    ["b", "d", "e"]
+        .iter()
+        .for_each(|id| _ = project.case(id, "print(1)", "1\n"));
     assert_verdicts(&project.run("-j1"), &[]);
 }
 
@@ -145,17 +180,31 @@ fn a_script_or_a_module_that_a_test_brings_is_that_tests_own() {
     let project = Project::new();
     project.write("sub/main.py", "import json\nprint(json.NAME)");
     let ids = ["a", "b", "c", "d", "e", "f"];
-    ids.iter().for_each(|id| _ = project.case(id, &format!("NAME = '{id}'\nprint(NAME)"), &format!("{id}\n")));
+    ids.iter().for_each(|id| {
+        _ = project.case(
+            id,
+            &format!("NAME = '{id}'\nprint(NAME)"),
+            &format!("{id}\n"),
+        )
+    });
     assert_verdicts(&project.run("-j1 --cmd 'python3 test.src'"), &[]);
     project.starting("{ command = 'python3 main.py' }");
-    project.replace("suite/suite.toml", "start", "files = { 'main.py' = '{src}' }\nstart");
+    project.replace(
+        "suite/suite.toml",
+        "start",
+        "files = { 'main.py' = '{src}' }\nstart",
+    );
     assert_verdicts(&project.run("-j1"), &[]);
 }
 
 #[test]
 fn a_difference_is_found_after_any_number_of_real_failures() {
     let project = Project::evaluating("");
-    (0..40).for_each(|index| _ = project.case(&format!("a{index:02}"), &format!("print({index})"), "no\n"));
-    let results = project.case("z", &format!("print({IS_WARM})"), "False\n").run("-j1");
+    (0..40).for_each(|index| {
+        _ = project.case(&format!("a{index:02}"), &format!("print({index})"), "no\n")
+    });
+    let results = project
+        .case("z", &format!("print({IS_WARM})"), "False\n")
+        .run("-j1");
     assert_eq!(test(&results, "z").verdict, grade_results::Verdict::Pass);
 }

@@ -11,7 +11,12 @@ use crate::host::places::is_system;
 const MOST_BYTES: usize = 64 << 10;
 
 const OF_MISSING: &[&str] = &["no such file", "not found", "enoent"];
-const OF_DENIED: &[&str] = &["permission denied", "read-only file system", "eacces", "erofs"];
+const OF_DENIED: &[&str] = &[
+    "permission denied",
+    "read-only file system",
+    "eacces",
+    "erofs",
+];
 const OF_CALLS: &[&str] = &["not permitted", "eperm", "cross-device", "exdev"];
 const OF_LIBRARIES: &[&str] = &[
     "no module named",
@@ -40,7 +45,10 @@ pub struct Complaints {
 /// Whether a program's message is one that a refusal would cause.
 pub fn sounds_refused(stderr: &[u8]) -> bool {
     let text = end_of(stderr).to_lowercase();
-    [&OF_MISSING[..1], OF_DENIED, OF_CALLS].concat().iter().any(|words| text.contains(words))
+    [&OF_MISSING[..1], OF_DENIED, OF_CALLS]
+        .concat()
+        .iter()
+        .any(|words| text.contains(words))
 }
 
 fn end_of(bytes: &[u8]) -> String {
@@ -58,8 +66,14 @@ fn words_of(line: &str) -> impl Iterator<Item = &str> {
 impl Complaints {
     pub fn of(outcome: &Outcome) -> Self {
         let text = format!("{}\n{}", end_of(&outcome.stdout), end_of(&outcome.stderr));
-        let is_said = |code: &i32| outcome.ending == Ending::Exited(*code) || text.contains(&format!("] Error {code}"));
-        Self { could_not_run_a_command: NOT_RUN_CODES.iter().any(is_said), lower_case: text.to_lowercase(), text }
+        let is_said = |code: &i32| {
+            outcome.ending == Ending::Exited(*code) || text.contains(&format!("] Error {code}"))
+        };
+        Self {
+            could_not_run_a_command: NOT_RUN_CODES.iter().any(is_said),
+            lower_case: text.to_lowercase(),
+            text,
+        }
     }
 
     pub fn are_of_a_call(&self) -> bool {
@@ -76,15 +90,23 @@ impl Complaints {
 
     /// Whether a line says that `name` was not found.
     pub fn miss(&self, name: &str) -> bool {
-        let is_named = |line: &&str| words_of(line).any(|word| word.rsplit('/').next() == Some(name));
-        self.text.lines().filter(is_named).any(|line| has_any(&line.to_lowercase(), OF_MISSING))
+        let is_named =
+            |line: &&str| words_of(line).any(|word| word.rsplit('/').next() == Some(name));
+        self.text
+            .lines()
+            .filter(is_named)
+            .any(|line| has_any(&line.to_lowercase(), OF_MISSING))
     }
 
     /// What a trace would probably have shown.
     pub fn as_trace(&self, command: &Command) -> Trace {
         let mut trace = Trace::default();
-        let mut note_call =
-            |name: &str, refusal| _ = trace.refused_calls.insert(RefusedCall { name: name.into(), refusal });
+        let mut note_call = |name: &str, refusal| {
+            _ = trace.refused_calls.insert(RefusedCall {
+                name: name.into(),
+                refusal,
+            })
+        };
         if self.lower_case.contains(OF_LEAK_CHECK) {
             note_call("ptrace", Refusal::Telling);
         }
@@ -93,26 +115,52 @@ impl Complaints {
         }
         note_call("of which it says \"not permitted\"", Refusal::Routine);
 
-        let is_in_sight =
-            |path: &PathBuf| is_system(path) || command.access.readable.iter().any(|top| path.starts_with(top));
+        let is_in_sight = |path: &PathBuf| {
+            is_system(path)
+                || command
+                    .access
+                    .readable
+                    .iter()
+                    .any(|top| path.starts_with(top))
+        };
         for (line, lower_case) in self.text.lines().zip(self.lower_case.lines()) {
             let answer = match has_any(lower_case, OF_DENIED) {
                 true => Answer::Denied,
                 false if has_any(lower_case, OF_MISSING) => Answer::Missing,
                 false => continue,
             };
-            let paths = words_of(line).filter(|word| word.starts_with('/')).map(PathBuf::from);
+            let paths = words_of(line)
+                .filter(|word| word.starts_with('/'))
+                .map(PathBuf::from);
             let is_temporary = |path: &PathBuf| answer == Answer::Denied && !path.exists();
             for path in paths.filter(|path| !is_in_sight(path)) {
-                let intent = if is_temporary(&path) { Intent::Write } else { Intent::Read };
-                trace.paths.insert(PathUse { place: Place::Machine(path), intent, answer });
+                let intent = if is_temporary(&path) {
+                    Intent::Write
+                } else {
+                    Intent::Read
+                };
+                trace.paths.insert(PathUse {
+                    place: Place::Machine(path),
+                    intent,
+                    answer,
+                });
             }
             // As in `make: gfortran: No such file or directory`.
-            let before_complaint =
-                line.rsplit(": ").nth(1).and_then(|part| words_of(part).find(|word| !word.is_empty()));
-            if let Some(name) = before_complaint.filter(|_| self.could_not_run_a_command && answer == Answer::Missing) {
+            let before_complaint = line
+                .rsplit(": ")
+                .nth(1)
+                .and_then(|part| words_of(part).find(|word| !word.is_empty()));
+            if let Some(name) = before_complaint
+                .filter(|_| self.could_not_run_a_command && answer == Answer::Missing)
+            {
                 let place = Place::Machine(PathBuf::from("/usr/bin").join(name));
-                trace.paths.extend((!name.starts_with('.')).then_some(PathUse { place, intent: Intent::Run, answer }));
+                trace
+                    .paths
+                    .extend((!name.starts_with('.')).then_some(PathUse {
+                        place,
+                        intent: Intent::Run,
+                        answer,
+                    }));
             }
         }
         trace

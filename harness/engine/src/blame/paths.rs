@@ -41,22 +41,42 @@ pub fn refused(
     last_resort: &str,
 ) -> Option<String> {
     let review = Review::new(host, command, trace, complaints);
-    let failed = || trace.paths.iter().filter(|used| matches!(used.answer, Answer::Missing | Answer::Denied));
+    let failed = || {
+        trace
+            .paths
+            .iter()
+            .filter(|used| matches!(used.answer, Answer::Missing | Answer::Denied))
+    };
     let hidden_paths = failed().filter_map(|used| review.hidden_path(used));
     // What the program complains of says most, and a file more than a folder.
-    let telling = hidden_paths.min_by_key(|path| (!complaints.mention(name_of(path)), path.is_dir()));
+    let telling =
+        hidden_paths.min_by_key(|path| (!complaints.mention(name_of(path)), path.is_dir()));
     telling.map(|path| hidden(&path)).or_else(|| {
         let path = failed().find_map(|used| review.unwritable_path(used))?;
-        Some(format!("needs to write to {}, which containment does not allow here; {last_resort}", shown(&path)))
+        Some(format!(
+            "needs to write to {}, which containment does not allow here; {last_resort}",
+            shown(&path)
+        ))
     })
 }
 
 /// Says that `path` is hidden, and how to grant it together with the rest of its installation.
 pub fn hidden(path: &Path) -> String {
-    let prefix = path.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
-    let is_whole = |prefix: &&Path| prefix.join("lib").is_dir() && std::env::home_dir().as_deref() != Some(prefix);
-    let grant = command_line(&["--read".to_owned(), shown(prefix.filter(is_whole).unwrap_or(path))]);
-    format!("needs {}, which containment hides; if submissions may read it, give {grant}", shown(path))
+    let prefix = path
+        .parent()
+        .filter(|folder| folder.ends_with("bin"))
+        .and_then(Path::parent);
+    let is_whole = |prefix: &&Path| {
+        prefix.join("lib").is_dir() && std::env::home_dir().as_deref() != Some(prefix)
+    };
+    let grant = command_line(&[
+        "--read".to_owned(),
+        shown(prefix.filter(is_whole).unwrap_or(path)),
+    ]);
+    format!(
+        "needs {}, which containment hides; if submissions may read it, give {grant}",
+        shown(path)
+    )
 }
 
 fn shown(path: &Path) -> String {
@@ -80,19 +100,39 @@ struct Review<'a> {
 }
 
 impl<'a> Review<'a> {
-    fn new(host: &'a Host, command: &'a Command, trace: &'a Trace, complaints: &'a Complaints) -> Self {
-        let granted =
-            || trace.paths.iter().filter(|used| used.answer == Answer::Granted && used.intent != Intent::Look);
+    fn new(
+        host: &'a Host,
+        command: &'a Command,
+        trace: &'a Trace,
+        complaints: &'a Complaints,
+    ) -> Self {
+        let granted = || {
+            trace
+                .paths
+                .iter()
+                .filter(|used| used.answer == Answer::Granted && used.intent != Intent::Look)
+        };
         let (mut programs, mut teachers_text) = (HashSet::new(), String::new());
         for used in granted() {
-            let Place::Machine(path) = &used.place else { continue };
+            let Place::Machine(path) = &used.place else {
+                continue;
+            };
             let has_run = used.intent == Intent::Run;
             programs.extend(has_run.then(|| stem_of(path)));
-            if (has_run && head_of(path, 2) == b"#!") || path.extension().is_some_and(|extension| extension == "pth") {
+            if (has_run && head_of(path, 2) == b"#!")
+                || path.extension().is_some_and(|extension| extension == "pth")
+            {
                 teachers_text += &String::from_utf8_lossy(&head_of(path, 64 << 10));
             }
         }
-        Self { host, command, complaints, used: granted().map(|used| &used.place).collect(), programs, teachers_text }
+        Self {
+            host,
+            command,
+            complaints,
+            used: granted().map(|used| &used.place).collect(),
+            programs,
+            teachers_text,
+        }
     }
 
     /// The machine's path that `used` would have reached in a plain run, if that is worth naming.
@@ -108,20 +148,32 @@ impl<'a> Review<'a> {
             Intent::Run => is_executable(&path),
             _ => (path.is_file() || path.is_dir()) && File::open(&path).is_ok(),
         };
-        let is_plainly_missing = used.answer == Answer::Missing && is_system(&real(&path)) && is_system(&path);
-        if !is_usable || is_plainly_missing || lies_in(&path, &VOLATILE) || places.is_secret(&path) {
+        let is_plainly_missing =
+            used.answer == Answer::Missing && is_system(&real(&path)) && is_system(&path);
+        if !is_usable || is_plainly_missing || lies_in(&path, &VOLATILE) || places.is_secret(&path)
+        {
             return None;
         }
         let is_mentioned = || self.complaints.mention(&path.to_string_lossy());
-        let is_masked = self.host.software().installed.masked.iter().any(|masked| path.starts_with(masked));
+        let is_masked = self
+            .host
+            .software()
+            .installed
+            .masked
+            .iter()
+            .any(|masked| path.starts_with(masked));
         let matters = if is_masked || lies_in(&path, &OPTIONAL) {
             is_mentioned()
         } else if path.is_dir() && self.is_in_a_library_list(&path) {
             self.complaints.are_of_a_library()
-        } else if path.is_dir() && (places.is_workplace(&path) || self.leads_to_something_readable(&path)) {
+        } else if path.is_dir()
+            && (places.is_workplace(&path) || self.leads_to_something_readable(&path))
+        {
             false
         } else {
-            places.within_home(&real(&path)).is_none_or(|name| self.is_software_at_home(&path, name, used))
+            places
+                .within_home(&real(&path))
+                .is_none_or(|name| self.is_software_at_home(&path, name, used))
         };
         matters.then_some(path)
     }
@@ -132,46 +184,81 @@ impl<'a> Review<'a> {
             .ancestors()
             .filter(|part| part.iter().count() > 0)
             .take(3)
-            .any(|part| !part.ends_with(".local") && self.teachers_text.contains(&format!("/{}", part.display())));
-        let is_programs_own = name.iter().any(|part| self.programs.contains(stem_of(Path::new(part))));
+            .any(|part| {
+                !part.ends_with(".local")
+                    && self.teachers_text.contains(&format!("/{}", part.display()))
+            });
+        let is_programs_own = name
+            .iter()
+            .any(|part| self.programs.contains(stem_of(Path::new(part))));
         match used.place {
             _ if lies_in(name, &DISPENSABLE_AT_HOME) => false,
             _ if is_named_by_teacher || self.is_in_a_library_list(path) => true,
             // A toolchain looks for the user's own packages whether a program needs them or not.
-            Place::Home(_) => (is_programs_own || is_library(name)) && self.complaints.are_of_a_library(),
+            Place::Home(_) => {
+                (is_programs_own || is_library(name)) && self.complaints.are_of_a_library()
+            }
             _ => {
                 is_library(name)
                     || is_executable(path)
-                    || self.command.access.readable.iter().any(|top| path.starts_with(top))
+                    || self
+                        .command
+                        .access
+                        .readable
+                        .iter()
+                        .any(|top| path.starts_with(top))
             }
         }
     }
 
     fn is_in_a_library_list(&self, path: &Path) -> bool {
-        let mut listed = self.host.software().variables.iter().flat_map(|(_, value)| paths_in(value));
+        let mut listed = self
+            .host
+            .software()
+            .variables
+            .iter()
+            .flat_map(|(_, value)| paths_in(value));
         listed.any(|library| path.starts_with(library))
     }
 
     fn leads_to_something_readable(&self, folder: &Path) -> bool {
         let readable = &self.command.access.readable;
-        !readable.iter().any(|top| folder.starts_with(top)) && readable.iter().any(|top| top.starts_with(folder))
+        !readable.iter().any(|top| folder.starts_with(top))
+            && readable.iter().any(|top| top.starts_with(folder))
     }
 
     /// A folder that honest programs write to, if `used` was refused that.
     fn unwritable_path(&self, used: &PathUse) -> Option<PathBuf> {
-        let Place::Machine(path) = &used.place else { return None };
+        let Place::Machine(path) = &used.place else {
+            return None;
+        };
         if path == Path::new("/dev/ptmx") {
             return Some(path.clone());
         }
-        if used.intent != Intent::Write || used.answer != Answer::Denied || self.host.places.is_secret(path) {
+        if used.intent != Intent::Write
+            || used.answer != Answer::Denied
+            || self.host.places.is_secret(path)
+        {
             return None;
         }
-        let is_installed = self.command.access.readable.iter().any(|top| path.starts_with(top));
+        let is_installed = self
+            .command
+            .access
+            .readable
+            .iter()
+            .any(|top| path.starts_with(top));
         if is_installed || is_system(path) {
-            let is_toolchains = self.host.software().installed.holds(path) && !path.starts_with("/etc");
-            return (is_toolchains && self.complaints.mention(&path.to_string_lossy())).then(|| path.clone());
+            let is_toolchains =
+                self.host.software().installed.holds(path) && !path.starts_with("/etc");
+            return (is_toolchains && self.complaints.mention(&path.to_string_lossy()))
+                .then(|| path.clone());
         }
-        let is_in = |folder: &&str| path == Path::new(folder) || path.parent() == Some(Path::new(folder));
-        TEMPORARY.into_iter().find(is_in).filter(|_| !self.host.mechanisms.namespaces).map(PathBuf::from)
+        let is_in =
+            |folder: &&str| path == Path::new(folder) || path.parent() == Some(Path::new(folder));
+        TEMPORARY
+            .into_iter()
+            .find(is_in)
+            .filter(|_| !self.host.mechanisms.namespaces)
+            .map(PathBuf::from)
     }
 }

@@ -24,13 +24,21 @@ impl Withheld {
         }
         let mut weights: BTreeMap<&str, u64> = BTreeMap::new();
         for (path, entry) in tree.entries() {
-            let size = if let Entry::File { bytes, .. } = entry { bytes.len() as u64 } else { 0 };
+            let size = if let Entry::File { bytes, .. } = entry {
+                bytes.len() as u64
+            } else {
+                0
+            };
             let mut folders = path.match_indices('/').map(|(end, _)| &path[..end]);
-            if let Some(outermost) = folders.find(|folder| !Path::new(kept_path).starts_with(folder)) {
+            if let Some(outermost) =
+                folders.find(|folder| !Path::new(kept_path).starts_with(folder))
+            {
                 *weights.entry(outermost).or_default() += size + BYTES_OF_AN_ENTRY;
             }
         }
-        let heavy = weights.into_iter().filter(|(_, weight)| *weight > LIGHT_BYTES / 4);
+        let heavy = weights
+            .into_iter()
+            .filter(|(_, weight)| *weight > LIGHT_BYTES / 4);
         withheld.extend(heavy.map(|(folder, _)| folder.to_owned()));
         Self(withheld)
     }
@@ -48,23 +56,46 @@ impl Withheld {
     pub fn reached(&self, tree: &Tree, trace: Option<&Trace>, least: Intent) -> Self {
         let Some(trace) = trace.filter(|trace| !trace.is_cut_short) else {
             let folders = self.folders(tree);
-            let small_enough = tree.cut_short().filter(|(_, size)| *size <= Tree::MAX_BYTES / 4);
-            let files = small_enough.map(|(path, _)| path.to_owned()).filter(|path| self.0.contains(path));
-            return if folders.is_empty() { Self(files.collect()) } else { folders };
+            let small_enough = tree
+                .cut_short()
+                .filter(|(_, size)| *size <= Tree::MAX_BYTES / 4);
+            let files = small_enough
+                .map(|(path, _)| path.to_owned())
+                .filter(|path| self.0.contains(path));
+            return if folders.is_empty() {
+                Self(files.collect())
+            } else {
+                folders
+            };
         };
         let mut reached = BTreeSet::new();
         for used in &trace.paths {
-            let Place::Work(path) = &used.place else { continue };
-            let is_use_of_itself =
-                used.intent > Intent::Look || (least == Intent::Look && tree.is_cut_short(&path.to_string_lossy()));
-            let candidates = path.ancestors().skip(usize::from(!is_use_of_itself)).filter_map(Path::to_str);
-            reached.extend(candidates.filter_map(|candidate| self.0.get(candidate)).cloned());
+            let Place::Work(path) = &used.place else {
+                continue;
+            };
+            let is_use_of_itself = used.intent > Intent::Look
+                || (least == Intent::Look && tree.is_cut_short(&path.to_string_lossy()));
+            let candidates = path
+                .ancestors()
+                .skip(usize::from(!is_use_of_itself))
+                .filter_map(Path::to_str);
+            reached.extend(
+                candidates
+                    .filter_map(|candidate| self.0.get(candidate))
+                    .cloned(),
+            );
         }
         Self(reached)
     }
 
     pub fn folders(&self, tree: &Tree) -> Self {
-        Self(self.0.iter().filter(|path| tree.has_folder(path)).cloned().collect())
+        Self(
+            self.0
+                .iter()
+                .filter(|path| tree.has_folder(path))
+                .cloned()
+                .collect(),
+        )
     }
 
     /// Stops withholding `needed`, and says whether that changes anything.
@@ -76,11 +107,25 @@ impl Withheld {
 
     /// The tree without what is withheld, and with every other file whole.
     pub fn applied_to(&self, tree: &Tree) -> Result<Tree, Unusable> {
-        let is_inside = |path: &str| path.match_indices('/').any(|(end, _)| self.0.contains(&path[..end]));
+        let is_inside = |path: &str| {
+            path.match_indices('/')
+                .any(|(end, _)| self.0.contains(&path[..end]))
+        };
         let mut lean = tree.filtered(|path, _| !is_inside(path));
-        for (path, _) in tree.cut_short().filter(|(path, _)| !self.0.contains(*path) && !is_inside(path)) {
-            let executable = matches!(tree.get(path), Some(Entry::File { executable: true, .. }));
-            let fetched = tree.read_whole(path).and_then(|bytes| lean.insert(path, Entry::File { bytes, executable }));
+        for (path, _) in tree
+            .cut_short()
+            .filter(|(path, _)| !self.0.contains(*path) && !is_inside(path))
+        {
+            let executable = matches!(
+                tree.get(path),
+                Some(Entry::File {
+                    executable: true,
+                    ..
+                })
+            );
+            let fetched = tree
+                .read_whole(path)
+                .and_then(|bytes| lean.insert(path, Entry::File { bytes, executable }));
             fetched.map_err(|error| {
                 Unusable::ours(format!(
                     "the program needs {path}, which cannot be copied ({error}); grade it without that file"

@@ -52,7 +52,10 @@ pub struct Failure {
 
 impl From<Unusable> for Failure {
     fn from(unusable: Unusable) -> Self {
-        Self { unusable, log: None }
+        Self {
+            unusable,
+            log: None,
+        }
     }
 }
 
@@ -70,7 +73,13 @@ struct State {
 impl LazyBuild {
     pub fn new(program: Program) -> Self {
         let withheld = Withheld::bulk_of(&program.tree, &program.entry.path());
-        Self { program, state: Mutex::new(State { withheld, built: None }) }
+        Self {
+            program,
+            state: Mutex::new(State {
+                withheld,
+                built: None,
+            }),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -80,8 +89,15 @@ impl LazyBuild {
     /// Builds it if nobody has. Other threads wait meanwhile.
     pub fn get(&self, host: &Host, runner: &mut Runner<'_>) -> Result<Arc<Built>, Failure> {
         let State { withheld, built } = &mut *self.state();
-        let mut builder = Builder { host, runner, program: &self.program, withheld };
-        built.get_or_insert_with(|| builder.build().map(Arc::new)).clone()
+        let mut builder = Builder {
+            host,
+            runner,
+            program: &self.program,
+            withheld,
+        };
+        built
+            .get_or_insert_with(|| builder.build().map(Arc::new))
+            .clone()
     }
 
     /// Has it built again with what a test has reached for.
@@ -126,13 +142,21 @@ impl Builder<'_, '_> {
 
         let (command, folder) = (&program.command, &program.entry.folder);
         let mut warm = None;
-        if let Some(runtime) =
-            command.runtime().filter(|_| command.tool.as_ref().is_some_and(|tool| tool.can_start_warm))
-        {
-            let value =
-                |name: &str| program.placeholder(name).or((name == "built").then_some(executable.as_str().into()));
+        if let Some(runtime) = command.runtime().filter(|_| {
+            command
+                .tool
+                .as_ref()
+                .is_some_and(|tool| tool.can_start_warm)
+        }) {
+            let value = |name: &str| {
+                program
+                    .placeholder(name)
+                    .or((name == "built").then_some(executable.as_str().into()))
+            };
             let words = command.filled(&Words::default(), &program.sources, value);
-            warm = runtime.warm_start(&tree, folder, &words).filter(|_| !command.is_trusted);
+            warm = runtime
+                .warm_start(&tree, folder, &words)
+                .filter(|_| !command.is_trusted);
             if let Some(words) = runtime.precompilation(&tree, folder, &words) {
                 // It only saves time, so a submission that defeats it goes on without.
                 tree = self.precompile(words, &tree).unwrap_or(tree);
@@ -140,13 +164,22 @@ impl Builder<'_, '_> {
         }
         let stem = program.placeholder("entry-stem").unwrap_or_default();
         let main_class = runtime::main_class(&sources, &tree, folder, &stem);
-        Ok(Built { tree, executable, main_class, warm, withheld: self.withheld.clone() })
+        Ok(Built {
+            tree,
+            executable,
+            main_class,
+            warm,
+            withheld: self.withheld.clone(),
+        })
     }
 
     /// The files of a program that has no build.
     fn runnable_files(&self) -> Result<Arc<Tree>, Unusable> {
         let handed_in = &self.program.tree;
-        if self.withheld.is_empty() && handed_in.cut_short().next().is_none() && !products::has_binaries(handed_in) {
+        if self.withheld.is_empty()
+            && handed_in.cut_short().next().is_none()
+            && !products::has_binaries(handed_in)
+        {
             return Ok(Arc::clone(handed_in));
         }
         let mut tree = self.withheld.applied_to(handed_in)?;
@@ -158,10 +191,26 @@ impl Builder<'_, '_> {
     fn sources(&mut self, command: &Command, job: &Job) -> Result<Arc<Tree>, Unusable> {
         let tree = Arc::new(self.withheld.applied_to(&self.program.tree)?);
         let mut targets = Vec::new();
-        if command.tool.as_ref().is_some_and(|tool| tool.version.starts_with("GNU Make")) {
-            let mut job = Job { limits: Limits { cpu: LISTING_TIME, wall: LISTING_TIME, ..LIMITS }, ..job.clone() };
+        if command
+            .tool
+            .as_ref()
+            .is_some_and(|tool| tool.version.starts_with("GNU Make"))
+        {
+            let mut job = Job {
+                limits: Limits {
+                    cpu: LISTING_TIME,
+                    wall: LISTING_TIME,
+                    ..LIMITS
+                },
+                ..job.clone()
+            };
             job.argv.extend(products::LISTING_FLAGS.map(str::to_owned));
-            let listing = self.runner.run(Order { task: 0, access: &command.access, tree: &tree, job: &job })?;
+            let listing = self.runner.run(Order {
+                task: 0,
+                access: &command.access,
+                tree: &tree,
+                job: &job,
+            })?;
             targets = products::listed_targets(&String::from_utf8_lossy(&listing.stdout));
         }
         let mut tree = Tree::clone(&tree);
@@ -172,27 +221,45 @@ impl Builder<'_, '_> {
     /// The files before and after the build.
     fn compile(&mut self, command: &Command) -> Result<(Arc<Tree>, Arc<Tree>), Failure> {
         let program = self.program;
-        let words = command.filled(&Words::default(), &program.sources, |name| program.placeholder(name));
+        let words = command.filled(&Words::default(), &program.sources, |name| {
+            program.placeholder(name)
+        });
         let line = template::command_line(&words);
         let mut job = command.job(words, &program.entry.folder, LIMITS);
         loop {
             let sources = self.sources(command, &job)?;
-            let order = Order { task: 0, access: &command.access, tree: &sources, job: &job };
+            let order = Order {
+                task: 0,
+                access: &command.access,
+                tree: &sources,
+                job: &job,
+            };
             let outcome = self.runner.run(order)?;
             let product = match &outcome.ending {
                 Ending::Exited(0) => self.product()?,
                 ending => Err(describe_ending(ending, &LIMITS)),
             };
             // A build can also succeed without sources that it would have found.
-            let is_in_doubt =
-                matches!(outcome.ending, Ending::Exited(1..) | Ending::Signalled(_)) || !self.withheld.is_empty();
-            let trace = if is_in_doubt { self.runner.trace(order)?.map(|(_, trace)| trace) } else { None };
+            let is_in_doubt = matches!(outcome.ending, Ending::Exited(1..) | Ending::Signalled(_))
+                || !self.withheld.is_empty();
+            let trace = if is_in_doubt {
+                self.runner.trace(order)?.map(|(_, trace)| trace)
+            } else {
+                None
+            };
             let needed = match (&product, &trace) {
                 (Ok(_), None) => self.withheld.folders(&program.tree),
-                (Ok(_), Some(trace)) => self.withheld.reached(&program.tree, Some(trace), Intent::Read),
-                (Err(_), trace) => self.withheld.reached(&program.tree, trace.as_ref(), Intent::Look),
+                (Ok(_), Some(trace)) => {
+                    self.withheld
+                        .reached(&program.tree, Some(trace), Intent::Read)
+                }
+                (Err(_), trace) => {
+                    self.withheld
+                        .reached(&program.tree, trace.as_ref(), Intent::Look)
+                }
             };
-            let may_have_misled = product.is_err() && runtime::may_mislead(command.runtime(), trace.as_ref());
+            let may_have_misled =
+                product.is_err() && runtime::may_mislead(command.runtime(), trace.as_ref());
             if may_have_misled && runtime::remove_announced_variables(&mut job) {
                 continue;
             }
@@ -226,20 +293,39 @@ impl Builder<'_, '_> {
     fn precompile(&mut self, words: Vec<String>, tree: &Arc<Tree>) -> Option<Arc<Tree>> {
         let command = &self.program.command;
         let job = command.job(words, &self.program.entry.folder, LIMITS);
-        let outcome = self.runner.run(Order { task: 0, access: &command.access, tree, job: &job }).ok()?;
+        let outcome = self
+            .runner
+            .run(Order {
+                task: 0,
+                access: &command.access,
+                tree,
+                job: &job,
+            })
+            .ok()?;
         (outcome.ending == Ending::Exited(0)).then(|| self.product().ok()?.ok())?
     }
 }
 
 /// `complaint` is the reason, unless the machine is at fault.
 fn failure(incident: &Incident<'_>, job: &Job, complaint: &str) -> Failure {
-    let Incident { host, command, tree, outcome, .. } = *incident;
+    let Incident {
+        host,
+        command,
+        tree,
+        outcome,
+        ..
+    } = *incident;
     let unusable = match (&outcome.ending, incident.machines_fault()) {
         (Ending::NotStarted(reason), _) => blame::not_started(host, command, tree, job, reason),
         (_, Some(fault)) => Unusable::ours(format!("the build {fault}")),
         (_, None) => Unusable::theirs(complaint),
     };
-    Failure { unusable, log: Some(excerpt::ends(&[outcome.stdout.as_slice(), &outcome.stderr].concat())) }
+    Failure {
+        unusable,
+        log: Some(excerpt::ends(
+            &[outcome.stdout.as_slice(), &outcome.stderr].concat(),
+        )),
+    }
 }
 
 fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<String, Unusable> {
@@ -250,7 +336,13 @@ fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<St
     }
     let prefix = entry::join(folder, "");
     let is_new_program = |path: &str, entry: &Entry| {
-        matches!(entry, Entry::File { executable: true, .. }) && sources.get(path) != Some(entry)
+        matches!(
+            entry,
+            Entry::File {
+                executable: true,
+                ..
+            }
+        ) && sources.get(path) != Some(entry)
     };
     let made: Vec<&str> = built
         .entries()
@@ -258,10 +350,17 @@ fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<St
         .filter_map(|(path, _)| path.strip_prefix(&prefix))
         .filter(|path| !path.ends_with(".o") && !path.ends_with(".so"))
         .collect();
-    let wanted = named.map(|name| format!("; name the program {name}")).unwrap_or_default();
+    let wanted = named
+        .map(|name| format!("; name the program {name}"))
+        .unwrap_or_default();
     match made[..] {
         [name] => Ok(format!("./{name}")),
-        [] => Err(Unusable::theirs(format!("the build made no executable{wanted}"))),
-        _ => Err(Unusable::theirs(format!("the build made several executables ({}){wanted}", made.join(", ")))),
+        [] => Err(Unusable::theirs(format!(
+            "the build made no executable{wanted}"
+        ))),
+        _ => Err(Unusable::theirs(format!(
+            "the build made several executables ({}){wanted}",
+            made.join(", ")
+        ))),
     }
 }

@@ -34,9 +34,19 @@ pub struct Symptom {
 
 impl Symptom {
     pub fn of(task: usize, answer: &Answer, result: &TestResult) -> Option<Self> {
-        let detail = result.detail.as_ref().filter(|_| result.verdict != Verdict::Pass)?;
-        let is_meaningless = detail.actual_code.as_ref().is_some_and(|it| it.code != 0 && it.meaning.is_empty());
-        let last_line = detail.stderr.text.lines().rfind(|line| !line.starts_with(char::is_whitespace));
+        let detail = result
+            .detail
+            .as_ref()
+            .filter(|_| result.verdict != Verdict::Pass)?;
+        let is_meaningless = detail
+            .actual_code
+            .as_ref()
+            .is_some_and(|it| it.code != 0 && it.meaning.is_empty());
+        let last_line = detail
+            .stderr
+            .text
+            .lines()
+            .rfind(|line| !line.starts_with(char::is_whitespace));
         let first_word = |line: &str| line.split([':', ' ']).next().map(str::to_owned);
         Some(Self {
             task,
@@ -88,11 +98,18 @@ impl Findings {
     pub fn explains(&mut self, symptom: &Symptom, features: &BTreeSet<String>) -> bool {
         let is_cause = |bug: &&mut Bug| {
             // A wrong value can also keep a loop from ending.
-            let could_loop = symptom.is_timeout() && bug.symptom.task == symptom.task && bug.symptom.expected_code == 0;
+            let could_loop = symptom.is_timeout()
+                && bug.symptom.task == symptom.task
+                && bug.symptom.expected_code == 0;
             let is_alike = symptom.reduces_to(&bug.symptom) || could_loop;
-            (is_alike && bug.cause.is_subset(features)) || (symptom.is_telling() && bug.symptom == *symptom)
+            (is_alike && bug.cause.is_subset(features))
+                || (symptom.is_telling() && bug.symptom == *symptom)
         };
-        self.0.iter_mut().find(is_cause).map(|bug| bug.example.occurrences += 1).is_some()
+        self.0
+            .iter_mut()
+            .find(is_cause)
+            .map(|bug| bug.example.occurrences += 1)
+            .is_some()
     }
 
     /// Adds a shrunk finding. With the symptom of a known bug and a feature of its cause, it is that bug.
@@ -100,11 +117,17 @@ impl Findings {
         if self.explains(&symptom, &finding.features) {
             return;
         }
-        let is_same = |bug: &&mut Bug| bug.symptom == symptom && !bug.cause.is_disjoint(&finding.features);
+        let is_same =
+            |bug: &&mut Bug| bug.symptom == symptom && !bug.cause.is_disjoint(&finding.features);
         let Some(bug) = self.0.iter_mut().find(is_same) else {
-            return self.0.push(Bug { symptom, cause: finding.features.clone(), example: finding });
+            return self.0.push(Bug {
+                symptom,
+                cause: finding.features.clone(),
+                example: finding,
+            });
         };
-        bug.cause.retain(|feature| finding.features.contains(feature));
+        bug.cause
+            .retain(|feature| finding.features.contains(feature));
         bug.example.occurrences += 1;
         if finding.case.source.len() < bug.example.case.source.len() {
             finding.occurrences = bug.example.occurrences;

@@ -57,12 +57,21 @@ struct Search {
 
 impl Grader {
     /// An error says why the submission cannot be run at all.
-    pub fn fuzz(&self, submission: Submission, campaign: &Campaign<'_>) -> Result<Harvest, Unusable> {
-        let candidate = Candidate::new(self.context(), submission, 0..self.suite.config.tasks.len());
+    pub fn fuzz(
+        &self,
+        submission: Submission,
+        campaign: &Campaign<'_>,
+    ) -> Result<Harvest, Unusable> {
+        let candidate =
+            Candidate::new(self.context(), submission, 0..self.suite.config.tasks.len());
         let (search, settled) = (Mutex::new(Search::default()), Condvar::new());
         let lock = || search.lock().unwrap_or_else(PoisonError::into_inner);
-        let deadline = campaign.time.and_then(|time| Instant::now().checked_add(time));
-        let is_over = |search: &Search| search.failure.is_some() || search.findings.count() >= campaign.most_findings;
+        let deadline = campaign
+            .time
+            .and_then(|time| Instant::now().checked_add(time));
+        let is_over = |search: &Search| {
+            search.failure.is_some() || search.findings.count() >= campaign.most_findings
+        };
         let draw = || {
             let mut search = lock();
             let index = search.drawn;
@@ -74,19 +83,40 @@ impl Grader {
             })
         };
 
-        let examine = |runner: &mut Runner<'_>, index: u64, is_second_turn: bool| -> Result<(), Unusable> {
-            let (task, generator) = campaign.targets[(index % campaign.targets.len() as u64) as usize];
-            let mut trial = Trial { runner, candidate: &candidate, task, generator };
+        let examine = |runner: &mut Runner<'_>,
+                       index: u64,
+                       is_second_turn: bool|
+         -> Result<(), Unusable> {
+            let (task, generator) =
+                campaign.targets[(index % campaign.targets.len() as u64) as usize];
+            let mut trial = Trial {
+                runner,
+                candidate: &candidate,
+                task,
+                generator,
+            };
             let case = generator.generate(&mut Rng::with_seed(program_seed(campaign.seed, index)));
-            let Some(answer) = generator.answer(&case) else { return Ok(()) };
+            let Some(answer) = generator.answer(&case) else {
+                return Ok(());
+            };
             let result = trial.run(&case, &answer, Pace::Search)?;
             lock().ran += u64::from(!is_second_turn);
-            let Some(symptom) = Symptom::of(task, &answer, &result) else { return Ok(()) };
+            let Some(symptom) = Symptom::of(task, &answer, &result) else {
+                return Ok(());
+            };
             // Differences are settled in the order of drawing, so findings do not depend on timing.
-            let waiting =
-                settled.wait_while(lock(), |search| search.unsettled.first().is_some_and(|&first| first != index));
+            let waiting = settled.wait_while(lock(), |search| {
+                search
+                    .unsettled
+                    .first()
+                    .is_some_and(|&first| first != index)
+            });
             let mut search = waiting.unwrap_or_else(PoisonError::into_inner);
-            if is_over(&search) || search.findings.explains(&symptom, &generator.features(&case)) {
+            if is_over(&search)
+                || search
+                    .findings
+                    .explains(&symptom, &generator.features(&case))
+            {
                 return Ok(());
             }
             if symptom.is_timeout() && !is_second_turn && search.put_off.len() < TIMEOUTS_PUT_OFF {
@@ -115,18 +145,41 @@ impl Grader {
         .map_err(Unusable::ours)?;
         let put_off = std::mem::take(&mut lock().put_off);
         let second_turn = |runner: &mut Runner<'_>| {
-            put_off.iter().take_while(|_| !is_over(&lock())).try_for_each(|&index| examine(runner, index, true))
+            put_off
+                .iter()
+                .take_while(|_| !is_over(&lock()))
+                .try_for_each(|&index| examine(runner, index, true))
         };
-        self.on_workers(1, second_turn).map_err(Unusable::ours)?.into_iter().collect::<Result<(), _>>()?;
+        self.on_workers(1, second_turn)
+            .map_err(Unusable::ours)?
+            .into_iter()
+            .collect::<Result<(), _>>()?;
 
-        let Search { drawn, ran, findings, failure, .. } = search.into_inner().unwrap_or_else(PoisonError::into_inner);
-        failure.map_or(Ok(Harvest { findings: findings.into_list(), drawn, ran }), Err)
+        let Search {
+            drawn,
+            ran,
+            findings,
+            failure,
+            ..
+        } = search.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failure.map_or(
+            Ok(Harvest {
+                findings: findings.into_list(),
+                drawn,
+                ran,
+            }),
+            Err,
+        )
     }
 
     /// Why a submission cannot be run on a task, if that is known without building it.
     pub fn obstacle(&self, submission: &Submission, task: usize) -> Option<Unusable> {
         let candidate = Candidate::new(self.context(), submission.clone(), [task]);
-        self.suite.config.stages(task).into_iter().find_map(|stage| candidate.program(stage).err())
+        self.suite
+            .config
+            .stages(task)
+            .into_iter()
+            .find_map(|stage| candidate.program(stage).err())
     }
 }
 
@@ -153,7 +206,11 @@ impl Trial<'_, '_> {
     /// The task and the group whose rules judge an answer.
     fn home(&self, answer: &Answer) -> (usize, Option<usize>) {
         let suite = &self.candidate.context.suite;
-        let group = suite.config.groups.iter().position(|group| Some(group.folder()) == answer.group);
+        let group = suite
+            .config
+            .groups
+            .iter()
+            .position(|group| Some(group.folder()) == answer.group);
         let member = suite.tests.iter().find(|test| Some(test.group) == group);
         (member.map_or(self.task, |test| test.task), group)
     }
@@ -162,9 +219,18 @@ impl Trial<'_, '_> {
         let context = self.candidate.context;
         let (task, group) = self.home(answer);
         let mut rules = context.suite.config.rules_for(task, group);
-        if let Some(pattern) = mention_pattern(answer).and_then(|pattern| Pattern::try_from(pattern).ok()) {
-            let forbids = if let StreamRule::Patterns(it) = &rules.either { it.forbids.clone() } else { None };
-            rules.either = StreamRule::Patterns(StreamPatterns { matches: Some(pattern), forbids });
+        if let Some(pattern) =
+            mention_pattern(answer).and_then(|pattern| Pattern::try_from(pattern).ok())
+        {
+            let forbids = if let StreamRule::Patterns(it) = &rules.either {
+                it.forbids.clone()
+            } else {
+                None
+            };
+            rules.either = StreamRule::Patterns(StreamPatterns {
+                matches: Some(pattern),
+                forbids,
+            });
         }
         if pace == Pace::Search {
             let runtime_of = |stage| self.candidate.program(stage).ok()?.command.runtime();
@@ -176,25 +242,56 @@ impl Trial<'_, '_> {
                     .into_iter()
                     .filter_map(runtime_of)
                     .any(|runtime| runtime.starts_slowly());
-            let seconds = if starts_slowly { SEARCH_SECONDS_WITH_SLOW_START } else { SEARCH_SECONDS };
-            rules.limits = LimitSettings { time: seconds.try_into().ok(), wall: None, ..rules.limits };
+            let seconds = if starts_slowly {
+                SEARCH_SECONDS_WITH_SLOW_START
+            } else {
+                SEARCH_SECONDS
+            };
+            rules.limits = LimitSettings {
+                time: seconds.try_into().ok(),
+                wall: None,
+                ..rules.limits
+            };
         }
-        let [source, input, output] = [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());
-        let question = Question { task, rules: Arc::new(rules), source, input, output, code: answer.code };
+        let [source, input, output] =
+            [&case.source, &case.input, &answer.output].map(|text| text.clone().into_bytes());
+        let question = Question {
+            task,
+            rules: Arc::new(rules),
+            source,
+            input,
+            output,
+            code: answer.code,
+        };
         let (question, details) = (&question, Details::OfFailures);
         let result = match pace {
             Pace::Search => {
-                let starting = if context.options.cold { Starting::Plain } else { Starting::Warm };
+                let starting = if context.options.cold {
+                    Starting::Plain
+                } else {
+                    Starting::Warm
+                };
                 let attempt = self.candidate.attempt(self.runner, question, starting)?;
                 checker::judge(context, self.runner, question, &attempt, details)
             }
             Pace::AsGraded => {
-                let inquiry = Inquiry { question, starting: Starting::Plain, details, is_sample: false };
-                Scrutiny::default().examine(self.candidate, self.runner, inquiry)?.result
+                let inquiry = Inquiry {
+                    question,
+                    starting: Starting::Plain,
+                    details,
+                    is_sample: false,
+                };
+                Scrutiny::default()
+                    .examine(self.candidate, self.runner, inquiry)?
+                    .result
             }
         };
         match result {
-            TestResult { verdict: Verdict::Error, reason, .. } => Err(Unusable::ours(reason)),
+            TestResult {
+                verdict: Verdict::Error,
+                reason,
+                ..
+            } => Err(Unusable::ours(reason)),
             result => Ok(result),
         }
     }
@@ -202,12 +299,28 @@ impl Trial<'_, '_> {
     fn finding(&self, case: Case, answer: Answer, result: TestResult) -> Finding {
         let config = &self.candidate.context.suite.config;
         let (task, group) = self.home(&answer);
-        let folder = group.map_or(config.tasks[task].folder(), |group| config.groups[group].folder()).to_owned();
+        let folder = group
+            .map_or(config.tasks[task].folder(), |group| {
+                config.groups[group].folder()
+            })
+            .to_owned();
         let (features, must_print) = (self.generator.features(&case), mention_pattern(&answer));
-        Finding { task, folder, case, answer, must_print, result, features, occurrences: 1 }
+        Finding {
+            task,
+            folder,
+            case,
+            answer,
+            must_print,
+            result,
+            features,
+            occurrences: 1,
+        }
     }
 }
 
 fn mention_pattern(answer: &Answer) -> Option<String> {
-    answer.mention.as_ref().map(|word| format!(r"\b{}\b", regex::escape(word)))
+    answer
+        .mention
+        .as_ref()
+        .map(|word| format!(r"\b{}\b", regex::escape(word)))
 }

@@ -11,8 +11,21 @@ use super::places::{head_of, name_of};
 
 /// Larger files are no settings.
 const MOST_BYTES: u64 = 32 << 10;
-const SETTINGS_EXTENSIONS: &[&str] =
-    &["conf", "cfg", "cnf", "ini", "toml", "json", "yaml", "yml", "properties", "env", "txt", "pem", "key"];
+const SETTINGS_EXTENSIONS: &[&str] = &[
+    "conf",
+    "cfg",
+    "cnf",
+    "ini",
+    "toml",
+    "json",
+    "yaml",
+    "yml",
+    "properties",
+    "env",
+    "txt",
+    "pem",
+    "key",
+];
 const PRIVATE_NAMES: &[&str] = &[".env", ".netrc", ".npmrc", ".pypirc", ".pgpass", ".ssh"];
 
 /// What, down to `depth` in `top`, is closed to other users although its folder is not, or looks
@@ -22,10 +35,14 @@ pub fn private_entries(top: &Path, depth: usize) -> Vec<PathBuf> {
     let mut walk = WalkDir::new(top).max_depth(depth).into_iter();
     while let Some(entry) = walk.next() {
         let Ok(entry) = entry else { continue };
-        let Ok(metadata) = entry.metadata() else { continue };
+        let Ok(metadata) = entry.metadata() else {
+            continue;
+        };
         let path = entry.path();
         if metadata.is_symlink()
-            || (metadata.is_file() && metadata.mode() & 0o100 != 0 && !name_of(path).starts_with('.'))
+            || (metadata.is_file()
+                && metadata.mode() & 0o100 != 0
+                && !name_of(path).starts_with('.'))
         {
             continue;
         }
@@ -44,17 +61,23 @@ pub fn private_entries(top: &Path, depth: usize) -> Vec<PathBuf> {
 }
 
 pub fn is_open(path: &Path) -> bool {
-    path.metadata().is_ok_and(|metadata| metadata.mode() & 0o4 != 0)
+    path.metadata()
+        .is_ok_and(|metadata| metadata.mode() & 0o4 != 0)
 }
 
 fn holds_credential(file: &Path) -> bool {
     static CREDENTIAL: LazyLock<Option<Regex>> = LazyLock::new(|| {
         let setting = r#"(?:passw(?:or)?d|token|secret|api[_-]?key|auth)"?[ \t]*[=:][ \t]*["']?[^\s"']{3,}["',]*\r?$"#;
-        Regex::new(&format!(r"(?im-u)^[^#;\n]*(?:{setting}|://[^/\s:]+:[^/\s]+@|PRIVATE KEY-----)")).ok()
+        Regex::new(&format!(
+            r"(?im-u)^[^#;\n]*(?:{setting}|://[^/\s:]+:[^/\s]+@|PRIVATE KEY-----)"
+        ))
+        .ok()
     });
     let extension = file.extension().and_then(|extension| extension.to_str());
     extension.is_none_or(|extension| SETTINGS_EXTENSIONS.contains(&extension))
-        && CREDENTIAL.as_ref().is_none_or(|credential| credential.is_match(&head_of(file, MOST_BYTES)))
+        && CREDENTIAL
+            .as_ref()
+            .is_none_or(|credential| credential.is_match(&head_of(file, MOST_BYTES)))
 }
 
 fn is_private_by_name(path: &Path) -> bool {

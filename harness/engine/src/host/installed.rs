@@ -8,7 +8,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::credentials::{is_open, private_entries};
-use super::places::{Places, entries, head_of, interpreter_of, is_executable, is_system, name_of, real, stem_of};
+use super::places::{
+    Places, entries, head_of, interpreter_of, is_executable, is_system, name_of, real, stem_of,
+};
 
 /// What belongs to the programs in `PREFIX/bin`. The rest of a prefix may be anybody's.
 const PREFIX_PARTS: &[&str] = &[
@@ -38,8 +40,8 @@ const SETTINGS_FOLDERS: [(&str, usize); 2] = [("/etc", 8), ("/var/lib", 2)];
 
 /// Programs whose namesakes are the machine's or the teacher's affairs.
 const NO_TOOLCHAINS: &[&str] = &[
-    "", "apt", "cron", "crontab", "dbus", "docker", "dpkg", "grade", "group", "groups", "hostname", "passwd", "rpm",
-    "ssh", "sudo", "systemd", "test",
+    "", "apt", "cron", "crontab", "dbus", "docker", "dpkg", "grade", "group", "groups", "hostname",
+    "passwd", "rpm", "ssh", "sudo", "systemd", "test",
 ];
 
 /// The paths of some installed software.
@@ -88,7 +90,9 @@ impl<'a> Survey<'a> {
 
     /// Whether a script among the programs uses the variable.
     pub fn uses_variable(&self, name: &str) -> bool {
-        [format!("${name}/"), format!("${{{name}}}/")].iter().any(|usage| self.scripts.contains(usage))
+        [format!("${name}/"), format!("${{{name}}}/")]
+            .iter()
+            .any(|usage| self.scripts.contains(usage))
     }
 
     pub fn holds(&self, path: &Path) -> bool {
@@ -136,7 +140,9 @@ impl<'a> Survey<'a> {
         let is_packaged = is_system(&target) && !target.starts_with("/usr/local");
         if !is_packaged && self.visited.insert(target.clone()) {
             let head = head_of(&target, 4096);
-            if let Some(interpreter) = interpreter_of(&head).filter(|path| path.is_absolute() && path.exists()) {
+            if let Some(interpreter) =
+                interpreter_of(&head).filter(|path| path.is_absolute() && path.exists())
+            {
                 self.scripts += &String::from_utf8_lossy(&head);
                 self.add_program(interpreter);
             }
@@ -147,7 +153,9 @@ impl<'a> Survey<'a> {
     pub fn add_version_manager(&mut self, root: &Path, folder: &Path) {
         let versions = entries(root).flat_map(|kind| entries(&kind).take(20));
         let mut programs = versions.flat_map(|version| entries(&version.join("bin")));
-        if programs.any(|program| folder.join(name_of(&program)).exists()) && !self.places.is_workplace(root) {
+        if programs.any(|program| folder.join(name_of(&program)).exists())
+            && !self.places.is_workplace(root)
+        {
             self.add_whole(root, 1);
         }
     }
@@ -155,16 +163,23 @@ impl<'a> Survey<'a> {
     /// Adds what root has put in `/etc` and `/var/lib` for all users, under the name of a program
     /// or of a package's folder.
     pub fn add_settings(&mut self) {
-        let packages = ["/usr/lib", "/usr/share"].into_iter().flat_map(|folder| entries(Path::new(folder)));
-        let packages: HashSet<String> = packages.map(|package| name_of(&package).to_owned()).collect();
+        let packages = ["/usr/lib", "/usr/share"]
+            .into_iter()
+            .flat_map(|folder| entries(Path::new(folder)));
+        let packages: HashSet<String> = packages
+            .map(|package| name_of(&package).to_owned())
+            .collect();
         for (folder, depth) in SETTINGS_FOLDERS {
             for path in entries(Path::new(folder)) {
                 let stem = stem_of(&path);
                 let singular = stem.strip_suffix('s').unwrap_or(stem);
                 let is_namesake = self.knows_program(stem) || self.knows_program(singular);
-                let is_excluded = NO_TOOLCHAINS.contains(&stem) || NO_TOOLCHAINS.contains(&singular);
-                let is_public = || is_open(&path) && path.metadata().is_ok_and(|metadata| metadata.uid() == 0);
-                if (is_namesake || packages.contains(name_of(&path))) && !is_excluded && is_public() {
+                let is_excluded =
+                    NO_TOOLCHAINS.contains(&stem) || NO_TOOLCHAINS.contains(&singular);
+                let is_public =
+                    || is_open(&path) && path.metadata().is_ok_and(|metadata| metadata.uid() == 0);
+                if (is_namesake || packages.contains(name_of(&path))) && !is_excluded && is_public()
+                {
                     self.add_whole(&path, depth);
                 }
             }
@@ -173,7 +188,11 @@ impl<'a> Survey<'a> {
 
     /// Adds one file or folder, unless it is the teacher's secret.
     pub fn add(&mut self, path: &Path) {
-        let is_in_environment = || path.ancestors().take(3).any(|above| above.join("pyvenv.cfg").exists());
+        let is_in_environment = || {
+            path.ancestors()
+                .take(3)
+                .any(|above| above.join("pyvenv.cfg").exists())
+        };
         if path.exists() && (!self.places.is_secret(path) || is_in_environment()) {
             self.found.readable.insert(path.to_owned());
         }
@@ -189,9 +208,14 @@ impl<'a> Survey<'a> {
     /// Adds what belongs to a program that lies in `folder`.
     fn add_surroundings(&mut self, folder: &Path, stem: &str) {
         let is_for_programs = matches!(name_of(folder), "bin" | "sbin" | "shims");
-        let prefix = folder.parent().filter(|_| is_for_programs).unwrap_or(folder);
+        let prefix = folder
+            .parent()
+            .filter(|_| is_for_programs)
+            .unwrap_or(folder);
         let at_home = self.places.within_home(prefix);
-        let is_personal = prefix.ends_with(".local") || prefix.ends_with(".config") || self.places.is_workplace(prefix);
+        let is_personal = prefix.ends_with(".local")
+            || prefix.ends_with(".config")
+            || self.places.is_workplace(prefix);
         if !is_personal && !NO_TOOLCHAINS.contains(&stem) {
             self.add(&prefix.join(stem));
         }
@@ -199,21 +223,30 @@ impl<'a> Survey<'a> {
             return;
         }
         // An installer that makes a hidden folder in a home folder has all of it to itself.
-        let is_installers = at_home.is_some_and(|name| name.iter().count() == 1 && name_of(name).starts_with('.'));
+        let is_installers =
+            at_home.is_some_and(|name| name.iter().count() == 1 && name_of(name).starts_with('.'));
         if !is_personal && (folder.ends_with("shims") || (is_installers && is_for_programs)) {
             return self.add_whole(prefix, 1);
         }
         if is_for_programs && !self.places.is_workplace(folder) {
             self.add_whole(folder, 1);
         }
-        PREFIX_PARTS.iter().for_each(|part| self.add_whole(&prefix.join(part), 1));
+        PREFIX_PARTS
+            .iter()
+            .for_each(|part| self.add_whole(&prefix.join(part), 1));
         if !is_personal {
-            SHARED_PREFIX_PARTS.iter().for_each(|part| self.add_whole(&prefix.join(part), 1));
+            SHARED_PREFIX_PARTS
+                .iter()
+                .for_each(|part| self.add_whole(&prefix.join(part), 1));
             // Go compiles its library from the source, and a cross-compiler has a prefix for each target.
             if prefix.join("pkg/tool").is_dir() {
-                ["src", "go.env"].iter().for_each(|part| self.add(&prefix.join(part)));
+                ["src", "go.env"]
+                    .iter()
+                    .for_each(|part| self.add(&prefix.join(part)));
             }
-            entries(prefix).filter(|part| name_of(part).contains("-linux-")).for_each(|target| self.add(&target));
+            entries(prefix)
+                .filter(|part| name_of(part).contains("-linux-"))
+                .for_each(|target| self.add(&target));
         }
     }
 }

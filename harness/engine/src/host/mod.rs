@@ -65,15 +65,27 @@ impl Host {
     pub fn new(suite: &Suite, options: &Options) -> io::Result<Self> {
         let executable = std::env::current_exe()?.canonicalize()?;
         let suite_folder = suite.store.folder().map(Path::canonicalize).transpose()?;
-        let from_suite = |path: &PathBuf| suite_folder.as_deref().unwrap_or(Path::new("/")).join(path);
-        let ours = [Some(executable.clone()), suite_folder.clone(), options.cache.clone()].into_iter().flatten();
-        let secret: Vec<_> = ours.chain(on_path("grade")).chain(options.secret.clone()).collect();
+        let from_suite =
+            |path: &PathBuf| suite_folder.as_deref().unwrap_or(Path::new("/")).join(path);
+        let ours = [
+            Some(executable.clone()),
+            suite_folder.clone(),
+            options.cache.clone(),
+        ]
+        .into_iter()
+        .flatten();
+        let secret: Vec<_> = ours
+            .chain(on_path("grade"))
+            .chain(options.secret.clone())
+            .collect();
         Ok(Self {
             granted: suite.config.read.iter().map(from_suite).collect(),
             places: Places::new(&secret),
             mechanisms: options.mechanisms,
             preferred: suite.config.tools.clone(),
-            toolchains: Toolchains::new(options.cache.as_deref().filter(|_| options.caches_verdicts)),
+            toolchains: Toolchains::new(
+                options.cache.as_deref().filter(|_| options.caches_verdicts),
+            ),
             software: OnceLock::new(),
             stamps: Stamps::default(),
             executable,
@@ -84,16 +96,26 @@ impl Host {
     /// The tool that a command means by `name`.
     pub fn tool(&self, name: &str) -> Result<Arc<Tool>, Unusable> {
         let preferred = self.preferred.get(name).map_or(&[][..], Vec::as_slice);
-        self.toolchains.find(name, preferred).map_err(Unusable::ours)
+        self.toolchains
+            .find(name, preferred)
+            .map_err(Unusable::ours)
     }
 
     /// The tools behind the shims that a script could call. A shim is slow, and chooses by the
     /// current folder, which is another in a cell.
     pub fn tools_behind_shims(&self) -> Vec<Arc<Tool>> {
-        let is_shim =
-            |name: &&str| on_path(name).first().and_then(|path| path.parent()).is_some_and(|up| up.ends_with("shims"));
-        let shims = ["python3", "java", "node", "php"].into_iter().filter(is_shim);
-        shims.filter_map(|name| self.toolchains.find(name, &[]).ok()).collect()
+        let is_shim = |name: &&str| {
+            on_path(name)
+                .first()
+                .and_then(|path| path.parent())
+                .is_some_and(|up| up.ends_with("shims"))
+        };
+        let shims = ["python3", "java", "node", "php"]
+            .into_iter()
+            .filter(is_shim);
+        shims
+            .filter_map(|name| self.toolchains.find(name, &[]).ok())
+            .collect()
     }
 
     pub fn software(&self) -> &Software {
@@ -103,9 +125,12 @@ impl Host {
     fn survey(&self) -> Software {
         let mut survey = Survey::new(&self.places);
         let mut search_path = search_path();
+        search_path.retain(|folder| {
+            folder.is_dir() && (!self.places.is_secret(folder) || folder.join("activate").exists())
+        });
         search_path
-            .retain(|folder| folder.is_dir() && (!self.places.is_secret(folder) || folder.join("activate").exists()));
-        search_path.iter().for_each(|folder| survey.add_program_folder(folder));
+            .iter()
+            .for_each(|folder| survey.add_program_folder(folder));
         survey.add_settings();
         let variables = variables::of_toolchains(&mut survey, &self.places, &self.granted);
         let mut installed = survey.finish();
@@ -115,36 +140,71 @@ impl Host {
 
         let mut survey = Survey::new(&self.places);
         for granted in &self.granted {
-            entries(&granted.join("bin")).filter(|path| path.is_symlink()).for_each(|link| survey.add_program(&link));
-            installed.masked.retain(|masked| !real(masked).starts_with(real(granted)));
+            entries(&granted.join("bin"))
+                .filter(|path| path.is_symlink())
+                .for_each(|link| survey.add_program(&link));
+            installed
+                .masked
+                .retain(|masked| !real(masked).starts_with(real(granted)));
             let is_socket = |entry: &walkdir::DirEntry| entry.file_type().is_socket();
-            let sockets = WalkDir::new(granted).into_iter().flatten().filter(is_socket);
-            installed.masked.extend(sockets.map(walkdir::DirEntry::into_path));
+            let sockets = WalkDir::new(granted)
+                .into_iter()
+                .flatten()
+                .filter(is_socket);
+            installed
+                .masked
+                .extend(sockets.map(walkdir::DirEntry::into_path));
         }
         installed.readable.extend(survey.finish().readable);
-        Software { installed, variables, search_path }
+        Software {
+            installed,
+            variables,
+            search_path,
+        }
     }
 
     /// Whether it takes the rights of `nobody` to keep root's submissions in bounds. A toolchain
     /// that only root can reach then stays out, unless a command or the teacher asks for it.
     fn needs_an_ordinary_user(&self) -> bool {
         const SCOPES_SIGNALS: u8 = 6;
-        let Mechanisms { namespaces, landlock, .. } = self.mechanisms;
-        let is_root = Path::new("/proc/self").metadata().is_ok_and(|own| own.uid() == 0);
-        is_root && !namespaces && landlock < SCOPES_SIGNALS && self.mechanisms != Mechanisms::default()
+        let Mechanisms {
+            namespaces,
+            landlock,
+            ..
+        } = self.mechanisms;
+        let is_root = Path::new("/proc/self")
+            .metadata()
+            .is_ok_and(|own| own.uid() == 0);
+        is_root
+            && !namespaces
+            && landlock < SCOPES_SIGNALS
+            && self.mechanisms != Mechanisms::default()
     }
 
     /// What a submission's command may read, given what it needs for itself.
     pub fn access(&self, own: &Installed) -> Access {
         let installed = &self.software().installed;
         let readable = installed.readable.union(&own.readable).chain(&self.granted);
-        let masked = installed.masked.iter().chain(own.masked.iter().filter(|path| !self.is_granted(path)));
-        let secret = self.places.secret.iter().chain(&self.places.home).chain(masked);
-        Access { readable: readable.cloned().collect(), secret: secret.cloned().collect() }
+        let masked = installed
+            .masked
+            .iter()
+            .chain(own.masked.iter().filter(|path| !self.is_granted(path)));
+        let secret = self
+            .places
+            .secret
+            .iter()
+            .chain(&self.places.home)
+            .chain(masked);
+        Access {
+            readable: readable.cloned().collect(),
+            secret: secret.cloned().collect(),
+        }
     }
 
     fn is_granted(&self, path: &Path) -> bool {
-        self.granted.iter().any(|granted| real(path).starts_with(real(granted)))
+        self.granted
+            .iter()
+            .any(|granted| real(path).starts_with(real(granted)))
     }
 
     /// Adds to `digest` the state of all that lies at `paths`.
@@ -155,7 +215,11 @@ impl Host {
                 && !path.starts_with("/usr/local")
                 && !path.to_string_lossy().ends_with("-packages")
         };
-        let mut paths: Vec<_> = paths.into_iter().map(|path| real(path)).filter(|path| !is_packaged(path)).collect();
+        let mut paths: Vec<_> = paths
+            .into_iter()
+            .map(|path| real(path))
+            .filter(|path| !is_packaged(path))
+            .collect();
         paths.sort();
         paths.dedup_by(|inner, outer| inner.starts_with(&outer) && !outer.join("shims").is_dir());
         for path in paths {
@@ -165,13 +229,30 @@ impl Host {
 
     /// Adds the state of what any command may read, as far as that is quick to learn.
     pub fn stamp_common(&self, digest: &mut Digest) {
-        PACKAGE_REGISTERS.iter().fold(&mut *digest, |digest, register| digest.stamp(Path::new(register)));
-        let Software { installed, variables, search_path } = self.software();
-        let settings = installed.readable.iter().filter(|path| path.starts_with("/etc"));
-        let libraries = variables.iter().filter(|(name, _)| !name.ends_with("HOME") && !name.ends_with("ROOT"));
-        let libraries: Vec<_> =
-            libraries.flat_map(|(_, value)| paths_in(value)).filter(|path| installed.holds(path)).collect();
-        let program_folders = search_path.iter().filter(|folder| !self.places.is_workplace(folder));
+        PACKAGE_REGISTERS
+            .iter()
+            .fold(&mut *digest, |digest, register| {
+                digest.stamp(Path::new(register))
+            });
+        let Software {
+            installed,
+            variables,
+            search_path,
+        } = self.software();
+        let settings = installed
+            .readable
+            .iter()
+            .filter(|path| path.starts_with("/etc"));
+        let libraries = variables
+            .iter()
+            .filter(|(name, _)| !name.ends_with("HOME") && !name.ends_with("ROOT"));
+        let libraries: Vec<_> = libraries
+            .flat_map(|(_, value)| paths_in(value))
+            .filter(|path| installed.holds(path))
+            .collect();
+        let program_folders = search_path
+            .iter()
+            .filter(|folder| !self.places.is_workplace(folder));
         self.stamp(settings.chain(&libraries).chain(program_folders), digest);
         for granted in &self.granted {
             digest.bytes(self.stamps.of(&real(granted), &self.places.secret));

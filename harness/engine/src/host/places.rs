@@ -5,11 +5,29 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 /// Every cell can read these.
-const SYSTEM: [&str; 8] = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/nix/store", "/gnu/store"];
+const SYSTEM: [&str; 8] = [
+    "/usr",
+    "/bin",
+    "/sbin",
+    "/lib",
+    "/lib32",
+    "/lib64",
+    "/nix/store",
+    "/gnu/store",
+];
 
 /// The folders in which software keeps libraries, wherever it is installed.
-const LIBRARY_FOLDERS: [&str; 9] =
-    ["lib", "lib32", "lib64", "libexec", "include", "site-packages", "dist-packages", "node_modules", "gems"];
+const LIBRARY_FOLDERS: [&str; 9] = [
+    "lib",
+    "lib32",
+    "lib64",
+    "libexec",
+    "include",
+    "site-packages",
+    "dist-packages",
+    "node_modules",
+    "gems",
+];
 const LIBRARY_EXTENSIONS: [&str; 5] = ["jar", "so", "a", "dll", "dylib"];
 
 /// The places where people keep their own files.
@@ -23,7 +41,9 @@ pub struct Places {
 impl Places {
     pub fn new(secret: &[PathBuf]) -> Self {
         Self {
-            home: env::home_dir().and_then(|home| home.canonicalize().ok()).filter(|home| home.parent().is_some()),
+            home: env::home_dir()
+                .and_then(|home| home.canonicalize().ok())
+                .filter(|home| home.parent().is_some()),
             secret: secret.iter().map(|path| real(path)).collect(),
             current: env::current_dir().unwrap_or_default(),
         }
@@ -50,7 +70,9 @@ impl Places {
 
 /// The path without links, or as it is if it does not exist.
 pub fn real(path: &Path) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+    path.canonicalize()
+        .or_else(|_| std::path::absolute(path))
+        .unwrap_or_else(|_| path.to_owned())
 }
 
 pub fn is_system(path: &Path) -> bool {
@@ -59,45 +81,79 @@ pub fn is_system(path: &Path) -> bool {
 
 /// Whether it is a library, or lies in a folder for libraries.
 pub fn is_library(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| LIBRARY_EXTENSIONS.iter().any(|known| extension == *known))
-        || path.iter().any(|name| LIBRARY_FOLDERS.iter().any(|known| name == *known))
+    path.extension()
+        .is_some_and(|extension| LIBRARY_EXTENSIONS.iter().any(|known| extension == *known))
+        || path
+            .iter()
+            .any(|name| LIBRARY_FOLDERS.iter().any(|known| name == *known))
 }
 
 pub fn is_executable(path: &Path) -> bool {
-    path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
+    path.metadata()
+        .is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
 }
 
 /// Whether every account on the machine can get to it.
 pub fn is_reachable_by_all(path: &Path) -> bool {
-    let lets_pass = |folder: &Path| folder.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o1 != 0);
-    real(path).ancestors().skip(usize::from(!path.is_dir())).all(lets_pass)
+    let lets_pass = |folder: &Path| {
+        folder
+            .metadata()
+            .is_ok_and(|metadata| metadata.permissions().mode() & 0o1 != 0)
+    };
+    real(path)
+        .ancestors()
+        .skip(usize::from(!path.is_dir()))
+        .all(lets_pass)
 }
 
 /// The folders on `PATH`. A relative one could lead into a submission, and is left out.
 pub fn search_path() -> Vec<PathBuf> {
-    env::split_paths(&env::var_os("PATH").unwrap_or_default()).filter(|folder| folder.is_absolute()).collect()
+    env::split_paths(&env::var_os("PATH").unwrap_or_default())
+        .filter(|folder| folder.is_absolute())
+        .collect()
 }
 
 /// What a folder holds; nothing if it cannot be listed.
 pub fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path())
+    folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
 }
 
 pub fn name_of(path: &Path) -> &str {
-    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+    path.file_name()
+        .and_then(|name| name.to_str())
+        .unwrap_or_default()
 }
 
 /// The letters that a name starts with: `php` for `php8.2`, and `sbcl` for `.sbclrc`.
 pub fn stem_of(path: &Path) -> &str {
     let name = name_of(path).trim_start_matches('.');
-    let letters = name.split(|letter: char| !letter.is_ascii_alphabetic()).next().unwrap_or_default();
-    letters.strip_suffix("rc").or(letters.strip_suffix("config")).filter(|rest| rest.len() > 2).unwrap_or(letters)
+    let letters = name
+        .split(|letter: char| !letter.is_ascii_alphabetic())
+        .next()
+        .unwrap_or_default();
+    letters
+        .strip_suffix("rc")
+        .or(letters.strip_suffix("config"))
+        .filter(|rest| rest.len() > 2)
+        .unwrap_or(letters)
 }
 
 /// The program that the `#!` line of a script names.
 pub fn interpreter_of(script: &[u8]) -> Option<&Path> {
-    let line = script.strip_prefix(b"#!")?.split(|&byte| byte == b'\n').next()?;
-    std::str::from_utf8(line).ok()?.split([' ', '\t']).find(|word| !word.is_empty()).map(Path::new)
+    let line = script
+        .strip_prefix(b"#!")?
+        .split(|&byte| byte == b'\n')
+        .next()?;
+    std::str::from_utf8(line)
+        .ok()?
+        .split([' ', '\t'])
+        .find(|word| !word.is_empty())
+        .map(Path::new)
 }
 
 /// At most the first `most` bytes of a regular file.

@@ -20,8 +20,12 @@ pub struct Toolchains {
 impl Toolchains {
     /// With a `cache`, the answers outlast the run.
     pub fn new(cache: Option<&Path>) -> Self {
-        let remembered = cache.and_then(|cache| Log::open(cache, concat!("programs-", env!("CARGO_PKG_VERSION"))));
-        Self { found: Mutex::default(), remembered }
+        let remembered = cache
+            .and_then(|cache| Log::open(cache, concat!("programs-", env!("CARGO_PKG_VERSION"))));
+        Self {
+            found: Mutex::default(),
+            remembered,
+        }
     }
 
     /// The first of `preferred`, and then `name`, that really starts.
@@ -29,7 +33,12 @@ impl Toolchains {
         let names: Vec<&str> = preferred.iter().map(String::as_str).chain([name]).collect();
         let mut candidates = names.iter().flat_map(|name| on_path(name));
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut examine = |path| found.entry(path).or_insert_with_key(|path| self.examine(path).map(Arc::new)).clone();
+        let mut examine = |path| {
+            found
+                .entry(path)
+                .or_insert_with_key(|path| self.examine(path).map(Arc::new))
+                .clone()
+        };
         candidates.find_map(&mut examine).ok_or_else(|| {
             format!(
                 "{} was not found or does not start on this machine; install it or add it to PATH",
@@ -41,14 +50,20 @@ impl Toolchains {
     /// A shim can take longer than a whole cached regrade, so its answer is remembered for as long
     /// as all that it consults stays the same.
     fn examine(&self, path: &Path) -> Option<Tool> {
-        let Some(log) = &self.remembered else { return runtime::examine(path) };
+        let Some(log) = &self.remembered else {
+            return runtime::examine(path);
+        };
         let key = circumstances(path);
         match log.get::<Option<(Tool, String)>>(&key) {
             Some(Some((tool, fingerprint))) if tool.fingerprint() == fingerprint => Some(tool),
             Some(None) => None,
             _ => {
                 let tool = runtime::examine(path);
-                if tool.is_some() || path.parent().is_some_and(|folder| folder.ends_with("shims")) {
+                if tool.is_some()
+                    || path
+                        .parent()
+                        .is_some_and(|folder| folder.ends_with("shims"))
+                {
                     log.put(&key, &tool.as_ref().map(|tool| (tool, tool.fingerprint())));
                 }
                 tool
@@ -59,27 +74,67 @@ impl Toolchains {
 
 /// Every executable file that `name` could mean.
 pub(crate) fn on_path(name: &str) -> Vec<PathBuf> {
-    let folders = if name.starts_with('/') { vec![PathBuf::new()] } else { search_path() };
-    folders.into_iter().map(|folder| folder.join(name)).filter(|path| is_executable(path)).collect()
+    let folders = if name.starts_with('/') {
+        vec![PathBuf::new()]
+    } else {
+        search_path()
+    };
+    folders
+        .into_iter()
+        .map(|folder| folder.join(name))
+        .filter(|path| is_executable(path))
+        .collect()
 }
 
 fn circumstances(program: &Path) -> String {
-    const VARIABLES: &[&str] =
-        &["PATH", "HOME", "PY", "VIRTUAL_ENV", "CONDA", "ASDF", "MISE", "JAVA", "JENV", "NVM", "NODE", "LD_"];
-    const SETTINGS: &[&str] =
-        &[".python-version", ".java-version", ".node-version", ".nvmrc", ".tool-versions", "mise.toml", ".mise.toml"];
+    const VARIABLES: &[&str] = &[
+        "PATH",
+        "HOME",
+        "PY",
+        "VIRTUAL_ENV",
+        "CONDA",
+        "ASDF",
+        "MISE",
+        "JAVA",
+        "JENV",
+        "NVM",
+        "NODE",
+        "LD_",
+    ];
+    const SETTINGS: &[&str] = &[
+        ".python-version",
+        ".java-version",
+        ".node-version",
+        ".nvmrc",
+        ".tool-versions",
+        "mise.toml",
+        ".mise.toml",
+    ];
     let mut digest = Digest::default();
     let mut variables: Vec<_> = env::vars_os().collect();
-    variables.retain(|(name, _)| VARIABLES.iter().any(|start| name.as_encoded_bytes().starts_with(start.as_bytes())));
+    variables.retain(|(name, _)| {
+        VARIABLES
+            .iter()
+            .any(|start| name.as_encoded_bytes().starts_with(start.as_bytes()))
+    });
     variables.sort();
     digest.value(&variables).stamp(program);
     let manager = program.ancestors().nth(2).unwrap_or(program);
     for name in ["version", "versions", "installs", "pyvenv.cfg"] {
         digest.stamp(&manager.join(name));
     }
-    let (here, home) = (env::current_dir().unwrap_or_default(), env::home_dir().unwrap_or_default());
-    let settings = here.ancestors().chain([home.as_path()]).flat_map(|it| SETTINGS.iter().map(|name| it.join(name)));
-    for path in settings.chain([home.join(".config/mise/config.toml")]).filter(|path| path.is_file()) {
+    let (here, home) = (
+        env::current_dir().unwrap_or_default(),
+        env::home_dir().unwrap_or_default(),
+    );
+    let settings = here
+        .ancestors()
+        .chain([home.as_path()])
+        .flat_map(|it| SETTINGS.iter().map(|name| it.join(name)));
+    for path in settings
+        .chain([home.join(".config/mise/config.toml")])
+        .filter(|path| path.is_file())
+    {
         digest.bytes(fs::read(path).unwrap_or_default());
     }
     digest.finish()

@@ -10,28 +10,49 @@ use super::places::{Places, entries, is_library, real, search_path};
 const LIST_ENDINGS: &[&str] = &["PATH", "LIB", "LIBS", "JAR", "GEM_HOME", "FLAGS", "RUBYOPT"];
 const CHOICE_ENDINGS: &[&str] = &["_VERSION", "_TOOLCHAIN"];
 /// These belong to the teacher's session, or name a place to write.
-const NEVER: &[&str] =
-    &["_", "PATH", "HOME", "PWD", "OLDPWD", "SHELL", "MANPATH", "INFOPATH", "CDPATH", "GOPATH", "LD_PRELOAD"];
-const NEVER_WITH: &[&str] =
-    &["TMP", "TEMP", "CACHE", "TARGET", "SECRET", "TOKEN", "PASSW", "KEY", "CERT", "XDG_", "GRADE_", "GITHUB_"];
+const NEVER: &[&str] = &[
+    "_",
+    "PATH",
+    "HOME",
+    "PWD",
+    "OLDPWD",
+    "SHELL",
+    "MANPATH",
+    "INFOPATH",
+    "CDPATH",
+    "GOPATH",
+    "LD_PRELOAD",
+];
+const NEVER_WITH: &[&str] = &[
+    "TMP", "TEMP", "CACHE", "TARGET", "SECRET", "TOKEN", "PASSW", "KEY", "CERT", "XDG_", "GRADE_",
+    "GITHUB_",
+];
 
 /// The variables to pass on. What they name is added to the survey if it is plainly software.
 /// `granted` is readable too.
-pub fn of_toolchains(survey: &mut Survey<'_>, places: &Places, granted: &[PathBuf]) -> Vec<(String, String)> {
-    let all = env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
-    let is_barred = |name: &str| NEVER.contains(&name) || NEVER_WITH.iter().any(|part| name.contains(part));
+pub fn of_toolchains(
+    survey: &mut Survey<'_>,
+    places: &Places,
+    granted: &[PathBuf],
+) -> Vec<(String, String)> {
+    let all = env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+    let is_barred =
+        |name: &str| NEVER.contains(&name) || NEVER_WITH.iter().any(|part| name.contains(part));
     let mut all: Vec<_> = all.filter(|(name, _)| !is_barred(name)).collect();
     all.sort();
     for (name, value) in &all {
         if is_list_of_libraries(name, value) {
-            let libraries = paths_in(value).filter(|path| is_library(path) && !places.is_workplace(path));
+            let libraries =
+                paths_in(value).filter(|path| is_library(path) && !places.is_workplace(path));
             libraries.for_each(|library| survey.add(&library));
         } else if value.starts_with('/') && (name.ends_with("_HOME") || name.ends_with("ROOT")) {
             add_installation(survey, name, Path::new(value));
         }
     }
-    let is_readable =
-        |path: PathBuf| survey.holds(&path) || granted.iter().any(|top| real(&path).starts_with(real(top)));
+    let is_readable = |path: PathBuf| {
+        survey.holds(&path) || granted.iter().any(|top| real(&path).starts_with(real(top)))
+    };
     all.retain(|(name, value)| {
         let is_path = value.starts_with('/') && !value.contains(' ');
         let is_choice = CHOICE_ENDINGS.iter().any(|ending| name.ends_with(ending));
@@ -50,7 +71,12 @@ fn is_list_of_libraries(name: &str, value: &str) -> bool {
 
 /// `java` for `JAVA_HOME`, and `go` for `GOROOT`.
 fn program_of(variable: &str) -> String {
-    variable.split('_').next().unwrap_or_default().trim_end_matches("ROOT").to_lowercase()
+    variable
+        .split('_')
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches("ROOT")
+        .to_lowercase()
 }
 
 fn add_installation(survey: &mut Survey<'_>, variable: &str, root: &Path) {
@@ -58,7 +84,10 @@ fn add_installation(survey: &mut Survey<'_>, variable: &str, root: &Path) {
     if root.join("bin").join(&program).is_file() {
         survey.add_program(&root.join("bin").join(&program));
     }
-    for folder in search_path().iter().filter(|folder| folder.join(&program).is_file()) {
+    for folder in search_path()
+        .iter()
+        .filter(|folder| folder.join(&program).is_file())
+    {
         survey.add_version_manager(root, folder);
     }
 }
@@ -66,18 +95,29 @@ fn add_installation(survey: &mut Survey<'_>, variable: &str, root: &Path) {
 /// The absolute paths in a list or in a word of a command, as in `.:/opt/antlr.jar` or `-I/opt/include`.
 /// In `FOLDER/*`, the star stands for the jars there.
 pub fn paths_in(text: &str) -> impl Iterator<Item = PathBuf> {
-    let whole = text.starts_with('/').then_some(text).filter(|path| Path::new(path).exists());
-    let listed = text.split([':', '=', ',']).filter(|part| part.starts_with('/') && Path::new(part).exists());
-    let parts = text.split([':', '=', ',', ';', ' ', '"', '\'']).map(|part| match part.as_bytes() {
-        [b'-', b'I' | b'L', ..] => &part[2..],
-        _ => part,
-    });
+    let whole = text
+        .starts_with('/')
+        .then_some(text)
+        .filter(|path| Path::new(path).exists());
+    let listed = text
+        .split([':', '=', ','])
+        .filter(|part| part.starts_with('/') && Path::new(part).exists());
+    let parts = text
+        .split([':', '=', ',', ';', ' ', '"', '\''])
+        .map(|part| match part.as_bytes() {
+            [b'-', b'I' | b'L', ..] => &part[2..],
+            _ => part,
+        });
     let parts = parts.filter(move |part| part.starts_with('/') && whole.is_none());
-    whole.into_iter().chain(listed).chain(parts).flat_map(|part| match part.strip_suffix("/*") {
-        Some(folder) => {
-            entries(Path::new(folder)).filter(|path| path.extension().is_some_and(|end| end == "jar")).collect()
-        }
-        // Lua writes a folder as a pattern.
-        None => vec![PathBuf::from(part.split("/?").next().unwrap_or(part))],
-    })
+    whole
+        .into_iter()
+        .chain(listed)
+        .chain(parts)
+        .flat_map(|part| match part.strip_suffix("/*") {
+            Some(folder) => entries(Path::new(folder))
+                .filter(|path| path.extension().is_some_and(|end| end == "jar"))
+                .collect(),
+            // Lua writes a folder as a pattern.
+            None => vec![PathBuf::from(part.split("/?").next().unwrap_or(part))],
+        })
 }

@@ -16,18 +16,32 @@ pub struct Difference {
 
 impl Difference {
     pub fn new(reason: String, expected: &[u8], actual: &[u8]) -> Self {
-        Self { reason, expected: expected.to_vec(), actual: actual.to_vec(), only_whitespace: false }
+        Self {
+            reason,
+            expected: expected.to_vec(),
+            actual: actual.to_vec(),
+            only_whitespace: false,
+        }
     }
 }
 
 /// Lines without their ends: LF, CRLF or a lone CR.
 fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line));
-    lines.flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'))
+    let lines = bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .map(|line| line.strip_suffix(b"\n").unwrap_or(line));
+    lines.flat_map(|line| {
+        line.strip_suffix(b"\r")
+            .unwrap_or(line)
+            .split(|&byte| byte == b'\r')
+    })
 }
 
 fn joined<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
-    lines.flat_map(|line| line.iter().chain(b"\n")).copied().collect()
+    lines
+        .flat_map(|line| line.iter().chain(b"\n"))
+        .copied()
+        .collect()
 }
 
 fn tidied(bytes: &[u8]) -> Vec<u8> {
@@ -35,7 +49,9 @@ fn tidied(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn tokens(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())
+    bytes
+        .split(u8::is_ascii_whitespace)
+        .filter(|token| !token.is_empty())
 }
 
 /// The submission's output after `drop` and `keep`.
@@ -43,29 +59,64 @@ pub fn filtered<'a>(actual: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
     if options.drop.is_empty() && options.keep.is_empty() {
         return actual.into();
     }
-    let remaining = || lines(actual).filter(|line| !options.drop.iter().any(|pattern| pattern.0.is_match(line)));
+    let remaining = || {
+        lines(actual).filter(|line| !options.drop.iter().any(|pattern| pattern.0.is_match(line)))
+    };
     if options.keep.is_empty() {
         return joined(remaining()).into();
     }
-    let Some(keep) = options.keep.iter().find(|pattern| remaining().any(|line| pattern.0.is_match(line))) else {
+    let Some(keep) = options
+        .keep
+        .iter()
+        .find(|pattern| remaining().any(|line| pattern.0.is_match(line)))
+    else {
         return Cow::Borrowed(&[]);
     };
-    joined(remaining().filter_map(|line| Some(keep.0.captures(line)?.get(1).map_or(line, |it| it.as_bytes())))).into()
+    joined(remaining().filter_map(|line| {
+        Some(
+            keep.0
+                .captures(line)?
+                .get(1)
+                .map_or(line, |it| it.as_bytes()),
+        )
+    }))
+    .into()
 }
 
 /// Splits off the message that follows as many lines as are expected, and says what is wrong with it.
-pub fn split_message<'a>(expected: &[u8], actual: &'a [u8], rule: &Message) -> (&'a [u8], Option<String>) {
+pub fn split_message<'a>(
+    expected: &[u8],
+    actual: &'a [u8],
+    rule: &Message,
+) -> (&'a [u8], Option<String>) {
     let count = lines(expected.trim_ascii_end()).count();
-    let length = actual.split_inclusive(|&byte| byte == b'\n').take(count).map(<[u8]>::len).sum();
+    let length = actual
+        .split_inclusive(|&byte| byte == b'\n')
+        .take(count)
+        .map(<[u8]>::len)
+        .sum();
     let (before, message) = actual.split_at(length);
-    let message: Vec<_> = lines(message).filter(|line| !line.trim_ascii().is_empty()).collect();
-    let forbidden = message.iter().find(|line| rule.forbids.as_ref().is_some_and(|pattern| pattern.0.is_match(line)));
+    let message: Vec<_> = lines(message)
+        .filter(|line| !line.trim_ascii().is_empty())
+        .collect();
+    let forbidden = message.iter().find(|line| {
+        rule.forbids
+            .as_ref()
+            .is_some_and(|pattern| pattern.0.is_match(line))
+    });
     let problem = if message.is_empty() {
         Some("no error message follows the output".to_owned())
     } else if let Some(line) = forbidden {
-        Some(format!("only an error message may follow the output, but {} does", quoted(line)))
+        Some(format!(
+            "only an error message may follow the output, but {} does",
+            quoted(line)
+        ))
     } else if message.len() > rule.max_lines.get() {
-        Some(format!("the error message has {} lines, and may have {}", message.len(), rule.max_lines))
+        Some(format!(
+            "the error message has {} lines, and may have {}",
+            message.len(),
+            rule.max_lines
+        ))
     } else {
         None
     };
@@ -73,7 +124,11 @@ pub fn split_message<'a>(expected: &[u8], actual: &'a [u8], rule: &Message) -> (
 }
 
 /// The error says what is wrong with `expected`, which is the suite's fault.
-pub fn difference(expected: &[u8], actual: &[u8], options: &Comparison) -> Result<Option<Difference>, String> {
+pub fn difference(
+    expected: &[u8],
+    actual: &[u8],
+    options: &Comparison,
+) -> Result<Option<Difference>, String> {
     Ok(match options.mode {
         Mode::None | Mode::Checker => None,
         Mode::Exact => by_bytes(expected, actual),
@@ -82,17 +137,25 @@ pub fn difference(expected: &[u8], actual: &[u8], options: &Comparison) -> Resul
         // An expected file that is empty asks for no document.
         Mode::Xml if expected.trim_ascii().is_empty() => by_bytes(b"", actual.trim_ascii()),
         Mode::Xml => {
-            let expected =
-                xml::canonical(expected, options).map_err(|it| format!("the expected XML is broken: {it}"))?;
+            let expected = xml::canonical(expected, options)
+                .map_err(|it| format!("the expected XML is broken: {it}"))?;
             match xml::canonical(actual, options) {
-                Ok(actual) => by_bytes(expected.as_bytes(), actual.as_bytes()).map(|mut difference| {
-                    difference.reason = format!("the XML tree differs: {}", first_tree_difference(&expected, &actual));
-                    difference
-                }),
+                Ok(actual) => {
+                    by_bytes(expected.as_bytes(), actual.as_bytes()).map(|mut difference| {
+                        difference.reason = format!(
+                            "the XML tree differs: {}",
+                            first_tree_difference(&expected, &actual)
+                        );
+                        difference
+                    })
+                }
                 Err(problem) => {
                     let reason = match actual.trim_ascii() {
                         [] => "the output is empty, where XML was expected".to_owned(),
-                        _ => format!("the output is not well-formed XML: {}", shortened(&problem, 160)),
+                        _ => format!(
+                            "the output is not well-formed XML: {}",
+                            shortened(&problem, 160)
+                        ),
                     };
                     Some(Difference::new(reason, expected.as_bytes(), actual))
                 }
@@ -102,13 +165,23 @@ pub fn difference(expected: &[u8], actual: &[u8], options: &Comparison) -> Resul
 }
 
 fn first_tree_difference(expected: &str, actual: &str) -> String {
-    let (expected, actual) =
-        expected.lines().zip(actual.lines()).find(|(left, right)| left != right).unwrap_or_default();
-    format!("expected {}, got {}", shortened(expected.trim_start(), 70), shortened(actual.trim_start(), 70))
+    let (expected, actual) = expected
+        .lines()
+        .zip(actual.lines())
+        .find(|(left, right)| left != right)
+        .unwrap_or_default();
+    format!(
+        "expected {}, got {}",
+        shortened(expected.trim_start(), 70),
+        shortened(actual.trim_start(), 70)
+    )
 }
 
 fn quoted(bytes: &[u8]) -> String {
-    format!("{:?}", shortened(&lossless(&bytes[..bytes.len().min(400)]), 50))
+    format!(
+        "{:?}",
+        shortened(&lossless(&bytes[..bytes.len().min(400)]), 50)
+    )
 }
 
 fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
@@ -116,20 +189,50 @@ fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
         return None;
     }
     let is_visible = |byte: &&u8| !byte.is_ascii_whitespace();
-    let only_whitespace = expected.iter().filter(is_visible).eq(actual.iter().filter(is_visible));
-    let shared = expected.iter().zip(actual).take_while(|(left, right)| left == right).count();
-    let line_start = expected[..shared].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-    let number = expected[..line_start].iter().filter(|&&byte| byte == b'\n').count() + 1;
+    let only_whitespace = expected
+        .iter()
+        .filter(is_visible)
+        .eq(actual.iter().filter(is_visible));
+    let shared = expected
+        .iter()
+        .zip(actual)
+        .take_while(|(left, right)| left == right)
+        .count();
+    let line_start = expected[..shared]
+        .iter()
+        .rposition(|&byte| byte == b'\n')
+        .map_or(0, |end| end + 1);
+    let number = expected[..line_start]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
+        + 1;
     // In a long line, start near the difference.
-    let near = (shared.saturating_sub(30).max(line_start)..shared).find(|&at| expected[at] & 0xc0 != 0x80);
+    let near =
+        (shared.saturating_sub(30).max(line_start)..shared).find(|&at| expected[at] & 0xc0 != 0x80);
     let start = near.unwrap_or(shared);
     let line = |bytes: &[u8]| match bytes[start..].split_inclusive(|&byte| byte == b'\n').next() {
-        Some(line) => format!("{}{}", if start > line_start { "…" } else { "" }, quoted(line)),
+        Some(line) => format!(
+            "{}{}",
+            if start > line_start { "…" } else { "" },
+            quoted(line)
+        ),
         None => "the end of the output".to_owned(),
     };
-    let what = if only_whitespace { "only white space differs" } else { "the output differs" };
-    let reason = format!("{what}, at line {number}: expected {}, got {}", line(expected), line(actual));
-    Some(Difference { only_whitespace, ..Difference::new(reason, expected, actual) })
+    let what = if only_whitespace {
+        "only white space differs"
+    } else {
+        "the output differs"
+    };
+    let reason = format!(
+        "{what}, at line {number}: expected {}, got {}",
+        line(expected),
+        line(actual)
+    );
+    Some(Difference {
+        only_whitespace,
+        ..Difference::new(reason, expected, actual)
+    })
 }
 
 fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<Difference> {
@@ -139,10 +242,13 @@ fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<D
         number += 1;
         match (wanted.next(), given.next()) {
             (None, None) => return None,
-            (Some(left), Some(right)) if left == right || tolerance.is_some_and(|it| are_close(left, right, it)) => {}
+            (Some(left), Some(right))
+                if left == right || tolerance.is_some_and(|it| are_close(left, right, it)) => {}
             (left, right) => {
-                let [left, right] = [left, right].map(|it| it.map_or_else(|| "the end of the output".into(), quoted));
-                let reason = format!("the output differs, at word {number}: expected {left}, got {right}");
+                let [left, right] = [left, right]
+                    .map(|it| it.map_or_else(|| "the end of the output".into(), quoted));
+                let reason =
+                    format!("the output differs, at word {number}: expected {left}, got {right}");
                 return Some(Difference::new(reason, expected, actual));
             }
         }
@@ -150,15 +256,31 @@ fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<D
 }
 
 fn are_close(expected: &[u8], actual: &[u8], tolerance: f64) -> bool {
-    let is_integer = |token: &[u8]| token.iter().all(|byte| byte.is_ascii_digit() || b"+-".contains(byte));
-    let number = |token| std::str::from_utf8(token).ok()?.parse::<f64>().ok().filter(|it| it.is_finite());
-    let (Some(left), Some(right)) = (number(expected), number(actual)) else { return false };
+    let is_integer = |token: &[u8]| {
+        token
+            .iter()
+            .all(|byte| byte.is_ascii_digit() || b"+-".contains(byte))
+    };
+    let number = |token| {
+        std::str::from_utf8(token)
+            .ok()?
+            .parse::<f64>()
+            .ok()
+            .filter(|it| it.is_finite())
+    };
+    let (Some(left), Some(right)) = (number(expected), number(actual)) else {
+        return false;
+    };
     if is_integer(expected) && is_integer(actual) {
         let integer = |token| std::str::from_utf8(token).ok()?.parse::<i128>().ok();
         return integer(expected).is_some() && integer(expected) == integer(actual);
     }
     // Reading decimals rounds them, which must not decide a number that lies just on the bound.
-    let rounding = if tolerance > 0.0 { 4.0 * f64::EPSILON * left.abs().max(right.abs()).max(tolerance) } else { 0.0 };
+    let rounding = if tolerance > 0.0 {
+        4.0 * f64::EPSILON * left.abs().max(right.abs()).max(tolerance)
+    } else {
+        0.0
+    };
     (left - right).abs() <= tolerance * left.abs().max(1.0) + rounding
 }
 
@@ -169,7 +291,9 @@ mod tests {
     fn agrees(options: &str, expected: &str, actual: &str) -> bool {
         let options: Comparison = toml::from_str(options).unwrap();
         let actual = filtered(actual.as_bytes(), &options);
-        difference(expected.as_bytes(), &actual, &options).unwrap().is_none()
+        difference(expected.as_bytes(), &actual, &options)
+            .unwrap()
+            .is_none()
     }
 
     #[test]
@@ -197,14 +321,21 @@ mod tests {
             (keep, "7\n", "banner 7\n", false),
         ];
         for (options, expected, actual, verdict) in cases {
-            assert_eq!(agrees(options, expected, actual), verdict, "{options}: {expected:?} and {actual:?}");
+            assert_eq!(
+                agrees(options, expected, actual),
+                verdict,
+                "{options}: {expected:?} and {actual:?}"
+            );
         }
     }
 
     #[test]
     fn a_difference_in_white_space_is_named() {
         let difference = by_bytes(b"a\nb\n", b"a\nb").unwrap();
-        assert_eq!(difference.reason, r#"only white space differs, at line 2: expected "b\n", got "b""#);
+        assert_eq!(
+            difference.reason,
+            r#"only white space differs, at line 2: expected "b\n", got "b""#
+        );
         assert!(!by_bytes(b"a\n", b"b\n").unwrap().only_whitespace);
     }
 

@@ -13,24 +13,44 @@ const MAX_NODES: u32 = 2_000_000;
 const MAX_EXPANSION: usize = 256 << 20;
 
 pub fn canonical(bytes: &[u8], options: &Comparison) -> Result<String, String> {
-    let text = std::str::from_utf8(bytes).map_err(|error| format!("byte {} is not UTF-8", error.valid_up_to() + 1))?;
+    let text = std::str::from_utf8(bytes)
+        .map_err(|error| format!("byte {} is not UTF-8", error.valid_up_to() + 1))?;
     check_size(text)?;
-    let parsing = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text, parsing).map_err(|error| error.to_string())?;
+    let parsing = ParsingOptions {
+        allow_dtd: true,
+        nodes_limit: MAX_NODES,
+        ..ParsingOptions::default()
+    };
+    let document =
+        Document::parse_with_options(text, parsing).map_err(|error| error.to_string())?;
     let mut budget = MAX_EXPANSION;
     render(document.root_element(), 0, options, &mut budget)
 }
 
 /// The parser recurses and expands entities, so what would exhaust it is refused beforehand.
 fn check_size(text: &str) -> Result<(), String> {
-    static ENTITY: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"<!ENTITY[^"'>]*("[^"]*"|'[^']*')"#).ok());
+    static ENTITY: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r#"<!ENTITY[^"'>]*("[^"]*"|'[^']*')"#).ok());
     if text.contains("<!ENTITY") {
         // Every `<!ENTITY` is tried, so that one in a comment cannot hide the next.
-        let starts: Vec<_> = text.match_indices("<!ENTITY").map(|(start, _)| start).take(MAX_DEPTH + 1).collect();
-        let values = || starts.iter().filter_map(|&start| Some(ENTITY.as_ref()?.find_at(text, start)?.as_str()));
+        let starts: Vec<_> = text
+            .match_indices("<!ENTITY")
+            .map(|(start, _)| start)
+            .take(MAX_DEPTH + 1)
+            .collect();
+        let values = || {
+            starts
+                .iter()
+                .filter_map(|&start| Some(ENTITY.as_ref()?.find_at(text, start)?.as_str()))
+        };
         // The parser follows at most 255 nested references from each one in the document.
-        let expansion = || values().map(str::len).max().unwrap_or(0) * 255 * text.matches('&').count();
-        let markup = || values().map(|value| value.matches('<').count() - 1).sum::<usize>();
+        let expansion =
+            || values().map(str::len).max().unwrap_or(0) * 255 * text.matches('&').count();
+        let markup = || {
+            values()
+                .map(|value| value.matches('<').count() - 1)
+                .sum::<usize>()
+        };
         if starts.len() > MAX_DEPTH || expansion() > MAX_EXPANSION || markup() > MAX_DEPTH {
             return Err("its entities expand too far".into());
         }
@@ -55,14 +75,28 @@ fn check_size(text: &str) -> Result<(), String> {
     Ok(())
 }
 
-fn render(element: Node<'_, '_>, depth: usize, options: &Comparison, budget: &mut usize) -> Result<String, String> {
+fn render(
+    element: Node<'_, '_>,
+    depth: usize,
+    options: &Comparison,
+    budget: &mut usize,
+) -> Result<String, String> {
     let indent = "  ".repeat(depth);
     let name = qualified(element.tag_name().namespace(), element.tag_name().name());
     let mut attributes: Vec<_> = element
         .attributes()
-        .filter(|attribute| !options.ignore_attributes.iter().any(|ignored| ignored == attribute.name()))
+        .filter(|attribute| {
+            !options
+                .ignore_attributes
+                .iter()
+                .any(|ignored| ignored == attribute.name())
+        })
         .map(|it| {
-            format!(" {}=\"{}\"", qualified(it.namespace(), it.name()), escaped(it.value()).replace('"', "&quot;"))
+            format!(
+                " {}=\"{}\"",
+                qualified(it.namespace(), it.name()),
+                escaped(it.value()).replace('"', "&quot;")
+            )
         })
         .collect();
     attributes.sort();
@@ -85,7 +119,16 @@ fn render(element: Node<'_, '_>, depth: usize, options: &Comparison, budget: &mu
         }
     }
     let rendered = if children.is_empty() {
-        match content(if is_indentation(element, &text) { "" } else { &text }, options).as_str() {
+        match content(
+            if is_indentation(element, &text) {
+                ""
+            } else {
+                &text
+            },
+            options,
+        )
+        .as_str()
+        {
             "" => format!("{open}/>\n"),
             text => format!("{open}>{text}</{name}>\n"),
         }
@@ -96,19 +139,33 @@ fn render(element: Node<'_, '_>, depth: usize, options: &Comparison, budget: &mu
         }
         format!("{open}>\n{}{indent}</{name}>\n", children.concat())
     };
-    *budget = budget.checked_sub(rendered.len()).ok_or("it is too large and too deep to compare")?;
+    *budget = budget
+        .checked_sub(rendered.len())
+        .ok_or("it is too large and too deep to compare")?;
     Ok(rendered)
 }
 
 /// White space with a line end typed between an element's tags, as against one spelled out.
 fn is_indentation(element: Node<'_, '_>, text: &str) -> bool {
-    let typed = || element.document().input_text().get(element.range()).unwrap_or_default();
+    let typed = || {
+        element
+            .document()
+            .input_text()
+            .get(element.range())
+            .unwrap_or_default()
+    };
     let inside = || typed().split_once('>').map_or("", |(_, rest)| rest);
-    text.trim_ascii().is_empty() && text.contains('\n') && !inside().contains('&') && !inside().contains("<![CDATA[")
+    text.trim_ascii().is_empty()
+        && text.contains('\n')
+        && !inside().contains('&')
+        && !inside().contains("<![CDATA[")
 }
 
 fn qualified(namespace: Option<&str>, name: &str) -> String {
-    namespace.map_or_else(|| name.to_owned(), |namespace| format!("{{{}}}{name}", escaped(namespace)))
+    namespace.map_or_else(
+        || name.to_owned(),
+        |namespace| format!("{{{}}}{name}", escaped(namespace)),
+    )
 }
 
 fn content(text: &str, options: &Comparison) -> String {
@@ -119,7 +176,10 @@ fn content(text: &str, options: &Comparison) -> String {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\n', "&#10;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('\n', "&#10;")
 }
 
 #[cfg(test)]
@@ -127,14 +187,19 @@ mod tests {
     use super::*;
 
     fn same(left: &str, right: &str, options: &Comparison) -> bool {
-        canonical(left.as_bytes(), options).unwrap() == canonical(right.as_bytes(), options).unwrap()
+        canonical(left.as_bytes(), options).unwrap()
+            == canonical(right.as_bytes(), options).unwrap()
     }
 
     #[test]
     fn spelling_does_not_count() {
         let fancy = "\u{feff}<?xml version='1.0'?><!DOCTYPE p [<!ENTITY lt \"<\"><!ENTITY e \"x\">]>\n\
                      <p b='2' a='1'>\n <!-- note -->\n <s><![CDATA[<]]>&#38;<!-- -->&e;&lt;</s>\n <r>\n </r></p>";
-        assert!(same(fancy, r#"<p a="1" b="2"><s>&lt;&amp;x&#60;</s><r/></p>"#, &Comparison::default()));
+        assert!(same(
+            fancy,
+            r#"<p a="1" b="2"><s>&lt;&amp;x&#60;</s><r/></p>"#,
+            &Comparison::default()
+        ));
     }
 
     #[test]
@@ -145,21 +210,44 @@ mod tests {
             options
         };
         let cases = [
-            ("<a> x</a>", "<a>x</a>", ignoring(|it| it.ignore_space = true)),
+            (
+                "<a> x</a>",
+                "<a>x</a>",
+                ignoring(|it| it.ignore_space = true),
+            ),
             ("<a> </a>", "<a/>", ignoring(|it| it.ignore_space = true)),
-            ("<a>&#10;</a>", "<a/>", ignoring(|it| it.ignore_space = true)),
-            ("<a><b/><c/></a>", "<a><c/><b/></a>", ignoring(|it| it.ignore_order = true)),
-            ("<a n='1'/>", "<a/>", ignoring(|it| it.ignore_attributes = vec!["n".into()])),
+            (
+                "<a>&#10;</a>",
+                "<a/>",
+                ignoring(|it| it.ignore_space = true),
+            ),
+            (
+                "<a><b/><c/></a>",
+                "<a><c/><b/></a>",
+                ignoring(|it| it.ignore_order = true),
+            ),
+            (
+                "<a n='1'/>",
+                "<a/>",
+                ignoring(|it| it.ignore_attributes = vec!["n".into()]),
+            ),
         ];
         for (left, right, options) in cases {
-            assert!(!same(left, right, &Comparison::default()) && same(left, right, &options), "{left}");
+            assert!(
+                !same(left, right, &Comparison::default()) && same(left, right, &options),
+                "{left}"
+            );
         }
     }
 
     #[test]
     fn bombs_are_refused() {
         let deep = "<a>".repeat(1_000_000);
-        let wide = format!("<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>", "x".repeat(100_000), "&e;".repeat(100_000));
+        let wide = format!(
+            "<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>",
+            "x".repeat(100_000),
+            "&e;".repeat(100_000)
+        );
         let hidden = format!("<!DOCTYPE a [<!ENTITY e '{deep}'>]><a>&e;</a>");
         for bomb in [deep, wide, hidden] {
             assert!(canonical(bomb.as_bytes(), &Comparison::default()).is_err());

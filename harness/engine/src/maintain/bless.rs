@@ -23,44 +23,86 @@ pub enum Blessing {
 
 impl Suite {
     /// A test that does not exist yet, with the rules that its place would give it.
-    pub fn new_question(&self, id: &str, source: Vec<u8>, input: Vec<u8>) -> Result<Question, String> {
+    pub fn new_question(
+        &self,
+        id: &str,
+        source: Vec<u8>,
+        input: Vec<u8>,
+    ) -> Result<Question, String> {
         let config = &self.config;
         let path = |extension: &str| format!("{id}.{extension}");
-        let task = config.tasks.iter().find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
-        let folders = |folders: Vec<&str>| format!("{id} lies in none of the suite's folders: {}", folders.join(", "));
-        let task = task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
+        let task = config
+            .tasks
+            .iter()
+            .find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
+        let folders = |folders: Vec<&str>| {
+            format!(
+                "{id} lies in none of the suite's folders: {}",
+                folders.join(", ")
+            )
+        };
+        let task =
+            task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
         let group = crate::suite::group_of(config, id);
         if group.is_none() && config.groups.iter().any(|group| group.points.is_some()) {
-            return Err(folders(config.groups.iter().map(|group| group.folder()).collect()));
+            return Err(folders(
+                config.groups.iter().map(|group| group.folder()).collect(),
+            ));
         }
         let rules = Arc::new(crate::suite::rules_of(config, task, group, id)?);
-        Ok(Question { task, rules, source, input, output: Vec::new(), code: 0 })
+        Ok(Question {
+            task,
+            rules,
+            source,
+            input,
+            output: Vec::new(),
+            code: 0,
+        })
     }
 }
 
 impl Grader {
     /// One blessing for each question. Unless they are new, those that accept several answers stay as they are.
     pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
-        let reference =
-            Candidate::new(self.context(), Submission::reference(), questions.iter().map(|question| question.task));
+        let reference = Candidate::new(
+            self.context(),
+            Submission::reference(),
+            questions.iter().map(|question| question.task),
+        );
         let next = AtomicUsize::new(0);
         let shares = self.on_workers(questions.len(), |runner| {
-            let turns =
-                std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < questions.len());
-            turns.map(|index| (index, bless(runner, &reference, &questions[index], are_new))).collect::<Vec<_>>()
+            let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                .take_while(|&index| index < questions.len());
+            turns
+                .map(|index| (index, bless(runner, &reference, &questions[index], are_new)))
+                .collect::<Vec<_>>()
         })?;
         let mut blessings: Vec<_> = shares.into_iter().flatten().collect();
         blessings.sort_by_key(|(index, _)| *index);
-        Ok(blessings.into_iter().map(|(_, blessing)| blessing).collect())
+        Ok(blessings
+            .into_iter()
+            .map(|(_, blessing)| blessing)
+            .collect())
     }
 }
 
-fn bless(runner: &mut Runner<'_>, reference: &Candidate<'_>, question: &Question, is_new: bool) -> Blessing {
+fn bless(
+    runner: &mut Runner<'_>,
+    reference: &Candidate<'_>,
+    question: &Question,
+    is_new: bool,
+) -> Blessing {
     let attempt = match reference.attempt(runner, question, Starting::Plain) {
         Ok(attempt) => attempt,
         Err(unusable) => return Blessing::Refused(unusable.reason),
     };
-    let result = checker::judge(reference.context, runner, question, &attempt, Details::OfFailures);
+    let result = checker::judge(
+        reference.context,
+        runner,
+        question,
+        &attempt,
+        Details::OfFailures,
+    );
     let (rules, comparison) = (&question.rules, &question.rules.compare.0);
     let accepts_several = !rules.also.is_empty()
         || matches!(&rules.rc, Some(Codes::OneOf(codes)) if codes.len() > 1)
@@ -82,16 +124,33 @@ fn bless(runner: &mut Runner<'_>, reference: &Candidate<'_>, question: &Question
         blessed.code = code;
     }
     if code == 0 || rules.rc == Some(Codes::Any) {
-        blessed.output = judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
+        blessed.output =
+            judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
     }
     if comparison.message.is_some() {
         // The reference's own message is one line, and no part of what is expected.
-        let last_line =
-            blessed.output.trim_ascii_end().iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let last_line = blessed
+            .output
+            .trim_ascii_end()
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .map_or(0, |end| end + 1);
         blessed.output.truncate(last_line);
     }
-    match checker::judge(reference.context, runner, &blessed, &attempt, Details::OfFailures) {
-        again if again.verdict == Verdict::Pass => Blessing::Change { output: blessed.output, code: blessed.code },
-        again => Blessing::Refused(format!("the reference breaks a rule of suite.toml: {}", again.reason)),
+    match checker::judge(
+        reference.context,
+        runner,
+        &blessed,
+        &attempt,
+        Details::OfFailures,
+    ) {
+        again if again.verdict == Verdict::Pass => Blessing::Change {
+            output: blessed.output,
+            code: blessed.code,
+        },
+        again => Blessing::Refused(format!(
+            "the reference breaks a rule of suite.toml: {}",
+            again.reason
+        )),
     }
 }

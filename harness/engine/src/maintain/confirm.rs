@@ -16,17 +16,31 @@ const MOST_TIMEOUTS: usize = 2;
 impl Grader {
     /// The reference's verdict on each question, from one worker; `error` where it gave none.
     pub fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
-        let reference = Candidate::new(self.context(), Submission::reference(), questions.iter().map(|it| it.task));
+        let reference = Candidate::new(
+            self.context(),
+            Submission::reference(),
+            questions.iter().map(|it| it.task),
+        );
         let mut digest = Digest::default();
         digest.bytes(Plan::new(self.context(), &[]).circumstances());
         for it in questions {
-            digest.value(&(&*it.rules, &self.suite.config.tasks[it.task].reference, it.code));
+            digest.value(&(
+                &*it.rules,
+                &self.suite.config.tasks[it.task].reference,
+                it.code,
+            ));
             digest.bytes(&it.source).bytes(&it.input).bytes(&it.output);
         }
         // The reference of a suite in a folder may change unseen.
-        let is_lasting = self.context().options.caches_verdicts && self.suite.store.folder().is_none();
+        let is_lasting =
+            self.context().options.caches_verdicts && self.suite.store.folder().is_none();
         let key = digest.finish();
-        let cache = self.context().options.cache.as_deref().filter(|_| is_lasting);
+        let cache = self
+            .context()
+            .options
+            .cache
+            .as_deref()
+            .filter(|_| is_lasting);
         let log = cache.and_then(|cache| Log::open(cache, &key));
         if let Some(verdicts) = log.as_ref().and_then(|log| log.get(&key)) {
             return Ok(verdicts);
@@ -37,17 +51,27 @@ impl Grader {
                 if timeouts >= MOST_TIMEOUTS {
                     return Verdict::Error;
                 }
-                let TestResult { verdict, .. } = match reference.attempt(runner, question, Starting::Plain) {
-                    Ok(attempt) => checker::judge(self.context(), runner, question, &attempt, Details::OfFailures),
-                    Err(unusable) => judge::not_run(unusable),
-                };
+                let TestResult { verdict, .. } =
+                    match reference.attempt(runner, question, Starting::Plain) {
+                        Ok(attempt) => checker::judge(
+                            self.context(),
+                            runner,
+                            question,
+                            &attempt,
+                            Details::OfFailures,
+                        ),
+                        Err(unusable) => judge::not_run(unusable),
+                    };
                 timeouts += usize::from(verdict == Verdict::Timeout);
                 verdict
             };
             questions.iter().map(ask).collect::<Vec<_>>()
         })?;
         let verdicts = verdicts.concat();
-        if !verdicts.iter().any(|it| matches!(it, Verdict::Error | Verdict::Timeout)) {
+        if !verdicts
+            .iter()
+            .any(|it| matches!(it, Verdict::Error | Verdict::Timeout))
+        {
             log.inspect(|log| log.put(&key, &verdicts));
         }
         Ok(verdicts)

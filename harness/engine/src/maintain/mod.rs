@@ -16,6 +16,9 @@ pub struct Flaw {
     pub detail: String,
 }
 
-fn flaws(kind: &'static str, details: impl IntoIterator<Item = String>) -> impl Iterator<Item = Flaw> {
+fn flaws(
+    kind: &'static str,
+    details: impl IntoIterator<Item = String>,
+) -> impl Iterator<Item = Flaw> {
     details.into_iter().map(move |detail| Flaw { kind, detail })
 }

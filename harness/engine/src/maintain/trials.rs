@@ -16,32 +16,71 @@ const SAFE_SHARE_OF_TIME: f64 = 0.5;
 
 impl Grader {
     fn graded_tests(&self) -> Vec<&Test> {
-        self.suite.tests.iter().filter(|test| self.suite.config.grades_submissions(test.task)).collect()
+        self.suite
+            .tests
+            .iter()
+            .filter(|test| self.suite.config.grades_submissions(test.task))
+            .collect()
     }
 
     pub fn try_doing_nothing(&self) -> io::Result<Vec<Flaw>> {
         let passes = |runner: &mut Runner<'_>, test: &Test| {
-            let Ok(question) = self.suite.question(test) else { return false };
+            let Ok(question) = self.suite.question(test) else {
+                return false;
+            };
             let stages = self.suite.config.stages(test.task);
-            let first_rules = if stages == [test.task] { &test.rules } else { &self.context().task_rules[stages[0]] };
-            let output = first_rules.output_file().map_or(Ok(Vec::new()), |name| Err(name.to_owned()));
-            let attempt = Attempt::new(test.task, output, self.context().options.limits(&test.rules));
-            checker::judge(self.context(), runner, &question, &attempt, Details::OfFailures).verdict == Verdict::Pass
+            let first_rules = if stages == [test.task] {
+                &test.rules
+            } else {
+                &self.context().task_rules[stages[0]]
+            };
+            let output = first_rules
+                .output_file()
+                .map_or(Ok(Vec::new()), |name| Err(name.to_owned()));
+            let attempt = Attempt::new(
+                test.task,
+                output,
+                self.context().options.limits(&test.rules),
+            );
+            checker::judge(
+                self.context(),
+                runner,
+                &question,
+                &attempt,
+                Details::OfFailures,
+            )
+            .verdict
+                == Verdict::Pass
         };
         let passed = self.on_workers(1, |runner| {
-            let has_no_submissions = self.graded_tests().is_empty() && !self.suite.store.has_config();
-            let tests = if has_no_submissions { self.suite.tests.iter().collect() } else { self.graded_tests() };
-            let passed = tests.into_iter().filter(|test| test.rules.scored && passes(runner, test));
+            let has_no_submissions =
+                self.graded_tests().is_empty() && !self.suite.store.has_config();
+            let tests = if has_no_submissions {
+                self.suite.tests.iter().collect()
+            } else {
+                self.graded_tests()
+            };
+            let passed = tests
+                .into_iter()
+                .filter(|test| test.rules.scored && passes(runner, test));
             passed.map(|test| test.id.clone()).collect::<Vec<_>>()
         })?;
-        Ok(flaws("A program that does nothing passes these; make them print something", passed.concat()).collect())
+        Ok(flaws(
+            "A program that does nothing passes these; make them print something",
+            passed.concat(),
+        )
+        .collect())
     }
 
     /// `None` when no task has a reference.
     pub fn try_reference(&self) -> io::Result<Option<Vec<Flaw>>> {
         let config = &self.suite.config;
-        let has_reference =
-            |test: &&Test| config.stages(test.task).iter().all(|&it| config.tasks[it].reference.is_some());
+        let has_reference = |test: &&Test| {
+            config
+                .stages(test.task)
+                .iter()
+                .all(|&it| config.tasks[it].reference.is_some())
+        };
         let tests: Vec<_> = self.suite.tests.iter().filter(has_reference).collect();
         if tests.is_empty() {
             return Ok(None);
@@ -49,33 +88,58 @@ impl Grader {
         let results = self.grade_one(&tests, Submission::reference())?;
         let (mut failed, mut slow) = (Vec::new(), Vec::new());
         for (result, test) in results.tests.iter().zip(tests) {
-            let (used, limit) =
-                (result.cpu_ms as f64 / 1000.0, self.context().options.limits(&test.rules).cpu.as_secs_f64());
+            let (used, limit) = (
+                result.cpu_ms as f64 / 1000.0,
+                self.context().options.limits(&test.rules).cpu.as_secs_f64(),
+            );
             if result.verdict != Verdict::Pass {
                 failed.push(format!("{}: {}", test.id, result.reason));
             } else if used > limit * SAFE_SHARE_OF_TIME {
                 slow.push(format!("{}: {used} s of {limit} s", test.id));
             }
         }
-        let failed = flaws("The reference fails these; mend the test or the reference", failed);
+        let failed = flaws(
+            "The reference fails these; mend the test or the reference",
+            failed,
+        );
         Ok(Some(
-            failed.chain(flaws("The reference comes near the time limit; raise it, or shorten these", slow)).collect(),
+            failed
+                .chain(flaws(
+                    "The reference comes near the time limit; raise it, or shorten these",
+                    slow,
+                ))
+                .collect(),
         ))
     }
 
     pub fn try_wrong_solution(&self, solution: Submission) -> io::Result<Vec<Flaw>> {
         let results = self.grade_one(&self.graded_tests(), solution)?;
-        let is_caught = |verdict| !matches!(verdict, Verdict::Pass | Verdict::NotRun | Verdict::Error);
-        if results.tests.iter().any(|test| test.scored && test.points > 0.0 && is_caught(test.verdict)) {
+        let is_caught =
+            |verdict| !matches!(verdict, Verdict::Pass | Verdict::NotRun | Verdict::Error);
+        if results
+            .tests
+            .iter()
+            .any(|test| test.scored && test.points > 0.0 && is_caught(test.verdict))
+        {
             return Ok(Vec::new());
         }
-        let unrun = results.tests.iter().find(|test| matches!(test.verdict, Verdict::NotRun | Verdict::Error));
+        let unrun = results
+            .tests
+            .iter()
+            .find(|test| matches!(test.verdict, Verdict::NotRun | Verdict::Error));
         let detail = match unrun {
             Some(test) => {
-                format!("{}: it fails no test that ran, and {}", results.submission, test.reason)
+                format!(
+                    "{}: it fails no test that ran, and {}",
+                    results.submission, test.reason
+                )
             }
             None => format!("{}: it gets full points", results.submission),
         };
-        Ok(flaws("No test catches these known-wrong solutions; add one that does", [detail]).collect())
+        Ok(flaws(
+            "No test catches these known-wrong solutions; add one that does",
+            [detail],
+        )
+        .collect())
     }
 }

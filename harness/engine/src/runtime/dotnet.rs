@@ -19,11 +19,15 @@ impl Runtime for DotNet {
             ("DOTNET_EnableDiagnostics", "0"),
             ("MONO_DISABLE_SHARED_AREA", "1"),
         ];
-        variables.map(|(name, value)| (name.to_owned(), value.to_owned())).into()
+        variables
+            .map(|(name, value)| (name.to_owned(), value.to_owned()))
+            .into()
     }
 
     fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.lines().any(|line| line.starts_with("Unhandled exception.") || line.starts_with("Unhandled Exception:"))
+        stderr.lines().any(|line| {
+            line.starts_with("Unhandled exception.") || line.starts_with("Unhandled Exception:")
+        })
     }
 
     fn starts_slowly(&self) -> bool {

@@ -28,23 +28,46 @@ impl Runtime for Java {
     }
 
     fn examine(&self, path: &Path, family: &str) -> Option<Tool> {
-        let answer = ask(path, &[&format!("{}-XshowSettings:properties", flag_prefix(family)), "-version"])?;
-        let property = |name| answer.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "));
+        let answer = ask(
+            path,
+            &[
+                &format!("{}-XshowSettings:properties", flag_prefix(family)),
+                "-version",
+            ],
+        )?;
+        let property = |name| {
+            answer
+                .lines()
+                .find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "))
+        };
         let home = Path::new(property("java.home")?);
         // Java 8 names the runtime within its kit.
-        let home = home.parent().filter(|_| home.ends_with("jre")).unwrap_or(home);
+        let home = home
+            .parent()
+            .filter(|_| home.ends_with("jre"))
+            .unwrap_or(home);
         let real = home.join("bin").join(family);
-        let tool = Tool::at(if real.exists() { &real } else { path }, property("java.version")?);
-        Some(Tool { needs: vec![home.to_owned()], ..tool })
+        let tool = Tool::at(
+            if real.exists() { &real } else { path },
+            property("java.version")?,
+        );
+        Some(Tool {
+            needs: vec![home.to_owned()],
+            ..tool
+        })
     }
 
     /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over these.
     fn variables(&self, limits: &Limits) -> Vec<(String, String)> {
-        let heap = limits.memory.saturating_sub(OVERHEAD_BYTES) as f64 / limits.memory.max(1) as f64;
+        let heap =
+            limits.memory.saturating_sub(OVERHEAD_BYTES) as f64 / limits.memory.max(1) as f64;
         // Java 8 takes only a percentage that has a decimal point.
         let percent = format!("{:.1}", 100.0 * heap.max(LEAST_HEAP_SHARE));
         let options = [
-            format!("-XX:MaxRAM={} -XX:MaxRAMPercentage={percent} -XX:MinRAMPercentage={percent}", limits.memory),
+            format!(
+                "-XX:MaxRAM={} -XX:MaxRAMPercentage={percent} -XX:MinRAMPercentage={percent}",
+                limits.memory
+            ),
             // Most of the heap is for what lasts. One processor means few threads, and the serial collector.
             "-XX:NewRatio=7 -XX:ActiveProcessorCount=1".to_owned(),
             // A program that catches the error would otherwise pass it off as its own.
@@ -61,20 +84,30 @@ impl Runtime for Java {
 
     /// Most runs take a second or less, in which the second compiler does not pay.
     fn flags(&self, tool: &Tool) -> Vec<String> {
-        vec![format!("{}-XX:TieredStopAtLevel=1", flag_prefix(&tool.family))]
+        vec![format!(
+            "{}-XX:TieredStopAtLevel=1",
+            flag_prefix(&tool.family)
+        )]
     }
 
     fn amend(&self, outcome: &mut Outcome) {
         static ANNOUNCEMENT: LazyLock<Option<Regex>> =
             LazyLock::new(|| Regex::new(r"(?-u)Picked up JAVA_TOOL_OPTIONS: -XX:MaxRAM=.*\n").ok());
-        let streams = [&mut outcome.stdout, &mut outcome.stderr].into_iter().chain(&mut outcome.output_file);
+        let streams = [&mut outcome.stdout, &mut outcome.stderr]
+            .into_iter()
+            .chain(&mut outcome.output_file);
         let mut is_out_of_memory = false;
         for stream in streams {
-            if let Some(Cow::Owned(rest)) = ANNOUNCEMENT.as_ref().map(|line| line.replace_all(stream, b"")) {
+            if let Some(Cow::Owned(rest)) = ANNOUNCEMENT
+                .as_ref()
+                .map(|line| line.replace_all(stream, b""))
+            {
                 *stream = rest.into();
             }
             let end = &stream[stream.len().saturating_sub(4096)..];
-            is_out_of_memory |= end.windows(OUT_OF_MEMORY.len()).any(|window| window == OUT_OF_MEMORY);
+            is_out_of_memory |= end
+                .windows(OUT_OF_MEMORY.len())
+                .any(|window| window == OUT_OF_MEMORY);
         }
         // Any code will do, as a script or `make` in between gives its own.
         if is_out_of_memory && matches!(outcome.ending, Ending::Exited(_)) {
@@ -100,11 +133,18 @@ fn flag_prefix(family: &str) -> &'static str {
 /// not. One that the build made wins over one that was handed in.
 pub fn main_class(handed_in: &Tree, built: &Tree, folder: &str, stem: &str) -> String {
     let prefix = entry::join(folder, "");
-    let classes =
-        built.files().filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
-    let is_named_alike = |class: &str| class.rsplit('/').next().is_some_and(|name| name.eq_ignore_ascii_case(stem));
+    let classes = built
+        .files()
+        .filter_map(|(path, _)| Some((path, path.strip_prefix(&prefix)?.strip_suffix(".class")?)));
+    let is_named_alike = |class: &str| {
+        class
+            .rsplit('/')
+            .next()
+            .is_some_and(|name| name.eq_ignore_ascii_case(stem))
+    };
     let was_handed_in = |path| handed_in.get(path) == built.get(path);
     let candidates = classes.filter(|(_, class)| is_named_alike(class));
-    let best = candidates.min_by_key(|&(path, class)| (was_handed_in(path), class != stem, class.len()));
+    let best =
+        candidates.min_by_key(|&(path, class)| (was_handed_in(path), class != stem, class.len()));
     best.map_or_else(|| stem.to_owned(), |(_, class)| class.replace('/', "."))
 }

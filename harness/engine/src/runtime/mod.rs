@@ -15,11 +15,18 @@ pub use self::python::missing_module;
 use crate::tool::{self, Tool};
 
 /// Every runtime that has a file here.
-pub const ALL: [&dyn Runtime; 5] = [&python::Python, &java::Java, &node::Node, &php::Php, &dotnet::DotNet];
+pub const ALL: [&dyn Runtime; 5] = [
+    &python::Python,
+    &java::Java,
+    &node::Node,
+    &php::Php,
+    &dotnet::DotNet,
+];
 
 /// Other programs that are known to answer `--version` and do nothing else.
-const VERSIONED: &[&str] =
-    &["make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "ruby", "perl", "bash", "cmake"];
+const VERSIONED: &[&str] = &[
+    "make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "ruby", "perl", "bash", "cmake",
+];
 
 /// What is special about one runtime.
 pub trait Runtime: Sync {
@@ -60,7 +67,12 @@ pub trait Runtime: Sync {
     }
 
     /// A command that leaves files in `folder` which make `words` start sooner.
-    fn precompilation(&self, _tree: &Tree, _folder: &str, _words: &[String]) -> Option<Vec<String>> {
+    fn precompilation(
+        &self,
+        _tree: &Tree,
+        _folder: &str,
+        _words: &[String],
+    ) -> Option<Vec<String>> {
         None
     }
 
@@ -77,7 +89,8 @@ pub trait Runtime: Sync {
 
 /// The runtime that knows the programs named `family`.
 pub fn named(family: &str) -> Option<&'static dyn Runtime> {
-    ALL.into_iter().find(|runtime| runtime.families().contains(&family))
+    ALL.into_iter()
+        .find(|runtime| runtime.families().contains(&family))
 }
 
 /// Whether a command that is not itself a runtime's started one that announces a variable. A
@@ -85,18 +98,25 @@ pub fn named(family: &str) -> Option<&'static dyn Runtime> {
 pub fn may_mislead(direct: Option<&dyn Runtime>, trace: Option<&Trace>) -> bool {
     let announces = |runtime: &dyn Runtime| runtime.announced_variable().is_some();
     let is_announcer = |used: &PathUse| match &used.place {
-        Place::Machine(path) if used.intent == Intent::Run => {
-            path.file_name().and_then(|name| named(name.to_str()?)).is_some_and(announces)
-        }
+        Place::Machine(path) if used.intent == Intent::Run => path
+            .file_name()
+            .and_then(|name| named(name.to_str()?))
+            .is_some_and(announces),
         _ => false,
     };
-    !direct.is_some_and(announces) && trace.map_or(direct.is_none(), |trace| trace.paths.iter().any(is_announcer))
+    !direct.is_some_and(announces)
+        && trace.map_or(direct.is_none(), |trace| {
+            trace.paths.iter().any(is_announcer)
+        })
 }
 
 /// Says whether the job had any.
 pub fn remove_announced_variables(job: &mut Job) -> bool {
     let before = job.env.len();
-    job.env.retain(|(name, _)| ALL.iter().all(|runtime| runtime.announced_variable() != Some(name)));
+    job.env.retain(|(name, _)| {
+        ALL.iter()
+            .all(|runtime| runtime.announced_variable() != Some(name))
+    });
     job.env.len() < before
 }
 
@@ -105,12 +125,22 @@ pub fn examine(path: &Path) -> Option<Tool> {
     let is_of_version = |letter: char| letter.is_ascii_digit() || matches!(letter, '.' | '-');
     let family = path.file_name()?.to_str()?.trim_end_matches(is_of_version);
     match named(family) {
-        Some(runtime) => Some(Tool { family: family.to_owned(), ..runtime.examine(path, family)? }),
+        Some(runtime) => Some(Tool {
+            family: family.to_owned(),
+            ..runtime.examine(path, family)?
+        }),
         None if VERSIONED.contains(&family) => with_version(path),
         None => Some(Tool::at(path, "")),
     }
 }
 
 fn with_version(path: &Path) -> Option<Tool> {
-    Some(Tool::at(path, tool::ask(path, &["--version"])?.trim().lines().next().unwrap_or_default()))
+    Some(Tool::at(
+        path,
+        tool::ask(path, &["--version"])?
+            .trim()
+            .lines()
+            .next()
+            .unwrap_or_default(),
+    ))
 }

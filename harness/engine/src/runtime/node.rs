@@ -19,6 +19,10 @@ impl Runtime for Node {
     }
 
     fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.trim_end().lines().last().is_some_and(|line| line.starts_with("Node.js v"))
+        stderr
+            .trim_end()
+            .lines()
+            .last()
+            .is_some_and(|line| line.starts_with("Node.js v"))
     }
 }

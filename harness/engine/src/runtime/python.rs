@@ -33,8 +33,10 @@ const HARMLESS: &str = "__future__ argparse array ast base64 binascii bisect cod
     xml.etree xml.etree.ElementTree xml.parsers.expat xml.sax xml.sax.expatreader xml.sax.saxutils";
 
 /// Modules that load another only when first used.
-const LATE_IMPORTS: &[(&str, &str)] =
-    &[("xml.dom.minidom", "xml.dom.expatbuilder"), ("xml.sax", "xml.sax.expatreader")];
+const LATE_IMPORTS: &[(&str, &str)] = &[
+    ("xml.dom.minidom", "xml.dom.expatbuilder"),
+    ("xml.sax", "xml.sax.expatreader"),
+];
 
 pub struct Python;
 
@@ -45,24 +47,43 @@ impl Runtime for Python {
 
     fn examine(&self, path: &Path, _: &str) -> Option<Tool> {
         let answer = ask(path, &["-E", "-c", QUESTION])?;
-        let lines: Vec<_> = answer.lines().filter_map(|line| line.strip_prefix('=')).collect();
-        let [executable, version, banner, prefix, base_prefix, user_base, user_site, search_path @ ..] = &lines[..]
+        let lines: Vec<_> = answer
+            .lines()
+            .filter_map(|line| line.strip_prefix('='))
+            .collect();
+        let [
+            executable,
+            version,
+            banner,
+            prefix,
+            base_prefix,
+            user_base,
+            user_site,
+            search_path @ ..,
+        ] = &lines[..]
         else {
             return None;
         };
         let mut tool = Tool::at(Path::new(executable), version);
         let prefixes = [prefix, base_prefix].map(Path::new);
         for prefix in prefixes {
-            tool.needs.extend(["lib", "lib64", "pyvenv.cfg"].map(|name| prefix.join(name)));
+            tool.needs
+                .extend(["lib", "lib64", "pyvenv.cfg"].map(|name| prefix.join(name)));
         }
         // Other entries come from editable installs, which are somebody's working folders.
-        let is_installed = |folder: &PathBuf| prefixes.iter().any(|prefix| folder.starts_with(prefix));
-        tool.needs.extend(search_path.iter().map(PathBuf::from).filter(is_installed));
+        let is_installed =
+            |folder: &PathBuf| prefixes.iter().any(|prefix| folder.starts_with(prefix));
+        tool.needs
+            .extend(search_path.iter().map(PathBuf::from).filter(is_installed));
         if !user_site.is_empty() {
             tool.needs.push(user_site.into());
-            tool.env.push(("PYTHONUSERBASE".into(), (*user_base).into()));
+            tool.env
+                .push(("PYTHONUSERBASE".into(), (*user_base).into()));
         }
-        let numbers: Vec<u32> = version.split('.').filter_map(|number| number.parse().ok()).collect();
+        let numbers: Vec<u32> = version
+            .split('.')
+            .filter_map(|number| number.parse().ok())
+            .collect();
         tool.can_start_warm = numbers >= vec![3, 8] && !banner.contains("PyPy");
         Some(tool)
     }
@@ -77,7 +98,9 @@ impl Runtime for Python {
 
     fn precompilation(&self, tree: &Tree, folder: &str, words: &[String]) -> Option<Vec<String>> {
         let script = script_index(words).map(|index| words[index].as_str());
-        let modules: Vec<_> = modules(tree, folder).filter(|path| Some(*path) != script).collect();
+        let modules: Vec<_> = modules(tree, folder)
+            .filter(|path| Some(*path) != script)
+            .collect();
         let command = ["python", "-I", "-S", "-c", PRECOMPILE].into_iter();
         (!modules.is_empty()).then(|| command.chain(modules).map(str::to_owned).collect())
     }
@@ -91,20 +114,32 @@ impl Runtime for Python {
 
     fn defeats_warm_start(&self, job: &Job) -> bool {
         let script = script_index(&job.argv).map(|index| job.argv[index].trim_start_matches("./"));
-        let is_module = |name: &str| name != "test.py" && MODULE_ENDINGS.iter().any(|ending| name.ends_with(ending));
-        let mut names = job.files.iter().map(|(name, _)| name).chain(&job.output_file);
+        let is_module = |name: &str| {
+            name != "test.py" && MODULE_ENDINGS.iter().any(|ending| name.ends_with(ending))
+        };
+        let mut names = job
+            .files
+            .iter()
+            .map(|(name, _)| name)
+            .chain(&job.output_file);
         names.any(|name| Some(name.as_str()) == script || is_module(name))
     }
 }
 
 /// The module that a program could not import, by the last line of its standard error.
 pub fn missing_module(stderr: &str) -> Option<&str> {
-    stderr.lines().last()?.strip_prefix("ModuleNotFoundError: No module named ")
+    stderr
+        .lines()
+        .last()?
+        .strip_prefix("ModuleNotFoundError: No module named ")
 }
 
 /// Where the script stands in a command that does nothing but run it.
 fn script_index(argv: &[String]) -> Option<usize> {
-    let index = 1 + argv.iter().skip(1).position(|word| !matches!(word.as_str(), "-u" | "-B"))?;
+    let index = 1 + argv
+        .iter()
+        .skip(1)
+        .position(|word| !matches!(word.as_str(), "-u" | "-B"))?;
     Some(index).filter(|&index| !argv[index].starts_with('-') && !argv[index].contains(['\0', '{']))
 }
 
@@ -114,35 +149,62 @@ fn modules<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a str>
         "" => Some(path),
         _ => path.strip_prefix(folder)?.strip_prefix('/'),
     };
-    let is_importable = |path: &str| path.strip_suffix(".py").is_some_and(|path| !path.contains(['-', ' ', '.']));
+    let is_importable = |path: &str| {
+        path.strip_suffix(".py")
+            .is_some_and(|path| !path.contains(['-', ' ', '.']))
+    };
     let files = tree.files().filter_map(move |(path, _)| from_folder(path));
-    files.filter(move |path| is_importable(path)).take(MOST_PRECOMPILED)
+    files
+        .filter(move |path| is_importable(path))
+        .take(MOST_PRECOMPILED)
 }
 
 fn warm_start(tree: &Tree, script_index: usize) -> WarmStart {
-    static IMPORT: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r"(?m-u)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]+)").ok());
+    static IMPORT: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r"(?m-u)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]+)").ok()
+    });
     let mut imported = BTreeSet::new();
     for (_, source) in tree.files().filter(|(path, _)| path.ends_with(".py")) {
-        for statement in IMPORT.iter().flat_map(|import| import.captures_iter(source)) {
-            let text = |group| statement.get(group).map(|found| String::from_utf8_lossy(found.as_bytes()).into_owned());
+        for statement in IMPORT
+            .iter()
+            .flat_map(|import| import.captures_iter(source))
+        {
+            let text = |group| {
+                statement
+                    .get(group)
+                    .map(|found| String::from_utf8_lossy(found.as_bytes()).into_owned())
+            };
             let (package, names) = (text(1), text(2).unwrap_or_default());
-            for name in names.split(',').filter_map(|name| name.split_whitespace().next()) {
-                imported
-                    .insert(package.as_ref().map_or_else(|| name.to_owned(), |package| format!("{package}.{name}")));
+            for name in names
+                .split(',')
+                .filter_map(|name| name.split_whitespace().next())
+            {
+                imported.insert(
+                    package
+                        .as_ref()
+                        .map_or_else(|| name.to_owned(), |package| format!("{package}.{name}")),
+                );
             }
             imported.extend(package);
         }
     }
-    let late = LATE_IMPORTS.iter().filter(|(module, _)| imported.contains(*module)).map(|(_, late)| *late);
-    let preload = HARMLESS.split_whitespace().filter(|name| imported.contains(*name)).chain(late);
+    let late = LATE_IMPORTS
+        .iter()
+        .filter(|(module, _)| imported.contains(*module))
+        .map(|(_, late)| *late);
+    let preload = HARMLESS
+        .split_whitespace()
+        .filter(|name| imported.contains(*name))
+        .chain(late);
 
     let stems = tree.entries().filter_map(|(path, entry)| {
         let name = path.rsplit('/').next()?;
         let is_module = MODULE_ENDINGS.iter().any(|ending| name.ends_with(ending));
         (is_module || *entry == Entry::Folder).then(|| name.split('.').next())?
     });
-    let own_modules: BTreeSet<&str> = stems.filter(|stem| !stem.contains(char::is_whitespace)).collect();
+    let own_modules: BTreeSet<&str> = stems
+        .filter(|stem| !stem.contains(char::is_whitespace))
+        .collect();
     WarmStart {
         script_index,
         preload: preload.map(str::to_owned).collect(),

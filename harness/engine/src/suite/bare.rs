@@ -21,8 +21,18 @@ pub struct Bare {
 impl Bare {
     pub fn config(self) -> Config {
         let (mut config, model) = self.like.unwrap_or_else(|| {
-            let task = Task { name: "main".into(), ..Task::default() };
-            (Config { format: 1, tasks: vec![task], ..Config::default() }, 0)
+            let task = Task {
+                name: "main".into(),
+                ..Task::default()
+            };
+            (
+                Config {
+                    format: 1,
+                    tasks: vec![task],
+                    ..Config::default()
+                },
+                0,
+            )
         });
         let mut task = config.tasks.remove(model);
         task.dir = Some(".".into());
@@ -35,24 +45,57 @@ impl Bare {
             if self.is_reference {
                 task.reference = Some(command);
             } else {
-                let entry = if self.build.is_some() { None } else { entry_of(&command) };
-                task.start = vec![Start { entry, build: self.build, command, ..Start::default() }];
+                let entry = if self.build.is_some() {
+                    None
+                } else {
+                    entry_of(&command)
+                };
+                task.start = vec![Start {
+                    entry,
+                    build: self.build,
+                    command,
+                    ..Start::default()
+                }];
             }
         }
-        config.tasks.retain(|other| task.pipeline.contains(&other.name));
-        config.tasks.iter_mut().for_each(|stage| stage.dir = Some(".".into()));
+        config
+            .tasks
+            .retain(|other| task.pipeline.contains(&other.name));
+        config
+            .tasks
+            .iter_mut()
+            .for_each(|stage| stage.dir = Some(".".into()));
         config.tasks.insert(0, task);
-        Config { format: 1, tools: config.tools, limits: config.limits, tasks: config.tasks, ..Config::default() }
+        Config {
+            format: 1,
+            tools: config.tools,
+            limits: config.limits,
+            tasks: config.tasks,
+            ..Config::default()
+        }
     }
 }
 
 /// The submission's file that a command starts, as in `./run` or `python3 -u main.py`.
 fn entry_of(command: &Words) -> Option<String> {
-    const SCRIPTS: &[&str] = &["py", "js", "mjs", "php", "rb", "pl", "sh", "lua", "jar", "java"];
+    const SCRIPTS: &[&str] = &[
+        "py", "js", "mjs", "php", "rb", "pl", "sh", "lua", "jar", "java",
+    ];
     let (program, arguments) = command.0.split_first()?;
-    let is_script = |word: &&String| word.rsplit_once('.').is_some_and(|(_, ending)| SCRIPTS.contains(&ending));
-    let is_local = |word: &&String| !word.starts_with(['/', '-']) && !word.contains(['{', ' ']) && !word.contains("..");
-    let script = arguments.iter().find(|word| !word.starts_with('-')).filter(is_script);
-    let entry = Some(program).filter(|program| program.contains('/')).filter(is_local).or(script.filter(is_local))?;
+    let is_script = |word: &&String| {
+        word.rsplit_once('.')
+            .is_some_and(|(_, ending)| SCRIPTS.contains(&ending))
+    };
+    let is_local = |word: &&String| {
+        !word.starts_with(['/', '-']) && !word.contains(['{', ' ']) && !word.contains("..")
+    };
+    let script = arguments
+        .iter()
+        .find(|word| !word.starts_with('-'))
+        .filter(is_script);
+    let entry = Some(program)
+        .filter(|program| program.contains('/'))
+        .filter(is_local)
+        .or(script.filter(is_local))?;
     Some(globset::escape(entry.trim_start_matches("./")))
 }

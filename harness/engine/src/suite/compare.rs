@@ -57,7 +57,10 @@ pub struct Message {
 
 impl From<Mode> for Compare {
     fn from(mode: Mode) -> Self {
-        Self(Comparison { mode, ..Comparison::default() })
+        Self(Comparison {
+            mode,
+            ..Comparison::default()
+        })
     }
 }
 
@@ -74,16 +77,28 @@ impl<'de> Deserialize<'de> for Compare {
 
 impl Comparison {
     fn check(&self) -> Result<(), String> {
-        let has_xml_options = self.ignore_order || self.ignore_space || !self.ignore_attributes.is_empty();
-        let problem = if self.tolerance.is_some_and(|it| self.mode != Mode::Tokens || !it.is_finite() || it < 0.0) {
+        let has_xml_options =
+            self.ignore_order || self.ignore_space || !self.ignore_attributes.is_empty();
+        let problem = if self
+            .tolerance
+            .is_some_and(|it| self.mode != Mode::Tokens || !it.is_finite() || it < 0.0)
+        {
             "`tolerance` needs mode = \"tokens\" and a number that is not negative"
         } else if has_xml_options && self.mode != Mode::Xml {
             "the `ignore-` options need mode = \"xml\""
-        } else if (self.mode == Mode::Checker) != self.checker.as_ref().is_some_and(|words| !words.0.is_empty()) {
+        } else if (self.mode == Mode::Checker)
+            != self
+                .checker
+                .as_ref()
+                .is_some_and(|words| !words.0.is_empty())
+        {
             "mode = \"checker\" and a `checker` command go together; give both or neither"
         } else {
             let known = ["src", "in", "expected", "actual", "dir", "grade", "suite"];
-            return self.checker.as_ref().map_or(Ok(()), |checker| checker.check(&known));
+            return self
+                .checker
+                .as_ref()
+                .map_or(Ok(()), |checker| checker.check(&known));
         };
         Err(problem.to_owned())
     }

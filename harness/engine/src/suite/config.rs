@@ -142,7 +142,12 @@ pub struct WrongSolution {
 
 impl Default for Extensions {
     fn default() -> Self {
-        Self { src: "src".into(), input: "in".into(), out: "out".into(), rc: "rc".into() }
+        Self {
+            src: "src".into(),
+            input: "in".into(),
+            out: "out".into(),
+            rc: "rc".into(),
+        }
     }
 }
 
@@ -174,5 +179,8 @@ pub(crate) fn folder(dir: &str) -> &str {
 
 /// Whether `path` lies within `folder`.
 pub(crate) fn holds(folder: &str, path: &str) -> bool {
-    folder.is_empty() || path.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'))
+    folder.is_empty()
+        || path
+            .strip_prefix(folder)
+            .is_some_and(|rest| rest.starts_with('/'))
 }

@@ -25,7 +25,11 @@ pub struct HandInRule {
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case", rename_all_fields = "kebab-case")]
+#[serde(
+    deny_unknown_fields,
+    rename_all = "kebab-case",
+    rename_all_fields = "kebab-case"
+)]
 pub enum Check {
     /// The archive is of one of these kinds, by its content.
     Archive(Vec<ArchiveKind>),
@@ -117,13 +121,24 @@ impl FileGlob {
     }
 
     pub fn shown(&self, login: Option<&str>) -> String {
-        self.0.trim_start_matches("**/").replace(Self::LOGIN, login.unwrap_or("LOGIN"))
+        self.0
+            .trim_start_matches("**/")
+            .replace(Self::LOGIN, login.unwrap_or("LOGIN"))
     }
 
     /// Without a login, any will do.
     pub fn matcher(&self, login: Option<&str>) -> Option<GlobMatcher> {
-        let text = self.0.replace(Self::LOGIN, &login.map_or_else(|| "*".into(), globset::escape));
-        Some(GlobBuilder::new(&text).literal_separator(true).build().ok()?.compile_matcher())
+        let text = self.0.replace(
+            Self::LOGIN,
+            &login.map_or_else(|| "*".into(), globset::escape),
+        );
+        Some(
+            GlobBuilder::new(&text)
+                .literal_separator(true)
+                .build()
+                .ok()?
+                .compile_matcher(),
+        )
     }
 }
 
@@ -140,7 +155,9 @@ impl Late {
     pub fn validate(&self) -> Result<(), String> {
         match self.percent_per_day {
             0.0..=100.0 => Ok(()),
-            percent => Err(format!("[late]: percent-per-day is {percent}; give 0 to 100")),
+            percent => Err(format!(
+                "[late]: percent-per-day is {percent}; give 0 to 100"
+            )),
         }
     }
 }
@@ -150,12 +167,19 @@ pub(super) fn validate(config: &Config) -> Result<(), String> {
         let refuse = |problem: String| format!("hand-in rule {:?}: {problem}", rule.name);
         if rule.name.is_empty() || rule.name.contains([' ', ',', ';']) {
             return Err(refuse("name it in one word, as in \"file-names\"".into()));
-        } else if config.hand_in[..index].iter().any(|other| other.name == rule.name) {
+        } else if config.hand_in[..index]
+            .iter()
+            .any(|other| other.name == rule.name)
+        {
             return Err(refuse("another has this name; rename one".into()));
         }
         rule.penalty.validate().map_err(refuse)?;
         if let Check::OwnTests(tests) = &rule.check {
-            tests.tasks.iter().try_for_each(|it| config.task_named(it).map(drop)).map_err(refuse)?;
+            tests
+                .tasks
+                .iter()
+                .try_for_each(|it| config.task_named(it).map(drop))
+                .map_err(refuse)?;
         }
     }
     config.late.as_ref().map_or(Ok(()), Late::validate)

@@ -16,7 +16,9 @@ pub use self::bare::Bare;
 pub use self::compare::{Comparison, Message, Mode};
 pub use self::config::{Config, Extensions, Start, Task};
 pub(crate) use self::discover::{group_of, parse_code, rules_of};
-pub use self::rules::{Amount, Codes, LimitSettings, Pattern, Rules, Stdin, StreamPatterns, StreamRule};
+pub use self::rules::{
+    Amount, Codes, LimitSettings, Pattern, Rules, Stdin, StreamPatterns, StreamRule,
+};
 pub use self::store::Store;
 pub use crate::template::Words;
 use crate::text;
@@ -66,7 +68,8 @@ pub struct Question {
 
 impl Config {
     pub fn read(store: &Store) -> Result<Self, SuiteError> {
-        text::parse_toml(&store.read(CONFIG_FILE)?).map_err(|problem| store.error(CONFIG_FILE, problem))
+        text::parse_toml(&store.read(CONFIG_FILE)?)
+            .map_err(|problem| store.error(CONFIG_FILE, problem))
     }
 
     pub(crate) fn rules_for(&self, task: usize, group: Option<usize>) -> Rules {
@@ -77,23 +80,34 @@ impl Config {
     }
 
     pub fn task_named(&self, name: &str) -> Result<usize, String> {
-        self.tasks.iter().position(|task| task.name == name).ok_or_else(|| {
-            let names: Vec<_> = self.tasks.iter().map(|task| task.name.as_str()).collect();
-            format!("the suite has no task {name:?}; its tasks are {}", names.join(", "))
-        })
+        self.tasks
+            .iter()
+            .position(|task| task.name == name)
+            .ok_or_else(|| {
+                let names: Vec<_> = self.tasks.iter().map(|task| task.name.as_str()).collect();
+                format!(
+                    "the suite has no task {name:?}; its tasks are {}",
+                    names.join(", ")
+                )
+            })
     }
 
     /// The tasks that run, in turn, for a test of `task`.
     pub(crate) fn stages(&self, task: usize) -> Vec<usize> {
         match self.tasks[task].pipeline.as_slice() {
             [] => vec![task],
-            names => names.iter().filter_map(|name| self.task_named(name).ok()).collect(),
+            names => names
+                .iter()
+                .filter_map(|name| self.task_named(name).ok())
+                .collect(),
         }
     }
 
     /// Whether any of the task's stages is the submission's.
     pub fn grades_submissions(&self, task: usize) -> bool {
-        self.stages(task).into_iter().any(|stage| !self.tasks[stage].start.is_empty())
+        self.stages(task)
+            .into_iter()
+            .any(|stage| !self.tasks[stage].start.is_empty())
     }
 }
 
@@ -108,19 +122,30 @@ impl Suite {
                 "" => format!("*.{}", task.ext.src),
                 folder => format!("{folder}/*.{}", task.ext.src),
             });
-            let cure = if suite.store.has_config() { "set `dir` and `ext`" } else { "name others with --ext src=EXT" };
+            let cure = if suite.store.has_config() {
+                "set `dir` and `ext`"
+            } else {
+                "name others with --ext src=EXT"
+            };
             let places = places.collect::<Vec<_>>().join(" or ");
-            return Err(suite.store.error("", format!("no tests: no file is named {places}; add some, or {cure}")));
+            return Err(suite.store.error(
+                "",
+                format!("no tests: no file is named {places}; add some, or {cure}"),
+            ));
         }
         Ok(suite)
     }
 
     /// Loads what can be loaded, and lists the faults of single tests.
-    pub fn with_faults(store: Store, mut config: Config) -> Result<(Self, Vec<SuiteError>), SuiteError> {
+    pub fn with_faults(
+        store: Store,
+        mut config: Config,
+    ) -> Result<(Self, Vec<SuiteError>), SuiteError> {
         let origin = if store.has_config() { CONFIG_FILE } else { "" };
         validate::config(&config).map_err(|problem| store.error(origin, problem))?;
         for task in 0..config.tasks.len() {
-            validate::rules(&config.rules_for(task, None)).map_err(|problem| store.error(origin, problem))?;
+            validate::rules(&config.rules_for(task, None))
+                .map_err(|problem| store.error(origin, problem))?;
         }
         let paths = store.list()?;
         let point_each = config.groups.is_empty();
@@ -128,12 +153,40 @@ impl Suite {
             discover::add_default_groups(&mut config, &paths);
         }
         let mut faults = Vec::new();
-        let discovery =
-            discover::Discovery { store: &store, config: &config, paths: &paths, point_each, faults: &mut faults };
+        let discovery = discover::Discovery {
+            store: &store,
+            config: &config,
+            paths: &paths,
+            point_each,
+            faults: &mut faults,
+        };
         let tests = discovery.tests()?;
-        let folder_name = || Some(store.folder()?.canonicalize().ok()?.file_name()?.to_string_lossy().into_owned());
-        let name = config.name.clone().or_else(folder_name).unwrap_or_else(|| "suite".into());
-        Ok((Self { name, config, store, paths, tests }, faults))
+        let folder_name = || {
+            Some(
+                store
+                    .folder()?
+                    .canonicalize()
+                    .ok()?
+                    .file_name()?
+                    .to_string_lossy()
+                    .into_owned(),
+            )
+        };
+        let name = config
+            .name
+            .clone()
+            .or_else(folder_name)
+            .unwrap_or_else(|| "suite".into());
+        Ok((
+            Self {
+                name,
+                config,
+                store,
+                paths,
+                tests,
+            },
+            faults,
+        ))
     }
 
     pub fn question(&self, test: &Test) -> Result<Question, SuiteError> {
@@ -154,7 +207,8 @@ impl Suite {
 
     /// Whether a `[test.KEY]` table applies to the test `id`.
     pub fn key_applies(&self, key: &str, id: &str) -> bool {
-        key == id || discover::glob(key).is_ok_and(|glob| glob.is_some_and(|glob| glob.is_match(id)))
+        key == id
+            || discover::glob(key).is_ok_and(|glob| glob.is_some_and(|glob| glob.is_match(id)))
     }
 
     /// The task, id and extension of a file that belongs to a test, or would if its source existed.
@@ -165,6 +219,9 @@ impl Suite {
 
 impl Question {
     pub(crate) fn codes(&self) -> Codes {
-        self.rules.rc.clone().unwrap_or_else(|| Codes::OneOf(vec![self.code]))
+        self.rules
+            .rc
+            .clone()
+            .unwrap_or_else(|| Codes::OneOf(vec![self.code]))
     }
 }

@@ -137,7 +137,11 @@ impl TryFrom<String> for Pattern {
     type Error = regex::Error;
 
     fn try_from(pattern: String) -> Result<Self, regex::Error> {
-        RegexBuilder::new(&pattern).multi_line(true).crlf(true).build().map(Self)
+        RegexBuilder::new(&pattern)
+            .multi_line(true)
+            .crlf(true)
+            .build()
+            .map(Self)
     }
 }
 
@@ -170,7 +174,9 @@ impl TryFrom<f64> for Amount {
     fn try_from(amount: f64) -> Result<Self, String> {
         match amount > 0.0 && amount <= 1e6 {
             true => Ok(Self(amount)),
-            false => Err(format!("{amount} is no limit; give a number above 0 and at most 1000000")),
+            false => Err(format!(
+                "{amount} is no limit; give a number above 0 and at most 1000000"
+            )),
         }
     }
 }
@@ -191,7 +197,9 @@ impl std::str::FromStr for Amount {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        text.parse::<f64>().map_err(|_| "give a number, such as 2 or 0.5".to_owned())?.try_into()
+        text.parse::<f64>()
+            .map_err(|_| "give a number, such as 2 or 0.5".to_owned())?
+            .try_into()
     }
 }
 

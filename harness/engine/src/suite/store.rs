@@ -14,7 +14,10 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 #[derive(Debug, Clone)]
 pub enum Store {
     Folder(PathBuf),
-    BuiltIn { name: String, files: BTreeMap<&'static str, &'static [u8]> },
+    BuiltIn {
+        name: String,
+        files: BTreeMap<&'static str, &'static [u8]>,
+    },
 }
 
 impl Store {
@@ -35,11 +38,15 @@ impl Store {
     }
 
     pub fn error(&self, path: &str, problem: impl ToString) -> SuiteError {
-        SuiteError { place: self.locate(path), problem: problem.to_string() }
+        SuiteError {
+            place: self.locate(path),
+            problem: problem.to_string(),
+        }
     }
 
     pub fn has_config(&self) -> bool {
-        self.folder().is_none_or(|folder| folder.join(super::CONFIG_FILE).exists())
+        self.folder()
+            .is_none_or(|folder| folder.join(super::CONFIG_FILE).exists())
     }
 
     /// Every file but the strays, whose names start with a dot or belong to `__MACOSX`.
@@ -50,20 +57,30 @@ impl Store {
             }
             Self::Folder(folder) => folder,
         };
-        let is_stray = |name: &std::ffi::OsStr| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX";
-        let walk = WalkDir::new(folder).min_depth(1).follow_links(true).into_iter();
+        let is_stray = |name: &std::ffi::OsStr| {
+            name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
+        };
+        let walk = WalkDir::new(folder)
+            .min_depth(1)
+            .follow_links(true)
+            .into_iter();
         let mut paths = BTreeSet::new();
         for entry in walk.filter_entry(|entry| !is_stray(entry.file_name())) {
             let entry = match entry {
                 Err(error) if error.loop_ancestor().is_some() => continue,
-                Err(error) if error.path().is_some_and(|path| path.file_name().is_some_and(is_stray)) => {
+                Err(error)
+                    if error
+                        .path()
+                        .is_some_and(|path| path.file_name().is_some_and(is_stray)) =>
+                {
                     continue;
                 }
                 entry => entry.map_err(|error| self.error("", error))?,
             };
             if entry.file_type().is_file() {
                 let path = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-                let refusal = || self.error(&path.to_string_lossy(), "its name is not UTF-8; rename it");
+                let refusal =
+                    || self.error(&path.to_string_lossy(), "its name is not UTF-8; rename it");
                 paths.insert(path.to_str().ok_or_else(refusal)?.to_owned());
             }
         }
@@ -74,14 +91,24 @@ impl Store {
         let folder = match self {
             Self::Folder(folder) => folder,
             Self::BuiltIn { files, .. } => {
-                return files.get(path).map(|bytes| bytes.to_vec()).ok_or_else(|| self.error(path, "no such file"));
+                return files
+                    .get(path)
+                    .map(|bytes| bytes.to_vec())
+                    .ok_or_else(|| self.error(path, "no such file"));
             }
         };
         let mut bytes = Vec::with_capacity(2048);
-        let read = File::open(folder.join(path)).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+        let read = File::open(folder.join(path))
+            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
         match read.map_err(|error| self.error(path, error))? as u64 {
             ..=MAX_FILE_BYTES => Ok(bytes),
-            _ => Err(self.error(path, format!("it is larger than {} MiB; make it smaller", MAX_FILE_BYTES >> 20))),
+            _ => Err(self.error(
+                path,
+                format!(
+                    "it is larger than {} MiB; make it smaller",
+                    MAX_FILE_BYTES >> 20
+                ),
+            )),
         }
     }
 }

@@ -11,19 +11,32 @@ pub fn config(config: &Config) -> Result<(), String> {
         return Err("it has no task; add a [[task]]".into());
     }
     for (index, task) in config.tasks.iter().enumerate() {
-        if config.tasks[..index].iter().any(|other| other.name == task.name) {
+        if config.tasks[..index]
+            .iter()
+            .any(|other| other.name == task.name)
+        {
             return Err(format!("two tasks are named {:?}; rename one", task.name));
         }
         self::task(task, config).map_err(|problem| format!("task {:?}: {problem}", task.name))?;
     }
     for (index, group) in config.groups.iter().enumerate() {
-        if config.groups[..index].iter().any(|other| other.folder() == group.folder()) {
+        if config.groups[..index]
+            .iter()
+            .any(|other| other.folder() == group.folder())
+        {
             return Err(format!("two groups have dir = {:?}; merge them", group.dir));
         }
     }
     super::hand_in::validate(config)?;
-    let points = config.groups.iter().map(|group| group.points).chain([config.points, config.bonus_cap]);
-    match points.flatten().find(|points| !(0.0..=1e9).contains(points)) {
+    let points = config
+        .groups
+        .iter()
+        .map(|group| group.points)
+        .chain([config.points, config.bonus_cap]);
+    match points
+        .flatten()
+        .find(|points| !(0.0..=1e9).contains(points))
+    {
         Some(points) => Err(format!("{points} is no number of points; give 0 or more")),
         None => Ok(()),
     }
@@ -35,42 +48,86 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
         return Err("give it `start` or `reference`, or else a `pipeline`".into());
     }
     for stage in &task.pipeline {
-        if !config.tasks.iter().any(|other| other.name == *stage && other.pipeline.is_empty()) {
-            return Err(format!("its pipeline names {stage:?}; name only tasks that are not pipelines themselves"));
+        if !config
+            .tasks
+            .iter()
+            .any(|other| other.name == *stage && other.pipeline.is_empty())
+        {
+            return Err(format!(
+                "its pipeline names {stage:?}; name only tasks that are not pipelines themselves"
+            ));
         }
     }
     let extensions = task.ext.all();
     for (index, extension) in extensions.iter().enumerate() {
         if extension.starts_with('.') || extension.is_empty() || extension.contains(['/', '\0']) {
-            return Err(format!("{extension:?} is no extension; write it without a dot, as in \"src\""));
+            return Err(format!(
+                "{extension:?} is no extension; write it without a dot, as in \"src\""
+            ));
         } else if extensions[..index].contains(extension) {
-            return Err(format!("two kinds of file have the extension {extension:?}; give each its own"));
+            return Err(format!(
+                "two kinds of file have the extension {extension:?}; give each its own"
+            ));
         }
     }
     if let Some(code) = task.codes.keys().find(|code| code.parse::<u8>().is_err()) {
-        return Err(format!("`codes` has the key {code:?}; use numbers from 0 to 255"));
+        return Err(format!(
+            "`codes` has the key {code:?}; use numbers from 0 to 255"
+        ));
     }
-    let commands = task.start.iter().flat_map(|start| start.build.iter().chain([&start.command]));
-    if commands.chain(&task.reference).any(|command| command.0.is_empty()) {
+    let commands = task
+        .start
+        .iter()
+        .flat_map(|start| start.build.iter().chain([&start.command]));
+    if commands
+        .chain(&task.reference)
+        .any(|command| command.0.is_empty())
+    {
         return Err("a command is empty; name a program".into());
     }
     for start in &task.start {
-        let of_entry: &[&str] = if start.entry.is_some() { &["entry", "entry-stem", "sources"] } else { &[] };
-        let of_build: &[&str] = if start.build.is_some() { &["built", "main-class"] } else { &[] };
-        start.command.check(&[TEST_PLACEHOLDERS, of_entry, of_build].concat())?;
-        start.build.iter().try_for_each(|build| build.check(&[&["dir"], of_entry].concat()))?;
-        start.entry.iter().try_for_each(|entry| globset::Glob::new(entry).map(drop)).map_err(|it| it.to_string())?;
+        let of_entry: &[&str] = if start.entry.is_some() {
+            &["entry", "entry-stem", "sources"]
+        } else {
+            &[]
+        };
+        let of_build: &[&str] = if start.build.is_some() {
+            &["built", "main-class"]
+        } else {
+            &[]
+        };
+        start
+            .command
+            .check(&[TEST_PLACEHOLDERS, of_entry, of_build].concat())?;
+        start
+            .build
+            .iter()
+            .try_for_each(|build| build.check(&[&["dir"], of_entry].concat()))?;
+        start
+            .entry
+            .iter()
+            .try_for_each(|entry| globset::Glob::new(entry).map(drop))
+            .map_err(|it| it.to_string())?;
     }
-    task.reference.iter().try_for_each(|command| command.check(&[TEST_PLACEHOLDERS, &["grade", "suite"]].concat()))
+    task.reference
+        .iter()
+        .try_for_each(|command| command.check(&[TEST_PLACEHOLDERS, &["grade", "suite"]].concat()))
 }
 
 pub fn rules(rules: &Rules) -> Result<(), String> {
     rules.args.check(TEST_PLACEHOLDERS)?;
-    rules.files.keys().map(String::as_str).chain(rules.output_file()).try_for_each(|name| {
-        template::check(name, &["src", "in", "out"])?;
-        match Tree::is_valid_path(name) {
-            true => Ok(()),
-            false => Err(format!("{name:?} is not within the working folder; use a plain relative name")),
-        }
-    })
+    rules
+        .files
+        .keys()
+        .map(String::as_str)
+        .chain(rules.output_file())
+        .try_for_each(|name| {
+            template::check(name, &["src", "in", "out"])?;
+            match Tree::is_valid_path(name) {
+                true => Ok(()),
+                false => Err(format!(
+                    "{name:?} is not within the working folder; use a plain relative name"
+                )),
+            }
+        })
 }

@@ -16,9 +16,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(120);
 /// solid RAR 4 ones.
 pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     run(archive, visit).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => {
-            Unusable::ours("reading it takes bsdtar, which is not installed; install libarchive-tools")
-        }
+        io::ErrorKind::NotFound => Unusable::ours(
+            "reading it takes bsdtar, which is not installed; install libarchive-tools",
+        ),
         _ => Unusable::ours(format!("bsdtar could not be run: {error}")),
     })?
 }
@@ -33,7 +33,12 @@ fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
         .stdout(Stdio::piped())
         .stderr(errors.try_clone()?)
         .spawn()?;
-    let mut pipe = BufReader::new(child.stdout.take().ok_or_else(|| io::Error::other("no pipe"))?);
+    let mut pipe = BufReader::new(
+        child
+            .stdout
+            .take()
+            .ok_or_else(|| io::Error::other("no pipe"))?,
+    );
     let (reading, status) = std::thread::scope(|scope| {
         let reader = scope.spawn(move || {
             let outcome = tarball::walk(&mut pipe, visit);
@@ -43,12 +48,13 @@ fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
         let status = child.kill().and_then(|()| child.wait()).and(status);
         (reader.join(), status)
     });
-    let (outcome, has_stopped_early) = reading.map_err(|_| io::Error::other("its reader failed"))?;
+    let (outcome, has_stopped_early) =
+        reading.map_err(|_| io::Error::other("its reader failed"))?;
     Ok(match complaint(status?, errors)? {
         // Where we hung up, that is what it complains of.
-        Some(complaint) if !has_stopped_early => {
-            Err(Unusable::ours(format!("bsdtar failed ({complaint}); unpack it by hand")))
-        }
+        Some(complaint) if !has_stopped_early => Err(Unusable::ours(format!(
+            "bsdtar failed ({complaint}); unpack it by hand"
+        ))),
         _ => outcome,
     })
 }
@@ -59,9 +65,11 @@ fn complaint(status: Option<ExitStatus>, mut errors: File) -> io::Result<Option<
     let mut head = Vec::new();
     errors.rewind()?;
     errors.take(SHOWN_BYTES).read_to_end(&mut head)?;
-    Ok(match (status, String::from_utf8_lossy(&head).lines().next()) {
-        (None, _) => Some(format!("it took more than {} s", TIME_LIMIT.as_secs())),
-        (_, Some(line)) => Some(line.to_owned()),
-        (Some(status), None) => (!status.success()).then(|| status.to_string()),
-    })
+    Ok(
+        match (status, String::from_utf8_lossy(&head).lines().next()) {
+            (None, _) => Some(format!("it took more than {} s", TIME_LIMIT.as_secs())),
+            (_, Some(line)) => Some(line.to_owned()),
+            (Some(status), None) => (!status.success()).then(|| status.to_string()),
+        },
+    )
 }

@@ -34,7 +34,11 @@ pub enum Kind {
 /// What is held of a member.
 enum Held {
     Whole(Entry),
-    CutShort { head: Entry, size: u64, index: usize },
+    CutShort {
+        head: Entry,
+        size: u64,
+        index: usize,
+    },
     Special,
 }
 
@@ -70,18 +74,33 @@ impl Members {
         Ok(())
     }
 
-    fn hold(&mut self, member: &Member, executable: bool, data: impl Read) -> Result<Held, Unusable> {
+    fn hold(
+        &mut self,
+        member: &Member,
+        executable: bool,
+        data: impl Read,
+    ) -> Result<Held, Unusable> {
         let Member { size, index, .. } = *member;
         let wanted = limits::bytes_to_hold(size, self.held_bytes)?;
         let is_whole = wanted == size;
         self.held_bytes += wanted;
         let mut bytes = Vec::with_capacity(wanted as usize);
-        data.take(wanted + u64::from(is_whole)).read_to_end(&mut bytes).map_err(read_failure)?;
+        data.take(wanted + u64::from(is_whole))
+            .read_to_end(&mut bytes)
+            .map_err(read_failure)?;
         if bytes.len() as u64 != wanted {
             return Err(damaged("a file is not of its declared size"));
         }
         let entry = Entry::file(bytes, executable);
-        Ok(if is_whole { Held::Whole(entry) } else { Held::CutShort { head: entry, size, index } })
+        Ok(if is_whole {
+            Held::Whole(entry)
+        } else {
+            Held::CutShort {
+                head: entry,
+                size,
+                index,
+            }
+        })
     }
 
     /// The files that were cut short keep `archive` open, to be fetched from it.
@@ -96,14 +115,19 @@ impl Members {
         let mut contents = Contents::default();
         for (path, held) in self.kept {
             let ends = path.match_indices('/').map(|(end, _)| end);
-            if ends.chain([path.len()]).any(|end| generated.contains(&path[..end])) {
+            if ends
+                .chain([path.len()])
+                .any(|end| generated.contains(&path[..end]))
+            {
                 continue;
             }
             let inserted = match held {
                 Held::Whole(entry) => contents.tree.insert(&path, entry),
                 Held::CutShort { head, size, index } => {
                     let archive = Arc::clone(archive);
-                    contents.tree.insert_cut_short(&path, head, size, move || archive.extract(index, size))
+                    contents
+                        .tree
+                        .insert_cut_short(&path, head, size, move || archive.extract(index, size))
                 }
                 Held::Special => {
                     contents.special_files.push(path);
@@ -127,17 +151,34 @@ impl Members {
 
 /// The path with `/` between its parts, unless it leads out of the archive.
 pub fn normal_path(name: &str) -> Result<String, Unusable> {
-    let parts: Vec<_> = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
-    let has_drive = matches!(name.as_bytes(), [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..]);
+    let parts: Vec<_> = name
+        .split(['/', '\\'])
+        .filter(|part| !matches!(*part, "" | "."))
+        .collect();
+    let has_drive = matches!(
+        name.as_bytes(),
+        [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..]
+    );
     let is_absolute = !parts.is_empty() && (has_drive || name.starts_with(['/', '\\']));
     let path = parts.join("/");
-    let about = |problem| format!("the path {:?} {problem}", name.chars().take(100).collect::<String>());
+    let about = |problem| {
+        format!(
+            "the path {:?} {problem}",
+            name.chars().take(100).collect::<String>()
+        )
+    };
     if is_absolute || parts.contains(&"..") {
-        Err(Unusable::theirs(about("leads out of the archive; pack the files from within their folder")))
+        Err(Unusable::theirs(about(
+            "leads out of the archive; pack the files from within their folder",
+        )))
     } else if path.contains('\0') {
-        Err(Unusable::theirs(about("holds a zero byte; rename the file")))
+        Err(Unusable::theirs(about(
+            "holds a zero byte; rename the file",
+        )))
     } else if !path.is_empty() && !Tree::is_valid_path(&path) {
-        Err(Unusable::ours(about("is too long; grade a copy in which it is renamed")))
+        Err(Unusable::ours(about(
+            "is too long; grade a copy in which it is renamed",
+        )))
     } else {
         Ok(path)
     }

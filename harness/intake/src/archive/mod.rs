@@ -31,7 +31,9 @@ pub struct Archive {
 
 /// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
 pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
-    const NOT_ARCHIVES: [&str; 9] = ["jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp"];
+    const NOT_ARCHIVES: [&str; 9] = [
+        "jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp",
+    ];
     Some(match head {
         _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Zip,
@@ -47,10 +49,19 @@ pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
 
 /// Reads an archive. `name` is what the messages and the rules call it.
 pub fn unpack(name: &str, format: Format, file: File) -> Result<Contents, Unusable> {
-    let archive = Arc::new(Archive { format, file: Mutex::new(file) });
-    let contents = guarded(|| archive.members()?.finish(&archive))
-        .map_err(|unusable| Unusable { reason: format!("{name} cannot be used: {}", unusable.reason), ..unusable })?;
-    Ok(Contents { archive: Some((name.to_owned(), format)), ..contents })
+    let archive = Arc::new(Archive {
+        format,
+        file: Mutex::new(file),
+    });
+    let contents =
+        guarded(|| archive.members()?.finish(&archive)).map_err(|unusable| Unusable {
+            reason: format!("{name} cannot be used: {}", unusable.reason),
+            ..unusable
+        })?;
+    Ok(Contents {
+        archive: Some((name.to_owned(), format)),
+        ..contents
+    })
 }
 
 impl Archive {
@@ -59,7 +70,9 @@ impl Archive {
         let mut members = Members::default();
         match self.format {
             Format::Zip => zipped::read(&file, &mut members),
-            _ => self.walk(&file, &mut |member, data| members.add(&member, data).map(ControlFlow::Continue)),
+            _ => self.walk(&file, &mut |member, data| {
+                members.add(&member, data).map(ControlFlow::Continue)
+            }),
         }?;
         Ok(members)
     }
@@ -67,8 +80,11 @@ impl Archive {
     /// Unpacks one member into a temporary file that has no name.
     fn extract(&self, index: usize, size: u64) -> io::Result<File> {
         let target = tempfile::tempfile()?;
-        let copy =
-            |data: &mut dyn Read| io::copy(&mut data.take(size + 1), &mut &target).map(drop).map_err(read_failure);
+        let copy = |data: &mut dyn Read| {
+            io::copy(&mut data.take(size + 1), &mut &target)
+                .map(drop)
+                .map_err(read_failure)
+        };
         let extracted = guarded(|| {
             let file = self.rewound()?;
             match self.format {
@@ -101,17 +117,26 @@ impl Archive {
 }
 
 /// A decoder that panics costs only this hand-in.
-fn guarded<T>(read: impl FnOnce() -> Result<T, Unusable> + std::panic::UnwindSafe) -> Result<T, Unusable> {
-    catch_unwind(read).unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
+fn guarded<T>(
+    read: impl FnOnce() -> Result<T, Unusable> + std::panic::UnwindSafe,
+) -> Result<T, Unusable> {
+    catch_unwind(read)
+        .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
 }
 
 /// An error of the system is ours, unless it is a seek to where a damaged archive points.
 fn read_failure(error: io::Error) -> Unusable {
     let is_ours = error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput;
-    if is_ours { Unusable::ours(error) } else { damaged(error) }
+    if is_ours {
+        Unusable::ours(error)
+    } else {
+        damaged(error)
+    }
 }
 
 fn damaged(error: impl std::fmt::Display) -> Unusable {
     let detail: String = error.to_string().chars().take(100).collect();
-    Unusable::theirs(format!("it is damaged or cut short ({detail}); pack it again"))
+    Unusable::theirs(format!(
+        "it is damaged or cut short ({detail}); pack it again"
+    ))
 }

@@ -15,7 +15,8 @@ use crate::limits::{MAX_UNPACKED_BYTES, past_limit, unpacks_too_large};
 const MAX_HEADER_BYTES: u64 = 16 << 20;
 
 /// Is shown each member with its data, and says whether to go on.
-pub type Visitor<'a> = &'a mut (dyn FnMut(Member, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
+pub type Visitor<'a> =
+    &'a mut (dyn FnMut(Member, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
 
 /// A stream that ends once its allowance is used up.
 struct Rationed<'a, R> {
@@ -35,29 +36,54 @@ impl<R: Read> Read for Rationed<'_, R> {
 pub fn walk(stream: impl Read, visit: Visitor<'_>) -> Result<(), Unusable> {
     let mut stream = stream.take(MAX_UNPACKED_BYTES);
     let allowance = Cell::new(MAX_HEADER_BYTES);
-    let outcome = match walk_members(Rationed { stream: &mut stream, allowance: &allowance }, &allowance, visit) {
-        _ if allowance.get() == 0 => {
-            Err(past_limit(format!("a file's header is longer than {} MiB", MAX_HEADER_BYTES >> 20)))
-        }
+    let outcome = match walk_members(
+        Rationed {
+            stream: &mut stream,
+            allowance: &allowance,
+        },
+        &allowance,
+        visit,
+    ) {
+        _ if allowance.get() == 0 => Err(past_limit(format!(
+            "a file's header is longer than {} MiB",
+            MAX_HEADER_BYTES >> 20
+        ))),
         Ok(ControlFlow::Continue(())) => check_trailer(&mut stream),
         outcome => outcome.map(drop),
     };
-    if stream.limit() == 0 { Err(unpacks_too_large()) } else { outcome }
+    if stream.limit() == 0 {
+        Err(unpacks_too_large())
+    } else {
+        outcome
+    }
 }
 
-fn walk_members(stream: impl Read, allowance: &Cell<u64>, visit: Visitor<'_>) -> Result<ControlFlow<()>, Unusable> {
-    for (index, entry) in tar::Archive::new(stream).entries().map_err(read_failure)?.enumerate() {
+fn walk_members(
+    stream: impl Read,
+    allowance: &Cell<u64>,
+    visit: Visitor<'_>,
+) -> Result<ControlFlow<()>, Unusable> {
+    for (index, entry) in tar::Archive::new(stream)
+        .entries()
+        .map_err(read_failure)?
+        .enumerate()
+    {
         let mut entry = entry.map_err(read_failure)?;
         let kind = match entry.header().entry_type() {
-            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
-                Kind::File { executable: entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0) }
-            }
+            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => Kind::File {
+                executable: entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0),
+            },
             EntryType::Directory => Kind::Folder,
             // `git archive` writes one.
             EntryType::XGlobalHeader => continue,
             _ => Kind::Special,
         };
-        let member = Member { index, name: crate::names::decoded(&entry.path_bytes()), kind, size: entry.size() };
+        let member = Member {
+            index,
+            name: crate::names::decoded(&entry.path_bytes()),
+            kind,
+            size: entry.size(),
+        };
         allowance.set(u64::MAX);
         if visit(member, &mut entry)?.is_break() {
             return Ok(ControlFlow::Break(()));

@@ -18,7 +18,15 @@ pub fn read(archive: &File, members: &mut Members) -> Result<(), Unusable> {
     let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(explain)?;
     for index in 0..archive.len() {
         let file = archive.by_index(index).map_err(explain)?;
-        members.add(&Member { index, name: name_of(&file), kind: kind_of(&file), size: file.size() }, file)?;
+        members.add(
+            &Member {
+                index,
+                name: name_of(&file),
+                kind: kind_of(&file),
+                size: file.size(),
+            },
+            file,
+        )?;
     }
     Ok(())
 }
@@ -64,7 +72,9 @@ pub fn extract_download(path: &Path, folder: &Path) -> Result<(), Unusable> {
 
 /// Many archivers write UTF-8 without saying so; any other name is read as code page 437.
 fn name_of(file: &ZipFile<'_, impl Read>) -> String {
-    std::str::from_utf8(file.name_raw()).unwrap_or(file.name()).to_owned()
+    std::str::from_utf8(file.name_raw())
+        .unwrap_or(file.name())
+        .to_owned()
 }
 
 fn kind_of(file: &ZipFile<'_, impl Read>) -> Kind {
@@ -77,7 +87,9 @@ fn kind_of(file: &ZipFile<'_, impl Read>) -> Kind {
         FOLDER => Kind::Folder,
         // Archivers that read a pipe record its type with the data.
         kind if kind == 0 || kind == REGULAR || (file.size() > 0 && !file.is_symlink()) => {
-            Kind::File { executable: mode & 0o100 != 0 }
+            Kind::File {
+                executable: mode & 0o100 != 0,
+            }
         }
         _ => Kind::Special,
     }
@@ -88,9 +100,9 @@ fn explain(error: ZipError) -> Unusable {
         ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) | ZipError::InvalidPassword => {
             Unusable::theirs("it has a password; pack it without one")
         }
-        ZipError::UnsupportedArchive(feature) => {
-            Unusable::ours(format!("grade cannot read this ZIP ({feature}); unpack it by hand"))
-        }
+        ZipError::UnsupportedArchive(feature) => Unusable::ours(format!(
+            "grade cannot read this ZIP ({feature}); unpack it by hand"
+        )),
         ZipError::Io(error) => read_failure(error),
         error => damaged(error),
     }

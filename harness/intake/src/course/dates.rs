@@ -13,7 +13,8 @@ static CLOCK: LazyLock<Regex> = LazyLock::new(|| {
     let zone = r"\s*(z|utc|gmt)?\s*(?:([+-][0-9]{1,2}):?([0-9]{2})?)?$";
     Regex::new(&[clock, half, zone].concat()).expect("a valid pattern")
 });
-const MONTHS: &str = "january february march april may june july august september october november december";
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
@@ -36,9 +37,14 @@ pub struct Deadline(Zoned);
 
 impl Calendar {
     pub fn new(zone: Option<&str>, order: Option<DateOrder>) -> Result<Self, String> {
-        let find =
-            |name| TimeZone::get(name).map_err(|_| format!("{name:?} is no time zone; name one such as Europe/Prague"));
-        Ok(Self { zone: zone.map(find).transpose()?, order })
+        let find = |name| {
+            TimeZone::get(name)
+                .map_err(|_| format!("{name:?} is no time zone; name one such as Europe/Prague"))
+        };
+        Ok(Self {
+            zone: zone.map(find).transpose()?,
+            order,
+        })
     }
 
     pub fn moment(&self, text: &str) -> Result<Timestamp, String> {
@@ -51,14 +57,22 @@ impl Calendar {
     /// The whole of the day, minute or second that is written is still in time.
     pub fn deadline(&self, text: &str) -> Result<Deadline, String> {
         let (start, unit) = self.parse(text)?;
-        start.checked_add(unit).map(Deadline).map_err(|_| unreadable(text))
+        start
+            .checked_add(unit)
+            .map(Deadline)
+            .map_err(|_| unreadable(text))
     }
 
     /// The start of the stretch of time that `text` names, and its length.
     fn parse(&self, text: &str) -> Result<(Zoned, Span), String> {
         let lower = text.to_lowercase();
         let clock = CLOCK.captures(&lower);
-        let date = self.date(&lower[..clock.as_ref().map_or(lower.len(), |it| it.get_match().start())], text)?;
+        let date = self.date(
+            &lower[..clock
+                .as_ref()
+                .map_or(lower.len(), |it| it.get_match().start())],
+            text,
+        )?;
         let (time, unit, offset) = match &clock {
             Some(clock) => time_of_day(clock).ok_or_else(|| unreadable(text))?,
             None => (Time::midnight(), 1.day(), None),
@@ -66,21 +80,38 @@ impl Calendar {
         let zone = offset
             .map(TimeZone::fixed)
             .or_else(|| self.zone.clone())
-            .ok_or_else(|| format!("{text:?} has no time zone; give --time-zone, or set time-zone in grade.toml"))?;
+            .ok_or_else(|| {
+                format!(
+                    "{text:?} has no time zone; give --time-zone, or set time-zone in grade.toml"
+                )
+            })?;
         let moment = zone.to_ambiguous_zoned(DateTime::from_parts(date, time));
         if clock.is_some() && moment.is_ambiguous() {
-            return Err(format!("the clocks change at {text:?}; add its offset, as in +02:00"));
+            return Err(format!(
+                "the clocks change at {text:?}; add its offset, as in +02:00"
+            ));
         }
         let moment = moment.compatible().map_err(|_| unreadable(text))?;
-        Ok((moment.with_time_zone(self.zone.clone().unwrap_or(zone)), unit))
+        Ok((
+            moment.with_time_zone(self.zone.clone().unwrap_or(zone)),
+            unit,
+        ))
     }
 
     fn date(&self, part: &str, text: &str) -> Result<Date, String> {
-        let place =
-            |names: &str, word: &str| names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word));
+        let place = |names: &str, word: &str| {
+            names
+                .split(' ')
+                .position(|name| word.len() >= 3 && name.starts_with(word))
+        };
         let (mut numbers, mut named_month) = (Vec::<i16>::new(), None);
-        for word in part.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()) {
-            let digits = ["st", "nd", "rd", "th"].iter().find_map(|it| word.strip_suffix(it));
+        for word in part
+            .split(|it: char| !it.is_alphanumeric())
+            .filter(|it| !it.is_empty())
+        {
+            let digits = ["st", "nd", "rd", "th"]
+                .iter()
+                .find_map(|it| word.strip_suffix(it));
             if let Ok(number) = digits.unwrap_or(word).parse() {
                 numbers.push(number);
             } else if let (Some(index), None) = (place(MONTHS, word), named_month) {
@@ -90,7 +121,9 @@ impl Calendar {
             }
         }
         let (year, month, day) = match (numbers.as_slice(), named_month) {
-            (&[day, year @ 1000..=9999] | &[year @ 1000..=9999, day], Some(month)) => (year, month, day),
+            (&[day, year @ 1000..=9999] | &[year @ 1000..=9999, day], Some(month)) => {
+                (year, month, day)
+            }
             (&[year @ 1000..=9999, month, day], None) => (year, month, day),
             (&[first, second, year], None) if year >= 1000 || self.order.is_some() => {
                 let is_day_first = match self.order {
@@ -101,7 +134,11 @@ impl Calendar {
                     None => return Err(ambiguous(text)),
                 };
                 let year = if year < 100 { year + 2000 } else { year };
-                if is_day_first { (year, second, first) } else { (year, first, second) }
+                if is_day_first {
+                    (year, second, first)
+                } else {
+                    (year, first, second)
+                }
             }
             (&[_, _, _], None) => return Err(ambiguous(text)),
             _ => return Err(unreadable(text)),
@@ -112,7 +149,11 @@ impl Calendar {
 }
 
 fn time_of_day(clock: &Captures<'_>) -> Option<(Time, Span, Option<Offset>)> {
-    let number = |group| clock.get(group).and_then(|it| it.as_str().parse::<i8>().ok());
+    let number = |group| {
+        clock
+            .get(group)
+            .and_then(|it| it.as_str().parse::<i8>().ok())
+    };
     let hour = match (number(1)?, clock.get(4).map(|it| it.as_str())) {
         (hour, None) => hour,
         (hour @ 1..=12, Some(half)) => hour % 12 + if half == "p" { 12 } else { 0 },
@@ -122,12 +163,24 @@ fn time_of_day(clock: &Captures<'_>) -> Option<(Time, Span, Option<Offset>)> {
     let offset = match clock.get(6) {
         Some(hours) => {
             let minutes = i32::from(number(6)?).abs() * 60 + i32::from(number(7).unwrap_or(0));
-            let sign = if hours.as_str().starts_with('-') { -1 } else { 1 };
+            let sign = if hours.as_str().starts_with('-') {
+                -1
+            } else {
+                1
+            };
             Some(Offset::from_seconds(sign * minutes * 60).ok()?)
         }
         None => clock.get(5).map(|_| Offset::UTC),
     };
-    Some((time, if number(3).is_some() { 1.second() } else { 1.minute() }, offset))
+    Some((
+        time,
+        if number(3).is_some() {
+            1.second()
+        } else {
+            1.minute()
+        },
+        offset,
+    ))
 }
 
 fn unreadable(text: &str) -> String {
@@ -143,12 +196,18 @@ fn ambiguous(text: &str) -> String {
 
 impl Deadline {
     pub(super) fn plus_days(&self, days: i64) -> Option<Self> {
-        self.0.checked_add(Span::new().try_days(days).ok()?).ok().map(Self)
+        self.0
+            .checked_add(Span::new().try_days(days).ok()?)
+            .ok()
+            .map(Self)
     }
 
     /// Started days, each of which ends at the deadline's time on the wall clock.
     pub fn days_late(&self, handed_in: Timestamp) -> u32 {
-        let is_over = |&days: &i64| self.plus_days(days).is_some_and(|it| it.0.timestamp() <= handed_in);
+        let is_over = |&days: &i64| {
+            self.plus_days(days)
+                .is_some_and(|it| it.0.timestamp() <= handed_in)
+        };
         // A change of the clocks moves the answer by one at most.
         let at_least = (handed_in.duration_since(self.0.timestamp()).as_hours() / 24 - 1).max(0);
         (at_least + (at_least..).take_while(is_over).count() as i64) as u32
@@ -156,7 +215,10 @@ impl Deadline {
 
     /// A moment on the course's clock.
     pub(super) fn local(&self, moment: Timestamp) -> String {
-        moment.to_zoned(self.0.time_zone().clone()).strftime("%Y-%m-%d %H:%M:%S %Z").to_string()
+        moment
+            .to_zoned(self.0.time_zone().clone())
+            .strftime("%Y-%m-%d %H:%M:%S %Z")
+            .to_string()
     }
 }
 

@@ -68,14 +68,19 @@ impl Course {
     pub fn enrol(&self, hand_ins: Vec<HandIn>) -> Result<Enrolment, String> {
         let mut notices = Vec::new();
         let mut read = |path: &Option<PathBuf>| {
-            path.as_deref().map(|it| Table::read(it, self.encoding.as_deref(), &mut notices)).transpose()
+            path.as_deref()
+                .map(|it| Table::read(it, self.encoding.as_deref(), &mut notices))
+                .transpose()
         };
-        let (roster, points, times) = (read(&self.roster)?, read(&self.points)?, read(&self.times)?);
+        let (roster, points, times) =
+            (read(&self.roster)?, read(&self.points)?, read(&self.times)?);
         let mut members = roster::members(roster.as_ref(), hand_ins)?;
         if let Some(table) = &points {
             notices.push(self.enter_points(table, &mut members)?);
         }
-        times.iter().try_for_each(|table| self.enter_times(table, &mut members))?;
+        times
+            .iter()
+            .try_for_each(|table| self.enter_times(table, &mut members))?;
         let mut tables = [roster, points, times].into_iter().flatten();
         tables.try_for_each(|table| self.enter_exceptions(&table, &mut members))?;
         notices.dedup();

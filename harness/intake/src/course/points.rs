@@ -25,7 +25,10 @@ fn points(hundredths: i64) -> f64 {
 impl Sum {
     fn add(&mut self, what: String, hundredths: i64) -> i64 {
         self.hundredths += hundredths;
-        self.steps.push(Step { what, points: points(hundredths) });
+        self.steps.push(Step {
+            what,
+            points: points(hundredths),
+        });
         hundredths
     }
 
@@ -35,28 +38,43 @@ impl Sum {
     }
 
     fn flag(&mut self, concern: Concern, detail: impl Into<String>) {
-        self.attention.push(Attention { concern, detail: detail.into() });
+        self.attention.push(Attention {
+            concern,
+            detail: detail.into(),
+        });
     }
 }
 
 impl Course {
     /// Tests, bonus and the teacher's points; less what rules cost; less what lateness costs.
-    pub fn standing(&self, member: &Member, score: &Score, mut rules: Vec<RuleResult>) -> (Standing, Vec<Attention>) {
+    pub fn standing(
+        &self,
+        member: &Member,
+        score: &Score,
+        mut rules: Vec<RuleResult>,
+    ) -> (Standing, Vec<Attention>) {
         let mut sum = Sum::default();
         let out_of = |max| points(hundredths(max));
-        let tests = sum.add(format!("Tests, out of {}", out_of(score.max)), hundredths(score.earned));
+        let tests = sum.add(
+            format!("Tests, out of {}", out_of(score.max)),
+            hundredths(score.earned),
+        );
         let mut bonus = 0;
         if score.bonus_max > 0.0 {
             let what = format!("Bonus tests, at most {}", out_of(score.bonus_max));
             bonus = sum.add(what, hundredths(score.bonus));
         }
         let teacher = self.add_teacher_points(member, &mut sum);
-        let rule_penalty = rules.iter_mut().map(|it| self.apply_rule(member, it, &mut sum)).sum();
+        let rule_penalty = rules
+            .iter_mut()
+            .map(|it| self.apply_rule(member, it, &mut sum))
+            .sum();
         let (days_late, late_penalty) = self.apply_lateness(member, &mut sum);
         let is_max_known = member.entries.points.is_empty() || !self.teacher_points.is_empty();
         let standing = Standing {
             total: (!score.incomplete).then(|| points(sum.hundredths)),
-            max: is_max_known.then(|| out_of(score.max + self.teacher_points.values().sum::<f64>())),
+            max: is_max_known
+                .then(|| out_of(score.max + self.teacher_points.values().sum::<f64>())),
             tests: points(tests),
             bonus: points(bonus),
             teacher: points(teacher),
@@ -75,7 +93,9 @@ impl Course {
         let mut blank = Vec::new();
         for (title, given) in &member.entries.points {
             match given {
-                Some(given) => _ = sum.add(format!("Teacher: {title}"), (given * 100.0).round() as i64),
+                Some(given) => {
+                    _ = sum.add(format!("Teacher: {title}"), (given * 100.0).round() as i64)
+                }
                 None => blank.push(title.as_str()),
             }
         }
@@ -83,7 +103,10 @@ impl Course {
             blank.extend(self.teacher_points.keys().map(String::as_str));
         }
         if !blank.is_empty() && !self.teacher_points.is_empty() && member.hand_in.is_some() {
-            sum.flag(Concern::NoTeacherPoints, format!("counted as 0: {}", blank.join(", ")));
+            sum.flag(
+                Concern::NoTeacherPoints,
+                format!("counted as 0: {}", blank.join(", ")),
+            );
         }
         if sum.hundredths < 0 {
             sum.add("Points do not go below zero".into(), -sum.hundredths);
@@ -92,7 +115,11 @@ impl Course {
     }
 
     fn apply_rule(&self, member: &Member, rule: &mut RuleResult, sum: &mut Sum) -> i64 {
-        rule.penalty = self.penalties.get(&rule.name).copied().unwrap_or(rule.penalty);
+        rule.penalty = self
+            .penalties
+            .get(&rule.name)
+            .copied()
+            .unwrap_or(rule.penalty);
         let is_in_question = matches!(rule.outcome, RuleOutcome::Broken | RuleOutcome::Doubtful);
         if !is_in_question {
             return 0;
@@ -102,30 +129,46 @@ impl Course {
         }
         let detail = format!("{}: {}", rule.name, rule.finding);
         let (concern, what, cost) = match (rule.outcome, rule.penalty) {
-            (RuleOutcome::Broken, Penalty::Zero) => (Concern::ZeroedByRule, "all points".into(), i64::MAX),
-            (RuleOutcome::Broken, Penalty::Deduct(cost)) => (Concern::Deduction, cost.to_string(), hundredths(cost)),
+            (RuleOutcome::Broken, Penalty::Zero) => {
+                (Concern::ZeroedByRule, "all points".into(), i64::MAX)
+            }
+            (RuleOutcome::Broken, Penalty::Deduct(cost)) => {
+                (Concern::Deduction, cost.to_string(), hundredths(cost))
+            }
             _ => {
                 sum.flag(Concern::Warning, detail);
                 return 0;
             }
         };
         sum.flag(concern, detail);
-        sum.take(format!("Hand-in rule {}, which costs {what}", rule.name), cost)
+        sum.take(
+            format!("Hand-in rule {}, which costs {what}", rule.name),
+            cost,
+        )
     }
 
     fn apply_lateness(&self, member: &Member, sum: &mut Sum) -> (u32, i64) {
-        let Some(hand_in) = &member.hand_in else { return (0, 0) };
+        let Some(hand_in) = &member.hand_in else {
+            return (0, 0);
+        };
         let entries = &member.entries;
         let deadline = entries.extension.as_ref().or(self.deadline.as_ref());
         let Some((deadline, time)) = deadline.zip(entries.handed_in) else {
             if matches!(hand_in.origin, Origin::Canvas { is_late: true, .. }) {
-                sum.flag(Concern::NoTime, "Canvas marks it late, and no penalty was applied");
+                sum.flag(
+                    Concern::NoTime,
+                    "Canvas marks it late, and no penalty was applied",
+                );
             } else if deadline.is_some() {
                 sum.flag(Concern::NoTime, "counted as in time");
             }
             return (0, 0);
         };
-        let due = if entries.extension.is_some() { "extended to" } else { "due" };
+        let due = if entries.extension.is_some() {
+            "extended to"
+        } else {
+            "due"
+        };
         let times = format!("handed in {}, {due} {deadline}", deadline.local(time));
         let days = deadline.days_late(time);
         if days == 0 {
@@ -133,15 +176,27 @@ impl Course {
         }
         let (rule, cost) = match self.late {
             None => ("no penalty is set".into(), 0),
-            Some(Late { max_days: Some(most), .. }) if days > most => {
-                (format!("nothing counts after {most}"), sum.hundredths)
-            }
-            Some(Late { percent_per_day, .. }) => {
-                let (percent, base) = ((percent_per_day * f64::from(days)).min(100.0), points(sum.hundredths));
-                (format!("{percent}% of {base}"), hundredths(base * percent / 100.0))
+            Some(Late {
+                max_days: Some(most),
+                ..
+            }) if days > most => (format!("nothing counts after {most}"), sum.hundredths),
+            Some(Late {
+                percent_per_day, ..
+            }) => {
+                let (percent, base) = (
+                    (percent_per_day * f64::from(days)).min(100.0),
+                    points(sum.hundredths),
+                );
+                (
+                    format!("{percent}% of {base}"),
+                    hundredths(base * percent / 100.0),
+                )
             }
         };
-        let what = format!("{days} day{} late, {rule}: {times}", if days == 1 { "" } else { "s" });
+        let what = format!(
+            "{days} day{} late, {rule}: {times}",
+            if days == 1 { "" } else { "s" }
+        );
         sum.flag(Concern::Late, &what);
         (days, sum.take(what, cost))
     }

@@ -45,7 +45,11 @@ pub fn members(roster: Option<&Table>, hand_ins: Vec<HandIn>) -> Result<Vec<Memb
     Ok(members)
 }
 
-fn owner(listed: &[Listed<'_>], hand_in: &HandIn, namesakes: &HashMap<Vec<String>, usize>) -> Option<usize> {
+fn owner(
+    listed: &[Listed<'_>],
+    hand_in: &HandIn,
+    namesakes: &HashMap<Vec<String>, usize>,
+) -> Option<usize> {
     let only = |fits: &dyn Fn(&Listed<'_>) -> bool| {
         let mut found = (0..listed.len()).filter(|&index| fits(&listed[index]));
         found.next().filter(|_| found.next().is_none())
@@ -54,11 +58,13 @@ fn owner(listed: &[Listed<'_>], hand_in: &HandIn, namesakes: &HashMap<Vec<String
     let by_origin = || match &hand_in.origin {
         Origin::Login(_) => None,
         Origin::Canvas { user_id, .. } => only(&|it| it.member.identity.canvas_id == *user_id),
-        Origin::Moodle { name, participant } => only(&|it| it.participant == participant).or_else(|| {
-            let words = sorted_words(name);
-            only(&|it| it.name_words == words)
-                .filter(|&index| listed[index].participant.is_empty() && namesakes[&words] == 1)
-        }),
+        Origin::Moodle { name, participant } => {
+            only(&|it| it.participant == participant).or_else(|| {
+                let words = sorted_words(name);
+                only(&|it| it.name_words == words)
+                    .filter(|&index| listed[index].participant.is_empty() && namesakes[&words] == 1)
+            })
+        }
     };
     only(&|it| files.iter().any(|file| file == it.file))
         .or_else(|| only(&|it| it.member.identity.login.to_lowercase() == id))
@@ -66,14 +72,22 @@ fn owner(listed: &[Listed<'_>], hand_in: &HandIn, namesakes: &HashMap<Vec<String
 }
 
 fn unlisted(hand_in: HandIn, has_roster: bool) -> Member {
-    let mut identity = Identity { login: hand_in.origin.id(), ..Identity::default() };
+    let mut identity = Identity {
+        login: hand_in.origin.id(),
+        ..Identity::default()
+    };
     match &hand_in.origin {
         Origin::Login(_) => {}
         Origin::Canvas { user_id, .. } => identity.canvas_id.clone_from(user_id),
         Origin::Moodle { name, .. } => identity.name.clone_from(name),
     }
     identity.is_unknown = has_roster || !matches!(hand_in.origin, Origin::Login(_));
-    Member { has_login: !identity.is_unknown, identity, hand_in: Some(hand_in), ..Member::default() }
+    Member {
+        has_login: !identity.is_unknown,
+        identity,
+        hand_in: Some(hand_in),
+        ..Member::default()
+    }
 }
 
 fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
@@ -89,9 +103,17 @@ fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
         }
         listed.push(Listed {
             name_words: sorted_words(&identity.name),
-            participant: table.get(row, Column::PARTICIPANT).rsplit(' ').next().unwrap_or_default(),
+            participant: table
+                .get(row, Column::PARTICIPANT)
+                .rsplit(' ')
+                .next()
+                .unwrap_or_default(),
             file: table.get(row, Column::FILE),
-            member: Member { has_login: table.find(Column::LOGIN).is_some(), identity, ..Member::default() },
+            member: Member {
+                has_login: table.find(Column::LOGIN).is_some(),
+                identity,
+                ..Member::default()
+            },
         });
     }
     Ok(listed)
@@ -99,12 +121,22 @@ fn read(table: &Table) -> Result<Vec<Listed<'_>>, String> {
 
 fn identity(table: &Table, row: &Row) -> Identity {
     let get = |column| table.get(row, column).to_owned();
-    let first = [get(Column::FIRST_NAME), get(Column::NAME)].into_iter().find(|it| !it.is_empty());
+    let first = [get(Column::FIRST_NAME), get(Column::NAME)]
+        .into_iter()
+        .find(|it| !it.is_empty());
     let (first, last) = (first.unwrap_or_default(), get(Column::LAST_NAME));
     Identity {
-        login: get(if table.find(Column::LOGIN).is_some() { Column::LOGIN } else { Column::EMAIL }),
+        login: get(if table.find(Column::LOGIN).is_some() {
+            Column::LOGIN
+        } else {
+            Column::EMAIL
+        }),
         is_unknown: false,
-        name: if first.contains(&last) { first } else { format!("{first} {last}").trim().into() },
+        name: if first.contains(&last) {
+            first
+        } else {
+            format!("{first} {last}").trim().into()
+        },
         email: get(Column::EMAIL),
         canvas_id: table.canvas_id(row).to_owned(),
         sis_id: get(Column::SIS_ID),

@@ -30,8 +30,14 @@ impl Column {
     pub const WAIVE: Self = Self(&["waive", "waived", "waiver"]);
     pub const EXTENSION: Self = Self(&["extension"]);
     pub const DATE: Self = Self(&["date"]);
-    pub const TIME: Self =
-        Self(&["time", "timestamp", "submitted", "submittedat", "handedin", "lastmodifiedsubmission"]);
+    pub const TIME: Self = Self(&[
+        "time",
+        "timestamp",
+        "submitted",
+        "submittedat",
+        "handedin",
+        "lastmodifiedsubmission",
+    ]);
 
     pub const ALL: [Self; 15] = [
         Self::LOGIN,
@@ -80,28 +86,53 @@ impl Row {
 }
 
 impl Table {
-    pub fn read(path: &Path, encoding: Option<&str>, notes: &mut Vec<String>) -> Result<Self, String> {
+    pub fn read(
+        path: &Path,
+        encoding: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, String> {
         let name = path.display().to_string();
         let text = read_text(path, encoding, notes).map_err(|it| format!("{name}: {it}"))?;
-        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(END_MARK, "");
+        let text = text
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace(END_MARK, "");
         let is_key = |it: &String| Column::LOGIN.is_titled(it) || Column::EMAIL.is_titled(it);
         // The delimiter is the one under which a header shows; what is above that is a title.
         let readings = b",;\t|".iter().filter_map(|&delimiter| {
             let mut rows = rows(&text, delimiter);
-            let headers = rows.iter().enumerate().take(20).filter(|(_, it)| it.cells.iter().any(is_key));
+            let headers = rows
+                .iter()
+                .enumerate()
+                .take(20)
+                .filter(|(_, it)| it.cells.iter().any(is_key));
             let header = headers.map(|(index, _)| index).next()?;
             Some(rows.split_off(header))
         });
         let mut rows = readings
             .min_by_key(|it| (it[0].line, usize::MAX - it[0].cells.len()))
-            .ok_or(format!("{name}: no column is titled login, username or email; add a row of titles"))?;
+            .ok_or(format!(
+                "{name}: no column is titled login, username or email; add a row of titles"
+            ))?;
         let header = rows.remove(0);
-        let plain_titles = header.cells.iter().map(|title| plain_title(title)).collect();
-        let mut table = Self { name, titles: header.cells.clone(), plain_titles, rows };
+        let plain_titles = header
+            .cells
+            .iter()
+            .map(|title| plain_title(title))
+            .collect();
+        let mut table = Self {
+            name,
+            titles: header.cells.clone(),
+            plain_titles,
+            rows,
+        };
         // Canvas puts rows about its assignments below the header.
-        let is_about_columns =
-            |row: &Row| row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting");
-        table.rows.retain(|row| !is_about_columns(row) && row.cells != header.cells);
+        let is_about_columns = |row: &Row| {
+            row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting")
+        };
+        table
+            .rows
+            .retain(|row| !is_about_columns(row) && row.cells != header.cells);
         table.check_shape(&header)?;
         Ok(table)
     }
@@ -110,29 +141,45 @@ impl Table {
         for (index, title) in self.plain_titles.iter().enumerate() {
             if !title.is_empty() && self.plain_titles[..index].contains(title) {
                 let title = &self.titles[index];
-                return Err(self.error(header, format!("two columns are titled {title:?}; rename one")));
+                return Err(self.error(
+                    header,
+                    format!("two columns are titled {title:?}; rename one"),
+                ));
             }
         }
         for row in &self.rows {
             if row.has_open_quote {
-                return Err(self.error(row, "a quote is never closed, and swallows the lines below; close it"));
+                return Err(self.error(
+                    row,
+                    "a quote is never closed, and swallows the lines below; close it",
+                ));
             }
             if row.cells.len() > self.titles.len() {
                 let cure = "put a cell that holds the delimiter, such as 1,5, in quotes";
-                return Err(self.error(row, format!("it has more cells than there are titles; {cure}")));
+                return Err(self.error(
+                    row,
+                    format!("it has more cells than there are titles; {cure}"),
+                ));
             }
         }
         Ok(())
     }
 
     pub fn find(&self, column: Column) -> Option<usize> {
-        column.0.iter().find_map(|title| self.plain_titles.iter().position(|it| it == title))
+        column
+            .0
+            .iter()
+            .find_map(|title| self.plain_titles.iter().position(|it| it == title))
     }
 
     /// Only in Canvas's own export is a plain `ID` Canvas's.
     pub fn canvas_id<'a>(&self, row: &'a Row) -> &'a str {
         let is_sure = self.find(Column(&["canvasid", "sisloginid"])).is_some();
-        if is_sure { self.get(row, Column::CANVAS_ID) } else { "" }
+        if is_sure {
+            self.get(row, Column::CANVAS_ID)
+        } else {
+            ""
+        }
     }
 
     /// Empty if there is no such column.
@@ -151,17 +198,25 @@ impl Display for Table {
     }
 }
 
-fn read_text(path: &Path, encoding: Option<&str>, notes: &mut Vec<String>) -> Result<String, String> {
+fn read_text(
+    path: &Path,
+    encoding: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<String, String> {
     if path.metadata().is_ok_and(|it| it.len() > MAX_BYTES) {
-        return Err(format!("it is larger than {} MiB; keep only this class", MAX_BYTES >> 20));
+        return Err(format!(
+            "it is larger than {} MiB; keep only this class",
+            MAX_BYTES >> 20
+        ));
     }
     let bytes = std::fs::read(path).map_err(|error| format!("{error}; name a CSV file"))?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err("it is a workbook; save it as CSV".into());
     }
     let legacy = encoding.map(|label| {
-        Encoding::for_label(label.as_bytes())
-            .ok_or(format!("{label:?} is no encoding; set one such as \"windows-1252\""))
+        Encoding::for_label(label.as_bytes()).ok_or(format!(
+            "{label:?} is no encoding; set one such as \"windows-1252\""
+        ))
     });
     let legacy = legacy.transpose()?;
     grade_engine::text::decode(&bytes).or_else(|line| {
@@ -180,26 +235,52 @@ fn read_text(path: &Path, encoding: Option<&str>, notes: &mut Vec<String>) -> Re
 
 /// Text in a legacy encoding forms a UTF-8 character only by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let sound = bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii());
-    sound.count() > bytes.utf8_chunks().filter(|it| !it.invalid().is_empty()).count()
+    let sound = bytes
+        .utf8_chunks()
+        .flat_map(|it| it.valid().chars())
+        .filter(|it| !it.is_ascii());
+    sound.count()
+        > bytes
+            .utf8_chunks()
+            .filter(|it| !it.invalid().is_empty())
+            .count()
 }
 
 /// The rows that hold anything, without the empty cells at their ends.
 fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new();
-    let reader = reader.has_headers(false).flexible(true).delimiter(delimiter);
+    let reader = reader
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter);
     let is_padding = |it: char| it.is_whitespace() || matches!(it, '\u{feff}' | '\u{200b}');
     let row = |record: csv::StringRecord| {
-        let mut cells: Vec<_> = record.iter().map(|it| it.trim_matches(is_padding).to_owned()).collect();
+        let mut cells: Vec<_> = record
+            .iter()
+            .map(|it| it.trim_matches(is_padding).to_owned())
+            .collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         let has_open_quote = record.iter().any(|cell| cell.contains(END_MARK));
         // A record's position lies before the empty lines that precede it.
         let position = record.position()?;
-        let skipped = text.bytes().skip(position.byte() as usize).take_while(|&it| it == b'\n');
-        Some(Row { line: position.line() + skipped.count() as u64, cells, has_open_quote })
+        let skipped = text
+            .bytes()
+            .skip(position.byte() as usize)
+            .take_while(|&it| it == b'\n');
+        Some(Row {
+            line: position.line() + skipped.count() as u64,
+            cells,
+            has_open_quote,
+        })
     };
     // The mark is a row of its own, unless a quote is still open when the text ends.
     let marked = format!("{text}\n{END_MARK}");
-    let records = reader.from_reader(marked.as_bytes()).into_records().flatten();
-    records.filter(|record| !record.iter().eq([END_MARK])).filter_map(row).collect()
+    let records = reader
+        .from_reader(marked.as_bytes())
+        .into_records()
+        .flatten();
+    records
+        .filter(|record| !record.iter().eq([END_MARK]))
+        .filter_map(row)
+        .collect()
 }

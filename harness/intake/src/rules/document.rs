@@ -19,20 +19,30 @@ const MEMORY_BYTES: u64 = 2 << 30;
 
 pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>) -> Finding {
     let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|it| it == b"%PDF-");
-    let (documents, others): (Vec<_>, Vec<_>) =
-        subject.matching(globs).into_iter().partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
+    let (documents, others): (Vec<_>, Vec<_>) = subject
+        .matching(globs)
+        .into_iter()
+        .partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
     if documents.is_empty() {
-        return broken(match others.iter().map(|(path, _)| path).collect::<Vec<_>>() {
-            others if others.is_empty() => format!("it lacks {}", subject.alternatives(globs)),
-            others => format!("{} is neither PDF nor PostScript", listed(&others)),
-        });
+        return broken(
+            match others.iter().map(|(path, _)| path).collect::<Vec<_>>() {
+                others if others.is_empty() => format!("it lacks {}", subject.alternatives(globs)),
+                others => format!("{} is neither PDF nor PostScript", listed(&others)),
+            },
+        );
     }
-    let Some(max_pages) = max_pages else { return subject.kept_by_name(globs) };
+    let Some(max_pages) = max_pages else {
+        return subject.kept_by_name(globs);
+    };
     let mut uncounted = Vec::new();
     for (index, (path, _)) in documents.into_iter().enumerate() {
         let count = || {
             let bytes = subject.read_whole(path).ok()?;
-            if is_pdf(&bytes) { pdf_pages(&bytes).ok()? } else { postscript_pages(&bytes) }
+            if is_pdf(&bytes) {
+                pdf_pages(&bytes).ok()?
+            } else {
+                postscript_pages(&bytes)
+            }
         };
         match (index < MOST_DOCUMENTS).then(count).flatten() {
             Some(pages) if pages > max_pages => return broken(format!("{path} has {pages} pages")),
@@ -43,7 +53,10 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>
     if uncounted.is_empty() {
         return subject.kept_by_name(globs);
     }
-    (RuleOutcome::Doubtful, format!("the pages of {} could not be counted", listed(&uncounted)))
+    (
+        RuleOutcome::Doubtful,
+        format!("the pages of {} could not be counted", listed(&uncounted)),
+    )
 }
 
 /// By the comments of the Document Structuring Conventions; an embedded figure has its own.
@@ -68,10 +81,20 @@ fn pdf_pages(bytes: &[u8]) -> io::Result<Option<usize>> {
 
 /// Prints the number of pages of the PDF on standard input.
 pub fn serve_as_page_counter() -> ExitCode {
-    let limits = [(Resource::Cpu, CPU_SECONDS), (Resource::As, MEMORY_BYTES), (Resource::Core, 0)];
+    let limits = [
+        (Resource::Cpu, CPU_SECONDS),
+        (Resource::As, MEMORY_BYTES),
+        (Resource::Core, 0),
+    ];
     for (resource, most) in limits {
         // This fails where the limit is lower already.
-        let _ = setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
+        let _ = setrlimit(
+            resource,
+            Rlimit {
+                current: Some(most),
+                maximum: Some(most),
+            },
+        );
     }
     let count = || {
         let mut bytes = Vec::new();

@@ -11,25 +11,38 @@ const HEAD_BYTES: usize = 16 << 10;
 
 pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Author) -> Finding {
     let Writer { login, name } = subject.writer;
-    let login = login.filter(|_| holds != Author::Name).map(|it| plain_words(it).join(" "));
+    let login = login
+        .filter(|_| holds != Author::Name)
+        .map(|it| plain_words(it).join(" "));
     let name = name.filter(|_| holds != Author::Login).map(plain_words);
     // One part of the name will do: people drop middle names, and rosters add titles.
     let names_author = |words: Vec<String>| {
-        login.as_ref().is_some_and(|login| words.join(" ").contains(login))
-            || name.iter().flatten().any(|part| part.len() > 1 && words.contains(part))
+        login
+            .as_ref()
+            .is_some_and(|login| words.join(" ").contains(login))
+            || name
+                .iter()
+                .flatten()
+                .any(|part| part.len() > 1 && words.contains(part))
     };
     // A source file does not say how it is encoded. A byte-order mark overrides each of these.
     let is_signed = |bytes: &[u8]| {
-        [UTF_8, WINDOWS_1250, ISO_8859_2, WINDOWS_1252].iter().any(|encoding| {
-            let head = encoding.decode(&bytes[..bytes.len().min(HEAD_BYTES)]).0;
-            names_author(head.lines().take(lines).flat_map(plain_words).collect())
-        })
+        [UTF_8, WINDOWS_1250, ISO_8859_2, WINDOWS_1252]
+            .iter()
+            .any(|encoding| {
+                let head = encoding.decode(&bytes[..bytes.len().min(HEAD_BYTES)]).0;
+                names_author(head.lines().take(lines).flat_map(plain_words).collect())
+            })
     };
     let files = subject.matching(globs);
     let may_be_signed_later = |(path, head): &File<'_>| {
         subject.is_cut_short(path) && head.iter().filter(|&&byte| byte == b'\n').count() < lines
     };
-    let unsigned: Vec<_> = files.iter().copied().filter(|(_, bytes)| !is_signed(bytes)).collect();
+    let unsigned: Vec<_> = files
+        .iter()
+        .copied()
+        .filter(|(_, bytes)| !is_signed(bytes))
+        .collect();
     let wanted = match holds {
         _ if files.is_empty() => return unchecked("there is no such file"),
         _ if unsigned.is_empty() => "",
@@ -42,11 +55,23 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
         Author::Login => "the login",
         Author::Name | Author::LoginOrName => "the author's name",
     };
-    let surely_unsigned: Vec<_> =
-        unsigned.iter().filter(|file| !may_be_signed_later(file)).map(|(path, _)| path).collect();
+    let surely_unsigned: Vec<_> = unsigned
+        .iter()
+        .filter(|file| !may_be_signed_later(file))
+        .map(|(path, _)| path)
+        .collect();
     if surely_unsigned.is_empty() && !unsigned.is_empty() {
         let paths: Vec<_> = unsigned.iter().map(|(path, _)| path).collect();
-        return (RuleOutcome::Doubtful, format!("the first {lines} lines of {} are too long to read", listed(&paths)));
+        return (
+            RuleOutcome::Doubtful,
+            format!(
+                "the first {lines} lines of {} are too long to read",
+                listed(&paths)
+            ),
+        );
     }
-    offending(&format!("{wanted} is not in the first {lines} lines of"), &surely_unsigned)
+    offending(
+        &format!("{wanted} is not in the first {lines} lines of"),
+        &surely_unsigned,
+    )
 }

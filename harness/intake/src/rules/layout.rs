@@ -23,24 +23,43 @@ pub fn archive(subject: &Subject<'_>, kinds: &[ArchiveKind]) -> Finding {
 }
 
 pub fn archive_name(subject: &Subject<'_>, names: &[FileGlob]) -> Finding {
-    let Some((name, _)) = &subject.contents.archive else { return without_archive(subject) };
-    let mut matchers = names.iter().filter_map(|glob| glob.matcher(subject.writer.login));
+    let Some((name, _)) = &subject.contents.archive else {
+        return without_archive(subject);
+    };
+    let mut matchers = names
+        .iter()
+        .filter_map(|glob| glob.matcher(subject.writer.login));
     match matchers.any(|matcher| matcher.is_match(name)) {
         true => subject.kept_by_name(names),
-        false => broken(format!("it is named {name}, not {}", subject.alternatives(names))),
+        false => broken(format!(
+            "it is named {name}, not {}",
+            subject.alternatives(names)
+        )),
     }
 }
 
 pub fn flat(subject: &Subject<'_>) -> Finding {
     let contents = subject.contents;
     // In a folder, a wrapper may have come of unpacking.
-    let wrapper = if contents.archive.is_some() { "" } else { subject.wrapper };
-    let offenders = contents.tree.entries().filter_map(|(path, entry)| match entry {
-        Entry::Folder => Some(format!("{path}/")).filter(|folder| !wrapper.starts_with(folder)),
-        Entry::Link(_) => Some(path.to_owned()),
-        Entry::File { .. } => None,
-    });
-    offending("it holds", &offenders.chain(contents.special_files.clone()).collect::<Vec<_>>())
+    let wrapper = if contents.archive.is_some() {
+        ""
+    } else {
+        subject.wrapper
+    };
+    let offenders = contents
+        .tree
+        .entries()
+        .filter_map(|(path, entry)| match entry {
+            Entry::Folder => Some(format!("{path}/")).filter(|folder| !wrapper.starts_with(folder)),
+            Entry::Link(_) => Some(path.to_owned()),
+            Entry::File { .. } => None,
+        });
+    offending(
+        "it holds",
+        &offenders
+            .chain(contents.special_files.clone())
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn file_names(subject: &Subject<'_>, pattern: &Pattern) -> Finding {
@@ -53,8 +72,13 @@ pub fn file_names(subject: &Subject<'_>, pattern: &Pattern) -> Finding {
 }
 
 pub fn required(subject: &Subject<'_>, globs: &[FileGlob]) -> Finding {
-    let missing = globs.chunks(1).filter(|glob| subject.matching(glob).is_empty());
-    match missing.map(|glob| subject.alternatives(glob)).collect::<Vec<_>>() {
+    let missing = globs
+        .chunks(1)
+        .filter(|glob| subject.matching(glob).is_empty());
+    match missing
+        .map(|glob| subject.alternatives(glob))
+        .collect::<Vec<_>>()
+    {
         missing if missing.is_empty() => subject.kept_by_name(globs),
         missing => offending("it lacks", &missing),
     }
@@ -62,10 +86,20 @@ pub fn required(subject: &Subject<'_>, globs: &[FileGlob]) -> Finding {
 
 pub fn no_binaries(subject: &Subject<'_>) -> Finding {
     // ELF, a static library, a Java class or fat Mach-O, and Mach-O of 64 and 32 bits.
-    const MARKS: [&[u8]; 5] = [b"\x7fELF", b"!<arch>\n", b"\xca\xfe\xba\xbe", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe"];
+    const MARKS: [&[u8]; 5] = [
+        b"\x7fELF",
+        b"!<arch>\n",
+        b"\xca\xfe\xba\xbe",
+        b"\xcf\xfa\xed\xfe",
+        b"\xce\xfa\xed\xfe",
+    ];
     let is_binary = |bytes: &[u8]| {
-        MARKS.iter().any(|mark| bytes.starts_with(mark)) || (bytes.starts_with(b"MZ") && bytes.contains(&0))
+        MARKS.iter().any(|mark| bytes.starts_with(mark))
+            || (bytes.starts_with(b"MZ") && bytes.contains(&0))
     };
     let binaries = subject.files.iter().filter(|(_, bytes)| is_binary(bytes));
-    offending("it holds", &binaries.map(|(path, _)| path).collect::<Vec<_>>())
+    offending(
+        "it holds",
+        &binaries.map(|(path, _)| path).collect::<Vec<_>>(),
+    )
 }

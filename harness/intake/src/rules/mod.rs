@@ -35,7 +35,9 @@ struct Subject<'a> {
 pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<RuleResult> {
     let subject = Subject::new(contents, writer);
     let has = |glob: &FileGlob| !subject.matching(std::slice::from_ref(glob)).is_empty();
-    let applies = |rule: &&HandInRule| rule.when.as_ref().is_none_or(has) && !rule.unless.as_ref().is_some_and(has);
+    let applies = |rule: &&HandInRule| {
+        rule.when.as_ref().is_none_or(has) && !rule.unless.as_ref().is_some_and(has)
+    };
     let result = |rule: &HandInRule| {
         let (outcome, finding) = match &rule.check {
             Check::Archive(kinds) => layout::archive(&subject, kinds),
@@ -44,14 +46,36 @@ pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<Ru
             Check::FileNames(pattern) => layout::file_names(&subject, pattern),
             Check::Required(globs) => layout::required(&subject, globs),
             Check::NoBinaries => layout::no_binaries(&subject),
-            Check::Header { files, lines, holds } => header::check(&subject, files, *lines, *holds),
+            Check::Header {
+                files,
+                lines,
+                holds,
+            } => header::check(&subject, files, *lines, *holds),
             Check::Document { files, max_pages } => document::check(&subject, files, *max_pages),
             Check::OwnTests(tests) => own_tests::check(&subject, tests, grader),
         };
-        let HandInRule { name, about, penalty, .. } = rule.clone();
-        RuleResult { name, about, penalty, outcome, finding }
+        let HandInRule {
+            name,
+            about,
+            penalty,
+            ..
+        } = rule.clone();
+        RuleResult {
+            name,
+            about,
+            penalty,
+            outcome,
+            finding,
+        }
     };
-    grader.suite.config.hand_in.iter().filter(applies).map(result).collect()
+    grader
+        .suite
+        .config
+        .hand_in
+        .iter()
+        .filter(applies)
+        .map(result)
+        .collect()
 }
 
 impl<'a> Subject<'a> {
@@ -59,27 +83,48 @@ impl<'a> Subject<'a> {
         let paths = || contents.tree.files().map(|(path, _)| path);
         let first = paths().next().unwrap_or_default();
         let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
-        let wrapper = folders.find(|it| paths().all(|path| path.starts_with(it))).unwrap_or("");
-        let files = contents.tree.files().map(|(path, bytes)| (&path[wrapper.len()..], bytes));
-        Self { contents, writer, wrapper, files: files.collect() }
+        let wrapper = folders
+            .find(|it| paths().all(|path| path.starts_with(it)))
+            .unwrap_or("");
+        let files = contents
+            .tree
+            .files()
+            .map(|(path, bytes)| (&path[wrapper.len()..], bytes));
+        Self {
+            contents,
+            writer,
+            wrapper,
+            files: files.collect(),
+        }
     }
 
     fn matching(&self, globs: &[FileGlob]) -> Vec<File<'a>> {
-        let matchers: Vec<_> = globs.iter().filter_map(|it| it.matcher(self.writer.login)).collect();
+        let matchers: Vec<_> = globs
+            .iter()
+            .filter_map(|it| it.matcher(self.writer.login))
+            .collect();
         let is_match = |(path, _): &File<'_>| matchers.iter().any(|it| it.is_match(path));
         self.files.iter().copied().filter(is_match).collect()
     }
 
     fn is_cut_short(&self, path: &str) -> bool {
-        self.contents.tree.is_cut_short(&format!("{}{path}", self.wrapper))
+        self.contents
+            .tree
+            .is_cut_short(&format!("{}{path}", self.wrapper))
     }
 
     fn read_whole(&self, path: &str) -> std::io::Result<Vec<u8>> {
-        self.contents.tree.read_whole(&format!("{}{path}", self.wrapper))
+        self.contents
+            .tree
+            .read_whole(&format!("{}{path}", self.wrapper))
     }
 
     fn alternatives(&self, globs: &[FileGlob]) -> String {
-        globs.iter().map(|glob| glob.shown(self.writer.login)).collect::<Vec<_>>().join(" or ")
+        globs
+            .iter()
+            .map(|glob| glob.shown(self.writer.login))
+            .collect::<Vec<_>>()
+            .join(" or ")
     }
 
     /// Kept, unless that rests on a login that is not known.

@@ -13,7 +13,10 @@ const MOST_RUN: usize = 100;
 
 pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding {
     // Files that differ only in their extension are one test.
-    let programs = subject.matching(&rule.programs).into_iter().map(|file| (stem(file.0), file));
+    let programs = subject
+        .matching(&rule.programs)
+        .into_iter()
+        .map(|file| (stem(file.0), file));
     let programs: Vec<File<'_>> = programs.collect::<BTreeMap<_, _>>().into_values().collect();
     let tried = &programs[..programs.len().min(MOST_RUN)];
     let unconfirmed = unconfirmed(subject, tried, &rule.tasks, grader);
@@ -34,21 +37,39 @@ pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding
     }
 }
 
-fn unconfirmed<'a>(subject: &Subject<'a>, programs: &[File<'a>], tasks: &[String], grader: &Grader) -> Vec<&'a str> {
+fn unconfirmed<'a>(
+    subject: &Subject<'a>,
+    programs: &[File<'a>],
+    tasks: &[String],
+    grader: &Grader,
+) -> Vec<&'a str> {
     let suite = &grader.suite;
     let files: HashMap<&str, &[u8]> = subject.files.iter().copied().collect();
     let mut open = programs.to_vec();
-    for task in tasks.iter().filter_map(|name| suite.config.task_named(name).ok()) {
+    for task in tasks
+        .iter()
+        .filter_map(|name| suite.config.task_named(name).ok())
+    {
         let extensions = &suite.config.tasks[task].ext;
         let question = |&(path, source): &File<'a>| {
             let companions = [&extensions.input, &extensions.out, &extensions.rc]
                 .map(|extension| format!("{}.{extension}", stem(path)));
             // A test of which only a part is held stays unconfirmed, and so is merely doubtful.
-            if subject.is_cut_short(path) || companions.iter().any(|companion| subject.is_cut_short(companion)) {
+            if subject.is_cut_short(path)
+                || companions
+                    .iter()
+                    .any(|companion| subject.is_cut_short(companion))
+            {
                 return None;
             }
-            let [input, output, code] = companions.map(|companion| files.get(&*companion).copied().unwrap_or_default());
-            Some((path, suite.question_from(task, [source, input, output, code]).ok()?))
+            let [input, output, code] =
+                companions.map(|companion| files.get(&*companion).copied().unwrap_or_default());
+            Some((
+                path,
+                suite
+                    .question_from(task, [source, input, output, code])
+                    .ok()?,
+            ))
         };
         let (paths, questions): (Vec<_>, Vec<_>) = open.iter().filter_map(question).unzip();
         if questions.is_empty() {

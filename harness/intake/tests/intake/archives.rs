@@ -30,7 +30,13 @@ fn formats_are_known_by_content_and_run_bits_come_back() {
         let contents = read("sample.zip", &bytes).unwrap();
         assert_eq!(contents.archive, Some(("sample.zip".into(), format)));
         assert_eq!(paths(&contents), ["work/lib/a.py", "work/run"]);
-        assert!(matches!(contents.tree.get("work/run"), Some(Entry::File { executable: true, .. })));
+        assert!(matches!(
+            contents.tree.get("work/run"),
+            Some(Entry::File {
+                executable: true,
+                ..
+            })
+        ));
     }
 }
 
@@ -42,7 +48,10 @@ fn litter_backslashes_and_legacy_names_are_ordinary() {
         ("./venv/pyvenv.cfg", b""),
         ("venv/lib/main.py", b""),
     ];
-    assert_eq!(paths(&read("a.zip", &zip(files)).unwrap()), ["work/main.py"]);
+    assert_eq!(
+        paths(&read("a.zip", &zip(files)).unwrap()),
+        ["work/main.py"]
+    );
     let legacy = tar_header(b"\xe8ten\xed.py", EntryType::Regular, 0);
     assert_eq!(paths(&read("a.tar", &legacy).unwrap()), ["čtení.py"]);
 }
@@ -65,12 +74,18 @@ fn what_cannot_be_used_is_refused_with_the_reason() {
         (zip(FILES)[..90].to_vec(), "damaged or cut short"),
         (tgz(FILES)[..60].to_vec(), "damaged or cut short"),
         (Vec::new(), "it is empty"),
-        (b"<html>Please log in</html>".to_vec(), "no ZIP, TGZ, TBZ or RAR"),
+        (
+            b"<html>Please log in</html>".to_vec(),
+            "no ZIP, TGZ, TBZ or RAR",
+        ),
     ];
     cases.extend(has_bsdtar().then(|| (rar(&[("../up", b"x")]), "leads out of the archive")));
     for (bytes, reason) in cases {
         let refusal = read("a.zip", &bytes).unwrap_err();
-        assert!(refusal.reason.contains(reason) && !refusal.is_ours, "{refusal:?}");
+        assert!(
+            refusal.reason.contains(reason) && !refusal.is_ours,
+            "{refusal:?}"
+        );
     }
 }
 

@@ -16,7 +16,10 @@ fn each_student_of_a_download_gets_one_hand_in() {
         ("foursample_404_11_new-2.py", b""),
         ("foursample_404_12_README.txt", b""),
         ("Sample Five_55_assignsubmission_file_/sample05.zip", &new),
-        ("Sample Five_55_assignsubmission_onlinetext_/onlinetext.html", b""),
+        (
+            "Sample Five_55_assignsubmission_onlinetext_/onlinetext.html",
+            b"",
+        ),
         ("Sample Six_66_assignsubmission_file_sample06.zip", &new),
         ("roster.csv", b""),
     ]);

@@ -19,7 +19,10 @@ const LARGE: u64 = 16 * MIB + 1;
 /// A sparse file that ends in `!`.
 fn write_sparse(path: &Path, size: u64) {
     fs::create_dir_all(path.parent().unwrap()).unwrap();
-    File::create(path).unwrap().write_all_at(b"!", size - 1).unwrap();
+    File::create(path)
+        .unwrap()
+        .write_all_at(b"!", size - 1)
+        .unwrap();
 }
 
 /// What [`write_sparse`] writes for [`LARGE`].
@@ -45,9 +48,17 @@ fn of_a_video_only_the_head_is_held() {
     let folder = tempfile::tempdir().unwrap();
     write_sparse(&folder.path().join("demo.mp4"), 5 << 30);
     let tree = read_path(folder.path()).tree;
-    assert_eq!(tree.cut_short().collect::<Vec<_>>(), [("demo.mp4", 5 << 30)]);
+    assert_eq!(
+        tree.cut_short().collect::<Vec<_>>(),
+        [("demo.mp4", 5 << 30)]
+    );
     assert_eq!(tree.held_bytes(), Tree::HEAD_BYTES);
-    assert!(tree.read_whole("demo.mp4").unwrap_err().to_string().contains("larger than 1024 MiB"));
+    assert!(
+        tree.read_whole("demo.mp4")
+            .unwrap_err()
+            .to_string()
+            .contains("larger than 1024 MiB")
+    );
 }
 
 #[test]
@@ -59,7 +70,10 @@ fn once_much_is_held_only_small_files_stay_whole() {
     write_sparse(&folder.path().join("middling"), MIB / 4 + 1);
     write_sparse(&folder.path().join("small"), MIB / 4);
     let tree = read_path(folder.path()).tree;
-    assert_eq!(tree.cut_short().collect::<Vec<_>>(), [("data/8", 16 * MIB), ("middling", MIB / 4 + 1)]);
+    assert_eq!(
+        tree.cut_short().collect::<Vec<_>>(),
+        [("data/8", 16 * MIB), ("middling", MIB / 4 + 1)]
+    );
 }
 
 #[test]
@@ -85,7 +99,10 @@ fn loose_uploads_are_cut_short_too() {
     write_sparse(&upload, LARGE);
     assert_cut_and_fetched(&read_path(&upload).tree, "sample_1_2_table.bin");
     let download = Download::open(folder.path(), &|_| false).unwrap();
-    assert_cut_and_fetched(&download.hand_ins[0].read(&|_| false).unwrap().tree, "table.bin");
+    assert_cut_and_fetched(
+        &download.hand_ins[0].read(&|_| false).unwrap().tree,
+        "table.bin",
+    );
 }
 
 #[test]
@@ -108,8 +125,23 @@ fn bsdtar_can_seek_in_what_it_is_given() {
     }
     let folder = tempfile::tempdir().unwrap();
     write_sparse(&folder.path().join("table"), LARGE);
-    let arguments = ["-cf", "a.7z", "--format", "7zip", "--options", "compression=deflate", "table"];
-    assert!(Command::new("bsdtar").args(arguments).current_dir(&folder).status().unwrap().success());
+    let arguments = [
+        "-cf",
+        "a.7z",
+        "--format",
+        "7zip",
+        "--options",
+        "compression=deflate",
+        "table",
+    ];
+    assert!(
+        Command::new("bsdtar")
+            .args(arguments)
+            .current_dir(&folder)
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_cut_and_fetched(&read_path(&folder.path().join("a.7z")).tree, "table");
 }
 
@@ -118,7 +150,10 @@ fn a_large_archive_within_is_read_whole() {
     let inner = tar(&[("table", &large_bytes()), ("z.py", b"z")]);
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.tar"), &inner).unwrap();
-    for contents in [read_path(folder.path()), read("a.tar", &tar(&[("inner.tar", &inner)])).unwrap()] {
+    for contents in [
+        read_path(folder.path()),
+        read("a.tar", &tar(&[("inner.tar", &inner)])).unwrap(),
+    ] {
         assert_eq!(paths(&contents), ["table", "z.py"]);
         assert_cut_and_fetched(&contents.tree, "table");
     }
@@ -128,25 +163,46 @@ fn a_large_archive_within_is_read_whole() {
 fn a_tarball_that_ends_within_a_large_member_is_damaged() {
     let archive = tar(&[("table", &large_bytes())]);
     let refusal = read("a.tar", &archive[..MIB as usize]).unwrap_err();
-    assert!(refusal.reason.contains("damaged or cut short") && !refusal.is_ours, "{refusal:?}");
+    assert!(
+        refusal.reason.contains("damaged or cut short") && !refusal.is_ours,
+        "{refusal:?}"
+    );
 }
 
 #[test]
 fn past_a_limit_the_fault_is_ours() {
-    let long_name = [tar_header(b"name", EntryType::GNULongName, 1 << 32), large_bytes()].concat();
+    let long_name = [
+        tar_header(b"name", EntryType::GNULongName, 1 << 32),
+        large_bytes(),
+    ]
+    .concat();
     // Few members, which imply many folders.
-    let deep_paths: Vec<_> = (0..1010).map(|number| format!("{number}{}", "/a".repeat(500))).collect();
-    let crowd: Vec<(&str, &[u8])> = deep_paths.iter().map(|path| (path.as_str(), &b""[..])).collect();
+    let deep_paths: Vec<_> = (0..1010)
+        .map(|number| format!("{number}{}", "/a".repeat(500)))
+        .collect();
+    let crowd: Vec<(&str, &[u8])> = deep_paths
+        .iter()
+        .map(|path| (path.as_str(), &b""[..]))
+        .collect();
     let cases = [
-        (tar_header(b"big", EntryType::Regular, 1 << 40), "more than 8 GiB"),
-        (tar_header(b".git/big", EntryType::Regular, 1 << 40), "more than 8 GiB"),
+        (
+            tar_header(b"big", EntryType::Regular, 1 << 40),
+            "more than 8 GiB",
+        ),
+        (
+            tar_header(b".git/big", EntryType::Regular, 1 << 40),
+            "more than 8 GiB",
+        ),
         (long_name, "longer than 16 MiB"),
         (zip(&crowd), "more than 500000 files"),
         (zip(&[(&"a".repeat(256), b"")]), "is too long"),
     ];
     for (archive, limit) in cases {
         let refusal = read("a.zip", &archive).unwrap_err();
-        assert!(refusal.is_ours && refusal.reason.contains(limit), "{refusal:?}");
+        assert!(
+            refusal.is_ours && refusal.reason.contains(limit),
+            "{refusal:?}"
+        );
         assert!(refusal.reason.contains("grade a copy"), "{refusal:?}");
     }
 }

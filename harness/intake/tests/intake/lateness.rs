@@ -6,7 +6,10 @@ use crate::tables::enrol;
 
 /// What 80 points come to under a built-in suite's late rule.
 fn total(suite: &str, zone: &str, deadline: &str, time_and_extension: &str) -> f64 {
-    let store = Store::BuiltIn { name: suite.into(), files: grade_suites::files(suite).unwrap() };
+    let store = Store::BuiltIn {
+        name: suite.into(),
+        files: grade_suites::files(suite).unwrap(),
+    };
     let calendar = Calendar::new(Some(zone), None).unwrap();
     let mut course = Course {
         deadline: Some(calendar.deadline(deadline).unwrap()),
@@ -15,9 +18,22 @@ fn total(suite: &str, zone: &str, deadline: &str, time_and_extension: &str) -> f
         ..Course::default()
     };
     let times = format!("login,time,extension\nsample01,{time_and_extension}");
-    let members = enrol(&mut course, &["sample01"], [None, None, Some(times.as_bytes())]).unwrap();
-    let score = Score { earned: 80.0, max: 100.0, ..Score::default() };
-    course.standing(&members[0], &score, Vec::new()).0.total.unwrap()
+    let members = enrol(
+        &mut course,
+        &["sample01"],
+        [None, None, Some(times.as_bytes())],
+    )
+    .unwrap();
+    let score = Score {
+        earned: 80.0,
+        max: 100.0,
+        ..Score::default()
+    };
+    course
+        .standing(&members[0], &score, Vec::new())
+        .0
+        .total
+        .unwrap()
 }
 
 #[test]
@@ -39,14 +55,20 @@ fn core_takes_a_tenth_a_day_and_everything_after_three() {
         ("2022-06-25 12:00,2022-06-25 12:00", 80.0),
         ("2022-06-25 12:01,2022-06-25 12:00", 72.0),
     ] {
-        assert_eq!(total("core", "America/New_York", "2022-06-17 11:59 pm", time), points, "{time}");
+        assert_eq!(
+            total("core", "America/New_York", "2022-06-17 11:59 pm", time),
+            points,
+            "{time}"
+        );
     }
 }
 
 /// The second day has 25 hours, as summer time ends in it.
 #[test]
 fn vyp05_takes_a_fifth_for_each_new_day() {
-    let days = ["10-28", "10-29", "10-30", "10-31", "11-01", "11-02", "11-03"];
+    let days = [
+        "10-28", "10-29", "10-30", "10-31", "11-01", "11-02", "11-03",
+    ];
     let points = [80.0, 64.0, 48.0, 32.0, 16.0, 0.0, 0.0];
     let total = |time: String| total("vyp05", "Europe/Prague", "2005-10-28", &time);
     for (day, points) in days.into_iter().zip(points) {
@@ -66,7 +88,11 @@ fn times_are_read_as_written_or_refused() {
         "Thursday, 28 March 2024, 11:05 PM",
         "Mar 28th, 2024 at 10:05pm UTC",
     ] {
-        assert_eq!(calendar.moment(text).unwrap().to_string(), "2024-03-28T22:05:00Z", "{text}");
+        assert_eq!(
+            calendar.moment(text).unwrap().to_string(),
+            "2024-03-28T22:05:00Z",
+            "{text}"
+        );
     }
     for (text, problem) in [
         ("03/04/2024 10:00", "two dates"),
@@ -76,9 +102,20 @@ fn times_are_read_as_written_or_refused() {
         ("2024-02-30 10:00", "no date"),
         ("2024-03-28 10:00 EST", "no date"),
     ] {
-        assert!(calendar.moment(text).unwrap_err().contains(problem), "{text}");
+        assert!(
+            calendar.moment(text).unwrap_err().contains(problem),
+            "{text}"
+        );
     }
     let american = Calendar::new(Some("UTC"), Some(DateOrder::MonthFirst)).unwrap();
-    assert_eq!(american.moment("03/04/24 10:00").unwrap().to_string(), "2024-03-04T10:00:00Z");
-    assert!(Calendar::default().deadline("2024-03-28 10:00").unwrap_err().contains("no time zone"));
+    assert_eq!(
+        american.moment("03/04/24 10:00").unwrap().to_string(),
+        "2024-03-04T10:00:00Z"
+    );
+    assert!(
+        Calendar::default()
+            .deadline("2024-03-28 10:00")
+            .unwrap_err()
+            .contains("no time zone")
+    );
 }

@@ -31,31 +31,62 @@ pub fn gradebook(class: &Class) -> String {
             text(&it.comment),
         ]
     };
-    csv(titles.split(',').map(text).collect(), class.students.iter().map(row))
+    csv(
+        titles.split(',').map(text).collect(),
+        class.students.iter().map(row),
+    )
 }
 
 /// Without those whom Canvas could not know. It has no `Points Possible` row, which would change
 /// the assignment.
 pub fn canvas_gradebook(class: &Class) -> String {
-    let titles = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", &class.assignment];
+    let titles = [
+        "Student",
+        "ID",
+        "SIS User ID",
+        "SIS Login ID",
+        "Section",
+        &class.assignment,
+    ];
     let is_known = |it: &&Student| !it.identity.is_unknown || !it.identity.canvas_id.is_empty();
     let row = |student: &Student| {
         let who = &student.identity;
-        let name = if who.name.is_empty() { &who.login } else { &who.name };
+        let name = if who.name.is_empty() {
+            &who.login
+        } else {
+            &who.name
+        };
         let login = if who.is_unknown { "" } else { &who.login };
         let cells = [name, &who.canvas_id, &who.sis_id, login, &who.section].map(text);
         [cells.to_vec(), vec![number(student.standing.total)]].concat()
     };
-    csv(titles.map(text).into(), class.students.iter().filter(is_known).map(row))
+    csv(
+        titles.map(text).into(),
+        class.students.iter().filter(is_known).map(row),
+    )
 }
 
 /// Without those whom Moodle could not know, since one unknown user aborts its import.
 pub fn moodle_gradebook(class: &Class) -> String {
     let titles = ["Username", "Email address", &class.assignment, "Feedback"];
-    let row = |Student { identity, standing, .. }: &Student| {
-        vec![text(&identity.login), text(&identity.email), number(standing.total), text(&standing.comment)]
+    let row = |Student {
+                   identity, standing, ..
+               }: &Student| {
+        vec![
+            text(&identity.login),
+            text(&identity.email),
+            number(standing.total),
+            text(&standing.comment),
+        ]
     };
-    csv(titles.map(text).into(), class.students.iter().filter(|it| !it.identity.is_unknown).map(row))
+    csv(
+        titles.map(text).into(),
+        class
+            .students
+            .iter()
+            .filter(|it| !it.identity.is_unknown)
+            .map(row),
+    )
 }
 
 fn number(value: Option<f64>) -> String {

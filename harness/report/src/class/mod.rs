@@ -16,10 +16,16 @@ pub fn concerns(class: &Class) -> BTreeMap<Concern, Vec<(&Student, String)>> {
     for student in &class.students {
         let mut details = BTreeMap::<_, Vec<_>>::new();
         for item in &student.attention {
-            details.entry(item.concern).or_default().push(item.detail.as_str());
+            details
+                .entry(item.concern)
+                .or_default()
+                .push(item.detail.as_str());
         }
         for (concern, details) in details {
-            concerns.entry(concern).or_default().push((student, details.join("; ")));
+            concerns
+                .entry(concern)
+                .or_default()
+                .push((student, details.join("; ")));
         }
     }
     concerns
@@ -27,8 +33,13 @@ pub fn concerns(class: &Class) -> BTreeMap<Concern, Vec<(&Student, String)>> {
 
 /// The final points of those who handed something in and have a score, from the lowest.
 pub fn totals(class: &Class) -> Vec<f64> {
-    let handed_in = class.students.iter().filter(|student| !student.files.is_empty());
-    let mut totals: Vec<f64> = handed_in.filter_map(|student| student.standing.total).collect();
+    let handed_in = class
+        .students
+        .iter()
+        .filter(|student| !student.files.is_empty());
+    let mut totals: Vec<f64> = handed_in
+        .filter_map(|student| student.standing.total)
+        .collect();
     totals.sort_by(f64::total_cmp);
     totals
 }

@@ -22,7 +22,11 @@ pub struct Suspect<'a> {
 
 impl Suspect<'_> {
     fn weight(&self) -> f64 {
-        let agreeing = if self.agreeing.len() > 1 { self.agreeing.len() } else { 0 };
+        let agreeing = if self.agreeing.len() > 1 {
+            self.agreeing.len()
+        } else {
+            0
+        };
         (self.failing + 2 * agreeing) as f64 / self.best as f64
     }
 
@@ -31,47 +35,81 @@ impl Suspect<'_> {
             0 | 1 => String::new(),
             agreeing => format!(", {agreeing} with the same answer"),
         };
-        let Self { failing, best, passing, .. } = self;
+        let Self {
+            failing,
+            best,
+            passing,
+            ..
+        } = self;
         format!("{failing} of the best {best} fail{agreement}; {passing} in the class pass")
     }
 }
 
 /// The scored tests that at least half of the best fail, the most suspect first.
 pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
-    let best: Vec<_> = best(class).into_iter().map(|it| (it, tallies(class, it))).collect();
+    let best: Vec<_> = best(class)
+        .into_iter()
+        .map(|it| (it, tallies(class, it)))
+        .collect();
     let mut suspects = Vec::new();
-    for (index, test) in class.tests.iter().enumerate().filter(|(_, test)| test.scored) {
+    for (index, test) in class
+        .tests
+        .iter()
+        .enumerate()
+        .filter(|(_, test)| test.scored)
+    {
         let verdict = |student: &Student| student.verdicts.get(index).copied().unwrap_or_default();
         // Whoever passes nothing of a bonus has not tried it, and says nothing about its tests.
-        let is_bonus = class.groups.get(test.group).is_some_and(|group| group.bonus);
-        let witnesses = best
-            .iter()
-            .filter(|(student, tallies)| has_run(verdict(student)) && !(is_bonus && tallies[test.group].passed == 0));
-        let (passed, failed): (Vec<&Student>, Vec<_>) =
-            witnesses.map(|(student, _)| student).partition(|it| verdict(it) == Verdict::Pass);
+        let is_bonus = class
+            .groups
+            .get(test.group)
+            .is_some_and(|group| group.bonus);
+        let witnesses = best.iter().filter(|(student, tallies)| {
+            has_run(verdict(student)) && !(is_bonus && tallies[test.group].passed == 0)
+        });
+        let (passed, failed): (Vec<&Student>, Vec<_>) = witnesses
+            .map(|(student, _)| student)
+            .partition(|it| verdict(it) == Verdict::Pass);
         if failed.len() < passed.len().max(2) {
             continue;
         }
         let mut by_answer = HashMap::<_, Vec<_>>::new();
         for &student in &failed {
-            student.answers.get(&index).inspect(|&it| by_answer.entry(it).or_default().push(student));
+            student
+                .answers
+                .get(&index)
+                .inspect(|&it| by_answer.entry(it).or_default().push(student));
         }
-        let largest = by_answer.into_iter().max_by_key(|(answer, givers)| (givers.len(), *answer));
+        let largest = by_answer
+            .into_iter()
+            .max_by_key(|(answer, givers)| (givers.len(), *answer));
         suspects.push(Suspect {
             test,
             best: passed.len() + failed.len(),
             failing: failed.len(),
             agreeing: largest.map(|(_, givers)| givers).unwrap_or_default(),
-            passing: class.students.iter().filter(|it| verdict(it) == Verdict::Pass).count(),
+            passing: class
+                .students
+                .iter()
+                .filter(|it| verdict(it) == Verdict::Pass)
+                .count(),
         });
     }
-    suspects.sort_by(|a, b| b.weight().total_cmp(&a.weight()).then(a.passing.cmp(&b.passing)));
+    suspects.sort_by(|a, b| {
+        b.weight()
+            .total_cmp(&a.weight())
+            .then(a.passing.cmp(&b.passing))
+    });
     suspects
 }
 
 /// By points from tests alone. A tie at the edge is in, so that no login decides.
 fn best(class: &Class) -> Vec<&Student> {
-    let mut ran: Vec<_> = class.students.iter().filter(|it| it.verdicts.contains(&Verdict::Pass)).collect();
+    let mut ran: Vec<_> = class
+        .students
+        .iter()
+        .filter(|it| it.verdicts.contains(&Verdict::Pass))
+        .collect();
     ran.sort_by(|a, b| b.standing.tests.total_cmp(&a.standing.tests));
     let last = ran.get(ran.len().div_ceil(4).max(FEWEST_BEST) - 1);
     let least = last.map_or(0.0, |student| student.standing.tests);

@@ -29,7 +29,9 @@ pub fn side_by_side(diff: &Diff) -> Markup {
 }
 
 fn cell(side: &str, line: Option<Line>, other: Option<Line>, changed: bool) -> Markup {
-    let Some(line) = line else { return html! { td {} } };
+    let Some(line) = line else {
+        return html! { td {} };
+    };
     let other_ending = other.map(|other| other.ending);
     html! {
         td.(side) data-line=(line.number) {
@@ -73,9 +75,17 @@ fn changed_text(text: &str, other: Option<&str>) -> Markup {
 /// What is left of `text` without the start and the end that it shares with `other`.
 fn differing_part(text: &str, other: &str) -> Range<usize> {
     fn shared(pairs: impl Iterator<Item = (char, char)>) -> usize {
-        pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.len_utf8()).sum()
+        pairs
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a.len_utf8())
+            .sum()
     }
     let start = shared(text.chars().zip(other.chars()));
-    let end = shared(text[start..].chars().rev().zip(other[start..].chars().rev()));
+    let end = shared(
+        text[start..]
+            .chars()
+            .rev()
+            .zip(other[start..].chars().rev()),
+    );
     start..text.len() - end
 }

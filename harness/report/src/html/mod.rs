@@ -20,7 +20,11 @@ pub use similarity::{percent, similarity_html};
 /// The report as one self-contained page.
 pub fn html(results: &Results) -> String {
     Page {
-        title: &one_line(&format!("{} · {}", results.submission, summary::suite_name(results))),
+        title: &one_line(&format!(
+            "{} · {}",
+            results.submission,
+            summary::suite_name(results)
+        )),
         style: include_str!("../../assets/submission.css"),
         script: include_str!("../../assets/submission.js"),
         body: html! {

@@ -9,11 +9,19 @@ use crate::visible::one_line;
 use crate::wording::{count, points};
 
 pub fn suite_name(results: &Results) -> &str {
-    if results.title.is_empty() { &results.suite } else { &results.title }
+    if results.title.is_empty() {
+        &results.suite
+    } else {
+        &results.title
+    }
 }
 
 pub fn group_name(group: &Group) -> String {
-    one_line(if group.title.is_empty() { &group.id } else { &group.title })
+    one_line(if group.title.is_empty() {
+        &group.id
+    } else {
+        &group.title
+    })
 }
 
 pub fn header(results: &Results) -> Markup {
@@ -21,9 +29,18 @@ pub fn header(results: &Results) -> Markup {
     let (earned, max) = results
         .standing
         .as_ref()
-        .map_or((score.earned, score.max), |it| (it.total.unwrap_or_default(), it.max.unwrap_or_default()));
-    let required = || results.tests.iter().filter(|test| test.scored && !test.bonus);
-    let passed = required().filter(|test| test.verdict == Verdict::Pass).count();
+        .map_or((score.earned, score.max), |it| {
+            (it.total.unwrap_or_default(), it.max.unwrap_or_default())
+        });
+    let required = || {
+        results
+            .tests
+            .iter()
+            .filter(|test| test.scored && !test.bonus)
+    };
+    let passed = required()
+        .filter(|test| test.verdict == Verdict::Pass)
+        .count();
     html! {
         header {
             div.headline {
@@ -118,6 +135,11 @@ pub fn footer(environment: &Environment) -> Markup {
             means => format!("sandbox: {} ({})", environment.sandbox, means.join(", ")),
         });
     }
-    facts.extend(environment.tools.iter().map(|tool| format!("{}: {}", tool.name, tool.version)));
+    facts.extend(
+        environment
+            .tools
+            .iter()
+            .map(|tool| format!("{}: {}", tool.name, tool.version)),
+    );
     html! { footer.muted { (one_line(&facts.join(" · "))) } }
 }

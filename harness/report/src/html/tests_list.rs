@@ -10,7 +10,11 @@ use crate::visible::one_line;
 use crate::wording;
 
 const FAILED: &str = "failed";
-const KINDS: [(&str, &str); 3] = [(FAILED, "Not passed"), ("passed", "Passed"), ("unscored", "Unscored")];
+const KINDS: [(&str, &str); 3] = [
+    (FAILED, "Not passed"),
+    ("passed", "Passed"),
+    ("unscored", "Unscored"),
+];
 
 /// The choice of the filter under which a test is listed.
 fn kind(test: &TestResult) -> &'static str {
@@ -23,7 +27,10 @@ fn kind(test: &TestResult) -> &'static str {
 
 pub fn tests(results: &Results) -> Markup {
     let deadline = Deadline::for_report();
-    let first_failure = results.tests.iter().find(|it| kind(it) == FAILED && it.detail.is_some());
+    let first_failure = results
+        .tests
+        .iter()
+        .find(|it| kind(it) == FAILED && it.detail.is_some());
     html! {
         h2 { "Tests" }
         (toolbar(&results.tests))
@@ -79,7 +86,11 @@ fn row(test: &TestResult) -> Markup {
         Verdict::Error | Verdict::NotRun => "warn",
         _ => "bad",
     };
-    let sentence = if test.reason.is_empty() { &test.about } else { &test.reason };
+    let sentence = if test.reason.is_empty() {
+        &test.about
+    } else {
+        &test.reason
+    };
     html! {
         span.tag.verdict.(tone) { (test.verdict) } " "
         span.name {

@@ -7,15 +7,22 @@ use roxmltree::Document;
 use crate::sample::{self, excerpt};
 
 fn cases_with(document: &Document, element: &str) -> Vec<String> {
-    let found = document.descendants().filter(|node| node.has_tag_name(element));
-    found.filter_map(|node| Some(node.parent()?.attribute("name")?.to_owned())).collect()
+    let found = document
+        .descendants()
+        .filter(|node| node.has_tag_name(element));
+    found
+        .filter_map(|node| Some(node.parent()?.attribute("name")?.to_owned()))
+        .collect()
 }
 
 #[test]
 fn only_required_tests_turn_a_build_red() {
     let xml = junit(&sample::results());
     let document = Document::parse(&xml).unwrap();
-    assert_eq!(cases_with(&document, "skipped"), ["extra/power", "open/overflow"]);
+    assert_eq!(
+        cases_with(&document, "skipped"),
+        ["extra/power", "open/overflow"]
+    );
     assert_eq!(cases_with(&document, "error"), ["errors/checker"]);
     assert_eq!(cases_with(&document, "failure").len(), 5);
     let totals = ["tests", "failures", "errors"].map(|key| document.root_element().attribute(key));
@@ -27,7 +34,10 @@ fn hostile_text_leaves_the_file_well_formed_and_within_the_schema() {
     let xml = junit(&sample::hostile_results());
     let document = Document::parse(&xml).unwrap();
     for element in document.descendants().filter(|node| node.is_element()) {
-        let names: Vec<_> = element.attributes().map(|attribute| attribute.name()).collect();
+        let names: Vec<_> = element
+            .attributes()
+            .map(|attribute| attribute.name())
+            .collect();
         let expected = match element.tag_name().name() {
             "testsuites" => "name tests failures errors time",
             "testsuite" => "name tests failures errors time skipped",
@@ -37,7 +47,11 @@ fn hostile_text_leaves_the_file_well_formed_and_within_the_schema() {
         };
         assert_eq!(names.join(" "), expected);
         assert!(element.attribute("time").is_none_or(|time| time == "0.000"));
-        assert!(element.attribute("classname").is_none_or(|it| it.matches('.').count() == 1));
+        assert!(
+            element
+                .attribute("classname")
+                .is_none_or(|it| it.matches('.').count() == 1)
+        );
     }
     let bodies = || document.descendants().filter_map(|node| node.text());
     assert!(bodies().any(|body| body.contains(r"\x00\x1b[2J]]>\u{202e}\u{ffff}")));
@@ -46,7 +60,9 @@ fn hostile_text_leaves_the_file_well_formed_and_within_the_schema() {
 #[test]
 fn names_stay_unique_when_escaping_would_merge_them() {
     let mut results = sample::results();
-    results.tests = ["a\x1b", r"a\x1b", r"a\x1b (2)"].map(|id| sample::test(id, Verdict::Crash)).into();
+    results.tests = ["a\x1b", r"a\x1b", r"a\x1b (2)"]
+        .map(|id| sample::test(id, Verdict::Crash))
+        .into();
     let xml = junit(&results);
     let names = cases_with(&Document::parse(&xml).unwrap(), "failure");
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), 3);

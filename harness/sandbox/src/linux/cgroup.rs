@@ -12,7 +12,10 @@ const OWN_LEAF: &str = "grade";
 
 fn own_cgroup() -> io::Result<PathBuf> {
     let membership = fs::read_to_string("/proc/self/cgroup")?;
-    let path = membership.lines().find_map(|line| line.strip_prefix("0::/")).ok_or(io::ErrorKind::NotFound)?;
+    let path = membership
+        .lines()
+        .find_map(|line| line.strip_prefix("0::/"))
+        .ok_or(io::ErrorKind::NotFound)?;
     Ok(Path::new("/sys/fs/cgroup").join(path))
 }
 
@@ -22,7 +25,8 @@ pub fn claim_cgroup() -> bool {
         let top = own_cgroup()?;
         // systemd marks what it delegates; without the mark, even root leaves a cgroup alone.
         let has_mark = |name| rustix::fs::getxattr(&top, name, &mut [0; 8]).is_ok();
-        let is_alone = fs::read_to_string(top.join("cgroup.procs"))?.trim() == std::process::id().to_string();
+        let is_alone =
+            fs::read_to_string(top.join("cgroup.procs"))?.trim() == std::process::id().to_string();
         if !is_alone || !(has_mark("user.delegate") || has_mark("trusted.delegate")) {
             return Ok(false);
         }
@@ -54,8 +58,11 @@ impl Ceiling {
         let _ = fs::write(folder.join("memory.swap.max"), "0");
         let open = |name| OpenOptions::new().write(true).open(folder.join(name));
         let knob = |name| open(name).map(|file| Knob(file, AtomicU64::new(0)));
-        let ceiling =
-            Self { members: open("cgroup.procs")?, memory: knob("memory.max")?, processes: knob("pids.max")? };
+        let ceiling = Self {
+            members: open("cgroup.procs")?,
+            memory: knob("memory.max")?,
+            processes: knob("pids.max")?,
+        };
         Ok(ceiling)
     }
 

@@ -20,7 +20,11 @@ pub struct Changes {
 impl Default for Changes {
     fn default() -> Self {
         let inotify = inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok();
-        Self { inotify, watched: HashMap::new(), is_complete: false }
+        Self {
+            inotify,
+            watched: HashMap::new(),
+            is_complete: false,
+        }
     }
 }
 
@@ -33,10 +37,17 @@ impl Changes {
     }
 
     pub fn watch(&mut self, path: &Path) {
-        let Some(inotify) = self.inotify.as_ref().filter(|_| self.is_complete) else { return };
+        let Some(inotify) = self.inotify.as_ref().filter(|_| self.is_complete) else {
+            return;
+        };
         let contents = WatchFlags::MODIFY | WatchFlags::CLOSE_WRITE | WatchFlags::ATTRIB;
-        let names = WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
-        match inotify::add_watch(inotify, path, contents | names | WatchFlags::DONT_FOLLOW | WatchFlags::EXCL_UNLINK) {
+        let names =
+            WatchFlags::CREATE | WatchFlags::DELETE | WatchFlags::MOVE | WatchFlags::MOVE_SELF;
+        match inotify::add_watch(
+            inotify,
+            path,
+            contents | names | WatchFlags::DONT_FOLLOW | WatchFlags::EXCL_UNLINK,
+        ) {
             Ok(watch) => drop(self.watched.insert(watch, path.to_owned())),
             Err(_) => self.is_complete = false,
         }
@@ -58,7 +69,9 @@ impl Changes {
             };
             self.is_complete &= !event.events().contains(ReadFlags::QUEUE_OVERFLOW);
             if let Some(path) = self.watched.get(&event.wd()) {
-                let name = event.file_name().map(|name| OsStr::from_bytes(name.to_bytes()));
+                let name = event
+                    .file_name()
+                    .map(|name| OsStr::from_bytes(name.to_bytes()));
                 changed.insert(name.map_or_else(|| path.clone(), |name| path.join(name)));
             }
             if event.events().contains(ReadFlags::IGNORED) {

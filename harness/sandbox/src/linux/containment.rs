@@ -23,7 +23,12 @@ use crate::usage::Usage;
 use crate::{Limits, Mechanisms};
 
 /// What tells a program its user's name. With namespaces, a cell has files of its own instead.
-const ACCOUNT_FILES: [&str; 4] = ["/etc/passwd", "/etc/group", "/etc/nsswitch.conf", "/etc/hosts"];
+const ACCOUNT_FILES: [&str; 4] = [
+    "/etc/passwd",
+    "/etc/group",
+    "/etc/nsswitch.conf",
+    "/etc/hosts",
+];
 
 /// The containment of the calling process and of all that it starts.
 pub struct Containment {
@@ -57,8 +62,16 @@ impl Containment {
     pub fn establish(setup: &Setup) -> io::Result<(Self, Folders)> {
         let wanted = setup.wanted;
         let view = View::plan(&setup.access);
-        let home_links = setup.home.as_deref().map(|home| view.home_links(home)).unwrap_or_default();
-        let ceiling = if wanted.cgroup { Ceiling::create().ok() } else { None };
+        let home_links = setup
+            .home
+            .as_deref()
+            .map(|home| view.home_links(home))
+            .unwrap_or_default();
+        let ceiling = if wanted.cgroup {
+            Ceiling::create().ok()
+        } else {
+            None
+        };
         let mut folders = match wanted.namespaces {
             true => namespaces::enter(&view, setup.space)?,
             false => Folders::temporary()?,
@@ -96,18 +109,27 @@ impl Containment {
             orphans: genealogy.adopts_orphans(),
         };
         let filters = [seccomp::cell_filter(confined), seccomp::scheduling_filter()];
-        let is_applied = |filter: io::Result<BpfProgram>| filter.and_then(|filter| seccomp::apply(&filter)).is_ok();
+        let is_applied = |filter: io::Result<BpfProgram>| {
+            filter.and_then(|filter| seccomp::apply(&filter)).is_ok()
+        };
         let seccomp = wanted.seccomp && filters.into_iter().all(is_applied);
         let rules = ChildRules {
             ruleset,
-            filter: (seccomp && !wanted.namespaces).then(seccomp::shared_files_filter).transpose()?,
+            filter: (seccomp && !wanted.namespaces)
+                .then(seccomp::shared_files_filter)
+                .transpose()?,
             resident_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
             ceiling,
             group: found_group()?,
         };
         let cgroup = rules.ceiling.is_some();
         let containment = Self {
-            mechanisms: Mechanisms { namespaces: wanted.namespaces, landlock: abi, seccomp, cgroup },
+            mechanisms: Mechanisms {
+                namespaces: wanted.namespaces,
+                landlock: abi,
+                seccomp,
+                cgroup,
+            },
             confined,
             rules: Arc::new(rules),
             genealogy,
@@ -122,7 +144,11 @@ impl Containment {
         if let Some(ceiling) = &self.rules.ceiling {
             ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
         }
-        ChildGuard { rules: Arc::clone(&self.rules), processes: self.counts_own_processes.then_some(processes), role }
+        ChildGuard {
+            rules: Arc::clone(&self.rules),
+            processes: self.counts_own_processes.then_some(processes),
+            role,
+        }
     }
 
     /// `None` where the supervisor may not trace.
@@ -173,7 +199,11 @@ impl Containment {
 
     /// What `roots` and their descendants use. Memory is exact only where it is over `known_peak`.
     pub fn measure(&self, roots: Vec<Pid>, known_peak: u64) -> Usage {
-        let detached = if self.confined.system_v { ipc::memory() } else { 0 };
+        let detached = if self.confined.system_v {
+            ipc::memory()
+        } else {
+            0
+        };
         measure::measure(&self.genealogy, roots, detached, known_peak)
     }
 }
@@ -201,18 +231,36 @@ impl ChildGuard {
             ceiling.join()?;
         }
         if let Some(count) = self.processes {
-            let count = Some(count.min(rustix::process::getrlimit(Resource::Nproc).maximum.unwrap_or(u64::MAX)));
-            rustix::process::setrlimit(Resource::Nproc, Rlimit { current: count, maximum: count })?;
+            let count = Some(
+                count.min(
+                    rustix::process::getrlimit(Resource::Nproc)
+                        .maximum
+                        .unwrap_or(u64::MAX),
+                ),
+            );
+            rustix::process::setrlimit(
+                Resource::Nproc,
+                Rlimit {
+                    current: count,
+                    maximum: count,
+                },
+            )?;
         }
         if let Some(ruleset) = &self.rules.ruleset {
             // SAFETY: takes a descriptor that we hold open, and no pointer.
-            checked(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })?;
+            checked(unsafe {
+                libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0)
+            })?;
         }
         self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)?;
         match self.role {
             Role::Plain => Ok(()),
             Role::Traced => tracer::submit(),
-            Role::Resident => self.rules.resident_filter.as_ref().map_or(Ok(()), seccomp::apply),
+            Role::Resident => self
+                .rules
+                .resident_filter
+                .as_ref()
+                .map_or(Ok(()), seccomp::apply),
         }
     }
 }

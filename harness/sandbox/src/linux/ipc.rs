@@ -4,7 +4,9 @@ use std::fs;
 
 /// Whether the kernel lists them, without which they could be neither counted nor removed.
 pub fn is_listed() -> bool {
-    ["shm", "sem", "msg"].iter().all(|kind| fs::metadata(format!("/proc/sysvipc/{kind}")).is_ok())
+    ["shm", "sem", "msg"]
+        .iter()
+        .all(|kind| fs::metadata(format!("/proc/sysvipc/{kind}")).is_ok())
 }
 
 /// The bytes that they hold, attached to a process or not.
@@ -34,6 +36,9 @@ fn column(kind: &str, title: &str) -> Vec<u64> {
     let table = fs::read_to_string(format!("/proc/sysvipc/{kind}")).unwrap_or_default();
     let mut rows = table.lines();
     let titles = rows.next().unwrap_or_default();
-    let Some(index) = titles.split_whitespace().position(|name| name == title) else { return Vec::new() };
-    rows.filter_map(|row| row.split_whitespace().nth(index)?.parse().ok()).collect()
+    let Some(index) = titles.split_whitespace().position(|name| name == title) else {
+        return Vec::new();
+    };
+    rows.filter_map(|row| row.split_whitespace().nth(index)?.parse().ok())
+        .collect()
 }

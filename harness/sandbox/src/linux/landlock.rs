@@ -5,12 +5,19 @@ use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 
 use landlock::{
-    ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
+    ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError,
+    Scope, path_beneath_rules,
 };
 
 use crate::folders::Folders;
 
-pub const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
+pub const DEVICES: [&str; 5] = [
+    "/dev/null",
+    "/dev/zero",
+    "/dev/full",
+    "/dev/random",
+    "/dev/urandom",
+];
 
 /// Later versions add nothing that is used here.
 const NEWEST_USED: libc::c_long = 6;
@@ -19,7 +26,14 @@ const NEWEST_USED: libc::c_long = 6;
 pub fn abi() -> u8 {
     const ASK_VERSION: u32 = 1;
     // SAFETY: with this flag the kernel reads no memory, and demands the null pointer.
-    let version = unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, std::ptr::null::<u8>(), 0, ASK_VERSION) };
+    let version = unsafe {
+        libc::syscall(
+            libc::SYS_landlock_create_ruleset,
+            std::ptr::null::<u8>(),
+            0,
+            ASK_VERSION,
+        )
+    };
     version.clamp(0, NEWEST_USED) as u8
 }
 
@@ -32,7 +46,12 @@ pub enum Network {
     Private,
 }
 
-pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders, network: Network) -> io::Result<OwnedFd> {
+pub fn ruleset(
+    version: u8,
+    readable: &[PathBuf],
+    folders: &Folders,
+    network: Network,
+) -> io::Result<OwnedFd> {
     let abi = ABI::from(i32::from(version));
     let build = || -> Result<Option<OwnedFd>, RulesetError> {
         let mut ruleset = Ruleset::default().handle_access(AccessFs::from_all(abi))?;
@@ -43,7 +62,10 @@ pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders, network: Ne
             ruleset = ruleset.scope(Scope::from_all(abi))?;
         }
         // Landlock itself closes the private parts of `/proc` for processes outside the job.
-        let readable = readable.iter().map(PathBuf::as_path).chain([Path::new("/proc"), &folders.lib]);
+        let readable = readable
+            .iter()
+            .map(PathBuf::as_path)
+            .chain([Path::new("/proc"), &folders.lib]);
         let writable = DEVICES.iter().map(Path::new).chain(folders.writable());
         Ok(ruleset
             .create()?
@@ -51,5 +73,7 @@ pub fn ruleset(version: u8, readable: &[PathBuf], folders: &Folders, network: Ne
             .add_rules(path_beneath_rules(writable, AccessFs::from_all(abi)))?
             .into())
     };
-    build().map_err(io::Error::other)?.ok_or_else(|| io::Error::other("Landlock refused the rules"))
+    build()
+        .map_err(io::Error::other)?
+        .ok_or_else(|| io::Error::other("Landlock refused the rules"))
 }

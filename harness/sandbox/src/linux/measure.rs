@@ -25,7 +25,10 @@ pub fn measure(genealogy: &Genealogy, roots: Vec<Pid>, detached: u64, known_peak
         usage.is_runnable = usage.is_runnable
             || stat.is_runnable()
             || (stat.threads() > 1 && Stat::of_threads(*id).any(|thread| thread.is_runnable()));
-        usage.processes.push(ProcessTime { id: id.as_raw_pid(), cpu: stat.own_cpu() });
+        usage.processes.push(ProcessTime {
+            id: id.as_raw_pid(),
+            cpu: stat.own_cpu(),
+        });
     }
     let detached = detached + memory_files(&processes);
     usage.memory = detached + processes.iter().map(resident_bytes).sum::<u64>();
@@ -43,7 +46,9 @@ pub fn measure(genealogy: &Genealogy, roots: Vec<Pid>, detached: u64, known_peak
 fn descendants(genealogy: &Genealogy, mut pending: Vec<Pid>) -> Vec<Process> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(id) = pending.pop() {
-        let Some(stat) = Stat::of(id).filter(|_| seen.insert(id)) else { continue };
+        let Some(stat) = Stat::of(id).filter(|_| seen.insert(id)) else {
+            continue;
+        };
         if !is_thread(id) {
             found.push(Process { id, stat });
             pending.extend(genealogy.children_of(id));
@@ -55,7 +60,10 @@ fn descendants(genealogy: &Genealogy, mut pending: Vec<Pid>) -> Vec<Process> {
 fn resident_bytes(process: &Process) -> u64 {
     match process.stat.resident_bytes() {
         // Once the main thread has ended, only the others show the process's memory.
-        0 => Stat::of_threads(process.id).map(|thread| thread.resident_bytes()).max().unwrap_or(0),
+        0 => Stat::of_threads(process.id)
+            .map(|thread| thread.resident_bytes())
+            .max()
+            .unwrap_or(0),
         bytes => bytes,
     }
 }
@@ -64,12 +72,18 @@ fn resident_bytes(process: &Process) -> u64 {
 fn memory_files(processes: &[Process]) -> u64 {
     let mut by_inode = BTreeMap::new();
     for process in processes {
-        for descriptor in fs::read_dir(file_of(process.id, "fd")).into_iter().flatten().flatten() {
+        for descriptor in fs::read_dir(file_of(process.id, "fd"))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
             let target = fs::read_link(descriptor.path()).unwrap_or_default();
             let name = target.as_os_str().as_encoded_bytes();
             // Standard input is such a file, and is ours.
             if name.starts_with(b"/memfd:") && descriptor.file_name() != "0" {
-                by_inode.extend(fs::metadata(descriptor.path()).map(|file| (file.ino(), file.blocks() * 512)));
+                by_inode.extend(
+                    fs::metadata(descriptor.path()).map(|file| (file.ino(), file.blocks() * 512)),
+                );
             }
         }
     }
@@ -79,13 +93,21 @@ fn memory_files(processes: &[Process]) -> u64 {
 fn memory_counted_once(processes: &[Process], detached: u64) -> u64 {
     let (mut total, mut mapped_shared) = (0, 0);
     for process in processes {
-        let parent = processes.iter().find(|other| Some(other.id) == process.stat.parent());
+        let parent = processes
+            .iter()
+            .find(|other| Some(other.id) == process.stat.parent());
         if parent.is_some_and(|parent| shares_address_space(parent, process)) {
             continue;
         }
         let share = Share::of(process.id).unwrap_or_else(|| {
-            let now = Stat::of(process.id).map(|stat| Process { id: process.id, stat });
-            Share { all: now.as_ref().map_or(0, resident_bytes), of_shared_files: 0 }
+            let now = Stat::of(process.id).map(|stat| Process {
+                id: process.id,
+                stat,
+            });
+            Share {
+                all: now.as_ref().map_or(0, resident_bytes),
+                of_shared_files: 0,
+            }
         });
         total += share.all;
         mapped_shared += share.of_shared_files;
@@ -97,13 +119,24 @@ fn memory_counted_once(processes: &[Process], detached: u64) -> u64 {
 fn shares_address_space(parent: &Process, child: &Process) -> bool {
     const KCMP_VM: i32 = 1;
     // SAFETY: this kind of comparison takes two numbers of processes, and no pointer.
-    match unsafe { libc::syscall(libc::SYS_kcmp, parent.id.as_raw_pid(), child.id.as_raw_pid(), KCMP_VM, 0, 0) } {
+    match unsafe {
+        libc::syscall(
+            libc::SYS_kcmp,
+            parent.id.as_raw_pid(),
+            child.id.as_raw_pid(),
+            KCMP_VM,
+            0,
+            0,
+        )
+    } {
         0 => true,
         1.. => false,
         // Containers refuse the call.
         _ => {
             let is_waiting = Stat::of_threads(parent.id).any(|thread| thread.is_held_by_kernel());
-            is_waiting && Stat::of(child.id).is_some_and(|now| now.address_space() == parent.stat.address_space())
+            is_waiting
+                && Stat::of(child.id)
+                    .is_some_and(|now| now.address_space() == parent.stat.address_space())
         }
     }
 }
@@ -118,9 +151,16 @@ impl Share {
     fn of(process: Pid) -> Option<Self> {
         let text = fs::read_to_string(file_of(process, "smaps_rollup")).ok()?;
         let bytes = |title: &str| {
-            let kibibytes = text.lines().find_map(|line| line.strip_prefix(title))?.split_whitespace().next()?;
+            let kibibytes = text
+                .lines()
+                .find_map(|line| line.strip_prefix(title))?
+                .split_whitespace()
+                .next()?;
             Some(kibibytes.parse::<u64>().ok()? * 1024)
         };
-        Some(Self { all: bytes("Pss:")?, of_shared_files: bytes("Pss_Shmem:").unwrap_or(0) })
+        Some(Self {
+            all: bytes("Pss:")?,
+            of_shared_files: bytes("Pss_Shmem:").unwrap_or(0),
+        })
     }
 }

@@ -33,8 +33,13 @@ pub fn own_executable() -> io::Result<PathBuf> {
 }
 
 pub fn close_inherited_descriptors() {
-    let names = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
-    let open: Vec<i32> = names.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
+    let names = std::fs::read_dir("/proc/self/fd")
+        .into_iter()
+        .flatten()
+        .flatten();
+    let open: Vec<i32> = names
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .collect();
     for descriptor in open.into_iter().filter(|&descriptor| descriptor > 2) {
         // SAFETY: called first thing in the supervisor, when nothing owns a descriptor above 2.
         unsafe { libc::close(descriptor) };

@@ -19,13 +19,18 @@ use crate::session::start_session;
 /// Returns in a new process, number 1 of the new namespaces; the caller's waits for it and exits.
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     // The kernel holds root to no process limit, so root's jobs run as nobody if they can.
-    let become_nobody = has(CapabilitySet::SYS_ADMIN) && privileges::can_become_nobody() && view.is_open_to_all_users();
+    let become_nobody = has(CapabilitySet::SYS_ADMIN)
+        && privileges::can_become_nobody()
+        && view.is_open_to_all_users();
     // Held from the start, because the new root's `/proc` is read-only.
     let proc = rustix::fs::open("/proc", OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?;
     if !has(CapabilitySet::SYS_ADMIN) {
         enter_user_namespace(&proc)?;
     }
-    let (files, processes) = (UnshareFlags::NEWNS, UnshareFlags::NEWPID | UnshareFlags::NEWIPC);
+    let (files, processes) = (
+        UnshareFlags::NEWNS,
+        UnshareFlags::NEWPID | UnshareFlags::NEWIPC,
+    );
     unshare(files | processes | UnshareFlags::NEWNET | UnshareFlags::NEWUTS)?;
     continue_in_child()?;
 
@@ -46,8 +51,15 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
 
 /// Whether this process is in a user namespace of its own, on a kernel that counts per namespace.
 pub fn counts_processes_apart() -> bool {
-    let release = rustix::system::uname().release().to_string_lossy().into_owned();
-    let version: Vec<u32> = release.split(['.', '-']).take(2).filter_map(|part| part.parse().ok()).collect();
+    let release = rustix::system::uname()
+        .release()
+        .to_string_lossy()
+        .into_owned();
+    let version: Vec<u32> = release
+        .split(['.', '-'])
+        .take(2)
+        .filter_map(|part| part.parse().ok())
+        .collect();
     let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
     version >= vec![5, 14] && map.split_whitespace().nth(2) == Some("1")
 }
@@ -59,7 +71,10 @@ fn unshare(flags: UnshareFlags) -> io::Result<()> {
 
 /// A security module may grant the namespace and then refuse its ids, and there is no way back.
 fn enter_user_namespace(proc: &OwnedFd) -> io::Result<()> {
-    let (user, group) = (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw());
+    let (user, group) = (
+        rustix::process::geteuid().as_raw(),
+        rustix::process::getegid().as_raw(),
+    );
     unshare(UnshareFlags::NEWUSER)?;
     let settings = [
         ("self/setgroups", "deny".to_owned()),
@@ -94,7 +109,17 @@ fn raise_loopback() -> io::Result<()> {
     request.ifr_name[..2].copy_from_slice(&[b'l' as libc::c_char, b'o' as libc::c_char]);
     request.ifr_ifru.ifru_flags = libc::IFF_UP as libc::c_short;
     // SAFETY: the descriptor is open, and `request` is the live structure that this call takes.
-    checked(unsafe { libc::ioctl(socket.as_raw_fd(), libc::SIOCSIFFLAGS as _, &raw const request) }.into()).map(drop)
+    checked(
+        unsafe {
+            libc::ioctl(
+                socket.as_raw_fd(),
+                libc::SIOCSIFFLAGS as _,
+                &raw const request,
+            )
+        }
+        .into(),
+    )
+    .map(drop)
 }
 
 fn continue_in_child() -> io::Result<()> {

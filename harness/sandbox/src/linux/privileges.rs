@@ -18,7 +18,10 @@ pub fn has(needed: CapabilitySet) -> bool {
 
 pub fn can_become_nobody() -> bool {
     let maps_nobody = |line: &str| {
-        let numbers: Vec<u64> = line.split_whitespace().filter_map(|number| number.parse().ok()).collect();
+        let numbers: Vec<u64> = line
+            .split_whitespace()
+            .filter_map(|number| number.parse().ok())
+            .collect();
         matches!(numbers[..], [first, _, count] if (first..first + count).contains(&NOBODY.into()))
     };
     has(CapabilitySet::SETUID | CapabilitySet::SETGID | CapabilitySet::CHOWN)
@@ -26,7 +29,9 @@ pub fn can_become_nobody() -> bool {
 }
 
 pub fn become_nobody(folders: &Folders) -> io::Result<()> {
-    folders.owned().try_for_each(|path| chown(path, Some(NOBODY), Some(NOBODY)))?;
+    folders
+        .owned()
+        .try_for_each(|path| chown(path, Some(NOBODY), Some(NOBODY)))?;
     let (user, group) = (Uid::from_raw(NOBODY), Gid::from_raw(NOBODY));
     rustix::thread::set_thread_groups(&[])?;
     rustix::thread::set_thread_res_gid(group, group, group)?;
@@ -37,7 +42,16 @@ pub fn become_nobody(folders: &Folders) -> io::Result<()> {
 pub fn drop_all() -> io::Result<()> {
     rustix::thread::set_no_new_privs(true)?;
     let none = CapabilitySet::empty();
-    rustix::thread::set_capabilities(None, CapabilitySets { effective: none, permitted: none, inheritable: none })?;
+    rustix::thread::set_capabilities(
+        None,
+        CapabilitySets {
+            effective: none,
+            permitted: none,
+            inheritable: none,
+        },
+    )?;
     // Hides this process's executable, memory and descriptors from jobs of the same user.
-    Ok(rustix::process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?)
+    Ok(rustix::process::set_dumpable_behavior(
+        DumpableBehavior::NotDumpable,
+    )?)
 }

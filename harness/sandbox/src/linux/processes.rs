@@ -19,9 +19,13 @@ impl Genealogy {
     /// Also makes the calling process the parent of its orphaned descendants, where it can be.
     pub fn open() -> Self {
         let own = rustix::process::getpid();
-        let adopts_orphans = rustix::process::set_child_subreaper(Some(own)).is_ok() || own.is_init();
+        let adopts_orphans =
+            rustix::process::set_child_subreaper(Some(own)).is_ok() || own.is_init();
         let list = File::open(file_of(own, &format!("task/{}/children", own.as_raw_pid())));
-        Self { own_children: list.ok().filter(|_| adopts_orphans), adopts_orphans }
+        Self {
+            own_children: list.ok().filter(|_| adopts_orphans),
+            adopts_orphans,
+        }
     }
 
     pub fn adopts_orphans(&self) -> bool {
@@ -32,9 +36,12 @@ impl Genealogy {
     pub fn own_children(&self) -> Vec<Pid> {
         let own = Some(rustix::process::getpid());
         let Some(list) = &self.own_children else {
-            let is_orphan =
-                |stat: &Stat| stat.session() == own && stat.parent() == Some(Pid::INIT) && !stat.has_ended();
-            return all_that(|stat| stat.parent() == own || is_orphan(stat)).filter(|id| Some(*id) != own).collect();
+            let is_orphan = |stat: &Stat| {
+                stat.session() == own && stat.parent() == Some(Pid::INIT) && !stat.has_ended()
+            };
+            return all_that(|stat| stat.parent() == own || is_orphan(stat))
+                .filter(|id| Some(*id) != own)
+                .collect();
         };
         let (mut text, mut chunk) = (Vec::new(), [0; 1024]);
         while let Ok(length @ 1..) = list.read_at(&mut chunk, text.len() as u64) {
@@ -47,7 +54,8 @@ impl Genealogy {
         if self.own_children.is_none() {
             return all_that(|stat| stat.parent() == Some(parent)).collect();
         }
-        let lists = threads_of(parent).filter_map(|thread| fs::read_to_string(thread.join("children")).ok());
+        let lists = threads_of(parent)
+            .filter_map(|thread| fs::read_to_string(thread.join("children")).ok());
         parse_list(&lists.collect::<Vec<_>>().join(" ")).collect()
     }
 }
@@ -59,7 +67,8 @@ fn all_that(is_wanted: impl Fn(&Stat) -> bool) -> impl Iterator<Item = Pid> {
 }
 
 fn parse_list(text: &str) -> impl Iterator<Item = Pid> {
-    text.split_whitespace().filter_map(|number| Pid::from_raw(number.parse().ok()?))
+    text.split_whitespace()
+        .filter_map(|number| Pid::from_raw(number.parse().ok()?))
 }
 
 /// The path of one of a process's files in `/proc`.
@@ -68,14 +77,20 @@ pub fn file_of(process: Pid, name: &str) -> PathBuf {
 }
 
 pub fn threads_of(process: Pid) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(file_of(process, "task")).into_iter().flatten().flatten().map(|thread| thread.path())
+    fs::read_dir(file_of(process, "task"))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|thread| thread.path())
 }
 
 /// Whether `id` is a thread of another process. gVisor lists threads among the children.
 pub fn is_thread(id: Pid) -> bool {
     let status = fs::read(file_of(id, "status")).unwrap_or_default();
     let status = String::from_utf8_lossy(&status);
-    let group = status.lines().find_map(|line| line.strip_prefix("Tgid:")?.trim().parse().ok());
+    let group = status
+        .lines()
+        .find_map(|line| line.strip_prefix("Tgid:")?.trim().parse().ok());
     group.is_some_and(|group: i32| group != id.as_raw_pid())
 }
 
@@ -100,8 +115,14 @@ impl Stat {
         let text = String::from_utf8_lossy(&bytes);
         // The name before it may hold any bytes.
         let after_name = text.rsplit_once(')')?.1.trim_start();
-        let fields = after_name.split_whitespace().map(|field| field.parse().unwrap_or(0)).collect();
-        Some(Self { state: after_name.chars().next()?, fields })
+        let fields = after_name
+            .split_whitespace()
+            .map(|field| field.parse().unwrap_or(0))
+            .collect();
+        Some(Self {
+            state: after_name.chars().next()?,
+            fields,
+        })
     }
 
     /// Numbered as in proc(5).

@@ -24,7 +24,10 @@ const SCRATCH: &str = "/sandbox";
 
 /// Builds the root and moves into it. `space` is the size of the scratch folder in bytes.
 pub fn build(view: &View, space: u64) -> io::Result<Folders> {
-    mount::mount_change("/", MountPropagationFlags::PRIVATE | MountPropagationFlags::REC)?;
+    mount::mount_change(
+        "/",
+        MountPropagationFlags::PRIVATE | MountPropagationFlags::REC,
+    )?;
     // Opened first, because the stage may cover them.
     let sources: Vec<_> = view.sights.keys().map(|path| open_path(path)).collect();
     mount_tmpfs(Path::new(STAGE), "mode=755")?;
@@ -32,10 +35,16 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
     let mut folders = Folders::within(Path::new(SCRATCH));
     let staged_folders = Folders::within(&staged(SCRATCH));
     fs::create_dir_all(staged(SCRATCH))?;
-    mount_tmpfs(&staged(SCRATCH), &format!("mode=755,size={space},nr_inodes={}", space / 4096 + 1024))?;
+    mount_tmpfs(
+        &staged(SCRATCH),
+        &format!("mode=755,size={space},nr_inodes={}", space / 4096 + 1024),
+    )?;
     staged_folders.create()?;
     mount::mount_bind(&staged_folders.lib, &staged_folders.lib)?;
-    symlink(folders.tmp.strip_prefix("/").unwrap_or(&folders.tmp), staged("/tmp"))?;
+    symlink(
+        folders.tmp.strip_prefix("/").unwrap_or(&folders.tmp),
+        staged("/tmp"),
+    )?;
     for name in mount_points_in_tmp(view) {
         let place = staged_folders.tmp.join(&name);
         if !view.sights.contains_key(&Path::new("/tmp").join(&name)) {
@@ -52,7 +61,11 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
         }
     }
     for device in DEVICES {
-        place(&staged(device), &Sight::Readable, &open_path(Path::new(device))?)?;
+        place(
+            &staged(device),
+            &Sight::Readable,
+            &open_path(Path::new(device))?,
+        )?;
     }
     add_customary_names(&folders)?;
     let inert = MountFlags::NOSUID | MountFlags::NODEV | MountFlags::NOEXEC;
@@ -63,13 +76,22 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
     rustix::process::pivot_root(".", ".")?;
     mount::unmount(".", UnmountFlags::DETACH)?;
     rustix::process::chdir("/")?;
-    change_mount(Path::new("/"), libc::AT_RECURSIVE, libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID, 0)?;
+    change_mount(
+        Path::new("/"),
+        libc::AT_RECURSIVE,
+        libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID,
+        0,
+    )?;
     change_mount(Path::new(SCRATCH), 0, 0, libc::MOUNT_ATTR_RDONLY)?;
     Ok(folders)
 }
 
 fn open_path(path: &Path) -> io::Result<OwnedFd> {
-    Ok(rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?)
+    Ok(rustix::fs::open(
+        path,
+        OFlags::PATH | OFlags::CLOEXEC,
+        Mode::empty(),
+    )?)
 }
 
 fn staged(path: impl AsRef<Path>) -> PathBuf {
@@ -79,8 +101,13 @@ fn staged(path: impl AsRef<Path>) -> PathBuf {
 /// The entries of the machine's `/tmp` that lead to something readable. Each becomes a read-only
 /// mount in the job's own `/tmp`, which so stays writable.
 fn mount_points_in_tmp(view: &View) -> BTreeSet<PathBuf> {
-    let within_tmp = view.sights.keys().filter_map(|path| path.strip_prefix("/tmp").ok());
-    within_tmp.filter_map(|path| path.iter().next().map(PathBuf::from)).collect()
+    let within_tmp = view
+        .sights
+        .keys()
+        .filter_map(|path| path.strip_prefix("/tmp").ok());
+    within_tmp
+        .filter_map(|path| path.iter().next().map(PathBuf::from))
+        .collect()
 }
 
 fn place(target: &Path, sight: &Sight, opened: &OwnedFd) -> io::Result<()> {
@@ -112,31 +139,67 @@ fn add_customary_names(folders: &Folders) -> io::Result<()> {
     ];
     let ids = [INNER_ID, NOBODY, 0];
     let files = [
-        ("/etc/passwd", ids.map(|id| format!("student:x:{id}:{id}::{}:/bin/sh\n", folders.home.display())).concat()),
-        ("/etc/group", ids.map(|id| format!("student:x:{id}:\n")).concat()),
-        ("/etc/hosts", "127.0.0.1 localhost sandbox\n::1 localhost\n".to_owned()),
-        ("/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files\n".to_owned()),
+        (
+            "/etc/passwd",
+            ids.map(|id| format!("student:x:{id}:{id}::{}:/bin/sh\n", folders.home.display()))
+                .concat(),
+        ),
+        (
+            "/etc/group",
+            ids.map(|id| format!("student:x:{id}:\n")).concat(),
+        ),
+        (
+            "/etc/hosts",
+            "127.0.0.1 localhost sandbox\n::1 localhost\n".to_owned(),
+        ),
+        (
+            "/etc/nsswitch.conf",
+            "passwd: files\ngroup: files\nhosts: files\n".to_owned(),
+        ),
     ];
     let is_free = |name: &str| fs::symlink_metadata(staged(name)).is_err();
-    ["/etc", "/var"].into_iter().try_for_each(|folder| fs::create_dir_all(staged(folder)))?;
+    ["/etc", "/var"]
+        .into_iter()
+        .try_for_each(|folder| fs::create_dir_all(staged(folder)))?;
     for (name, text) in files.into_iter().filter(|(name, _)| is_free(name)) {
         fs::write(staged(name), text)?;
     }
-    links.into_iter().filter(|(name, _)| is_free(name)).try_for_each(|(name, target)| symlink(target, staged(name)))
+    links
+        .into_iter()
+        .filter(|(name, _)| is_free(name))
+        .try_for_each(|(name, target)| symlink(target, staged(name)))
 }
 
 fn mount_tmpfs(target: &Path, options: &str) -> io::Result<()> {
     let flags = MountFlags::NOSUID | MountFlags::NODEV | MountFlags::NOATIME;
-    Ok(mount::mount("tmpfs", target, "tmpfs", flags, CString::new(options)?.as_c_str())?)
+    Ok(mount::mount(
+        "tmpfs",
+        target,
+        "tmpfs",
+        flags,
+        CString::new(options)?.as_c_str(),
+    )?)
 }
 
 fn change_mount(path: &Path, flags: i32, set: u64, clear: u64) -> io::Result<()> {
     let path = CString::new(path.as_os_str().as_encoded_bytes())?;
-    let change = libc::mount_attr { attr_set: set, attr_clr: clear, propagation: 0, userns_fd: 0 };
+    let change = libc::mount_attr {
+        attr_set: set,
+        attr_clr: clear,
+        propagation: 0,
+        userns_fd: 0,
+    };
     let size = size_of_val(&change);
     // SAFETY: `path` is a live C string, and `change` a live structure of the size given.
     checked(unsafe {
-        libc::syscall(libc::SYS_mount_setattr, libc::AT_FDCWD, path.as_ptr(), flags, &raw const change, size)
+        libc::syscall(
+            libc::SYS_mount_setattr,
+            libc::AT_FDCWD,
+            path.as_ptr(),
+            flags,
+            &raw const change,
+            size,
+        )
     })
     .map(drop)
 }

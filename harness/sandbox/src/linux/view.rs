@@ -31,8 +31,17 @@ const SYSTEM: &[&str] = &[
 
 /// What the C library and the commonest runtimes read. Any more of `/etc` must be asked for, as it
 /// can hold credentials.
-const ETC_PREFIXES: &[&str] =
-    &["ld.so.", "ld-musl", "alternatives", "java", "python", "perl", "crypto-policies", "os-release", "mime.types"];
+const ETC_PREFIXES: &[&str] = &[
+    "ld.so.",
+    "ld-musl",
+    "alternatives",
+    "java",
+    "python",
+    "perl",
+    "crypto-policies",
+    "os-release",
+    "mime.types",
+];
 
 #[derive(Debug, PartialEq)]
 pub enum Sight {
@@ -51,10 +60,22 @@ pub struct View {
 
 impl View {
     pub fn plan(access: &Access) -> Self {
-        let etc = fs::read_dir("/etc").into_iter().flatten().flatten().filter(|entry| {
-            ETC_PREFIXES.iter().any(|prefix| entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes()))
-        });
-        let system = SYSTEM.iter().map(PathBuf::from).chain(etc.map(|entry| entry.path()));
+        let etc = fs::read_dir("/etc")
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| {
+                ETC_PREFIXES.iter().any(|prefix| {
+                    entry
+                        .file_name()
+                        .as_encoded_bytes()
+                        .starts_with(prefix.as_bytes())
+                })
+            });
+        let system = SYSTEM
+            .iter()
+            .map(PathBuf::from)
+            .chain(etc.map(|entry| entry.path()));
         let mut wanted = BTreeMap::new();
         for path in system.chain(access.readable.iter().flat_map(|path| mountable(path))) {
             if let Ok(real) = path.canonicalize() {
@@ -62,19 +83,34 @@ impl View {
                 wanted.insert(real, Sight::Readable);
             }
         }
-        for secret in access.secret.iter().filter_map(|path| path.canonicalize().ok()) {
+        for secret in access
+            .secret
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+        {
             // Some accounts have a system folder for a home.
-            if !SYSTEM.iter().any(|system| Path::new(system).starts_with(&secret)) {
+            if !SYSTEM
+                .iter()
+                .any(|system| Path::new(system).starts_with(&secret))
+            {
                 wanted.insert(secret, Sight::Secret);
             }
         }
 
         // A read-only mount does not keep a program from connecting to a socket in it.
-        wanted.extend(bound_sockets().into_iter().map(|socket| (socket, Sight::Secret)));
+        wanted.extend(
+            bound_sockets()
+                .into_iter()
+                .map(|socket| (socket, Sight::Secret)),
+        );
 
-        let mut view = Self { sights: BTreeMap::new(), nested: Vec::new() };
+        let mut view = Self {
+            sights: BTreeMap::new(),
+            nested: Vec::new(),
+        };
         for (path, sight) in wanted {
-            let is_visible = path.ancestors().find_map(|above| view.sights.get(above)) == Some(&Sight::Readable);
+            let is_visible =
+                path.ancestors().find_map(|above| view.sights.get(above)) == Some(&Sight::Readable);
             if is_visible == (sight == Sight::Secret) {
                 view.sights.insert(path, sight);
             } else if sight == Sight::Readable {
@@ -85,25 +121,49 @@ impl View {
     }
 
     fn having(&self, wanted: Sight) -> impl Iterator<Item = &PathBuf> {
-        self.sights.iter().filter(move |(_, sight)| **sight == wanted).map(|(path, _)| path)
+        self.sights
+            .iter()
+            .filter(move |(_, sight)| **sight == wanted)
+            .map(|(path, _)| path)
     }
 
     pub fn is_open_to_all_users(&self) -> bool {
-        let is_open =
-            |path: &Path| path.metadata().is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0);
-        let is_open_from_above =
-            |path: &PathBuf| path.ancestors().take_while(|above| !self.sights.contains_key(*above)).all(is_open);
-        self.having(Sight::Readable).all(|path| is_open(path)) && self.nested.iter().all(is_open_from_above)
+        let is_open = |path: &Path| {
+            path.metadata()
+                .is_ok_and(|metadata| (metadata.mode() >> 6) & 0o5 & !metadata.mode() == 0)
+        };
+        let is_open_from_above = |path: &PathBuf| {
+            path.ancestors()
+                .take_while(|above| !self.sights.contains_key(*above))
+                .all(is_open)
+        };
+        self.having(Sight::Readable).all(|path| is_open(path))
+            && self.nested.iter().all(is_open_from_above)
     }
 
     /// Links that let a job's own home folder stand for `home`, as far as that is readable.
     pub fn home_links(&self, home: &Path) -> Vec<HomeLink> {
-        let Some(home) = home.canonicalize().ok().filter(|home| home.parent().is_some()) else { return Vec::new() };
+        let Some(home) = home
+            .canonicalize()
+            .ok()
+            .filter(|home| home.parent().is_some())
+        else {
+            return Vec::new();
+        };
         let mut links: Vec<HomeLink> = Vec::new();
-        for (path, _) in self.sights.iter().filter(|(_, sight)| **sight != Sight::Secret) {
-            let Some(name) = path.strip_prefix(&home).ok().filter(|_| *path != home) else { continue };
+        for (path, _) in self
+            .sights
+            .iter()
+            .filter(|(_, sight)| **sight != Sight::Secret)
+        {
+            let Some(name) = path.strip_prefix(&home).ok().filter(|_| *path != home) else {
+                continue;
+            };
             if !links.iter().any(|link| name.starts_with(&link.name)) {
-                links.push(HomeLink { name: name.to_owned(), target: path.clone() });
+                links.push(HomeLink {
+                    name: name.to_owned(),
+                    target: path.clone(),
+                });
             }
         }
         links
@@ -117,7 +177,9 @@ impl View {
             .iter()
             .filter(|(_, sight)| **sight != Sight::Secret)
             .flat_map(|(path, _)| path.ancestors().skip(1));
-        above.chain(inner.ancestors().skip(2)).all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
+        above
+            .chain(inner.ancestors().skip(2))
+            .all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
     }
 
     /// The readable paths for a mechanism that can only allow: one that holds a secret is
@@ -126,11 +188,18 @@ impl View {
         let mut pending: Vec<_> = self.having(Sight::Readable).cloned().collect();
         let mut allowed = Vec::new();
         while let Some(path) = pending.pop() {
-            if !self.having(Sight::Secret).any(|secret| secret.starts_with(&path)) {
+            if !self
+                .having(Sight::Secret)
+                .any(|secret| secret.starts_with(&path))
+            {
                 allowed.push(path);
             } else if self.sights.get(&path) != Some(&Sight::Secret) {
                 let entries = fs::read_dir(&path).into_iter().flatten().flatten();
-                pending.extend(entries.map(|entry| entry.path()).filter(|path| !path.is_symlink()));
+                pending.extend(
+                    entries
+                        .map(|entry| entry.path())
+                        .filter(|path| !path.is_symlink()),
+                );
             }
         }
         allowed
@@ -147,7 +216,15 @@ fn mountable(path: &Path) -> Vec<PathBuf> {
         Vec::new()
     } else if is_one_of(&SHARED) {
         let entries = fs::read_dir(&real).into_iter().flatten().flatten();
-        entries.flat_map(|entry| if entry.path().is_symlink() { vec![] } else { mountable(&entry.path()) }).collect()
+        entries
+            .flat_map(|entry| {
+                if entry.path().is_symlink() {
+                    vec![]
+                } else {
+                    mountable(&entry.path())
+                }
+            })
+            .collect()
     } else {
         vec![path.to_owned()]
     }
@@ -157,8 +234,14 @@ fn mountable(path: &Path) -> Vec<PathBuf> {
 fn bound_sockets() -> Vec<PathBuf> {
     let table = fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);
-    let paths: BTreeSet<&str> = table.lines().filter_map(|row| Some(&row[row.find(" /")? + 1..])).collect();
-    paths.into_iter().filter_map(|path| Path::new(path).canonicalize().ok()).collect()
+    let paths: BTreeSet<&str> = table
+        .lines()
+        .filter_map(|row| Some(&row[row.find(" /")? + 1..]))
+        .collect();
+    paths
+        .into_iter()
+        .filter_map(|path| Path::new(path).canonicalize().ok())
+        .collect()
 }
 
 fn note_links(path: &Path, found: &mut BTreeMap<PathBuf, Sight>, depth: u32) {

@@ -56,7 +56,12 @@ impl Children {
         for signal in [libc::SIGCHLD, libc::SIGTERM] {
             signal_hook::low_level::pipe::register(signal, notifier.try_clone()?)?;
         }
-        Ok(Self { containment, residents: Vec::new(), first: None, notice })
+        Ok(Self {
+            containment,
+            residents: Vec::new(),
+            first: None,
+            notice,
+        })
     }
 
     pub fn notice(&self) -> BorrowedFd<'_> {
@@ -108,7 +113,9 @@ impl Children {
             };
             while let Some(next) = event {
                 match next {
-                    Event::Ended(process, exit) if !residents.contains(&process) => spent.add(exit.spent),
+                    Event::Ended(process, exit) if !residents.contains(&process) => {
+                        spent.add(exit.spent)
+                    }
                     Event::Ended(..) => {}
                     Event::Stopped(thread, _) => platform::release_tracee(thread, libc::SIGKILL),
                 }
@@ -144,11 +151,17 @@ fn wait(flags: i32) -> io::Result<Option<Event>> {
     if process < 0 {
         return Err(io::Error::last_os_error());
     }
-    let duration = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+    let duration =
+        |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
     let cpu = duration(usage.ru_utime) + duration(usage.ru_stime);
-    let spent = Spent { cpu, peak_memory: usage.ru_maxrss as u64 * platform::MAXRSS_UNIT };
-    Ok(Pid::from_raw(process).map(|process| match libc::WIFSTOPPED(status) {
-        true => Event::Stopped(process, status),
-        false => Event::Ended(process, Exit { status, spent }),
-    }))
+    let spent = Spent {
+        cpu,
+        peak_memory: usage.ru_maxrss as u64 * platform::MAXRSS_UNIT,
+    };
+    Ok(
+        Pid::from_raw(process).map(|process| match libc::WIFSTOPPED(status) {
+            true => Event::Stopped(process, status),
+            false => Event::Ended(process, Exit { status, spent }),
+        }),
+    )
 }

@@ -54,8 +54,13 @@ impl Meter {
     }
 
     pub fn peak_memory(&self) -> u64 {
-        let is_inherited = self.reaped.peak_memory > self.limits.memory && self.reaped.peak_memory <= own_peak_memory();
-        if is_inherited { self.peak_memory } else { self.peak_memory.max(self.reaped.peak_memory) }
+        let is_inherited = self.reaped.peak_memory > self.limits.memory
+            && self.reaped.peak_memory <= own_peak_memory();
+        if is_inherited {
+            self.peak_memory
+        } else {
+            self.peak_memory.max(self.reaped.peak_memory)
+        }
     }
 
     pub fn add_reaped(&mut self, spent: Spent) {
@@ -67,8 +72,16 @@ impl Meter {
         if usage.is_runnable {
             self.runnable += self.measured - previous;
         }
-        self.by_process.extend(usage.processes.iter().map(|process| (process.id, process.cpu)));
-        self.cpu = self.cpu.max(usage.cpu + self.reaped.cpu).max(self.by_process.values().sum());
+        self.by_process.extend(
+            usage
+                .processes
+                .iter()
+                .map(|process| (process.id, process.cpu)),
+        );
+        self.cpu = self
+            .cpu
+            .max(usage.cpu + self.reaped.cpu)
+            .max(self.by_process.values().sum());
         self.peak_memory = self.peak_memory.max(usage.memory);
     }
 

@@ -74,8 +74,16 @@ impl<'a> Supervisor<'a> {
         spawn::detach_and_reset()?;
         let stdin = platform::anonymous_file()?;
         let (containment, folders) = Containment::establish(setup)?;
-        let monitor = Monitor { control, children: Children::new(containment)?, streams: Streams::new(stdin)? };
-        Ok(Self { monitor, interpreters: Interpreters::default(), scratch: Scratch::new(folders) })
+        let monitor = Monitor {
+            control,
+            children: Children::new(containment)?,
+            streams: Streams::new(stdin)?,
+        };
+        Ok(Self {
+            monitor,
+            interpreters: Interpreters::default(),
+            scratch: Scratch::new(folders),
+        })
     }
 
     fn run(&mut self, job: &Job) -> io::Result<Outcome> {
@@ -87,7 +95,12 @@ impl<'a> Supervisor<'a> {
     }
 
     fn trace(&mut self, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
-        let Some(mut tracer) = self.monitor.children.containment.tracer(&self.scratch.folders) else {
+        let Some(mut tracer) = self
+            .monitor
+            .children
+            .containment
+            .tracer(&self.scratch.folders)
+        else {
             return Ok(None);
         };
         let outcome = self.run_cold(job, Some(&mut tracer))?;
@@ -100,7 +113,11 @@ impl<'a> Supervisor<'a> {
             outcome.output_file = self.scratch.read_output(job, name);
         }
         if !matches!(outcome.ending, Ending::Exceeded(_)) {
-            if outcome.output_file.as_ref().is_some_and(|bytes| bytes.len() as u64 > job.limits.output) {
+            if outcome
+                .output_file
+                .as_ref()
+                .is_some_and(|bytes| bytes.len() as u64 > job.limits.output)
+            {
                 outcome.ending = Ending::Exceeded(Limit::Output);
             } else if self.scratch.is_overfull(job.limits.disk) {
                 outcome.ending = Ending::Exceeded(Limit::Disk);
@@ -120,7 +137,10 @@ impl<'a> Supervisor<'a> {
             return Ok(None);
         }
         self.prepare(job)?;
-        let Some(interpreter) = self.interpreters.find(job, &self.scratch, &mut self.monitor)? else {
+        let Some(interpreter) = self
+            .interpreters
+            .find(job, &self.scratch, &mut self.monitor)?
+        else {
             return Ok(None);
         };
         let meter = Meter::start(job.limits);
@@ -128,7 +148,10 @@ impl<'a> Supervisor<'a> {
             self.monitor.children.end_all()?;
             return Ok(None);
         }
-        let subject = Subject::Fork { parent: interpreter.process, socket: &interpreter.socket };
+        let subject = Subject::Fork {
+            parent: interpreter.process,
+            socket: &interpreter.socket,
+        };
         self.monitor.watch(subject, meter, &self.scratch)
     }
 
@@ -139,12 +162,23 @@ impl<'a> Supervisor<'a> {
         }
         self.prepare(job)?;
         let meter = Meter::start(job.limits);
-        let role = if tracer.is_some() { Role::Traced } else { Role::Plain };
+        let role = if tracer.is_some() {
+            Role::Traced
+        } else {
+            Role::Plain
+        };
         let command = spawn::command(&job.argv, job, role, &self.scratch, &self.monitor)?;
         let program = self.scratch.working_folder(job).join(command.get_program());
         let started = spawn::start(command)?;
         if let Some(tracer) = &mut tracer {
-            tracer.note_start(program, started.as_ref().err().and_then(io::Error::raw_os_error).unwrap_or(0));
+            tracer.note_start(
+                program,
+                started
+                    .as_ref()
+                    .err()
+                    .and_then(io::Error::raw_os_error)
+                    .unwrap_or(0),
+            );
         }
         let subject = match (started, tracer) {
             (Err(error), _) => return Ok(Outcome::empty(Ending::NotStarted(error.to_string()))),

@@ -68,7 +68,11 @@ impl Monitor<'_> {
             self.children.kill_first_group();
         } else {
             let leftovers = self.children.end_all()?;
-            meter.add_reaped(if has_exited { leftovers } else { Spent::default() });
+            meter.add_reaped(if has_exited {
+                leftovers
+            } else {
+                Spent::default()
+            });
         }
         self.children.containment.clear_after_job();
 
@@ -78,10 +82,14 @@ impl Monitor<'_> {
             Stop::Exceeded(limit) => Ending::Exceeded(limit),
             Stop::Exited(_) if !output_fits => Ending::Exceeded(Limit::Output),
             // A limit counts even if the process ended before a measurement caught it.
-            Stop::Exited(status) => meter.exceeded().map_or_else(|| ending_of(status), Ending::Exceeded),
+            Stop::Exited(status) => meter
+                .exceeded()
+                .map_or_else(|| ending_of(status), Ending::Exceeded),
         };
         if scratch.is_disk_full() {
-            return Err(io::Error::other("the disk of the temporary folder is full; free it or set TMPDIR"));
+            return Err(io::Error::other(
+                "the disk of the temporary folder is full; free it or set TMPDIR",
+            ));
         }
         Ok(Some(Outcome {
             ending,
@@ -95,11 +103,20 @@ impl Monitor<'_> {
         }))
     }
 
-    fn wait_for_stop(&mut self, subject: &mut Subject<'_>, meter: &mut Meter, scratch: &Scratch) -> io::Result<Stop> {
+    fn wait_for_stop(
+        &mut self,
+        subject: &mut Subject<'_>,
+        meter: &mut Meter,
+        scratch: &Scratch,
+    ) -> io::Result<Stop> {
         let mut next_tick = Instant::now() + TICK;
         let mut has_events = false;
         loop {
-            let deadline = if has_events { Instant::now() } else { next_tick };
+            let deadline = if has_events {
+                Instant::now()
+            } else {
+                next_tick
+            };
             let ready = self.poll(subject.socket().map(AsFd::as_fd), deadline)?;
             if ready.output && !self.streams.drain(meter.limits().output)? {
                 return Ok(Stop::Exceeded(Limit::Output));
@@ -109,14 +126,20 @@ impl Monitor<'_> {
                 has_events = true;
             }
             while has_events && Instant::now() < next_tick {
-                match self.children.next_event().map(|event| subject.handle(event, meter)) {
+                match self
+                    .children
+                    .next_event()
+                    .map(|event| subject.handle(event, meter))
+                {
                     Some(Some(status)) => return Ok(Stop::Exited(status)),
                     Some(None) => {}
                     None => has_events = false,
                 }
             }
             if let Some(socket) = subject.socket().filter(|_| ready.socket) {
-                let Some(exit) = reported_exit(socket) else { return Ok(Stop::InterpreterLost) };
+                let Some(exit) = reported_exit(socket) else {
+                    return Ok(Stop::InterpreterLost);
+                };
                 meter.add_reaped(exit.spent);
                 return Ok(Stop::Exited(exit.status));
             }
@@ -130,7 +153,12 @@ impl Monitor<'_> {
     }
 
     /// The limit that the job has passed, if any.
-    fn measure(&self, subject: &Subject<'_>, meter: &mut Meter, scratch: &Scratch) -> io::Result<Option<Limit>> {
+    fn measure(
+        &self,
+        subject: &Subject<'_>,
+        meter: &mut Meter,
+        scratch: &Scratch,
+    ) -> io::Result<Option<Limit>> {
         let containment = &self.children.containment;
         let mut roots = self.children.of_job();
         if let Subject::Fork { parent, .. } = subject {
@@ -139,7 +167,9 @@ impl Monitor<'_> {
         let usage = containment.measure(roots, meter.peak_memory());
         meter.add_measurement(&usage);
         if meter.is_starved() {
-            return Err(io::Error::other("the machine is too busy to run a test; try again, or with fewer --jobs"));
+            return Err(io::Error::other(
+                "the machine is too busy to run a test; try again, or with fewer --jobs",
+            ));
         }
         let limits = meter.limits();
         Ok((meter.exceeded())
@@ -157,7 +187,8 @@ impl Monitor<'_> {
             self.children.notice(),
             socket.unwrap_or(self.control.as_fd()),
         ];
-        let mut watched = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
+        let mut watched =
+            watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
         let timeout = Timespec::try_from(deadline.saturating_duration_since(Instant::now()));
         match poll(&mut watched, Some(&timeout.map_err(io::Error::other)?)) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
@@ -165,7 +196,11 @@ impl Monitor<'_> {
         }
         match watched.map(|descriptor| !descriptor.revents().is_empty()) {
             [true, ..] => Err(io::Error::other("the run was interrupted")),
-            [_, stdout, stderr, child_event, socket] => Ok(Ready { output: stdout || stderr, child_event, socket }),
+            [_, stdout, stderr, child_event, socket] => Ok(Ready {
+                output: stdout || stderr,
+                child_event,
+                socket,
+            }),
         }
     }
 }
@@ -188,9 +223,13 @@ impl Subject<'_> {
     /// The status, if the event is the subject's own end.
     fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<i32> {
         match (event, self) {
-            (Event::Stopped(thread, status), Self::TracedChild(_, tracer)) => tracer.step(thread, status),
+            (Event::Stopped(thread, status), Self::TracedChild(_, tracer)) => {
+                tracer.step(thread, status)
+            }
             // A program may ask its parent to trace it.
-            (Event::Stopped(thread, status), _) => platform::release_tracee(thread, libc::WSTOPSIG(status)),
+            (Event::Stopped(thread, status), _) => {
+                platform::release_tracee(thread, libc::WSTOPSIG(status))
+            }
             (Event::Ended(process, exit), subject) if subject.child() == Some(process) => {
                 meter.add_reaped(exit.spent);
                 return Some(exit.status);
@@ -207,10 +246,19 @@ impl Subject<'_> {
 fn reported_exit(mut socket: &UnixStream) -> Option<Exit> {
     let mut report = [0; 128];
     let length = socket.read(&mut report).ok()?;
-    let mut numbers = std::str::from_utf8(&report[..length]).ok()?.split(' ').map(str::parse::<u64>);
+    let mut numbers = std::str::from_utf8(&report[..length])
+        .ok()?
+        .split(' ')
+        .map(str::parse::<u64>);
     let mut next = || numbers.next()?.ok();
     let status = next()? as i32;
-    Some(Exit { status, spent: Spent { cpu: Duration::from_micros(next()?), peak_memory: next()? * 1024 } })
+    Some(Exit {
+        status,
+        spent: Spent {
+            cpu: Duration::from_micros(next()?),
+            peak_memory: next()? * 1024,
+        },
+    })
 }
 
 fn ending_of(status: i32) -> Ending {

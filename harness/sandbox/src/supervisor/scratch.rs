@@ -29,7 +29,12 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn new(folders: Folders) -> Self {
-        Self { folders, tree: Tree::default(), changes: Changes::default(), baseline: 0 }
+        Self {
+            folders,
+            tree: Tree::default(),
+            changes: Changes::default(),
+            baseline: 0,
+        }
     }
 
     pub fn load(&mut self, tree: Tree) -> io::Result<()> {
@@ -44,9 +49,15 @@ impl Scratch {
 
     /// Undoes the last job and puts this one's files in place.
     pub fn prepare(&mut self, job: &Job) -> io::Result<()> {
-        let mut names = job.files.iter().map(|(name, _)| name).chain(&job.output_file);
+        let mut names = job
+            .files
+            .iter()
+            .map(|(name, _)| name)
+            .chain(&job.output_file);
         if !self.tree.has_folder(&job.folder) || !names.all(|name| Tree::is_valid_path(name)) {
-            return Err(io::Error::other("the job names a path outside its working folder"));
+            return Err(io::Error::other(
+                "the job names a path outside its working folder",
+            ));
         }
         self.folders.check_intact()?;
         if !matches!(self.undo_changes(), Ok(true)) {
@@ -60,7 +71,14 @@ impl Scratch {
             File::create_new(make_room(&folder, name)?)?.write_all(bytes)?;
         }
         self.baseline = match self.folders.shared_disk {
-            Some(_) => self.tree.footprint() + job.files.iter().map(|(_, bytes)| bytes.len() as u64).sum::<u64>(),
+            Some(_) => {
+                self.tree.footprint()
+                    + job
+                        .files
+                        .iter()
+                        .map(|(_, bytes)| bytes.len() as u64)
+                        .sum::<u64>()
+            }
             None => self.own_file_system_use()?.0,
         };
         Ok(())
@@ -68,12 +86,17 @@ impl Scratch {
 
     /// Restores only what was touched. `false` when that is not enough.
     fn undo_changes(&mut self) -> io::Result<bool> {
-        let Some(changed) = self.changes.take() else { return Ok(false) };
-        let (at_home, changed): (Vec<_>, Vec<_>) =
-            changed.into_iter().partition(|path| path.starts_with(&self.folders.home));
+        let Some(changed) = self.changes.take() else {
+            return Ok(false);
+        };
+        let (at_home, changed): (Vec<_>, Vec<_>) = changed
+            .into_iter()
+            .partition(|path| path.starts_with(&self.folders.home));
         let is_folder = |path: &PathBuf| {
             [&self.folders.work, &self.folders.tmp].contains(&path)
-                || self.name_in_tree(path).is_some_and(|name| self.tree.has_folder(name))
+                || self
+                    .name_in_tree(path)
+                    .is_some_and(|name| self.tree.has_folder(name))
         };
         if changed.iter().any(is_folder) {
             return Ok(false);
@@ -104,7 +127,10 @@ impl Scratch {
             create(&self.folders.work, &self.tree, name, &mut self.changes)?;
         }
         // Folders are watched last, or filling them would flood the queue of changes.
-        let folders = self.tree.entries().filter(|(_, entry)| **entry == Entry::Folder);
+        let folders = self
+            .tree
+            .entries()
+            .filter(|(_, entry)| **entry == Entry::Folder);
         folders.for_each(|(path, _)| self.changes.watch(&self.folders.work.join(path)));
         self.changes.watch(&self.folders.work);
         self.changes.watch(&self.folders.tmp);
@@ -132,26 +158,45 @@ impl Scratch {
             return None;
         }
         let mut bytes = Vec::new();
-        File::open(path).ok()?.take(job.limits.output + 1).read_to_end(&mut bytes).ok()?;
+        File::open(path)
+            .ok()?
+            .take(job.limits.output + 1)
+            .read_to_end(&mut bytes)
+            .ok()?;
         Some(bytes.into())
     }
 
     pub fn snapshot(&self) -> Result<Tree, String> {
-        let read = self.folders.check_intact().and_then(|()| Tree::read(&self.folders.work, |_| false));
+        let read = self
+            .folders
+            .check_intact()
+            .and_then(|()| Tree::read(&self.folders.work, |_| false));
         read.map_err(|error| error.to_string())
     }
 
     pub fn is_overfull(&self, limit: u64) -> bool {
         let allowed = self.baseline + limit;
         if self.folders.shared_disk.is_none() {
-            return self.own_file_system_use().is_ok_and(|(used, is_full)| is_full || used > allowed);
+            return self
+                .own_file_system_use()
+                .is_ok_and(|(used, is_full)| is_full || used > allowed);
         }
         let mut used = 0;
-        let entries = self.folders.writable().into_iter().flat_map(WalkDir::new).flatten();
+        let entries = self
+            .folders
+            .writable()
+            .into_iter()
+            .flat_map(WalkDir::new)
+            .flatten();
         for entry in entries {
-            let Ok(metadata) = entry.metadata() else { continue };
+            let Ok(metadata) = entry.metadata() else {
+                continue;
+            };
             used += (metadata.blocks() * 512).max(4096);
-            let is_handed_in = || self.name_in_tree(entry.path()).is_some_and(|name| self.tree.get(name).is_some());
+            let is_handed_in = || {
+                self.name_in_tree(entry.path())
+                    .is_some_and(|name| self.tree.get(name).is_some())
+            };
             if used > allowed || (metadata.len() > limit && !is_handed_in()) {
                 return true;
             }
@@ -162,12 +207,18 @@ impl Scratch {
     /// Whether the machine's own disk has run out, which is no job's fault.
     pub fn is_disk_full(&self) -> bool {
         let free = |top| rustix::fs::statvfs(top).map(|disk| disk.f_bavail * disk.f_frsize);
-        self.folders.shared_disk.as_deref().is_some_and(|top| free(top).is_ok_and(|free| free < 1 << 16))
+        self.folders
+            .shared_disk
+            .as_deref()
+            .is_some_and(|top| free(top).is_ok_and(|free| free < 1 << 16))
     }
 
     fn own_file_system_use(&self) -> io::Result<(u64, bool)> {
         let disk = rustix::fs::statvfs(&self.folders.work)?;
-        Ok(((disk.f_blocks - disk.f_bfree) * disk.f_frsize, disk.f_bfree == 0 || disk.f_ffree == 0))
+        Ok((
+            (disk.f_blocks - disk.f_bfree) * disk.f_frsize,
+            disk.f_bfree == 0 || disk.f_ffree == 0,
+        ))
     }
 }
 
@@ -187,16 +238,26 @@ fn make_room(folder: &Path, name: &str) -> io::Result<PathBuf> {
 
 /// Writes the tree's entry `name`, if it has one, into `work`.
 fn create(work: &Path, tree: &Tree, name: &str, changes: &mut Changes) -> io::Result<()> {
-    let Some(entry) = tree.get(name) else { return Ok(()) };
+    let Some(entry) = tree.get(name) else {
+        return Ok(());
+    };
     let path = &work.join(name);
     match entry {
         Entry::Folder => DirBuilder::new().mode(0o755).create(path),
         Entry::Link(target) => symlink(target, path),
         Entry::File { bytes, executable } => {
             let mode = if *executable { 0o755 } else { 0o644 };
-            let mut file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path)?;
+            let mut file = OpenOptions::new()
+                .write(true)
+                .create_new(true)
+                .mode(mode)
+                .open(path)?;
             file.write_all(bytes)?;
-            let age = if tree.is_backdated(name) { BACKDATING } else { Duration::ZERO };
+            let age = if tree.is_backdated(name) {
+                BACKDATING
+            } else {
+                Duration::ZERO
+            };
             file.set_modified(SystemTime::UNIX_EPOCH + FIXED_MTIME - age)?;
             drop(file);
             // Its folder's watch would miss a write through a hard link made elsewhere.

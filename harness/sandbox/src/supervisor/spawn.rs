@@ -31,13 +31,22 @@ pub fn detach_and_reset() -> io::Result<()> {
 
 fn lower(resource: Resource, value: u64) -> io::Result<()> {
     let value = Some(getrlimit(resource).maximum.unwrap_or(u64::MAX).min(value));
-    Ok(setrlimit(resource, Rlimit { current: value, maximum: value })?)
+    Ok(setrlimit(
+        resource,
+        Rlimit {
+            current: value,
+            maximum: value,
+        },
+    )?)
 }
 
 /// Fills in the paths that only the cell knows.
 pub fn expand(text: &str, job: &Job, scratch: &Scratch) -> String {
-    text.replace(WORKING_FOLDER, &scratch.working_folder(job).to_string_lossy())
-        .replace(TEMPORARY_FOLDER, &scratch.folders.tmp.to_string_lossy())
+    text.replace(
+        WORKING_FOLDER,
+        &scratch.working_folder(job).to_string_lossy(),
+    )
+    .replace(TEMPORARY_FOLDER, &scratch.folders.tmp.to_string_lossy())
 }
 
 /// The command for `argv` with the job's folder, environment, limits and containment.
@@ -49,7 +58,9 @@ pub fn command(
     monitor: &Monitor<'_>,
 ) -> io::Result<Command> {
     let expand = |text: &str| expand(text, job, scratch);
-    let (program, arguments) = argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
+    let (program, arguments) = argv
+        .split_first()
+        .ok_or_else(|| io::Error::other("the command is empty"))?;
     let mut command = Command::new(expand(program));
     command
         .args(arguments.iter().map(|argument| expand(argument)))
@@ -79,9 +90,14 @@ pub fn start(mut command: Command) -> io::Result<io::Result<Pid>> {
         // The monitor reaps it.
         Ok(child) => Ok(Ok(Pid::from_child(&child))),
         Err(error) => match error.raw_os_error() {
-            Some(libc::ENOENT | libc::EACCES | libc::ENOEXEC | libc::ELOOP | libc::ENOTDIR | libc::E2BIG) => {
-                Ok(Err(error))
-            }
+            Some(
+                libc::ENOENT
+                | libc::EACCES
+                | libc::ENOEXEC
+                | libc::ELOOP
+                | libc::ENOTDIR
+                | libc::E2BIG,
+            ) => Ok(Err(error)),
             _ => Err(error),
         },
     }

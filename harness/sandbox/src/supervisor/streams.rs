@@ -22,7 +22,11 @@ pub struct Capture {
 
 impl Streams {
     pub fn new(stdin: File) -> io::Result<Self> {
-        Ok(Self { stdin, stdout: Capture::new()?, stderr: Capture::new()? })
+        Ok(Self {
+            stdin,
+            stdout: Capture::new()?,
+            stderr: Capture::new()?,
+        })
     }
 
     /// Descriptors share their flags and offsets, so whatever the last job did to them is undone.
@@ -37,7 +41,9 @@ impl Streams {
 
     pub fn attach(&self, command: &mut Command) -> io::Result<()> {
         command.stdin(self.stdin.try_clone()?);
-        command.stdout(self.stdout.writer.try_clone()?).stderr(self.stderr.writer.try_clone()?);
+        command
+            .stdout(self.stdout.writer.try_clone()?)
+            .stderr(self.stderr.writer.try_clone()?);
         Ok(())
     }
 
@@ -51,7 +57,11 @@ impl Capture {
     fn new() -> io::Result<Self> {
         let (reader, writer) = io::pipe()?;
         fcntl_setfl(&reader, OFlags::NONBLOCK)?;
-        Ok(Self { reader, writer, bytes: Vec::new() })
+        Ok(Self {
+            reader,
+            writer,
+            bytes: Vec::new(),
+        })
     }
 
     fn reset(&mut self) -> io::Result<()> {
@@ -61,7 +71,9 @@ impl Capture {
     }
 
     fn drain(&mut self, limit: u64) -> io::Result<bool> {
-        let room = limit.saturating_add(1).saturating_sub(self.bytes.len() as u64);
+        let room = limit
+            .saturating_add(1)
+            .saturating_sub(self.bytes.len() as u64);
         match (&self.reader).take(room).read_to_end(&mut self.bytes) {
             Err(error) if error.kind() != io::ErrorKind::WouldBlock => Err(error),
             _ => Ok(self.bytes.len() as u64 <= limit),

@@ -52,8 +52,12 @@ impl Interpreters {
         scratch: &Scratch,
         monitor: &mut Monitor<'_>,
     ) -> io::Result<Option<&Interpreter>> {
-        let Some(warm) = &job.warm else { return Ok(None) };
-        let Some(command) = job.argv.get(..=warm.script_index) else { return Ok(None) };
+        let Some(warm) = &job.warm else {
+            return Ok(None);
+        };
+        let Some(command) = job.argv.get(..=warm.script_index) else {
+            return Ok(None);
+        };
         let purpose = Purpose {
             command: command.to_vec(),
             env: job.env.clone(),
@@ -63,10 +67,19 @@ impl Interpreters {
         };
         let is_known = self.0.iter().any(|(known, _)| *known == purpose);
         let is_full = !is_known && monitor.children.residents.len() >= MOST_INTERPRETERS;
-        if is_full || self.0.iter().flat_map(|(_, slot)| slot).any(Interpreter::is_tampered_with) {
+        if is_full
+            || self
+                .0
+                .iter()
+                .flat_map(|(_, slot)| slot)
+                .any(Interpreter::is_tampered_with)
+        {
             monitor.children.end_all()?;
         }
-        self.0.retain(|(_, slot)| slot.as_ref().is_none_or(|it| monitor.children.residents.contains(&it.process)));
+        self.0.retain(|(_, slot)| {
+            slot.as_ref()
+                .is_none_or(|it| monitor.children.residents.contains(&it.process))
+        });
 
         let index = match self.0.iter().position(|(known, _)| *known == purpose) {
             Some(index) => index,
@@ -85,29 +98,59 @@ impl Interpreters {
 }
 
 impl Interpreter {
-    fn start(job: &Job, warm: &WarmStart, scratch: &Scratch, monitor: &mut Monitor<'_>) -> io::Result<Option<Self>> {
+    fn start(
+        job: &Job,
+        warm: &WarmStart,
+        scratch: &Scratch,
+        monitor: &mut Monitor<'_>,
+    ) -> io::Result<Option<Self>> {
         let (socket, theirs) = UnixStream::pair()?;
         let bytecode = tempfile::tempfile_in(&scratch.folders.tmp)?;
         let mut argv = job.argv[..warm.script_index].to_vec();
         argv.push(format!("/proc/self/fd/{BYTECODE}"));
         let mut command = spawn::command(&argv, job, Role::Resident, scratch, monitor)?;
-        let own_path = job.env.iter().find(|(name, _)| name == "PYTHONPATH").map(|(_, value)| format!(":{value}"));
-        command.env("PYTHONPATH", format!("{}{}", scratch.folders.lib.display(), own_path.unwrap_or_default()));
-        let passed = [(fcntl_dupfd_cloexec(&theirs, 10)?, SOCKET), (fcntl_dupfd_cloexec(&bytecode, 10)?, BYTECODE)];
+        let own_path = job
+            .env
+            .iter()
+            .find(|(name, _)| name == "PYTHONPATH")
+            .map(|(_, value)| format!(":{value}"));
+        command.env(
+            "PYTHONPATH",
+            format!(
+                "{}{}",
+                scratch.folders.lib.display(),
+                own_path.unwrap_or_default()
+            ),
+        );
+        let passed = [
+            (fcntl_dupfd_cloexec(&theirs, 10)?, SOCKET),
+            (fcntl_dupfd_cloexec(&bytecode, 10)?, BYTECODE),
+        ];
         drop(theirs);
         let pass_descriptors = move || {
             passed.iter().try_for_each(|(descriptor, number)| {
                 // SAFETY: runs last before `exec`, which would have closed what `number` was.
                 let result = unsafe { libc::dup2(descriptor.as_raw_fd(), *number) };
-                if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+                if result < 0 {
+                    Err(io::Error::last_os_error())
+                } else {
+                    Ok(())
+                }
             })
         };
         // SAFETY: the closure makes only `dup2` calls.
         unsafe { command.pre_exec(pass_descriptors) };
-        let Ok(process) = spawn::start(command)? else { return Ok(None) };
+        let Ok(process) = spawn::start(command)? else {
+            return Ok(None);
+        };
 
         let script = spawn::expand(&job.argv[warm.script_index], job, scratch);
-        if send(&socket, [script, warm.preload.join(" "), warm.own_modules.join(" ")]).is_err() {
+        if send(
+            &socket,
+            [script, warm.preload.join(" "), warm.own_modules.join(" ")],
+        )
+        .is_err()
+        {
             return Ok(None);
         }
         let deadline = Instant::now() + PATIENCE;
@@ -122,7 +165,12 @@ impl Interpreter {
             monitor.children.acknowledge();
         }
         let is_ready = (&socket).read(&mut [0]).is_ok_and(|count| count == 1);
-        Ok(is_ready.then_some(Self { process, socket, bytecode_stamp: stamp(&bytecode)?, bytecode }))
+        Ok(is_ready.then_some(Self {
+            process,
+            socket,
+            bytecode_stamp: stamp(&bytecode)?,
+            bytecode,
+        }))
     }
 
     /// A job can reach the bytecode through `/proc`; the next job must not run what it wrote.
@@ -133,13 +181,19 @@ impl Interpreter {
     pub fn fork(&self, job: &Job, scratch: &Scratch) -> io::Result<()> {
         let folder = scratch.working_folder(job);
         let arguments = &job.argv[job.warm.as_ref().map_or(0, |warm| warm.script_index)..];
-        let arguments = arguments.iter().map(|argument| spawn::expand(argument, job, scratch));
-        send(&self.socket, std::iter::once(folder.to_string_lossy().into_owned()).chain(arguments))
+        let arguments = arguments
+            .iter()
+            .map(|argument| spawn::expand(argument, job, scratch));
+        send(
+            &self.socket,
+            std::iter::once(folder.to_string_lossy().into_owned()).chain(arguments),
+        )
     }
 }
 
 fn stamp(file: &File) -> io::Result<(i64, i64)> {
-    file.metadata().map(|metadata| (metadata.ctime(), metadata.ctime_nsec()))
+    file.metadata()
+        .map(|metadata| (metadata.ctime(), metadata.ctime_nsec()))
 }
 
 fn send(mut socket: &UnixStream, words: impl IntoIterator<Item = String>) -> io::Result<()> {

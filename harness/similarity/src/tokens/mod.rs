@@ -40,7 +40,10 @@ pub struct Token {
 /// Punctuation that is a matter of style, and modifiers that change when code moves to another file.
 fn is_ignored(text: &str) -> bool {
     matches!(text, "" | "," | ";" | "{" | "}" | "\n")
-        || matches!(text, "public" | "private" | "protected" | "static" | "final")
+        || matches!(
+            text,
+            "public" | "private" | "protected" | "static" | "final"
+        )
         || matches!(text, "const" | "extern" | "inline")
 }
 
@@ -66,7 +69,14 @@ impl Tokens {
 
     /// `module.name` counts as `name`, which is what it was before the file was split.
     fn name(&mut self, text: &str, mut bytes: Range<usize>) {
-        if let [.., owner, Token { symbol: Symbol::Fixed(joint), .. }] = self.0.as_slice()
+        if let [
+            ..,
+            owner,
+            Token {
+                symbol: Symbol::Fixed(joint),
+                ..
+            },
+        ] = self.0.as_slice()
             && matches!(owner.symbol, Symbol::Name(_))
             && [hash("."), hash("::"), hash("->")].contains(joint)
         {

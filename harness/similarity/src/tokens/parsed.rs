@@ -30,7 +30,11 @@ impl Grammar {
     }
 
     pub fn comments(self) -> Comments {
-        if self == Self::Python { Comments::HASH } else { Comments::SLASHES }
+        if self == Self::Python {
+            Comments::HASH
+        } else {
+            Comments::SLASHES
+        }
     }
 }
 
@@ -97,21 +101,31 @@ fn tree_of(grammar: Grammar, text: &str, deadline: Instant) -> Option<Tree> {
     }
     let mut parser = Parser::new();
     parser.set_language(&grammar.language()).ok()?;
-    let mut stop_if_late = |_: &ParseState| if is_late() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let mut stop_if_late = |_: &ParseState| {
+        if is_late() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
     // Small pieces, because a scanner may read far ahead between two reports of progress.
     let mut read = |offset: usize, _| match text.as_bytes().get(offset..) {
         Some(rest) if !is_late() => &rest[..rest.len().min(4096)],
         _ => &[],
     };
     let options = ParseOptions::new().progress_callback(&mut stop_if_late);
-    parser.parse_with_options(&mut read, None, Some(options)).filter(|_| !is_late())
+    parser
+        .parse_with_options(&mut read, None, Some(options))
+        .filter(|_| !is_late())
 }
 
 /// The number of different indentations, which bounds the depth of blocks. As in the scanner, a
 /// backslash carries an indentation over to the next line.
 fn count_indents(text: &str) -> usize {
     let joined = text.replace("\\\n", "");
-    let lines = joined.split(['\n', '\x0c']).chain(text.split(['\n', '\x0c']));
+    let lines = joined
+        .split(['\n', '\x0c'])
+        .chain(text.split(['\n', '\x0c']));
     let indents = lines.filter_map(|line| line.split(|it| it != ' ' && it != '\t').next());
     indents.collect::<FxHashSet<_>>().len()
 }
@@ -121,7 +135,9 @@ fn role_of(node: Node<'_>, grammar: Grammar) -> Role {
         return Role::Other;
     }
     match node.kind() {
-        "identifier" | "type_identifier" | "field_identifier" | "namespace_identifier" => Role::Name,
+        "identifier" | "type_identifier" | "field_identifier" | "namespace_identifier" => {
+            Role::Name
+        }
         "statement_identifier" | "this" => Role::Name,
         "comment" | "line_comment" | "block_comment" | "line_continuation" => Role::Ignored,
         "import_statement" | "import_from_statement" | "future_import_statement" => Role::Ignored,
@@ -136,7 +152,9 @@ fn role_of(node: Node<'_>, grammar: Grammar) -> Role {
         "char_literal" | "character_literal" => Role::Text,
         "integer" | "float" | "number_literal" => Role::Number,
         "preproc_arg" => Role::Unparsed,
-        kind if kind.ends_with("_integer_literal") || kind.ends_with("_point_literal") => Role::Number,
+        kind if kind.ends_with("_integer_literal") || kind.ends_with("_point_literal") => {
+            Role::Number
+        }
         _ => Role::Other,
     }
 }

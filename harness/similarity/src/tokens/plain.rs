@@ -19,18 +19,32 @@ impl Comments {
 
     fn length_at(self, text: &str) -> Option<usize> {
         let (open, close) = self.0.iter().find(|(open, _)| text.starts_with(open))?;
-        Some(text[open.len()..].find(close).map_or(text.len(), |at| open.len() + at + close.len()))
+        Some(
+            text[open.len()..]
+                .find(close)
+                .map_or(text.len(), |at| open.len() + at + close.len()),
+        )
     }
 }
 
 /// The keywords of many languages. Every other word of code is a name.
 fn is_keyword(word: &str) -> bool {
-    matches!(word, "if" | "then" | "else" | "elif" | "elseif" | "switch" | "case" | "match")
-        || matches!(word, "for" | "foreach" | "while" | "do" | "in" | "break" | "continue")
-        || matches!(word, "def" | "fn" | "func" | "function" | "class" | "struct" | "enum")
-        || matches!(word, "return" | "try" | "catch" | "except" | "throw" | "raise" | "new")
-        || matches!(word, "let" | "var" | "and" | "or" | "not" | "true" | "false" | "end")
-        || super::is_ignored(word)
+    matches!(
+        word,
+        "if" | "then" | "else" | "elif" | "elseif" | "switch" | "case" | "match"
+    ) || matches!(
+        word,
+        "for" | "foreach" | "while" | "do" | "in" | "break" | "continue"
+    ) || matches!(
+        word,
+        "def" | "fn" | "func" | "function" | "class" | "struct" | "enum"
+    ) || matches!(
+        word,
+        "return" | "try" | "catch" | "except" | "throw" | "raise" | "new"
+    ) || matches!(
+        word,
+        "let" | "var" | "and" | "or" | "not" | "true" | "false" | "end"
+    ) || super::is_ignored(word)
 }
 
 fn is_word(character: char) -> bool {
@@ -70,7 +84,9 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
             word.len()
         } else {
             let is_operator = |it: &&str| rest.starts_with(*it);
-            let operator = ["->", "::", "==", "!=", "<=", ">=", "&&", "||"].into_iter().find(is_operator);
+            let operator = ["->", "::", "==", "!=", "<=", ">=", "&&", "||"]
+                .into_iter()
+                .find(is_operator);
             let operator = operator.unwrap_or(&rest[..first.len_utf8()]);
             tokens.fixed(operator, span(operator.len()));
             operator.len()
@@ -100,7 +116,10 @@ pub fn words(text: &str) -> Vec<Token> {
     while let Some(gap) = text[end..].find(is_word) {
         let start = end + gap;
         end = start + word_length(&text[start..]);
-        tokens.push(Symbol::Fixed(hash(&text[start..end].to_lowercase())), start..end);
+        tokens.push(
+            Symbol::Fixed(hash(&text[start..end].to_lowercase())),
+            start..end,
+        );
     }
     tokens.0
 }

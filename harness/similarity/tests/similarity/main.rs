@@ -8,7 +8,9 @@ use grade_similarity::{Code, HandIn, Starter, compare};
 use rayon::prelude::*;
 
 fn bytes(files: &Files) -> impl Iterator<Item = (&str, &[u8])> {
-    files.iter().map(|(path, text)| (path.as_str(), text.as_bytes()))
+    files
+        .iter()
+        .map(|(path, text)| (path.as_str(), text.as_bytes()))
 }
 
 /// Each hand-in is named by its place. Those from `prior` on are from an earlier year.
@@ -20,7 +22,10 @@ fn compare_years(class: &[Files], prior: usize, base: &Files) -> Similarity {
         is_prior: place >= prior,
         code: Ok(Code::new(bytes(files), &starter)),
     };
-    compare(class.par_iter().enumerate().map(hand_in).collect(), &starter)
+    compare(
+        class.par_iter().enumerate().map(hand_in).collect(),
+        &starter,
+    )
 }
 
 fn compare_class(class: &[Files]) -> Similarity {

@@ -21,7 +21,10 @@ pub struct Bx0Generator;
 
 impl Generator for Bx0Generator {
     fn generate(&self, rng: &mut Rng) -> Case {
-        Case { source: random::program(rng), input: String::new() }
+        Case {
+            source: random::program(rng),
+            input: String::new(),
+        }
     }
 
     fn answer(&self, case: &Case) -> Option<Answer> {
@@ -32,24 +35,44 @@ impl Generator for Bx0Generator {
         }
         let (output, outcome) = fair_run(&case.source)?;
         let Err(Error { position, fault }) = outcome else {
-            return Some(Answer { output, ..Answer::default() });
+            return Some(Answer {
+                output,
+                ..Answer::default()
+            });
         };
-        let Fault::Unset(name) = fault else { return None };
+        let Fault::Unset(name) = fault else {
+            return None;
+        };
         // The handout fixes neither the order of operands nor that the run stops. So the read must
         // be the only fault, with nothing printed after it.
         fair_run(&format!("{name} = 1;\n{}", case.source))?.1.ok()?;
-        let prints_later = tokens.iter().any(|it| it.text == "print" && it.position > position);
-        (!prints_later).then_some(Answer { output, code: 1, group: Some(UNSET_GROUP), mention: Some(name) })
+        let prints_later = tokens
+            .iter()
+            .any(|it| it.text == "print" && it.position > position);
+        (!prints_later).then_some(Answer {
+            output,
+            code: 1,
+            group: Some(UNSET_GROUP),
+            mention: Some(name),
+        })
     }
 
     fn simplify(&self, case: &Case) -> Vec<Case> {
-        let Ok(tokens) = lex(&case.source) else { return Vec::new() };
+        let Ok(tokens) = lex(&case.source) else {
+            return Vec::new();
+        };
         let fold = |expression: &str| {
             let (output, _) = fair_run(&format!("print({expression});"))?;
             output.trim_end().parse().ok().map(random::literal)
         };
         let sources = infix::simpler_sources(&case.source, &tokens, fold);
-        sources.into_iter().map(|source| Case { source, input: String::new() }).collect()
+        sources
+            .into_iter()
+            .map(|source| Case {
+                source,
+                input: String::new(),
+            })
+            .collect()
     }
 
     fn features(&self, case: &Case) -> BTreeSet<String> {
@@ -57,18 +80,27 @@ impl Generator for Bx0Generator {
         let mut features = BTreeSet::new();
         for (operation, _) in crate::parse(&case.source).unwrap_or_default().code {
             features.extend(match operation {
-                Operation::Binary(operator) => OPERATORS.iter().find(|it| it.1 == operator).map(|it| it.0),
+                Operation::Binary(operator) => {
+                    OPERATORS.iter().find(|it| it.1 == operator).map(|it| it.0)
+                }
                 _ => None,
             });
         }
         if matches!(fair_run(&case.source), Some((_, Err(_)))) {
             features.insert("unset-variable");
         }
-        if tokens.iter().any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text)) {
+        if tokens
+            .iter()
+            .any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text))
+        {
             features.insert("long-name");
         }
         if infix::tidy(&tokens) != case.source {
-            features.insert(if case.source.contains("//") { "comment" } else { "spacing" });
+            features.insert(if case.source.contains("//") {
+                "comment"
+            } else {
+                "spacing"
+            });
         }
         // A prefix operator is mostly there to write a negative number.
         if features.is_empty() {

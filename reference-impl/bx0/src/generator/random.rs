@@ -12,14 +12,33 @@ use crate::program::{OPERATORS, Operator};
 const NAMES: [&str; 10] = ["a", "b", "c", "x", "y", "X", "_", "x_1", "printer", "if"];
 /// No banner or message would hold this by chance.
 const UNSET: &str = "never_set";
-const BOUNDARIES: [i64; 8] = [i64::MAX, i64::MIN, i64::MAX - 1, 1 << 62, (1 << 53) + 1, 1 << 32, 1 << 31, -1];
+const BOUNDARIES: [i64; 8] = [
+    i64::MAX,
+    i64::MIN,
+    i64::MAX - 1,
+    1 << 62,
+    (1 << 53) + 1,
+    1 << 32,
+    1 << 31,
+    -1,
+];
 /// The precedence of what never needs parentheses.
 const TIGHTEST: u8 = u8::MAX;
 
 pub fn program(rng: &mut Rng) -> String {
-    let mut writer = Writer { rng, variables: BTreeMap::new() };
-    let mut source: String = (0..writer.rng.usize(3..12)).map(|_| writer.statement()).collect();
-    source.extend(writer.variables.keys().map(|name| format!("print({name});\n")));
+    let mut writer = Writer {
+        rng,
+        variables: BTreeMap::new(),
+    };
+    let mut source: String = (0..writer.rng.usize(3..12))
+        .map(|_| writer.statement())
+        .collect();
+    source.extend(
+        writer
+            .variables
+            .keys()
+            .map(|name| format!("print({name});\n")),
+    );
     if writer.rng.u8(..12) == 0 {
         let known = writer.expression(1).text;
         source += &match writer.rng.u8(..3) {
@@ -38,7 +57,11 @@ pub fn program(rng: &mut Rng) -> String {
 
 /// The shortest expression for `value`. The least integer is not the negation of any number.
 pub fn literal(value: i64) -> String {
-    if value == i64::MIN { format!("~{}", i64::MAX) } else { value.to_string() }
+    if value == i64::MIN {
+        format!("~{}", i64::MAX)
+    } else {
+        value.to_string()
+    }
 }
 
 struct Expression {
@@ -49,12 +72,20 @@ struct Expression {
 
 impl Expression {
     fn tight(text: String, value: i64) -> Self {
-        Self { text, value, precedence: TIGHTEST }
+        Self {
+            text,
+            value,
+            precedence: TIGHTEST,
+        }
     }
 
     /// Its text where only operators of at least this precedence may stand bare.
     fn within(self, precedence: u8) -> String {
-        if self.precedence < precedence { format!("({})", self.text) } else { self.text }
+        if self.precedence < precedence {
+            format!("({})", self.text)
+        } else {
+            self.text
+        }
     }
 }
 
@@ -100,8 +131,16 @@ impl Writer<'_> {
         }
         match apply(operator, left.value, right.value) {
             Ok(value) if !is_open(operator, left.value, right.value) => {
-                let text = format!("{} {symbol} {}", left.within(precedence), right.within(precedence + 1));
-                Expression { text, value, precedence }
+                let text = format!(
+                    "{} {symbol} {}",
+                    left.within(precedence),
+                    right.within(precedence + 1)
+                );
+                Expression {
+                    text,
+                    value,
+                    precedence,
+                }
             }
             _ => left,
         }

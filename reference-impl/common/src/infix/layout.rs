@@ -17,8 +17,11 @@ pub fn tidy(tokens: &[Token]) -> String {
         let is_prefix = left.kind == Kind::Symbol
             && ![")", "}"].contains(&left.text)
             && left.text != right.text
-            && !index.checked_sub(2).is_some_and(|before| ends_operand(&line[before]));
-        let touch = is_call || is_prefix || left.text == "(" || [")", ";", ","].contains(&right.text);
+            && !index
+                .checked_sub(2)
+                .is_some_and(|before| ends_operand(&line[before]));
+        let touch =
+            is_call || is_prefix || left.text == "(" || [")", ";", ","].contains(&right.text);
         if touch { "" } else { " " }
     })
 }
@@ -26,8 +29,14 @@ pub fn tidy(tokens: &[Token]) -> String {
 /// The program with odd but legal spacing.
 pub fn respell(tokens: &[Token], rng: &mut Rng) -> String {
     write(tokens, |line, index| {
-        let may_touch = line[index - 1..=index].iter().any(|token| token.kind == Kind::Symbol);
-        if may_touch && rng.u8(..4) > 0 { "" } else { [" ", "  ", "\t"][rng.usize(..3)] }
+        let may_touch = line[index - 1..=index]
+            .iter()
+            .any(|token| token.kind == Kind::Symbol);
+        if may_touch && rng.u8(..4) > 0 {
+            ""
+        } else {
+            [" ", "  ", "\t"][rng.usize(..3)]
+        }
     })
 }
 

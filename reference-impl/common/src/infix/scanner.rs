@@ -36,7 +36,11 @@ pub struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a str) -> Self {
-        Self { rest: source, offset: 0, position: Position::START }
+        Self {
+            rest: source,
+            offset: 0,
+            position: Position::START,
+        }
     }
 
     /// Skips white space, and returns the text from the next token on.
@@ -56,28 +60,54 @@ impl<'a> Scanner<'a> {
     /// A name or, if it is listed, a keyword.
     pub fn word(&mut self, keywords: &[&str], belongs: impl Fn(char) -> bool) -> Token<'a> {
         let word = self.take_while(Kind::Name, belongs);
-        if keywords.contains(&word.text) { Token { kind: Kind::Keyword, ..word } } else { word }
+        if keywords.contains(&word.text) {
+            Token {
+                kind: Kind::Keyword,
+                ..word
+            }
+        } else {
+            word
+        }
     }
 
     /// The first of `symbols` that the text starts with, so longer ones must be listed first.
     pub fn symbol(&mut self, symbols: &[&str]) -> Result<Token<'a>, Diagnostic> {
-        match symbols.iter().find(|symbol| self.rest.starts_with(**symbol)) {
+        match symbols
+            .iter()
+            .find(|symbol| self.rest.starts_with(**symbol))
+        {
             Some(symbol) => Ok(self.take(Kind::Symbol, symbol.len())),
             None => {
-                let found = self.rest.chars().next().unwrap_or_default().escape_default();
-                Err(Diagnostic::new(self.position, format!("no token starts with `{found}`")))
+                let found = self
+                    .rest
+                    .chars()
+                    .next()
+                    .unwrap_or_default()
+                    .escape_default();
+                Err(Diagnostic::new(
+                    self.position,
+                    format!("no token starts with `{found}`"),
+                ))
             }
         }
     }
 
     fn take_while(&mut self, kind: Kind, belongs: impl Fn(char) -> bool) -> Token<'a> {
-        self.take(kind, self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()))
+        self.take(
+            kind,
+            self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()),
+        )
     }
 
     /// The next `length` bytes, for a token that the language measures itself.
     pub fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
         let (text, rest) = self.rest.split_at(length);
-        let token = Token { kind, text, position: self.position, offset: self.offset };
+        let token = Token {
+            kind,
+            text,
+            position: self.position,
+            offset: self.offset,
+        };
         self.position = text.chars().fold(self.position, Position::after);
         (self.rest, self.offset) = (rest, self.offset + length);
         token

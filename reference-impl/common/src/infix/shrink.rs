@@ -12,7 +12,11 @@ use super::{Kind, Token, is_plain_name, tidy};
 
 /// Variants of `source`, boldest first. `fold` gives a literal with the value of a constant
 /// expression, if the language has one; it must be a number with at most one prefix operator.
-pub fn simpler_sources(source: &str, tokens: &[Token], fold: impl Fn(&str) -> Option<String>) -> Vec<String> {
+pub fn simpler_sources(
+    source: &str,
+    tokens: &[Token],
+    fold: impl Fn(&str) -> Option<String>,
+) -> Vec<String> {
     let program = Program { source, tokens };
     let places = || 0..tokens.len();
     let mut variants = vec![tidy(tokens)];
@@ -71,7 +75,8 @@ impl Program<'_> {
     fn operand_end(&self, start: usize) -> Option<usize> {
         let start = (start..self.tokens.len()).find(|&at| !self.is_operator(at))?;
         if !self.is(start, "(") {
-            return matches!(self.tokens[start].kind, Kind::Name | Kind::Number).then_some(start + 1);
+            return matches!(self.tokens[start].kind, Kind::Name | Kind::Number)
+                .then_some(start + 1);
         }
         let mut depth = 0;
         let close = (start..self.tokens.len()).find(|&at| {
@@ -83,7 +88,11 @@ impl Program<'_> {
 
     /// The end of each operand in the chain of binary operators that begins at `start`.
     fn chain(&self, start: usize) -> Vec<usize> {
-        let first = if self.follows_operand(start) { None } else { self.operand_end(start) };
+        let first = if self.follows_operand(start) {
+            None
+        } else {
+            self.operand_end(start)
+        };
         let next = |&end: &usize| self.is_operator(end).then(|| self.operand_end(end + 1))?;
         std::iter::successors(first, next).collect()
     }
@@ -91,7 +100,10 @@ impl Program<'_> {
     /// Drops `x = e;` and writes `e` wherever `x` is read before its next assignment.
     fn inline_assignment(&self, at: usize) -> Option<String> {
         self.is(at + 1, "=").then_some(())?;
-        let end = *self.chain(at + 2).last().filter(|&&end| self.is(end, ";"))?;
+        let end = *self
+            .chain(at + 2)
+            .last()
+            .filter(|&&end| self.is(end, ";"))?;
         let value = match self.text(at + 2..end) {
             token if end == at + 3 => token.to_owned(),
             expression => format!("({expression})"),
@@ -99,7 +111,10 @@ impl Program<'_> {
         let mut edits = vec![(at..end + 1, "")];
         let mut overwritten = false;
         for later in (end + 1..self.tokens.len()).filter(|_| self.tokens[at].kind == Kind::Name) {
-            match (self.is(later, self.tokens[at].text), self.is(later + 1, "=")) {
+            match (
+                self.is(later, self.tokens[at].text),
+                self.is(later + 1, "="),
+            ) {
                 (true, true) => overwritten = true,
                 (true, false) => edits.push((later..later + 1, &value)),
                 _ if overwritten && self.is(later, ";") => break,
@@ -113,19 +128,31 @@ impl Program<'_> {
     /// Drops the operands on one side of an operator of the chain that begins at `start`.
     fn cut_at_operator(&self, start: usize) -> Vec<String> {
         let ends = self.chain(start);
-        let Some((&last, inner)) = ends.split_last() else { return Vec::new() };
+        let Some((&last, inner)) = ends.split_last() else {
+            return Vec::new();
+        };
         let mut cuts = Vec::new();
         if start > 0 && self.is_operator(start - 1) {
             cuts.push(start - 1..ends[0]);
         } else {
-            cuts.extend(inner.iter().flat_map(|&operator| [operator..last, start..operator + 1]));
+            cuts.extend(
+                inner
+                    .iter()
+                    .flat_map(|&operator| [operator..last, start..operator + 1]),
+            );
         }
         cuts.extend(inner.first().map(|&operator| start..operator + 1));
-        cuts.into_iter().map(|cut| self.replace(&[(cut, "")])).collect()
+        cuts.into_iter()
+            .map(|cut| self.replace(&[(cut, "")]))
+            .collect()
     }
 
     fn fold_from(&self, start: usize, fold: impl Fn(&str) -> Option<String>) -> Vec<String> {
-        let is_constant = |end| self.tokens[start..end].iter().all(|it| it.kind != Kind::Name);
+        let is_constant = |end| {
+            self.tokens[start..end]
+                .iter()
+                .all(|it| it.kind != Kind::Name)
+        };
         let ends = self.chain(start).into_iter().rev();
         ends.filter(|&end| end - start > 2 && is_constant(end))
             .filter_map(|end| Some(self.replace(&[(start..end, &fold(self.text(start..end))?)])))
@@ -133,30 +160,51 @@ impl Program<'_> {
     }
 
     fn simplify_operand(&self, at: usize) -> Vec<String> {
-        let Some(&end) = self.chain(at).first() else { return Vec::new() };
+        let Some(&end) = self.chain(at).first() else {
+            return Vec::new();
+        };
         let token = self.tokens[at];
         let mut simpler = vec!["0".to_owned(), "1".to_owned(), "2".to_owned()];
         if let Ok(number) = token.text.parse::<u64>() {
-            let smaller = [0, 1, 2, number.isqrt(), number / 2].into_iter().filter(|&it| it < number);
+            let smaller = [0, 1, 2, number.isqrt(), number / 2]
+                .into_iter()
+                .filter(|&it| it < number);
             simpler = smaller.map(|number| number.to_string()).collect();
         } else if self.is_operator(at) {
             simpler.push(self.text(at + 1..end).to_owned());
         } else if token.text == "(" && end - at > 2 {
             simpler.push(self.text(at + 1..end - 1).to_owned());
         }
-        simpler.iter().map(|text| self.replace(&[(at..end, text)])).collect()
+        simpler
+            .iter()
+            .map(|text| self.replace(&[(at..end, text)]))
+            .collect()
     }
 
     /// Gives one odd name a plain one.
     fn rename(&self) -> Vec<String> {
-        let names = self.tokens.iter().filter(|it| it.kind == Kind::Name).map(|it| it.text);
+        let names = self
+            .tokens
+            .iter()
+            .filter(|it| it.kind == Kind::Name)
+            .map(|it| it.text);
         let names: BTreeSet<_> = names.collect();
         let mut letters = ('a'..='z').map(String::from);
-        let Some(free) = letters.find(|it| !names.contains(it.as_str())) else { return Vec::new() };
+        let Some(free) = letters.find(|it| !names.contains(it.as_str())) else {
+            return Vec::new();
+        };
         let renamed = |name: &str| {
             let uses = (0..self.tokens.len()).filter(|&at| self.is(at, name));
-            self.replace(&uses.map(|at| (at..at + 1, free.as_str())).collect::<Vec<_>>())
+            self.replace(
+                &uses
+                    .map(|at| (at..at + 1, free.as_str()))
+                    .collect::<Vec<_>>(),
+            )
         };
-        names.into_iter().filter(|name| !is_plain_name(name)).map(renamed).collect()
+        names
+            .into_iter()
+            .filter(|name| !is_plain_name(name))
+            .map(renamed)
+            .collect()
     }
 }

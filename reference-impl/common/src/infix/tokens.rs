@@ -14,7 +14,11 @@ pub struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn new(tokens: &'a [Token<'a>]) -> Self {
         let after = |last: &Token| last.text.chars().fold(last.position, Position::after);
-        Self { rest: tokens, end: tokens.last().map_or(Position::START, after), depth: 0 }
+        Self {
+            rest: tokens,
+            end: tokens.last().map_or(Position::START, after),
+            depth: 0,
+        }
     }
 
     /// The text of the next token; empty at the end.
@@ -38,7 +42,11 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<(), Diagnostic> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     /// The error for a next token that is not what the grammar wants.

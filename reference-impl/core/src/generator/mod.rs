@@ -36,7 +36,12 @@ impl Generator for CoreGenerator {
             Some(Fault::OutOfData | Fault::NullAssignment) => Some(ERROR_GROUP),
             Some(_) => return None,
         };
-        Some(Answer { output, code: fault.is_some().into(), group, mention: None })
+        Some(Answer {
+            output,
+            code: fault.is_some().into(),
+            group,
+            mention: None,
+        })
     }
 
     fn simplify(&self, case: &Case) -> Vec<Case> {
@@ -46,10 +51,15 @@ impl Generator for CoreGenerator {
     fn features(&self, case: &Case) -> BTreeSet<String> {
         let tokens = lex(&case.source).unwrap_or_default();
         let constructs = tokens.iter().map(|token| token.text).filter(|text| {
-            ["+", "-", "*", "<", "<=", "!", "or", "else", "while", "input", "ref", "share"].contains(text)
+            [
+                "+", "-", "*", "<", "<=", "!", "or", "else", "while", "input", "ref", "share",
+            ]
+            .contains(text)
         });
         let fault = fair_run(&case.source, &case.input).and_then(|(_, fault)| fault);
-        let has_odd_name = tokens.iter().any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text));
+        let has_odd_name = tokens
+            .iter()
+            .any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text));
         let traits = [
             (fault == Some(Fault::OutOfData), "out-of-data"),
             (fault == Some(Fault::NullAssignment), "null-assignment"),
@@ -57,10 +67,19 @@ impl Generator for CoreGenerator {
             (has_odd_name, "long-name"),
             (infix::tidy(&tokens) != case.source, "spacing"),
         ];
-        let traits = traits.into_iter().filter_map(|(present, name)| present.then_some(name));
+        let traits = traits
+            .into_iter()
+            .filter_map(|(present, name)| present.then_some(name));
         let mut features: BTreeSet<_> = constructs.chain(traits).map(String::from).collect();
         if features.is_empty() {
-            features.insert(if tokens.iter().any(|it| it.text == "if") { "if" } else { "output" }.into());
+            features.insert(
+                if tokens.iter().any(|it| it.text == "if") {
+                    "if"
+                } else {
+                    "output"
+                }
+                .into(),
+            );
         }
         features
     }
@@ -76,6 +95,8 @@ fn fair_run(source: &str, data: &str) -> Option<(String, Option<Fault>)> {
 
 fn declares_a_name_twice(tokens: &[Token]) -> bool {
     let mut seen = BTreeSet::new();
-    let mut declared = tokens.windows(2).filter(|pair| ["int", "ref", ","].contains(&pair[0].text));
+    let mut declared = tokens
+        .windows(2)
+        .filter(|pair| ["int", "ref", ","].contains(&pair[0].text));
     declared.any(|pair| !seen.insert(pair[1].text))
 }

@@ -7,25 +7,43 @@ use crate::lexer::lex;
 use crate::program::Type;
 
 /// Few names, so that scopes often shadow each other. The long ones tempt a careless scanner.
-const NAMES: [&str; 12] = ["a", "b", "c", "d", "x", "y", "A", "x1", "iffy", "order", "End", "int2"];
+const NAMES: [&str; 12] = [
+    "a", "b", "c", "d", "x", "y", "A", "x1", "iffy", "order", "End", "int2",
+];
 /// Only loops assign to these, one for each depth.
 const COUNTERS: [&str; MAX_DEPTH] = ["i", "j", "k"];
 const MAX_DEPTH: usize = 3;
 
 pub fn case(rng: &mut Rng) -> Case {
-    let mut writer = Writer { rng, source: String::new(), scopes: Vec::new(), fault: Fault::None };
+    let mut writer = Writer {
+        rng,
+        source: String::new(),
+        scopes: Vec::new(),
+        fault: Fault::None,
+    };
     writer.fault = match writer.rng.u8(..12) {
         0 => Fault::NullAssignment,
         1 => Fault::OutOfData,
         _ => Fault::None,
     };
-    let values = if writer.fault == Fault::OutOfData { writer.rng.usize(1..3) } else { 24 };
+    let values = if writer.fault == Fault::OutOfData {
+        writer.rng.usize(1..3)
+    } else {
+        24
+    };
     let data: Vec<_> = (0..values).map(|_| writer.constant()).collect();
     writer.program();
     let source = writer.source;
     let tokens = lex(&source).unwrap_or_default();
-    let source = if rng.u8(..6) == 0 { infix::respell(&tokens, rng) } else { infix::tidy(&tokens) };
-    Case { source, input: data.join(" ") }
+    let source = if rng.u8(..6) == 0 {
+        infix::respell(&tokens, rng)
+    } else {
+        infix::tidy(&tokens)
+    };
+    Case {
+        source,
+        input: data.join(" "),
+    }
 }
 
 /// The error that is still to be planted.
@@ -53,7 +71,9 @@ impl Writer<'_> {
     fn program(&mut self) {
         self.line("program");
         self.scopes.push(Vec::new());
-        let globals: Scope = (0..self.rng.usize(..3)).flat_map(|_| self.declaration()).collect();
+        let globals: Scope = (0..self.rng.usize(..3))
+            .flat_map(|_| self.declaration())
+            .collect();
         self.line("begin");
         self.initialise(&globals);
         self.block(0);
@@ -62,7 +82,11 @@ impl Writer<'_> {
 
     fn block(&mut self, depth: usize) {
         self.scopes.push(Vec::new());
-        for _ in 0..if depth == 0 { self.rng.usize(4..10) } else { self.rng.usize(1..4) } {
+        for _ in 0..if depth == 0 {
+            self.rng.usize(4..10)
+        } else {
+            self.rng.usize(1..4)
+        } {
             self.statement(depth);
         }
         let mut shown = self.visible(None);
@@ -71,7 +95,9 @@ impl Writer<'_> {
         if shown.is_empty() {
             shown.push("0");
         }
-        shown.iter().for_each(|name| self.line(format!("output({name});")));
+        shown
+            .iter()
+            .for_each(|name| self.line(format!("output({name});")));
         self.scopes.pop();
     }
 
@@ -93,7 +119,11 @@ impl Writer<'_> {
             }
             (10..=12, ..) if self.fault == Fault::NullAssignment => {
                 self.fault = Fault::None;
-                let value = if self.rng.bool() { "input()".into() } else { self.expression(1) };
+                let value = if self.rng.bool() {
+                    "input()".into()
+                } else {
+                    self.expression(1)
+                };
                 self.line(format!("ref n;\nn = {value};"));
             }
             (10..=13, Some(name), _) => {
@@ -109,10 +139,18 @@ impl Writer<'_> {
 
     /// Declares one or two names that the innermost scope does not have yet.
     fn declaration(&mut self) -> Scope {
-        let declared = if self.rng.bool() { Type::Int } else { Type::Ref };
+        let declared = if self.rng.bool() {
+            Type::Int
+        } else {
+            Type::Ref
+        };
         let mut names = Vec::new();
         for _ in 0..self.rng.usize(1..3) {
-            let choices = if self.rng.u8(..4) == 0 { NAMES.len() } else { 4 };
+            let choices = if self.rng.u8(..4) == 0 {
+                NAMES.len()
+            } else {
+                4
+            };
             let name = NAMES[self.rng.usize(..choices)];
             if let Some(scope) = self.scopes.last_mut()
                 && scope.iter().all(|(taken, _)| *taken != name)
@@ -174,7 +212,11 @@ impl Writer<'_> {
     fn condition(&mut self, depth: usize) -> String {
         let left = self.expression(0);
         // Two random values are seldom equal, and equality is where comparisons go wrong.
-        let right = if self.rng.u8(..3) == 0 { left.clone() } else { self.expression(1) };
+        let right = if self.rng.u8(..3) == 0 {
+            left.clone()
+        } else {
+            self.expression(1)
+        };
         let comparison = format!("{left} {} {right}", ["==", "<", "<="][self.rng.usize(..3)]);
         match self.rng.u8(..4) {
             0 if depth > 0 => format!("!({})", self.condition(depth - 1)),
@@ -213,7 +255,10 @@ impl Writer<'_> {
     fn visible(&self, wanted: Option<Type>) -> Vec<&'static str> {
         let declared = |name| self.scopes.iter().flatten().rev().find(|it| it.0 == name);
         let fits = |it: &(&str, Type)| wanted.is_none_or(|wanted| wanted == it.1);
-        NAMES.into_iter().filter(|name| declared(*name).is_some_and(fits)).collect()
+        NAMES
+            .into_iter()
+            .filter(|name| declared(*name).is_some_and(fits))
+            .collect()
     }
 
     fn pick(&mut self, wanted: Option<Type>) -> Option<&'static str> {

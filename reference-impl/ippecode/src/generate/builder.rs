@@ -32,17 +32,34 @@ impl<'a> Builder<'a> {
     pub fn new(rng: &'a mut Rng, dialect: Dialect) -> Self {
         let extension = one_in(rng, 4);
         let (instructions, input, known) = Default::default();
-        Self { rng, dialect, extension, instructions, input, known, fresh_names: 0, depth: 0 }
+        Self {
+            rng,
+            dialect,
+            extension,
+            instructions,
+            input,
+            known,
+            fresh_names: 0,
+            depth: 0,
+        }
     }
 
     pub fn emit(&mut self, opcode: Opcode, operands: &[&Operand]) {
         let operands = operands.iter().copied().cloned().collect();
-        self.instructions.push(Instruction { opcode, operands, position: Position::START });
+        self.instructions.push(Instruction {
+            opcode,
+            operands,
+            position: Position::START,
+        });
     }
 
     /// A name that nothing else uses. Neighbours differ only in case.
     pub fn fresh(&mut self, kind: Kind) -> Operand {
-        let mark = if kind == Kind::Label && self.dialect == Dialect::Ippecode { "@" } else { "" };
+        let mark = if kind == Kind::Label && self.dialect == Dialect::Ippecode {
+            "@"
+        } else {
+            ""
+        };
         let stem = ["k", "K", "_k", "$%&"][self.fresh_names % 4];
         self.fresh_names += 1;
         Operand::new(kind, format!("{mark}{stem}{}", (self.fresh_names - 1) / 4))
@@ -52,7 +69,9 @@ impl<'a> Builder<'a> {
     pub fn value(&mut self, kind: Kind) -> Operand {
         let names: Vec<_> = self.known.iter().filter(|known| known.1 == kind).collect();
         match kind {
-            _ if !names.is_empty() && self.rng.bool() => Operand::new(Kind::Variable, pick(self.rng, &names).0),
+            _ if !names.is_empty() && self.rng.bool() => {
+                Operand::new(Kind::Variable, pick(self.rng, &names).0)
+            }
             Kind::Integer => integer(literals::integer(self.rng, self.dialect)),
             _ => string(&literals::string(self.rng)),
         }
@@ -60,7 +79,11 @@ impl<'a> Builder<'a> {
 
     pub fn comparison(&mut self) -> Opcode {
         let less = self.dialect == Dialect::Ippecode && self.rng.bool();
-        if less { Opcode::JumpIfLt } else { Opcode::JumpIfEq }
+        if less {
+            Opcode::JumpIfLt
+        } else {
+            Opcode::JumpIfEq
+        }
     }
 
     pub fn statements(&mut self, most: usize) {
@@ -101,14 +124,21 @@ impl<'a> Builder<'a> {
 
     fn any_type(&mut self) -> Kind {
         let has_strings = self.dialect == Dialect::Ippecode || self.extension;
-        if has_strings && one_in(self.rng, 3) { Kind::String } else { Kind::Integer }
+        if has_strings && one_in(self.rng, 3) {
+            Kind::String
+        } else {
+            Kind::Integer
+        }
     }
 
     /// Emits an instruction whose result has the type `kind`, and mostly prints that result.
     fn assign(&mut self, opcode: Opcode, kind: Kind, sources: &[&Operand]) {
         let name = pick(self.rng, literals::NAMES);
         // Only code that runs exactly once may change a variable's type.
-        let retypes = self.known.iter().any(|&known| known.0 == name && known.1 != kind);
+        let retypes = self
+            .known
+            .iter()
+            .any(|&known| known.0 == name && known.1 != kind);
         let result = if retypes && self.depth > 0 {
             self.fresh(Kind::Variable)
         } else {
@@ -131,7 +161,10 @@ impl<'a> Builder<'a> {
     }
 
     fn arithmetic(&mut self) {
-        let opcode = pick(self.rng, &[Opcode::Add, Opcode::Sub, Opcode::Mul, Opcode::Div]);
+        let opcode = pick(
+            self.rng,
+            &[Opcode::Add, Opcode::Sub, Opcode::Mul, Opcode::Div],
+        );
         let (x, mut y) = (self.value(Kind::Integer), self.value(Kind::Integer));
         if opcode == Opcode::Div && !one_in(self.rng, 4) {
             y = integer(pick(self.rng, &[1, 1, -1, 2, 2, 3, 7, 10]));
@@ -140,13 +173,21 @@ impl<'a> Builder<'a> {
     }
 
     fn copy(&mut self) {
-        let kind = if self.dialect == Dialect::Ippecode { self.any_type() } else { Kind::Integer };
+        let kind = if self.dialect == Dialect::Ippecode {
+            self.any_type()
+        } else {
+            Kind::Integer
+        };
         let value = self.value(kind);
         self.assign(Opcode::Mov, kind, &[&value]);
     }
 
     fn read(&mut self) {
-        let kind = if self.any_type() == Kind::String { Kind::String } else { self.any_type() };
+        let kind = if self.any_type() == Kind::String {
+            Kind::String
+        } else {
+            self.any_type()
+        };
         let (opcode, line) = match kind {
             Kind::Integer => (Opcode::ReadInt, literals::integer(self.rng, self.dialect)),
             _ if one_in(self.rng, 4) => (Opcode::ReadStr, format!("0{}", self.rng.u8(..))),
@@ -177,7 +218,11 @@ impl<'a> Builder<'a> {
 
     fn branch(&mut self) {
         let (end, opcode) = (self.fresh(Kind::Label), self.comparison());
-        let kind = if opcode == Opcode::JumpIfEq { self.any_type() } else { Kind::Integer };
+        let kind = if opcode == Opcode::JumpIfEq {
+            self.any_type()
+        } else {
+            Kind::Integer
+        };
         let x = self.value(kind);
         let y = match (self.rng.u8(..6), x.kind) {
             (0, Kind::Integer) => integer(x.text.trim_start_matches('+')),
@@ -258,6 +303,9 @@ impl<'a> Builder<'a> {
         if self.rng.bool() {
             self.arithmetic();
         }
-        kinds.into_iter().rev().for_each(|kind| self.assign(Opcode::Pop, kind, &[]));
+        kinds
+            .into_iter()
+            .rev()
+            .for_each(|kind| self.assign(Opcode::Pop, kind, &[]));
     }
 }

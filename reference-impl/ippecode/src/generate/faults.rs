@@ -20,7 +20,9 @@ impl Builder<'_> {
                 Opcode::JumpIfEq if self.comparison() == Opcode::JumpIfLt => {
                     self.emit(Opcode::JumpIfLt, &[&label, &integer(1), &integer(2)]);
                 }
-                Opcode::JumpIfEq => self.emit(Opcode::JumpIfEq, &[&label, &integer(1), &integer(1)]),
+                Opcode::JumpIfEq => {
+                    self.emit(Opcode::JumpIfEq, &[&label, &integer(1), &integer(1)])
+                }
                 opcode => self.emit(opcode, &[&label]),
             },
             3 => {
@@ -40,7 +42,10 @@ impl Builder<'_> {
             }
             7 if self.extension => {
                 let length = self.rng.usize(..3);
-                self.emit(Opcode::GetAt, &[&result, &string(&"abc"[..length]), &integer(length)]);
+                self.emit(
+                    Opcode::GetAt,
+                    &[&result, &string(&"abc"[..length]), &integer(length)],
+                );
             }
             7..=10 => self.bad_source(&result, &label, true),
             _ => self.bad_source(&result, &label, false),

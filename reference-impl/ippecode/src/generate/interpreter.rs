@@ -30,7 +30,11 @@ impl Generator for InterpreterGenerator {
         if program.instructions.is_empty() || case.input.contains(['\\', '\r', '\u{feff}']) {
             return None;
         }
-        if program.instructions.iter().any(|instruction| self.is_open(instruction)) {
+        if program
+            .instructions
+            .iter()
+            .any(|instruction| self.is_open(instruction))
+        {
             return None;
         }
         let (mut fault, output) = single_fault_run(&program, &case.input)?;
@@ -38,9 +42,16 @@ impl Generator for InterpreterGenerator {
             (fault.is_none() && self.0 == Dialect::Taci2018).then_some(())?;
             fault = Some(Fault::InvalidXml);
         }
-        let is_bonus = program.instructions.iter().any(|instruction| self.is_bonus(instruction));
+        let is_bonus = program
+            .instructions
+            .iter()
+            .any(|instruction| self.is_bonus(instruction));
         Some(Answer {
-            output: if fault.is_none() { output } else { String::new() },
+            output: if fault.is_none() {
+                output
+            } else {
+                String::new()
+            },
             code: fault.map_or(0, |fault| fault.code(self.0)),
             group: is_bonus.then_some(match self.0 {
                 Dialect::Ippecode => "interpreter/string-extension",
@@ -69,7 +80,11 @@ impl Generator for InterpreterGenerator {
         let Some((program, layout)) = Layout::recognize(&case.source, self.0) else {
             return BTreeSet::new();
         };
-        let opcodes: Vec<_> = program.instructions.iter().map(|step| step.opcode).collect();
+        let opcodes: Vec<_> = program
+            .instructions
+            .iter()
+            .map(|step| step.opcode)
+            .collect();
         let operands = program.instructions.iter().flat_map(|step| &step.operands);
         let mut features = traits::opcode_features(&opcodes);
         features.extend(operands.flat_map(traits::operand_features));
@@ -83,7 +98,10 @@ impl InterpreterGenerator {
         let unclosed = faulty && self.0 == Dialect::Taci2018 && one_in(rng, 20);
         let layout = match rng.u8(..4) {
             _ if unclosed => Layout::Unclosed,
-            0 => pick(rng, &[Layout::Verbose, Layout::Annotated, Layout::References]),
+            0 => pick(
+                rng,
+                &[Layout::Verbose, Layout::Annotated, Layout::References],
+            ),
             _ => Layout::Plain,
         };
         let mut builder = Builder::new(rng, self.0);
@@ -101,12 +119,17 @@ impl InterpreterGenerator {
         if one_in(builder.rng, 8) && !builder.input.ends_with("\n\n") && builder.input.len() > 1 {
             builder.input.pop();
         }
-        Case { source: layout.write(&builder.instructions, self.0), input: builder.input }
+        Case {
+            source: layout.write(&builder.instructions, self.0),
+            input: builder.input,
+        }
     }
 
     fn is_open(&self, instruction: &Instruction) -> bool {
         let is_open = |operand: &Operand| match operand.kind {
-            Kind::String => operand.text.contains(|c| matches!(c, '\\' | '"') || c.is_control()),
+            Kind::String => operand
+                .text
+                .contains(|c| matches!(c, '\\' | '"') || c.is_control()),
             Kind::Integer if self.0 == Dialect::Taci2018 && operand.text.starts_with('+') => true,
             Kind::Integer if lexer::operand(&operand.text).is_err() => true,
             _ => operand.text.is_empty() || traits::is_open(operand),
@@ -118,8 +141,14 @@ impl InterpreterGenerator {
     fn is_bonus(&self, instruction: &Instruction) -> bool {
         // Without its extension, TACI has no use for a string but to print it.
         let keeps_string = self.0 == Dialect::Taci2018
-            && matches!(instruction.opcode, Opcode::Push | Opcode::JumpIfEq | Opcode::Mov)
-            && instruction.operands.iter().any(|operand| operand.kind == Kind::String);
+            && matches!(
+                instruction.opcode,
+                Opcode::Push | Opcode::JumpIfEq | Opcode::Mov
+            )
+            && instruction
+                .operands
+                .iter()
+                .any(|operand| operand.kind == Kind::String);
         keeps_string || traits::is_extension(instruction.opcode, self.0)
     }
 }
@@ -129,20 +158,36 @@ impl InterpreterGenerator {
 fn single_fault_run(program: &Program, input: &str) -> Option<(Option<Fault>, String)> {
     let mut defined = HashSet::new();
     let mut once = program.clone();
-    once.instructions.retain(|step| step.opcode != Opcode::Label || defined.insert(step.operands[0].text.clone()));
+    once.instructions.retain(|step| {
+        step.opcode != Opcode::Label || defined.insert(step.operands[0].text.clone())
+    });
     let duplicates = program.instructions.len() - once.instructions.len();
     let is_missing = |label: &Operand| !defined.contains(&label.text);
     let foreseeable: Vec<_> = (once.instructions.iter())
         .flat_map(|step| {
-            let missing = step.with_role(Role::Target).any(is_missing).then_some(Fault::MissingLabel);
+            let missing = step
+                .with_role(Role::Target)
+                .any(is_missing)
+                .then_some(Fault::MissingLabel);
             let ill_typed = traits::is_ill_typed(step).then_some(Fault::IncompatibleOperands);
-            missing.into_iter().chain(ill_typed).map(|fault| (fault, step.position))
+            missing
+                .into_iter()
+                .chain(ill_typed)
+                .map(|fault| (fault, step.position))
         })
         .collect();
 
     let mut output = Vec::new();
-    let run = machine::observe(&once, &mut input.as_bytes(), &mut output, Budget::steps(STEPS));
-    let stop = run.result.err().map(|error| (error.fault, error.diagnostic.position));
+    let run = machine::observe(
+        &once,
+        &mut input.as_bytes(),
+        &mut output,
+        Budget::steps(STEPS),
+    );
+    let stop = run
+        .result
+        .err()
+        .map(|error| (error.fault, error.diagnostic.position));
     if run.met_open_case || foreseeable.iter().any(|&fault| Some(fault) != stop) {
         return None;
     }

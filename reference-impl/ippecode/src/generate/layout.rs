@@ -39,12 +39,22 @@ pub enum Layout {
 }
 
 impl Layout {
-    const ALL: [Self; 5] = [Self::Plain, Self::Verbose, Self::Annotated, Self::References, Self::Unclosed];
+    const ALL: [Self; 5] = [
+        Self::Plain,
+        Self::Verbose,
+        Self::Annotated,
+        Self::References,
+        Self::Unclosed,
+    ];
 
     /// The program and its layout, if `write` could have made this text. Nothing else is known to
     /// be valid by the DTD.
     pub fn recognize(source: &str, dialect: Dialect) -> Option<(Program, Self)> {
-        let closed = if source.ends_with(END) { source.into() } else { format!("{source}{END}") };
+        let closed = if source.ends_with(END) {
+            source.into()
+        } else {
+            format!("{source}{END}")
+        };
         let program = read_xml(closed.as_bytes(), dialect).ok()?;
         let fits = |layout: &Self| layout.write(&program.instructions, dialect) == source;
         let layout = Self::ALL.into_iter().find(fits)?;
@@ -67,21 +77,36 @@ impl Layout {
             (Dialect::Ippecode, Self::Verbose) => IPPECODE_DTD,
             (Dialect::Ippecode, _) => "",
         };
-        let (name, comment) = if self == Self::Annotated { (" name=\"Sample\"", "<!-- step -->") } else { ("", "") };
+        let (name, comment) = if self == Self::Annotated {
+            (" name=\"Sample\"", "<!-- step -->")
+        } else {
+            ("", "")
+        };
         let mut xml = format!("{HEADER}{dtd}<program{name}>\n");
-        for (Instruction { opcode, operands, .. }, number) in instructions.iter().zip(1..) {
+        for (
+            Instruction {
+                opcode, operands, ..
+            },
+            number,
+        ) in instructions.iter().zip(1..)
+        {
             let (tag, order) = match dialect {
                 Dialect::Ippecode => ("tac", format!(" order=\"{number}\"")),
                 Dialect::Taci2018 => ("taci", String::new()),
             };
             xml += &format!("<{tag} opcode=\"{opcode}\"{order}>{comment}");
             for (operand, element) in operands.iter().zip(opcode.elements()) {
-                let (attributes, text) = (self.attributes(operand.kind, dialect), self.text(operand));
+                let (attributes, text) =
+                    (self.attributes(operand.kind, dialect), self.text(operand));
                 xml += &format!("<{element}{attributes}>{text}</{element}>");
             }
             xml += &format!("</{tag}>\n");
         }
-        if self == Self::Unclosed { xml } else { xml + END }
+        if self == Self::Unclosed {
+            xml
+        } else {
+            xml + END
+        }
     }
 
     fn attributes(self, kind: Kind, dialect: Dialect) -> String {
@@ -97,7 +122,11 @@ impl Layout {
 
     fn text(self, operand: &Operand) -> String {
         if self == Self::References && operand.kind == Kind::String {
-            return operand.text.chars().map(|c| format!("&#{};", u32::from(c))).collect();
+            return operand
+                .text
+                .chars()
+                .map(|c| format!("&#{};", u32::from(c)))
+                .collect();
         }
         escape(&operand.text)
     }

@@ -6,15 +6,25 @@ use super::{one_in, pick};
 use crate::Dialect;
 
 /// Some differ only in case, or are prefixes of one another.
-pub const NAMES: &[&str] =
-    &["a", "A", "b", "n", "n1", "n10", "sum", "Sum", "_", "_t", "$v", "%p", "&r", "x&y", "a$_%&9"];
+pub const NAMES: &[&str] = &[
+    "a", "A", "b", "n", "n1", "n10", "sum", "Sum", "_", "_t", "$v", "%p", "&r", "x&y", "a$_%&9",
+];
 
 /// Around the limits of 32 bits, of a double's mantissa, and of 64 bits.
-const BOUNDARIES: &[i64] = &[255, 65_536, (1 << 31) - 1, 1 << 31, 1 << 32, (1 << 53) + 1, (1 << 62) + 3, i64::MAX];
+const BOUNDARIES: &[i64] = &[
+    255,
+    65_536,
+    (1 << 31) - 1,
+    1 << 31,
+    1 << 32,
+    (1 << 53) + 1,
+    (1 << 62) + 3,
+    i64::MAX,
+];
 
 const PIECES: &[&str] = &[
-    "a", "b", "Z", "ab", "Text", " ", "  ", "#", "<", ">", "&", "&amp;", "'", "@x", "7", "42", "-", ",", ";", "%s",
-    "{0}", "]]>", "ž", "€", "😀", "None",
+    "a", "b", "Z", "ab", "Text", " ", "  ", "#", "<", ">", "&", "&amp;", "'", "@x", "7", "42", "-",
+    ",", ";", "%s", "{0}", "]]>", "ž", "€", "😀", "None",
 ];
 
 pub fn integer(rng: &mut Rng, dialect: Dialect) -> String {
@@ -23,8 +33,16 @@ pub fn integer(rng: &mut Rng, dialect: Dialect) -> String {
         1..=3 => rng.i64(0..1000),
         _ => rng.i64(0..=12),
     };
-    let plus = if dialect == Dialect::Ippecode { "+" } else { "" };
-    let sign = if magnitude == 0 { "" } else { pick(rng, &["", "", "", "", "", "-", "-", plus]) };
+    let plus = if dialect == Dialect::Ippecode {
+        "+"
+    } else {
+        ""
+    };
+    let sign = if magnitude == 0 {
+        ""
+    } else {
+        pick(rng, &["", "", "", "", "", "-", "-", plus])
+    };
     format!("{sign}{magnitude}")
 }
 

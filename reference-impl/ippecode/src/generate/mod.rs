@@ -28,7 +28,9 @@ pub fn generator(name: &str) -> Option<&'static dyn Generator> {
 
 /// Draws until a case is fair: that is simpler than ruling out every overflow beforehand.
 fn first_fair(generator: &dyn Generator, mut draw: impl FnMut() -> Case) -> Case {
-    let fair = (0..50).map(|_| draw()).find(|case| generator.answer(case).is_some());
+    let fair = (0..50)
+        .map(|_| draw())
+        .find(|case| generator.answer(case).is_some());
     fair.unwrap_or_else(draw)
 }
 

@@ -16,7 +16,10 @@ pub struct ParserGenerator;
 impl Generator for ParserGenerator {
     fn generate(&self, rng: &mut Rng) -> Case {
         let faulty = rng.u8(..5) < 2;
-        first_fair(self, || Case { source: source_text::draw(rng, faulty), input: String::new() })
+        first_fair(self, || Case {
+            source: source_text::draw(rng, faulty),
+            input: String::new(),
+        })
     }
 
     fn answer(&self, case: &Case) -> Option<Answer> {
@@ -27,25 +30,43 @@ impl Generator for ParserGenerator {
             return None;
         }
         let is_bonus = |opcode| traits::is_extension(opcode, Dialect::Ippecode);
-        let group = opcodes(&lines).into_iter().any(is_bonus).then_some("parser/string-extension");
+        let group = opcodes(&lines)
+            .into_iter()
+            .any(is_bonus)
+            .then_some("parser/string-extension");
         let (output, code) = match parse(case.source.as_bytes()) {
             Ok(program) => (write_xml(&program, XmlStyle::Current), 0),
             Err(error) => (String::new(), error.fault.code(Dialect::Ippecode)),
         };
-        Some(Answer { output, code, group, mention: None })
+        Some(Answer {
+            output,
+            code,
+            group,
+            mention: None,
+        })
     }
 
     fn simplify(&self, case: &Case) -> Vec<Case> {
         let lines: Vec<_> = case.source.lines().collect();
-        let alone = lines.iter().filter(|_| lines.len() > 1).map(|line| format!("{line}\n"));
+        let alone = lines
+            .iter()
+            .filter(|_| lines.len() > 1)
+            .map(|line| format!("{line}\n"));
         let edited = lines.iter().enumerate().flat_map(|(index, line)| {
             let (before, after) = (&lines[..index], &lines[index + 1..]);
-            let edit = move |new: String| [before, &[new.as_str()], after].concat().join("\n") + "\n";
+            let edit =
+                move |new: String| [before, &[new.as_str()], after].concat().join("\n") + "\n";
             simpler_lines(line).into_iter().map(edit)
         });
         let ended = (!case.source.ends_with('\n')).then(|| format!("{}\n", case.source));
         let sources = alone.chain(ended).chain(edited);
-        simplify::distinct(case, sources.map(|source| Case { source, input: String::new() }))
+        simplify::distinct(
+            case,
+            sources.map(|source| Case {
+                source,
+                input: String::new(),
+            }),
+        )
     }
 
     fn features(&self, case: &Case) -> BTreeSet<String> {
@@ -60,11 +81,18 @@ impl Generator for ParserGenerator {
                 ("opcode-case", name.contains(char::is_lowercase)),
                 ("no-final-newline", !case.source.ends_with('\n')),
             ];
-            features.extend(spelling.iter().filter(|(_, is)| *is).map(|(name, _)| name.to_string()));
+            features.extend(
+                spelling
+                    .iter()
+                    .filter(|(_, is)| *is)
+                    .map(|(name, _)| name.to_string()),
+            );
             for word in words.iter().skip(1) {
                 match lexer::operand(word.text) {
                     Ok(operand) => features.extend(traits::operand_features(&operand)),
-                    Err(_) => features.extend([format!("malformed-{}", lexer::kind(word.text).name())]),
+                    Err(_) => {
+                        features.extend([format!("malformed-{}", lexer::kind(word.text).name())])
+                    }
                 }
             }
         }
@@ -80,15 +108,26 @@ impl Generator for ParserGenerator {
 
 /// The words of each line that has any.
 fn lines(source: &str) -> Vec<Vec<Word<'_>>> {
-    source.lines().map(lexer::words).filter(|words| !words.is_empty()).collect()
+    source
+        .lines()
+        .map(lexer::words)
+        .filter(|words| !words.is_empty())
+        .collect()
 }
 
 fn opcodes(lines: &[Vec<Word>]) -> Vec<Opcode> {
-    lines.iter().filter_map(|words| opcode(words[0].text)).collect()
+    lines
+        .iter()
+        .filter_map(|words| opcode(words[0].text))
+        .collect()
 }
 
 fn join(words: &[Word]) -> String {
-    words.iter().map(|word| word.text).collect::<Vec<_>>().join(" ")
+    words
+        .iter()
+        .map(|word| word.text)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// How many faults a line holds, or `None` if the handout leaves its treatment open.
@@ -117,7 +156,11 @@ fn faults(words: &[Word]) -> Option<usize> {
         faults += usize::from(!fits);
     }
     let position = Position::START;
-    let instruction = known.map(|opcode| Instruction { opcode, operands, position });
+    let instruction = known.map(|opcode| Instruction {
+        opcode,
+        operands,
+        position,
+    });
     (!instruction.is_some_and(|it| traits::is_ill_typed(&it))).then_some(faults)
 }
 
@@ -140,16 +183,27 @@ fn simpler_lines(line: &str) -> Vec<String> {
     let words = lexer::words(line);
     let mut simpler = vec![join(&words)];
     for (index, word) in words.iter().enumerate() {
-        let start = line.char_indices().nth(word.column as usize - 1).map_or(0, |(start, _)| start);
+        let start = line
+            .char_indices()
+            .nth(word.column as usize - 1)
+            .map_or(0, |(start, _)| start);
         let (before, after) = (&line[..start], &line[start + word.text.len()..]);
         let replacements = match index {
             0 => vec![word.text.to_ascii_uppercase()],
             _ => simpler_words(word.text),
         };
-        simpler.extend(replacements.iter().map(|new| format!("{before}{new}{after}")));
+        simpler.extend(
+            replacements
+                .iter()
+                .map(|new| format!("{before}{new}{after}")),
+        );
         // The same operand under one opcode, so that one bug shrinks to one program.
         if index > 0 && !matches!(opcode(words[0].text), Some(Opcode::Print | Opcode::Label)) {
-            let name = if lexer::kind(word.text) == Kind::Label { Opcode::Label } else { Opcode::Print };
+            let name = if lexer::kind(word.text) == Kind::Label {
+                Opcode::Label
+            } else {
+                Opcode::Print
+            };
             simpler.insert(0, format!("{name} {}", word.text));
         }
     }

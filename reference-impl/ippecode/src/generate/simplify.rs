@@ -18,18 +18,29 @@ type Variant = (Vec<Instruction>, String);
 /// The variants in their order, without repeats and without the original.
 pub fn distinct(original: &Case, variants: impl Iterator<Item = Case>) -> Vec<Case> {
     let mut seen = HashSet::from([original.clone()]);
-    variants.filter(|variant| seen.insert(variant.clone())).collect()
+    variants
+        .filter(|variant| seen.insert(variant.clone()))
+        .collect()
 }
 
 pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
     let code = program.instructions.as_slice();
     let without = |gone: &dyn Fn(usize) -> bool| remove(code, input, gone);
-    let mut variants: Vec<_> = runs(code.len()).map(|run| without(&|i| run.contains(&i))).collect();
+    let mut variants: Vec<_> = runs(code.len())
+        .map(|run| without(&|i| run.contains(&i)))
+        .collect();
     variants.extend(straightened(program, input).map(|code| (code, input.to_owned())));
-    let names = code.iter().flat_map(|step| &step.operands).filter(|operand| is_name(operand));
+    let names = code
+        .iter()
+        .flat_map(|step| &step.operands)
+        .filter(|operand| is_name(operand));
     let mut seen = HashSet::new();
     let names: Vec<_> = names.filter(|&name| seen.insert(name)).collect();
-    variants.extend(names.iter().map(|name| without(&|i| code[i].operands.contains(name))));
+    variants.extend(
+        names
+            .iter()
+            .map(|name| without(&|i| code[i].operands.contains(name))),
+    );
     if code.len() <= SHORT {
         let pairs = (0..code.len()).flat_map(|a| (a + 2..code.len()).map(move |b| (a, b)));
         variants.extend(pairs.map(|(a, b)| without(&|i| i == a || i == b)));
@@ -52,7 +63,9 @@ pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
 fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
     let length = program.instructions.len();
     let mut ran = crate::machine::trace(program, input.as_bytes(), 4 * length);
-    ran.retain(|step| step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label));
+    ran.retain(|step| {
+        step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label)
+    });
     Some(ran).filter(|ran| ran.len() < length)
 }
 
@@ -61,13 +74,18 @@ pub fn simpler_literals(operand: &Operand) -> Vec<Operand> {
     let text = operand.text.as_str();
     let texts: Vec<String> = match operand.kind {
         Kind::Integer => {
-            let plain = ["1", "0", "2", "-1"].into_iter().take_while(|&plain| plain != text);
+            let plain = ["1", "0", "2", "-1"]
+                .into_iter()
+                .take_while(|&plain| plain != text);
             let shorter = shortened(text).filter(|_| text.len() > 1 && text != "-1");
             plain.map(String::from).chain(shorter).collect()
         }
         // A plain letter counts as simpler than the empty string, which is a case of its own.
         Kind::String if text == "a" => Vec::new(),
-        Kind::String => ["a".to_owned()].into_iter().chain(shortened(text)).collect(),
+        Kind::String => ["a".to_owned()]
+            .into_iter()
+            .chain(shortened(text))
+            .collect(),
         Kind::Variable | Kind::Label => Vec::new(),
     };
     let texts = texts.into_iter().filter(|text| !text.is_empty());
@@ -76,7 +94,8 @@ pub fn simpler_literals(operand: &Operand) -> Vec<Operand> {
 
 /// The text with each of its characters left out in turn.
 pub fn shortened(text: &str) -> impl Iterator<Item = String> {
-    text.char_indices().map(|(at, gone)| [&text[..at], &text[at + gone.len_utf8()..]].concat())
+    text.char_indices()
+        .map(|(at, gone)| [&text[..at], &text[at + gone.len_utf8()..]].concat())
 }
 
 fn is_name(operand: &Operand) -> bool {
@@ -88,7 +107,10 @@ fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
     let is_tried = move |size: &usize| length <= SHORT || *size <= 4 || size.is_power_of_two();
     (1..length).rev().filter(is_tried).flat_map(move |size| {
         let stride = if length <= SHORT { 1 } else { size.div_ceil(4) };
-        (0..=length - size).rev().step_by(stride).map(move |start| start..start + size)
+        (0..=length - size)
+            .rev()
+            .step_by(stride)
+            .map(move |start| start..start + size)
     })
 }
 
@@ -110,10 +132,18 @@ fn remove(code: &[Instruction], input: &str, gone: &dyn Fn(usize) -> bool) -> Va
 
 /// Programs in which the instruction at `index` is simpler.
 fn rewrites(code: &[Instruction], index: usize, dialect: Dialect) -> Vec<Vec<Instruction>> {
-    let Instruction { opcode, operands, position } = &code[index];
+    let Instruction {
+        opcode,
+        operands,
+        position,
+    } = &code[index];
     let with = |opcode, operands| {
         let mut code = code.to_vec();
-        code[index] = Instruction { opcode, operands, position: *position };
+        code[index] = Instruction {
+            opcode,
+            operands,
+            position: *position,
+        };
         code
     };
     let mut rewrites = Vec::new();
@@ -125,14 +155,19 @@ fn rewrites(code: &[Instruction], index: usize, dialect: Dialect) -> Vec<Vec<Ins
         (Opcode::Mov, _) => {}
         (_, [Role::Result, ..]) => {
             let values = operands[1..].iter().cloned().chain([integer(1)]);
-            rewrites.extend(values.map(|value| with(Opcode::Mov, vec![operands[0].clone(), value])));
+            rewrites
+                .extend(values.map(|value| with(Opcode::Mov, vec![operands[0].clone(), value])));
         }
         (Opcode::Call, _) | (_, [Role::Target, _, _]) => {
             rewrites.push(with(Opcode::Jump, operands[..1].to_vec()));
         }
         _ => {}
     }
-    let sources = opcode.roles().iter().enumerate().filter(|(_, role)| **role == Role::Source);
+    let sources = opcode
+        .roles()
+        .iter()
+        .enumerate()
+        .filter(|(_, role)| **role == Role::Source);
     for (place, _) in sources {
         let simpler = match operands[place].kind {
             Kind::Variable => vec![integer(1), integer(0), Operand::new(Kind::String, "a")],
@@ -152,7 +187,11 @@ fn inlined(code: &[Instruction], index: usize) -> Vec<Instruction> {
     let mut code = code.to_vec();
     let moved = code.remove(index).operands;
     for instruction in &mut code[index..] {
-        for (operand, role) in instruction.operands.iter_mut().zip(instruction.opcode.roles()) {
+        for (operand, role) in instruction
+            .operands
+            .iter_mut()
+            .zip(instruction.opcode.roles())
+        {
             if *role == Role::Source && *operand == moved[0] {
                 *operand = moved[1].clone();
             }
@@ -174,7 +213,11 @@ fn renamed(code: &[Instruction], name: &Operand, taken: &[&Operand]) -> Option<V
     let mut letters = ('a'..='z').map(|letter| Operand::new(name.kind, format!("{mark}{letter}")));
     let free = letters.find(|candidate| !taken.contains(&candidate))?;
     let mut code = code.to_vec();
-    let operands = code.iter_mut().flat_map(|instruction| &mut instruction.operands);
-    operands.filter(|operand| *operand == name).for_each(|operand| *operand = free.clone());
+    let operands = code
+        .iter_mut()
+        .flat_map(|instruction| &mut instruction.operands);
+    operands
+        .filter(|operand| *operand == name)
+        .for_each(|operand| *operand = free.clone());
     Some(code)
 }

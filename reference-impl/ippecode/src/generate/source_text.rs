@@ -31,12 +31,20 @@ const MALFORMED_LITERALS: &[&str] = &[
     "\"a\\qb\"",
     "'a'",
 ];
-const COMMENTS: &[&str] = &["#", "# note", "#PRINT x", "# \"open", "## <a> & ž", "# a \"b\" # c"];
+const COMMENTS: &[&str] = &[
+    "#",
+    "# note",
+    "#PRINT x",
+    "# \"open",
+    "## <a> & ž",
+    "# a \"b\" # c",
+];
 
 pub fn draw(rng: &mut Rng, faulty: bool) -> String {
     let extension = one_in(rng, 5);
-    let opcodes: Vec<_> =
-        Opcode::of(Dialect::Ippecode).filter(|&opcode| extension || !is_extension(opcode, Dialect::Ippecode)).collect();
+    let opcodes: Vec<_> = Opcode::of(Dialect::Ippecode)
+        .filter(|&opcode| extension || !is_extension(opcode, Dialect::Ippecode))
+        .collect();
     let count = rng.usize(1..=if faulty { 4 } else { 14 });
     let faulty_line = faulty.then(|| rng.usize(..count));
     let mut text = String::new();
@@ -60,9 +68,19 @@ pub fn draw(rng: &mut Rng, faulty: bool) -> String {
 }
 
 fn instruction(rng: &mut Rng, opcode: Opcode) -> Vec<String> {
-    let mixed = |letter: char| if rng.bool() { letter.to_ascii_lowercase() } else { letter };
+    let mixed = |letter: char| {
+        if rng.bool() {
+            letter.to_ascii_lowercase()
+        } else {
+            letter
+        }
+    };
     let mixed = opcode.name().chars().map(mixed).collect();
-    let mut words = vec![if one_in(rng, 4) { mixed } else { opcode.name().to_owned() }];
+    let mut words = vec![if one_in(rng, 4) {
+        mixed
+    } else {
+        opcode.name().to_owned()
+    }];
     let any = pick(rng, &[Kind::Integer, Kind::String]);
     let mut types = source_types(opcode).iter().copied();
     for role in opcode.roles() {
@@ -71,7 +89,11 @@ fn instruction(rng: &mut Rng, opcode: Opcode) -> Vec<String> {
             Role::Target => Kind::Label,
             Role::Source => {
                 let literal = types.next().unwrap_or(any);
-                if one_in(rng, 3) { Kind::Variable } else { literal }
+                if one_in(rng, 3) {
+                    Kind::Variable
+                } else {
+                    literal
+                }
             }
         };
         words.push(word(rng, kind));
@@ -86,7 +108,11 @@ fn word(rng: &mut Rng, kind: Kind) -> String {
         Kind::Integer => literals::integer(rng, Dialect::Ippecode),
         Kind::String if one_in(rng, 3) => {
             let escape = pick(rng, &[r"\n", r"\\", r#"\""#, r"\\n", r#"\\\""#]);
-            format!("\"{}{escape}{}\"", literals::string(rng), pick(rng, &["", "", " x", "#"]))
+            format!(
+                "\"{}{escape}{}\"",
+                literals::string(rng),
+                pick(rng, &["", "", " x", "#"])
+            )
         }
         Kind::String => format!("\"{}\"", literals::string(rng)),
     }
@@ -102,12 +128,17 @@ fn spoil(rng: &mut Rng, opcode: Opcode, words: &mut Vec<String>) {
         }
         (2, _) => words.truncate(place + 1),
         (3 | 4, Some(role)) => {
-            let wrong: Vec<_> = Kind::ALL.into_iter().filter(|&kind| !role.accepts(kind)).collect();
+            let wrong: Vec<_> = Kind::ALL
+                .into_iter()
+                .filter(|&kind| !role.accepts(kind))
+                .collect();
             let kind = pick(rng, &wrong);
             words[place + 1] = word(rng, kind);
         }
         (_, Some(Role::Target)) => words[place + 1] = format!("@{}", pick(rng, MALFORMED_NAMES)),
-        (5, _) | (_, Some(Role::Result)) => words[place + 1] = pick(rng, MALFORMED_NAMES).to_owned(),
+        (5, _) | (_, Some(Role::Result)) => {
+            words[place + 1] = pick(rng, MALFORMED_NAMES).to_owned()
+        }
         _ => words[place + 1] = pick(rng, MALFORMED_LITERALS).to_owned(),
     }
 }
@@ -116,12 +147,20 @@ fn line(rng: &mut Rng, words: &[String]) -> String {
     let mut line = String::new();
     for (index, word) in words.iter().enumerate() {
         let usual = if index == 0 { "" } else { " " };
-        line += if one_in(rng, 8) { pick(rng, &["\t", "  ", " \t "]) } else { usual };
+        line += if one_in(rng, 8) {
+            pick(rng, &["\t", "  ", " \t "])
+        } else {
+            usual
+        };
         line += word;
     }
     if one_in(rng, 4) {
         line += pick(rng, &["", " ", "\t"]);
-        line += if one_in(rng, 4) { "" } else { pick(rng, COMMENTS) };
+        line += if one_in(rng, 4) {
+            ""
+        } else {
+            pick(rng, COMMENTS)
+        };
     }
     line + "\n"
 }

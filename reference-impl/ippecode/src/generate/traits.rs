@@ -8,7 +8,8 @@ use crate::program::{Dialect, Instruction, Kind, Operand};
 /// Whether the opcode belongs to the string extension, which earns only a bonus.
 pub fn is_extension(opcode: Opcode, dialect: Dialect) -> bool {
     use Opcode::{Concat, GetAt, IntStr, Len, ReadStr, StrInt};
-    matches!(opcode, Concat | GetAt | Len | StrInt | IntStr) || (opcode == ReadStr && dialect == Dialect::Taci2018)
+    matches!(opcode, Concat | GetAt | Len | StrInt | IntStr)
+        || (opcode == ReadStr && dialect == Dialect::Taci2018)
 }
 
 /// The types that the source operands must have; none where any type will do.
@@ -25,10 +26,16 @@ pub fn source_types(opcode: Opcode) -> &'static [Kind] {
 
 /// Whether its literals alone doom it. A solution may notice that before anything runs.
 pub fn is_ill_typed(instruction: &Instruction) -> bool {
-    let kinds: Vec<_> = instruction.with_role(Role::Source).map(|source| source.kind).collect();
+    let kinds: Vec<_> = instruction
+        .with_role(Role::Source)
+        .map(|source| source.kind)
+        .collect();
     match source_types(instruction.opcode) {
         [] => kinds.contains(&Kind::Integer) && kinds.contains(&Kind::String),
-        types => kinds.iter().zip(types).any(|(kind, ty)| *kind != Kind::Variable && kind != ty),
+        types => kinds
+            .iter()
+            .zip(types)
+            .any(|(kind, ty)| *kind != Kind::Variable && kind != ty),
     }
 }
 
@@ -48,7 +55,11 @@ pub fn opcode_features(opcodes: &[Opcode]) -> BTreeSet<String> {
     use Opcode::{Label, Mov, Print, PrintLn};
     let is_plumbing = |opcode: &Opcode| matches!(opcode, Mov | Print | PrintLn | Label);
     let only_plumbing = opcodes.iter().all(is_plumbing);
-    opcodes.iter().filter(|o| only_plumbing || !is_plumbing(o)).map(Opcode::to_string).collect()
+    opcodes
+        .iter()
+        .filter(|o| only_plumbing || !is_plumbing(o))
+        .map(Opcode::to_string)
+        .collect()
 }
 
 /// What is unusual in an operand's spelling.
@@ -57,7 +68,11 @@ pub fn operand_features(operand: &Operand) -> impl Iterator<Item = String> {
     let is_large = text.parse::<i32>().is_err();
     let candidates = match operand.kind {
         Kind::Integer => {
-            vec![("plus-sign", text.starts_with('+')), ("negative", text.starts_with('-')), ("large-integer", is_large)]
+            vec![
+                ("plus-sign", text.starts_with('+')),
+                ("negative", text.starts_with('-')),
+                ("large-integer", is_large),
+            ]
         }
         Kind::String => vec![
             ("empty-string", text.is_empty()),
@@ -71,5 +86,8 @@ pub fn operand_features(operand: &Operand) -> impl Iterator<Item = String> {
             vec![("special-in-name", text.contains(['_', '$', '&', '%']))]
         }
     };
-    candidates.into_iter().filter(|&(_, present)| present).map(|(name, _)| name.to_owned())
+    candidates
+        .into_iter()
+        .filter(|&(_, present)| present)
+        .map(|(name, _)| name.to_owned())
 }

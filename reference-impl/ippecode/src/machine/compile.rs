@@ -30,15 +30,25 @@ pub struct Code<'a> {
 /// The program's steps, and what each slot holds at the start: a literal, or nothing.
 pub fn compile(program: &Program) -> Result<(Code<'_>, Vec<Option<Value>>), Error> {
     let labels = labels(program)?;
-    let origins: Vec<_> = program.instructions.iter().filter(|origin| origin.opcode != Opcode::Label).collect();
+    let origins: Vec<_> = program
+        .instructions
+        .iter()
+        .filter(|origin| origin.opcode != Opcode::Label)
+        .collect();
     let initial = vec![Some(Value::Integer(Integer::ZERO))];
-    let mut slots = Slots { dialect: program.dialect, known: HashMap::new(), initial };
+    let mut slots = Slots {
+        dialect: program.dialect,
+        known: HashMap::new(),
+        initial,
+    };
     let mut steps = Vec::with_capacity(origins.len());
     for origin in &origins {
         let mut slot = |operand| slots.of(operand).map_err(|stop| stop.at(origin));
         let (mut dst, mut src) = (0, [0; 2]);
         if let Some(label) = origin.with_role(Role::Target).next() {
-            dst = labels.get(label.text.as_str()).map_or(NOWHERE, |&(address, _)| address);
+            dst = labels
+                .get(label.text.as_str())
+                .map_or(NOWHERE, |&(address, _)| address);
         }
         if let Some(result) = origin.with_role(Role::Result).next() {
             dst = slot(result)?;
@@ -62,7 +72,10 @@ fn labels(program: &Program) -> Result<HashMap<&str, (u32, u32)>, Error> {
         }
         let name = instruction.operands[0].text.as_str();
         if let Some((_, line)) = labels.insert(name, (address, instruction.position.line)) {
-            let message = format!("the label {} is already defined on line {line}", quote(name));
+            let message = format!(
+                "the label {} is already defined on line {line}",
+                quote(name)
+            );
             return Err(Fault::DuplicateLabel.at(instruction.position, message));
         }
     }
@@ -87,7 +100,9 @@ impl<'a> Slots<'a> {
         let literal = match (operand.kind, self.dialect) {
             (Kind::Variable | Kind::Label, _) => None,
             (Kind::Integer, _) => Integer::parse(text)?.map(Value::Integer),
-            (Kind::String, Dialect::Ippecode) => Some(Value::string(lexer::unescape(text).chars())?),
+            (Kind::String, Dialect::Ippecode) => {
+                Some(Value::string(lexer::unescape(text).chars())?)
+            }
             (Kind::String, Dialect::Taci2018) => Some(Value::string(text.chars())?),
         };
         self.initial.push(literal);

@@ -12,9 +12,15 @@ use crate::program::{Dialect, Instruction};
 
 impl Machine<'_> {
     /// Does one step, and returns the address of the next.
-    pub(super) fn execute(&mut self, origin: &Instruction, step: Step, next: usize) -> Result<usize, Stop> {
+    pub(super) fn execute(
+        &mut self,
+        origin: &Instruction,
+        step: Step,
+        next: usize,
+    ) -> Result<usize, Stop> {
         let [x, y] = self.sources(origin, step)?;
-        self.met_open_case |= self.dialect == Dialect::Taci2018 && might_cast(origin.opcode, &x, &y);
+        self.met_open_case |=
+            self.dialect == Dialect::Taci2018 && might_cast(origin.opcode, &x, &y);
         let result = match origin.opcode {
             Opcode::Mov => x,
             Opcode::Add => self.arithmetic(x, y, Integer::add)?,
@@ -36,12 +42,19 @@ impl Machine<'_> {
             Opcode::Label => return Ok(next),
             Opcode::Jump => return target(origin, step),
             Opcode::Call => {
-                return self.memory.push_return(next).and_then(|()| target(origin, step));
+                return self
+                    .memory
+                    .push_return(next)
+                    .and_then(|()| target(origin, step));
             }
             Opcode::Return => return self.memory.pop_return(),
             Opcode::JumpIfEq | Opcode::JumpIfLt | Opcode::JumpIfGr => {
                 let taken = self.holds(origin.opcode, x, y)?;
-                return if taken { target(origin, step) } else { Ok(next) };
+                return if taken {
+                    target(origin, step)
+                } else {
+                    Ok(next)
+                };
             }
         };
         self.met_open_case |= matches!(result, Value::Integer(Integer::Big(_)));
@@ -105,7 +118,11 @@ impl Machine<'_> {
         let (floor, is_exact) = dividend.divide(&divisor)?;
         self.met_open_case |= !is_exact && (dividend.is_negative() || divisor.is_negative());
         let toward_zero = self.dialect == Dialect::Taci2018 && !is_exact && floor.is_negative();
-        Ok(Value::Integer(if toward_zero { floor.add(&Integer::Small(1))? } else { floor }))
+        Ok(Value::Integer(if toward_zero {
+            floor.add(&Integer::Small(1))?
+        } else {
+            floor
+        }))
     }
 
     /// Whether the condition of a conditional jump holds.
@@ -133,14 +150,18 @@ impl Machine<'_> {
     fn character_at(&mut self, string: &[char], index: Integer) -> Result<Value, Stop> {
         self.met_open_case |= index.is_negative();
         let found = match index {
-            Integer::Small(index) => usize::try_from(index).ok().and_then(|index| string.get(index)),
+            Integer::Small(index) => usize::try_from(index)
+                .ok()
+                .and_then(|index| string.get(index)),
             Integer::Big(_) => None,
         };
-        found.map(|&character| Value::String(Rc::new([character]))).ok_or_else(|| {
-            let (index, length) = (quote(&Value::Integer(index).to_string()), string.len());
-            let cause = format!("the index {index} is outside a string of length {length}");
-            Stop::new(Fault::OtherRuntime, cause)
-        })
+        found
+            .map(|&character| Value::String(Rc::new([character])))
+            .ok_or_else(|| {
+                let (index, length) = (quote(&Value::Integer(index).to_string()), string.len());
+                let cause = format!("the index {index} is outside a string of length {length}");
+                Stop::new(Fault::OtherRuntime, cause)
+            })
     }
 
     fn string_to_integer(&mut self, string: &[char]) -> Result<Value, Stop> {
@@ -166,7 +187,10 @@ fn might_cast(opcode: Opcode, x: &Value, y: &Value) -> bool {
 
 fn target(origin: &Instruction, step: Step) -> Result<usize, Stop> {
     if step.dst == NOWHERE {
-        let cause = format!("the label {} is not defined", quote(&origin.operands[0].text));
+        let cause = format!(
+            "the label {} is not defined",
+            quote(&origin.operands[0].text)
+        );
         return Err(Stop::new(Fault::MissingLabel, cause));
     }
     Ok(step.dst as usize)
@@ -188,5 +212,8 @@ fn string(value: Value) -> Result<Rc<[char]>, Stop> {
 
 fn incompatible(expected: &str, found: &Value) -> Stop {
     let (name, shown) = (found.type_name(), quote(&found.to_string()));
-    Stop::new(Fault::IncompatibleOperands, format!("expected {expected}, not {name}, {shown}"))
+    Stop::new(
+        Fault::IncompatibleOperands,
+        format!("expected {expected}, not {name}, {shown}"),
+    )
 }

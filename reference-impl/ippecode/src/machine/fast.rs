@@ -23,7 +23,14 @@ const DIV: u8 = 5;
 type Work = fn(&[Assignment; 2]) -> usize;
 
 /// The [`Work`] for each pair of operations.
-const WORK: [[Work; 6]; 6] = [row::<NONE>(), row::<MOV>(), row::<ADD>(), row::<SUB>(), row::<MUL>(), row::<DIV>()];
+const WORK: [[Work; 6]; 6] = [
+    row::<NONE>(),
+    row::<MOV>(),
+    row::<ADD>(),
+    row::<SUB>(),
+    row::<MUL>(),
+    row::<DIV>(),
+];
 
 /// What the fast path can do from one address on.
 pub struct Stride<'a> {
@@ -66,13 +73,24 @@ pub fn strides<'a>(code: &Code, cells: &'a [Cell<Word>]) -> Vec<Stride<'a>> {
     let cell = |slot: u32| &cells[slot as usize];
     let stride = |address: usize| {
         let mut operations = [NONE; 2];
-        let mut assignments = [Assignment { result: cell(0), sources: [cell(0); 2] }; 2];
-        let count = (address..address + 2).take_while(|&at| operation(at) != NONE).count();
+        let mut assignments = [Assignment {
+            result: cell(0),
+            sources: [cell(0); 2],
+        }; 2];
+        let count = (address..address + 2)
+            .take_while(|&at| operation(at) != NONE)
+            .count();
         for (index, step) in code.steps[address..address + count].iter().enumerate() {
             operations[index] = operation(address + index);
-            assignments[index] = Assignment { result: cell(step.dst), sources: step.src.map(cell) };
+            assignments[index] = Assignment {
+                result: cell(step.dst),
+                sources: step.src.map(cell),
+            };
         }
-        let after = code.steps.get(address + count).filter(|step| step.dst != NOWHERE);
+        let after = code
+            .steps
+            .get(address + count)
+            .filter(|step| step.dst != NOWHERE);
         let exit = match after.map(|step| (code.origins[address + count].opcode, step)) {
             Some((Opcode::Jump, step)) => Exit::Jump(step.dst as usize),
             Some((opcode @ (Opcode::JumpIfEq | Opcode::JumpIfLt), step)) => Exit::Branch {
@@ -85,7 +103,13 @@ pub fn strides<'a>(code: &Code, cells: &'a [Cell<Word>]) -> Vec<Stride<'a>> {
         };
         let work = WORK[usize::from(operations[0])][usize::from(operations[1])];
         let steps = count as u64 + u64::from(matches!(exit, Exit::Jump(_) | Exit::Branch { .. }));
-        Stride { work, assignments, assignment_count: count, exit, steps }
+        Stride {
+            work,
+            assignments,
+            assignment_count: count,
+            exit,
+            steps,
+        }
     };
     (0..code.steps.len()).map(stride).collect()
 }
@@ -95,13 +119,19 @@ pub fn strides<'a>(code: &Code, cells: &'a [Cell<Word>]) -> Vec<Stride<'a>> {
 pub fn run(strides: &[Stride], mut address: usize, budget: &mut Budget) -> usize {
     let mut left = *budget;
     while let Some(stride) = strides.get(address) {
-        let Some(after) = left.after(stride.steps) else { break };
+        let Some(after) = left.after(stride.steps) else {
+            break;
+        };
         let done = (stride.work)(&stride.assignments);
         let next = match stride.exit {
             _ if done < stride.assignment_count => None,
             Exit::Onward => Some(address + 2),
             Exit::Jump(target) => Some(target),
-            Exit::Branch { target, if_less, sources } => match doubled(sources) {
+            Exit::Branch {
+                target,
+                if_less,
+                sources,
+            } => match doubled(sources) {
                 Some((x, y)) if if_less && x < y || !if_less && x == y => Some(target),
                 Some(_) => Some(address + done + 1),
                 None => None,

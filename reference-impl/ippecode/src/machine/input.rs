@@ -36,7 +36,12 @@ impl Machine<'_> {
         let longest = (limits::STRING_LENGTH + "\r\n".len()) as u64;
         Read::take(&mut *self.input, longest)
             .read_until(b'\n', &mut line)
-            .map_err(|error| Stop::new(Fault::Internal, format!("the input cannot be read: {error}")))?;
+            .map_err(|error| {
+                Stop::new(
+                    Fault::Internal,
+                    format!("the input cannot be read: {error}"),
+                )
+            })?;
         if line.is_empty() {
             self.met_open_case = true;
             return Err(Stop::new(unusable, "the input has ended"));
@@ -45,7 +50,11 @@ impl Machine<'_> {
             self.met_open_case |= line.pop_if(|last| *last == b'\r').is_some();
         }
         if line.len() > limits::STRING_LENGTH {
-            return Err(Stop::limit("a line of input", limits::STRING_LENGTH, "bytes"));
+            return Err(Stop::limit(
+                "a line of input",
+                limits::STRING_LENGTH,
+                "bytes",
+            ));
         }
         String::from_utf8(line).map_err(|_| Stop::new(unusable, "the input is not UTF-8"))
     }

@@ -22,12 +22,21 @@ pub struct Memory<'a> {
 impl<'a> Memory<'a> {
     /// The cells for slots that start with these values.
     pub fn cells(initial: &[Option<Value>]) -> Vec<Cell<Word>> {
-        initial.iter().map(|value| Cell::new(value.as_ref().map_or(Word::BOXED, word))).collect()
+        initial
+            .iter()
+            .map(|value| Cell::new(value.as_ref().map_or(Word::BOXED, word)))
+            .collect()
     }
 
     pub fn new(cells: &'a [Cell<Word>], initial: Vec<Option<Value>>) -> Self {
         let held_bytes = initial.iter().flatten().map(Value::heap_bytes).sum();
-        Self { cells, boxed: initial, data_stack: Vec::new(), call_stack: Vec::new(), held_bytes }
+        Self {
+            cells,
+            boxed: initial,
+            data_stack: Vec::new(),
+            call_stack: Vec::new(),
+            held_bytes,
+        }
     }
 
     pub fn get(&self, slot: u32) -> Option<Value> {
@@ -71,13 +80,19 @@ impl<'a> Memory<'a> {
     }
 
     pub fn pop_return(&mut self) -> Result<usize, Stop> {
-        self.call_stack.pop().ok_or_else(|| Stop::new(Fault::EmptyStack, "the call stack is empty"))
+        self.call_stack
+            .pop()
+            .ok_or_else(|| Stop::new(Fault::EmptyStack, "the call stack is empty"))
     }
 
     fn hold(&mut self, value: &Value) -> Result<(), Stop> {
         self.held_bytes += value.heap_bytes();
         if self.held_bytes > limits::HELD_BYTES {
-            return Err(Stop::limit("the program's data", limits::HELD_BYTES, "bytes"));
+            return Err(Stop::limit(
+                "the program's data",
+                limits::HELD_BYTES,
+                "bytes",
+            ));
         }
         Ok(())
     }

@@ -21,7 +21,12 @@ use crate::error::{Error, Fault};
 use crate::program::{Dialect, Instruction, Program};
 
 /// Runs a program. `output` is flushed before each read and at the end, after an error too.
-pub fn run(program: &Program, input: &mut dyn BufRead, output: &mut dyn Write, budget: Budget) -> Result<(), Error> {
+pub fn run(
+    program: &Program,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    budget: Budget,
+) -> Result<(), Error> {
     observe(program, input, output, budget).result
 }
 
@@ -31,20 +36,39 @@ pub struct Run {
     pub met_open_case: bool,
 }
 
-pub fn observe(program: &Program, input: &mut dyn BufRead, output: &mut dyn Write, budget: Budget) -> Run {
+pub fn observe(
+    program: &Program,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+    budget: Budget,
+) -> Run {
     let (code, initial) = match compile(program) {
         Ok(compiled) => compiled,
-        Err(error) => return Run { result: Err(error), met_open_case: false },
+        Err(error) => {
+            return Run {
+                result: Err(error),
+                met_open_case: false,
+            };
+        }
     };
     let cells = Memory::cells(&initial);
     let (dialect, memory) = (program.dialect, Memory::new(&cells, initial));
-    let mut machine = Machine { dialect, memory, input, output, met_open_case: false };
+    let mut machine = Machine {
+        dialect,
+        memory,
+        input,
+        output,
+        met_open_case: false,
+    };
     let result = machine.run(&code, &fast::strides(&code, &cells), budget);
     let flushed = match (machine.output.flush(), code.origins.last()) {
         (Err(error), Some(last)) => Err(Stop::unwritable(error).at(last)),
         _ => Ok(()),
     };
-    Run { result: result.and(flushed), met_open_case: machine.met_open_case }
+    Run {
+        result: result.and(flushed),
+        met_open_case: machine.met_open_case,
+    }
 }
 
 struct Machine<'a> {
@@ -60,9 +84,15 @@ impl Machine<'_> {
         let mut next = 0;
         loop {
             let address = fast::run(strides, next, &mut budget);
-            let Some(origin) = code.origins.get(address) else { return Ok(()) };
-            budget.step().map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
-            next = self.execute(origin, code.steps[address], address + 1).map_err(|stop| stop.at(origin))?;
+            let Some(origin) = code.origins.get(address) else {
+                return Ok(());
+            };
+            budget
+                .step()
+                .map_err(|spent| Fault::Internal.at(origin.position, spent.to_string()))?;
+            next = self
+                .execute(origin, code.steps[address], address + 1)
+                .map_err(|stop| stop.at(origin))?;
         }
     }
 }
@@ -75,18 +105,30 @@ struct Stop {
 
 impl Stop {
     fn new(fault: Fault, cause: impl Into<String>) -> Self {
-        Self { fault, cause: cause.into() }
+        Self {
+            fault,
+            cause: cause.into(),
+        }
     }
 
     fn limit(what: &str, limit: usize, unit: &str) -> Self {
-        Self::new(Fault::Internal, format!("{what} grows past the limit of {limit} {unit}"))
+        Self::new(
+            Fault::Internal,
+            format!("{what} grows past the limit of {limit} {unit}"),
+        )
     }
 
     fn unwritable(error: io::Error) -> Self {
-        Self::new(Fault::Internal, format!("the output cannot be written: {error}"))
+        Self::new(
+            Fault::Internal,
+            format!("the output cannot be written: {error}"),
+        )
     }
 
     fn at(self, instruction: &Instruction) -> Error {
-        self.fault.at(instruction.position, format!("{}: {}", instruction.opcode, self.cause))
+        self.fault.at(
+            instruction.position,
+            format!("{}: {}", instruction.opcode, self.cause),
+        )
     }
 }

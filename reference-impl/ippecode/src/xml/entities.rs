@@ -65,15 +65,27 @@ impl<'a> Entities<'a> {
 
     fn replacement(&mut self, name: &str, depth: usize) -> Result<Rc<str>, String> {
         let Some(replacement) = self.replacements.get(name) else {
-            return Err(format!("the entity {} is not defined in this document", quote(name)));
+            return Err(format!(
+                "the entity {} is not defined in this document",
+                quote(name)
+            ));
         };
         self.expanded_bytes += replacement.len();
         if depth >= limits::ENTITY_DEPTH {
-            Err(format!("entities nest deeper than the limit of {}", limits::ENTITY_DEPTH))
+            Err(format!(
+                "entities nest deeper than the limit of {}",
+                limits::ENTITY_DEPTH
+            ))
         } else if self.expanded_bytes > limits::ENTITY_BYTES {
-            Err(format!("entities expand past the limit of {} bytes", limits::ENTITY_BYTES))
+            Err(format!(
+                "entities expand past the limit of {} bytes",
+                limits::ENTITY_BYTES
+            ))
         } else if replacement.contains('<') {
-            Err(format!("the entity {} holds markup, which is not supported", quote(name)))
+            Err(format!(
+                "the entity {} holds markup, which is not supported",
+                quote(name)
+            ))
         } else {
             Ok(Rc::clone(replacement))
         }
@@ -86,12 +98,15 @@ pub fn normalize_line_ends(text: &str) -> String {
 
 /// Splits what follows a `&` at the `;`.
 fn split_reference(text: &str) -> Result<(&str, &str), String> {
-    text.split_once(';').ok_or_else(|| "a bare `&` must be written `&amp;`".into())
+    text.split_once(';')
+        .ok_or_else(|| "a bare `&` must be written `&amp;`".into())
 }
 
 /// The character that `#10` or `#xA` stands for.
 fn character(reference: &str) -> Result<char, String> {
-    let (digits, radix) = reference.strip_prefix("#x").map_or((&reference[1..], 10), |d| (d, 16));
+    let (digits, radix) = reference
+        .strip_prefix("#x")
+        .map_or((&reference[1..], 10), |d| (d, 16));
     u32::from_str_radix(digits, radix)
         .ok()
         .and_then(char::from_u32)

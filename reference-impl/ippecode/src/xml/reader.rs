@@ -10,12 +10,19 @@ use crate::program::{Dialect, Instruction, Kind, Operand, Program, decode};
 pub fn read_xml(document: &[u8], dialect: Dialect) -> Result<Program, Error> {
     let root = tree::root(decode(document, Fault::InvalidXml, Fault::InvalidXml)?)?;
     expect_container(&root, "program")?;
-    let mut instructions =
-        root.children.iter().map(|element| instruction(element, dialect)).collect::<Result<Vec<_>, _>>()?;
+    let mut instructions = root
+        .children
+        .iter()
+        .map(|element| instruction(element, dialect))
+        .collect::<Result<Vec<_>, _>>()?;
     if dialect == Dialect::Ippecode {
         instructions = in_order(&root.children, instructions)?;
     }
-    Ok(Program { dialect, title: None, instructions })
+    Ok(Program {
+        dialect,
+        title: None,
+        instructions,
+    })
 }
 
 fn invalid(element: &Element, message: impl Into<String>) -> Error {
@@ -24,16 +31,27 @@ fn invalid(element: &Element, message: impl Into<String>) -> Error {
 
 fn expect_container(element: &Element, name: &str) -> Result<(), Error> {
     if element.name != name {
-        return Err(invalid(element, format!("expected `{name}`, not {}", quote(&element.name))));
+        return Err(invalid(
+            element,
+            format!("expected `{name}`, not {}", quote(&element.name)),
+        ));
     }
     match element.text.trim_ascii() {
         "" => Ok(()),
-        text => Err(invalid(element, format!("`{name}` holds the stray text {}", quote(text)))),
+        text => Err(invalid(
+            element,
+            format!("`{name}` holds the stray text {}", quote(text)),
+        )),
     }
 }
 
 fn required<'a>(element: &'a Element, name: &str) -> Result<&'a str, Error> {
-    let missing = || invalid(element, format!("`{}` lacks the attribute `{name}`", element.name));
+    let missing = || {
+        invalid(
+            element,
+            format!("`{}` lacks the attribute `{name}`", element.name),
+        )
+    };
     element.attribute(name).ok_or_else(missing)
 }
 
@@ -43,24 +61,47 @@ fn in_order(elements: &[Element], unsorted: Vec<Instruction>) -> Result<Vec<Inst
     let mut sorted = vec![None; count];
     for (element, instruction) in elements.iter().zip(unsorted) {
         let order = required(element, "order")?;
-        let number = order.parse::<usize>().ok().filter(|_| !order.starts_with(['0', '+']));
+        let number = order
+            .parse::<usize>()
+            .ok()
+            .filter(|_| !order.starts_with(['0', '+']));
         let place = number
             .and_then(|number| sorted.get_mut(number - 1))
-            .ok_or_else(|| invalid(element, format!("the order {} is not one of 1 to {count}", quote(order))))?;
+            .ok_or_else(|| {
+                invalid(
+                    element,
+                    format!("the order {} is not one of 1 to {count}", quote(order)),
+                )
+            })?;
         if place.replace(instruction).is_some() {
-            return Err(invalid(element, format!("the order {order} is given twice")));
+            return Err(invalid(
+                element,
+                format!("the order {order} is given twice"),
+            ));
         }
     }
     Ok(sorted.into_iter().flatten().collect())
 }
 
 fn instruction(element: &Element, dialect: Dialect) -> Result<Instruction, Error> {
-    expect_container(element, if dialect == Dialect::Ippecode { "tac" } else { "taci" })?;
+    expect_container(
+        element,
+        if dialect == Dialect::Ippecode {
+            "tac"
+        } else {
+            "taci"
+        },
+    )?;
     let name = required(element, "opcode")?;
     let opcode = Opcode::of(dialect)
         .find(|opcode| opcode.name() == name)
         .ok_or_else(|| invalid(element, format!("unknown opcode {}", quote(name))))?;
-    if !element.children.iter().map(|child| &child.name).eq(opcode.elements()) {
+    if !element
+        .children
+        .iter()
+        .map(|child| &child.name)
+        .eq(opcode.elements())
+    {
         let expected = match opcode.elements() {
             [] => "no operands".into(),
             elements => format!("exactly these operands: {}", elements.join(", ")),
@@ -78,11 +119,18 @@ fn instruction(element: &Element, dialect: Dialect) -> Result<Instruction, Error
         };
         if !role.accepts(operand.kind) {
             let found = format!("the {} {}", operand.kind.name(), quote(&operand.text));
-            return Err(invalid(child, format!("{opcode} needs {role} here, not {found}")));
+            return Err(invalid(
+                child,
+                format!("{opcode} needs {role} here, not {found}"),
+            ));
         }
         operands.push(operand);
     }
-    Ok(Instruction { opcode, operands, position: element.position })
+    Ok(Instruction {
+        opcode,
+        operands,
+        position: element.position,
+    })
 }
 
 fn ippecode_operand(element: &Element) -> Result<Operand, Error> {

@@ -18,7 +18,10 @@ pub struct Element {
 
 impl Element {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+        self.attributes
+            .iter()
+            .find(|(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
     }
 }
 
@@ -29,19 +32,28 @@ pub fn root(document: &str) -> Result<Element, Error> {
     for token in Tokenizer::from(document) {
         let token = token.map_err(malformed)?;
         let start = token.span().start();
-        position = document[offset..start].chars().fold(position, Position::after);
+        position = document[offset..start]
+            .chars()
+            .fold(position, Position::after);
         offset = start;
-        builder.take(token, position).map_err(|cause| Fault::InvalidXml.at(position, cause))?;
+        builder
+            .take(token, position)
+            .map_err(|cause| Fault::InvalidXml.at(position, cause))?;
     }
     if let Some(element) = builder.open.last() {
         let message = format!("the element {} is never closed", quote(&element.name));
         return Err(Fault::InvalidXml.at(element.position, message));
     }
-    builder.root.ok_or_else(|| Fault::InvalidXml.at(position, "the document has no root element"))
+    builder
+        .root
+        .ok_or_else(|| Fault::InvalidXml.at(position, "the document has no root element"))
 }
 
 fn malformed(error: xmlparser::Error) -> Error {
-    let position = Position { line: error.pos().row, column: error.pos().col };
+    let position = Position {
+        line: error.pos().row,
+        column: error.pos().col,
+    };
     Fault::InvalidXml.at(position, format!("the XML is not well-formed: {error}"))
 }
 
@@ -56,20 +68,37 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn take(&mut self, token: Token<'a>, position: Position) -> Result<(), String> {
         match token {
-            Token::EntityDeclaration { name, definition: EntityDefinition::EntityValue(value), .. } => {
-                self.entities.define(name.as_str(), &value)?
-            }
+            Token::EntityDeclaration {
+                name,
+                definition: EntityDefinition::EntityValue(value),
+                ..
+            } => self.entities.define(name.as_str(), &value)?,
             Token::ElementStart { prefix, local, .. } => {
                 self.open(qualified(prefix, local), position)?;
             }
-            Token::Attribute { prefix, local, value, .. } => {
+            Token::Attribute {
+                prefix,
+                local,
+                value,
+                ..
+            } => {
                 self.attribute(qualified(prefix, local), &value)?;
             }
-            Token::ElementEnd { end: ElementEnd::Empty, .. } => self.close(),
-            Token::ElementEnd { end: ElementEnd::Close(prefix, local), .. } => {
+            Token::ElementEnd {
+                end: ElementEnd::Empty,
+                ..
+            } => self.close(),
+            Token::ElementEnd {
+                end: ElementEnd::Close(prefix, local),
+                ..
+            } => {
                 let (found, expected) = (qualified(prefix, local), &self.innermost()?.name);
                 if found != *expected {
-                    return Err(format!("{} is closed as {}", quote(expected), quote(&found)));
+                    return Err(format!(
+                        "{} is closed as {}",
+                        quote(expected),
+                        quote(&found)
+                    ));
                 }
                 self.close();
             }
@@ -86,19 +115,33 @@ impl<'a> Builder<'a> {
     }
 
     fn innermost(&mut self) -> Result<&mut Element, String> {
-        self.open.last_mut().ok_or_else(|| "this stands outside the root element".into())
+        self.open
+            .last_mut()
+            .ok_or_else(|| "this stands outside the root element".into())
     }
 
     fn open(&mut self, name: String, position: Position) -> Result<(), String> {
         if self.open.len() >= limits::XML_DEPTH {
-            return Err(format!("elements nest deeper than the limit of {}", limits::XML_DEPTH));
+            return Err(format!(
+                "elements nest deeper than the limit of {}",
+                limits::XML_DEPTH
+            ));
         }
         self.element_count += 1;
         if self.element_count > limits::XML_ELEMENTS {
-            return Err(format!("more elements than the limit of {}", limits::XML_ELEMENTS));
+            return Err(format!(
+                "more elements than the limit of {}",
+                limits::XML_ELEMENTS
+            ));
         }
         let (attributes, children, text) = Default::default();
-        self.open.push(Element { name, attributes, children, text, position });
+        self.open.push(Element {
+            name,
+            attributes,
+            children,
+            text,
+            position,
+        });
         Ok(())
     }
 
@@ -109,7 +152,10 @@ impl<'a> Builder<'a> {
             return Err(format!("the attribute {} is given twice", quote(&name)));
         }
         if element.attributes.len() >= limits::XML_ATTRIBUTES {
-            return Err(format!("more attributes than the limit of {}", limits::XML_ATTRIBUTES));
+            return Err(format!(
+                "more attributes than the limit of {}",
+                limits::XML_ATTRIBUTES
+            ));
         }
         element.attributes.push((name, value));
         Ok(())
@@ -125,5 +171,9 @@ impl<'a> Builder<'a> {
 }
 
 fn qualified(prefix: StrSpan, local: StrSpan) -> String {
-    if prefix.is_empty() { local.to_string() } else { format!("{prefix}:{local}") }
+    if prefix.is_empty() {
+        local.to_string()
+    } else {
+        format!("{prefix}:{local}")
+    }
 }

@@ -29,8 +29,15 @@ pub fn write_xml(program: &Program, style: XmlStyle) -> String {
         }
     }
     for (instruction, order) in program.instructions.iter().zip(1..) {
-        xml += &format!("  <tac opcode=\"{}\" order=\"{order}\">\n", instruction.opcode);
-        for (operand, element) in instruction.operands.iter().zip(instruction.opcode.elements()) {
+        xml += &format!(
+            "  <tac opcode=\"{}\" order=\"{order}\">\n",
+            instruction.opcode
+        );
+        for (operand, element) in instruction
+            .operands
+            .iter()
+            .zip(instruction.opcode.elements())
+        {
             let (kind, text) = (operand.kind.name(), text(operand, style));
             xml += &format!("    <{element} type=\"{kind}\">{text}</{element}>\n");
         }
@@ -40,7 +47,9 @@ pub fn write_xml(program: &Program, style: XmlStyle) -> String {
 }
 
 pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 fn text(operand: &Operand, style: XmlStyle) -> String {
@@ -49,5 +58,8 @@ fn text(operand: &Operand, style: XmlStyle) -> String {
         return text;
     }
     // The `n` of `\\n` is a plain letter.
-    text.split(r"\\").map(|piece| piece.replace(r"\n", "&eol;")).collect::<Vec<_>>().join(r"\\")
+    text.split(r"\\")
+        .map(|piece| piece.replace(r"\n", "&eol;"))
+        .collect::<Vec<_>>()
+        .join(r"\\")
 }

@@ -17,14 +17,23 @@ pub struct Signature {
 
 impl Signature {
     pub fn new(callee: Callee, parameters: &[Variable], result: Option<Type>) -> Self {
-        Self { callee, parameters: parameters.into(), result }
+        Self {
+            callee,
+            parameters: parameters.into(),
+            result,
+        }
     }
 }
 
 pub fn built_in<'a>() -> HashMap<&'a str, Signature> {
     let read = |ty| Signature::new(Callee::Read(ty), &[], Some(ty));
     let print = |ty| {
-        let value = Variable { ty, storage: Storage::Local, offset: 0, length: None };
+        let value = Variable {
+            ty,
+            storage: Storage::Local,
+            offset: 0,
+            length: None,
+        };
         Signature::new(Callee::Print(ty), &[value], None)
     };
     HashMap::from([
@@ -38,7 +47,11 @@ pub fn built_in<'a>() -> HashMap<&'a str, Signature> {
 impl<'a> Checker<'a> {
     /// The call and the type of its result.
     pub(super) fn call(&mut self, call: &syntax::Call<'a>) -> Option<(Call, Option<Type>)> {
-        let Signature { callee, parameters, result } = self.signature(call)?;
+        let Signature {
+            callee,
+            parameters,
+            result,
+        } = self.signature(call)?;
         let mut arguments = Vec::new();
         for (argument, parameter) in call.arguments.iter().zip(parameters.iter()) {
             arguments.extend(match parameter.storage {
@@ -59,7 +72,10 @@ impl<'a> Checker<'a> {
         self.is_open |= call.name.text == "main";
         let (wanted, given) = (signature.parameters.len(), call.arguments.len());
         if wanted != given {
-            self.refuse_name(call.name, &format!("takes {wanted} argument(s), not {given}"));
+            self.refuse_name(
+                call.name,
+                &format!("takes {wanted} argument(s), not {given}"),
+            );
         }
         Some(signature)
     }
@@ -84,7 +100,8 @@ impl<'a> Checker<'a> {
             }
         };
         // The address of an element is an extension, and an int might be meant as an address.
-        self.is_open |= place.index.is_some() || (place.variable.ty, ty) == (Type::Int, Type::Float);
+        self.is_open |=
+            place.index.is_some() || (place.variable.ty, ty) == (Type::Int, Type::Float);
         if place.variable.ty != ty {
             let message = format!("this ref parameter needs a variable of type {}", ty.name());
             self.refuse(argument.position, message);

@@ -48,13 +48,20 @@ impl<'a> Checker<'a> {
 
     fn place(&mut self, place: &syntax::Place<'a>) -> Option<Place> {
         let name = place.name;
-        let found = self.locals.variables.get(name.text).or(self.globals.variables.get(name.text));
+        let found = self
+            .locals
+            .variables
+            .get(name.text)
+            .or(self.globals.variables.get(name.text));
         let Some(&variable) = found else {
             self.doubtful_names.push(name.text);
             self.refuse_name(name, "is not a declared variable");
             return None;
         };
-        let index = place.index.as_ref().map(|index| self.converted(index, Type::Int));
+        let index = place
+            .index
+            .as_ref()
+            .map(|index| self.converted(index, Type::Int));
         match (&index, variable.length) {
             (Some(_), None) => self.refuse_name(name, "is not an array"),
             // A compiler may refuse an index that it sees to be out of range.
@@ -90,7 +97,9 @@ impl<'a> Checker<'a> {
         let checked = self.expression(operand);
         let (mut ty, mut steps) = (checked.ty, Vec::new());
         // The table of precedence has no place for a minus under `#i` or `#f`.
-        self.is_open |= prefixes.windows(2).any(|it| matches!(it, [Prefix::Peek(_), Prefix::Negate]));
+        self.is_open |= prefixes
+            .windows(2)
+            .any(|it| matches!(it, [Prefix::Peek(_), Prefix::Negate]));
         for prefix in prefixes.iter().rev() {
             let (step, result) = match *prefix {
                 Prefix::Negate => (Unary::Negate(ty), ty),
@@ -108,11 +117,19 @@ impl<'a> Checker<'a> {
         Expression::new(ty, Form::Unary(checked, steps))
     }
 
-    fn chain(&mut self, first: &syntax::Expression<'a>, rest: &[(Operator, syntax::Expression<'a>)]) -> Expression {
+    fn chain(
+        &mut self,
+        first: &syntax::Expression<'a>,
+        rest: &[(Operator, syntax::Expression<'a>)],
+    ) -> Expression {
         let first = self.expression(first);
         let (mut left, mut links) = (first.ty, Vec::new());
         for (operator, right) in rest {
-            let link = Link { left, operator: *operator, right: self.expression(right) };
+            let link = Link {
+                left,
+                operator: *operator,
+                right: self.expression(right),
+            };
             left = self.result_of(&link, right.position, links.is_empty());
             links.push(link);
         }
@@ -120,7 +137,9 @@ impl<'a> Checker<'a> {
     }
 
     fn result_of(&mut self, link: &Link, position: Position, is_first: bool) -> Type {
-        let Operator::Strict(operation) = link.operator else { return Type::Int };
+        let Operator::Strict(operation) = link.operator else {
+            return Type::Int;
+        };
         if operation.is_comparison() {
             // The handout does not say how comparisons group.
             self.is_open |= !is_first;

@@ -25,7 +25,10 @@ pub struct Checked {
 }
 
 pub fn check(tree: &Tree) -> Checked {
-    let mut checker = Checker { signatures: calls::built_in(), ..Checker::default() };
+    let mut checker = Checker {
+        signatures: calls::built_in(),
+        ..Checker::default()
+    };
     let mut functions = Vec::new();
     for item in &tree.items {
         match item {
@@ -35,9 +38,26 @@ pub fn check(tree: &Tree) -> Checked {
             Item::Function(function) => functions.push(checker.function(function, functions.len())),
         }
     }
-    let Checker { globals, errors, is_open, signatures, doubtful_names, .. } = checker;
-    let is_open = is_open || doubtful_names.iter().any(|name| signatures.contains_key(name));
-    Checked { program: Program { globals_size: globals.size, functions }, errors, is_open }
+    let Checker {
+        globals,
+        errors,
+        is_open,
+        signatures,
+        doubtful_names,
+        ..
+    } = checker;
+    let is_open = is_open
+        || doubtful_names
+            .iter()
+            .any(|name| signatures.contains_key(name));
+    Checked {
+        program: Program {
+            globals_size: globals.size,
+            functions,
+        },
+        errors,
+        is_open,
+    }
 }
 
 #[derive(Default)]
@@ -77,12 +97,25 @@ impl<'a> Checker<'a> {
     }
 
     fn function(&mut self, function: &syntax::Function<'a>, index: usize) -> Function {
-        let &syntax::Function { result, name, ref parameters, ref body } = function;
+        let &syntax::Function {
+            result,
+            name,
+            ref parameters,
+            ref body,
+        } = function;
         (self.locals, self.result) = (Scope::default(), result);
         self.is_open |= parameters.as_ref().is_some_and(Vec::is_empty);
-        let names = parameters.iter().flatten().map(|parameter| parameter.name.text).collect();
+        let names = parameters
+            .iter()
+            .flatten()
+            .map(|parameter| parameter.name.text)
+            .collect();
         let parameters = parameters.iter().flatten().map(|parameter| {
-            let storage = if parameter.is_ref { Storage::Reference } else { Storage::Local };
+            let storage = if parameter.is_ref {
+                Storage::Reference
+            } else {
+                Storage::Local
+            };
             self.declare(parameter.name, parameter.ty, storage, None)
         });
         let parameters: Vec<_> = parameters.collect();
@@ -98,17 +131,44 @@ impl<'a> Checker<'a> {
         let body = self.statements(body);
         self.parameter_names.clear();
         self.is_open |= result.is_some() && !matches!(body.last(), Some(Statement::Return(_)));
-        Function { name: name.text.to_owned(), parameters, frame_size: self.locals.size, body }
+        Function {
+            name: name.text.to_owned(),
+            parameters,
+            frame_size: self.locals.size,
+            body,
+        }
     }
 
-    fn declare(&mut self, name: Token<'a>, ty: Type, storage: Storage, length: Option<i32>) -> Variable {
+    fn declare(
+        &mut self,
+        name: Token<'a>,
+        ty: Type,
+        storage: Storage,
+        length: Option<i32>,
+    ) -> Variable {
         self.doubtful_names.push(name.text);
         // A compiler may let a variable hide a global one or a parameter.
-        self.is_open |= self.globals.variables.contains_key(name.text) || self.parameter_names.contains(name.text);
-        let scope = if storage == Storage::Global { &mut self.globals } else { &mut self.locals };
-        let variable = Variable { ty, storage, offset: scope.size, length };
-        let size = variable.stored_type().size().saturating_mul(length.unwrap_or(1));
-        let end = scope.size.checked_add(size).filter(|&end| end as u32 <= MAX_SIZE);
+        self.is_open |= self.globals.variables.contains_key(name.text)
+            || self.parameter_names.contains(name.text);
+        let scope = if storage == Storage::Global {
+            &mut self.globals
+        } else {
+            &mut self.locals
+        };
+        let variable = Variable {
+            ty,
+            storage,
+            offset: scope.size,
+            length,
+        };
+        let size = variable
+            .stored_type()
+            .size()
+            .saturating_mul(length.unwrap_or(1));
+        let end = scope
+            .size
+            .checked_add(size)
+            .filter(|&end| end as u32 <= MAX_SIZE);
         scope.size = end.unwrap_or(scope.size);
         if scope.variables.insert(name.text, variable).is_some() {
             self.refuse_name(name, "is already declared");
@@ -130,7 +190,9 @@ impl<'a> Checker<'a> {
 
     fn inner_block(&mut self, statements: &[syntax::Statement<'a>]) -> Vec<Statement> {
         // The handout does not say where the scope of such a variable ends.
-        self.is_open |= statements.iter().any(|it| matches!(it, syntax::Statement::Declare(_)));
+        self.is_open |= statements
+            .iter()
+            .any(|it| matches!(it, syntax::Statement::Declare(_)));
         self.statements(statements)
     }
 
@@ -144,19 +206,26 @@ impl<'a> Checker<'a> {
             }
             syntax::Statement::Assign(place, value) => {
                 let place = self.single_place(place);
-                let ty = place.as_ref().map_or(Type::Float, |place| place.variable.ty);
+                let ty = place
+                    .as_ref()
+                    .map_or(Type::Float, |place| place.variable.ty);
                 let value = self.converted(value, ty);
                 Statement::Assign(place?, value)
             }
             syntax::Statement::Call(call) => Statement::Call(self.call(call)?.0),
-            syntax::Statement::If { condition, then, otherwise } => Statement::If {
+            syntax::Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => Statement::If {
                 condition: self.expression(condition),
                 then: self.inner_block(then),
                 otherwise: self.inner_block(otherwise),
             },
-            syntax::Statement::While { condition, body } => {
-                Statement::While { condition: self.expression(condition), body: self.inner_block(body) }
-            }
+            syntax::Statement::While { condition, body } => Statement::While {
+                condition: self.expression(condition),
+                body: self.inner_block(body),
+            },
             syntax::Statement::Return(value) => {
                 if self.result.is_none() {
                     self.refuse(value.position, "a void function returns no value");

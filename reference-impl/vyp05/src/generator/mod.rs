@@ -25,7 +25,8 @@ const GLOBALS_GROUP: &str = "programs/globals";
 const EXTENSION_WORDS: [&str; 7] = ["for", "to", "case", "of", "switch", "default", "until"];
 /// A syntax error is a single fault if one of these is all that is missing.
 const FORGETTABLE: [&str; 4] = [";", "fi", "do", "done"];
-const CONSTRUCTS: &str = "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
+const CONSTRUCTS: &str =
+    "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
 const ATTEMPTS: usize = 20;
 
 pub struct Vyp05Generator;
@@ -33,13 +34,19 @@ pub struct Vyp05Generator;
 impl Generator for Vyp05Generator {
     fn generate(&self, rng: &mut Rng) -> Case {
         // Only a run shows whether a program overflows or rounds.
-        let fair = (0..ATTEMPTS).map(|_| random::case(rng)).find(|it| self.answer(it).is_some());
+        let fair = (0..ATTEMPTS)
+            .map(|_| random::case(rng))
+            .find(|it| self.answer(it).is_some());
         fair.unwrap_or_else(|| random::case(rng))
     }
 
     fn answer(&self, case: &Case) -> Option<Answer> {
         match classify(&case.source)? {
-            Source::Faulty(_) => Some(Answer { code: 1, group: Some(REJECTED_GROUP), ..Answer::default() }),
+            Source::Faulty(_) => Some(Answer {
+                code: 1,
+                group: Some(REJECTED_GROUP),
+                ..Answer::default()
+            }),
             Source::Valid(program) => Some(Answer {
                 output: oracle::fair_output(&program, &case.input)?,
                 group: (program.globals_size > 0).then_some(GLOBALS_GROUP),
@@ -60,8 +67,9 @@ impl Generator for Vyp05Generator {
         };
         let tokens = lex(&case.source);
         let has = |text| tokens.iter().any(|token| token.text == text);
-        let is_odd_name =
-            |it: &Token| it.kind == Kind::Name && !infix::is_plain_name(it.text) && !is_fixed_name(it.text);
+        let is_odd_name = |it: &Token| {
+            it.kind == Kind::Name && !infix::is_plain_name(it.text) && !is_fixed_name(it.text)
+        };
         let is_float = |it: &Token| it.text.contains('.') || it.text.ends_with("float");
         let traits = [
             (tokens.iter().any(is_float), "float"),
@@ -71,9 +79,15 @@ impl Generator for Vyp05Generator {
             (tokens.iter().any(is_odd_name), "long-name"),
             (layout::tidy(&tokens) != case.source, "spacing"),
         ];
-        let traits = traits.into_iter().filter_map(|(present, name)| present.then_some(name));
-        let mut features: BTreeSet<_> =
-            CONSTRUCTS.split(' ').filter(|&it| has(it)).chain(traits).map(String::from).collect();
+        let traits = traits
+            .into_iter()
+            .filter_map(|(present, name)| present.then_some(name));
+        let mut features: BTreeSet<_> = CONSTRUCTS
+            .split(' ')
+            .filter(|&it| has(it))
+            .chain(traits)
+            .map(String::from)
+            .collect();
         if features.is_empty() {
             features.insert(if has("if") { "if" } else { "printint" }.into());
         }
@@ -102,7 +116,9 @@ fn classify(source: &str) -> Option<Source> {
                 _ if checked.is_open || tree.after_main.is_some() => None,
                 [] => Some(Source::Valid(checked.program)),
                 // To a compiler without the extension, a global variable is a second fault.
-                [error] if checked.program.globals_size == 0 => Some(Source::Faulty(kind_of_fault(&error.message))),
+                [error] if checked.program.globals_size == 0 => {
+                    Some(Source::Faulty(kind_of_fault(&error.message)))
+                }
                 _ => None,
             };
         }
@@ -110,11 +126,18 @@ fn classify(source: &str) -> Option<Source> {
     let at = tokens.iter().position(|token| token.position == position)?;
     tokens.insert(at, tokens[at]);
     let missing = FORGETTABLE.into_iter().find(|text| {
-        tokens[at] = Token { kind: Kind::Symbol, text, ..tokens[at] };
-        parse(&tokens).ok().filter(|tree| tree.after_main.is_none()).is_some_and(|tree| {
-            let mended = check(&tree);
-            mended.errors.is_empty() && !mended.is_open && mended.program.globals_size == 0
-        })
+        tokens[at] = Token {
+            kind: Kind::Symbol,
+            text,
+            ..tokens[at]
+        };
+        parse(&tokens)
+            .ok()
+            .filter(|tree| tree.after_main.is_none())
+            .is_some_and(|tree| {
+                let mended = check(&tree);
+                mended.errors.is_empty() && !mended.is_open && mended.program.globals_size == 0
+            })
     });
     missing.map(|text| Source::Faulty(format!("missing {text}")))
 }
@@ -122,7 +145,9 @@ fn classify(source: &str) -> Option<Source> {
 /// The message without the name that it starts with, and without its numbers.
 fn kind_of_fault(message: &str) -> String {
     let problem = message.split_once("` ").filter(|_| !message.contains('%'));
-    problem.map_or(message, |(_, problem)| problem).replace(|c: char| c.is_ascii_digit(), "N")
+    problem
+        .map_or(message, |(_, problem)| problem)
+        .replace(|c: char| c.is_ascii_digit(), "N")
 }
 
 fn is_fixed_name(name: &str) -> bool {

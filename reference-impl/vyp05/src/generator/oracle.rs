@@ -23,7 +23,11 @@ const OUTPUT: i64 = -2;
 
 /// What the program prints. One that prints nothing is no test.
 pub fn fair_output(program: &Program, input: &str) -> Option<String> {
-    let sizes = program.functions.iter().map(|it| it.frame_size).chain([program.globals_size]);
+    let sizes = program
+        .functions
+        .iter()
+        .map(|it| it.frame_size)
+        .chain([program.globals_size]);
     sizes.max().filter(|&size| size <= MAX_FRAME_SIZE)?;
     let mut oracle = Oracle {
         program,
@@ -84,25 +88,43 @@ impl Oracle<'_> {
     }
 
     fn load(&mut self, cell: i64) -> Option<Value> {
-        self.accesses.push(Access { cell, is_write: false });
+        self.accesses.push(Access {
+            cell,
+            is_write: false,
+        });
         self.cells.get(&cell).copied()
     }
 
     fn note_write(&mut self, cell: i64) {
-        self.accesses.push(Access { cell, is_write: true });
+        self.accesses.push(Access {
+            cell,
+            is_write: true,
+        });
     }
 
     fn cell(&mut self, place: &Place) -> Option<i64> {
         let variable = place.variable;
-        let base = if variable.storage == Storage::Global { 0 } else { self.frame };
+        let base = if variable.storage == Storage::Global {
+            0
+        } else {
+            self.frame
+        };
         let cell = base + i64::from(variable.offset);
         if variable.storage == Storage::Reference {
-            let Value::Address(target, _) = *self.cells.get(&cell)? else { return None };
+            let Value::Address(target, _) = *self.cells.get(&cell)? else {
+                return None;
+            };
             return Some(target);
         }
-        let Some(index) = &place.index else { return Some(cell) };
-        let Value::Int(index) = self.value(index)? else { return None };
-        (0..variable.length?).contains(&index).then(|| cell + i64::from(index * variable.ty.size()))
+        let Some(index) = &place.index else {
+            return Some(cell);
+        };
+        let Value::Int(index) = self.value(index)? else {
+            return None;
+        };
+        (0..variable.length?)
+            .contains(&index)
+            .then(|| cell + i64::from(index * variable.ty.size()))
     }
 
     fn block(&mut self, statements: &[Statement]) -> Option<Flow> {
@@ -124,8 +146,16 @@ impl Oracle<'_> {
                 self.note_write(cell);
             }
             Statement::Call(call) => _ = self.call(call)?,
-            Statement::If { condition, then, otherwise } => {
-                let branch = if self.value(condition)?.truth()? { then } else { otherwise };
+            Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let branch = if self.value(condition)?.truth()? {
+                    then
+                } else {
+                    otherwise
+                };
                 return self.block(branch);
             }
             Statement::While { condition, body } => {
@@ -142,7 +172,10 @@ impl Oracle<'_> {
 
     fn call(&mut self, call: &Call) -> Option<Flow> {
         let start = self.accesses.len();
-        let arguments = call.arguments.iter().map(|argument| self.unordered(start, argument));
+        let arguments = call
+            .arguments
+            .iter()
+            .map(|argument| self.unordered(start, argument));
         let arguments: Vec<_> = arguments.collect::<Option<_>>()?;
         match call.callee {
             Callee::Defined(index) => self.enter(index, arguments),
@@ -150,7 +183,11 @@ impl Oracle<'_> {
                 self.note_write(INPUT);
                 let word = self.input.next()?;
                 let int = || word.parse().ok().map(Value::Int);
-                let value = if ty == Type::Int { int() } else { Value::float(word.parse().ok()?) };
+                let value = if ty == Type::Int {
+                    int()
+                } else {
+                    Value::float(word.parse().ok()?)
+                };
                 value.map(Flow::Returned)
             }
             Callee::Print(_) => {
@@ -169,14 +206,18 @@ impl Oracle<'_> {
         let function = &self.program.functions[function];
         self.last_frame += i64::from(MAX_FRAME_SIZE);
         let (frame, caller, start) = (self.last_frame, self.frame, self.accesses.len());
-        let cells = function.parameters.iter().map(|parameter| frame + i64::from(parameter.offset));
+        let cells = function
+            .parameters
+            .iter()
+            .map(|parameter| frame + i64::from(parameter.offset));
         self.cells.extend(cells.zip(arguments));
         self.frame = frame;
         let flow = self.block(&function.body)?;
         self.frame = caller;
         self.cells.split_off(&frame);
         let own = self.accesses.split_off(start);
-        self.accesses.extend(own.into_iter().filter(|access| access.cell < frame));
+        self.accesses
+            .extend(own.into_iter().filter(|access| access.cell < frame));
         Some(flow)
     }
 
@@ -192,12 +233,16 @@ impl Oracle<'_> {
             },
             Form::Unary(operand, steps) => {
                 let operand = oracle.value(operand)?;
-                steps.iter().try_fold(operand, |value, &step| oracle.unary(step, value))
+                steps
+                    .iter()
+                    .try_fold(operand, |value, &step| oracle.unary(step, value))
             }
             Form::Chain(first, links) => {
                 let start = oracle.accesses.len();
                 let first = oracle.value(first)?;
-                links.iter().try_fold(first, |left, link| oracle.link(start, left, link))
+                links
+                    .iter()
+                    .try_fold(first, |left, link| oracle.link(start, left, link))
             }
         })
     }

@@ -29,7 +29,11 @@ pub fn case(rng: &mut Rng) -> Case {
     let Writer { lines, input, .. } = writer;
     let text = lines.join("\n");
     let tokens = lex(&text);
-    let source = if rng.u8(..8) == 0 { infix::respell(&tokens, rng) } else { tidy(&tokens) };
+    let source = if rng.u8(..8) == 0 {
+        infix::respell(&tokens, rng)
+    } else {
+        tidy(&tokens)
+    };
     Case { source, input }
 }
 
@@ -77,14 +81,20 @@ impl Writer<'_> {
         for _ in 0..if has_globals { self.rng.u8(1..3) } else { 0 } {
             let (global, declaration) = self.new_data();
             self.lines.push(declaration);
-            self.scope.push(Variable { is_global: true, ..global });
+            self.scope.push(Variable {
+                is_global: true,
+                ..global
+            });
         }
         for _ in 0..self.rng.u8(..3) {
             self.function();
         }
         self.has_effects = true;
         self.lines.push("void main {".into());
-        self.scope.clone().iter().for_each(|global| self.initialise(global, false));
+        self.scope
+            .clone()
+            .iter()
+            .for_each(|global| self.initialise(global, false));
         self.body(1..4, 2..5, true);
         if let Some(last) = self.functions.last().map(|function| function.result) {
             self.use_function(last);
@@ -94,7 +104,12 @@ impl Writer<'_> {
             let tower = self.tower(ty);
             self.print(ty, &tower);
         }
-        for variable in self.scope.clone().iter().filter(|it| it.role != Role::Pointer) {
+        for variable in self
+            .scope
+            .clone()
+            .iter()
+            .filter(|it| it.role != Role::Pointer)
+        {
             let place = self.place(variable);
             self.print(variable.ty, &place);
         }
@@ -114,7 +129,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn new_variable(&mut self, ty: Type, role: Role) -> Variable {
-        Variable { name: self.new_name(), ty, role, is_global: false }
+        Variable {
+            name: self.new_name(),
+            ty,
+            role,
+            is_global: false,
+        }
     }
 
     /// A variable or an array, and its declaration without `var`.
@@ -155,9 +175,15 @@ impl Writer<'_> {
         parameters.extend(is_recursive.then(|| self.new_variable(Type::Int, Role::Counter)));
         for _ in 0..self.rng.u8(..3) {
             let (ty, is_ref) = (self.any_type(), self.has_effects && self.rng.bool());
-            parameters.push(self.new_variable(ty, if is_ref { Role::Reference } else { Role::Plain }));
+            parameters
+                .push(self.new_variable(ty, if is_ref { Role::Reference } else { Role::Plain }));
         }
-        let function = Function { name, parameters, result, has_effects: self.has_effects };
+        let function = Function {
+            name,
+            parameters,
+            result,
+            has_effects: self.has_effects,
+        };
         self.lines.push(header(&function));
         self.scope.extend(function.parameters.iter().cloned());
         self.body(0..2, 1..3, false);
@@ -176,13 +202,17 @@ impl Writer<'_> {
     fn recurse(&mut self, function: &Function) {
         let counter = &function.parameters[0].name;
         let mut arguments = vec![format!("{counter} - 1")];
-        arguments.extend(self.arguments(&function.parameters[1..], 1).unwrap_or_default());
+        arguments.extend(
+            self.arguments(&function.parameters[1..], 1)
+                .unwrap_or_default(),
+        );
         let call = format!("{}({})", function.name, arguments.join(", "));
         let statement = match function.result {
             Some(_) => format!("ret {counter} {} {call};", self.pick(&["+", "-", "*"])),
             None => format!("{call};"),
         };
-        self.lines.extend([format!("if ({counter} > 0) {{"), statement, "} fi".into()]);
+        self.lines
+            .extend([format!("if ({counter} > 0) {{"), statement, "} fi".into()]);
         self.statement(0, None);
     }
 
@@ -198,7 +228,8 @@ impl Writer<'_> {
         {
             let pointer = self.new_variable(target.ty, Role::Pointer);
             self.lines.push(format!("var {} : int;", pointer.name));
-            self.lines.push(format!("{} := @{};", pointer.name, target.name));
+            self.lines
+                .push(format!("{} := @{};", pointer.name, target.name));
             self.scope.push(pointer);
         }
         for _ in 0..self.rng.u8(statements) {
@@ -209,10 +240,22 @@ impl Writer<'_> {
 
 fn header(function: &Function) -> String {
     let parameters = function.parameters.iter().map(|parameter| {
-        let mark = if parameter.role == Role::Reference { "ref" } else { "" };
+        let mark = if parameter.role == Role::Reference {
+            "ref"
+        } else {
+            ""
+        };
         format!("{} {mark} {}", parameter.ty.name(), parameter.name)
     });
     let list = parameters.collect::<Vec<_>>().join("; ");
-    let list = if list.is_empty() { list } else { format!("({list})") };
-    format!("{} {}{list} {{", function.result.map_or("void", Type::name), function.name)
+    let list = if list.is_empty() {
+        list
+    } else {
+        format!("({list})")
+    };
+    format!(
+        "{} {}{list} {{",
+        function.result.map_or("void", Type::name),
+        function.name
+    )
 }

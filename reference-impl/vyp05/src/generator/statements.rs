@@ -14,7 +14,11 @@ impl Writer<'_> {
             5 if self.has_effects => self.use_function(Some(ty)),
             6..=8 if self.has_effects => {
                 let is_edge = ty == Type::Int && self.rng.u8(..8) == 0;
-                let value = if is_edge { self.edge() } else { self.expression(ty, 3) };
+                let value = if is_edge {
+                    self.edge()
+                } else {
+                    self.expression(ty, 3)
+                };
                 self.print(ty, &value);
             }
             _ => self.assign(),
@@ -51,25 +55,34 @@ impl Writer<'_> {
         // The scope of a declaration within a block is open.
         self.lines.insert(outermost, format!("var {name} : int;"));
         self.lines.push(format!("{name} := 0;"));
-        self.lines.push(format!("while ({name} < {}) do {{", self.rng.u8(..4)));
+        self.lines
+            .push(format!("while ({name} < {}) do {{", self.rng.u8(..4)));
         self.scope.push(counter);
         self.statement(depth, Some(outermost));
         self.scope.pop();
-        self.lines.extend([format!("{name} := {name} + 1;"), "} done".into()]);
+        self.lines
+            .extend([format!("{name} := {name} + 1;"), "} done".into()]);
     }
 
     fn assign(&mut self) {
         let has_effects = self.has_effects;
-        let target =
-            self.variable(|it| !matches!(it.role, Role::Counter | Role::Pointer) && (has_effects || !it.is_global));
+        let target = self.variable(|it| {
+            !matches!(it.role, Role::Counter | Role::Pointer) && (has_effects || !it.is_global)
+        });
         if let Some(target) = target {
-            let line = format!("{} := {};", self.place(&target), self.assignable_to(target.ty));
+            let line = format!(
+                "{} := {};",
+                self.place(&target),
+                self.assignable_to(target.ty)
+            );
             self.lines.push(line);
         }
     }
 
     pub(super) fn add_fault(&mut self) {
-        let some = self.variable(|it| it.role == Role::Plain).map_or("a".into(), |it| it.name);
+        let some = self
+            .variable(|it| it.role == Role::Plain)
+            .map_or("a".into(), |it| it.name);
         let fault = match self.rng.u8(..10) {
             0 => "unknown := 1;".into(),
             1 => "unknown(1);".into(),
@@ -77,8 +90,12 @@ impl Writer<'_> {
             3 => format!("{some}[0] := 1;"),
             4 => "var empty[0] : int;".into(),
             5 => format!("printint({});", self.expression(Type::Float, 1)),
-            6 => self.pick(&["printfloat(1.5 + 1.5 % 2);", "printint(#i 0.5);", "ret 1;"]).into(),
-            7 => self.pick(&["printint();", "printint(1, 2);", "printint(printint(1));"]).into(),
+            6 => self
+                .pick(&["printfloat(1.5 + 1.5 % 2);", "printint(#i 0.5);", "ret 1;"])
+                .into(),
+            7 => self
+                .pick(&["printint();", "printint(1, 2);", "printint(printint(1));"])
+                .into(),
             _ => return self.forget_a_word(),
         };
         self.lines.push(fault);

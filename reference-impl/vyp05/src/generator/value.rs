@@ -25,7 +25,8 @@ impl From<bool> for Value {
 
 impl Value {
     pub fn float(value: f64) -> Option<Self> {
-        (value.abs() < FLOAT_BOUND && (value * FLOAT_GRAIN).fract() == 0.0).then_some(Self::Float(value))
+        (value.abs() < FLOAT_BOUND && (value * FLOAT_GRAIN).fract() == 0.0)
+            .then_some(Self::Float(value))
     }
 
     pub fn truth(self) -> Option<bool> {

@@ -35,8 +35,14 @@ impl Input<'_> {
 
     /// An input that cannot be read counts as ended.
     fn text_until(&mut self, is_end: fn(u8) -> bool) -> String {
-        let bytes = (&mut *self.0).bytes().map_while(Result::ok).skip_while(|&byte| is_space(byte));
-        let text: Vec<_> = bytes.take_while(|&byte| !is_end(byte)).take(MAX_LENGTH + 1).collect();
+        let bytes = (&mut *self.0)
+            .bytes()
+            .map_while(Result::ok)
+            .skip_while(|&byte| is_space(byte));
+        let text: Vec<_> = bytes
+            .take_while(|&byte| !is_end(byte))
+            .take(MAX_LENGTH + 1)
+            .collect();
         String::from_utf8_lossy(&text).into_owned()
     }
 }

@@ -12,7 +12,9 @@ pub struct Memory {
 
 impl Memory {
     pub fn new(size: usize) -> Self {
-        Self { bytes: vec![0; size] }
+        Self {
+            bytes: vec![0; size],
+        }
     }
 
     pub fn load(&self, ty: Type, address: i64) -> Result<Word, Trap> {
@@ -29,7 +31,8 @@ impl Memory {
         let (end, size) = (address + i64::from(ty.size()), self.bytes.len());
         if address < 0 || end > size as i64 {
             let ty = ty.name();
-            let message = format!("the {ty} at address {address} is outside the memory of {size} bytes");
+            let message =
+                format!("the {ty} at address {address} is outside the memory of {size} bytes");
             return Err((Fault::BadAddress, message));
         }
         Ok(address as usize..end as usize)
@@ -44,13 +47,19 @@ pub struct Stack {
 
 impl Stack {
     pub fn new(size: usize) -> Self {
-        Self { bytes: Vec::new(), size }
+        Self {
+            bytes: Vec::new(),
+            size,
+        }
     }
 
     pub fn push(&mut self, ty: Type, word: Word) -> Result<(), Trap> {
         let bytes = &word.0.to_le_bytes()[..ty.size() as usize];
         if self.bytes.len() + bytes.len() > self.size {
-            return Err((Fault::StackOverflow, format!("the stack of {} bytes is full", self.size)));
+            return Err((
+                Fault::StackOverflow,
+                format!("the stack of {} bytes is full", self.size),
+            ));
         }
         self.bytes.extend_from_slice(bytes);
         Ok(())
@@ -58,7 +67,10 @@ impl Stack {
 
     pub fn pop(&mut self, ty: Type) -> Result<Word, Trap> {
         let Some(start) = self.bytes.len().checked_sub(ty.size() as usize) else {
-            return Err((Fault::StackUnderflow, format!("the stack holds no {}", ty.name())));
+            return Err((
+                Fault::StackUnderflow,
+                format!("the stack holds no {}", ty.name()),
+            ));
         };
         let word = decode(&self.bytes[start..]);
         self.bytes.truncate(start);

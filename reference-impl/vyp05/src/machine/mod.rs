@@ -32,7 +32,11 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { memory: DEFAULT_SIZE, stack: DEFAULT_SIZE, budget: Budget::UNLIMITED }
+        Self {
+            memory: DEFAULT_SIZE,
+            stack: DEFAULT_SIZE,
+            budget: Budget::UNLIMITED,
+        }
     }
 }
 
@@ -49,7 +53,12 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(code: &'a Code, settings: Settings, input: &'a mut dyn BufRead, output: &'a mut dyn Write) -> Self {
+    pub fn new(
+        code: &'a Code,
+        settings: Settings,
+        input: &'a mut dyn BufRead,
+        output: &'a mut dyn Write,
+    ) -> Self {
         Self {
             code,
             pc: 0,
@@ -81,9 +90,13 @@ impl<'a> Machine<'a> {
     /// PC is already that of the next instruction.
     #[inline]
     fn execute(&mut self, instruction: Instruction) -> Result<(), Trap> {
-        self.budget.step().map_err(|cause| (Fault::Limit, cause.to_string()))?;
+        self.budget
+            .step()
+            .map_err(|cause| (Fault::Limit, cause.to_string()))?;
         let (result, target): (Word, _) = match instruction {
-            Instruction::Binary(operation, ty, x, y, z) => (self.get(x).apply(operation, ty, self.get(y))?, z),
+            Instruction::Binary(operation, ty, x, y, z) => {
+                (self.get(x).apply(operation, ty, self.get(y))?, z)
+            }
             Instruction::IsZero(ty, x, y) => (self.get(x).is_zero(ty).into(), y),
             Instruction::Load(ty, base, x, y) => (self.memory.load(ty, self.address(base, x))?, y),
             Instruction::LoadPc(x) => ((self.pc as i32 - 1).into(), x),
@@ -126,7 +139,11 @@ impl<'a> Machine<'a> {
     }
 
     fn address(&self, base: Base, offset: Offset) -> i64 {
-        let base = if base == Base::Bp { self.get(BP).int() } else { 0 };
+        let base = if base == Base::Bp {
+            self.get(BP).int()
+        } else {
+            0
+        };
         let offset = match offset {
             Offset::In(register) => self.get(register).int(),
             Offset::Constant(number) => number,
@@ -135,7 +152,12 @@ impl<'a> Machine<'a> {
     }
 
     fn jump(&mut self, target: i32) -> Result<(), Trap> {
-        let missing = |_| (Fault::BadAddress, format!("there is no instruction {target}"));
+        let missing = |_| {
+            (
+                Fault::BadAddress,
+                format!("there is no instruction {target}"),
+            )
+        };
         self.pc = target.try_into().map_err(missing)?;
         Ok(())
     }

@@ -38,12 +38,22 @@ impl Word {
     }
 
     pub fn is_zero(self, ty: Type) -> bool {
-        if ty == Type::Int { self.int() == 0 } else { self.float() == 0.0 }
+        if ty == Type::Int {
+            self.int() == 0
+        } else {
+            self.float() == 0.0
+        }
     }
 
     pub fn apply(self, operation: Operation, ty: Type, other: Self) -> Result<Self, Trap> {
         let (i, j, x, y) = (self.int(), other.int(), self.float(), other.float());
-        let order = || if ty == Type::Int { i.partial_cmp(&j) } else { x.partial_cmp(&y) };
+        let order = || {
+            if ty == Type::Int {
+                i.partial_cmp(&j)
+            } else {
+                x.partial_cmp(&y)
+            }
+        };
         Ok(match (operation, ty) {
             (Operation::Div | Operation::Mod, _) if other.is_zero(ty) => {
                 return Err((Fault::DivisionByZero, "division by zero".into()));

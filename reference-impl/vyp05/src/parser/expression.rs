@@ -31,8 +31,11 @@ fn binary(text: &str) -> Option<(u8, Operator)> {
     Some((level, Operator::Strict(operation)))
 }
 
-const TIGHT_PREFIXES: &[(&str, Prefix)] =
-    &[("-", Prefix::Negate), ("#i", Prefix::Peek(Type::Int)), ("#f", Prefix::Peek(Type::Float))];
+const TIGHT_PREFIXES: &[(&str, Prefix)] = &[
+    ("-", Prefix::Negate),
+    ("#i", Prefix::Peek(Type::Int)),
+    ("#f", Prefix::Peek(Type::Float)),
+];
 
 impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> Parsed<Expression<'a>> {
@@ -47,12 +50,19 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn place(&mut self, name: Token<'a>) -> Parsed<Place<'a>> {
-        let index = if self.tokens.peek() == "[" { Some(self.bracketed("[", "]")?) } else { None };
+        let index = if self.tokens.peek() == "[" {
+            Some(self.bracketed("[", "]")?)
+        } else {
+            None
+        };
         Ok(Place { name, index })
     }
 
     pub(super) fn call(&mut self, name: Token<'a>) -> Parsed<Call<'a>> {
-        Ok(Call { name, arguments: self.parenthesised_list(",", Self::expression)? })
+        Ok(Call {
+            name,
+            arguments: self.parenthesised_list(",", Self::expression)?,
+        })
     }
 
     fn binding_at_least(&mut self, lowest: u8) -> Parsed<Expression<'a>> {
@@ -69,19 +79,33 @@ impl<'a> Parser<'a> {
 
     fn operator_of(&mut self, level: u8) -> Option<Operator> {
         let text = self.tokens.peek();
-        binary(text).filter(|it| it.0 == level && self.tokens.eat(text)).map(|it| it.1)
+        binary(text)
+            .filter(|it| it.0 == level && self.tokens.eat(text))
+            .map(|it| it.1)
     }
 
     fn prefixed(&mut self, lowest: u8) -> Parsed<Expression<'a>> {
         let position = self.tokens.position();
         let is_not = lowest <= NOT_LEVEL && self.tokens.peek() == "not";
-        let known = if is_not { &[("not", Prefix::Not)] } else { TIGHT_PREFIXES };
+        let known = if is_not {
+            &[("not", Prefix::Not)]
+        } else {
+            TIGHT_PREFIXES
+        };
         let mut prefixes = Vec::new();
         while let Some(&(_, prefix)) = known.iter().find(|(text, _)| self.tokens.eat(text)) {
             prefixes.push(prefix);
         }
-        let operand = if is_not { self.binding_at_least(NOT_LEVEL) } else { self.primary() }?;
-        Ok(if prefixes.is_empty() { operand } else { at(position, Form::Prefixed(prefixes, operand)) })
+        let operand = if is_not {
+            self.binding_at_least(NOT_LEVEL)
+        } else {
+            self.primary()
+        }?;
+        Ok(if prefixes.is_empty() {
+            operand
+        } else {
+            at(position, Form::Prefixed(prefixes, operand))
+        })
     }
 
     fn primary(&mut self) -> Parsed<Expression<'a>> {
@@ -91,7 +115,9 @@ impl<'a> Parser<'a> {
         } else if let Some(number) = self.tokens.take(Kind::Number) {
             literal(number)
         } else if self.tokens.eat("@") {
-            self.name().and_then(|name| self.place(name)).map(Form::AddressOf)
+            self.name()
+                .and_then(|name| self.place(name))
+                .map(Form::AddressOf)
         } else {
             match self.tokens.take(Kind::Name) {
                 Some(name) if self.tokens.peek() == "(" => self.call(name).map(Form::Call),
@@ -104,7 +130,10 @@ impl<'a> Parser<'a> {
 }
 
 fn at(position: Position, form: Form) -> Expression {
-    Expression { position, form: Box::new(form) }
+    Expression {
+        position,
+        form: Box::new(form),
+    }
 }
 
 fn chain<'a>(first: Expression<'a>, rest: Vec<(Operator, Expression<'a>)>) -> Expression<'a> {
@@ -113,9 +142,19 @@ fn chain<'a>(first: Expression<'a>, rest: Vec<(Operator, Expression<'a>)>) -> Ex
 
 fn literal(number: Token) -> Parsed<Form> {
     if number.text.contains('.') {
-        let value = number.text.parse().ok().filter(|value: &f64| value.is_finite());
-        value.map(Form::Float).ok_or_else(|| number.error("the number is too large for a float"))
+        let value = number
+            .text
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite());
+        value
+            .map(Form::Float)
+            .ok_or_else(|| number.error("the number is too large for a float"))
     } else {
-        number.text.parse().map(Form::Int).map_err(|_| number.error("an int is at most 2147483647"))
+        number
+            .text
+            .parse()
+            .map(Form::Int)
+            .map_err(|_| number.error("an int is at most 2147483647"))
     }
 }

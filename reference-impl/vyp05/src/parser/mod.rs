@@ -11,7 +11,10 @@ use crate::syntax::{Declaration, Function, Item, Parameter, Statement, Tree};
 type Parsed<T> = Result<T, Diagnostic>;
 
 pub fn parse<'a>(tokens: &'a [Token<'a>]) -> Parsed<Tree<'a>> {
-    Parser { tokens: Tokens::new(tokens) }.program()
+    Parser {
+        tokens: Tokens::new(tokens),
+    }
+    .program()
 }
 
 struct Parser<'a> {
@@ -37,17 +40,30 @@ impl<'a> Parser<'a> {
     }
 
     fn function(&mut self) -> Parsed<Function<'a>> {
-        let result = if self.tokens.eat("void") { None } else { Some(self.ty()?) };
+        let result = if self.tokens.eat("void") {
+            None
+        } else {
+            Some(self.ty()?)
+        };
         let name = self.name()?;
         let parameters = match self.tokens.peek() {
             "(" => Some(self.parenthesised_list(";", Self::parameter)?),
             _ => None,
         };
-        Ok(Function { result, name, parameters, body: self.block()? })
+        Ok(Function {
+            result,
+            name,
+            parameters,
+            body: self.block()?,
+        })
     }
 
     fn parameter(&mut self) -> Parsed<Parameter<'a>> {
-        Ok(Parameter { ty: self.ty()?, is_ref: self.tokens.eat("ref"), name: self.name()? })
+        Ok(Parameter {
+            ty: self.ty()?,
+            is_ref: self.tokens.eat("ref"),
+            name: self.name()?,
+        })
     }
 
     /// `a, b[3] : int`
@@ -55,7 +71,10 @@ impl<'a> Parser<'a> {
         let names = self.list(",", |parser| Ok((parser.name()?, parser.length()?)))?;
         self.tokens.expect(":")?;
         let ty = self.ty()?;
-        Ok(names.into_iter().map(|(name, length)| Declaration { name, length, ty }).collect())
+        Ok(names
+            .into_iter()
+            .map(|(name, length)| Declaration { name, length, ty })
+            .collect())
     }
 
     fn length(&mut self) -> Parsed<Option<i32>> {
@@ -87,9 +106,17 @@ impl<'a> Parser<'a> {
         self.tokens.expect("if")?;
         let condition = self.bracketed("(", ")")?;
         let then = self.block()?;
-        let otherwise = if self.tokens.eat("else") { self.block()? } else { Vec::new() };
+        let otherwise = if self.tokens.eat("else") {
+            self.block()?
+        } else {
+            Vec::new()
+        };
         self.tokens.expect("fi")?;
-        Ok(Statement::If { condition, then, otherwise })
+        Ok(Statement::If {
+            condition,
+            then,
+            otherwise,
+        })
     }
 
     fn cycle(&mut self) -> Parsed<Statement<'a>> {
@@ -103,7 +130,12 @@ impl<'a> Parser<'a> {
 
     fn simple_statement(&mut self) -> Parsed<Statement<'a>> {
         let statement = if self.tokens.eat("var") {
-            Statement::Declare(self.list(",", Self::declarations)?.into_iter().flatten().collect())
+            Statement::Declare(
+                self.list(",", Self::declarations)?
+                    .into_iter()
+                    .flatten()
+                    .collect(),
+            )
         } else if self.tokens.eat("ret") {
             Statement::Return(self.expression()?)
         } else {
@@ -122,12 +154,16 @@ impl<'a> Parser<'a> {
     }
 
     fn ty(&mut self) -> Parsed<Type> {
-        let found = [Type::Int, Type::Float].into_iter().find(|ty| self.tokens.eat(ty.name()));
+        let found = [Type::Int, Type::Float]
+            .into_iter()
+            .find(|ty| self.tokens.eat(ty.name()));
         found.ok_or_else(|| self.tokens.expected("`int` or `float`"))
     }
 
     fn name(&mut self) -> Parsed<Token<'a>> {
-        self.tokens.take(Kind::Name).ok_or_else(|| self.tokens.expected("a name"))
+        self.tokens
+            .take(Kind::Name)
+            .ok_or_else(|| self.tokens.expected("a name"))
     }
 
     /// One item or more.
@@ -140,10 +176,18 @@ impl<'a> Parser<'a> {
     }
 
     /// Any number of items.
-    fn parenthesised_list<T>(&mut self, separator: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn parenthesised_list<T>(
+        &mut self,
+        separator: &str,
+        item: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         self.tokens.open("(")?;
         let is_empty = self.tokens.peek() == ")";
-        let items = if is_empty { Vec::new() } else { self.list(separator, item)? };
+        let items = if is_empty {
+            Vec::new()
+        } else {
+            self.list(separator, item)?
+        };
         self.tokens.close(")")?;
         Ok(items)
     }

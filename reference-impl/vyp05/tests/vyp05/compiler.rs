@@ -4,7 +4,10 @@ use proptest::prelude::*;
 use crate::{run, seeded};
 
 fn run_body(body: &str) -> Result<String, String> {
-    run(&format!("int f(int n) {{ ret n; }} void main {{\n{body} }}"), "7")
+    run(
+        &format!("int f(int n) {{ ret n; }} void main {{\n{body} }}"),
+        "7",
+    )
 }
 
 #[test]
@@ -15,7 +18,10 @@ fn errors_name_their_place_and_cause() {
         ("if (1) { }", "column 12: expected `fi`, found `}`"),
         ("var a, a : int;", "column 8: `a` is already declared"),
         ("a := 1;", "column 1: `a` is not a declared variable"),
-        ("printint(1 + 0.5);", "column 10: this is a float, where an int is needed"),
+        (
+            "printint(1 + 0.5);",
+            "column 10: this is a float, where an int is needed",
+        ),
         ("f(1, 2);", "column 1: `f` takes 1 argument(s), not 2"),
     ] {
         let error = run_body(body).unwrap_err();
@@ -26,14 +32,27 @@ fn errors_name_their_place_and_cause() {
 #[test]
 fn each_semantic_error_is_reported_once() {
     let errors = grade_vyp05::compile("void main {\nprintint(a + 1);\nb := 0.5;\n}").unwrap_err();
-    assert_eq!(errors.iter().map(|error| error.position.line).collect::<Vec<_>>(), [2, 3]);
+    assert_eq!(
+        errors
+            .iter()
+            .map(|error| error.position.line)
+            .collect::<Vec<_>>(),
+        [2, 3]
+    );
 }
 
 #[test]
 fn only_text_after_main_gives_a_warning() {
-    let warning = |rest| grade_vyp05::compile(&format!("void main {{ }}\n{rest}")).unwrap().warning;
+    let warning = |rest| {
+        grade_vyp05::compile(&format!("void main {{ }}\n{rest}"))
+            .unwrap()
+            .warning
+    };
     assert_eq!(warning(" \n"), None);
-    assert_eq!(warning(" ž").unwrap().position.to_string(), "line 2, column 2");
+    assert_eq!(
+        warning(" ž").unwrap().position.to_string(),
+        "line 2, column 2"
+    );
 }
 
 #[test]
@@ -44,7 +63,10 @@ fn long_chains_and_lists_need_no_stack() {
         (format!("printint({}3);", "-".repeat(100_000)), "3\n"),
         (format!("printint({}3);", "not ".repeat(100_001)), "0\n"),
         (format!("printint({}5);", "0 or ".repeat(100_000)), "1\n"),
-        (format!("var a{names}:int;{}printint(a);", "a:=2;".repeat(100_000)), "2\n"),
+        (
+            format!("var a{names}:int;{}printint(a);", "a:=2;".repeat(100_000)),
+            "2\n",
+        ),
     ] {
         assert_eq!(run_body(&body).unwrap(), output);
     }
@@ -57,9 +79,16 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
         ("", "if (1) {", "printint(1);", "} fi ", ""),
         ("var a[2] : int; a[1] := 1; printint(", "a[", "1", "]", ");"),
         // Every level of precedence between two brackets: the deepest recursion that there is.
-        ("printint(", "0 or 1 and not 0 = 0 < 2 + 1 * -f(", "1", ")", ");"),
+        (
+            "printint(",
+            "0 or 1 and not 0 = 0 < 2 + 1 * -f(",
+            "1",
+            ")",
+            ");",
+        ),
     ] {
-        let nested = |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
+        let nested =
+            |n| run_body(&[before, &open.repeat(n), inner, &close.repeat(n), after].concat());
         assert_eq!(nested(MAX_NESTING - 2).unwrap(), "1\n");
         for depth in [MAX_NESTING - 1, 10_000] {
             assert!(nested(depth).unwrap_err().contains("nest more than 200"));

@@ -3,15 +3,27 @@
 
 use std::collections::HashMap;
 
-const LEVELS: [&[&str]; 7] =
-    [&["or"], &["and"], &[], &["=", "<>"], &["<", "=<", ">", ">="], &["+", "-"], &["*", "/", "%"]];
+const LEVELS: [&[&str]; 7] = [
+    &["or"],
+    &["and"],
+    &[],
+    &["=", "<>"],
+    &["<", "=<", ">", ">="],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
 
 pub fn evaluate(source: &str, input: &str) -> String {
-    let mut evaluator =
-        Evaluator { words: words(source), input: input.split_whitespace().rev().collect(), ..Evaluator::default() };
+    let mut evaluator = Evaluator {
+        words: words(source),
+        input: input.split_whitespace().rev().collect(),
+        ..Evaluator::default()
+    };
     while evaluator.at < evaluator.words.len() {
         if ["int", "float", "void"].contains(&evaluator.peek()) {
-            evaluator.functions.insert(evaluator.words[evaluator.at + 1], evaluator.at);
+            evaluator
+                .functions
+                .insert(evaluator.words[evaluator.at + 1], evaluator.at);
             while evaluator.peek() != "{" {
                 evaluator.next();
             }
@@ -32,12 +44,17 @@ fn words(source: &str) -> Vec<&str> {
         at += 1;
         if bytes[start].is_ascii_alphanumeric() {
             let is_exponent = |at: usize| bytes[start].is_ascii_digit() && bytes[at - 1] == b'e';
-            while matches!(bytes[at], b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'.') || is_exponent(at) {
+            while matches!(bytes[at], b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'.')
+                || is_exponent(at)
+            {
                 at += 1;
             }
         } else if bytes[start].is_ascii_whitespace() {
             continue;
-        } else if matches!(source.get(start..=at), Some(":=" | "=<" | ">=" | "<>" | "#i" | "#f")) {
+        } else if matches!(
+            source.get(start..=at),
+            Some(":=" | "=<" | ">=" | "<>" | "#i" | "#f")
+        ) {
             at += 1;
         }
         words.push(&source[start..at]);
@@ -55,7 +72,10 @@ struct Value {
 }
 
 fn int(number: impl Into<f64>) -> Value {
-    Value { number: number.into(), ..Value::default() }
+    Value {
+        number: number.into(),
+        ..Value::default()
+    }
 }
 
 #[derive(Default)]
@@ -101,9 +121,19 @@ impl<'a> Evaluator<'a> {
     fn declare(&mut self) {
         loop {
             let name = self.next();
-            let ty = self.words[self.at..].iter().find(|word| matches!(**word, "int" | "float"));
-            let blank = Value { number: f64::NAN, is_float: ty == Some(&"float"), cell: None };
-            let length = if self.peek() == "[" { self.bracketed().number as usize } else { 1 };
+            let ty = self.words[self.at..]
+                .iter()
+                .find(|word| matches!(**word, "int" | "float"));
+            let blank = Value {
+                number: f64::NAN,
+                is_float: ty == Some(&"float"),
+                cell: None,
+            };
+            let length = if self.peek() == "[" {
+                self.bracketed().number as usize
+            } else {
+                1
+            };
             self.locals.insert(name, self.cells.len());
             self.cells.extend(vec![blank; length]);
             self.at += if self.peek() == ":" { 2 } else { 0 };
@@ -122,17 +152,27 @@ impl<'a> Evaluator<'a> {
                 if name == "readint" {
                     return int(word.parse::<i32>().unwrap());
                 }
-                return Value { number: word.parse().unwrap(), is_float: true, cell: None };
+                return Value {
+                    number: word.parse().unwrap(),
+                    is_float: true,
+                    cell: None,
+                };
             }
             _ => {
                 let (back, caller) = (self.at, std::mem::take(&mut self.locals));
                 self.at = self.functions[name];
                 let is_float = self.next() == "float";
                 self.at += 1 + usize::from(!arguments.is_empty());
-                arguments.into_iter().for_each(|argument| self.bind(argument));
+                arguments
+                    .into_iter()
+                    .for_each(|argument| self.bind(argument));
                 let number = self.block().unwrap_or_default().number;
                 (self.at, self.locals) = (back, caller);
-                return Value { number, is_float, cell: None };
+                return Value {
+                    number,
+                    is_float,
+                    cell: None,
+                };
             }
         }
         Value::default()
@@ -140,8 +180,15 @@ impl<'a> Evaluator<'a> {
 
     fn bind(&mut self, argument: Value) {
         let is_float = self.next() == "float";
-        let cell = if self.eat("ref") { argument.cell.unwrap() } else { self.cells.len() };
-        self.cells.push(Value { is_float, ..argument });
+        let cell = if self.eat("ref") {
+            argument.cell.unwrap()
+        } else {
+            self.cells.len()
+        };
+        self.cells.push(Value {
+            is_float,
+            ..argument
+        });
         self.locals.insert(self.words[self.at], cell);
         self.at += 2;
     }
@@ -204,7 +251,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn binary(&mut self, level: usize) -> Value {
-        let Some(operators) = LEVELS.get(level) else { return self.unary() };
+        let Some(operators) = LEVELS.get(level) else {
+            return self.unary();
+        };
         if operators.is_empty() && self.eat("not") {
             return int(self.binary(level).number == 0.0);
         }
@@ -235,9 +284,11 @@ impl<'a> Evaluator<'a> {
                 let address = self.unary().number as usize;
                 self.cells[address]
             }
-            word if word.as_bytes()[0].is_ascii_digit() => {
-                Value { number: word.parse().unwrap(), is_float: word.contains('.'), cell: None }
-            }
+            word if word.as_bytes()[0].is_ascii_digit() => Value {
+                number: word.parse().unwrap(),
+                is_float: word.contains('.'),
+                cell: None,
+            },
             name if self.eat("(") => {
                 let mut arguments = Vec::new();
                 while !self.eat(")") {
@@ -248,8 +299,15 @@ impl<'a> Evaluator<'a> {
             }
             name => {
                 let first = *self.locals.get(name).or(self.globals.get(name)).unwrap();
-                let index = if self.peek() == "[" { self.bracketed().number as usize } else { 0 };
-                Value { cell: Some(first + index), ..self.cells[first + index] }
+                let index = if self.peek() == "[" {
+                    self.bracketed().number as usize
+                } else {
+                    0
+                };
+                Value {
+                    cell: Some(first + index),
+                    ..self.cells[first + index]
+                }
             }
         }
     }
@@ -270,5 +328,13 @@ fn arithmetic(left: Value, operator: &str, right: Value) -> Value {
         ">" => return int(x > y),
         _ => return int(x >= y),
     };
-    if is_float { Value { number, is_float, cell: None } } else { int(number as i32) }
+    if is_float {
+        Value {
+            number,
+            is_float,
+            cell: None,
+        }
+    } else {
+        int(number as i32)
+    }
 }

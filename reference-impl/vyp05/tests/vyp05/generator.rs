@@ -12,8 +12,12 @@ fn case(seed: u64) -> Case {
 }
 
 fn answer(definitions: &str, body: &str) -> Option<Answer> {
-    let source = format!("{definitions} void main {{ var a, b[2] : int; a := 1; {body} printint(a); }}");
-    Vyp05Generator.answer(&Case { source, input: "5 6".into() })
+    let source =
+        format!("{definitions} void main {{ var a, b[2] : int; a := 1; {body} printint(a); }}");
+    Vyp05Generator.answer(&Case {
+        source,
+        input: "5 6".into(),
+    })
 }
 
 #[test]
@@ -40,10 +44,15 @@ fn compiled_code_agrees_with_the_independent_evaluator() {
 
 #[test]
 fn cases_together_reach_every_construct() {
-    let reached: BTreeSet<_> = (0..300).flat_map(|seed| Vyp05Generator.features(&case(seed))).collect();
+    let reached: BTreeSet<_> = (0..300)
+        .flat_map(|seed| Vyp05Generator.features(&case(seed)))
+        .collect();
     let wanted = "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat \
                   float array function global long-name spacing";
-    for feature in wanted.split(' ').chain(["missing ;", "is already declared"]) {
+    for feature in wanted
+        .split(' ')
+        .chain(["missing ;", "is already declared"])
+    {
         assert!(reached.contains(feature), "no case has {feature}");
     }
 }
@@ -105,12 +114,25 @@ fn faults_and_globals_are_judged_by_their_groups() {
 
 #[test]
 fn a_case_shrinks_to_the_lines_that_matter() {
-    let prints_a_negative = |case: &Case| Vyp05Generator.answer(case).is_some_and(|it| it.output.contains('-'));
+    let prints_a_negative = |case: &Case| {
+        Vyp05Generator
+            .answer(case)
+            .is_some_and(|it| it.output.contains('-'))
+    };
     for first in (0..).map(case).filter(prints_a_negative).take(5) {
-        let step = |case: &Case| Vyp05Generator.simplify(case).into_iter().find(prints_a_negative);
+        let step = |case: &Case| {
+            Vyp05Generator
+                .simplify(case)
+                .into_iter()
+                .find(prints_a_negative)
+        };
         let last = std::iter::successors(Some(first), step).last().unwrap();
         assert!(last.source.lines().count() <= 6, "{}", last.source);
-        assert!(Vyp05Generator.features(&last).contains("-"), "{}", last.source);
+        assert!(
+            Vyp05Generator.features(&last).contains("-"),
+            "{}",
+            last.source
+        );
     }
 }
 

@@ -11,25 +11,61 @@ use crate::{run_code, seeded};
 #[test]
 fn errors_name_their_place_and_cause() {
     for (line, fault, message) in [
-        (" ADDI 0 x 1", Fault::Malformed, "column 9: expected a register (0 to 15, or BP), found `x`"),
+        (
+            " ADDI 0 x 1",
+            Fault::Malformed,
+            "column 9: expected a register (0 to 15, or BP), found `x`",
+        ),
         ("ž", Fault::Malformed, "column 1: `ž` is no instruction"),
-        ("LDDF #2147483647 0", Fault::BadAddress, "column 1: LDDF #2147483647 0: the float at"),
-        ("CALL 0", Fault::StackOverflow, "column 1: CALL 0: the stack of 65536 bytes is full"),
-        ("  RET", Fault::StackUnderflow, "column 3: RET: the stack holds no int"),
-        ("MOD 0 0 0", Fault::DivisionByZero, "column 1: MOD 0 0 0: division by zero"),
-        ("READINT 0", Fault::BadInput, "column 1: READINT 0: the input `2147483648` is no int"),
+        (
+            "LDDF #2147483647 0",
+            Fault::BadAddress,
+            "column 1: LDDF #2147483647 0: the float at",
+        ),
+        (
+            "CALL 0",
+            Fault::StackOverflow,
+            "column 1: CALL 0: the stack of 65536 bytes is full",
+        ),
+        (
+            "  RET",
+            Fault::StackUnderflow,
+            "column 3: RET: the stack holds no int",
+        ),
+        (
+            "MOD 0 0 0",
+            Fault::DivisionByZero,
+            "column 1: MOD 0 0 0: division by zero",
+        ),
+        (
+            "READINT 0",
+            Fault::BadInput,
+            "column 1: READINT 0: the input `2147483648` is no int",
+        ),
         ("JMP 0", Fault::Limit, "column 1: JMP 0: the step budget"),
     ] {
         let error = run_code(&format!("% remark\n{line}"), "2147483648").unwrap_err();
         assert_eq!(error.fault, fault, "{line}");
-        assert!(error.to_string().starts_with(&format!("line 2, {message}")), "{error}");
+        assert!(
+            error.to_string().starts_with(&format!("line 2, {message}")),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn an_endless_number_is_refused() {
-    let (code, mut input) = (read_code("READINT 0").unwrap(), BufReader::new(io::repeat(b'0')));
-    let error = grade_vyp05::run(&code, Settings::default(), &mut input, &mut io::sink(), None);
+    let (code, mut input) = (
+        read_code("READINT 0").unwrap(),
+        BufReader::new(io::repeat(b'0')),
+    );
+    let error = grade_vyp05::run(
+        &code,
+        Settings::default(),
+        &mut input,
+        &mut io::sink(),
+        None,
+    );
     assert_eq!(error.unwrap_err().fault, Fault::BadInput);
 }
 

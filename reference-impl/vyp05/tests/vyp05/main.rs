@@ -10,11 +10,19 @@ use grade_vyp05::{Error, Settings};
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded() -> Config {
-    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 fn run_code(code: &str, input: &str) -> Result<String, Error> {
-    let settings = Settings { memory: 1 << 20, stack: 1 << 16, budget: Budget::steps(2_000_000) };
+    let settings = Settings {
+        memory: 1 << 20,
+        stack: 1 << 16,
+        budget: Budget::steps(2_000_000),
+    };
     let (code, mut output) = (grade_vyp05::read_code(code)?, Vec::new());
     grade_vyp05::run(&code, settings, &mut input.as_bytes(), &mut output, None)?;
     Ok(String::from_utf8(output).unwrap())

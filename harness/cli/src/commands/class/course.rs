@@ -31,7 +31,9 @@ pub struct CourseArgs {
 impl CourseArgs {
     pub fn settle(&self, settings: &Settings) -> Result<Course> {
         let path = |given: &Option<PathBuf>, set: &Option<PathBuf>| {
-            given.clone().or_else(|| Some(settings.folder.join(set.as_ref()?)))
+            given
+                .clone()
+                .or_else(|| Some(settings.folder.join(set.as_ref()?)))
         };
         let refusal = |key: &'static str, is_flag: bool| {
             move |problem| match is_flag {

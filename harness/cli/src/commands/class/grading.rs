@@ -26,8 +26,12 @@ pub fn grade(
     members: &[(Member, String)],
 ) -> Result<(Vec<Student>, String)> {
     // An output folder that cannot be made should show now, and not after an hour of tests.
-    std::fs::create_dir_all(&args.out)
-        .map_err(|error| Failure::fault(format!("cannot write {}: {error}; name another --out", args.out.display())))?;
+    std::fs::create_dir_all(&args.out).map_err(|error| {
+        Failure::fault(format!(
+            "cannot write {}: {error}; name another --out",
+            args.out.display()
+        ))
+    })?;
     let batch = ClassBatch {
         args,
         grader,
@@ -38,7 +42,9 @@ pub fn grade(
         rules: Mutex::default(),
         students: Mutex::default(),
     };
-    grader.grade(&selection.tests, &batch).map_err(Failure::fault)?;
+    grader
+        .grade(&selection.tests, &batch)
+        .map_err(Failure::fault)?;
     let effort = batch.progress.finish();
     let students = std::mem::take(&mut *lock(&batch.students));
     Ok((students.into_values().collect::<Result<_>>()?, effort))
@@ -66,7 +72,12 @@ impl Batch for ClassBatch<'_> {
     }
 
     fn load(&self, index: usize) -> Submission {
-        let Member { identity, has_login, hand_in, .. } = &self.members[index].0;
+        let Member {
+            identity,
+            has_login,
+            hand_in,
+            ..
+        } = &self.members[index].0;
         let contents = match hand_in {
             Some(hand_in) => hand_in.read(&self.grader.secret_filter()),
             None => Err(Unusable::theirs("nothing was handed in")),
@@ -92,7 +103,11 @@ impl Batch for ClassBatch<'_> {
         let (standing, mut attention) = self.course.standing(member, &results.score, rules);
         attention.extend(concerns(member, &results));
         attention.sort_by_key(|it| it.concern);
-        let answers = results.tests.iter().map(|test| test.answer.clone()).enumerate();
+        let answers = results
+            .tests
+            .iter()
+            .map(|test| test.answer.clone())
+            .enumerate();
         let student = Student {
             identity: member.identity.clone(),
             folder: folder.clone(),
@@ -105,7 +120,10 @@ impl Batch for ClassBatch<'_> {
         results.standing = Some(standing);
         results.filtered_out = self.filtered_out;
         // The student runs it in their own folder, and need not learn the teacher's.
-        results.repeat_command = self.args.session.repeat_command(Some(Path::new(".")), self.grader);
+        results.repeat_command = self
+            .args
+            .session
+            .repeat_command(Some(Path::new(".")), self.grader);
         grade_engine::drop_empty_groups(&mut results);
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);
@@ -116,21 +134,36 @@ impl Batch for ClassBatch<'_> {
 }
 
 fn concerns(member: &Member, results: &Results) -> Vec<Attention> {
-    let attention = |concern, detail: &str| Attention { concern, detail: detail.to_owned() };
+    let attention = |concern, detail: &str| Attention {
+        concern,
+        detail: detail.to_owned(),
+    };
     if member.hand_in.is_none() {
         return vec![attention(Concern::NoHandIn, "")];
     }
-    let mut all: Vec<_> = results.notices.iter().map(|it| attention(Concern::Notice, it)).collect();
+    let mut all: Vec<_> = results
+        .notices
+        .iter()
+        .map(|it| attention(Concern::Notice, it))
+        .collect();
     if member.identity.is_unknown {
         let cure = "give a roster that has them, or name this file in its `file` column";
         all.push(attention(Concern::UnknownStudent, cure));
     }
-    let first = |verdict| results.tests.iter().find(|test| test.scored && test.verdict == verdict);
+    let first = |verdict| {
+        results
+            .tests
+            .iter()
+            .find(|test| test.scored && test.verdict == verdict)
+    };
     all.extend(first(Verdict::Error).map(|test| attention(Concern::NotGraded, &test.reason)));
     all.extend(first(Verdict::NotRun).map(|test| attention(Concern::DidNotRun, &test.reason)));
     let passes_nothing = results.score.max > 0.0 && first(Verdict::Pass).is_none();
     if passes_nothing && first(Verdict::Error).or(first(Verdict::NotRun)).is_none() {
-        all.push(attention(Concern::DidNotRun, "it starts, but passes no scored test"));
+        all.push(attention(
+            Concern::DidNotRun,
+            "it starts, but passes no scored test",
+        ));
     }
     all
 }

@@ -24,22 +24,41 @@ impl Doctor {
         interrupt::install();
         let mechanisms = machine::available_mechanisms()?;
         let names = Some(mechanisms.names().join(", ")).filter(|names| !names.is_empty());
-        say!("{BOLD}Containment: {}{BOLD:#} ({})", mechanisms.level(), names.as_deref().unwrap_or("limits alone"));
+        say!(
+            "{BOLD}Containment: {}{BOLD:#} ({})",
+            mechanisms.level(),
+            names.as_deref().unwrap_or("limits alone")
+        );
         for (attempt, is_stopped) in mechanisms.promises() {
-            let (style, verb) = if is_stopped { (GOOD, "cannot") } else { (BAD, "CAN   ") };
+            let (style, verb) = if is_stopped {
+                (GOOD, "cannot")
+            } else {
+                (BAD, "CAN   ")
+            };
             say!("  A submission {style}{verb}{style:#} {attempt}");
         }
-        let ceiling = if mechanisms.cgroup { "under a cgroup's ceiling" } else { "as no cgroup is delegated" };
+        let ceiling = if mechanisms.cgroup {
+            "under a cgroup's ceiling"
+        } else {
+            "as no cgroup is delegated"
+        };
         say!("  Memory and CPU time are measured every 20 ms and at exit, {ceiling}");
         if mechanisms.level() != Level::Full {
-            say!("  Full containment needs Linux 5.12 or later, seccomp, and user namespaces. Containers usually");
-            say!("  forbid those; on Ubuntu, see the setting kernel.apparmor_restrict_unprivileged_userns.");
+            say!(
+                "  Full containment needs Linux 5.12 or later, seccomp, and user namespaces. Containers usually"
+            );
+            say!(
+                "  forbid those; on Ubuntu, see the setting kernel.apparmor_restrict_unprivileged_userns."
+            );
         }
 
         if !self.quick {
             try_toolchains(mechanisms)?;
         }
-        let cache = machine::cache_folder().map_or_else(|| "none; set GRADE_CACHE_DIR".into(), |it| safe(it.display()));
+        let cache = machine::cache_folder().map_or_else(
+            || "none; set GRADE_CACHE_DIR".into(),
+            |it| safe(it.display()),
+        );
         say!("\n{BOLD}Cache:{BOLD:#} {cache}");
         Ok(Status::Passed)
     }
@@ -47,25 +66,49 @@ impl Doctor {
 
 fn try_toolchains(mechanisms: Mechanisms) -> Result<()> {
     say!("\n{BOLD}Toolchains{BOLD:#}, each tried on a small program inside the sandbox");
-    let options = Options { jobs: 1, cold: true, mechanisms, cache: machine::cache_folder(), ..Options::default() };
+    let options = Options {
+        jobs: 1,
+        cold: true,
+        mechanisms,
+        cache: machine::cache_folder(),
+        ..Options::default()
+    };
     let (trials, toolchains) = (Trial::all()?, Toolchains::new(None));
-    let outcomes: Vec<_> = trials.par_iter().with_max_len(1).map(|trial| trial.run(&toolchains, &options)).collect();
+    let outcomes: Vec<_> = trials
+        .par_iter()
+        .with_max_len(1)
+        .map(|trial| trial.run(&toolchains, &options))
+        .collect();
     interrupt::yield_if_interrupted();
     let mut absent = Vec::new();
     for (trial, health) in trials.iter().zip(outcomes) {
         let name = trial.needs[0].as_str();
         let tool = toolchains.find(name, &[]).unwrap_or_default();
-        let described = format!("{} {DIM}{}{DIM:#}", safe(&tool.version), safe(tool.path.display()));
+        let described = format!(
+            "{} {DIM}{}{DIM:#}",
+            safe(&tool.version),
+            safe(tool.path.display())
+        );
         match health {
             Health::Absent => absent.push(trial.needs.join(" with ")),
-            Health::Works => say!("  {name:<11} {GOOD}works{GOOD:#}  {}", described.trim_start()),
+            Health::Works => say!(
+                "  {name:<11} {GOOD}works{GOOD:#}  {}",
+                described.trim_start()
+            ),
             Health::Fails(reason) => {
-                say!("  {name:<11} {BAD}FAILS{BAD:#}  {}\n    {}", described.trim_start(), safe(reason));
+                say!(
+                    "  {name:<11} {BAD}FAILS{BAD:#}  {}\n    {}",
+                    described.trim_start(),
+                    safe(reason)
+                );
             }
         }
     }
     if !absent.is_empty() {
-        say!("  {DIM}Not found, or not starting: {}{DIM:#}", absent.join(", "));
+        say!(
+            "  {DIM}Not found, or not starting: {}{DIM:#}",
+            absent.join(", ")
+        );
     }
     Ok(())
 }

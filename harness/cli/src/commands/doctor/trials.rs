@@ -41,30 +41,57 @@ impl Trial {
     }
 
     pub fn run(&self, toolchains: &Toolchains, options: &Options) -> Health {
-        if self.needs.iter().any(|name| toolchains.find(name, &[]).is_err()) {
+        if self
+            .needs
+            .iter()
+            .any(|name| toolchains.find(name, &[]).is_err())
+        {
             return Health::Absent;
         }
         let results = match self.grade(options) {
             Ok(results) => results,
             Err(failure) => return Health::Fails(failure.message),
         };
-        let Some(failed) = results.tests.iter().find(|test| test.verdict != Verdict::Pass) else {
+        let Some(failed) = results
+            .tests
+            .iter()
+            .find(|test| test.verdict != Verdict::Pass)
+        else {
             return Health::Works;
         };
-        let log = results.tasks.iter().find_map(|task| task.build_log.as_ref()?.text.lines().next());
-        Health::Fails(log.map_or_else(|| failed.reason.clone(), |line| format!("{}: {line}", failed.reason)))
+        let log = results
+            .tasks
+            .iter()
+            .find_map(|task| task.build_log.as_ref()?.text.lines().next());
+        Health::Fails(log.map_or_else(
+            || failed.reason.clone(),
+            |line| format!("{}: {line}", failed.reason),
+        ))
     }
 
     fn grade(&self, options: &Options) -> Result<Results> {
         let files = BTreeMap::from([("trial.src", &b""[..]), ("trial.out", b"ok\n")]);
-        let bare = Bare { command: Some(self.command.clone()), build: self.build.clone(), ..Bare::default() };
-        let suite = Suite::new(Store::BuiltIn { name: "doctor".into(), files }, bare.config())?;
+        let bare = Bare {
+            command: Some(self.command.clone()),
+            build: self.build.clone(),
+            ..Bare::default()
+        };
+        let suite = Suite::new(
+            Store::BuiltIn {
+                name: "doctor".into(),
+                files,
+            },
+            bare.config(),
+        )?;
         let grader = Grader::new(suite, options.clone()).map_err(Failure::fault)?;
         let mut tree = Tree::default();
         for (name, text) in &self.files {
-            tree.insert(name, Entry::file(text.clone().into_bytes(), false)).map_err(Failure::fault)?;
+            tree.insert(name, Entry::file(text.clone().into_bytes(), false))
+                .map_err(Failure::fault)?;
         }
         let tests: Vec<_> = grader.suite.tests.iter().collect();
-        grader.grade_one(&tests, Submission::new("trial", Ok(Arc::new(tree)))).map_err(Failure::fault)
+        grader
+            .grade_one(&tests, Submission::new("trial", Ok(Arc::new(tree))))
+            .map_err(Failure::fault)
     }
 }

@@ -22,24 +22,46 @@ impl Gradescope {
         let is_built_in = suite.store.folder().is_none();
         let values = [
             ("SOURCE", shell_word(source.as_deref().unwrap_or_default())),
-            ("SUITE", shell_word(if is_built_in { &suite.name } else { "source/suite" })),
+            (
+                "SUITE",
+                shell_word(if is_built_in {
+                    &suite.name
+                } else {
+                    "source/suite"
+                }),
+            ),
             ("PACKAGES", packages(&suite)),
         ];
         let mut files = vec![
-            ("setup.sh".to_owned(), render(include_str!("../../../templates/ci/setup.sh"), &values)),
-            ("run_autograder".to_owned(), render(include_str!("../../../templates/ci/run_autograder"), &values)),
+            (
+                "setup.sh".to_owned(),
+                render(include_str!("../../../templates/ci/setup.sh"), &values),
+            ),
+            (
+                "run_autograder".to_owned(),
+                render(
+                    include_str!("../../../templates/ci/run_autograder"),
+                    &values,
+                ),
+            ),
             ("install.sh".to_owned(), render(INSTALLER, &[])),
         ];
         for path in suite.paths.iter().filter(|_| !is_built_in) {
             files.push((format!("suite/{path}"), suite.store.read(path)?));
         }
         if source.is_none() {
-            let binary = std::env::current_exe().and_then(std::fs::read).map_err(Failure::fault)?;
+            let binary = std::env::current_exe()
+                .and_then(std::fs::read)
+                .map_err(Failure::fault)?;
             files.push(("bin/grade".into(), binary));
         }
-        self.course.destination.write(&[("autograder.zip", zipped(&files).map_err(Failure::fault)?)])?;
+        self.course
+            .destination
+            .write(&[("autograder.zip", zipped(&files).map_err(Failure::fault)?)])?;
         if source.is_none() {
-            say!("It holds this binary, which must run on Gradescope's image; a static release build does on any.");
+            say!(
+                "It holds this binary, which must run on Gradescope's image; a static release build does on any."
+            );
         }
         Ok(())
     }
@@ -49,9 +71,13 @@ fn zipped(files: &[(String, Vec<u8>)]) -> zip::result::ZipResult<Vec<u8>> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         let is_program = bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
-        let options =
-            SimpleFileOptions::default().compression_level(Some(1)).last_modified_time(zip::DateTime::default());
-        archive.start_file(name, options.unix_permissions(if is_program { 0o755 } else { 0o644 }))?;
+        let options = SimpleFileOptions::default()
+            .compression_level(Some(1))
+            .last_modified_time(zip::DateTime::default());
+        archive.start_file(
+            name,
+            options.unix_permissions(if is_program { 0o755 } else { 0o644 }),
+        )?;
         archive.write_all(bytes)?;
     }
     Ok(archive.finish()?.into_inner())

@@ -51,11 +51,15 @@ struct Destination {
 
 impl Destination {
     fn write(&self, files: &[(&str, Vec<u8>)]) -> Result<()> {
-        let is_in_the_way =
-            |(name, bytes): &&(&str, Vec<u8>)| std::fs::read(self.dir.join(name)).is_ok_and(|old| old != *bytes);
+        let is_in_the_way = |(name, bytes): &&(&str, Vec<u8>)| {
+            std::fs::read(self.dir.join(name)).is_ok_and(|old| old != *bytes)
+        };
         if let Some((name, _)) = files.iter().find(is_in_the_way).filter(|_| !self.force) {
             let cure = "give --force to replace it, or --dir to write elsewhere";
-            return Err(Failure::usage(format!("{} exists; {cure}", self.dir.join(name).display())));
+            return Err(Failure::usage(format!(
+                "{} exists; {cure}",
+                self.dir.join(name).display()
+            )));
         }
         let files = || files.iter().map(|(name, bytes)| (*name, bytes.as_slice()));
         output::write_files(&self.dir, files())?;
@@ -86,7 +90,12 @@ impl Course {
             Some(name) => Some(suites::store(name, Path::new(""))?),
             None => SuiteArgs::default().named(&settings)?,
         };
-        let none = || Failure::usage(format!("name a suite with --suite: a folder, or {}", suites::built_in_names()));
+        let none = || {
+            Failure::usage(format!(
+                "name a suite with --suite: a folder, or {}",
+                suites::built_in_names()
+            ))
+        };
         let suite = SuiteArgs::default().load(store.ok_or_else(none)?, false)?;
         Ok((suite, self.install_from.clone().or(settings.install_from)))
     }
@@ -95,8 +104,9 @@ impl Course {
 /// The Debian and Ubuntu packages of the programs that the suite starts.
 fn packages(suite: &Suite) -> String {
     let starts = suite.config.tasks.iter().flat_map(|task| &task.start);
-    let programs =
-        starts.flat_map(|start| start.build.iter().chain([&start.command])).filter_map(|words| words.0.first());
+    let programs = starts
+        .flat_map(|start| start.build.iter().chain([&start.command]))
+        .filter_map(|words| words.0.first());
     let mut packages = std::collections::BTreeSet::from(["ca-certificates", "curl", "python3"]);
     for program in programs {
         packages.extend(match program.as_str() {
@@ -126,5 +136,8 @@ fn render(template: &str, values: &[(&str, String)]) -> Vec<u8> {
 }
 
 fn shell_word(word: impl AsRef<std::ffi::OsStr>) -> String {
-    format!("'{}'", word.as_ref().to_string_lossy().replace('\'', r"'\''"))
+    format!(
+        "'{}'",
+        word.as_ref().to_string_lossy().replace('\'', r"'\''")
+    )
 }

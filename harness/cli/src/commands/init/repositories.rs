@@ -46,17 +46,37 @@ pub struct Gitlab {
 impl Github {
     pub fn run(self) -> Result<()> {
         let (suite, source) = self.job.course.resolve()?;
-        let for_classroom = |text: &str| if self.classroom { text.to_owned() } else { String::new() };
+        let for_classroom = |text: &str| {
+            if self.classroom {
+                text.to_owned()
+            } else {
+                String::new()
+            }
+        };
         let values = [
-            ("SOURCE", source.as_deref().map_or(Ok("${{ vars.GRADE_SOURCE }}".into()), yaml)?),
+            (
+                "SOURCE",
+                source
+                    .as_deref()
+                    .map_or(Ok("${{ vars.GRADE_SOURCE }}".into()), yaml)?,
+            ),
             ("SUITE", self.job.suite_value(&suite)?),
             ("MIN_SCORE", yaml(&self.job.min_score.to_string())?),
-            ("CLASSROOM_PERMISSIONS", for_classroom("  actions: read\n  checks: write")),
+            (
+                "CLASSROOM_PERMISSIONS",
+                for_classroom("  actions: read\n  checks: write"),
+            ),
             ("CLASSROOM_STEP", for_classroom(CLASSROOM_STEP)),
         ];
         self.job.course.destination.write(&[
-            (".github/workflows/grade.yml", render(include_str!("../../../templates/ci/workflow.yml"), &values)),
-            (".github/actions/grade/action.yml", render(include_str!("../../../templates/ci/action.yml"), &[])),
+            (
+                ".github/workflows/grade.yml",
+                render(include_str!("../../../templates/ci/workflow.yml"), &values),
+            ),
+            (
+                ".github/actions/grade/action.yml",
+                render(include_str!("../../../templates/ci/action.yml"), &[]),
+            ),
             (".github/actions/grade/install.sh", render(INSTALLER, &[])),
         ])?;
         remind_of_source(source.is_some(), "the Actions variable");
@@ -67,7 +87,11 @@ impl Github {
 impl Gitlab {
     pub fn run(self) -> Result<()> {
         let (suite, source) = self.job.course.resolve()?;
-        let variable = source.as_deref().map(yaml).transpose()?.map(|source| format!("    GRADE_SOURCE: {source}"));
+        let variable = source
+            .as_deref()
+            .map(yaml)
+            .transpose()?
+            .map(|source| format!("    GRADE_SOURCE: {source}"));
         let values = [
             ("SOURCE_VARIABLE", variable.unwrap_or_default()),
             ("SUITE", self.job.suite_value(&suite)?),
@@ -75,7 +99,10 @@ impl Gitlab {
             ("PACKAGES", packages(&suite)),
         ];
         self.job.course.destination.write(&[
-            (".gitlab-ci.yml", render(include_str!("../../../templates/ci/gitlab-ci.yml"), &values)),
+            (
+                ".gitlab-ci.yml",
+                render(include_str!("../../../templates/ci/gitlab-ci.yml"), &values),
+            ),
             (".gitlab/install-grade.sh", render(INSTALLER, &[])),
         ])?;
         remind_of_source(source.is_some(), "the CI/CD variable");
@@ -86,14 +113,27 @@ impl Gitlab {
 impl Job {
     /// The suite as the job names it: a folder must be in the repository.
     fn suite_value(&self, suite: &Suite) -> Result<String> {
-        let Some(folder) = suite.store.folder() else { return yaml(&suite.name) };
-        let (folder, repository) = (folder.canonicalize().ok(), self.course.destination.dir.canonicalize().ok());
-        let inside = folder.as_deref().zip(repository).and_then(|(folder, it)| folder.strip_prefix(it).ok());
+        let Some(folder) = suite.store.folder() else {
+            return yaml(&suite.name);
+        };
+        let (folder, repository) = (
+            folder.canonicalize().ok(),
+            self.course.destination.dir.canonicalize().ok(),
+        );
+        let inside = folder
+            .as_deref()
+            .zip(repository)
+            .and_then(|(folder, it)| folder.strip_prefix(it).ok());
         let cure = "put a copy there with `grade suite export SUITE DIR --public`, and name that";
-        let inside =
-            inside.ok_or_else(|| Failure::usage(format!("the job can see no suite outside the repository; {cure}")))?;
+        let inside = inside.ok_or_else(|| {
+            Failure::usage(format!(
+                "the job can see no suite outside the repository; {cure}"
+            ))
+        })?;
         if suite.tests.iter().any(|test| test.rules.hidden) {
-            terminal::warn(format!("students can read the hidden tests of a suite in their repository; {cure}"));
+            terminal::warn(format!(
+                "students can read the hidden tests of a suite in their repository; {cure}"
+            ));
         }
         yaml(&format!("./{}", inside.display()))
     }
@@ -102,15 +142,17 @@ impl Job {
 /// Both systems expand `$` even within quotes.
 fn yaml(text: &str) -> Result<String> {
     match text.contains('$') {
-        true => {
-            Err(Failure::usage(format!("{text:?} has a `$`, which the CI system would expand; use a name without one")))
-        }
+        true => Err(Failure::usage(format!(
+            "{text:?} has a `$`, which the CI system would expand; use a name without one"
+        ))),
         false => serde_json::to_string(text).map_err(Failure::fault),
     }
 }
 
 fn remind_of_source(is_known: bool, kind: &str) {
     if !is_known {
-        say!("Set {kind} GRADE_SOURCE to where grade is installed from, or run this again with --install-from.");
+        say!(
+            "Set {kind} GRADE_SOURCE to where grade is installed from, or run this again with --install-from."
+        );
     }
 }

@@ -36,21 +36,38 @@ pub struct Slurm {
 impl Slurm {
     pub fn run(self) -> Result<()> {
         let here = std::env::current_dir().map_err(Failure::fault)?;
-        let suite = self.suite.iter().flat_map(|suite| ["--suite".into(), shell_word(suite)]);
-        let class =
-            [shell_word(here.join(&self.class))].into_iter().chain(suite).chain(self.flags.iter().map(shell_word));
+        let suite = self
+            .suite
+            .iter()
+            .flat_map(|suite| ["--suite".into(), shell_word(suite)]);
+        let class = [shell_word(here.join(&self.class))]
+            .into_iter()
+            .chain(suite)
+            .chain(self.flags.iter().map(shell_word));
         let values = [
             ("SHARDS", self.shards.to_string()),
             ("CPUS", self.cpus.to_string()),
-            ("GRADE", shell_word(std::env::current_exe().map_err(Failure::fault)?)),
+            (
+                "GRADE",
+                shell_word(std::env::current_exe().map_err(Failure::fault)?),
+            ),
             ("FOLDER", shell_word(&here)),
             ("CLASS", class.collect::<Vec<_>>().join(" ")),
             ("OUT", shell_word(here.join(&self.out))),
         ];
         self.destination.write(&[
-            ("slurm/submit.sh", render(include_str!("../../../templates/ci/submit.sh"), &values)),
-            ("slurm/shard.sbatch", render(include_str!("../../../templates/ci/shard.sbatch"), &values)),
-            ("slurm/merge.sbatch", render(include_str!("../../../templates/ci/merge.sbatch"), &values)),
+            (
+                "slurm/submit.sh",
+                render(include_str!("../../../templates/ci/submit.sh"), &values),
+            ),
+            (
+                "slurm/shard.sbatch",
+                render(include_str!("../../../templates/ci/shard.sbatch"), &values),
+            ),
+            (
+                "slurm/merge.sbatch",
+                render(include_str!("../../../templates/ci/merge.sbatch"), &values),
+            ),
         ])?;
         let submit = safe(self.destination.dir.join("slurm/submit.sh").display());
         say!("Start it with {submit}, which hands its arguments, such as --partition, to sbatch.");

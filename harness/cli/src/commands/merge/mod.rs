@@ -36,10 +36,21 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Result<Status> {
         let out = self.out.canonicalize().ok();
-        if out.is_some() && self.shards.iter().any(|folder| folder.canonicalize().ok() == out) {
-            return Err(Failure::usage("the reports would overwrite a shard; name another --out"));
+        if out.is_some()
+            && self
+                .shards
+                .iter()
+                .any(|folder| folder.canonicalize().ok() == out)
+        {
+            return Err(Failure::usage(
+                "the reports would overwrite a shard; name another --out",
+            ));
         }
-        match self.shards.iter().any(|folder| folder.join(RECORD_FILE).exists()) {
+        match self
+            .shards
+            .iter()
+            .any(|folder| folder.join(RECORD_FILE).exists())
+        {
             true => self.merge_class(),
             false => self.merge_runs(),
         }
@@ -47,7 +58,9 @@ impl Merge {
 
     fn merge_class(&self) -> Result<Status> {
         if self.ci.is_used() {
-            return Err(Failure::usage("the flags for CI judge a run, not a class; drop them"));
+            return Err(Failure::usage(
+                "the flags for CI judge a run, not a class; drop them",
+            ));
         }
         let records = self.shards.iter().map(|folder| folder.join(RECORD_FILE));
         let mut parts = in_order(records, |class: &mut Class| class.shard.take())?;
@@ -57,27 +70,43 @@ impl Merge {
                     let problem = "it names a folder elsewhere; run that shard again";
                     return Err(Failure::usage(format!("{}: {problem}", record.display())));
                 }
-                let results: Results = read(&record.with_file_name(&student.folder).join(RESULTS_FILE))?;
+                let results: Results =
+                    read(&record.with_file_name(&student.folder).join(RESULTS_FILE))?;
                 output::write_reports(&self.out.join(&student.folder), &results)?;
             }
         }
-        let shares = parts.iter_mut().map(|(_, part)| std::mem::take(&mut part.students));
+        let shares = parts
+            .iter_mut()
+            .map(|(_, part)| std::mem::take(&mut part.students));
         let students = shard::gather(shares.collect());
-        outcome::publish(&Class { students, ..parts.swap_remove(0).1 }, &self.out)
+        outcome::publish(
+            &Class {
+                students,
+                ..parts.swap_remove(0).1
+            },
+            &self.out,
+        )
     }
 
     fn merge_runs(&self) -> Result<Status> {
         let mut by_submission = BTreeMap::<_, Vec<_>>::new();
         for folder in &self.shards {
             for record in parts::run_records(folder)? {
-                let name = record.parent().and_then(Path::file_name).unwrap_or_default().to_owned();
+                let name = record
+                    .parent()
+                    .and_then(Path::file_name)
+                    .unwrap_or_default()
+                    .to_owned();
                 by_submission.entry(name).or_default().push(record);
             }
         }
         let mut merged = Vec::new();
         for (name, records) in by_submission {
             let parts = in_order(records, |results: &mut Results| results.shard.take())?;
-            merged.push((self.out.join(name), joined(parts.into_iter().map(|it| it.1).collect())));
+            merged.push((
+                self.out.join(name),
+                joined(parts.into_iter().map(|it| it.1).collect()),
+            ));
         }
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
@@ -91,7 +120,12 @@ impl Merge {
 }
 
 fn joined(mut parts: Vec<Results>) -> Results {
-    let tests = shard::gather(parts.iter_mut().map(|it| std::mem::take(&mut it.tests)).collect());
+    let tests = shard::gather(
+        parts
+            .iter_mut()
+            .map(|it| std::mem::take(&mut it.tests))
+            .collect(),
+    );
     let mut results = Results {
         tests,
         notices: union(&parts, |it| &it.notices, Clone::clone),
@@ -99,8 +133,13 @@ fn joined(mut parts: Vec<Results>) -> Results {
         ..parts[0].clone()
     };
     results.environment.tools = union(&parts, |it| &it.environment.tools, Clone::clone);
-    if parts.iter().any(|it| it.environment.sandbox != results.environment.sandbox) {
-        results.notices.push("The shards ran at different levels of containment.".into());
+    if parts
+        .iter()
+        .any(|it| it.environment.sandbox != results.environment.sandbox)
+    {
+        results
+            .notices
+            .push("The shards ran at different levels of containment.".into());
     }
     grade_engine::tally(&mut results);
     grade_engine::drop_empty_groups(&mut results);

@@ -40,8 +40,15 @@ impl SourceArgs {
 
     pub fn read(&self, this_year: &Path, out: &Path) -> Result<Comparison> {
         let own_folders = self.base.iter().chain(&self.prior).map(PathBuf::as_path);
-        let own_folders: Vec<_> = own_folders.chain([out, this_year]).filter_map(|it| it.canonicalize().ok()).collect();
-        let mut comparison = Comparison { starter: self.starter()?, prior: Vec::new(), own_folders };
+        let own_folders: Vec<_> = own_folders
+            .chain([out, this_year])
+            .filter_map(|it| it.canonicalize().ok())
+            .collect();
+        let mut comparison = Comparison {
+            starter: self.starter()?,
+            prior: Vec::new(),
+            own_folders,
+        };
         let mut years: Vec<_> = this_year.canonicalize().into_iter().collect();
         for year in &self.prior {
             let real = year.canonicalize().unwrap_or_else(|_| year.clone());
@@ -53,8 +60,13 @@ impl SourceArgs {
             }
             years.push(real);
             let (download, label) = (comparison.open(year)?, self.label(year));
-            let named = download.hand_ins.iter().map(|it| (format!("{label}/{}", it.origin.id()), it));
-            comparison.prior.extend(comparison.prepare(named.collect(), true));
+            let named = download
+                .hand_ins
+                .iter()
+                .map(|it| (format!("{label}/{}", it.origin.id()), it));
+            comparison
+                .prior
+                .extend(comparison.prepare(named.collect(), true));
         }
         Ok(comparison)
     }
@@ -62,7 +74,12 @@ impl SourceArgs {
     /// An earlier year's own name, or its path where two have the same name.
     fn label(&self, year: &Path) -> String {
         let name = submission_name(year);
-        match self.prior.iter().filter(|it| submission_name(it) == name).count() {
+        match self
+            .prior
+            .iter()
+            .filter(|it| submission_name(it) == name)
+            .count()
+        {
             1 => name,
             _ => year.components().as_path().display().to_string(),
         }
@@ -75,8 +92,17 @@ impl SourceArgs {
                 let cure = "name a folder, an archive or a file of starter code";
                 Failure::usage(format!("--base {}: {}; {cure}", path.display(), it.reason))
             })?;
-            for note in starter.add_files(source_files(&contents.tree)).iter().filter(|it| it.is_limit) {
-                warn(format!("--base {}: {}: {}", path.display(), note.what, note.paths.join(", ")));
+            for note in starter
+                .add_files(source_files(&contents.tree))
+                .iter()
+                .filter(|it| it.is_limit)
+            {
+                warn(format!(
+                    "--base {}: {}: {}",
+                    path.display(),
+                    note.what,
+                    note.paths.join(", ")
+                ));
             }
         }
         if starter.is_empty() && !self.base.is_empty() {
@@ -105,23 +131,44 @@ impl Comparison {
             )));
         }
         if !download.passed_over.is_empty() {
-            warn(format!("taken for nobody's hand-in: {}", download.passed_over.join(", ")));
+            warn(format!(
+                "taken for nobody's hand-in: {}",
+                download.passed_over.join(", ")
+            ));
         }
         Ok(download)
     }
 
-    fn prepare(&self, named: Vec<(String, &HandIn)>, is_prior: bool) -> Vec<grade_similarity::HandIn> {
+    fn prepare(
+        &self,
+        named: Vec<(String, &HandIn)>,
+        is_prior: bool,
+    ) -> Vec<grade_similarity::HandIn> {
         let prepare = |(name, hand_in): (String, &HandIn)| {
             let contents = hand_in.read(&|it| self.is_own(it)).map_err(|it| it.reason);
-            let code = contents.map(|contents| Code::from_files(source_files(&contents.tree), &self.starter));
-            grade_similarity::HandIn { name, is_prior, code }
+            let code = contents
+                .map(|contents| Code::from_files(source_files(&contents.tree), &self.starter));
+            grade_similarity::HandIn {
+                name,
+                is_prior,
+                code,
+            }
         };
         named.into_par_iter().map(prepare).collect()
     }
 
     /// `named` is this year's hand-ins, each under the login that `class` knows it by.
-    pub fn publish(self, mut named: Vec<(String, &HandIn)>, class: Option<&Class>, out: &Path) -> Result<()> {
-        named.retain(|(_, it)| !it.path().canonicalize().is_ok_and(|path| self.is_own(&path)));
+    pub fn publish(
+        self,
+        mut named: Vec<(String, &HandIn)>,
+        class: Option<&Class>,
+        out: &Path,
+    ) -> Result<()> {
+        named.retain(|(_, it)| {
+            !it.path()
+                .canonicalize()
+                .is_ok_and(|path| self.is_own(&path))
+        });
         let mut hand_ins = self.prepare(named, false);
         hand_ins.extend(self.prior);
         let mut found = grade_similarity::compare(hand_ins, &self.starter);
@@ -129,8 +176,14 @@ impl Comparison {
             grade_similarity::add_wrong_answers(&mut found, &wrong_answers(class));
             found.graded_on = Some(class.title.clone());
         }
-        let texts = [grade_report::similarity_html(&found), grade_report::similarity_csv(&found)];
-        output::write_files(out, FILES.into_iter().zip(texts.iter().map(String::as_bytes)))?;
+        let texts = [
+            grade_report::similarity_html(&found),
+            grade_report::similarity_csv(&found),
+        ];
+        output::write_files(
+            out,
+            FILES.into_iter().zip(texts.iter().map(String::as_bytes)),
+        )?;
         summary::print_warnings(&found);
         summary::print_summary(&found);
         say!("Shared code: {}", safe(out.join(FILES[0]).display()));
@@ -139,13 +192,22 @@ impl Comparison {
 }
 
 fn source_files(tree: &Tree) -> impl Iterator<Item = SourceFile<'_>> {
-    tree.files().map(|(path, bytes)| SourceFile { path, bytes, is_cut_short: tree.is_cut_short(path) })
+    tree.files().map(|(path, bytes)| SourceFile {
+        path,
+        bytes,
+        is_cut_short: tree.is_cut_short(path),
+    })
 }
 
 fn wrong_answers(class: &Class) -> Answers<'_> {
-    let handed_in = class.students.iter().filter(|student| !student.files.is_empty());
+    let handed_in = class
+        .students
+        .iter()
+        .filter(|student| !student.files.is_empty());
     let answers = handed_in.map(|student| {
-        let wrong = class.outcomes(student).filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
+        let wrong = class
+            .outcomes(student)
+            .filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
         (student.identity.login.as_str(), wrong.collect())
     });
     answers.collect()

@@ -51,7 +51,10 @@ impl Similar {
         let record = self.out.join(RECORD_FILE);
         let class = class_results(&record, &download.hand_ins).unwrap_or_else(|problem| {
             let cure = "run `grade class` again to compare wrong answers";
-            warn(format!("{} is not used: {problem}; {cure}", record.display()));
+            warn(format!(
+                "{} is not used: {problem}; {cure}",
+                record.display()
+            ));
             None
         });
         // A roster may have found that two hand-ins are one student's.
@@ -62,7 +65,9 @@ impl Similar {
                 .and_modify(|known| known.absorb(hand_in.clone()))
                 .or_insert_with(|| hand_in.clone());
         }
-        let named = by_name.iter().map(|(name, hand_in)| (name.clone(), hand_in));
+        let named = by_name
+            .iter()
+            .map(|(name, hand_in)| (name.clone(), hand_in));
         comparison.publish(named.collect(), class.as_ref(), &self.out)?;
         Ok(Status::Passed)
     }
@@ -74,7 +79,10 @@ fn class_results(record: &Path, hand_ins: &[HandIn]) -> Result<Option<Class>, St
         other => other.map_err(|error| error.to_string())?,
     };
     let class: Class = serde_json::from_slice(&bytes).map_err(|error| error.to_string())?;
-    let known = hand_ins.iter().filter_map(|it| login_of(&class, it)).count();
+    let known = hand_ins
+        .iter()
+        .filter_map(|it| login_of(&class, it))
+        .count();
     match class {
         _ if class.format != FORMAT => Err("another release wrote it".into()),
         _ if class.shard.is_some() => Err("it is one shard of a class".into()),
@@ -85,6 +93,9 @@ fn class_results(record: &Path, hand_ins: &[HandIn]) -> Result<Option<Class>, St
 
 fn login_of<'a>(class: &'a Class, hand_in: &HandIn) -> Option<&'a str> {
     let files = hand_in.file_names();
-    let student = class.students.iter().find(|it| files.iter().any(|file| it.files.contains(file)));
+    let student = class
+        .students
+        .iter()
+        .find(|it| files.iter().any(|file| it.files.contains(file)));
     student.map(|it| it.identity.login.as_str())
 }

@@ -14,25 +14,50 @@ pub fn print_warnings(found: &Similarity) {
         }
         for note in hand_in.notes.iter().filter(|it| it.is_limit) {
             let files = count(note.count, "file");
-            warn(format!("{}: {files} {}: {}", hand_in.name, note.what, note.paths.join(", ")));
+            warn(format!(
+                "{}: {files} {}: {}",
+                hand_in.name,
+                note.what,
+                note.paths.join(", ")
+            ));
         }
     }
-    let slight = found.hand_ins.iter().filter(|it| it.is_slight && !it.is_prior).count();
+    let slight = found
+        .hand_ins
+        .iter()
+        .filter(|it| it.is_slight && !it.is_prior)
+        .count();
     if slight > 0 {
         let slight = count(slight, "hand-in");
-        warn(format!("without starter code and common code, little is left of {slight}; see the page"));
+        warn(format!(
+            "without starter code and common code, little is left of {slight}; see the page"
+        ));
     }
 }
 
 pub fn print_summary(found: &Similarity) {
-    let compared = found.hand_ins.iter().filter(|it| it.problem.is_none()).count();
-    let standing_out: Vec<_> = found.pairs.iter().filter(|pair| found.stands_out(pair)).collect();
+    let compared = found
+        .hand_ins
+        .iter()
+        .filter(|it| it.problem.is_none())
+        .count();
+    let standing_out: Vec<_> = found
+        .pairs
+        .iter()
+        .filter(|pair| found.stands_out(pair))
+        .collect();
     let outcome = match standing_out.len() {
         0 => "no pair stands out".to_owned(),
         1 => "1 pair stands out".to_owned(),
-        many => format!("{many} pairs stand out, in {}", count(found.clusters.len(), "cluster")),
+        many => format!(
+            "{many} pairs stand out, in {}",
+            count(found.clusters.len(), "cluster")
+        ),
     };
-    say!("{BOLD}{} compared for shared code; {outcome}{BOLD:#}", count(compared, "hand-in"));
+    say!(
+        "{BOLD}{} compared for shared code; {outcome}{BOLD:#}",
+        count(compared, "hand-in")
+    );
     for pair in standing_out.iter().take(PAIRS_PRINTED) {
         let [left, right] = found.names(pair).map(safe);
         say!("{:>6}  {left} and {right}", percent(pair.similarity()));

@@ -34,7 +34,9 @@ pub struct Bless {
 
 /// Make a test from a source and an input, with the reference's answer
 #[derive(Args)]
-#[command(after_help = "Example:\n  grade suite add --suite my-suite tests/arithmetic/big-sum sum.txt")]
+#[command(
+    after_help = "Example:\n  grade suite add --suite my-suite tests/arithmetic/big-sum sum.txt"
+)]
 pub struct Add {
     /// The new test's path in the suite, without an extension
     id: String,
@@ -47,7 +49,9 @@ pub struct Add {
 }
 
 fn editable(store: &Store) -> Result<PathBuf> {
-    let cure = || Failure::usage("a built-in suite cannot be changed; make a copy with `grade suite export`");
+    let cure = || {
+        Failure::usage("a built-in suite cannot be changed; make a copy with `grade suite export`")
+    };
     store.folder().map(Path::to_owned).ok_or_else(cure)
 }
 
@@ -58,7 +62,10 @@ impl Bless {
         let grader = session.grader(store, true, session.machine.options(Vec::new())?)?;
         let suite = &grader.suite;
         let tests = self.selection.select(suite, true)?.tests;
-        let questions = tests.iter().map(|test| suite.question(test)).collect::<Result<Vec<_>, _>>()?;
+        let questions = tests
+            .iter()
+            .map(|test| suite.question(test))
+            .collect::<Result<Vec<_>, _>>()?;
         let blessings = grader.bless(&questions, false).map_err(Failure::fault)?;
         crate::interrupt::yield_if_interrupted();
 
@@ -72,10 +79,12 @@ impl Bless {
                     say!("{NOTE}kept{NOTE:#} {}: {}", safe(&test.id), safe(reason));
                 }
                 Blessing::Change { output, code } => {
-                    let [old_code, code] = [old.code, code].map(|code| format!("{code}\n").into_bytes());
-                    for (extension, old, new) in
-                        [(&extensions.out, &old.output, output), (&extensions.rc, &old_code, code)]
-                    {
+                    let [old_code, code] =
+                        [old.code, code].map(|code| format!("{code}\n").into_bytes());
+                    for (extension, old, new) in [
+                        (&extensions.out, &old.output, output),
+                        (&extensions.rc, &old_code, code),
+                    ] {
                         if *old != new {
                             let path = format!("{}.{extension}", test.id);
                             print_diff(&path, old, &new);
@@ -89,7 +98,12 @@ impl Bless {
         if changes.is_empty() {
             say!("Nothing to rewrite.");
         } else if self.yes || agrees(&format!("Rewrite {files}?")) {
-            output::write_files(&folder, changes.iter().map(|(path, bytes)| (path.as_str(), bytes.as_slice())))?;
+            output::write_files(
+                &folder,
+                changes
+                    .iter()
+                    .map(|(path, bytes)| (path.as_str(), bytes.as_slice())),
+            )?;
             say!("Rewrote {files}. They are now only as right as the reference.");
         } else {
             say!("Nothing was written; --yes rewrites {files}.");
@@ -111,27 +125,68 @@ impl Add {
         }
         let config = self.session.suite.config(&store, true)?;
         let (suite, _) = Suite::with_faults(store, config)?;
-        let read =
-            |path: &Path| std::fs::read(path).map_err(|error| Failure::usage(format!("{}: {error}", path.display())));
-        let (source, input) = (read(&self.source)?, self.input.as_deref().map(read).transpose()?.unwrap_or_default());
-        let question = suite.new_question(&self.id, source, input).map_err(Failure::usage)?;
-        let names = suite.config.tasks[question.task].ext.all().map(|extension| format!("{}.{extension}", self.id));
-        if let Some(name) = suite.paths.iter().find(|path| names.iter().any(|name| name.eq_ignore_ascii_case(path))) {
-            return Err(suite.store.error(name, "it exists already; choose another id, or delete it first").into());
+        let read = |path: &Path| {
+            std::fs::read(path)
+                .map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
+        };
+        let (source, input) = (
+            read(&self.source)?,
+            self.input
+                .as_deref()
+                .map(read)
+                .transpose()?
+                .unwrap_or_default(),
+        );
+        let question = suite
+            .new_question(&self.id, source, input)
+            .map_err(Failure::usage)?;
+        let names = suite.config.tasks[question.task]
+            .ext
+            .all()
+            .map(|extension| format!("{}.{extension}", self.id));
+        if let Some(name) = suite
+            .paths
+            .iter()
+            .find(|path| names.iter().any(|name| name.eq_ignore_ascii_case(path)))
+        {
+            return Err(suite
+                .store
+                .error(
+                    name,
+                    "it exists already; choose another id, or delete it first",
+                )
+                .into());
         }
 
-        let grader = self.session.machine.grader(suite, self.session.machine.options(Vec::new())?)?;
-        let (output, code) = match grader.bless(std::slice::from_ref(&question), true).map_err(Failure::fault)?.pop() {
+        let grader = self
+            .session
+            .machine
+            .grader(suite, self.session.machine.options(Vec::new())?)?;
+        let (output, code) = match grader
+            .bless(std::slice::from_ref(&question), true)
+            .map_err(Failure::fault)?
+            .pop()
+        {
             Some(Blessing::Change { output, code }) => (output, format!("{code}\n")),
             Some(Blessing::Refused(reason)) => {
-                return Err(Failure { status: Status::Failed, message: reason });
+                return Err(Failure {
+                    status: Status::Failed,
+                    message: reason,
+                });
             }
             _ => return Err(Failure::fault("the reference gave no answer")),
         };
         let contents = [&question.source, &question.input, &output, code.as_bytes()];
         output::write_files(&folder, names.iter().map(String::as_str).zip(contents))?;
-        say!("Added {BOLD}{}{BOLD:#}, which expects the code {} and the output:", safe(&self.id), code.trim());
-        say!("{}\nCheck both against the handout.", indented(&text::lossless(&output)));
+        say!(
+            "Added {BOLD}{}{BOLD:#}, which expects the code {} and the output:",
+            safe(&self.id),
+            code.trim()
+        );
+        say!(
+            "{}\nCheck both against the handout.",
+            indented(&text::lossless(&output))
+        );
         Ok(Status::Passed)
     }
 }
@@ -148,9 +203,15 @@ fn agrees(question: &str) -> bool {
 fn print_diff(path: &str, old: &[u8], new: &[u8]) {
     say!("{BOLD}{}{BOLD:#}", safe(path));
     let (old, new) = (text::lossless(old), text::lossless(new));
-    let diff = TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&*old, &*new);
-    let changes: Vec<_> =
-        diff.grouped_ops(2).concat().iter().flat_map(|operation| diff.iter_changes(operation)).collect();
+    let diff = TextDiff::configure()
+        .timeout(std::time::Duration::from_secs(1))
+        .diff_lines(&*old, &*new);
+    let changes: Vec<_> = diff
+        .grouped_ops(2)
+        .concat()
+        .iter()
+        .flat_map(|operation| diff.iter_changes(operation))
+        .collect();
     for change in changes.iter().take(DIFF_LINES_SHOWN) {
         let style = match change.tag() {
             ChangeTag::Delete => BAD,
@@ -158,9 +219,16 @@ fn print_diff(path: &str, old: &[u8], new: &[u8]) {
             ChangeTag::Equal => anstyle::Style::new(),
         };
         // Line ends are shown, so that a trailing space or a missing end can be seen.
-        say!("  │{style}{}{}{style:#}", change.tag(), safe(change.value()));
+        say!(
+            "  │{style}{}{}{style:#}",
+            change.tag(),
+            safe(change.value())
+        );
     }
     if changes.len() > DIFF_LINES_SHOWN {
-        say!("  … and {} more", count(changes.len() - DIFF_LINES_SHOWN, "line"));
+        say!(
+            "  … and {} more",
+            count(changes.len() - DIFF_LINES_SHOWN, "line")
+        );
     }
 }

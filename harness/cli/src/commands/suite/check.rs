@@ -28,37 +28,76 @@ impl Check {
         if suite.tests.is_empty() && faults.is_empty() {
             return Err(suite
                 .store
-                .error("", "no tests; add some, or name their extensions with `ext` or --ext")
+                .error(
+                    "",
+                    "no tests; add some, or name their extensions with `ext` or --ext",
+                )
                 .into());
         }
 
-        let broken = |detail| Flaw { kind: "Broken: the suite cannot be graded with until these are mended", detail };
+        let broken = |detail| Flaw {
+            kind: "Broken: the suite cannot be graded with until these are mended",
+            detail,
+        };
         let mut flaws: Vec<Flaw> = faults.iter().map(ToString::to_string).map(broken).collect();
-        let generators = suite.config.tasks.iter().filter_map(|task| task.generator.as_deref());
+        let generators = suite
+            .config
+            .tasks
+            .iter()
+            .filter_map(|task| task.generator.as_deref());
         let unknown = generators.filter(|name| reference::generator(name).is_none());
-        flaws.extend(unknown.map(|name| broken(format!("suite.toml: no built-in generator is named {name:?}"))));
+        flaws.extend(unknown.map(|name| {
+            broken(format!(
+                "suite.toml: no built-in generator is named {name:?}"
+            ))
+        }));
         flaws.extend(suite.lint()?);
 
-        let grader = session.machine.grader(suite, session.machine.options(Vec::new())?)?;
+        let grader = session
+            .machine
+            .grader(suite, session.machine.options(Vec::new())?)?;
         flaws.extend(grader.try_doing_nothing().map_err(Failure::fault)?);
-        let by_reference = if has_reference { grader.try_reference().map_err(Failure::fault)? } else { None };
-        let tried = if by_reference.is_some() { "the reference" } else { "no reference (it has none)" };
+        let by_reference = if has_reference {
+            grader.try_reference().map_err(Failure::fault)?
+        } else {
+            None
+        };
+        let tried = if by_reference.is_some() {
+            "the reference"
+        } else {
+            "no reference (it has none)"
+        };
         flaws.extend(by_reference.unwrap_or_default());
         for wrong in &grader.suite.config.wrong {
-            flaws.extend(grader.try_wrong_solution(solution(&grader, &wrong.path)).map_err(Failure::fault)?);
+            flaws.extend(
+                grader
+                    .try_wrong_solution(solution(&grader, &wrong.path))
+                    .map_err(Failure::fault)?,
+            );
         }
 
         crate::interrupt::yield_if_interrupted();
         for alike in flaws.chunk_by(|a, b| a.kind == b.kind) {
             say!("{BAD}{}{BAD:#} ({})", alike[0].kind, alike.len());
-            alike.iter().for_each(|flaw| say!("  - {}", safe(&flaw.detail)));
+            alike
+                .iter()
+                .for_each(|flaw| say!("  - {}", safe(&flaw.detail)));
             say!();
         }
         let suite = &grader.suite;
-        let verdict = if flaws.is_empty() { format!("{GOOD}clean{GOOD:#}") } else { count(flaws.len(), "flaw") };
-        let (tests, wrong) =
-            (count(suite.tests.len(), "test"), count(suite.config.wrong.len(), "known-wrong solution"));
-        say!("{}: {verdict}; {tests}, tried with {tried} and {wrong}", safe(&suite.name));
+        let verdict = if flaws.is_empty() {
+            format!("{GOOD}clean{GOOD:#}")
+        } else {
+            count(flaws.len(), "flaw")
+        };
+        let (tests, wrong) = (
+            count(suite.tests.len(), "test"),
+            count(suite.config.wrong.len(), "known-wrong solution"),
+        );
+        say!(
+            "{}: {verdict}; {tests}, tried with {tried} and {wrong}",
+            safe(&suite.name)
+        );
         Ok(Status::failed_if(!flaws.is_empty()))
     }
 }
@@ -72,10 +111,14 @@ fn solution(grader: &Grader, path: &str) -> Submission {
         return solution;
     }
     let mut tree = Tree::default();
-    let files = suite.paths.iter().filter_map(|file| Some((file, file.strip_prefix(path)?.strip_prefix('/')?)));
+    let files = suite
+        .paths
+        .iter()
+        .filter_map(|file| Some((file, file.strip_prefix(path)?.strip_prefix('/')?)));
     let read = files.into_iter().try_for_each(|(file, name)| {
         let bytes = suite.store.read(file).map_err(Unusable::ours)?;
-        tree.insert(name, Entry::file(bytes, false)).map_err(Unusable::ours)
+        tree.insert(name, Entry::file(bytes, false))
+            .map_err(Unusable::ours)
     });
     Submission::new(path, read.map(|()| Arc::new(tree)))
 }

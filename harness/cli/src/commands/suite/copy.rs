@@ -42,8 +42,17 @@ impl Init {
     pub fn run(self) -> Result<Status> {
         let (mut pending, mut files) = (vec![&STARTER], Files::new());
         while let Some(folder) = pending.pop() {
-            pending.extend(folder.dirs().filter(|folder| !folder.path().ends_with("__pycache__")));
-            files.extend(folder.files().map(|file| (file.path().to_string_lossy().into(), file.contents().to_vec())));
+            pending.extend(
+                folder
+                    .dirs()
+                    .filter(|folder| !folder.path().ends_with("__pycache__")),
+            );
+            files.extend(folder.files().map(|file| {
+                (
+                    file.path().to_string_lossy().into(),
+                    file.contents().to_vec(),
+                )
+            }));
         }
         write_new(&self.dir, &files)?;
         let dir = safe(self.dir.display());
@@ -57,59 +66,124 @@ impl Init {
 impl Export {
     pub fn run(self) -> Result<Status> {
         let suite = SuiteArgs::default().load(suites::store(&self.suite, "".as_ref())?, false)?;
-        let files = if self.public { public_files(&suite)? } else { files_where(&suite, |_| true)? };
+        let files = if self.public {
+            public_files(&suite)?
+        } else {
+            files_where(&suite, |_| true)?
+        };
         write_new(&self.dir, &files)?;
-        let tests = suite.tests.iter().filter(|test| !(self.public && test.rules.hidden)).count();
-        say!("Wrote {} of {} to {}", count(tests, "test"), suite.tests.len(), safe(self.dir.display()));
+        let tests = suite
+            .tests
+            .iter()
+            .filter(|test| !(self.public && test.rules.hidden))
+            .count();
+        say!(
+            "Wrote {} of {} to {}",
+            count(tests, "test"),
+            suite.tests.len(),
+            safe(self.dir.display())
+        );
         Ok(Status::Passed)
     }
 }
 
 fn write_new(folder: &Path, files: &Files) -> Result<()> {
-    if folder.read_dir().map_or(folder.exists(), |mut entries| entries.next().is_some()) {
-        return Err(Failure::usage(format!("{} is not empty; name a new folder", folder.display())));
+    if folder
+        .read_dir()
+        .map_or(folder.exists(), |mut entries| entries.next().is_some())
+    {
+        return Err(Failure::usage(format!(
+            "{} is not empty; name a new folder",
+            folder.display()
+        )));
     }
-    output::write_files(folder, files.iter().map(|(path, bytes)| (path.as_str(), bytes.as_slice())))?;
-    output::mark_scripts_executable(folder, files.iter().map(|(path, bytes)| (path.as_str(), bytes.as_slice())))
+    output::write_files(
+        folder,
+        files
+            .iter()
+            .map(|(path, bytes)| (path.as_str(), bytes.as_slice())),
+    )?;
+    output::mark_scripts_executable(
+        folder,
+        files
+            .iter()
+            .map(|(path, bytes)| (path.as_str(), bytes.as_slice())),
+    )
 }
 
 pub fn files_where(suite: &Suite, is_wanted: impl Fn(&str) -> bool) -> Result<Files> {
-    suite.paths.iter().filter(|path| is_wanted(path)).map(|path| Ok((path.clone(), suite.store.read(path)?))).collect()
+    suite
+        .paths
+        .iter()
+        .filter(|path| is_wanted(path))
+        .map(|path| Ok((path.clone(), suite.store.read(path)?)))
+        .collect()
 }
 
 /// The public tests and what it takes to judge them. Any other file could be a solution.
 fn public_files(suite: &Suite) -> Result<Files> {
-    let public: Vec<&Test> = suite.tests.iter().filter(|test| !test.rules.hidden).collect();
+    let public: Vec<&Test> = suite
+        .tests
+        .iter()
+        .filter(|test| !test.rules.hidden)
+        .collect();
     if public.is_empty() {
-        return Err(Failure::usage("every test of the suite is hidden, so nothing is public"));
+        return Err(Failure::usage(
+            "every test of the suite is hidden, so nothing is public",
+        ));
     }
     let ids: std::collections::HashSet<&str> = public.iter().map(|test| test.id.as_str()).collect();
-    let checkers = public.iter().filter_map(|test| test.rules.compare.0.checker.as_ref());
-    let stages =
-        suite.config.tasks.iter().filter(|task| task.start.is_empty()).filter_map(|task| task.reference.as_ref());
+    let checkers = public
+        .iter()
+        .filter_map(|test| test.rules.compare.0.checker.as_ref());
+    let stages = suite
+        .config
+        .tasks
+        .iter()
+        .filter(|task| task.start.is_empty())
+        .filter_map(|task| task.reference.as_ref());
     let words = checkers.chain(stages).flat_map(|Words(words)| words);
-    let needed: std::collections::HashSet<&str> =
-        words.filter_map(|word| Some(word.split_once("{suite}/")?.1)).collect();
+    let needed: std::collections::HashSet<&str> = words
+        .filter_map(|word| Some(word.split_once("{suite}/")?.1))
+        .collect();
     let mut files = files_where(suite, |path| match suite.owner_of(path) {
         Some((_, id, _)) => ids.contains(id),
-        None => needed.iter().any(|needed| Path::new(path).starts_with(needed)),
+        None => needed
+            .iter()
+            .any(|needed| Path::new(path).starts_with(needed)),
     })?;
-    files.push((CONFIG_FILE.into(), public_config(suite, &public)?.into_bytes()));
+    files.push((
+        CONFIG_FILE.into(),
+        public_config(suite, &public)?.into_bytes(),
+    ));
     Ok(files)
 }
 
 fn public_config(suite: &Suite, public: &[&Test]) -> Result<String> {
     let config = &suite.config;
     let written = text::decode(&suite.store.read(CONFIG_FILE)?).unwrap_or_default();
-    let mut document: DocumentMut = written.parse().map_err(|error| suite.store.error(CONFIG_FILE, error))?;
+    let mut document: DocumentMut = written
+        .parse()
+        .map_err(|error| suite.store.error(CONFIG_FILE, error))?;
     document.remove("wrong");
     if let Some(tables) = document.get_mut("test").and_then(Item::as_table_like_mut) {
         let is_unused = |key: &&String| !public.iter().any(|test| suite.key_applies(key, &test.id));
-        config.tests.keys().filter(is_unused).for_each(|key| drop(tables.remove(key)));
+        config
+            .tests
+            .keys()
+            .filter(is_unused)
+            .for_each(|key| drop(tables.remove(key)));
     }
     for (index, task) in config.tasks.iter().enumerate() {
-        let is_solution = !task.start.is_empty() && task.reference.as_ref().is_some_and(|it| it.mentions("suite"));
-        if let Some(table) = document["task"][index].as_table_like_mut().filter(|_| is_solution) {
+        let is_solution = !task.start.is_empty()
+            && task
+                .reference
+                .as_ref()
+                .is_some_and(|it| it.mentions("suite"));
+        if let Some(table) = document["task"][index]
+            .as_table_like_mut()
+            .filter(|_| is_solution)
+        {
             table.remove("reference");
         }
     }
@@ -118,10 +192,16 @@ fn public_config(suite: &Suite, public: &[&Test]) -> Result<String> {
     let mut keeps = (0..).map(has_public);
     match document.get_mut("group") {
         Some(Item::ArrayOfTables(groups)) => groups.retain(|_| keeps.next() == Some(true)),
-        Some(Item::Value(toml_edit::Value::Array(groups))) => groups.retain(|_| keeps.next() == Some(true)),
+        Some(Item::Value(toml_edit::Value::Array(groups))) => {
+            groups.retain(|_| keeps.next() == Some(true))
+        }
         _ => {}
     }
-    let dropped = config.groups.iter().enumerate().filter(|(index, group)| !has_public(*index) && !group.bonus);
+    let dropped = config
+        .groups
+        .iter()
+        .enumerate()
+        .filter(|(index, group)| !has_public(*index) && !group.bonus);
     let lost: f64 = dropped.filter_map(|(_, group)| group.points).sum();
     if let Some(points) = config.points.filter(|_| lost > 0.0) {
         document["points"] = toml_edit::value(points - lost);

@@ -24,18 +24,46 @@ impl List {
             Ok(Suite::new(store, config)?)
         };
         if let Some(name) = &self.suite {
-            load(name)?.tests.iter().for_each(|test| say!("{}", safe(&test.id)));
+            load(name)?
+                .tests
+                .iter()
+                .for_each(|test| say!("{}", safe(&test.id)));
             return Ok(Status::Passed);
         }
-        say!("{BOLD}{:10}{:>5}{:>8}{:>7}  {:32}title{BOLD:#}", "suite", "tests", "points", "bonus", "tasks");
+        say!(
+            "{BOLD}{:10}{:>5}{:>8}{:>7}  {:32}title{BOLD:#}",
+            "suite",
+            "tests",
+            "points",
+            "bonus",
+            "tasks"
+        );
         for name in grade_suites::names() {
             let Suite { config, tests, .. } = load(name.as_ref())?;
-            let worth =
-                |bonus| config.groups.iter().filter(|it| it.bonus == bonus).filter_map(|it| it.points).sum::<f64>();
-            let [regular, bonus] =
-                [worth(false), worth(true).min(config.bonus_cap.unwrap_or(f64::MAX))].map(|it| points(it + 0.0));
-            let tasks = config.tasks.iter().map(|task| task.name.as_str()).collect::<Vec<_>>().join(", ");
-            say!("{name:10}{:>5}{regular:>8}{bonus:>7}  {tasks:32}{}", tests.len(), config.title.unwrap_or_default());
+            let worth = |bonus| {
+                config
+                    .groups
+                    .iter()
+                    .filter(|it| it.bonus == bonus)
+                    .filter_map(|it| it.points)
+                    .sum::<f64>()
+            };
+            let [regular, bonus] = [
+                worth(false),
+                worth(true).min(config.bonus_cap.unwrap_or(f64::MAX)),
+            ]
+            .map(|it| points(it + 0.0));
+            let tasks = config
+                .tasks
+                .iter()
+                .map(|task| task.name.as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
+            say!(
+                "{name:10}{:>5}{regular:>8}{bonus:>7}  {tasks:32}{}",
+                tests.len(),
+                config.title.unwrap_or_default()
+            );
         }
         Ok(Status::Passed)
     }

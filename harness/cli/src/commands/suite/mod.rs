@@ -49,7 +49,10 @@ struct Target {
 
 impl Target {
     fn store(&self) -> Result<Store> {
-        self.name.as_ref().map_or_else(|| default_store(&self.session), |name| suites::store(name, "".as_ref()))
+        self.name.as_ref().map_or_else(
+            || default_store(&self.session),
+            |name| suites::store(name, "".as_ref()),
+        )
     }
 }
 
@@ -58,6 +61,14 @@ fn default_store(session: &SessionArgs) -> Result<Store> {
     if session.suite.suite.is_none() && here.has_config() {
         return Ok(here);
     }
-    let none = || Failure::usage(format!("name a suite: a folder, or {}", suites::built_in_names()));
-    session.suite.named(&session.settings(&[])?)?.ok_or_else(none)
+    let none = || {
+        Failure::usage(format!(
+            "name a suite: a folder, or {}",
+            suites::built_in_names()
+        ))
+    };
+    session
+        .suite
+        .named(&session.settings(&[])?)?
+        .ok_or_else(none)
 }

@@ -43,7 +43,9 @@ pub const WRONG_TEST: &str = "b/wrong";
 
 /// Writes the class into `class`, with `tests` sound tests and a wrong one. Gives each total.
 pub fn generate(project: &Project, students: usize, tests: usize) -> BTreeMap<String, f64> {
-    project.write("grade.toml", SETTINGS).write("suite/suite.toml", SUITE);
+    project
+        .write("grade.toml", SETTINGS)
+        .write("suite/suite.toml", SUITE);
     for test in 0..tests {
         let id = format!("{}/{test}", ["a", "b"][test % 2]);
         project.case(&id, &format!("{test}\n"), &format!("{}\n", test * 2));
@@ -59,16 +61,31 @@ pub fn generate(project: &Project, students: usize, tests: usize) -> BTreeMap<St
         let (style, is_late) = (number % 2, number % 13 == 7);
         writeln!(roster, "\"No{number}, Sample\",{},{login}", 5000 + number).unwrap();
         writeln!(points, "{login};{style},5;=note for {login}").unwrap();
-        writeln!(times, "{login},{}.3.2024 00:00", if is_late { 29 } else { 28 }).unwrap();
+        writeln!(
+            times,
+            "{login},{}.3.2024 00:00",
+            if is_late { 29 } else { 28 }
+        )
+        .unwrap();
         let script = format!("read n\n[ $n -lt {failures} ] && echo {login} || echo $((n * 2))\n");
         let form = hand_in(project, number, &script, has_readme);
         let mut total = style as f64 + 0.5;
         if form == Form::Sound {
             total += (tests - failures) as f64 - f64::from(!has_readme);
         }
-        totals.insert(login, if is_late && form != Form::Absent { total / 2.0 } else { total });
+        totals.insert(
+            login,
+            if is_late && form != Form::Absent {
+                total / 2.0
+            } else {
+                total
+            },
+        );
     }
-    project.write("roster.csv", roster).write("points.csv", points).write("times.csv", times);
+    project
+        .write("roster.csv", roster)
+        .write("points.csv", points)
+        .write("times.csv", times);
     totals
 }
 
@@ -80,11 +97,21 @@ enum Form {
 }
 
 fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> Form {
-    let (login, canvas) = (format!("sample{number:03}"), format!("sample_{}", 5000 + number));
-    let (script, notes) = (script.as_bytes(), if has_readme { "README" } else { "NOTES" });
+    let (login, canvas) = (
+        format!("sample{number:03}"),
+        format!("sample_{}", 5000 + number),
+    );
+    let (script, notes) = (
+        script.as_bytes(),
+        if has_readme { "README" } else { "NOTES" },
+    );
     let files: &[(&str, &[u8])] = &[("main.sh", script), (notes, b"")];
     let put = |name: String, bytes: &[u8]| _ = project.write(&format!("class/{name}"), bytes);
-    let spread = |prefix: String| files.iter().for_each(|it| put(format!("{prefix}{}", it.0), it.1));
+    let spread = |prefix: String| {
+        files
+            .iter()
+            .for_each(|it| put(format!("{prefix}{}", it.0), it.1))
+    };
     match number % 15 {
         0 => spread(format!("{login}/")),
         1 => {
@@ -97,18 +124,32 @@ fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> 
         5 => put(format!("{login}.zip"), &tgz(files)),
         6 => {
             let notes = format!("work\\{notes}");
-            let files = [("work\\main.sh", script), (&notes, b""), ("__MACOSX/main.sh", b"")];
+            let files = [
+                ("work\\main.sh", script),
+                (&notes, b""),
+                ("__MACOSX/main.sh", b""),
+            ];
             put(format!("{login}.zip"), &zip(&files));
         }
         7 => {
-            put(format!("{canvas}_99_work.zip"), &zip(&[("main.sh", b"exit 1")]));
+            put(
+                format!("{canvas}_99_work.zip"),
+                &zip(&[("main.sh", b"exit 1")]),
+            );
             put(format!("{canvas}_100_work-1.zip"), &zip(files));
         }
         8 => spread(format!("{canvas}_100_")),
-        9 => put(format!("Sample No{number}_{number}_assignsubmission_file_/a.zip"), &zip(files)),
+        9 => put(
+            format!("Sample No{number}_{number}_assignsubmission_file_/a.zip"),
+            &zip(files),
+        ),
         10 => spread(format!("Sample No{number}_{number}_assignsubmission_file/")),
         13 => {
-            let ruins = [zip(files)[..60].to_vec(), zip(&[("../main.sh", script)]), Vec::new()];
+            let ruins = [
+                zip(files)[..60].to_vec(),
+                zip(&[("../main.sh", script)]),
+                Vec::new(),
+            ];
             put(format!("{login}.zip"), &ruins[number / 15 % 3]);
             return Form::Broken;
         }
@@ -121,13 +162,24 @@ fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> 
 /// The cells of one column of a gradebook, by the first column.
 pub fn column(project: &Project, file: &str, title: &str) -> BTreeMap<String, String> {
     let mut reader = csv::Reader::from_path(project.path(file)).unwrap();
-    let index = reader.headers().unwrap().iter().position(|it| it == title).unwrap();
-    reader.records().map(Result::unwrap).map(|row| (row[0].into(), row[index].into())).collect()
+    let index = reader
+        .headers()
+        .unwrap()
+        .iter()
+        .position(|it| it == title)
+        .unwrap();
+    reader
+        .records()
+        .map(Result::unwrap)
+        .map(|row| (row[0].into(), row[index].into()))
+        .collect()
 }
 
 #[track_caller]
 pub fn assert_totals(project: &Project, expected: &BTreeMap<String, f64>) {
     let totals = column(project, "reports/gradebook.csv", "total");
-    let totals = totals.into_iter().map(|(login, total)| (login, total.parse().unwrap()));
+    let totals = totals
+        .into_iter()
+        .map(|(login, total)| (login, total.parse().unwrap()));
     assert_eq!(&totals.collect::<BTreeMap<_, f64>>(), expected);
 }

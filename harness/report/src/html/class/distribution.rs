@@ -8,11 +8,16 @@ const MOST_BARS: f64 = 20.0;
 
 /// `totals` start with the lowest.
 pub fn chart(totals: &[f64], max: Option<f64>) -> Markup {
-    let Some(&highest) = totals.last() else { return html! {} };
+    let Some(&highest) = totals.last() else {
+        return html! {};
+    };
     let top = highest.max(max.unwrap_or_default()).max(1.0);
     let power = 10f64.powf((top / MOST_BARS).log10().floor());
     let steps = [1.0, 2.0, 5.0].map(|step| step * power);
-    let step = steps.into_iter().find(|step| top / step <= MOST_BARS).unwrap_or(10.0 * power);
+    let step = steps
+        .into_iter()
+        .find(|step| top / step <= MOST_BARS)
+        .unwrap_or(10.0 * power);
     let bar_of = |total: f64| (total / step + 1e-9) as usize;
     let mut bars = vec![0; bar_of(top) + 1];
     totals.iter().for_each(|&total| bars[bar_of(total)] += 1);

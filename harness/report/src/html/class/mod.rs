@@ -18,8 +18,15 @@ const OPEN_UP_TO: usize = 6;
 /// The class as one self-contained page, which links to the students' pages beside it.
 pub fn class_html(class: &Class) -> String {
     let totals = totals(class);
-    let handed_in = class.students.iter().filter(|student| !student.files.is_empty()).count();
-    let max = class.students.first().and_then(|student| student.standing.max);
+    let handed_in = class
+        .students
+        .iter()
+        .filter(|student| !student.files.is_empty())
+        .count();
+    let max = class
+        .students
+        .first()
+        .and_then(|student| student.standing.max);
     Page {
         title: &one_line(&format!("Class · {}", class.title)),
         style: include_str!("../../../assets/class.css"),

@@ -62,7 +62,10 @@ pub fn students(class: &Class) -> Markup {
 fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -> Markup {
     let (standing, tallies) = (&student.standing, tallies(class, student));
     let concern = student.attention.iter().map(|it| it.concern).min();
-    let details = student.attention.iter().map(|it| format!("{}: {}", it.concern.title(), it.detail));
+    let details = student
+        .attention
+        .iter()
+        .map(|it| format!("{}: {}", it.concern.title(), it.detail));
     html! {
         tr {
             td { (link(student)) " " span.muted { (one_line(&student.identity.name)) } }

@@ -14,8 +14,16 @@ const HEIGHT_OF_ONE: f64 = 14.0;
 
 pub fn distribution(found: &Similarity) -> Markup {
     let steps = found.distribution.len() as f64;
-    let most = found.distribution.iter().copied().max().unwrap_or(0).max(10);
-    let top_of = |pairs: u64| FLOOR - HEIGHT_OF_ONE - (HEIGHT - HEIGHT_OF_ONE) * (pairs as f64).log(most as f64);
+    let most = found
+        .distribution
+        .iter()
+        .copied()
+        .max()
+        .unwrap_or(0)
+        .max(10);
+    let top_of = |pairs: u64| {
+        FLOOR - HEIGHT_OF_ONE - (HEIGHT - HEIGHT_OF_ONE) * (pairs as f64).log(most as f64)
+    };
     let x_of = |share: f64| LEFT + WIDTH * share;
     let total = count(found.distribution.iter().sum::<u64>() as usize, "pair");
     html! {

@@ -14,7 +14,10 @@ const LINKS_OF_A_CLUSTER: usize = 10;
 pub fn notices(found: &Similarity) -> Markup {
     let names = |is_wanted: fn(&HandIn) -> bool| {
         let wanted = found.hand_ins.iter().filter(|it| is_wanted(it));
-        wanted.map(|it| one_line(&it.name)).collect::<Vec<_>>().join(", ")
+        wanted
+            .map(|it| one_line(&it.name))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     let limited = names(|it| it.notes.iter().any(|note| note.is_limit));
     let slight = names(|it| it.is_slight && !it.is_prior);
@@ -48,9 +51,16 @@ pub fn clusters(found: &Similarity) -> Markup {
 }
 
 fn cluster(found: &Similarity, members: &[usize]) -> Markup {
-    let names: Vec<_> = members.iter().map(|&it| one_line(&found.hand_ins[it].name)).collect();
-    let standing_out = (1..).zip(&found.pairs).take_while(|(_, pair)| found.stands_out(pair));
-    let pairs: Vec<_> = standing_out.filter(|(_, pair)| members.contains(&pair.hand_ins[0])).collect();
+    let names: Vec<_> = members
+        .iter()
+        .map(|&it| one_line(&found.hand_ins[it].name))
+        .collect();
+    let standing_out = (1..)
+        .zip(&found.pairs)
+        .take_while(|(_, pair)| found.stands_out(pair));
+    let pairs: Vec<_> = standing_out
+        .filter(|(_, pair)| members.contains(&pair.hand_ins[0]))
+        .collect();
     html! {
         li {
             strong { (names.join(", ")) }
@@ -66,7 +76,11 @@ fn cluster(found: &Similarity, members: &[usize]) -> Markup {
 }
 
 pub fn files_left_out(found: &Similarity) -> Markup {
-    let noted: Vec<_> = found.hand_ins.iter().filter(|it| !it.notes.is_empty()).collect();
+    let noted: Vec<_> = found
+        .hand_ins
+        .iter()
+        .filter(|it| !it.notes.is_empty())
+        .collect();
     html! {
         @if !noted.is_empty() {
             h2 #left-out { "Files left out" }

@@ -35,7 +35,11 @@ pub fn similarity_html(found: &Similarity) -> String {
 fn header(found: &Similarity) -> Markup {
     let compared = || found.hand_ins.iter().filter(|it| it.problem.is_none());
     let prior = compared().filter(|it| it.is_prior).count();
-    let standing_out = found.pairs.iter().filter(|pair| found.stands_out(pair)).count();
+    let standing_out = found
+        .pairs
+        .iter()
+        .filter(|pair| found.stands_out(pair))
+        .count();
     html! {
         header {
             h1 { "Shared code" }

@@ -14,7 +14,12 @@ const COLOURS: usize = 4;
 
 pub fn pairs(found: &Similarity) -> Markup {
     let is_shown = |pair: &&Pair| pair.listings.is_some() || found.stands_out(pair);
-    let shown: Vec<_> = found.pairs.iter().take_while(is_shown).take(MAX_PAIRS).collect();
+    let shown: Vec<_> = found
+        .pairs
+        .iter()
+        .take_while(is_shown)
+        .take(MAX_PAIRS)
+        .collect();
     html! {
         h2 { "Closest pairs" }
         @if shown.is_empty() {
@@ -107,10 +112,23 @@ fn listing(listing: &Listing, id: &str, other_id: &str) -> Markup {
     }
 }
 
-fn passage(Passage { first_line, text, marks, .. }: &Passage, id: &str, other_id: &str) -> Markup {
+fn passage(
+    Passage {
+        first_line,
+        text,
+        marks,
+        ..
+    }: &Passage,
+    id: &str,
+    other_id: &str,
+) -> Markup {
     let part = |from: usize, to: usize| printable(text.get(from..to).unwrap_or_default());
-    let numbers = (*first_line..).zip(text.split('\n')).map(|(number, _)| number.to_string());
-    let gap_starts = [0].into_iter().chain(marks.iter().map(|mark| mark.bytes.end));
+    let numbers = (*first_line..)
+        .zip(text.split('\n'))
+        .map(|(number, _)| number.to_string());
+    let gap_starts = [0]
+        .into_iter()
+        .chain(marks.iter().map(|mark| mark.bytes.end));
     html! {
         div.passage {
             pre.numbers aria-hidden="true" { (numbers.collect::<Vec<_>>().join("\n")) }

@@ -15,8 +15,15 @@ pub struct PathArgument {
 
 /// The paths among a call's arguments.
 pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
-    let plain = |index: usize, intent| PathArgument { folder: libc::AT_FDCWD, address: arguments[index], intent };
-    let at = |index: usize, intent| PathArgument { folder: arguments[index] as i32, ..plain(index + 1, intent) };
+    let plain = |index: usize, intent| PathArgument {
+        folder: libc::AT_FDCWD,
+        address: arguments[index],
+        intent,
+    };
+    let at = |index: usize, intent| PathArgument {
+        folder: arguments[index] as i32,
+        ..plain(index + 1, intent)
+    };
     let opening = |flags: u64| match flags as i32 {
         flags if flags & (libc::O_ACCMODE | libc::O_CREAT) != 0 => Intent::Write,
         flags if flags & libc::O_PATH != 0 => Intent::Look,
@@ -28,7 +35,11 @@ pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
         libc::SYS_execve => vec![plain(0, Intent::Run)],
         libc::SYS_execveat => vec![at(0, Intent::Run)],
         libc::SYS_chdir => vec![plain(0, Intent::Look)],
-        libc::SYS_newfstatat | libc::SYS_statx | libc::SYS_readlinkat | libc::SYS_faccessat | libc::SYS_faccessat2 => {
+        libc::SYS_newfstatat
+        | libc::SYS_statx
+        | libc::SYS_readlinkat
+        | libc::SYS_faccessat
+        | libc::SYS_faccessat2 => {
             vec![at(0, Intent::Look)]
         }
         libc::SYS_mkdirat | libc::SYS_mknodat | libc::SYS_unlinkat => vec![at(0, Intent::Write)],
@@ -37,9 +48,13 @@ pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
         #[cfg(target_arch = "x86_64")]
         libc::SYS_open => vec![plain(0, opening(arguments[1]))],
         #[cfg(target_arch = "x86_64")]
-        libc::SYS_stat | libc::SYS_lstat | libc::SYS_access | libc::SYS_readlink => vec![plain(0, Intent::Look)],
+        libc::SYS_stat | libc::SYS_lstat | libc::SYS_access | libc::SYS_readlink => {
+            vec![plain(0, Intent::Look)]
+        }
         #[cfg(target_arch = "x86_64")]
-        libc::SYS_creat | libc::SYS_mkdir | libc::SYS_rmdir | libc::SYS_unlink => vec![plain(0, Intent::Write)],
+        libc::SYS_creat | libc::SYS_mkdir | libc::SYS_rmdir | libc::SYS_unlink => {
+            vec![plain(0, Intent::Write)]
+        }
         #[cfg(target_arch = "x86_64")]
         libc::SYS_rename | libc::SYS_link => vec![plain(0, Intent::Read), plain(1, Intent::Write)],
         #[cfg(target_arch = "x86_64")]

@@ -52,12 +52,19 @@ pub fn is_supported() -> bool {
         // SAFETY: the supervisor has one thread, so the child may go on as the parent would have.
         let forked = unsafe { libc::fork() };
         if forked == 0 {
-            let _ = submit().map(|()| rustix::process::kill_process(rustix::process::getpid(), Signal::STOP));
+            let _ = submit()
+                .map(|()| rustix::process::kill_process(rustix::process::getpid(), Signal::STOP));
             // SAFETY: ends the fork without running the destructors of what the parent owns.
             unsafe { libc::_exit(0) };
         }
-        let Some(child) = Pid::from_raw(forked.max(0)) else { return false };
-        let wait = || rustix::io::retry_on_intr(|| rustix::process::waitpid(Some(child), WaitOptions::empty()));
+        let Some(child) = Pid::from_raw(forked.max(0)) else {
+            return false;
+        };
+        let wait = || {
+            rustix::io::retry_on_intr(|| {
+                rustix::process::waitpid(Some(child), WaitOptions::empty())
+            })
+        };
         if !matches!(wait(), Ok(Some((_, status))) if status.stopped()) {
             return false;
         }
@@ -101,7 +108,8 @@ impl Tracer {
             self.note_call(thread);
         }
         // Each new thread starts with a `SIGSTOP`, and an event has its number above the signal's.
-        let is_ours = is_first || matches!(signal, ptrace::CALL_STOP | libc::SIGSTOP) || status >> 16 != 0;
+        let is_ours =
+            is_first || matches!(signal, ptrace::CALL_STOP | libc::SIGSTOP) || status >> 16 != 0;
         ptrace::resume(thread, if is_ours { 0 } else { signal });
     }
 
@@ -109,13 +117,30 @@ impl Tracer {
         match ptrace::call_stop(thread) {
             Ok(Some(CallStop::Entry { number, arguments })) => {
                 let named = calls::paths_of(number, arguments);
-                let paths = named.iter().filter_map(|path| Some((absolute(thread, path)?, path.intent))).collect();
+                let paths = named
+                    .iter()
+                    .filter_map(|path| Some((absolute(thread, path)?, path.intent)))
+                    .collect();
                 let asks_for_rights = calls::asks_for_rights(number, arguments);
-                self.pending.insert(thread, Call { number, paths, asks_for_rights });
+                self.pending.insert(
+                    thread,
+                    Call {
+                        number,
+                        paths,
+                        asks_for_rights,
+                    },
+                );
             }
             Ok(Some(CallStop::Exit { result })) => {
                 if let Some(call) = self.pending.remove(&thread) {
-                    self.note_result(call, if (-4095..0).contains(&result) { -result as i32 } else { 0 });
+                    self.note_result(
+                        call,
+                        if (-4095..0).contains(&result) {
+                            -result as i32
+                        } else {
+                            0
+                        },
+                    );
                 }
             }
             _ => {}
@@ -123,10 +148,19 @@ impl Tracer {
     }
 
     fn note_result(&mut self, call: Call, error: i32) {
-        let named = |name: &str, refusal| Some(RefusedCall { name: name.to_owned(), refusal });
+        let named = |name: &str, refusal| {
+            Some(RefusedCall {
+                name: name.to_owned(),
+                refusal,
+            })
+        };
         self.trace.refused_calls.extend(match error {
-            0 if self.ignores_modes && calls::changes_mode(call.number) => named("chmod", Refusal::Silent),
-            libc::EPERM => self.filter.and_then(|filter| filter.refusal_of(call.number)),
+            0 if self.ignores_modes && calls::changes_mode(call.number) => {
+                named("chmod", Refusal::Silent)
+            }
+            libc::EPERM => self
+                .filter
+                .and_then(|filter| filter.refusal_of(call.number)),
             libc::EXDEV if !call.paths.is_empty() => named("rename", Refusal::Routine),
             _ => None,
         });
@@ -158,7 +192,11 @@ impl Tracer {
         let place = (within(&self.work).map(Place::Work))
             .or_else(|| within(&self.home).map(Place::Home))
             .or_else(|| within(&self.tmp).map(Place::Temporary));
-        self.trace.paths.insert(PathUse { place: place.unwrap_or(Place::Machine(real)), intent, answer });
+        self.trace.paths.insert(PathUse {
+            place: place.unwrap_or(Place::Machine(real)),
+            intent,
+            answer,
+        });
     }
 }
 
@@ -173,7 +211,8 @@ fn answer_of(error: i32) -> Answer {
 
 /// `None` for an empty path, which stands for an open file.
 fn absolute(thread: Pid, argument: &PathArgument) -> Option<PathBuf> {
-    let path = ptrace::read_path(thread, argument.address).filter(|path| !path.as_os_str().is_empty())?;
+    let path =
+        ptrace::read_path(thread, argument.address).filter(|path| !path.as_os_str().is_empty())?;
     let start = match argument.folder {
         _ if path.is_absolute() => return Some(path),
         libc::AT_FDCWD => file_of(thread, "cwd"),
@@ -192,8 +231,12 @@ fn resolved(path: &Path) -> PathBuf {
                 continue;
             }
             real.push(component);
-            let is_cells_own = real.starts_with("/proc") || real.starts_with("/dev") || *real == Path::new("/tmp");
-            if let Some(target) = fs::read_link(&real).ok().filter(|_| !is_cells_own && *links_left > 0) {
+            let is_cells_own =
+                real.starts_with("/proc") || real.starts_with("/dev") || *real == Path::new("/tmp");
+            if let Some(target) = fs::read_link(&real)
+                .ok()
+                .filter(|_| !is_cells_own && *links_left > 0)
+            {
                 *links_left -= 1;
                 real.pop();
                 follow(real, &target, links_left);
@@ -209,11 +252,23 @@ fn resolved(path: &Path) -> PathBuf {
 fn interpreter_of(script: &Path) -> Option<PathBuf> {
     use std::os::unix::fs::OpenOptionsExt;
     // The job still runs, and may have put a pipe in the script's place.
-    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(script).ok()?;
+    let file = File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK)
+        .open(script)
+        .ok()?;
     let mut head = Vec::new();
-    file.metadata().ok().filter(|metadata| metadata.is_file() && !script.starts_with("/proc"))?;
+    file.metadata()
+        .ok()
+        .filter(|metadata| metadata.is_file() && !script.starts_with("/proc"))?;
     file.take(256).read_to_end(&mut head).ok()?;
-    let line = head.strip_prefix(b"#!")?.split(|&byte| byte == b'\n').next()?;
-    let program = std::str::from_utf8(line).ok()?.split([' ', '\t']).find(|word| !word.is_empty())?;
+    let line = head
+        .strip_prefix(b"#!")?
+        .split(|&byte| byte == b'\n')
+        .next()?;
+    let program = std::str::from_utf8(line)
+        .ok()?
+        .split([' ', '\t'])
+        .find(|word| !word.is_empty())?;
     Some(PathBuf::from(program)).filter(|program| program.is_absolute())
 }

@@ -52,20 +52,33 @@ pub fn submit() -> io::Result<()> {
 /// Extends the tracing to every thread and process that `thread` starts.
 pub fn follow_all(thread: Pid) -> io::Result<()> {
     let children = libc::PTRACE_O_TRACEFORK | libc::PTRACE_O_TRACEVFORK | libc::PTRACE_O_TRACECLONE;
-    let options = children | libc::PTRACE_O_TRACEEXEC | libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
-    request(libc::PTRACE_SETOPTIONS as c_long, thread.as_raw_pid(), options.into())
+    let options =
+        children | libc::PTRACE_O_TRACEEXEC | libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
+    request(
+        libc::PTRACE_SETOPTIONS as c_long,
+        thread.as_raw_pid(),
+        options.into(),
+    )
 }
 
 /// Lets it run to the next edge of a system call, with `signal` unless that is 0.
 pub fn resume(thread: Pid, signal: i32) {
     // It fails only for a thread that has been killed meanwhile.
-    let _ = request(libc::PTRACE_SYSCALL as c_long, thread.as_raw_pid(), signal.into());
+    let _ = request(
+        libc::PTRACE_SYSCALL as c_long,
+        thread.as_raw_pid(),
+        signal.into(),
+    );
 }
 
 /// Ends the tracing of a thread that stopped with `signal`.
 pub fn release(thread: Pid, signal: i32) {
     let signal = if signal == libc::SIGTRAP { 0 } else { signal };
-    let _ = request(libc::PTRACE_DETACH as c_long, thread.as_raw_pid(), signal.into());
+    let _ = request(
+        libc::PTRACE_DETACH as c_long,
+        thread.as_raw_pid(),
+        signal.into(),
+    );
 }
 
 /// `None` for a stop of another kind.
@@ -73,12 +86,23 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     let mut info = SyscallInfo::default();
     // SAFETY: the kernel writes at most the size given, into a live structure of integers.
     checked(unsafe {
-        libc::syscall(libc::SYS_ptrace, GET_SYSCALL_INFO, thread.as_raw_pid(), size_of_val(&info), &raw mut info)
+        libc::syscall(
+            libc::SYS_ptrace,
+            GET_SYSCALL_INFO,
+            thread.as_raw_pid(),
+            size_of_val(&info),
+            &raw mut info,
+        )
     })?;
     let [first, arguments @ .., _] = info.values;
     Ok(match info.operation {
-        1 => Some(CallStop::Entry { number: first as c_long, arguments }),
-        2 => Some(CallStop::Exit { result: first as i64 }),
+        1 => Some(CallStop::Entry {
+            number: first as c_long,
+            arguments,
+        }),
+        2 => Some(CallStop::Exit {
+            result: first as i64,
+        }),
         _ => None,
     })
 }
@@ -88,12 +112,32 @@ pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     let mut bytes = vec![0_u8; libc::PATH_MAX as usize];
     // In two parts, since a part that reaches into an unmapped page is not read at all.
     let first = (PAGE - address % PAGE).min(bytes.len() as u64);
-    let part = |start: u64, length: u64| libc::iovec { iov_base: start as *mut _, iov_len: length as usize };
-    let remote = [part(address, first), part(address.checked_add(first)?, bytes.len() as u64 - first)];
-    let local = libc::iovec { iov_base: bytes.as_mut_ptr().cast(), iov_len: bytes.len() };
+    let part = |start: u64, length: u64| libc::iovec {
+        iov_base: start as *mut _,
+        iov_len: length as usize,
+    };
+    let remote = [
+        part(address, first),
+        part(address.checked_add(first)?, bytes.len() as u64 - first),
+    ];
+    let local = libc::iovec {
+        iov_base: bytes.as_mut_ptr().cast(),
+        iov_len: bytes.len(),
+    };
     // SAFETY: `local` describes a live buffer; the remote addresses are never followed here.
-    let length = unsafe { libc::process_vm_readv(thread.as_raw_pid(), &raw const local, 1, remote.as_ptr(), 2, 0) };
-    let end = bytes[..usize::try_from(length).ok()?].iter().position(|&byte| byte == 0)?;
+    let length = unsafe {
+        libc::process_vm_readv(
+            thread.as_raw_pid(),
+            &raw const local,
+            1,
+            remote.as_ptr(),
+            2,
+            0,
+        )
+    };
+    let end = bytes[..usize::try_from(length).ok()?]
+        .iter()
+        .position(|&byte| byte == 0)?;
     bytes.truncate(end);
     Some(OsString::from_vec(bytes).into())
 }

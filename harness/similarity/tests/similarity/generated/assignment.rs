@@ -18,7 +18,14 @@ pub struct Function {
 const IDIOMS: [(&str, &[&str]); 12] = [
     (
         "trace",
-        &["", "", "$log($vm, \"step\")", "$vm.$steps += 1", "if $vm.$debug {;$dump($vm, $op);}", "$vm.$last = $op"],
+        &[
+            "",
+            "",
+            "$log($vm, \"step\")",
+            "$vm.$steps += 1",
+            "if $vm.$debug {;$dump($vm, $op);}",
+            "$vm.$last = $op",
+        ],
     ),
     (
         "fail",
@@ -91,7 +98,16 @@ const IDIOMS: [(&str, &[&str]); 12] = [
             "$vm.$push($wrap($r, $INT))",
         ],
     ),
-    ("next", &["", "return 0", "$vm.$pc += 1", "$vm.$pc = $vm.$pc + 1;return 0", "return $advance($vm)"]),
+    (
+        "next",
+        &[
+            "",
+            "return 0",
+            "$vm.$pc += 1",
+            "$vm.$pc = $vm.$pc + 1;return 0",
+            "return $advance($vm)",
+        ],
+    ),
     (
         "compute",
         &[
@@ -120,23 +136,40 @@ const IDIOMS: [(&str, &[&str]); 12] = [
     ),
 ];
 
-const OPERATORS: [&str; 14] = ["+", "-", "*", "/", "%", "&", "|", "^", "<", ">", "<=", ">=", "==", "!="];
+const OPERATORS: [&str; 14] = [
+    "+", "-", "*", "/", "%", "&", "|", "^", "<", ">", "<=", ">=", "==", "!=",
+];
 const PLANS: [(&str, &str); 3] = [
-    ("apply", "@trace;@arity;@left;@right;@checks;@compute;@store;@next"),
+    (
+        "apply",
+        "@trace;@arity;@left;@right;@checks;@compute;@store;@next",
+    ),
     ("branch", "@trace;@arity;@left;@right;@checks;@search;@jump"),
-    ("update", "@trace;@left;@check;@search;let $b = $r;@compute;@store;@next"),
+    (
+        "update",
+        "@trace;@left;@check;@search;let $b = $r;@compute;@store;@next",
+    ),
 ];
 
 /// A student keeps to a habit for each step this often.
 const HABIT: f64 = 0.8;
 
 pub fn solution(seed: u64) -> Vec<Function> {
-    let mut student = Student { rng: Rng::with_seed(seed), habits: HashMap::new() };
+    let mut student = Student {
+        rng: Rng::with_seed(seed),
+        habits: HashMap::new(),
+    };
     let mut functions = Vec::new();
     for (kind, plan) in PLANS {
         for (number, operator) in OPERATORS.iter().enumerate() {
-            let statements = student.expand(plan).into_iter().map(|it| it.replace('~', operator));
-            functions.push(Function { name: format!("{kind}{number}"), statements: statements.collect() });
+            let statements = student
+                .expand(plan)
+                .into_iter()
+                .map(|it| it.replace('~', operator));
+            functions.push(Function {
+                name: format!("{kind}{number}"),
+                statements: statements.collect(),
+            });
         }
     }
     functions
@@ -151,7 +184,10 @@ impl Student {
     fn expand(&mut self, plan: &'static str) -> Vec<&'static str> {
         let mut statements = Vec::new();
         for part in plan.split(';').filter(|part| !part.is_empty()) {
-            match IDIOMS.iter().find(|(step, _)| part.strip_prefix('@') == Some(step)) {
+            match IDIOMS
+                .iter()
+                .find(|(step, _)| part.strip_prefix('@') == Some(step))
+            {
                 Some((step, idioms)) => {
                     let whim = self.rng.usize(..idioms.len());
                     let habit = *self.habits.entry(step).or_insert(whim);
@@ -169,11 +205,14 @@ impl Student {
 pub fn unrelated(seed: u64, functions: usize) -> Vec<Function> {
     let mut rng = Rng::with_seed(seed);
     let mut statement = || {
-        let [a, b, c, d] = [(); 4].map(|()| ["$p", "$q[1]", "$s($p)", "$u", "7", "$w()"][rng.usize(..6)]);
+        let [a, b, c, d] =
+            [(); 4].map(|()| ["$p", "$q[1]", "$s($p)", "$u", "7", "$w()"][rng.usize(..6)]);
         let [x, y, z] = [(); 3].map(|()| OPERATORS[rng.usize(..8)]);
         format!("$u = {a} {x} {b} {y} {c} {z} {d}")
     };
-    let function =
-        |number| Function { name: format!("helper{number}"), statements: (0..6).map(|_| statement()).collect() };
+    let function = |number| Function {
+        name: format!("helper{number}"),
+        statements: (0..6).map(|_| statement()).collect(),
+    };
     (0..functions).map(function).collect()
 }

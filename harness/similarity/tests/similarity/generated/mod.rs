@@ -21,7 +21,16 @@ pub enum Disguise {
 }
 
 use Disguise::*;
-pub const DISGUISES: [Disguise; 8] = [Renamed, Commented, LaidOut, Reordered, Split, Merged, Padded, SyntaxErrors];
+pub const DISGUISES: [Disguise; 8] = [
+    Renamed,
+    Commented,
+    LaidOut,
+    Reordered,
+    Split,
+    Merged,
+    Padded,
+    SyntaxErrors,
+];
 
 pub fn starter() -> Vec<Function> {
     unrelated(u64::MAX, 6)
@@ -36,8 +45,13 @@ pub fn write(mut functions: Vec<Function>, language: &str, disguises: &[Disguise
     let has = |disguise| disguises.contains(&disguise);
     if has(Padded) {
         // Each solution gets padding of its own, or all padded ones would share that.
-        let lengths = functions.iter().flat_map(|it| &it.statements).map(|it| it.len() as u64);
-        let seed = lengths.fold(0_u64, |seed, length| seed.wrapping_mul(31).wrapping_add(length));
+        let lengths = functions
+            .iter()
+            .flat_map(|it| &it.statements)
+            .map(|it| it.len() as u64);
+        let seed = lengths.fold(0_u64, |seed, length| {
+            seed.wrapping_mul(31).wrapping_add(length)
+        });
         functions.extend(unrelated(seed, 2 * functions.len()));
     }
     if has(Reordered) {
@@ -50,9 +64,14 @@ pub fn write(mut functions: Vec<Function>, language: &str, disguises: &[Disguise
     } else {
         3
     };
-    let parts = functions.chunks(functions.len().div_ceil(files)).enumerate();
+    let parts = functions
+        .chunks(functions.len().div_ceil(files))
+        .enumerate();
     let file = |(number, functions): (usize, &[Function])| {
-        let body: String = functions.iter().map(|it| function(it, language, disguises)).collect();
+        let body: String = functions
+            .iter()
+            .map(|it| function(it, language, disguises))
+            .collect();
         let text = match language {
             "py" => format!("from part{} import *\n{body}", number + 1),
             "java" => format!("import java.util.*;\nclass Part{number} {{\n{body}}}\n"),
@@ -80,7 +99,11 @@ fn function(function: &Function, language: &str, disguises: &[Disguise]) -> Stri
         depth += usize::from(neutral.ends_with('{'));
         let mut line = statement(neutral, language);
         if has(LaidOut) {
-            line = line.replace(", ", " ,\n  ").replace(" = ", "=").replace(" {", "\n{") + "\n";
+            line = line
+                .replace(", ", " ,\n  ")
+                .replace(" = ", "=")
+                .replace(" {", "\n{")
+                + "\n";
         }
         if has(Commented) {
             let opening = if is_python { "#" } else { "/* if (x) */ //" };
@@ -96,13 +119,26 @@ fn function(function: &Function, language: &str, disguises: &[Disguise]) -> Stri
         text = text.replace("$vm", "$machine").replace('$', "$my_");
         text = text.replace("53", "0x35").replace("\"error\"", "\"oops\"");
     }
-    if language == "php" { text } else { text.replace('$', "") }
+    if language == "php" {
+        text
+    } else {
+        text.replace('$', "")
+    }
 }
 
 fn statement(neutral: &str, language: &str) -> String {
     if language == "py" {
-        let edits = [("let ", ""), ("} ", ""), ("}", ""), (" {", ":"), ("||", "or"), ("&&", "and")];
-        return edits.iter().fold(neutral.to_owned(), |text, (old, new)| text.replace(old, new));
+        let edits = [
+            ("let ", ""),
+            ("} ", ""),
+            ("}", ""),
+            (" {", ":"),
+            ("||", "or"),
+            ("&&", "and"),
+        ];
+        return edits.iter().fold(neutral.to_owned(), |text, (old, new)| {
+            text.replace(old, new)
+        });
     }
     match neutral.strip_suffix(" {").and_then(|it| it.split_once(' ')) {
         Some((keyword @ ("if" | "while"), condition)) => format!("{keyword} ({condition}) {{"),

@@ -13,7 +13,10 @@ pub struct Listing<'a> {
 impl<'a> Listing<'a> {
     pub fn new(source: &'a str) -> Self {
         let lines: Vec<_> = source.lines().collect();
-        let words = lines.iter().map(|line| lex(line).iter().map(|it| it.text).collect()).collect();
+        let words = lines
+            .iter()
+            .map(|line| lex(line).iter().map(|it| it.text).collect())
+            .collect();
         Self { lines, words }
     }
 
@@ -30,7 +33,11 @@ impl<'a> Listing<'a> {
     pub fn without_blocks(&self) -> Vec<String> {
         let (mut variants, mut open) = (Vec::new(), Vec::<(usize, Option<usize>)>::new());
         for end in 0..self.lines.len() {
-            match (self.mentions(end, "}"), self.mentions(end, "{"), open.last_mut()) {
+            match (
+                self.mentions(end, "}"),
+                self.mentions(end, "{"),
+                open.last_mut(),
+            ) {
                 (false, true, _) => open.push((end, None)),
                 (true, true, Some((_, otherwise))) => *otherwise = Some(end),
                 (true, false, Some(&mut (start, otherwise))) => {
@@ -49,9 +56,15 @@ impl<'a> Listing<'a> {
     }
 
     fn without_statement(&self, start: usize, middle: usize, end: usize) -> Vec<String> {
-        let only = |part: Range<usize>| self.keep(|at| at < start || at > end || part.contains(&at));
+        let only =
+            |part: Range<usize>| self.keep(|at| at < start || at > end || part.contains(&at));
         let without_else = self.keep(|at| !(middle..end).contains(&at));
-        vec![without_else, only(middle + 1..end), only(start + 1..middle), only(0..0)]
+        vec![
+            without_else,
+            only(middle + 1..end),
+            only(start + 1..middle),
+            only(0..0),
+        ]
     }
 
     fn without_function(&self, start: usize, end: usize) -> Vec<String> {
@@ -75,17 +88,22 @@ impl<'a> Listing<'a> {
             ["var", name, ..] | [name, .., ":", _, ";"] => Some(name),
             _ => None,
         });
-        declared.map(|name| self.keep(|at| !self.mentions(at, name))).collect()
+        declared
+            .map(|name| self.keep(|at| !self.mentions(at, name)))
+            .collect()
     }
 
     /// The line dropped; or an assignment printed, or put where its variable is next read.
     pub fn simpler_lines(&self, at: usize) -> Vec<String> {
         let mut variants = vec![self.keep(|line| line != at)];
         let words = &self.words[at];
-        let Some(sign) = words.iter().position(|word| *word == ":=") else { return variants };
+        let Some(sign) = words.iter().position(|word| *word == ":=") else {
+            return variants;
+        };
         let replaced = |line: usize, text: &str| -> String {
             let kept = (0..self.lines.len()).filter(|&it| it != at || it == line);
-            kept.flat_map(|it| [if it == line { text } else { self.lines[it] }, "\n"]).collect()
+            kept.flat_map(|it| [if it == line { text } else { self.lines[it] }, "\n"])
+                .collect()
         };
         variants.extend(["int", "float"].map(|ty| replaced(at, &self.printed(at, sign + 1, ty))));
         if let [name, ":=", value @ .., ";"] = &words[..]
@@ -93,7 +111,13 @@ impl<'a> Listing<'a> {
         {
             let value = format!("({})", value.join(" "));
             let words = self.words[reader].iter().enumerate();
-            let words = words.map(|(at, word)| if at > 0 && word == name { &*value } else { word });
+            let words = words.map(|(at, word)| {
+                if at > 0 && word == name {
+                    &*value
+                } else {
+                    word
+                }
+            });
             variants.push(replaced(reader, &words.collect::<Vec<_>>().join(" ")));
         }
         variants
@@ -101,6 +125,11 @@ impl<'a> Listing<'a> {
 
     /// A statement that prints the expression from a token to the end of its line.
     fn printed(&self, line: usize, from: usize, ty: &str) -> String {
-        format!("print{ty}({});", self.words[line][from..].join(" ").trim_end_matches([';', ' ']))
+        format!(
+            "print{ty}({});",
+            self.words[line][from..]
+                .join(" ")
+                .trim_end_matches([';', ' '])
+        )
     }
 }

@@ -18,14 +18,22 @@ impl Text<'_> {
     /// The range is of tokens.
     fn replace(&self, range: Range<usize>, text: &str) -> String {
         let (first, last) = (self.tokens[range.start], self.tokens[range.end - 1]);
-        [&self.source[..first.offset], text, &self.source[last.offset + last.text.len()..]].concat()
+        [
+            &self.source[..first.offset],
+            text,
+            &self.source[last.offset + last.text.len()..],
+        ]
+        .concat()
     }
 
     pub fn without_first_read(&self, input: &str) -> Option<Case> {
         let is_read = |call: &[Token]| ["readint", "readfloat"].contains(&call[0].text);
         let at = self.tokens.windows(3).position(is_read)?;
         let (value, rest) = input.split_once('\n')?;
-        Some(Case { source: self.replace(at..at + 3, value), input: rest.into() })
+        Some(Case {
+            source: self.replace(at..at + 3, value),
+            input: rest.into(),
+        })
     }
 
     pub fn without_floats(&self) -> String {
@@ -60,7 +68,10 @@ impl Text<'_> {
             tidy(&kept.map(|at| self.tokens[at]).collect::<Vec<_>>())
         };
         let parameters = |at| (1..self.delimiters(at + 1).len()).map(move |end| (at, end - 1));
-        headers.flat_map(parameters).map(|(header, index)| without(header, index)).collect()
+        headers
+            .flat_map(parameters)
+            .map(|(header, index)| without(header, index))
+            .collect()
     }
 
     /// The parentheses of the list that opens at a token, and the separators between them.
@@ -92,15 +103,19 @@ impl Text<'_> {
     pub fn simpler_at(&self, at: usize) -> Vec<String> {
         let token = self.tokens[at];
         let next = self.tokens.get(at + 1).map_or("", |next| next.text);
-        let constants = |range: Range<usize>| ["1", "0", "1.0"].map(|it| self.replace(range.clone(), it));
+        let constants =
+            |range: Range<usize>| ["1", "0", "1.0"].map(|it| self.replace(range.clone(), it));
         match (token.text, next) {
             ("(" | "[" | ":=" | "ret", _) => {
                 let end = self.end_of_expression(at + 1).filter(|&end| end > at + 2);
-                end.map(|end| constants(at + 1..end).to_vec()).unwrap_or_default()
+                end.map(|end| constants(at + 1..end).to_vec())
+                    .unwrap_or_default()
             }
             // A call or an element gives way to a constant, and a call to its only argument.
             (name, "(" | "[") if token.kind == Kind::Name && !is_fixed_name(name) => {
-                let Some(end) = self.end_of_expression(at + 2) else { return Vec::new() };
+                let Some(end) = self.end_of_expression(at + 2) else {
+                    return Vec::new();
+                };
                 let mut variants = constants(at..end + 1).to_vec();
                 variants.push(self.replace(at..at + 1, ""));
                 variants

@@ -18,7 +18,10 @@ use crate::lexer::lex;
 pub fn variants(case: &Case) -> Vec<Case> {
     let (source, tokens) = (case.source.as_str(), lex(&case.source));
     let listing = Listing::new(source);
-    let text = Text { source, tokens: &tokens };
+    let text = Text {
+        source,
+        tokens: &tokens,
+    };
 
     let mut sources = vec![tidy(&tokens)];
     sources.extend(listing.without_blocks());
@@ -30,18 +33,31 @@ pub fn variants(case: &Case) -> Vec<Case> {
     // The shared layout knows no calls and no arrays, and would undo ours.
     let shared_layout = infix::tidy(&tokens);
     let shared = infix::simpler_sources(source, &tokens, fold);
-    sources.extend(shared.into_iter().filter(|variant| *variant != shared_layout));
+    sources.extend(
+        shared
+            .into_iter()
+            .filter(|variant| *variant != shared_layout),
+    );
 
     let mut seen = HashSet::from([source.to_owned()]);
     sources.retain(|variant| seen.insert(variant.clone()));
-    let with_source = sources.into_iter().map(|source| Case { source, input: case.input.clone() });
-    text.without_first_read(&case.input).into_iter().chain(with_source).collect()
+    let with_source = sources.into_iter().map(|source| Case {
+        source,
+        input: case.input.clone(),
+    });
+    text.without_first_read(&case.input)
+        .into_iter()
+        .chain(with_source)
+        .collect()
 }
 
 fn fold(expression: &str) -> Option<String> {
     ["printint", "printfloat"].into_iter().find_map(|print| {
         let source = format!("void main {{ {print}({expression}); }}");
-        let answer = Vyp05Generator.answer(&Case { source, input: String::new() })?;
+        let answer = Vyp05Generator.answer(&Case {
+            source,
+            input: String::new(),
+        })?;
         Some(answer.output.trim_end().to_owned()).filter(|value| !value.is_empty())
     })
 }
