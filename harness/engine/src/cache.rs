@@ -7,10 +7,9 @@ use std::os::unix::fs::{DirBuilderExt, FileExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use grade_common::Digest;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-
-use crate::digest::Digest;
 
 const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 

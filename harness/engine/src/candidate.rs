@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use grade_common::{Submission, Unusable};
 use grade_sandbox::{Ending, Job, Limits};
+use grade_suite::{Codes, Extensions, Question, Rules, Stdin, template};
 
 use crate::attempt::{Attempt, Step};
 use crate::build::{Built, LazyBuild};
@@ -11,8 +13,7 @@ use crate::context::Context;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
 use crate::streams::breach;
-use crate::suite::{Codes, Extensions, Question, Rules, Stdin};
-use crate::{Submission, Unusable, blame, runtime, template};
+use crate::{blame, runtime};
 
 /// How a program is started.
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
@@ -157,7 +158,7 @@ impl<'a> Candidate<'a> {
             tree: &built.tree,
             job: &job,
         })?;
-        let serves_submission = command.is_trusted && self.submission.files.is_some();
+        let serves_submission = command.is_trusted && !self.submission.is_reference();
         match &outcome.ending {
             Ending::NotStarted(reason) => Err(blame::not_started(
                 self.context.host,

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
+use grade_common::text::{lossless, shortened};
 use grade_results::TestResult;
 use grade_sandbox::{Ending, Tree};
+use grade_suite::{LimitSettings, Question, Words};
 
 use crate::attempt::Attempt;
 use crate::command::Command;
@@ -12,8 +14,6 @@ use crate::context::Context;
 use crate::endings::describe_ending;
 use crate::judge::{self, Details};
 use crate::runner::{Order, Runner};
-use crate::suite::{LimitSettings, Question, Words};
-use crate::text::{lossless, shortened};
 
 const SECONDS: f64 = 30.0;
 

@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use grade_common::{Digest, Unusable};
 use grade_sandbox::{Access, Job, Limits, WORKING_FOLDER};
+use grade_suite::{Words, template};
 
-use crate::digest::Digest;
 use crate::host::places::{is_executable, is_library, is_system, real};
 use crate::host::{Host, Installed, Survey, paths_in};
 use crate::runtime::{self, Runtime};
-use crate::suite::Words;
 use crate::tool::Tool;
-use crate::{Unusable, template};
 
 /// Fixed, so that no verdict depends on whose machine it is.
 const ENVIRONMENT: [(&str, &str); 5] = [

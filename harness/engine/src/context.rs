@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use grade_common::{Digest, Unusable};
+use grade_suite::{Rules, Suite, Words};
+
 use crate::command::Command;
-use crate::digest::Digest;
 use crate::host::Host;
 use crate::options::Options;
-use crate::suite::{Rules, Words};
-use crate::{Suite, Unusable};
 
 /// A suite, the machine that runs it, and how.
 #[derive(Clone, Copy)]

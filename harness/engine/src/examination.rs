@@ -1,22 +1,22 @@
 //! One submission on its way through the tests: the cache, the fall back to plain starts, and repeats.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use grade_common::{Digest, Submission, Unusable};
 use grade_results::{Results, TestResult, Verdict};
 use grade_sandbox::Ending;
+use grade_suite::Question;
 
 use crate::cache::Log;
 use crate::candidate::{Candidate, Starting};
-use crate::digest::Digest;
 use crate::judge::{self, Details};
 use crate::plan::{Plan, Turn};
 use crate::runner::Runner;
 use crate::score::{self, MOST_DETAILS};
 use crate::scrutiny::{Finding, Inquiry, Scrutiny};
-use crate::suite::Question;
-use crate::{Submission, Unusable};
 
 /// The grading of one submission, in which any number of threads can take part.
 pub struct Examination<'a> {

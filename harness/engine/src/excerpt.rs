@@ -1,8 +1,7 @@
 //! Cuts bytes down to what a report shows.
 
+use grade_common::text::lossless;
 use grade_results::Excerpt;
-
-use crate::text::lossless;
 
 const MOST_BYTES: usize = 8 << 10;
 const LEAD_BYTES: usize = 1 << 10;

@@ -4,8 +4,9 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, RwLock};
 
+use grade_common::{Submission, Unusable};
 use grade_results::Results;
-use grade_sandbox::Tree;
+use grade_suite::{CONFIG_FILE, Rules, Suite, Test};
 
 use crate::candidate::{Candidate, Starting};
 use crate::context::{Checkers, Context};
@@ -14,8 +15,7 @@ use crate::judge::{self, Details};
 use crate::options::Options;
 use crate::runner::Runner;
 use crate::scrutiny::{Inquiry, Scrutiny};
-use crate::suite::{CONFIG_FILE, Config, Rules, Test};
-use crate::{Submission, Suite, Unusable, cache, entry, score};
+use crate::{cache, score};
 
 /// Comparing XML recurses, within a limit that this covers with room to spare.
 const STACK_BYTES: usize = 128 << 20;
@@ -122,15 +122,5 @@ impl Grader {
         Ok(pool
             .map_err(io::Error::other)?
             .broadcast(|_| work(&mut Runner::new(self.options.mechanisms, &self.machine))))
-    }
-}
-
-impl Config {
-    /// The paths of the entry points that this suite finds in `tree`, and how many it looks for.
-    pub fn entry_points(&self, tree: &Tree) -> (Vec<String>, usize) {
-        let tasks = || self.tasks.iter().filter(|task| !task.start.is_empty());
-        let found =
-            tasks().filter_map(|task| task.start.iter().find_map(|start| entry::find(tree, start)));
-        (found.map(|entry| entry.path()).collect(), tasks().count())
     }
 }

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use grade_sandbox::{Limits, Mechanisms};
-
-use crate::suite::{Amount, LimitSettings, Rules};
+use grade_suite::{Amount, LimitSettings, Rules};
 
 /// What the command line and the machine add to a suite.
 #[derive(Debug, Clone, Default)]

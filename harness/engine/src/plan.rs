@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::OnceLock;
 
+use grade_common::Digest;
+use grade_suite::{CONFIG_FILE, Test};
+
 use crate::context::Context;
-use crate::digest::Digest;
 use crate::host::stamp_all;
-use crate::suite::{CONFIG_FILE, Test};
 
 /// Of each task, this many tests run both warm and cold.
 const SAMPLES_PER_TASK: usize = 2;

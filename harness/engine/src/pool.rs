@@ -1,16 +1,18 @@
 //! One pool of workers for any number of submissions.
 
 use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use grade_common::Submission;
 use grade_results::Results;
+use grade_suite::Test;
 
 use crate::examination::Examination;
+use crate::grader::Grader;
 use crate::plan::Plan;
 use crate::runner::Runner;
-use crate::suite::Test;
-use crate::{Grader, Submission};
 
 /// Supplies submissions as their turn comes, so that only a few are in memory, and takes what
 /// becomes of them. Any worker may call it.

@@ -3,15 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use grade_common::{Digest, Submission, Unusable};
 use grade_sandbox::Tree;
+use grade_suite::entry::{self, EntryPoint};
+use grade_suite::{Start, Task};
 
 use crate::command::Command;
 use crate::context::Context;
-use crate::digest::Digest;
-use crate::entry::{self, EntryPoint};
 use crate::host::Host;
-use crate::suite::{Start, Task};
-use crate::{Submission, Unusable};
 
 /// A program that has been found, and not yet built.
 pub struct Program {
@@ -33,10 +32,10 @@ impl Program {
         submission: &Submission,
     ) -> Result<Self, Unusable> {
         let host = context.host;
-        let tree = match &submission.files {
-            Some(files) if !task.start.is_empty() => files.clone()?,
-            _ => return Self::reference(host, task),
-        };
+        if submission.is_reference() || task.start.is_empty() {
+            return Self::reference(host, task);
+        }
+        let tree = submission.files()?;
         let found = task
             .start
             .iter()

@@ -3,9 +3,10 @@
 use std::io;
 use std::sync::{Arc, PoisonError, RwLock};
 
+use grade_common::Unusable;
 use grade_sandbox::{Access, Cell, Ending, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree};
 
-use crate::{Unusable, runtime};
+use crate::runtime;
 
 const MOST_CELLS: usize = 4;
 

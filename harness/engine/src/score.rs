@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
+use grade_suite::Test;
 
 use crate::candidate::Candidate;
 use crate::context::Context;
 use crate::judge::BY_EXCEPTION;
-use crate::suite::Test;
-use crate::{Suite, entry, runtime};
+use crate::runtime;
 
 /// Failures past this many keep their reason but not their details, which bounds memory and pages.
 pub const MOST_DETAILS: usize = 2000;
@@ -151,7 +151,7 @@ fn missing_module(tests: &[TestResult]) -> Option<String> {
     Some(format!(
         "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
          package, install it and grade again.",
-        crate::text::shortened(module, 60)
+        grade_common::text::shortened(module, 60)
     ))
 }
 
@@ -209,49 +209,4 @@ pub fn tally(results: &mut Results) {
 /// Leaves out the groups of which no test ran. A shard keeps them, as they give the order for merging.
 pub fn drop_empty_groups(results: &mut Results) {
     results.groups.retain(|group| group.total > 0);
-}
-
-impl Suite {
-    /// Strips hidden tests of all but their verdict and points.
-    pub fn conceal(&self, results: &mut Results) {
-        let mut aliases = HashMap::new();
-        for members in self.tests.chunk_by(|a, b| a.group == b.group) {
-            let hidden: Vec<_> = members.iter().filter(|test| test.rules.hidden).collect();
-            let width = hidden.len().to_string().len();
-            for (index, test) in hidden.iter().enumerate() {
-                let name = format!("hidden-{:0width$}", index + 1);
-                aliases.insert(
-                    test.id.as_str(),
-                    entry::join(self.config.groups[test.group].folder(), &name),
-                );
-            }
-        }
-        for test in results.tests.iter_mut().filter(|test| test.hidden) {
-            let TestResult {
-                id,
-                verdict,
-                scored,
-                group,
-                task,
-                points,
-                bonus,
-                hidden,
-                ..
-            } = std::mem::take(test);
-            let id = aliases
-                .remove(id.as_str())
-                .unwrap_or_else(|| "hidden".into());
-            *test = TestResult {
-                id,
-                verdict,
-                scored,
-                group,
-                task,
-                points,
-                bonus,
-                hidden,
-                ..TestResult::default()
-            };
-        }
-    }
 }

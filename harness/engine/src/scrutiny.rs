@@ -7,17 +7,17 @@ use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use grade_common::{Digest, Unusable};
 use grade_results::{TestResult, Verdict};
 use grade_sandbox::{Ending, Intent, Job, Limit, Limits, Outcome};
+use grade_suite::Question;
 
 use crate::attempt::{Attempt, Step};
 use crate::blame::{self, Incident};
 use crate::candidate::{Candidate, Starting};
-use crate::digest::Digest;
 use crate::judge::Details;
 use crate::runner::{Order, Runner};
-use crate::suite::Question;
-use crate::{Unusable, checker, runtime};
+use crate::{checker, runtime};
 
 /// Up to this many of a submission's failures get a second look unless another was the same to the
 /// byte. After that it takes a new kind: another ending, message or first wrong line, numbers aside.

@@ -1,7 +1,7 @@
 //! The rules for what a program may print on a stream.
 
-use crate::suite::StreamRule;
-use crate::text::{lossless, shortened};
+use grade_common::text::{lossless, shortened};
+use grade_suite::StreamRule;
 
 /// How `bytes`, printed on `stream`, break the rule, if they do.
 pub fn breach(rule: &StreamRule, stream: &str, bytes: &[u8]) -> Option<String> {

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use grade_common::Digest;
 use serde::{Deserialize, Serialize};
 use wait_timeout::ChildExt;
-
-use crate::digest::Digest;
 
 const PATIENCE: Duration = Duration::from_secs(30);
 

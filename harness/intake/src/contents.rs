@@ -6,8 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use grade_engine::{Submission, Unusable};
-use grade_sandbox::Tree;
+use grade_common::{Submission, Tree, Unusable};
 
 use crate::archive::{self, Format};
 use crate::folder::{self, unreadable};

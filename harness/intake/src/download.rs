@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use grade_engine::Unusable;
+use grade_common::Unusable;
 use tempfile::TempDir;
 
 use crate::contents::{self, Contents};

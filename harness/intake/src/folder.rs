@@ -5,8 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use grade_engine::Unusable;
-use grade_sandbox::{Entry, Tree};
+use grade_common::{Entry, Tree, Unusable};
 use rustix::fs::{Mode, OFlags};
 use walkdir::{DirEntry, WalkDir};
 

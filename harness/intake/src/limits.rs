@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use grade_engine::Unusable;
-use grade_sandbox::Tree;
+use grade_common::{Tree, Unusable};
 
 /// A larger file is always cut short.
 const MAX_WHOLE_FILE_BYTES: u64 = 16 << 20;

@@ -1,13 +1,8 @@
 use std::time::Duration;
 
+use grade_common::Limits;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-
-/// Stands in an argument for the absolute path of the working folder, which only the cell knows.
-pub const WORKING_FOLDER: &str = "\0dir\0";
-
-/// Stands in an argument or a variable for the absolute path of a job's temporary folder.
-pub const TEMPORARY_FOLDER: &str = "\0tmp\0";
 
 /// One run of one program.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -35,17 +30,6 @@ pub struct WarmStart {
     pub preload: Vec<String>,
     /// Top-level module names that the submission could supply itself.
     pub own_modules: Vec<String>,
-}
-
-/// Sizes are in bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Limits {
-    pub cpu: Duration,
-    pub wall: Duration,
-    pub memory: u64,
-    pub output: u64,
-    pub disk: u64,
-    pub processes: u64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -16,7 +16,6 @@ mod session;
 mod start_up_modules;
 mod supervisor;
 mod trace;
-mod tree;
 mod usage;
 
 #[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
@@ -25,11 +24,11 @@ mod platform;
 
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
-pub use job::{Ending, Job, Limit, Limits, Outcome, TEMPORARY_FOLDER, WORKING_FOLDER, WarmStart};
+pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
+pub use job::{Ending, Job, Limit, Outcome, WarmStart};
 pub use level::{Level, Mechanisms};
 pub use supervisor::supervise;
 pub use trace::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
-pub use tree::{Entry, FIXED_MTIME, Tree};
 
 /// The first argument on which `main` must call [`supervise`], before it starts any thread.
 pub const SUPERVISOR_ARGUMENT: &str = "--sandbox-supervisor";

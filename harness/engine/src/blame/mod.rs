@@ -9,15 +9,16 @@ mod paths;
 use std::collections::HashSet;
 use std::path::Path;
 
+use grade_common::Unusable;
+use grade_common::text::shortened;
 use grade_sandbox::{Answer, Entry, Intent, Job, Level, Outcome, Place, Refusal, Trace, Tree};
+use grade_suite::entry;
 
 use self::complaints::Complaints;
 pub use self::complaints::sounds_refused;
 use crate::command::Command;
 use crate::host::Host;
 use crate::host::places::{interpreter_of, is_executable, is_system, name_of, search_path};
-use crate::text::shortened;
-use crate::{Unusable, entry};
 
 const FULL_OR_OFF: &str = "grade on a machine with full containment (see `grade doctor`), or give --sandbox off if you \
                            trust the program";

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use grade_common::text::shortened;
 use grade_sandbox::{Answer, Intent, PathUse, Place, Trace};
+use grade_suite::template::command_line;
 
 use super::complaints::Complaints;
 use crate::command::Command;
 use crate::host::places::{head_of, is_executable, is_library, is_system, name_of, real, stem_of};
 use crate::host::{Host, paths_in};
-use crate::template::command_line;
-use crate::text::shortened;
 
 /// The kernel's and the running system's, which runtimes look at and do without.
 const VOLATILE: [&str; 5] = ["/proc", "/sys", "/dev", "/run", "/var/run"];

@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use grade_common::Unusable;
 use grade_sandbox::{Entry, Intent, Place, Trace, Tree};
-
-use crate::Unusable;
 
 /// A hand-in within this footprint is copied whole, as is any folder within a quarter of it.
 const LIGHT_BYTES: u64 = 16 << 20;

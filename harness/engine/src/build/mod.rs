@@ -6,8 +6,10 @@ mod products;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use grade_common::Unusable;
 use grade_results::Excerpt;
 use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Tree, WarmStart};
+use grade_suite::{Words, entry, template};
 
 pub use self::bulk::Withheld;
 use crate::blame::{self, Incident};
@@ -16,8 +18,7 @@ use crate::endings::describe_ending;
 use crate::host::Host;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
-use crate::suite::Words;
-use crate::{Unusable, entry, excerpt, runtime, template};
+use crate::{excerpt, runtime};
 
 const LIMITS: Limits = Limits {
     cpu: Duration::from_secs(120),

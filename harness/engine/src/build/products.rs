@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use grade_sandbox::{Entry, Tree};
+use grade_suite::entry;
 
-use crate::entry;
 use crate::program::Program;
 
 /// How generators sign what they write.

@@ -7,17 +7,19 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use grade_common::{Submission, Unusable};
 use grade_lang::{Answer, Case, Generator, Rng};
 use grade_results::{TestResult, Verdict};
+use grade_suite::{LimitSettings, Pattern, Question, StreamPatterns, StreamRule};
 
 pub use self::findings::Finding;
 use self::findings::{Findings, Symptom};
 use crate::candidate::{Candidate, Starting};
+use crate::checker;
+use crate::grader::Grader;
 use crate::judge::Details;
 use crate::runner::Runner;
 use crate::scrutiny::{Inquiry, Scrutiny};
-use crate::suite::{LimitSettings, Pattern, Question, StreamPatterns, StreamRule};
-use crate::{Grader, Submission, Unusable, checker};
 
 /// Generated programs are tiny, so a search need not wait out the suite's limit on each endless one.
 const SEARCH_SECONDS: f64 = 0.25;

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
+use grade_common::Unusable;
 use grade_lang::{Answer, Case};
 
 use super::findings::Symptom;
 use super::{Pace, Trial};
-use crate::Unusable;
 
 /// Counted in runs and not in seconds, so that a seed gives the same result on any machine.
 const BUDGET: usize = 1500;

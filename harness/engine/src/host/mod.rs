@@ -13,7 +13,9 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use grade_common::{Digest, Unusable};
 use grade_sandbox::{Access, Mechanisms};
+use grade_suite::Suite;
 use walkdir::WalkDir;
 
 pub use self::installed::{Installed, Survey};
@@ -23,10 +25,8 @@ pub use self::stamps::stamp_all;
 pub use self::toolchains::Toolchains;
 use self::toolchains::on_path;
 pub use self::variables::paths_in;
-use crate::digest::Digest;
 use crate::options::Options;
 use crate::tool::Tool;
-use crate::{Suite, Unusable};
 
 /// Where package managers note what they have installed; any change to `/usr` shows in one.
 const PACKAGE_REGISTERS: [&str; 5] = [

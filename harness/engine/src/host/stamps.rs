@@ -5,9 +5,8 @@ use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use grade_common::Digest;
 use rayon::prelude::*;
-
-use crate::digest::Digest;
 
 /// Large, and read by no program; or written by a plain run without any change of meaning.
 const PASSED_OVER: [&str; 5] = [".git", "__pycache__", "doc", "man", ".global-cache"];

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{env, fs};
 
+use grade_common::Digest;
+
 use super::places::{is_executable, search_path};
 use crate::cache::Log;
-use crate::digest::Digest;
 use crate::runtime;
 use crate::tool::Tool;
 

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use grade_common::text::{lossless, shortened};
+use grade_suite::{Comparison, Message, Mode};
+
 use super::xml;
-use crate::suite::{Comparison, Message, Mode};
-use crate::text::{lossless, shortened};
 
 /// How two outputs differ, with both as the comparison saw them.
 pub struct Difference {

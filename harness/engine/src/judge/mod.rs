@@ -3,18 +3,18 @@
 mod compare;
 mod xml;
 
+use grade_common::text::{lossless, shortened, unmarked};
+use grade_common::{Digest, Unusable};
 use grade_results::{Code, Detail, TestResult, Verdict};
 use grade_sandbox::Ending;
+use grade_suite::{Codes, Config, Mode, Question, Words};
 
 use self::compare::Difference;
 pub use self::compare::filtered;
 use crate::attempt::Attempt;
-use crate::digest::Digest;
 use crate::endings::{describe_ending, verdict_of};
 use crate::streams::breach;
-use crate::suite::{Codes, Config, Mode, Question, Words};
-use crate::text::{lossless, shortened, unmarked};
-use crate::{Unusable, excerpt, runtime};
+use crate::{excerpt, runtime};
 
 /// Runs a suite's checker on an expected and an actual output. It gives the reason for a rejection,
 /// or `None` for a pass; the error says how the checker itself failed.

@@ -2,11 +2,10 @@
 
 use std::sync::LazyLock;
 
+use grade_suite::Comparison;
 use quick_xml::events::Event;
 use regex::Regex;
 use roxmltree::{Document, Node, ParsingOptions};
-
-use crate::suite::Comparison;
 
 const MAX_DEPTH: usize = 500;
 const MAX_NODES: u32 = 2_000_000;

@@ -1,16 +1,18 @@
 //! What the reference says that a test's expected files should hold.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use grade_common::Submission;
 use grade_results::Verdict;
 use grade_sandbox::Ending;
+use grade_suite::{Codes, Question};
 
 use crate::candidate::{Candidate, Starting};
+use crate::checker;
+use crate::grader::Grader;
 use crate::judge::{self, Details};
 use crate::runner::Runner;
-use crate::suite::{Codes, Question};
-use crate::{Grader, Submission, Suite, checker};
 
 pub enum Blessing {
     /// The reference passes the test as it is.
@@ -19,46 +21,6 @@ pub enum Blessing {
     Change { output: Vec<u8>, code: u8 },
     /// It fails, and new expected files are not the cure, for this reason.
     Refused(String),
-}
-
-impl Suite {
-    /// A test that does not exist yet, with the rules that its place would give it.
-    pub fn new_question(
-        &self,
-        id: &str,
-        source: Vec<u8>,
-        input: Vec<u8>,
-    ) -> Result<Question, String> {
-        let config = &self.config;
-        let path = |extension: &str| format!("{id}.{extension}");
-        let task = config
-            .tasks
-            .iter()
-            .find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
-        let folders = |folders: Vec<&str>| {
-            format!(
-                "{id} lies in none of the suite's folders: {}",
-                folders.join(", ")
-            )
-        };
-        let task =
-            task.ok_or_else(|| folders(config.tasks.iter().map(|task| task.folder()).collect()))?;
-        let group = crate::suite::group_of(config, id);
-        if group.is_none() && config.groups.iter().any(|group| group.points.is_some()) {
-            return Err(folders(
-                config.groups.iter().map(|group| group.folder()).collect(),
-            ));
-        }
-        let rules = Arc::new(crate::suite::rules_of(config, task, group, id)?);
-        Ok(Question {
-            task,
-            rules,
-            source,
-            input,
-            output: Vec::new(),
-            code: 0,
-        })
-    }
 }
 
 impl Grader {

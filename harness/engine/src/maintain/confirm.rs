@@ -1,14 +1,15 @@
 //! Whether the reference passes tests that somebody else wrote.
 
+use grade_common::{Digest, Submission};
 use grade_results::{TestResult, Verdict};
+use grade_suite::{Examiner, Question, Suite};
 
 use crate::cache::Log;
 use crate::candidate::{Candidate, Starting};
-use crate::digest::Digest;
+use crate::checker;
+use crate::grader::Grader;
 use crate::judge::{self, Details};
 use crate::plan::Plan;
-use crate::suite::Question;
-use crate::{Grader, Submission, checker};
 
 /// After this many time-outs the rest are not run, so that no set of tests can hold up a class.
 const MOST_TIMEOUTS: usize = 2;
@@ -78,17 +79,12 @@ impl Grader {
     }
 }
 
-impl crate::Suite {
-    /// A question under the task's own rules, from the bytes of a test's files.
-    pub fn question_from(&self, task: usize, files: [&[u8]; 4]) -> Result<Question, String> {
-        let [source, input, output, code] = files;
-        Ok(Question {
-            task,
-            rules: self.config.rules_for(task, None).into(),
-            source: source.to_vec(),
-            input: input.to_vec(),
-            output: output.to_vec(),
-            code: crate::suite::parse_code(code)?,
-        })
+impl Examiner for Grader {
+    fn suite(&self) -> &Suite {
+        &self.suite
+    }
+
+    fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
+        Grader::confirm(self, questions)
     }
 }

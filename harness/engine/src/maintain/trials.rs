@@ -2,14 +2,15 @@
 
 use std::io;
 
+use grade_common::Submission;
 use grade_results::Verdict;
+use grade_suite::{Flaw, Test};
 
-use super::{Flaw, flaws};
 use crate::attempt::Attempt;
+use crate::checker;
+use crate::grader::Grader;
 use crate::judge::Details;
 use crate::runner::Runner;
-use crate::suite::Test;
-use crate::{Grader, Submission, checker};
 
 /// A student's solution on a slower machine needs at least this much room.
 const SAFE_SHARE_OF_TIME: f64 = 0.5;
@@ -65,7 +66,7 @@ impl Grader {
                 .filter(|test| test.rules.scored && passes(runner, test));
             passed.map(|test| test.id.clone()).collect::<Vec<_>>()
         })?;
-        Ok(flaws(
+        Ok(Flaw::each(
             "A program that does nothing passes these; make them print something",
             passed.concat(),
         )
@@ -98,13 +99,13 @@ impl Grader {
                 slow.push(format!("{}: {used} s of {limit} s", test.id));
             }
         }
-        let failed = flaws(
+        let failed = Flaw::each(
             "The reference fails these; mend the test or the reference",
             failed,
         );
         Ok(Some(
             failed
-                .chain(flaws(
+                .chain(Flaw::each(
                     "The reference comes near the time limit; raise it, or shorten these",
                     slow,
                 ))
@@ -136,7 +137,7 @@ impl Grader {
             }
             None => format!("{}: it gets full points", results.submission),
         };
-        Ok(flaws(
+        Ok(Flaw::each(
             "No test catches these known-wrong solutions; add one that does",
             [detail],
         )

@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use grade_sandbox::{Ending, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
+use grade_suite::entry;
 use regex::bytes::Regex;
 
 use super::Runtime;
-use crate::entry;
 use crate::tool::{Tool, ask};
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use grade_sandbox::{Entry, Job, Limits, Tree, WarmStart};
+use grade_suite::entry;
 use regex::bytes::Regex;
 
 use super::Runtime;
-use crate::entry;
 use crate::tool::{Tool, ask};
 
 /// Imports nothing new: the current folder is on its path, and may be a student's.

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use grade_engine::Unusable;
+use grade_common::Unusable;
 use wait_timeout::ChildExt;
 
 use super::tarball::{self, Visitor};

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::sync::Arc;
 
-use grade_engine::Unusable;
-use grade_sandbox::{Entry, Tree};
+use grade_common::{Entry, Tree, Unusable};
 
 use super::{Archive, damaged, read_failure};
 use crate::folder::{GENERATED_MARKS, is_litter};

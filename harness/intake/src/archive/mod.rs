@@ -11,8 +11,8 @@ use std::ops::ControlFlow;
 use std::panic::catch_unwind;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use grade_engine::Unusable;
-pub use grade_engine::suite::hand_in::ArchiveKind as Format;
+use grade_common::Unusable;
+pub use grade_suite::hand_in::ArchiveKind as Format;
 
 use self::members::Members;
 use self::tarball::Visitor;

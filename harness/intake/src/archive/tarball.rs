@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use grade_engine::Unusable;
+use grade_common::Unusable;
 use tar::EntryType;
 
 use super::members::{Kind, Member};

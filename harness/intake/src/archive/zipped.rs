@@ -2,7 +2,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use grade_engine::Unusable;
+use grade_common::Unusable;
 use zip::ZipArchive;
 use zip::read::ZipFile;
 use zip::result::ZipError;

@@ -9,8 +9,8 @@ mod table;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use grade_engine::suite::hand_in::Late;
 use grade_results::{Identity, Penalty};
+use grade_suite::hand_in::Late;
 use jiff::Timestamp;
 
 pub use self::dates::{Calendar, DateOrder, Deadline};

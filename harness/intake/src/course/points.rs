@@ -1,7 +1,7 @@
 //! From the points of tests to final points. The sums are in whole hundredths, so they are exact.
 
-use grade_engine::suite::hand_in::Late;
 use grade_results::{Attention, Concern, Penalty, RuleOutcome, RuleResult, Score, Standing, Step};
+use grade_suite::hand_in::Late;
 
 use super::{Course, Member};
 use crate::Origin;

@@ -219,7 +219,7 @@ fn read_text(
         ))
     });
     let legacy = legacy.transpose()?;
-    grade_engine::text::decode(&bytes).or_else(|line| {
+    grade_common::text::decode(&bytes).or_else(|line| {
         if Encoding::for_bom(&bytes).is_some() || (legacy.is_none() && is_mostly_utf8(&bytes)) {
             return Err(format!("line {line} is not UTF-8 like the rest; mend it, or set `encoding`"));
         }

@@ -3,8 +3,8 @@
 use std::io::{self, Read, Seek, Write};
 use std::process::{Command, ExitCode};
 
-use grade_engine::suite::hand_in::FileGlob;
 use grade_results::RuleOutcome;
+use grade_suite::hand_in::FileGlob;
 use rustix::process::{Resource, Rlimit, setrlimit};
 
 use super::{Finding, Subject, broken};

@@ -1,8 +1,8 @@
 //! The author's name or login in the first lines.
 
 use encoding_rs::{ISO_8859_2, UTF_8, WINDOWS_1250, WINDOWS_1252};
-use grade_engine::suite::hand_in::{Author, FileGlob};
 use grade_results::RuleOutcome;
+use grade_suite::hand_in::{Author, FileGlob};
 
 use super::{File, Finding, Subject, Writer, offending, unchecked};
 use crate::names::{listed, plain_words};

@@ -1,8 +1,8 @@
 //! Rules about the archive, and about which files it holds.
 
-use grade_engine::suite::Pattern;
-use grade_engine::suite::hand_in::{ArchiveKind, FileGlob};
-use grade_sandbox::Entry;
+use grade_common::Entry;
+use grade_suite::Pattern;
+use grade_suite::hand_in::{ArchiveKind, FileGlob};
 
 use super::{Finding, Subject, broken, kept, offending, unchecked};
 

@@ -5,9 +5,9 @@ mod header;
 mod layout;
 mod own_tests;
 
-use grade_engine::Grader;
-use grade_engine::suite::hand_in::{Check, FileGlob, HandInRule};
 use grade_results::{RuleOutcome, RuleResult};
+use grade_suite::Examiner;
+use grade_suite::hand_in::{Check, FileGlob, HandInRule};
 
 pub use self::document::{PAGE_COUNTER_ARGUMENT, serve_as_page_counter};
 use crate::Contents;
@@ -32,7 +32,7 @@ struct Subject<'a> {
 }
 
 /// A result for each of the suite's rules that applies.
-pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<RuleResult> {
+pub fn check(examiner: &dyn Examiner, contents: &Contents, writer: Writer<'_>) -> Vec<RuleResult> {
     let subject = Subject::new(contents, writer);
     let has = |glob: &FileGlob| !subject.matching(std::slice::from_ref(glob)).is_empty();
     let applies = |rule: &&HandInRule| {
@@ -52,7 +52,7 @@ pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<Ru
                 holds,
             } => header::check(&subject, files, *lines, *holds),
             Check::Document { files, max_pages } => document::check(&subject, files, *max_pages),
-            Check::OwnTests(tests) => own_tests::check(&subject, tests, grader),
+            Check::OwnTests(tests) => own_tests::check(&subject, tests, examiner),
         };
         let HandInRule {
             name,
@@ -68,8 +68,8 @@ pub fn check(grader: &Grader, contents: &Contents, writer: Writer<'_>) -> Vec<Ru
             finding,
         }
     };
-    grader
-        .suite
+    examiner
+        .suite()
         .config
         .hand_in
         .iter()

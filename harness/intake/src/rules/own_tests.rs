@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use grade_engine::Grader;
-use grade_engine::suite::hand_in::OwnTests;
 use grade_results::{RuleOutcome, Verdict};
+use grade_suite::Examiner;
+use grade_suite::hand_in::OwnTests;
 
 use super::{File, Finding, Subject};
 use crate::names::{listed, stem};
 
 const MOST_RUN: usize = 100;
 
-pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding {
+pub fn check(subject: &Subject<'_>, rule: &OwnTests, examiner: &dyn Examiner) -> Finding {
     // Files that differ only in their extension are one test.
     let programs = subject
         .matching(&rule.programs)
@@ -19,7 +19,7 @@ pub fn check(subject: &Subject<'_>, rule: &OwnTests, grader: &Grader) -> Finding
         .map(|file| (stem(file.0), file));
     let programs: Vec<File<'_>> = programs.collect::<BTreeMap<_, _>>().into_values().collect();
     let tried = &programs[..programs.len().min(MOST_RUN)];
-    let unconfirmed = unconfirmed(subject, tried, &rule.tasks, grader);
+    let unconfirmed = unconfirmed(subject, tried, &rule.tasks, examiner);
 
     let mut finding = format!("{} found", programs.len());
     if !tried.is_empty() && !rule.tasks.is_empty() {
@@ -41,9 +41,9 @@ fn unconfirmed<'a>(
     subject: &Subject<'a>,
     programs: &[File<'a>],
     tasks: &[String],
-    grader: &Grader,
+    examiner: &dyn Examiner,
 ) -> Vec<&'a str> {
-    let suite = &grader.suite;
+    let suite = examiner.suite();
     let files: HashMap<&str, &[u8]> = subject.files.iter().copied().collect();
     let mut open = programs.to_vec();
     for task in tasks
@@ -75,7 +75,7 @@ fn unconfirmed<'a>(
         if questions.is_empty() {
             continue;
         }
-        let verdicts = grader.confirm(&questions).unwrap_or_default();
+        let verdicts = examiner.confirm(&questions).unwrap_or_default();
         let verdicts: HashMap<_, _> = paths.into_iter().zip(verdicts).collect();
         open.retain(|(path, _)| verdicts.get(path) != Some(&Verdict::Pass));
     }

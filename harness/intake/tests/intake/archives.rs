@@ -1,9 +1,7 @@
-use grade_engine::Unusable;
-use grade_intake::{Contents, Format};
-use grade_sandbox::Entry;
-use tar::EntryType;
-
 use grade_archive_test::*;
+use grade_common::{Entry, Unusable};
+use grade_intake::{Contents, Format};
+use tar::EntryType;
 
 const FILES: Files<'_> = &[("work/run", b"#!/bin/sh\n"), ("work/lib/a.py", b"a = 1\n")];
 

@@ -1,7 +1,7 @@
+use grade_archive_test::*;
 use grade_intake::Download;
 
 use crate::archives::paths;
-use grade_archive_test::*;
 
 #[test]
 fn each_student_of_a_download_gets_one_hand_in() {

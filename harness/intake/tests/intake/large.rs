@@ -6,8 +6,8 @@ use std::path::Path;
 use std::process::Command;
 
 use grade_archive_test::*;
+use grade_common::Tree;
 use grade_intake::{Contents, Download};
-use grade_sandbox::Tree;
 use tar::EntryType;
 
 use crate::archives::{paths, read};

@@ -1,6 +1,6 @@
-use grade_engine::suite::{Config, Store};
 use grade_intake::course::{Calendar, Course, DateOrder};
 use grade_results::Score;
+use grade_suite::{Config, Store};
 
 use crate::tables::enrol;
 

@@ -1,15 +1,14 @@
 use std::sync::Arc;
 
-use grade_sandbox::{Entry, Tree};
-
 use crate::digest::Digest;
+use crate::tree::{Entry, Tree};
 
 /// What is graded.
 #[derive(Clone)]
 pub struct Submission {
     pub name: String,
     /// `None` stands for the suite's own reference.
-    pub(crate) files: Option<Result<Arc<Tree>, Unusable>>,
+    files: Option<Result<Arc<Tree>, Unusable>>,
     /// What its reader wants said in the reports.
     pub notices: Vec<String>,
 }
@@ -53,6 +52,11 @@ impl Submission {
             files: None,
             notices: Vec::new(),
         }
+    }
+
+    /// Whether it stands for the suite's own reference.
+    pub fn is_reference(&self) -> bool {
+        self.files.is_none()
     }
 
     fn tree(&self) -> Option<&Arc<Tree>> {

@@ -23,7 +23,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
 }
 
 /// The UTF-8 of a file that has a byte-order mark; any other file as it is.
-pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, [u8]> {
+pub fn unmarked(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Encoding::for_bom(bytes).and_then(|_| decode(bytes).ok()) {
         Some(text) => text.into_bytes().into(),
         None => bytes.into(),
@@ -42,7 +42,7 @@ pub fn lossless(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// At most `length` characters of `text`, with the cut marked.
-pub(crate) fn shortened(text: &str, length: usize) -> String {
+pub fn shortened(text: &str, length: usize) -> String {
     match text.char_indices().nth(length) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
+use grade_common::Digest;
 use regex::Regex;
 
-use super::{Flaw, flaws};
-use crate::digest::Digest;
-use crate::{Suite, SuiteError};
+use crate::flaw::Flaw;
+use crate::store::SuiteError;
+use crate::suite::Suite;
 
 impl Suite {
     pub fn lint(&self) -> Result<Vec<Flaw>, SuiteError> {
@@ -40,7 +41,7 @@ impl Suite {
         ];
         Ok(found
             .into_iter()
-            .flat_map(|(kind, details)| flaws(kind, details))
+            .flat_map(|(kind, details)| Flaw::each(kind, details))
             .collect())
     }
 

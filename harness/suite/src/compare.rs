@@ -5,7 +5,7 @@ use serde::de::{Error, IntoDeserializer};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_untagged::UntaggedEnumVisitor;
 
-use super::rules::Pattern;
+use crate::pattern::Pattern;
 use crate::template::Words;
 
 /// A mode's name, or a table with `mode` and options.

@@ -7,7 +7,15 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::SuiteError;
+pub const CONFIG_FILE: &str = "suite.toml";
+
+/// What is wrong with a suite, and in which file.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{place}: {problem}")]
+pub struct SuiteError {
+    pub place: String,
+    pub problem: String,
+}
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
@@ -46,7 +54,7 @@ impl Store {
 
     pub fn has_config(&self) -> bool {
         self.folder()
-            .is_none_or(|folder| folder.join(super::CONFIG_FILE).exists())
+            .is_none_or(|folder| folder.join(CONFIG_FILE).exists())
     }
 
     /// Every file but the strays, whose names start with a dot or belong to `__MACOSX`.

@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use grade_common::text;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::compare::Compare;
-use super::hand_in::{HandInRule, Late};
-use super::rules::{Codes, LimitSettings, Pattern, Rules, Stdin, StreamRule};
+use crate::compare::Compare;
+use crate::hand_in::{HandInRule, Late};
+use crate::limits::LimitSettings;
+use crate::pattern::Pattern;
+use crate::rules::{Codes, Rules, Stdin, StreamRule};
+use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::template::Words;
 
 /// Declares a table that takes the keys of [`Rules`] beside its own. `serde(flatten)` would do,
@@ -183,4 +187,49 @@ pub(crate) fn holds(folder: &str, path: &str) -> bool {
         || path
             .strip_prefix(folder)
             .is_some_and(|rest| rest.starts_with('/'))
+}
+
+impl Config {
+    pub fn read(store: &Store) -> Result<Self, SuiteError> {
+        text::parse_toml(&store.read(CONFIG_FILE)?)
+            .map_err(|problem| store.error(CONFIG_FILE, problem))
+    }
+
+    pub fn rules_for(&self, task: usize, group: Option<usize>) -> Rules {
+        let mut rules = Rules::new(self.limits);
+        self.tasks[task].apply_to(&mut rules);
+        group.inspect(|&group| self.groups[group].apply_to(&mut rules));
+        rules
+    }
+
+    pub fn task_named(&self, name: &str) -> Result<usize, String> {
+        self.tasks
+            .iter()
+            .position(|task| task.name == name)
+            .ok_or_else(|| {
+                let names: Vec<_> = self.tasks.iter().map(|task| task.name.as_str()).collect();
+                format!(
+                    "the suite has no task {name:?}; its tasks are {}",
+                    names.join(", ")
+                )
+            })
+    }
+
+    /// The tasks that run, in turn, for a test of `task`.
+    pub fn stages(&self, task: usize) -> Vec<usize> {
+        match self.tasks[task].pipeline.as_slice() {
+            [] => vec![task],
+            names => names
+                .iter()
+                .filter_map(|name| self.task_named(name).ok())
+                .collect(),
+        }
+    }
+
+    /// Whether any of the task's stages is the submission's.
+    pub fn grades_submissions(&self, task: usize) -> bool {
+        self.stages(task)
+            .into_iter()
+            .any(|stage| !self.tasks[stage].start.is_empty())
+    }
 }

@@ -4,11 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use globset::{GlobBuilder, GlobMatcher};
+use grade_common::text;
 
-use super::config::{self, Config, Group, TestRules, holds};
-use super::rules::Rules;
-use super::{CONFIG_FILE, Store, SuiteError, Test, validate};
-use crate::text;
+use crate::config::{self, Config, Group, TestRules, holds};
+use crate::rules::Rules;
+use crate::store::{CONFIG_FILE, Store, SuiteError};
+use crate::test::Test;
+use crate::validate;
 
 /// The task that a file's folder belongs to: the deepest, and of equals the first that knows the extension.
 pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a str)> {

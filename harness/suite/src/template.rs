@@ -127,7 +127,7 @@ pub fn command_line(words: &[String]) -> String {
     };
     let quoted =
         words.iter().map(
-            |word| match word.replace(grade_sandbox::WORKING_FOLDER, "$PWD") {
+            |word| match word.replace(grade_common::WORKING_FOLDER, "$PWD") {
                 word if !word.is_empty() && is_plain(&word.replace("$PWD", "")) => word,
                 word => {
                     shlex::try_quote(&word).map_or_else(|_| format!("{word:?}"), Cow::into_owned)

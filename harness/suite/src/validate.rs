@@ -1,9 +1,10 @@
 //! What the types of `suite.toml` cannot refuse by themselves.
 
-use grade_sandbox::Tree;
+use grade_common::Tree;
 
-use super::config::{Config, Task};
-use super::rules::Rules;
+use crate::config::{Config, Task};
+use crate::hand_in::{Check, Late};
+use crate::rules::Rules;
 use crate::template::{self, TEST_PLACEHOLDERS};
 
 pub fn config(config: &Config) -> Result<(), String> {
@@ -27,7 +28,7 @@ pub fn config(config: &Config) -> Result<(), String> {
             return Err(format!("two groups have dir = {:?}; merge them", group.dir));
         }
     }
-    super::hand_in::validate(config)?;
+    hand_in_rules(config)?;
     let points = config
         .groups
         .iter()
@@ -130,4 +131,27 @@ pub fn rules(rules: &Rules) -> Result<(), String> {
                 )),
             }
         })
+}
+
+fn hand_in_rules(config: &Config) -> Result<(), String> {
+    for (index, rule) in config.hand_in.iter().enumerate() {
+        let refuse = |problem: String| format!("hand-in rule {:?}: {problem}", rule.name);
+        if rule.name.is_empty() || rule.name.contains([' ', ',', ';']) {
+            return Err(refuse("name it in one word, as in \"file-names\"".into()));
+        } else if config.hand_in[..index]
+            .iter()
+            .any(|other| other.name == rule.name)
+        {
+            return Err(refuse("another has this name; rename one".into()));
+        }
+        rule.penalty.validate().map_err(refuse)?;
+        if let Check::OwnTests(tests) = &rule.check {
+            tests
+                .tasks
+                .iter()
+                .try_for_each(|it| config.task_named(it).map(drop))
+                .map_err(refuse)?;
+        }
+    }
+    config.late.as_ref().map_or(Ok(()), Late::validate)
 }

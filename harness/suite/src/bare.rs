@@ -1,8 +1,8 @@
 //! A folder of tests that has no `suite.toml`, described on the command line instead.
 
-use super::compare::Mode;
-use super::config::{Config, Extensions, Start, Task};
-use super::rules::Stdin;
+use crate::compare::Mode;
+use crate::config::{Config, Extensions, Start, Task};
+use crate::rules::Stdin;
 use crate::template::Words;
 
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! Finds where a submission starts.
 
 use globset::GlobBuilder;
-use grade_sandbox::{Entry, Tree};
+use grade_common::{Entry, Tree};
 
-use crate::suite::Start;
+use crate::config::{Config, Start};
 
 /// The folder that commands run in, and the entry point's path from there.
 #[derive(Debug, Clone, Default)]
@@ -89,4 +89,14 @@ fn within_wrappers(tree: &Tree) -> String {
         .map(|(end, _)| end)
         .find(|&end| last.starts_with(&first[..=end]));
     first[..shared.unwrap_or(0)].to_owned()
+}
+
+impl Config {
+    /// The paths of the entry points that this suite finds in `tree`, and how many it looks for.
+    pub fn entry_points(&self, tree: &Tree) -> (Vec<String>, usize) {
+        let tasks = || self.tasks.iter().filter(|task| !task.start.is_empty());
+        let found =
+            tasks().filter_map(|task| task.start.iter().find_map(|start| find(tree, start)));
+        (found.map(|entry| entry.path()).collect(), tasks().count())
+    }
 }

@@ -5,7 +5,7 @@ use grade_results::Penalty;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Config, Pattern};
+use crate::pattern::Pattern;
 
 /// One rule for the form of a hand-in.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -160,27 +160,4 @@ impl Late {
             )),
         }
     }
-}
-
-pub(super) fn validate(config: &Config) -> Result<(), String> {
-    for (index, rule) in config.hand_in.iter().enumerate() {
-        let refuse = |problem: String| format!("hand-in rule {:?}: {problem}", rule.name);
-        if rule.name.is_empty() || rule.name.contains([' ', ',', ';']) {
-            return Err(refuse("name it in one word, as in \"file-names\"".into()));
-        } else if config.hand_in[..index]
-            .iter()
-            .any(|other| other.name == rule.name)
-        {
-            return Err(refuse("another has this name; rename one".into()));
-        }
-        rule.penalty.validate().map_err(refuse)?;
-        if let Check::OwnTests(tests) = &rule.check {
-            tests
-                .tasks
-                .iter()
-                .try_for_each(|it| config.task_named(it).map(drop))
-                .map_err(refuse)?;
-        }
-    }
-    config.late.as_ref().map_or(Ok(()), Late::validate)
 }

@@ -1,0 +1,53 @@
+//! Keeps hidden tests out of what students see.
+
+use std::collections::HashMap;
+
+use grade_results::{Results, TestResult};
+
+use crate::entry;
+use crate::suite::Suite;
+
+impl Suite {
+    /// Strips hidden tests of all but their verdict and points.
+    pub fn conceal(&self, results: &mut Results) {
+        let mut aliases = HashMap::new();
+        for members in self.tests.chunk_by(|a, b| a.group == b.group) {
+            let hidden: Vec<_> = members.iter().filter(|test| test.rules.hidden).collect();
+            let width = hidden.len().to_string().len();
+            for (index, test) in hidden.iter().enumerate() {
+                let name = format!("hidden-{:0width$}", index + 1);
+                aliases.insert(
+                    test.id.as_str(),
+                    entry::join(self.config.groups[test.group].folder(), &name),
+                );
+            }
+        }
+        for test in results.tests.iter_mut().filter(|test| test.hidden) {
+            let TestResult {
+                id,
+                verdict,
+                scored,
+                group,
+                task,
+                points,
+                bonus,
+                hidden,
+                ..
+            } = std::mem::take(test);
+            let id = aliases
+                .remove(id.as_str())
+                .unwrap_or_else(|| "hidden".into());
+            *test = TestResult {
+                id,
+                verdict,
+                scored,
+                group,
+                task,
+                points,
+                bonus,
+                hidden,
+                ..TestResult::default()
+            };
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Suites: their files, their `suite.toml`, and the tests that follow from the two. Nothing here runs a program.
+
+mod bare;
+mod compare;
+mod conceal;
+mod config;
+mod discover;
+pub mod entry;
+mod examiner;
+mod flaw;
+pub mod hand_in;
+mod limits;
+mod lint;
+mod new_tests;
+mod pattern;
+mod rules;
+mod store;
+mod suite;
+pub mod template;
+mod test;
+mod validate;
+
+pub use bare::Bare;
+pub use compare::{Comparison, Message, Mode};
+pub use config::{Config, Extensions, Start, Task};
+pub use examiner::Examiner;
+pub use flaw::Flaw;
+pub use limits::{Amount, LimitSettings};
+pub use pattern::Pattern;
+pub use rules::{Codes, Rules, Stdin, StreamPatterns, StreamRule};
+pub use store::{CONFIG_FILE, Store, SuiteError};
+pub use suite::Suite;
+pub use template::Words;
+pub use test::{Question, Test};
