@@ -1,3 +1,5 @@
+//! Digests, for telling whether anything has changed.
+
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
@@ -8,6 +10,7 @@ use serde::Serialize;
 pub struct Digest(blake3::Hasher);
 
 impl Digest {
+    /// Adds bytes, and their length.
     pub fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
         self.0
             .update(&(bytes.as_ref().len() as u64).to_le_bytes())
@@ -15,6 +18,7 @@ impl Digest {
         self
     }
 
+    /// Adds a value by its JSON.
     pub fn value(&mut self, value: &impl Serialize) -> &mut Self {
         self.bytes(serde_json::to_vec(value).unwrap_or_default())
     }

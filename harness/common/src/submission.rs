@@ -1,3 +1,5 @@
+//! What is graded, and why it sometimes cannot be.
+
 use std::sync::Arc;
 
 use crate::digest::Digest;
@@ -6,6 +8,7 @@ use crate::tree::{Entry, Tree};
 /// What is graded.
 #[derive(Clone)]
 pub struct Submission {
+    /// What its reports are filed under.
     pub name: String,
     /// `None` stands for the suite's own reference.
     files: Option<Result<Arc<Tree>, Unusable>>,
@@ -16,12 +19,14 @@ pub struct Submission {
 /// Why a submission, or one of its tasks, cannot run.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Unusable {
+    /// One sentence, with the cure if there is one.
     pub reason: String,
     /// The fault is not the student's, so the verdict is `error`.
     pub is_ours: bool,
 }
 
 impl Unusable {
+    /// A fault of `grade`, of the suite or of the machine.
     pub fn ours(reason: impl ToString) -> Self {
         Self {
             reason: reason.to_string(),
@@ -29,6 +34,7 @@ impl Unusable {
         }
     }
 
+    /// A fault of the student's.
     pub fn theirs(reason: impl ToString) -> Self {
         Self {
             reason: reason.to_string(),
@@ -38,6 +44,7 @@ impl Unusable {
 }
 
 impl Submission {
+    /// A student's files, or why they cannot be read.
     pub fn new(name: impl Into<String>, files: Result<Arc<Tree>, Unusable>) -> Self {
         Self {
             name: name.into(),
@@ -46,6 +53,7 @@ impl Submission {
         }
     }
 
+    /// The suite's own reference.
     pub fn reference() -> Self {
         Self {
             name: "reference".into(),
@@ -68,7 +76,8 @@ impl Submission {
         self.files.clone().unwrap_or_else(|| Ok(Arc::default()))
     }
 
-    /// Equal for submissions with the same files. A file that is cut short counts by its head and size.
+    /// Equal for submissions with the same files. A file that is cut short counts by its head and
+    /// size.
     pub fn digest(&self) -> String {
         let mut digest = Digest::default();
         digest.value(&self.files.is_some());

@@ -1,3 +1,5 @@
+//! A folder's files, held in memory.
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::fs::{self, File};
@@ -11,7 +13,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
-/// Every file in a scratch folder has this age since the epoch, so no verdict depends on file times.
+/// Every file in a scratch folder has this age since the epoch, so no verdict depends on file
+/// times.
 pub const FIXED_MTIME: Duration = Duration::from_secs(1_600_000_000);
 
 /// A folder held in memory. Paths are relative, with `/`, and none passes through a link.
@@ -53,12 +56,17 @@ impl fmt::Debug for CutFile {
     }
 }
 
+/// What a path of a tree holds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Entry {
+    /// What it holds has entries of its own.
     Folder,
+    /// A regular file.
     File {
+        /// Its content, or the head of one that is cut short.
         #[serde(with = "serde_bytes")]
         bytes: Vec<u8>,
+        /// Whether it has its run bit.
         executable: bool,
     },
     /// Never followed outside the sandbox.
@@ -261,11 +269,13 @@ impl Tree {
         self.bytes
     }
 
+    /// Whether a path is relative, stays within its folder, and is not too long.
     pub fn is_valid_path(path: &str) -> bool {
         let is_name = |name: &str| !matches!(name, "" | "." | "..") && name.len() <= Self::MAX_NAME;
         path.len() <= Self::MAX_PATH && !path.contains('\0') && path.split('/').all(is_name)
     }
 
+    /// The entry at exactly this path.
     pub fn get(&self, path: &str) -> Option<&Entry> {
         self.entries.get(path)
     }

@@ -40,6 +40,14 @@ pub struct Step {
     pub outcome: Outcome,
 }
 
+/// Whom a stage speaks for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Voice {
+    Submission,
+    /// As a machine does that runs what the submission compiled.
+    Suite,
+}
+
 impl Attempt {
     /// As if a program had exited at once with 0.
     pub fn new(task: usize, output: Result<Vec<u8>, String>, limits: Limits) -> Self {
@@ -61,8 +69,8 @@ impl Attempt {
         }
     }
 
-    /// Takes in the outcome of the next stage. `is_graded` if the stage speaks for the submission.
-    pub fn absorb(&mut self, step: Step, is_graded: bool) {
+    /// Takes in the outcome of the next stage.
+    pub fn absorb(&mut self, step: Step, voice: Voice) {
         let outcome = &step.outcome;
         self.last_task = step.task;
         self.output = match step.job.output_file.clone() {
@@ -73,7 +81,7 @@ impl Attempt {
                 .ok_or(name),
             None => Ok(outcome.stdout.to_vec()),
         };
-        if is_graded {
+        if voice == Voice::Submission {
             self.stdout.extend_from_slice(&outcome.stdout);
             self.stderr.extend_from_slice(&outcome.stderr);
         } else {

@@ -30,11 +30,14 @@ pub fn prune(cache: &Path) {
     for entry in fs::read_dir(logs(cache)).into_iter().flatten().flatten() {
         let age = entry
             .metadata()
-            .and_then(|it| it.modified())
+            .and_then(|metadata| metadata.modified())
             .ok()
             .and_then(|time| time.elapsed().ok());
         if age.is_some_and(|age| age > KEPT_FOR)
-            && entry.path().extension().is_some_and(|it| it == "grade-log")
+            && entry
+                .path()
+                .extension()
+                .is_some_and(|extension| extension == "grade-log")
         {
             let _ = fs::remove_file(entry.path());
         }

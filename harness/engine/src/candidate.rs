@@ -7,8 +7,8 @@ use grade_common::{Submission, Unusable};
 use grade_sandbox::{Ending, Job, Limits};
 use grade_suite::{Codes, Extensions, Question, Rules, Stdin, template};
 
-use crate::attempt::{Attempt, Step};
-use crate::build::{Built, LazyBuild};
+use crate::attempt::{Attempt, Step, Voice};
+use crate::build::{Built, LazyBuild, Precompiled};
 use crate::context::Context;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
@@ -43,6 +43,7 @@ impl<'a> Candidate<'a> {
         let config = &context.suite.config;
         let mut programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>> =
             vec![None; config.tasks.len()];
+        let precompiled = Arc::<Precompiled>::default();
         for stage in tasks.into_iter().flat_map(|task| config.stages(task)) {
             if programs[stage].is_none() {
                 let located =
@@ -51,7 +52,9 @@ impl<'a> Candidate<'a> {
                         let twin = known
                             .find(|other| other.program.identity() == program.identity())
                             .cloned();
-                        twin.unwrap_or_else(|| Arc::new(LazyBuild::new(program)))
+                        twin.unwrap_or_else(|| {
+                            Arc::new(LazyBuild::new(program, Arc::clone(&precompiled)))
+                        })
                     });
                 programs[stage] = Some(located);
             }
@@ -132,7 +135,14 @@ impl<'a> Candidate<'a> {
             }
             // Which stages speak for the submission must not depend on who is being graded.
             let is_graded = !suite.config.tasks[task].start.is_empty() || !is_pipeline;
-            attempt.absorb(step, is_graded);
+            attempt.absorb(
+                step,
+                if is_graded {
+                    Voice::Submission
+                } else {
+                    Voice::Suite
+                },
+            );
             let is_code_ignored = is_pipeline && rules.rc == Some(Codes::Any);
             if is_code_ignored && matches!(attempt.ending, Ending::Exited(_)) {
                 attempt.ending = Ending::Exited(0);

@@ -84,7 +84,8 @@ impl Command {
             program => host.tool(program)?,
         };
         let mut command = Self::new(host, words, Some(Arc::clone(&tool)), &[]);
-        // A script's modules and data lie beside it. What lies in the suite is stamped with the suite.
+        // A script's modules and data lie beside it. What lies in the suite is stamped with the
+        // suite.
         let is_in_suite = |path: &Path| {
             host.suite_folder
                 .as_ref()
@@ -198,7 +199,8 @@ impl Command {
         }
     }
 
-    /// The words with `arguments` after them and their placeholders filled in, as people would type them.
+    /// The words with `arguments` after them and their placeholders filled in, as people would type
+    /// them.
     pub fn filled<'a>(
         &self,
         arguments: &Words,
@@ -255,7 +257,8 @@ impl Command {
     }
 }
 
-/// What `tools` need, and what `words` name: whoever wrote a path into a command means it to be read.
+/// What `tools` need, and what `words` name: whoever wrote a path into a command means it to be
+/// read.
 fn needs_of<'a>(
     host: &Host,
     words: &Words,

@@ -1,4 +1,5 @@
-//! One submission on its way through the tests: the cache, the fall back to plain starts, and repeats.
+//! One submission on its way through the tests: the cache, the fall back to plain starts, and
+//! repeats.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicUsize;
@@ -114,7 +115,8 @@ impl<'a> Examination<'a> {
         })
     }
 
-    /// The record of all tests, of which those that started warm run again if that made a difference.
+    /// The record of all tests, of which those that started warm run again if that made a
+    /// difference.
     pub fn finish(&self, runner: &mut Runner<'_>) -> Results {
         let mut sheet = std::mem::take(&mut *self.sheet());
         let went_cold = self.warm_difference.get().is_some();

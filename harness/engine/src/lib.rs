@@ -1,4 +1,6 @@
-//! `suite + submission -> plan -> sandbox -> judge -> results`. The engine knows no course.
+//! Grades submissions: plan, build, run, judge, score. The engine knows no course.
+//!
+//! [`Grader`] is the way in. `docs/architecture.md` follows one test through the modules.
 
 mod attempt;
 mod blame;

@@ -1,4 +1,5 @@
-//! What is the same for every submission of a run: the order of the tests, and the state of the machine.
+//! What is the same for every submission of a run: the order of the tests, and the state of the
+//! machine.
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
@@ -78,7 +79,8 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// A digest of all in the suite's folder that is no test, since a reference or a checker may read it.
+    /// A digest of all in the suite's folder that is no test, since a reference or a checker may
+    /// read it.
     pub fn support_files(&self) -> &str {
         self.support_files.get_or_init(|| {
             let Context { host, suite, .. } = self.context;

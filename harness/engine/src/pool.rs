@@ -17,8 +17,11 @@ use crate::runner::Runner;
 /// Supplies submissions as their turn comes, so that only a few are in memory, and takes what
 /// becomes of them. Any worker may call it.
 pub trait Batch: Sync {
+    /// How many submissions there are.
     fn count(&self) -> usize;
+    /// Reads one of them.
     fn load(&self, index: usize) -> Submission;
+    /// Told of each test, for a progress bar.
     fn test_ended(&self, _has_passed: bool, _was_cached: bool) {}
     /// The results name hidden tests in full; see [`Suite::conceal`](crate::Suite::conceal).
     fn submission_ended(&self, index: usize, results: Results);
@@ -59,7 +62,8 @@ impl Grader {
             }
         };
         self.on_workers(batch.count() * tests.len(), |runner| {
-            // Each takes whole submissions, which saves starting interpreters, and then helps the others.
+            // Each takes whole submissions, which saves starting interpreters, and then helps the
+            // others.
             let own = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
                 .take_while(|&index| index < slots.len());
             own.chain(0..slots.len())

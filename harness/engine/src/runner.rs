@@ -16,7 +16,8 @@ const SPACE_STEP: u64 = 32 << 20;
 /// A job, with the files that it runs among and what else it may read.
 #[derive(Clone, Copy)]
 pub struct Order<'a> {
-    /// Each task keeps its own files and waiting interpreter, as tasks take turns in pipelines and in fuzzing.
+    /// Each task keeps its own files and waiting interpreter, as tasks take turns in pipelines and
+    /// in fuzzing.
     pub task: usize,
     pub access: &'a Arc<Access>,
     pub tree: &'a Arc<Tree>,
@@ -48,7 +49,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run again alone.
+    /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run
+    /// again alone.
     pub fn run(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
         let machine = self.machine;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
@@ -65,7 +67,8 @@ impl<'a> Runner<'a> {
         Ok(amended(outcome))
     }
 
-    /// Runs a job under a tracer, with more time to make up for it. `None` where that is not allowed.
+    /// Runs a job under a tracer, with more time to make up for it. `None` where that is not
+    /// allowed.
     pub fn trace(&mut self, order: Order<'_>) -> Result<Option<(Outcome, Trace)>, Unusable> {
         let limits = Limits {
             cpu: order.job.limits.cpu * 2,

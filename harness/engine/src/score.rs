@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
 use grade_suite::Test;
+use grade_suite::entry::EntryPoint;
 
 use crate::candidate::Candidate;
 use crate::context::Context;
 use crate::judge::BY_EXCEPTION;
+use crate::program::Program;
 use crate::runtime;
 
 /// Failures past this many keep their reason but not their details, which bounds memory and pages.
@@ -65,64 +67,64 @@ pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestR
 }
 
 fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
-    for (task, program) in candidate
-        .context
-        .suite
-        .config
-        .tasks
-        .iter()
-        .zip(&candidate.programs)
-    {
+    let tasks = &candidate.context.suite.config.tasks;
+    for (task, located) in tasks.iter().zip(&candidate.programs) {
         let mut record = Task {
             name: task.name.clone(),
             ..Task::default()
         };
-        match program {
+        match located {
             None => continue,
             Some(Err(unusable)) => record.problem = Some(unusable.reason.clone()),
             Some(Ok(build)) => {
-                let program = &build.program;
-                record.entry =
-                    Some(program.entry.path()).filter(|_| !program.entry.name.is_empty());
+                let entry = &build.program.entry;
+                record.entry = (!entry.name.is_empty()).then(|| entry.path());
                 if let Some(failure) = build.failure() {
                     record.problem = Some(failure.unusable.reason);
                     record.build_log = failure.log;
                 }
-                if let Some(rival) = program.entry.rivals.first() {
-                    let notice = format!(
-                        "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
-                             exact letter case, then the first by name.",
-                        program.entry.rivals.len() + 1,
-                        program.entry.path()
-                    );
-                    results
-                        .notices
-                        .extend((!results.notices.contains(&notice)).then_some(notice));
-                }
-                let commands = program
-                    .build
-                    .iter()
-                    .chain([&program.command])
-                    .filter(|it| !it.is_trusted);
-                for tool in commands.filter_map(|command| command.tool.as_ref()) {
-                    let name = tool
-                        .path
-                        .file_name()
-                        .unwrap_or_default()
-                        .to_string_lossy()
-                        .into_owned();
-                    let tool = Tool {
-                        name,
-                        version: tool.version.clone(),
-                        path: tool.path.display().to_string(),
-                    };
-                    let tools = &mut results.environment.tools;
-                    tools.extend((!tools.contains(&tool)).then_some(tool));
-                }
+                add_new(&mut results.notices, choice_of_entry(entry));
+                add_new(&mut results.environment.tools, tools_of(&build.program));
             }
         }
         results.tasks.push(record);
     }
+}
+
+fn add_new<T: PartialEq>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) {
+    for item in items {
+        if !list.contains(&item) {
+            list.push(item);
+        }
+    }
+}
+
+fn choice_of_entry(entry: &EntryPoint) -> Option<String> {
+    let rival = entry.rivals.first()?;
+    Some(format!(
+        "Of {} possible entry points, {} was used and not {rival}: the shallowest wins, then the \
+         exact letter case, then the first by name.",
+        entry.rivals.len() + 1,
+        entry.path()
+    ))
+}
+
+/// The interpreters and compilers that a submission's commands name.
+fn tools_of(program: &Program) -> impl Iterator<Item = Tool> {
+    let commands = program.build.iter().chain([&program.command]);
+    let tools = commands
+        .filter(|command| !command.is_trusted)
+        .filter_map(|command| command.tool.as_ref());
+    tools.map(|tool| Tool {
+        name: tool
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned(),
+        version: tool.version.clone(),
+        path: tool.path.display().to_string(),
+    })
 }
 
 /// The verdicts stand, as they would in a plain run, but such a pass is seldom meant.
@@ -173,25 +175,22 @@ pub fn tally(results: &mut Results) {
         group.earned = rounded(passed().map(|test| test.points).sum());
         group.max = rounded(counted().map(|test| test.points).sum());
     }
-    let sum = |bonus: bool, only_passed: bool| {
-        let counts = |test: &&TestResult| {
-            test.bonus == bonus && (!only_passed || test.verdict == Verdict::Pass)
-        };
+    let worth = |counts: fn(&TestResult) -> bool| {
         rounded(
             results
                 .tests
                 .iter()
-                .filter(counts)
+                .filter(|test| counts(test))
                 .map(|test| test.points)
                 .sum(),
         )
     };
     let cap = results.score.bonus_cap.unwrap_or(f64::INFINITY);
     results.score = Score {
-        earned: sum(false, true),
-        max: sum(false, false),
-        bonus: sum(true, true).min(cap),
-        bonus_max: sum(true, false).min(cap),
+        earned: worth(|test| !test.bonus && test.verdict == Verdict::Pass),
+        max: worth(|test| !test.bonus),
+        bonus: worth(|test| test.bonus && test.verdict == Verdict::Pass).min(cap),
+        bonus_max: worth(|test| test.bonus).min(cap),
         bonus_cap: results.score.bonus_cap,
         incomplete: results
             .tests
@@ -206,7 +205,8 @@ pub fn tally(results: &mut Results) {
         .for_each(|test| test.detail = None);
 }
 
-/// Leaves out the groups of which no test ran. A shard keeps them, as they give the order for merging.
+/// Leaves out the groups of which no test ran. A shard keeps them, as they give the order for
+/// merging.
 pub fn drop_empty_groups(results: &mut Results) {
     results.groups.retain(|group| group.total > 0);
 }

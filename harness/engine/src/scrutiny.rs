@@ -1,7 +1,8 @@
 //! Gives a verdict only after a second look at each new way of failing.
 //!
 //! The second look is a plain start under a tracer. It shows whether a warm start made the
-//! difference, whether the program needs files that were withheld, and whether the machine is at fault.
+//! difference, whether the program needs files that were withheld, and whether the machine is at
+//! fault.
 
 use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -20,7 +21,8 @@ use crate::runner::{Order, Runner};
 use crate::{checker, runtime};
 
 /// Up to this many of a submission's failures get a second look unless another was the same to the
-/// byte. After that it takes a new kind: another ending, message or first wrong line, numbers aside.
+/// byte. After that it takes a new kind: another ending, message or first wrong line, numbers
+/// aside.
 const MOST_TOLD_APART_EXACTLY: usize = 24;
 
 /// A program that ran out of time is watched only as it starts.

@@ -1,3 +1,5 @@
+//! The engine's end of a cell.
+
 use std::borrow::Cow;
 use std::io::{self, BufReader};
 use std::net::Shutdown;
@@ -112,7 +114,8 @@ impl Drop for Cell {
     }
 }
 
-/// Ends every cell and its processes, for a program that is about to exit. No cell opens afterwards.
+/// Ends every cell and its processes, for a program that is about to exit. No cell opens
+/// afterwards.
 pub fn close_all_cells() {
     let supervisors = supervisors();
     let streams: Vec<_> = supervisors

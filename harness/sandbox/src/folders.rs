@@ -112,7 +112,8 @@ impl Folders {
         Ok(())
     }
 
-    /// Fails if a job has changed what [`seal`](Self::seal) noted, so that the next gets a new cell.
+    /// Fails if a job has changed what [`seal`](Self::seal) noted, so that the next gets a new
+    /// cell.
     pub fn check_intact(&self) -> io::Result<()> {
         match Some(self.present_seal()?) == self.seal {
             true => Ok(()),

@@ -1,3 +1,5 @@
+//! The means of containment, and what they promise.
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -5,21 +7,29 @@ use serde::{Deserialize, Serialize};
 /// The kernel's means of containment: those wanted, or those in place.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mechanisms {
+    /// Its own processes, network and root folder.
     pub namespaces: bool,
     /// The Landlock ABI version; 0 for none.
     pub landlock: u8,
+    /// A filter on system calls.
     pub seccomp: bool,
+    /// A hard ceiling on memory and processes.
     pub cgroup: bool,
 }
 
+/// How much the mechanisms in place amount to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Level {
+    /// Namespaces and seccomp: every promise holds.
     Full,
+    /// Some mechanisms.
     Reduced,
+    /// Limits alone.
     Off,
 }
 
 impl Mechanisms {
+    /// Everything, to be narrowed by [`probe`](Self::probe).
     pub const ALL: Self = Self {
         namespaces: true,
         landlock: u8::MAX,
@@ -27,6 +37,7 @@ impl Mechanisms {
         cgroup: true,
     };
 
+    /// What they amount to.
     pub fn level(self) -> Level {
         if self.namespaces && self.seccomp {
             Level::Full
@@ -37,6 +48,7 @@ impl Mechanisms {
         }
     }
 
+    /// The names of those in use, for reports.
     pub fn names(self) -> Vec<String> {
         let named = [
             (self.namespaces, "namespaces".to_owned()),

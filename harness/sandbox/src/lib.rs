@@ -2,7 +2,8 @@
 //!
 //! A [`Cell`] is a supervisor process: this same program, started again with
 //! [`SUPERVISOR_ARGUMENT`]. It sets up containment once and then runs job after job, restoring its
-//! scratch folder in between. It is given a submission's files and a test's inputs, never an answer.
+//! scratch folder in between. It is given a submission's files and a test's inputs, never an
+//! answer.
 
 mod access;
 mod cell;

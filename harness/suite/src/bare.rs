@@ -5,12 +5,18 @@ use crate::config::{Config, Extensions, Start, Task};
 use crate::rules::Stdin;
 use crate::template::Words;
 
+/// What stands in for `suite.toml`.
 #[derive(Default)]
 pub struct Bare {
+    /// What runs each test.
     pub command: Option<Words>,
+    /// What builds the submission first.
     pub build: Option<Words>,
+    /// What standard input holds.
     pub stdin: Option<Stdin>,
+    /// How output is compared.
     pub compare: Option<Mode>,
+    /// Of the tests' files.
     pub extensions: Option<Extensions>,
     /// A suite, and the task of it, from which to take whatever is not given.
     pub like: Option<(Config, usize)>,
@@ -19,6 +25,7 @@ pub struct Bare {
 }
 
 impl Bare {
+    /// The `suite.toml` that says the same.
     pub fn config(self) -> Config {
         let (mut config, model) = self.like.unwrap_or_else(|| {
             let task = Task {

@@ -21,29 +21,46 @@ enum CompareSchema {
     Table(Box<Comparison>),
 }
 
+/// How an output is held against the expected one.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Mode {
+    /// Byte for byte.
     #[default]
     Exact,
+    /// Blind to the kind of line end, and to white space at the ends of lines and of the text.
     Lines,
+    /// The words between white space.
     Tokens,
+    /// As trees.
     Xml,
+    /// By the suite's own command.
     Checker,
+    /// Not at all.
     None,
 }
 
+/// A mode with its options.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case", default)]
 pub struct Comparison {
+    /// How the outputs are compared.
     pub mode: Mode,
+    /// How far numbers may differ, absolutely or relatively.
     pub tolerance: Option<f64>,
+    /// The XML attributes that do not count.
     pub ignore_attributes: Vec<String>,
+    /// The order of sibling elements does not count.
     pub ignore_order: bool,
+    /// White space in XML text does not count.
     pub ignore_space: bool,
+    /// The command of the `checker` mode.
     pub checker: Option<Words>,
+    /// Lines that match are left out of the submission's output.
     pub drop: Vec<Pattern>,
+    /// The first that matches any line picks the lines that count.
     pub keep: Vec<Pattern>,
+    /// A message that must follow the expected lines.
     pub message: Option<Message>,
 }
 
@@ -51,7 +68,9 @@ pub struct Comparison {
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Message {
+    /// The most lines that it may have.
     pub max_lines: std::num::NonZeroUsize,
+    /// What none of them may match.
     pub forbids: Option<Pattern>,
 }
 
@@ -79,10 +98,9 @@ impl Comparison {
     fn check(&self) -> Result<(), String> {
         let has_xml_options =
             self.ignore_order || self.ignore_space || !self.ignore_attributes.is_empty();
-        let problem = if self
-            .tolerance
-            .is_some_and(|it| self.mode != Mode::Tokens || !it.is_finite() || it < 0.0)
-        {
+        let problem = if self.tolerance.is_some_and(|tolerance| {
+            self.mode != Mode::Tokens || !tolerance.is_finite() || tolerance < 0.0
+        }) {
             "`tolerance` needs mode = \"tokens\" and a number that is not negative"
         } else if has_xml_options && self.mode != Mode::Xml {
             "the `ignore-` options need mode = \"xml\""

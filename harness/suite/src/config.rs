@@ -30,7 +30,9 @@ macro_rules! table_with_rules {
         #[serde(deny_unknown_fields, rename_all = "kebab-case")]
         pub struct $name {
             $($own)*
-            $(pub $key: Option<$kind>,)*
+            $(#[doc = concat!("The rule `", stringify!($key), "`; a nearer table's wins.")]
+            pub $key: Option<$kind>,)*
+            /// What a test may use.
             #[serde(default)]
             pub limits: LimitSettings,
         }
@@ -50,11 +52,15 @@ macro_rules! table_with_rules {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
+    /// The version of this file's format: 1.
     pub format: u32,
+    /// The suite's name in files; by default its folder's.
     pub name: Option<String>,
+    /// Its name for people.
     pub title: Option<String>,
     /// What the groups, bonus aside, must add up to.
     pub points: Option<f64>,
+    /// The most that bonus points can add.
     pub bonus_cap: Option<f64>,
     /// Found in a submission's sources, it settles a tie between built-in suites.
     pub hint: Option<Pattern>,
@@ -64,10 +70,13 @@ pub struct Config {
     /// For a program that commands name, the versions to try before it.
     #[serde(default)]
     pub tools: BTreeMap<String, Vec<String>>,
+    /// What a test may use, unless a nearer table says otherwise.
     #[serde(default)]
     pub limits: LimitSettings,
+    /// The programs that the course asks for.
     #[serde(rename = "task")]
     pub tasks: Vec<Task>,
+    /// Without any, each test is worth a point.
     #[serde(default, rename = "group")]
     pub groups: Vec<Group>,
     /// Rules for the tests whose id is, or matches, the key.
@@ -79,24 +88,32 @@ pub struct Config {
     /// Rules for the form of a hand-in, for `grade class` and `grade check`.
     #[serde(default)]
     pub hand_in: Vec<HandInRule>,
+    /// What lateness costs.
     pub late: Option<Late>,
 }
 
 table_with_rules! {
     /// One program that the course asks for.
     Task {
+        /// The name for `--task`.
         pub name: String,
+        /// The folder of its tests; by default its name.
         pub dir: Option<String>,
+        /// The extensions of its tests' files.
         #[serde(default)]
         pub ext: Extensions,
+        /// The ways to start a submission; the first whose entry point exists is used.
         #[serde(default)]
         pub start: Vec<Start>,
+        /// The command of the reference.
         pub reference: Option<Words>,
+        /// Other tasks that run in turn, in place of `start` and `reference`.
         #[serde(default)]
         pub pipeline: Vec<String>,
         /// What return codes mean.
         #[serde(default)]
         pub codes: BTreeMap<String, String>,
+        /// The built-in generator of programs for `grade fuzz`.
         pub generator: Option<String>,
     }
 }
@@ -118,21 +135,31 @@ table_with_rules! { TestRules {} }
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Start {
+    /// A file name or a glob, looked for in all folders of the submission.
     pub entry: Option<String>,
+    /// Accepts the name in any letter case.
     #[serde(default)]
     pub any_case: bool,
+    /// Run once, in the entry point's folder.
     pub build: Option<Words>,
+    /// What runs each test.
     pub command: Words,
+    /// The name that `{built}` prefers.
     pub executable: Option<String>,
 }
 
+/// The extensions of a test's files, without their dots.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Extensions {
+    /// Of the program.
     pub src: String,
+    /// Of its input.
     #[serde(rename = "in")]
     pub input: String,
+    /// Of the expected output.
     pub out: String,
+    /// Of the expected return code.
     pub rc: String,
 }
 
@@ -156,6 +183,7 @@ impl Default for Extensions {
 }
 
 impl Extensions {
+    /// In the order of the fields.
     pub fn all(&self) -> [&str; 4] {
         [&self.src, &self.input, &self.out, &self.rc]
     }
@@ -190,11 +218,13 @@ pub(crate) fn holds(folder: &str, path: &str) -> bool {
 }
 
 impl Config {
+    /// Reads `suite.toml`.
     pub fn read(store: &Store) -> Result<Self, SuiteError> {
         text::parse_toml(&store.read(CONFIG_FILE)?)
             .map_err(|problem| store.error(CONFIG_FILE, problem))
     }
 
+    /// The rules of a task, with those of a group laid over them.
     pub fn rules_for(&self, task: usize, group: Option<usize>) -> Rules {
         let mut rules = Rules::new(self.limits);
         self.tasks[task].apply_to(&mut rules);
@@ -202,6 +232,7 @@ impl Config {
         rules
     }
 
+    /// The task's index; the error lists the names there are.
     pub fn task_named(&self, name: &str) -> Result<usize, String> {
         self.tasks
             .iter()

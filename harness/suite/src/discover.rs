@@ -12,7 +12,8 @@ use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::test::Test;
 use crate::validate;
 
-/// The task that a file's folder belongs to: the deepest, and of equals the first that knows the extension.
+/// The task that a file's folder belongs to: the deepest, and of equals the first that knows the
+/// extension.
 pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a str)> {
     if config
         .wrong

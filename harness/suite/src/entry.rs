@@ -8,18 +8,22 @@ use crate::config::{Config, Start};
 /// The folder that commands run in, and the entry point's path from there.
 #[derive(Debug, Clone, Default)]
 pub struct EntryPoint {
+    /// From the top of the submission; empty for the top itself.
     pub folder: String,
+    /// Empty where the suite names no entry point.
     pub name: String,
     /// The paths of the other candidates.
     pub rivals: Vec<String>,
 }
 
 impl EntryPoint {
+    /// From the top of the submission.
     pub fn path(&self) -> String {
         join(&self.folder, &self.name)
     }
 }
 
+/// The path of `name` in `folder`, which may be the empty top.
 pub fn join(folder: &str, name: &str) -> String {
     if folder.is_empty() {
         name.to_owned()

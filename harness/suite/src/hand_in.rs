@@ -15,15 +15,18 @@ pub struct HandInRule {
     pub name: String,
     /// The rule in one sentence, for students.
     pub about: String,
+    /// What breaking it costs.
     #[serde(default)]
     pub penalty: Penalty,
     /// It applies only to a hand-in that has such a file.
     pub when: Option<FileGlob>,
     /// It does not apply to a hand-in that has such a file.
     pub unless: Option<FileGlob>,
+    /// What it asks.
     pub check: Check,
 }
 
+/// What a rule asks of a hand-in.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(
     deny_unknown_fields,
@@ -45,36 +48,54 @@ pub enum Check {
     NoBinaries,
     /// The first lines of these files name the author.
     Header {
+        /// The files that need a header.
         files: Vec<FileGlob>,
+        /// How many lines it may take.
         lines: usize,
+        /// What it must name.
         holds: Author,
     },
     /// One of these files exists, as PDF or PostScript.
     Document {
+        /// The names that it may have.
         files: Vec<FileGlob>,
+        /// The most pages that it may have.
         max_pages: Option<usize>,
     },
+    /// The student has written tests.
     OwnTests(OwnTests),
 }
 
+/// The format of an archive.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum ArchiveKind {
+    /// ZIP.
     Zip,
+    /// A tarball in gzip.
     Tgz,
+    /// A tarball in bzip2.
     Tbz,
+    /// A plain tarball.
     Tar,
+    /// RAR.
     Rar,
+    /// A tarball in xz.
     Txz,
+    /// 7-Zip.
     #[serde(rename = "7z")]
     SevenZip,
 }
 
+/// How a header names its author.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Author {
+    /// By login.
     Login,
+    /// By any word of the name.
     Name,
+    /// By either.
     LoginOrName,
 }
 
@@ -84,6 +105,7 @@ pub enum Author {
 pub struct OwnTests {
     /// The files that make a test each.
     pub programs: Vec<FileGlob>,
+    /// How many there must be.
     pub at_least: usize,
     /// A test holds if the reference passes it in one of these tasks.
     pub tasks: Vec<String>,
@@ -116,10 +138,12 @@ impl TryFrom<String> for FileGlob {
 impl FileGlob {
     const LOGIN: &str = "{login}";
 
+    /// Whether it holds `{login}`.
     pub fn needs_login(&self) -> bool {
         self.0.contains(Self::LOGIN)
     }
 
+    /// As a message would name it.
     pub fn shown(&self, login: Option<&str>) -> String {
         self.0
             .trim_start_matches("**/")
@@ -152,6 +176,7 @@ impl std::fmt::Display for ArchiveKind {
 }
 
 impl Late {
+    /// The error says which number is out of range.
     pub fn validate(&self) -> Result<(), String> {
         match self.percent_per_day {
             0.0..=100.0 => Ok(()),

@@ -1,4 +1,5 @@
-//! Suites: their files, their `suite.toml`, and the tests that follow from the two. Nothing here runs a program.
+//! Suites: their files, their `suite.toml`, and the tests that follow from the two. Nothing here
+//! runs a program.
 
 mod bare;
 mod compare;

@@ -10,11 +10,17 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct LimitSettings {
+    /// CPU seconds of all of a test's processes.
     pub time: Option<Amount>,
+    /// Seconds on the clock.
     pub wall: Option<Amount>,
+    /// Resident memory.
     pub memory: Option<Amount>,
+    /// On each stream, and in the output file.
     pub output: Option<Amount>,
+    /// Written to files.
     pub disk: Option<Amount>,
+    /// Processes and threads.
     pub processes: Option<Amount>,
 }
 
@@ -37,6 +43,7 @@ impl TryFrom<f64> for Amount {
 }
 
 impl Amount {
+    /// The number as a time.
     pub fn seconds(self) -> Duration {
         Duration::from_secs_f64(self.0)
     }
@@ -59,6 +66,7 @@ impl std::str::FromStr for Amount {
 }
 
 impl LimitSettings {
+    /// Takes what is not set from `fallback`.
     pub fn or(self, fallback: Self) -> Self {
         Self {
             time: self.time.or(fallback.time),
@@ -70,6 +78,7 @@ impl LimitSettings {
         }
     }
 
+    /// Fills in the defaults.
     pub fn resolve(self) -> Limits {
         let or = |amount: Option<Amount>, default| amount.map_or(default, |Amount(amount)| amount);
         let bytes = |amount, default| (or(amount, default) * f64::from(1 << 20)) as u64;

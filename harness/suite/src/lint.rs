@@ -11,6 +11,7 @@ use crate::store::SuiteError;
 use crate::suite::Suite;
 
 impl Suite {
+    /// The flaws of its files and points.
     pub fn lint(&self) -> Result<Vec<Flaw>, SuiteError> {
         let (duplicates, returns) = self.duplicates_and_carriage_returns()?;
         let found = [

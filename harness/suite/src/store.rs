@@ -7,28 +7,37 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+/// The name of a suite's settings, at the top of its folder.
 pub const CONFIG_FILE: &str = "suite.toml";
 
 /// What is wrong with a suite, and in which file.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{place}: {problem}")]
 pub struct SuiteError {
+    /// The file, as the user would name it.
     pub place: String,
+    /// What is wrong, and the cure.
     pub problem: String,
 }
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
+/// Where a suite's files are.
 #[derive(Debug, Clone)]
 pub enum Store {
+    /// On disk.
     Folder(PathBuf),
+    /// In this program.
     BuiltIn {
+        /// The name for `--suite`.
         name: String,
+        /// By their paths in the suite.
         files: BTreeMap<&'static str, &'static [u8]>,
     },
 }
 
 impl Store {
+    /// `None` for a built-in suite.
     pub fn folder(&self) -> Option<&Path> {
         match self {
             Self::Folder(folder) => Some(folder),
@@ -45,6 +54,7 @@ impl Store {
         }
     }
 
+    /// An error that names the suite's file `path`.
     pub fn error(&self, path: &str, problem: impl ToString) -> SuiteError {
         SuiteError {
             place: self.locate(path),
@@ -52,6 +62,7 @@ impl Store {
         }
     }
 
+    /// Whether it has a `suite.toml`.
     pub fn has_config(&self) -> bool {
         self.folder()
             .is_none_or(|folder| folder.join(CONFIG_FILE).exists())
@@ -95,6 +106,7 @@ impl Store {
         Ok(paths)
     }
 
+    /// All of one of its files.
     pub fn read(&self, path: &str) -> Result<Vec<u8>, SuiteError> {
         let folder = match self {
             Self::Folder(folder) => folder,

@@ -8,16 +8,22 @@ use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::test::{Question, Test};
 use crate::{discover, validate};
 
+/// Tests, and how to run and judge them.
 pub struct Suite {
+    /// Its name in files.
     pub name: String,
+    /// Its `suite.toml`, or what stands in for one.
     pub config: Config,
+    /// Where its files are.
     pub store: Store,
+    /// Of all its files, tests or not.
     pub paths: BTreeSet<String>,
     /// By group, hidden tests last, then by id.
     pub tests: Vec<Test>,
 }
 
 impl Suite {
+    /// Finds the tests. A suite that has none, or a faulty one, is refused.
     pub fn new(store: Store, config: Config) -> Result<Self, SuiteError> {
         let (suite, faults) = Self::with_faults(store, config)?;
         if let Some(fault) = faults.into_iter().next() {
@@ -95,6 +101,7 @@ impl Suite {
         ))
     }
 
+    /// Reads a test's files.
     pub fn question(&self, test: &Test) -> Result<Question, SuiteError> {
         let extensions = &self.config.tasks[test.task].ext;
         let read = |extension: &str, exists| match exists {

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 #[schemars(with = "String")]
 pub struct Words(pub Vec<String>);
 
+/// What any command that runs a test may hold.
 pub const TEST_PLACEHOLDERS: &[&str] = &["src", "in", "out", "dir"];
 
 impl TryFrom<String> for Words {
@@ -36,6 +37,7 @@ impl TryFrom<String> for Words {
 }
 
 impl Words {
+    /// Whether any word holds the placeholder `name`.
     pub fn mentions(&self, name: &str) -> bool {
         self.0
             .iter()
@@ -85,6 +87,7 @@ fn pieces(mut word: &str) -> Vec<Piece<'_>> {
     pieces
 }
 
+/// Refuses placeholders other than `known`.
 pub fn check(word: &str, known: &[&str]) -> Result<(), String> {
     pieces(word).into_iter().try_for_each(|piece| match piece {
         Piece::Name(name) if !known.contains(&name) => Err(format!(

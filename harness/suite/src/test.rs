@@ -4,13 +4,18 @@ use std::sync::Arc;
 
 use crate::rules::{Codes, Rules};
 
+/// A test whose files have not been read.
 #[derive(Debug, Clone)]
 pub struct Test {
+    /// Its path in the suite, without the extension.
     pub id: String,
-    /// Indices into the suite's tasks and groups.
+    /// An index into the suite's tasks.
     pub task: usize,
+    /// An index into the suite's groups.
     pub group: usize,
+    /// How it is run and judged.
     pub rules: Arc<Rules>,
+    /// What passing it is worth.
     pub points: f64,
     pub(crate) code: u8,
     pub(crate) has_input: bool,
@@ -20,15 +25,22 @@ pub struct Test {
 /// A test with its files read, or a program made up on the spot.
 #[derive(Debug, Clone)]
 pub struct Question {
+    /// An index into the suite's tasks.
     pub task: usize,
+    /// How it is run and judged.
     pub rules: Arc<Rules>,
+    /// The program.
     pub source: Vec<u8>,
+    /// Its input.
     pub input: Vec<u8>,
+    /// The expected output.
     pub output: Vec<u8>,
+    /// The expected code, unless the rules name others.
     pub code: u8,
 }
 
 impl Question {
+    /// The acceptable return codes.
     pub fn codes(&self) -> Codes {
         self.rules
             .rc

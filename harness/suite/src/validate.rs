@@ -108,7 +108,7 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
             .entry
             .iter()
             .try_for_each(|entry| globset::Glob::new(entry).map(drop))
-            .map_err(|it| it.to_string())?;
+            .map_err(|error| error.to_string())?;
     }
     task.reference
         .iter()
@@ -149,7 +149,7 @@ fn hand_in_rules(config: &Config) -> Result<(), String> {
             tests
                 .tasks
                 .iter()
-                .try_for_each(|it| config.task_named(it).map(drop))
+                .try_for_each(|name| config.task_named(name).map(drop))
                 .map_err(refuse)?;
         }
     }

@@ -10,6 +10,7 @@ mod fuzzing;
 mod hand_in_rules;
 mod installed;
 mod large;
+mod layers;
 mod limits;
 mod maintaining;
 mod manual;

@@ -1,4 +1,5 @@
-//! Tells whether a failure is the machine's: containment refused something harmless, or a tool is missing.
+//! Tells whether a failure is the machine's: containment refused something harmless, or a tool is
+//! missing.
 //!
 //! Nothing is ever granted to find that out, so a program that provokes the verdict learns no
 //! file's content, and `error` earns no points.

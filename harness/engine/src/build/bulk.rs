@@ -11,7 +11,7 @@ const LIGHT_BYTES: u64 = 16 << 20;
 const BYTES_OF_AN_ENTRY: u64 = 4096;
 
 /// The folders that are left empty, and the files of which only the head is copied.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, serde::Serialize)]
 pub struct Withheld(BTreeSet<String>);
 
 impl Withheld {
@@ -47,11 +47,12 @@ impl Withheld {
     }
 
     /// Whether some file that `tree` holds only in part has been fetched whole.
-    pub fn lacks_a_file_of(&self, tree: &Tree) -> bool {
+    pub fn has_given_up_a_file_of(&self, tree: &Tree) -> bool {
         tree.cut_short().any(|(path, _)| !self.0.contains(path))
     }
 
-    /// What of it a run reached for. Without a trace that is the folders, and once those are there, the files.
+    /// What of it a run reached for. Without a trace that is the folders, and once those are there,
+    /// the files.
     pub fn reached(&self, tree: &Tree, trace: Option<&Trace>, least: Intent) -> Self {
         let Some(trace) = trace.filter(|trace| !trace.is_cut_short) else {
             let folders = self.folders(tree);

@@ -1,69 +1,24 @@
 //! Builds a program, once.
 
+mod builder;
 mod bulk;
 mod products;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
-use grade_common::Unusable;
-use grade_results::Excerpt;
-use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Tree, WarmStart};
-use grade_suite::{Words, entry, template};
-
+use self::builder::Builder;
+pub use self::builder::{Built, Failure, Precompiled};
 pub use self::bulk::Withheld;
-use crate::blame::{self, Incident};
-use crate::command::Command;
-use crate::endings::describe_ending;
 use crate::host::Host;
 use crate::program::Program;
-use crate::runner::{Order, Runner};
-use crate::{excerpt, runtime};
+use crate::runner::Runner;
 
-const LIMITS: Limits = Limits {
-    cpu: Duration::from_secs(120),
-    wall: Duration::from_secs(240),
-    memory: 2048 << 20,
-    output: 8 << 20,
-    disk: 1024 << 20,
-    processes: 512,
-};
-
-/// For `make` to list its targets.
-const LISTING_TIME: Duration = Duration::from_secs(10);
-
-/// A program that is ready to run.
-pub struct Built {
-    pub tree: Arc<Tree>,
-    /// What `{built}` stands for.
-    pub executable: String,
-    /// What `{main-class}` stands for.
-    pub main_class: String,
-    pub warm: Option<WarmStart>,
-    /// What of the hand-in `tree` lacks.
-    pub withheld: Withheld,
-}
-
-/// Why there is no program to run.
-#[derive(Clone)]
-pub struct Failure {
-    pub unusable: Unusable,
-    pub log: Option<Excerpt>,
-}
-
-impl From<Unusable> for Failure {
-    fn from(unusable: Unusable) -> Self {
-        Self {
-            unusable,
-            log: None,
-        }
-    }
-}
-
-/// A program that is built on first use, so that a run which finds every verdict in the cache builds nothing.
+/// A program that is built on first use, so that a run which finds every verdict in the cache
+/// builds nothing.
 pub struct LazyBuild {
     pub program: Program,
     state: Mutex<State>,
+    precompiled: Arc<Precompiled>,
 }
 
 struct State {
@@ -72,10 +27,11 @@ struct State {
 }
 
 impl LazyBuild {
-    pub fn new(program: Program) -> Self {
+    pub fn new(program: Program, precompiled: Arc<Precompiled>) -> Self {
         let withheld = Withheld::bulk_of(&program.tree, &program.entry.path());
         Self {
             program,
+            precompiled,
             state: Mutex::new(State {
                 withheld,
                 built: None,
@@ -94,6 +50,7 @@ impl LazyBuild {
             host,
             runner,
             program: &self.program,
+            precompiled: &self.precompiled,
             withheld,
         };
         built
@@ -111,257 +68,12 @@ impl LazyBuild {
 
     /// Whether it uses a large file, whose content the submission's digest does not cover.
     pub fn uses_a_large_file(&self) -> bool {
-        self.state().withheld.lacks_a_file_of(&self.program.tree)
+        self.state()
+            .withheld
+            .has_given_up_a_file_of(&self.program.tree)
     }
 
     pub fn failure(&self) -> Option<Failure> {
         self.state().built.clone()?.err()
-    }
-}
-
-struct Builder<'a, 'r> {
-    host: &'a Host,
-    runner: &'a mut Runner<'r>,
-    program: &'a Program,
-    withheld: &'a mut Withheld,
-}
-
-impl Builder<'_, '_> {
-    fn build(&mut self) -> Result<Built, Failure> {
-        let program = self.program;
-        let (sources, mut tree) = match &program.build {
-            Some(command) => self.compile(command)?,
-            None => {
-                let tree = self.runnable_files()?;
-                (Arc::clone(&tree), tree)
-            }
-        };
-        let mut executable = String::new();
-        if program.start.command.mentions("built") {
-            executable = find_executable(program, &sources, &tree)?;
-        }
-
-        let (command, folder) = (&program.command, &program.entry.folder);
-        let mut warm = None;
-        if let Some(runtime) = command.runtime().filter(|_| {
-            command
-                .tool
-                .as_ref()
-                .is_some_and(|tool| tool.can_start_warm)
-        }) {
-            let value = |name: &str| {
-                program
-                    .placeholder(name)
-                    .or((name == "built").then_some(executable.as_str().into()))
-            };
-            let words = command.filled(&Words::default(), &program.sources, value);
-            warm = runtime
-                .warm_start(&tree, folder, &words)
-                .filter(|_| !command.is_trusted);
-            if let Some(words) = runtime.precompilation(&tree, folder, &words) {
-                // It only saves time, so a submission that defeats it goes on without.
-                tree = self.precompile(words, &tree).unwrap_or(tree);
-            }
-        }
-        let stem = program.placeholder("entry-stem").unwrap_or_default();
-        let main_class = runtime::main_class(&sources, &tree, folder, &stem);
-        Ok(Built {
-            tree,
-            executable,
-            main_class,
-            warm,
-            withheld: self.withheld.clone(),
-        })
-    }
-
-    /// The files of a program that has no build.
-    fn runnable_files(&self) -> Result<Arc<Tree>, Unusable> {
-        let handed_in = &self.program.tree;
-        if self.withheld.is_empty()
-            && handed_in.cut_short().next().is_none()
-            && !products::has_binaries(handed_in)
-        {
-            return Ok(Arc::clone(handed_in));
-        }
-        let mut tree = self.withheld.applied_to(handed_in)?;
-        products::backdate_binaries(&mut tree);
-        Ok(Arc::new(tree))
-    }
-
-    /// The files that the build `job` starts from.
-    fn sources(&mut self, command: &Command, job: &Job) -> Result<Arc<Tree>, Unusable> {
-        let tree = Arc::new(self.withheld.applied_to(&self.program.tree)?);
-        let mut targets = Vec::new();
-        if command
-            .tool
-            .as_ref()
-            .is_some_and(|tool| tool.version.starts_with("GNU Make"))
-        {
-            let mut job = Job {
-                limits: Limits {
-                    cpu: LISTING_TIME,
-                    wall: LISTING_TIME,
-                    ..LIMITS
-                },
-                ..job.clone()
-            };
-            job.argv.extend(products::LISTING_FLAGS.map(str::to_owned));
-            let listing = self.runner.run(Order {
-                task: 0,
-                access: &command.access,
-                tree: &tree,
-                job: &job,
-            })?;
-            targets = products::listed_targets(&String::from_utf8_lossy(&listing.stdout));
-        }
-        let mut tree = Tree::clone(&tree);
-        products::retire(&mut tree, self.program, &targets);
-        Ok(Arc::new(tree))
-    }
-
-    /// The files before and after the build.
-    fn compile(&mut self, command: &Command) -> Result<(Arc<Tree>, Arc<Tree>), Failure> {
-        let program = self.program;
-        let words = command.filled(&Words::default(), &program.sources, |name| {
-            program.placeholder(name)
-        });
-        let line = template::command_line(&words);
-        let mut job = command.job(words, &program.entry.folder, LIMITS);
-        loop {
-            let sources = self.sources(command, &job)?;
-            let order = Order {
-                task: 0,
-                access: &command.access,
-                tree: &sources,
-                job: &job,
-            };
-            let outcome = self.runner.run(order)?;
-            let product = match &outcome.ending {
-                Ending::Exited(0) => self.product()?,
-                ending => Err(describe_ending(ending, &LIMITS)),
-            };
-            // A build can also succeed without sources that it would have found.
-            let is_in_doubt = matches!(outcome.ending, Ending::Exited(1..) | Ending::Signalled(_))
-                || !self.withheld.is_empty();
-            let trace = if is_in_doubt {
-                self.runner.trace(order)?.map(|(_, trace)| trace)
-            } else {
-                None
-            };
-            let needed = match (&product, &trace) {
-                (Ok(_), None) => self.withheld.folders(&program.tree),
-                (Ok(_), Some(trace)) => {
-                    self.withheld
-                        .reached(&program.tree, Some(trace), Intent::Read)
-                }
-                (Err(_), trace) => {
-                    self.withheld
-                        .reached(&program.tree, trace.as_ref(), Intent::Look)
-                }
-            };
-            let may_have_misled =
-                product.is_err() && runtime::may_mislead(command.runtime(), trace.as_ref());
-            if may_have_misled && runtime::remove_announced_variables(&mut job) {
-                continue;
-            }
-            if !self.withheld.give_up(&needed) {
-                return match product {
-                    Ok(product) => Ok((sources, product)),
-                    Err(problem) => Err({
-                        let incident = Incident {
-                            host: self.host,
-                            command,
-                            tree: &sources,
-                            outcome: &outcome,
-                            trace: trace.as_ref(),
-                        };
-                        failure(&incident, &job, &format!("the build `{line}` {problem}"))
-                    }),
-                };
-            }
-        }
-    }
-
-    /// What the last job left, or what is wrong with it.
-    fn product(&mut self) -> Result<Result<Arc<Tree>, String>, Unusable> {
-        Ok(match self.runner.snapshot()? {
-            Ok(tree) if tree.has_folder(&self.program.entry.folder) => Ok(Arc::new(tree)),
-            Ok(_) => Err("removed its own folder".to_owned()),
-            Err(problem) => Err(format!("left a folder that cannot be used: {problem}")),
-        })
-    }
-
-    fn precompile(&mut self, words: Vec<String>, tree: &Arc<Tree>) -> Option<Arc<Tree>> {
-        let command = &self.program.command;
-        let job = command.job(words, &self.program.entry.folder, LIMITS);
-        let outcome = self
-            .runner
-            .run(Order {
-                task: 0,
-                access: &command.access,
-                tree,
-                job: &job,
-            })
-            .ok()?;
-        (outcome.ending == Ending::Exited(0)).then(|| self.product().ok()?.ok())?
-    }
-}
-
-/// `complaint` is the reason, unless the machine is at fault.
-fn failure(incident: &Incident<'_>, job: &Job, complaint: &str) -> Failure {
-    let Incident {
-        host,
-        command,
-        tree,
-        outcome,
-        ..
-    } = *incident;
-    let unusable = match (&outcome.ending, incident.machines_fault()) {
-        (Ending::NotStarted(reason), _) => blame::not_started(host, command, tree, job, reason),
-        (_, Some(fault)) => Unusable::ours(format!("the build {fault}")),
-        (_, None) => Unusable::theirs(complaint),
-    };
-    Failure {
-        unusable,
-        log: Some(excerpt::ends(
-            &[outcome.stdout.as_slice(), &outcome.stderr].concat(),
-        )),
-    }
-}
-
-fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<String, Unusable> {
-    let folder = &program.entry.folder;
-    let named = program.start.executable.as_ref();
-    if let Some(name) = named.filter(|name| built.get(&entry::join(folder, name)).is_some()) {
-        return Ok(format!("./{name}"));
-    }
-    let prefix = entry::join(folder, "");
-    let is_new_program = |path: &str, entry: &Entry| {
-        matches!(
-            entry,
-            Entry::File {
-                executable: true,
-                ..
-            }
-        ) && sources.get(path) != Some(entry)
-    };
-    let made: Vec<&str> = built
-        .entries()
-        .filter(|(path, entry)| is_new_program(path, entry))
-        .filter_map(|(path, _)| path.strip_prefix(&prefix))
-        .filter(|path| !path.ends_with(".o") && !path.ends_with(".so"))
-        .collect();
-    let wanted = named
-        .map(|name| format!("; name the program {name}"))
-        .unwrap_or_default();
-    match made[..] {
-        [name] => Ok(format!("./{name}")),
-        [] => Err(Unusable::theirs(format!(
-            "the build made no executable{wanted}"
-        ))),
-        _ => Err(Unusable::theirs(format!(
-            "the build made several executables ({}){wanted}",
-            made.join(", ")
-        ))),
     }
 }

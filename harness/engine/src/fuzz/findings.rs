@@ -7,14 +7,19 @@ use grade_results::{TestResult, Verdict};
 
 /// A small program on which the submission and the reference differ.
 pub struct Finding {
+    /// An index into the suite's tasks.
     pub task: usize,
     /// Where in the suite it belongs.
     pub folder: String,
+    /// The program and its input.
     pub case: Case,
+    /// What the reference does with it.
     pub answer: Answer,
     /// A pattern for the test's `either` rule, where its files cannot say everything.
     pub must_print: Option<String>,
+    /// What the submission does.
     pub result: TestResult,
+    /// The parts of the language that the program uses.
     pub features: BTreeSet<String>,
     /// How many generated programs were put down to it.
     pub occurrences: u64,
@@ -41,7 +46,7 @@ impl Symptom {
         let is_meaningless = detail
             .actual_code
             .as_ref()
-            .is_some_and(|it| it.code != 0 && it.meaning.is_empty());
+            .is_some_and(|actual| actual.code != 0 && actual.meaning.is_empty());
         let last_line = detail
             .stderr
             .text
@@ -52,7 +57,7 @@ impl Symptom {
             task,
             verdict: result.verdict,
             expected_code: answer.code,
-            actual_code: detail.actual_code.as_ref().map(|it| it.code),
+            actual_code: detail.actual_code.as_ref().map(|actual| actual.code),
             exception: last_line.filter(|_| is_meaningless).and_then(first_word),
         })
     }
@@ -64,7 +69,14 @@ impl Symptom {
     /// Whether `other` is this symptom, or the same wrong code from a program that has no fault at
     /// all: a submission that stops too early does so whatever was to come.
     pub fn reduces_to(&self, other: &Self) -> bool {
-        let ending = |it: &Self| (it.task, it.verdict, it.actual_code, it.exception.clone());
+        let ending = |one: &Self| {
+            (
+                one.task,
+                one.verdict,
+                one.actual_code,
+                one.exception.clone(),
+            )
+        };
         let stops_early = other.expected_code == 0 && self.may_stop_early();
         ending(self) == ending(other) && (self.expected_code == other.expected_code || stops_early)
     }
@@ -112,7 +124,8 @@ impl Findings {
             .is_some()
     }
 
-    /// Adds a shrunk finding. With the symptom of a known bug and a feature of its cause, it is that bug.
+    /// Adds a shrunk finding. With the symptom of a known bug and a feature of its cause, it is
+    /// that bug.
     pub fn add(&mut self, symptom: Symptom, mut finding: Finding) {
         if self.explains(&symptom, &finding.features) {
             return;

@@ -6,7 +6,7 @@ use grade_common::Unusable;
 use grade_lang::{Answer, Case};
 
 use super::findings::Symptom;
-use super::{Pace, Trial};
+use super::trial::{Pace, Trial};
 
 /// Counted in runs and not in seconds, so that a seed gives the same result on any machine.
 const BUDGET: usize = 1500;
@@ -20,7 +20,8 @@ pub fn shrink(
 ) -> Result<(Case, Answer, Symptom), Unusable> {
     let mut tried = HashSet::from([case.clone()]);
     let mut budget = BUDGET;
-    // After a success the search goes on from the same place, not from the bold steps that just failed.
+    // After a success the search goes on from the same place, not from the bold steps that just
+    // failed.
     let mut place = 0;
     'improved: loop {
         let variants = variants(trial, &case);
@@ -30,8 +31,9 @@ pub fn shrink(
             if budget == 0 || size(variant) > size(&case) || !tried.insert(variant.clone()) {
                 continue;
             }
-            let is_same_kind =
-                |it: &Answer| it.code == answer.code || (it.code == 0 && symptom.may_stop_early());
+            let is_same_kind = |other: &Answer| {
+                other.code == answer.code || (other.code == 0 && symptom.may_stop_early())
+            };
             let Some(expected) = trial.generator.answer(variant).filter(is_same_kind) else {
                 continue;
             };
@@ -85,7 +87,7 @@ fn without_lines(text: &str) -> impl Iterator<Item = String> {
     let lines: Vec<&str> = text.split_inclusive('\n').collect();
     let count = lines.len();
     let lengths = std::iter::successors(Some(count), |&length| (length > 1).then_some(length / 2))
-        .filter(|&it| it > 0);
+        .filter(|&length| length > 0);
     let runs = lengths.flat_map(move |length| {
         (0..count)
             .step_by(length)

@@ -1,7 +1,7 @@
 //! Finds the software that is installed outside the system's folders, with no list of toolchains.
 //!
-//! It starts from the programs on `PATH`, and follows what leads from a program to its files: links,
-//! `#!` lines, the layout of a prefix, and the program's name.
+//! It starts from the programs on `PATH`, and follows what leads from a program to its files:
+//! links, `#!` lines, the layout of a prefix, and the program's name.
 
 use std::collections::{BTreeSet, HashSet};
 use std::os::unix::fs::MetadataExt;
@@ -238,7 +238,8 @@ impl<'a> Survey<'a> {
             SHARED_PREFIX_PARTS
                 .iter()
                 .for_each(|part| self.add_whole(&prefix.join(part), 1));
-            // Go compiles its library from the source, and a cross-compiler has a prefix for each target.
+            // Go compiles its library from the source, and a cross-compiler has a prefix for each
+            // target.
             if prefix.join("pkg/tool").is_dir() {
                 ["src", "go.env"]
                     .iter()

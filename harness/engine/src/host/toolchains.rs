@@ -1,4 +1,5 @@
-//! Finds the interpreters and compilers that commands name, once, behind any version manager's shim.
+//! Finds the interpreters and compilers that commands name, once, behind any version manager's
+//! shim.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -131,7 +132,7 @@ fn circumstances(program: &Path) -> String {
     let settings = here
         .ancestors()
         .chain([home.as_path()])
-        .flat_map(|it| SETTINGS.iter().map(|name| it.join(name)));
+        .flat_map(|folder| SETTINGS.iter().map(|name| folder.join(name)));
     for path in settings
         .chain([home.join(".config/mise/config.toml")])
         .filter(|path| path.is_file())

@@ -92,7 +92,8 @@ fn add_installation(survey: &mut Survey<'_>, variable: &str, root: &Path) {
     }
 }
 
-/// The absolute paths in a list or in a word of a command, as in `.:/opt/antlr.jar` or `-I/opt/include`.
+/// The absolute paths in a list or in a word of a command, as in `.:/opt/antlr.jar` or
+/// `-I/opt/include`.
 /// In `FOLDER/*`, the star stands for the jars there.
 pub fn paths_in(text: &str) -> impl Iterator<Item = PathBuf> {
     let whole = text

@@ -78,13 +78,14 @@ pub fn filtered<'a>(actual: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
             keep.0
                 .captures(line)?
                 .get(1)
-                .map_or(line, |it| it.as_bytes()),
+                .map_or(line, |group| group.as_bytes()),
         )
     }))
     .into()
 }
 
-/// Splits off the message that follows as many lines as are expected, and says what is wrong with it.
+/// Splits off the message that follows as many lines as are expected, and says what is wrong with
+/// it.
 pub fn split_message<'a>(
     expected: &[u8],
     actual: &'a [u8],
@@ -139,7 +140,7 @@ pub fn difference(
         Mode::Xml if expected.trim_ascii().is_empty() => by_bytes(b"", actual.trim_ascii()),
         Mode::Xml => {
             let expected = xml::canonical(expected, options)
-                .map_err(|it| format!("the expected XML is broken: {it}"))?;
+                .map_err(|problem| format!("the expected XML is broken: {problem}"))?;
             match xml::canonical(actual, options) {
                 Ok(actual) => {
                     by_bytes(expected.as_bytes(), actual.as_bytes()).map(|mut difference| {
@@ -244,10 +245,11 @@ fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<D
         match (wanted.next(), given.next()) {
             (None, None) => return None,
             (Some(left), Some(right))
-                if left == right || tolerance.is_some_and(|it| are_close(left, right, it)) => {}
+                if left == right
+                    || tolerance.is_some_and(|bound| are_close(left, right, bound)) => {}
             (left, right) => {
                 let [left, right] = [left, right]
-                    .map(|it| it.map_or_else(|| "the end of the output".into(), quoted));
+                    .map(|token| token.map_or_else(|| "the end of the output".into(), quoted));
                 let reason =
                     format!("the output differs, at word {number}: expected {left}, got {right}");
                 return Some(Difference::new(reason, expected, actual));
@@ -267,7 +269,7 @@ fn are_close(expected: &[u8], actual: &[u8], tolerance: f64) -> bool {
             .ok()?
             .parse::<f64>()
             .ok()
-            .filter(|it| it.is_finite())
+            .filter(|number| number.is_finite())
     };
     let (Some(left), Some(right)) = (number(expected), number(actual)) else {
         return false;

@@ -65,7 +65,8 @@ fn check_size(text: &str) -> Result<(), String> {
                 Ok(Event::End(_)) => depth = depth.saturating_sub(1),
                 Ok(Event::Eof) => break,
                 Ok(_) => {}
-                // A DOCTYPE can confuse this reader; few open tags are safe whatever they nest like.
+                // A DOCTYPE can confuse this reader; few open tags are safe whatever they nest
+                // like.
                 Err(_) if text.matches('<').count() < 20 * MAX_DEPTH => break,
                 Err(error) => return Err(error.to_string()),
             }
@@ -90,11 +91,11 @@ fn render(
                 .iter()
                 .any(|ignored| ignored == attribute.name())
         })
-        .map(|it| {
+        .map(|attribute| {
             format!(
                 " {}=\"{}\"",
-                qualified(it.namespace(), it.name()),
-                escaped(it.value()).replace('"', "&quot;")
+                qualified(attribute.namespace(), attribute.name()),
+                escaped(attribute.value()).replace('"', "&quot;")
             )
         })
         .collect();
@@ -212,23 +213,27 @@ mod tests {
             (
                 "<a> x</a>",
                 "<a>x</a>",
-                ignoring(|it| it.ignore_space = true),
+                ignoring(|options| options.ignore_space = true),
             ),
-            ("<a> </a>", "<a/>", ignoring(|it| it.ignore_space = true)),
+            (
+                "<a> </a>",
+                "<a/>",
+                ignoring(|options| options.ignore_space = true),
+            ),
             (
                 "<a>&#10;</a>",
                 "<a/>",
-                ignoring(|it| it.ignore_space = true),
+                ignoring(|options| options.ignore_space = true),
             ),
             (
                 "<a><b/><c/></a>",
                 "<a><c/><b/></a>",
-                ignoring(|it| it.ignore_order = true),
+                ignoring(|options| options.ignore_order = true),
             ),
             (
                 "<a n='1'/>",
                 "<a/>",
-                ignoring(|it| it.ignore_attributes = vec!["n".into()]),
+                ignoring(|options| options.ignore_attributes = vec!["n".into()]),
             ),
         ];
         for (left, right, options) in cases {

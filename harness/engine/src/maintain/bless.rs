@@ -14,17 +14,24 @@ use crate::grader::Grader;
 use crate::judge::{self, Details};
 use crate::runner::Runner;
 
+/// What the reference says of one test's expected files.
 pub enum Blessing {
     /// The reference passes the test as it is.
     Holds,
     /// With these expected files it would pass.
-    Change { output: Vec<u8>, code: u8 },
+    Change {
+        /// For its output file.
+        output: Vec<u8>,
+        /// For its code file.
+        code: u8,
+    },
     /// It fails, and new expected files are not the cure, for this reason.
     Refused(String),
 }
 
 impl Grader {
-    /// One blessing for each question. Unless they are new, those that accept several answers stay as they are.
+    /// One blessing for each question. Unless they are new, those that accept several answers stay
+    /// as they are.
     pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
         let reference = Candidate::new(
             self.context(),

@@ -20,17 +20,20 @@ impl Grader {
         let reference = Candidate::new(
             self.context(),
             Submission::reference(),
-            questions.iter().map(|it| it.task),
+            questions.iter().map(|question| question.task),
         );
         let mut digest = Digest::default();
         digest.bytes(Plan::new(self.context(), &[]).circumstances());
-        for it in questions {
+        for question in questions {
             digest.value(&(
-                &*it.rules,
-                &self.suite.config.tasks[it.task].reference,
-                it.code,
+                &*question.rules,
+                &self.suite.config.tasks[question.task].reference,
+                question.code,
             ));
-            digest.bytes(&it.source).bytes(&it.input).bytes(&it.output);
+            digest
+                .bytes(&question.source)
+                .bytes(&question.input)
+                .bytes(&question.output);
         }
         // The reference of a suite in a folder may change unseen.
         let is_lasting =
@@ -71,7 +74,7 @@ impl Grader {
         let verdicts = verdicts.concat();
         if !verdicts
             .iter()
-            .any(|it| matches!(it, Verdict::Error | Verdict::Timeout))
+            .any(|verdict| matches!(verdict, Verdict::Error | Verdict::Timeout))
         {
             log.inspect(|log| log.put(&key, &verdicts));
         }

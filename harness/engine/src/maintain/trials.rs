@@ -24,6 +24,7 @@ impl Grader {
             .collect()
     }
 
+    /// The scored tests that a program passes by exiting at once.
     pub fn try_doing_nothing(&self) -> io::Result<Vec<Flaw>> {
         let passes = |runner: &mut Runner<'_>, test: &Test| {
             let Ok(question) = self.suite.question(test) else {
@@ -80,7 +81,7 @@ impl Grader {
             config
                 .stages(test.task)
                 .iter()
-                .all(|&it| config.tasks[it].reference.is_some())
+                .all(|&stage| config.tasks[stage].reference.is_some())
         };
         let tests: Vec<_> = self.suite.tests.iter().filter(has_reference).collect();
         if tests.is_empty() {
@@ -113,6 +114,7 @@ impl Grader {
         ))
     }
 
+    /// A flaw if no scored test catches this known-wrong solution.
     pub fn try_wrong_solution(&self, solution: Submission) -> io::Result<Vec<Flaw>> {
         let results = self.grade_one(&self.graded_tests(), solution)?;
         let is_caught =

@@ -57,7 +57,8 @@ impl Runtime for Java {
         })
     }
 
-    /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over these.
+    /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over
+    /// these.
     fn variables(&self, limits: &Limits) -> Vec<(String, String)> {
         let heap =
             limits.memory.saturating_sub(OVERHEAD_BYTES) as f64 / limits.memory.max(1) as f64;
@@ -68,7 +69,8 @@ impl Runtime for Java {
                 "-XX:MaxRAM={} -XX:MaxRAMPercentage={percent} -XX:MinRAMPercentage={percent}",
                 limits.memory
             ),
-            // Most of the heap is for what lasts. One processor means few threads, and the serial collector.
+            // Most of the heap is for what lasts. One processor means few threads, and the serial
+            // collector.
             "-XX:NewRatio=7 -XX:ActiveProcessorCount=1".to_owned(),
             // A program that catches the error would otherwise pass it off as its own.
             "-XX:+ExitOnOutOfMemoryError".to_owned(),

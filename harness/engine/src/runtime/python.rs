@@ -98,11 +98,10 @@ impl Runtime for Python {
 
     fn precompilation(&self, tree: &Tree, folder: &str, words: &[String]) -> Option<Vec<String>> {
         let script = script_index(words).map(|index| words[index].as_str());
-        let modules: Vec<_> = modules(tree, folder)
-            .filter(|path| Some(*path) != script)
-            .collect();
+        let modules: Vec<_> = modules(tree, folder).collect();
+        let has_imports = modules.iter().any(|path| Some(*path) != script);
         let command = ["python", "-I", "-S", "-c", PRECOMPILE].into_iter();
-        (!modules.is_empty()).then(|| command.chain(modules).map(str::to_owned).collect())
+        has_imports.then(|| command.chain(modules).map(str::to_owned).collect())
     }
 
     /// The script is compiled once, so it must be one of the submission's files and not a test's.

@@ -1,4 +1,5 @@
-//! Learns from inotify what a job touched, so that a large submission costs no more than a small one.
+//! Learns from inotify what a job touched, so that a large submission costs no more than a small
+//! one.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsStr;

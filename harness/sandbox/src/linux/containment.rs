@@ -139,7 +139,8 @@ impl Containment {
     }
 
     pub fn child_guard(&self, limits: &Limits, role: Role) -> ChildGuard {
-        // Room for the supervisor and its interpreters, and for the monitor to see the limit passed.
+        // Room for the supervisor and its interpreters, and for the monitor to see the limit
+        // passed.
         let processes = limits.processes + 9;
         if let Some(ceiling) = &self.rules.ceiling {
             ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
@@ -176,12 +177,14 @@ impl Containment {
     /// One round of killing. Without namespaces, orphans of this round are children in the next.
     pub fn kill_everything(&self) {
         if self.mechanisms.namespaces && rustix::process::getpid().is_init() {
-            // SAFETY: no memory is involved, and from process 1 of a namespace -1 means just that namespace.
+            // SAFETY: no memory is involved, and from process 1 of a namespace -1 means just that
+            // namespace.
             unsafe { libc::kill(-1, libc::SIGKILL) };
             return;
         }
         for child in self.children() {
-            // The supervisor leads a session of its own, so a child's group holds only our descendants.
+            // The supervisor leads a session of its own, so a child's group holds only our
+            // descendants.
             let group = rustix::process::getpgid(Some(child)).ok();
             if let Some(group) = group.filter(|&group| group != rustix::process::getpgrp()) {
                 let _ = rustix::process::kill_process_group(group, Signal::KILL);

@@ -19,7 +19,8 @@ use crate::folders::Folders;
 
 /// Where the new root is put together. Any folder would do: only this namespace sees the mount.
 const STAGE: &str = "/tmp";
-/// One mount holds all that a job can write, so that it can rename a file from anywhere to anywhere.
+/// One mount holds all that a job can write, so that it can rename a file from anywhere to
+/// anywhere.
 const SCRATCH: &str = "/sandbox";
 
 /// Builds the root and moves into it. `space` is the size of the scratch folder in bytes.

@@ -82,7 +82,8 @@ pub struct Confined {
 }
 
 impl Confined {
-    /// The refusal behind an `EPERM` from `call`, if it is the filter's and an honest program might meet it.
+    /// The refusal behind an `EPERM` from `call`, if it is the filter's and an honest program might
+    /// meet it.
     pub fn refusal_of(self, call: c_long) -> Option<RefusedCall> {
         let (name, refusal) = match call {
             libc::SYS_bind if !self.sockets => ("bind", Refusal::Telling),
@@ -240,7 +241,8 @@ pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
         .collect())
 }
 
-/// Also for the whole cell. The calls report success and do nothing, as runtimes give up if they fail.
+/// Also for the whole cell. The calls report success and do nothing, as runtimes give up if they
+/// fail.
 pub fn scheduling_filter() -> io::Result<BpfProgram> {
     let on_another = |&call: &c_long| Ok((call, vec![when(0, SeccompCmpOp::Ne, 0)?]));
     compile(

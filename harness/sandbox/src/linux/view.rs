@@ -177,9 +177,11 @@ impl View {
             .iter()
             .filter(|(_, sight)| **sight != Sight::Secret)
             .flat_map(|(path, _)| path.ancestors().skip(1));
-        above
-            .chain(inner.ancestors().skip(2))
-            .all(|folder| folder.metadata().is_ok_and(|it| it.mode() & 0o1 != 0))
+        above.chain(inner.ancestors().skip(2)).all(|folder| {
+            folder
+                .metadata()
+                .is_ok_and(|metadata| metadata.mode() & 0o1 != 0)
+        })
     }
 
     /// The readable paths for a mechanism that can only allow: one that holds a secret is

@@ -1,3 +1,5 @@
+//! A job's standard input, output and error.
+
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter, Read, Seek};
 use std::os::unix::fs::FileExt;

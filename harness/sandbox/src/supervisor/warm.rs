@@ -1,4 +1,5 @@
-//! Python interpreters that wait, fully contained, and fork once for each job. See `start_up_modules/`.
+//! Python interpreters that wait, fully contained, and fork once for each job. See
+//! `start_up_modules/`.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -17,7 +18,8 @@ use super::spawn;
 use crate::job::Role;
 use crate::{Job, WarmStart};
 
-/// The descriptors on which `sitecustomize.py` expects its socket and the file for the script's bytecode.
+/// The descriptors on which `sitecustomize.py` expects its socket and the file for the script's
+/// bytecode.
 const SOCKET: i32 = 3;
 const BYTECODE: i32 = 4;
 const MOST_INTERPRETERS: usize = 4;
@@ -78,7 +80,7 @@ impl Interpreters {
         }
         self.0.retain(|(_, slot)| {
             slot.as_ref()
-                .is_none_or(|it| monitor.children.residents.contains(&it.process))
+                .is_none_or(|waiting| monitor.children.residents.contains(&waiting.process))
         });
 
         let index = match self.0.iter().position(|(known, _)| *known == purpose) {

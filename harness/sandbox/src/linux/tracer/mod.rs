@@ -225,7 +225,8 @@ fn absolute(thread: Pid, argument: &PathArgument) -> Option<PathBuf> {
 fn resolved(path: &Path) -> PathBuf {
     fn follow(real: &mut PathBuf, path: &Path, links_left: &mut u32) {
         for component in path.components() {
-            // Whether there is a way back out of a folder that the cell lacks, only the machine knows.
+            // Whether there is a way back out of a folder that the cell lacks, only the machine
+            // knows.
             if component == Component::ParentDir && real.is_dir() {
                 real.pop();
                 continue;

@@ -1,0 +1,75 @@
+//! Return codes, in the suite's own words.
+
+use grade_common::text::{lossless, shortened};
+use grade_results::Code;
+use grade_suite::{Codes, Config, Question};
+
+use crate::attempt::Attempt;
+
+/// What codes mean for one attempt.
+pub struct Meanings<'a> {
+    config: &'a Config,
+    question: &'a Question,
+    attempt: &'a Attempt,
+}
+
+impl<'a> Meanings<'a> {
+    pub fn new(config: &'a Config, question: &'a Question, attempt: &'a Attempt) -> Self {
+        Self {
+            config,
+            question,
+            attempt,
+        }
+    }
+
+    /// A code with its meaning in the stage that ended the run, or else in any other.
+    pub fn of(&self, code: i32) -> Code {
+        let own_task = self.question.task;
+        let mut tasks = [self.attempt.last_task, own_task]
+            .into_iter()
+            .chain(self.config.stages(own_task));
+        let meaning = tasks.find_map(|task| self.config.tasks[task].codes.get(&code.to_string()));
+        Code {
+            code,
+            meaning: meaning.cloned().unwrap_or_default(),
+        }
+    }
+
+    /// Empty when the code is not judged.
+    pub fn expected(&self) -> Vec<Code> {
+        match self.question.codes() {
+            Codes::Any => Vec::new(),
+            Codes::OneOf(codes) => codes.into_iter().map(|code| self.of(code.into())).collect(),
+        }
+    }
+
+    /// The reason for failing a program that exited with `actual`.
+    pub fn wrong_code(&self, actual: i32) -> String {
+        let actual = self.of(actual);
+        let expected: Vec<_> = self.expected().iter().map(named).collect();
+        let reason = format!(
+            "exited with {}, expected {}",
+            named(&actual),
+            expected.join(" or ")
+        );
+        // A code that means nothing is usually an uncaught exception, and its last line says which.
+        let is_meaningless = actual.code != 0 && actual.meaning.is_empty();
+        let stderr = &self.attempt.stderr;
+        let stderr = lossless(&stderr[stderr.len().saturating_sub(2000)..]);
+        match stderr.trim().lines().last().filter(|_| is_meaningless) {
+            Some(line) => format!(
+                "{reason}; standard error ends: {}",
+                shortened(line.trim(), 120)
+            ),
+            None => reason,
+        }
+    }
+}
+
+fn named(Code { code, meaning }: &Code) -> String {
+    if meaning.is_empty() {
+        code.to_string()
+    } else {
+        format!("{code} ({meaning})")
+    }
+}

@@ -1,0 +1,89 @@
+//! Holds what a program printed against all that a test accepts.
+
+use grade_common::text::unmarked;
+use grade_sandbox::Ending;
+use grade_suite::{Codes, Comparison, Mode, Question, Words};
+
+use super::compare::{self, Difference, filtered};
+use crate::attempt::Attempt;
+use crate::streams::breach;
+
+/// Runs a suite's checker on an expected and an actual output. It gives the reason for a
+/// rejection, or `None` for a pass; the error says how the checker itself failed.
+pub type Checker<'a> = dyn FnMut(&Words, &[u8], &[u8]) -> Result<Option<String>, String> + 'a;
+
+/// Whether the test has an expected output.
+pub fn is_expected(question: &Question) -> bool {
+    question.codes().accept(0) && question.rules.compare.0.mode != Mode::None
+}
+
+/// Whether a program that ended so is answerable for its output.
+pub fn counts(question: &Question, attempt: &Attempt) -> bool {
+    attempt.ending == Ending::Exited(0) || question.codes() == Codes::Any
+}
+
+/// `None` if any acceptable output agrees; otherwise the difference from the `.out` file.
+pub fn difference(
+    question: &Question,
+    attempt: &Attempt,
+    checker: &mut Checker<'_>,
+) -> Result<Option<Difference>, String> {
+    let options = &question.rules.compare.0;
+    // An editor may have put a byte-order mark on the file, or the program may really print one.
+    let text = unmarked(&question.output);
+    let marked = Some(question.output.as_slice()).filter(|bytes| *bytes != &*text);
+    let actual = match &attempt.output {
+        Ok(output) => filtered(output, options),
+        Err(name) => {
+            return Ok(Some(Difference::new(
+                format!("the file {name} was not written"),
+                &text,
+                b"",
+            )));
+        }
+    };
+    let others = question.rules.also.iter().map(String::as_bytes);
+    let mut first = None;
+    for expected in [&*text].into_iter().chain(marked).chain(others) {
+        match difference_from(expected, &actual, options, checker)? {
+            None => return Ok(None),
+            Some(difference) => first.get_or_insert(difference),
+        };
+    }
+    Ok(first)
+}
+
+fn difference_from(
+    expected: &[u8],
+    actual: &[u8],
+    options: &Comparison,
+    checker: &mut Checker<'_>,
+) -> Result<Option<Difference>, String> {
+    let (before_message, message_problem) = match &options.message {
+        Some(rule) => compare::split_message(expected, actual, rule),
+        None => (actual, None),
+    };
+    let difference = match &options.checker {
+        Some(command) => checker(command, expected, before_message)?
+            .map(|reason| Difference::new(reason, expected, before_message)),
+        None => compare::difference(expected, before_message, options)?,
+    };
+    Ok(difference.or_else(|| Some(Difference::new(message_problem?, expected, actual))))
+}
+
+/// How it broke the first of the rules for its streams, if it broke any.
+pub fn broken_stream_rule(question: &Question, attempt: &Attempt) -> Option<String> {
+    let rules = &question.rules;
+    let both = || {
+        let streams = [attempt.stdout.as_slice(), &attempt.stderr];
+        streams
+            .into_iter()
+            .filter(|stream| !stream.is_empty())
+            .collect::<Vec<_>>()
+            .join(&b'\n')
+    };
+    (attempt.broken_rule.clone())
+        .or_else(|| breach(&rules.stdout, "standard output", &attempt.stdout))
+        .or_else(|| breach(&rules.stderr, "standard error", &attempt.stderr))
+        .or_else(|| breach(&rules.either, "what it printed", &both()))
+}
