@@ -151,8 +151,8 @@ fn missing_module(tests: &[TestResult]) -> Option<String> {
         .filter_map(|test| test.detail.as_ref());
     let module = details.find_map(|detail| runtime::missing_module(&detail.stderr.text))?;
     Some(format!(
-        "The submission imports {}, which it does not hold and this machine lacks. If the course allows that \
-         package, install it and grade again.",
+        "The submission imports {}, which it does not hold and this machine lacks. \
+         If the course allows that package, install it and grade again.",
         grade_common::text::shortened(module, 60)
     ))
 }

@@ -20,7 +20,8 @@ use crate::template::Words;
 macro_rules! table_with_rules {
     ($(#[$meta:meta])* $name:ident { $($own:tt)* }) => {
         table_with_rules!(@ $(#[$meta])* $name { $($own)* }
-            about: String, args: Words, stdin: Stdin, output: String, files: BTreeMap<String, String>,
+            about: String, args: Words, stdin: Stdin, output: String,
+            files: BTreeMap<String, String>,
             rc: Codes, also: Vec<String>, compare: Compare, stdout: StreamRule, stderr: StreamRule,
             either: StreamRule, scored: bool, hidden: bool);
     };

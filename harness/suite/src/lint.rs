@@ -32,7 +32,8 @@ impl Suite {
                 self.collisions(),
             ),
             (
-                "Stray carriage returns; remove them, or put \"CR\" or \"CRLF\" in the test's name or `about`",
+                "Stray carriage returns; remove them, \
+                 or put \"CR\" or \"CRLF\" in the test's name or `about`",
                 returns,
             ),
             (

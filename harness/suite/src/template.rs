@@ -29,7 +29,8 @@ impl TryFrom<String> for Words {
             .find(|word| line.split(' ').any(|bare| bare == *word))
         {
             Some(word) => Err(format!(
-                "{line:?} uses `{word}`, but no shell runs commands; use `stdin`, `output`, a pipeline, or `sh -c`"
+                "{line:?} uses `{word}`, but no shell runs commands; \
+                 use `stdin`, `output`, a pipeline, or `sh -c`"
             )),
             None => Ok(Self(words)),
         }

@@ -21,8 +21,8 @@ use crate::command::Command;
 use crate::host::Host;
 use crate::host::places::{interpreter_of, is_executable, is_system, name_of, search_path};
 
-const FULL_OR_OFF: &str = "grade on a machine with full containment (see `grade doctor`), or give --sandbox off if you \
-                           trust the program";
+const FULL_OR_OFF: &str = "grade on a machine with full containment (see `grade doctor`), \
+                           or give --sandbox off if you trust the program";
 const OFF: &str = "give --sandbox off if you trust the program";
 
 /// A run that failed.
@@ -91,7 +91,10 @@ impl Incident<'_> {
             .paths
             .iter()
             .filter(|used| (used.intent, used.answer) == (Intent::Run, Answer::Denied));
-        let was_made = |place: &Place| matches!(place, Place::Work(path) if self.tree.get(&path.to_string_lossy()).is_none());
+        let was_made = |place: &Place| match place {
+            Place::Work(path) => self.tree.get(&path.to_string_lossy()).is_none(),
+            _ => false,
+        };
         mechanisms.seccomp && !mechanisms.namespaces && refused.any(|used| was_made(&used.place))
     }
 

@@ -128,7 +128,8 @@ impl Withheld {
                 .and_then(|bytes| lean.insert(path, Entry::File { bytes, executable }));
             fetched.map_err(|error| {
                 Unusable::ours(format!(
-                    "the program needs {path}, which cannot be copied ({error}); grade it without that file"
+                    "the program needs {path}, which cannot be copied ({error}); \
+                     grade it without that file"
                 ))
             })?;
         }

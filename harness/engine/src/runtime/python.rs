@@ -25,12 +25,14 @@ const MOST_PRECOMPILED: usize = 300;
 const MODULE_ENDINGS: [&str; 3] = [".py", ".pyc", ".so"];
 
 /// Standard modules whose import prints nothing and depends on nothing that differs between tests.
-const HARMLESS: &str = "__future__ argparse array ast base64 binascii bisect codecs collections collections.abc \
-    contextlib copy csv dataclasses datetime decimal enum errno fileinput fnmatch fractions functools getopt glob \
-    heapq html inspect itertools json keyword locale logging math numbers operator optparse pathlib pickle pprint \
-    queue random re shlex shutil signal statistics string struct tempfile textwrap threading token tokenize \
-    traceback types typing unicodedata unittest warnings weakref xml xml.dom xml.dom.expatbuilder xml.dom.minidom \
-    xml.etree xml.etree.ElementTree xml.parsers.expat xml.sax xml.sax.expatreader xml.sax.saxutils";
+const HARMLESS: &str = "\
+    __future__ argparse array ast base64 binascii bisect codecs collections collections.abc \
+    contextlib copy csv dataclasses datetime decimal enum errno fileinput fnmatch fractions \
+    functools getopt glob heapq html inspect itertools json keyword locale logging math numbers \
+    operator optparse pathlib pickle pprint queue random re shlex shutil signal statistics \
+    string struct tempfile textwrap threading token tokenize traceback types typing unicodedata \
+    unittest warnings weakref xml xml.dom xml.dom.expatbuilder xml.dom.minidom xml.etree \
+    xml.etree.ElementTree xml.parsers.expat xml.sax xml.sax.expatreader xml.sax.saxutils";
 
 /// Modules that load another only when first used.
 const LATE_IMPORTS: &[(&str, &str)] = &[
