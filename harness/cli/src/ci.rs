@@ -183,7 +183,7 @@ impl Gate<'_> {
                 .create(true)
                 .append(true)
                 .open(path)
-                .and_then(|mut it| it.write_all(text.as_bytes()));
+                .and_then(|mut file| file.write_all(text.as_bytes()));
             written.map_err(|error| {
                 Failure::fault(format!(
                     "cannot write the file that {variable} names: {error}"

@@ -99,7 +99,7 @@ impl MachineArgs {
                 .promises()
                 .into_iter()
                 .filter(|(_, is_kept)| !is_kept)
-                .map(|(it, _)| it)
+                .map(|(promise, _)| promise)
                 .collect();
             let gaps = if gaps.is_empty() {
                 "reach more of the kernel".into()

@@ -70,7 +70,7 @@ fn main() -> ExitCode {
     }
     if std::env::args_os()
         .nth(1)
-        .is_some_and(|it| it == grade_intake::rules::PAGE_COUNTER_ARGUMENT)
+        .is_some_and(|argument| argument == grade_intake::rules::PAGE_COUNTER_ARGUMENT)
     {
         return grade_intake::rules::serve_as_page_counter();
     }

@@ -44,9 +44,10 @@ pub fn write_files<'a>(
             path,
         ));
     }
-    staged
-        .into_iter()
-        .try_for_each(|(file, path)| file.persist(&path).map_err(|it| failure(&path, it.error)))
+    staged.into_iter().try_for_each(|(file, path)| {
+        file.persist(&path)
+            .map_err(|refusal| failure(&path, refusal.error))
+    })
 }
 
 /// Gives the files that start with `#!` their run bit.

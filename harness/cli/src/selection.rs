@@ -44,7 +44,7 @@ impl SelectionArgs {
             .map(|path| listed(path, suite))
             .transpose()?;
         let applies: Vec<bool> = (0..config.tasks.len())
-            .map(|it| as_reference || config.grades_submissions(it))
+            .map(|task| as_reference || config.grades_submissions(task))
             .collect();
         let applicable = || suite.tests.iter().filter(|test| applies[test.task]);
         let tests: Vec<&Test> = applicable()

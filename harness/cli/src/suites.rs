@@ -190,7 +190,7 @@ pub fn store(name: &Path, base: &Path) -> Result<Store> {
     } else if path.is_file() && path.ends_with("suite.toml") {
         Ok(Store::Folder(
             path.parent()
-                .filter(|it| *it != Path::new(""))
+                .filter(|parent| *parent != Path::new(""))
                 .unwrap_or(Path::new("."))
                 .to_owned(),
         ))
@@ -221,9 +221,9 @@ pub fn fitting(tree: &Tree, name: &str) -> Result<Store> {
             !path.ends_with(".md") && !path.ends_with(".txt") && !path.ends_with(".pdf")
         };
         let mut sources = tree.files().filter(|(path, _)| is_source(path));
-        let is_hinted = config
-            .hint
-            .is_some_and(|hint| !found.is_empty() && sources.any(|(_, it)| hint.0.is_match(it)));
+        let is_hinted = config.hint.is_some_and(|hint| {
+            !found.is_empty() && sources.any(|(_, bytes)| hint.0.is_match(bytes))
+        });
         fits.push(((found.len(), is_hinted), is_complete, found, suite, store));
     }
     let best = fits

@@ -107,14 +107,14 @@ fn print_problems(results: &Results) {
     let mut lines: Vec<String> = results
         .notices
         .iter()
-        .map(|it| format!("{NOTE}note:{NOTE:#} {}", safe(it)))
+        .map(|notice| format!("{NOTE}note:{NOTE:#} {}", safe(notice)))
         .collect();
     for task in &results.tasks {
-        lines.extend(task.problem.iter().map(|it| {
+        lines.extend(task.problem.iter().map(|problem| {
             format!(
                 "{BAD}Task {} did not run:{BAD:#} {}",
                 safe(&task.name),
-                safe(it)
+                safe(problem)
             )
         }));
         if let Some(log) = task.build_log.as_ref().filter(|log| !log.text.is_empty()) {

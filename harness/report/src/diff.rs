@@ -58,7 +58,7 @@ impl<'a> Diff<'a> {
         let expected = detail
             .expected_output
             .as_ref()
-            .filter(|it| it.text != actual.text)?;
+            .filter(|expected| expected.text != actual.text)?;
         let (old, new) = (Side::new(expected), Side::new(actual));
         let until = deadline.0.min(Instant::now() + Duration::from_millis(200));
         let steps = similar::capture_diff_slices_deadline(

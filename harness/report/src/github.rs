@@ -181,7 +181,7 @@ pub fn classroom_result(results: &Results) -> String {
     let overall = if results.score.incomplete {
         "error"
     } else {
-        status(groups().all(|it| it.passed == it.total))
+        status(groups().all(|group| group.passed == group.total))
     };
     let result = json!({"version": 1, "status": overall, "max_score": results.score.max, "tests": tests.collect::<Vec<_>>()});
     STANDARD.encode(result.to_string())

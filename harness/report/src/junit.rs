@@ -58,7 +58,7 @@ impl Report<'_> {
             .write_inner_content(|xml| {
                 tests
                     .chunk_by(|a, b| a.group == b.group)
-                    .try_for_each(|it| self.group(xml, it))
+                    .try_for_each(|tests| self.group(xml, tests))
             })?;
         Ok(())
     }
@@ -79,7 +79,9 @@ impl Report<'_> {
             )
             .with_attribute(("skipped", count(tests, "skipped").as_str()))
             .write_inner_content(|xml| {
-                tests.iter().try_for_each(|it| self.case(xml, &class, it))
+                tests
+                    .iter()
+                    .try_for_each(|test| self.case(xml, &class, test))
             })?;
         Ok(())
     }

@@ -15,7 +15,7 @@ pub fn similarity_csv(found: &Similarity) -> String {
         let answers = (found.graded_on.is_some() && !is_prior).then_some(pair.wrong_answers.len());
         let mut row = found.names(pair).map(text).to_vec();
         row.extend(
-            [pair.similarity(), pair.shares[0], pair.shares[1]].map(|it| format!("{it:.4}")),
+            [pair.similarity(), pair.shares[0], pair.shares[1]].map(|share| format!("{share:.4}")),
         );
         row.extend([
             pair.shared_fingerprints.to_string(),

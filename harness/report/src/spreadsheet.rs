@@ -5,7 +5,8 @@ use crate::visible::one_line;
 /// A cell that no spreadsheet runs, not even one that splits lines at semicolons.
 pub fn text(cell: &str) -> String {
     let defused = |part: &str| {
-        let start = part.trim_start_matches(|it: char| it.is_whitespace() || it == '"');
+        let start = part
+            .trim_start_matches(|character: char| character.is_whitespace() || character == '"');
         let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
         format!("{}{part}", if is_formula { "'" } else { "" })
     };

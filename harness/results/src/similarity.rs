@@ -101,9 +101,11 @@ impl Similarity {
 
     /// The place in `clusters` of the one that holds both.
     pub fn cluster_of(&self, pair: &Pair) -> Option<usize> {
-        self.clusters
-            .iter()
-            .position(|members| pair.hand_ins.iter().all(|it| members.contains(it)))
+        self.clusters.iter().position(|members| {
+            pair.hand_ins
+                .iter()
+                .all(|hand_in| members.contains(hand_in))
+        })
     }
 }
 

@@ -30,15 +30,19 @@ pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
         };
         let group = similarity
             .cluster_of(pair)
-            .map_or(&pair.hand_ins[..], |it| &similarity.clusters[it]);
-        let group: Vec<_> = group.iter().filter_map(|&it| answers_of(it)).collect();
+            .map_or(&pair.hand_ins[..], |cluster| &similarity.clusters[cluster]);
+        let group: Vec<_> = group
+            .iter()
+            .filter_map(|&member| answers_of(member))
+            .collect();
         let mut rare: Vec<_> = (left.intersection(right))
-            .filter(|it| {
-                givers[it] <= most_others + group.iter().filter(|all| all.contains(it)).count()
+            .filter(|answer| {
+                givers[answer]
+                    <= most_others + group.iter().filter(|all| all.contains(answer)).count()
             })
-            .map(|it| WrongAnswer {
-                test: it.0.to_owned(),
-                others: givers[it].saturating_sub(2),
+            .map(|answer| WrongAnswer {
+                test: answer.0.to_owned(),
+                others: givers[answer].saturating_sub(2),
             })
             .collect();
         rare.sort_by(|a, b| (a.others, &a.test).cmp(&(b.others, &b.test)));

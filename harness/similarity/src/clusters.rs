@@ -8,7 +8,7 @@ pub fn of(pairs: &[Pair]) -> Vec<Vec<usize>> {
     for pair in pairs {
         let homes = pair
             .hand_ins
-            .map(|it| clusters.iter().position(|all| all.contains(&it)));
+            .map(|hand_in| clusters.iter().position(|all| all.contains(&hand_in)));
         match homes {
             [None, None] => clusters.push(pair.hand_ins.to_vec()),
             [Some(home), None] => clusters[home].push(pair.hand_ins[1]),

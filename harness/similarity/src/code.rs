@@ -74,7 +74,7 @@ impl Starter {
         // Every run is kept: which ones winnowing picks depends on what a student writes nearby.
         let code = Code::read(files, 1, MAX_STARTER_BYTES);
         self.hashes
-            .extend(code.fingerprints.iter().map(|it| it.hash));
+            .extend(code.fingerprints.iter().map(|fingerprint| fingerprint.hash));
         code.notes
     }
 
@@ -99,7 +99,7 @@ impl Code {
     ) -> Self {
         let mut code = Self::read(files, WINDOW, MAX_HAND_IN_BYTES);
         code.fingerprints
-            .retain(|it| !starter.hashes.contains(&it.hash));
+            .retain(|fingerprint| !starter.hashes.contains(&fingerprint.hash));
         code.fingerprints.shrink_to_fit();
         code.text.shrink_to_fit();
         code

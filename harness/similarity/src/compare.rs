@@ -34,8 +34,8 @@ struct Row {
 
 /// `starter` is the one that every [`Code`] was made with.
 pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
-    hand_ins.sort_by_key(|it| it.is_prior);
-    let current = hand_ins.partition_point(|it| !it.is_prior);
+    hand_ins.sort_by_key(|hand_in| hand_in.is_prior);
+    let current = hand_ins.partition_point(|hand_in| !hand_in.is_prior);
     let (mut hand_ins, codes): (Vec<_>, Vec<_>) = hand_ins.into_iter().map(describe).unzip();
     let index = Index::new(&codes, current);
     for (place, hand_in) in hand_ins.iter_mut().enumerate() {
@@ -43,9 +43,9 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
     }
 
     let compared: Vec<_> = (0..codes.len())
-        .filter(|&it| hand_ins[it].problem.is_none())
+        .filter(|&hand_in| hand_ins[hand_in].problem.is_none())
         .collect();
-    let lefts = &compared[..compared.partition_point(|&it| it < current)];
+    let lefts = &compared[..compared.partition_point(|&hand_in| hand_in < current)];
     let rows: Vec<Row> = lefts.par_iter().map(|&left| row(&index, left)).collect();
     let mut distribution: Vec<u64> = (0..STEPS)
         .map(|step| rows.iter().map(|row| row.steps[step]).sum())
@@ -62,7 +62,7 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         .par_iter_mut()
         .take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS))
         .for_each(|pair| {
-            let sides = pair.hand_ins.map(|it| &codes[it]);
+            let sides = pair.hand_ins.map(|hand_in| &codes[hand_in]);
             pair.listings = Some(listing::listings(
                 sides,
                 matches::find(sides, &index.common),

@@ -17,7 +17,7 @@ pub fn text_of(bytes: &[u8]) -> Option<String> {
     // A stray control character in a comment must not take a source file out of the comparison.
     let controls = text
         .bytes()
-        .filter(|it| it.is_ascii_control() && !it.is_ascii_whitespace());
+        .filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
     (controls.count() * 20 <= text.len()).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 

@@ -48,7 +48,7 @@ fn distances_to_same_name(unit: &[Token]) -> Vec<usize> {
     };
     unit.iter()
         .enumerate()
-        .map(|it| distance(it).unwrap_or(0))
+        .map(|placed_token| distance(placed_token).unwrap_or(0))
         .collect()
 }
 

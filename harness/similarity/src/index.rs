@@ -52,14 +52,19 @@ fn weight(holders: usize, hand_ins: usize) -> f64 {
 impl Index {
     /// The first `current` of `codes` are this year's.
     pub fn new(codes: &[Code], current: usize) -> Self {
-        let mut postings = Vec::with_capacity(codes.iter().map(|it| it.fingerprints.len()).sum());
+        let mut postings =
+            Vec::with_capacity(codes.iter().map(|code| code.fingerprints.len()).sum());
         for (holder, code) in (0_u32..).zip(codes) {
-            postings.extend(code.fingerprints.iter().map(|it| (it.hash, holder)));
+            postings.extend(
+                code.fingerprints
+                    .iter()
+                    .map(|fingerprint| (fingerprint.hash, holder)),
+            );
         }
         postings.par_sort_unstable();
         postings.dedup();
 
-        let with_code = |codes: &[Code]| codes.iter().filter(|it| !it.text.is_empty()).count();
+        let with_code = |codes: &[Code]| codes.iter().filter(|code| !code.text.is_empty()).count();
         let everyone = with_code(codes);
         let mut index = Self {
             shared: Vec::new(),
@@ -98,7 +103,7 @@ impl Index {
         let mut overlaps = FxHashMap::<usize, Amount>::default();
         for (weight, holders) in self.held[hand_in]
             .iter()
-            .map(|&it| &self.shared[it as usize])
+            .map(|&place| &self.shared[place as usize])
         {
             for &other in holders.iter().filter(|&&other| other as usize != hand_in) {
                 overlaps.entry(other as usize).or_default().add(*weight);

@@ -54,7 +54,7 @@ const GENERATED_MARKS: [&str; 9] = [
 ];
 
 fn lists(list: &str, word: &str) -> bool {
-    list.split(' ').any(|it| it == word)
+    list.split(' ').any(|listed| listed == word)
 }
 
 /// How to read the file, or why not to. Libraries are known by name because counting cannot tell
@@ -74,7 +74,7 @@ pub fn classify(path: &str, bytes: &[u8]) -> Result<Syntax, Reason> {
         return Err(Reason::Generated);
     }
     let is_among_tests = || {
-        let mut words = folders.split(|it: char| !it.is_alphabetic());
+        let mut words = folders.split(|character: char| !character.is_alphabetic());
         words.any(|word| lists(TEST_FOLDERS, word))
     };
     match syntax_of(extension, head.lines().next().unwrap_or_default()) {

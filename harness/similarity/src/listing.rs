@@ -19,9 +19,9 @@ pub fn listings(sides: [&Code; 2], matches: Vec<Match>) -> [Listing; 2] {
     matches.sort_by_key(|[left, _]| (&sides[0].files[sides[0].file_at(left.start)].0, left.start));
 
     [0, 1].map(|side| {
-        let marks = (1..).zip(&matches).map(|(number, it)| Mark {
+        let marks = (1..).zip(&matches).map(|(number, ranges)| Mark {
             number,
-            bytes: it[side].clone(),
+            bytes: ranges[side].clone(),
         });
         Listing {
             passages: passages(sides[side], marks.collect()),
@@ -33,7 +33,7 @@ pub fn listings(sides: [&Code; 2], matches: Vec<Match>) -> [Listing; 2] {
 /// The longest matches, trimmed so that none overlaps, and the number that found no room.
 fn longest_apart(mut matches: Vec<Match>) -> (Vec<Match>, usize) {
     let size = |[left, right]: &Match| left.len().max(right.len());
-    matches.sort_by_key(|it| Reverse(size(it)));
+    matches.sort_by_key(|ranges| Reverse(size(ranges)));
     let (mut kept, mut used) = (Vec::<Match>::new(), 0);
     for (seen, whole) in matches.iter().enumerate() {
         if kept.len() == MAX_MATCHES || used >= MAX_MATCHED_BYTES {
@@ -125,6 +125,6 @@ fn widened(text: &str, file: &Range<usize>, bytes: &Range<usize>) -> Range<usize
 fn floor(text: &str, position: usize) -> usize {
     (0..=position)
         .rev()
-        .find(|&it| text.is_char_boundary(it))
+        .find(|&offset| text.is_char_boundary(offset))
         .unwrap_or(0)
 }

@@ -59,7 +59,7 @@ fn steps(code: &Code, common: &FxHashSet<u64>) -> Vec<Step> {
     for fingerprint in code
         .fingerprints
         .iter()
-        .filter(|it| !common.contains(&it.hash))
+        .filter(|fingerprint| !common.contains(&fingerprint.hash))
     {
         let bytes = fingerprint.start as usize..fingerprint.end as usize;
         let follows = steps

@@ -63,7 +63,7 @@ fn shrinking_inlines_folds_and_tidies() {
         case.source.contains(">>")
             && Bx0Generator
                 .answer(case)
-                .is_some_and(|it| it.output.starts_with('-'))
+                .is_some_and(|answer| answer.output.starts_with('-'))
     };
     let first = case("total=3-9*70;\ncount = 12&6; // four\nprint((total>>count)+1*2);\n");
     let step = |case: &Case| {

@@ -6,8 +6,13 @@ use proptest::test_runner::RngSeed;
 /// What a program prints, and then its error if it has one.
 fn transcript(source: &str, budget: Budget) -> String {
     let mut output = Vec::new();
-    let outcome = grade_bx0::parse(source).and_then(|it| grade_bx0::run(&it, &mut output, budget));
-    String::from_utf8(output).unwrap() + &outcome.err().map(|it| it.to_string()).unwrap_or_default()
+    let outcome =
+        grade_bx0::parse(source).and_then(|program| grade_bx0::run(&program, &mut output, budget));
+    String::from_utf8(output).unwrap()
+        + &outcome
+            .err()
+            .map(|error| error.to_string())
+            .unwrap_or_default()
 }
 
 fn run(source: &str) -> String {

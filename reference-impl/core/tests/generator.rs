@@ -64,7 +64,7 @@ fn a_case_shrinks_to_the_lines_that_matter() {
     let prints_a_negative = |case: &Case| {
         CoreGenerator
             .answer(case)
-            .is_some_and(|it| it.output.contains('-'))
+            .is_some_and(|answer| answer.output.contains('-'))
     };
     let found: Vec<_> = cases().filter(prints_a_negative).take(3).collect();
     assert_eq!(found.len(), 3);

@@ -146,7 +146,7 @@ proptest! {
         space in "[ \t\r\n]{1,3}",
     ) {
         let outcome = |space| {
-            run_body(&format!("int a; ref b; {}", words.join(space))).map_err(|it| it.diagnostic.message)
+            run_body(&format!("int a; ref b; {}", words.join(space))).map_err(|error| error.diagnostic.message)
         };
         prop_assert_eq!(outcome(&space), outcome(" "));
     }

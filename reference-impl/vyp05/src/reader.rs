@@ -66,7 +66,10 @@ fn parse_register(word: &str) -> Option<Register> {
     if word == "BP" {
         Some(BP)
     } else {
-        word.parse().ok().filter(|&it| it < BP.0).map(Register)
+        word.parse()
+            .ok()
+            .filter(|&number| number < BP.0)
+            .map(Register)
     }
 }
 

@@ -126,7 +126,7 @@ impl Fuzz {
             .tasks
             .iter()
             .enumerate()
-            .filter(|(index, _)| wanted.is_none_or(|it| it == *index))
+            .filter(|(index, _)| wanted.is_none_or(|wanted| wanted == *index))
         {
             let Some(name) = &task.generator else {
                 continue;

@@ -83,7 +83,7 @@ impl Run {
         } else {
             self.submissions
                 .iter()
-                .map(|it| Some(it.as_path()))
+                .map(|path| Some(path.as_path()))
                 .collect()
         };
         let mut by_suite = BTreeMap::new();

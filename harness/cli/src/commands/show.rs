@@ -76,7 +76,10 @@ impl Show {
             say!("\nThe build printed:\n{}", indented(&log.text));
         }
         Ok(Status::of(&results).max(Status::failed_if(
-            results.tests.iter().any(|it| it.verdict != Verdict::Pass),
+            results
+                .tests
+                .iter()
+                .any(|result| result.verdict != Verdict::Pass),
         )))
     }
 }

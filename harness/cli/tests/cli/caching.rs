@@ -98,7 +98,7 @@ fn a_damaged_cache_is_a_miss() {
         .path("home/.cache/grade/logs")
         .read_dir()
         .unwrap()
-        .map(|it| it.unwrap().path())
+        .map(|entry| entry.unwrap().path())
         .collect();
     for log in &logs {
         std::fs::write(

@@ -32,7 +32,7 @@ fn assert_all_escape(results: &grade_results::Results) {
         assert_eq!(
             test.detail
                 .as_ref()
-                .map(|it| it.actual_output.text.as_str()),
+                .map(|detail| detail.actual_output.text.as_str()),
             Some("escaped\n"),
             "{test:#?}"
         );

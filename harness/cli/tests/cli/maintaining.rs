@@ -188,7 +188,7 @@ fn a_public_export_holds_no_hidden_test_and_no_solution() {
     for file in walkdir::WalkDir::new(project.path("public"))
         .into_iter()
         .flatten()
-        .filter(|it| it.file_type().is_file())
+        .filter(|entry| entry.file_type().is_file())
     {
         let text = format!(
             "{} {}",

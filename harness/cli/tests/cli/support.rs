@@ -140,7 +140,7 @@ impl Project {
         for entry in walkdir::WalkDir::new(&source)
             .into_iter()
             .flatten()
-            .filter(|it| it.file_type().is_file())
+            .filter(|entry| entry.file_type().is_file())
         {
             let path = entry.path().strip_prefix(&source).unwrap();
             self.write(
@@ -312,7 +312,7 @@ pub fn processes_with(marker: &str) -> usize {
     let lines = fs::read_dir("/proc")
         .unwrap()
         .flatten()
-        .filter_map(|it| fs::read(it.path().join("cmdline")).ok());
+        .filter_map(|process| fs::read(process.path().join("cmdline")).ok());
     lines
         .filter(|line| String::from_utf8_lossy(line).contains(marker))
         .count()

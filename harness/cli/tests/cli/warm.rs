@@ -60,12 +60,12 @@ fn pythons() -> Vec<PathBuf> {
         .flatten();
     let is_supported = |name: &str| {
         name.strip_prefix("3.")
-            .and_then(|it| it.split('.').next()?.parse::<u32>().ok())
+            .and_then(|rest| rest.split('.').next()?.parse::<u32>().ok())
             >= Some(8)
     };
     let managed = managed
-        .filter(|it| is_supported(&it.file_name().to_string_lossy()))
-        .map(|it| it.path().join("bin/python3"));
+        .filter(|entry| is_supported(&entry.file_name().to_string_lossy()))
+        .map(|entry| entry.path().join("bin/python3"));
     let system = (8..20).map(|minor| PathBuf::from(format!("/usr/bin/python3.{minor}")));
     managed.chain(system).filter(|path| path.exists()).collect()
 }

@@ -12,10 +12,13 @@ pub fn gradebook(class: &Class) -> String {
     let row = |student: &Student| {
         let (who, it) = (&student.identity, &student.standing);
         let judged = |value| number(it.total.and(Some(value)));
-        let attention = student.attention.iter().map(|it| match it.detail.as_str() {
-            "" => it.concern.title().to_owned(),
-            detail => format!("{}: {detail}", it.concern.title()),
-        });
+        let attention = student
+            .attention
+            .iter()
+            .map(|item| match item.detail.as_str() {
+                "" => item.concern.title().to_owned(),
+                detail => format!("{}: {detail}", item.concern.title()),
+            });
         vec![
             text(&who.login),
             text(&who.name),
@@ -48,7 +51,8 @@ pub fn canvas_gradebook(class: &Class) -> String {
         "Section",
         &class.assignment,
     ];
-    let is_known = |it: &&Student| !it.identity.is_unknown || !it.identity.canvas_id.is_empty();
+    let is_known =
+        |student: &&Student| !student.identity.is_unknown || !student.identity.canvas_id.is_empty();
     let row = |student: &Student| {
         let who = &student.identity;
         let name = if who.name.is_empty() {
@@ -84,7 +88,7 @@ pub fn moodle_gradebook(class: &Class) -> String {
         class
             .students
             .iter()
-            .filter(|it| !it.identity.is_unknown)
+            .filter(|student| !student.identity.is_unknown)
             .map(row),
     )
 }

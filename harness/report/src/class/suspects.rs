@@ -49,7 +49,7 @@ impl Suspect<'_> {
 pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
     let best: Vec<_> = best(class)
         .into_iter()
-        .map(|it| (it, tallies(class, it)))
+        .map(|student| (student, tallies(class, student)))
         .collect();
     let mut suspects = Vec::new();
     for (index, test) in class
@@ -69,7 +69,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
         });
         let (passed, failed): (Vec<&Student>, Vec<_>) = witnesses
             .map(|(student, _)| student)
-            .partition(|it| verdict(it) == Verdict::Pass);
+            .partition(|student| verdict(student) == Verdict::Pass);
         if failed.len() < passed.len().max(2) {
             continue;
         }
@@ -78,7 +78,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
             student
                 .answers
                 .get(&index)
-                .inspect(|&it| by_answer.entry(it).or_default().push(student));
+                .inspect(|&answer| by_answer.entry(answer).or_default().push(student));
         }
         let largest = by_answer
             .into_iter()
@@ -91,7 +91,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
             passing: class
                 .students
                 .iter()
-                .filter(|it| verdict(it) == Verdict::Pass)
+                .filter(|student| verdict(student) == Verdict::Pass)
                 .count(),
         });
     }
@@ -108,7 +108,7 @@ fn best(class: &Class) -> Vec<&Student> {
     let mut ran: Vec<_> = class
         .students
         .iter()
-        .filter(|it| it.verdicts.contains(&Verdict::Pass))
+        .filter(|student| student.verdicts.contains(&Verdict::Pass))
         .collect();
     ran.sort_by(|a, b| b.standing.tests.total_cmp(&a.standing.tests));
     let last = ran.get(ran.len().div_ceil(4).max(FEWEST_BEST) - 1);

@@ -29,8 +29,11 @@ pub fn header(results: &Results) -> Markup {
     let (earned, max) = results
         .standing
         .as_ref()
-        .map_or((score.earned, score.max), |it| {
-            (it.total.unwrap_or_default(), it.max.unwrap_or_default())
+        .map_or((score.earned, score.max), |standing| {
+            (
+                standing.total.unwrap_or_default(),
+                standing.max.unwrap_or_default(),
+            )
         });
     let required = || {
         results

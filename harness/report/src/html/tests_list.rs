@@ -30,7 +30,7 @@ pub fn tests(results: &Results) -> Markup {
     let first_failure = results
         .tests
         .iter()
-        .find(|it| kind(it) == FAILED && it.detail.is_some());
+        .find(|test| kind(test) == FAILED && test.detail.is_some());
     html! {
         h2 { "Tests" }
         (toolbar(&results.tests))

@@ -50,7 +50,7 @@ fn hostile_text_leaves_the_file_well_formed_and_within_the_schema() {
         assert!(
             element
                 .attribute("classname")
-                .is_none_or(|it| it.matches('.').count() == 1)
+                .is_none_or(|value| value.matches('.').count() == 1)
         );
     }
     let bodies = || document.descendants().filter_map(|node| node.text());

@@ -154,9 +154,14 @@ pub fn hostile_results() -> Results {
         results
             .groups
             .iter_mut()
-            .flat_map(|it| [&mut it.id, &mut it.title]),
+            .flat_map(|group| [&mut group.id, &mut group.title]),
     );
-    texts.extend(results.tasks.iter_mut().flat_map(|it| it.problem.as_mut()));
+    texts.extend(
+        results
+            .tasks
+            .iter_mut()
+            .flat_map(|task| task.problem.as_mut()),
+    );
     for test in &mut results.tests {
         texts.extend([
             &mut test.id,

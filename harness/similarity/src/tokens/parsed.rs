@@ -126,7 +126,10 @@ fn count_indents(text: &str) -> usize {
     let lines = joined
         .split(['\n', '\x0c'])
         .chain(text.split(['\n', '\x0c']));
-    let indents = lines.filter_map(|line| line.split(|it| it != ' ' && it != '\t').next());
+    let indents = lines.filter_map(|line| {
+        line.split(|character| character != ' ' && character != '\t')
+            .next()
+    });
     indents.collect::<FxHashSet<_>>().len()
 }
 
@@ -160,5 +163,8 @@ fn role_of(node: Node<'_>, grammar: Grammar) -> Role {
 }
 
 fn is_docstring(statement: Node<'_>) -> bool {
-    statement.child_count() == 1 && statement.child(0).is_some_and(|it| it.kind() == "string")
+    statement.child_count() == 1
+        && statement
+            .child(0)
+            .is_some_and(|child| child.kind() == "string")
 }

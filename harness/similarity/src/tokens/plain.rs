@@ -52,7 +52,8 @@ fn is_word(character: char) -> bool {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|it| !is_word(it)).unwrap_or(text.len())
+    text.find(|character| !is_word(character))
+        .unwrap_or(text.len())
 }
 
 pub fn scan(text: &str, comments: Comments) -> Vec<Token> {
@@ -83,7 +84,7 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
             }
             word.len()
         } else {
-            let is_operator = |it: &&str| rest.starts_with(*it);
+            let is_operator = |operator: &&str| rest.starts_with(*operator);
             let operator = ["->", "::", "==", "!=", "<=", ">=", "&&", "||"]
                 .into_iter()
                 .find(is_operator);
@@ -98,7 +99,9 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
 fn string_length(text: &str) -> Option<usize> {
     const MAX_BYTES: usize = 400;
     let mut bytes = text.bytes().enumerate().take(MAX_BYTES);
-    let (_, quote) = bytes.next().filter(|(_, it)| matches!(it, b'"' | b'\''))?;
+    let (_, quote) = bytes
+        .next()
+        .filter(|(_, byte)| matches!(byte, b'"' | b'\''))?;
     loop {
         match bytes.next()? {
             (_, b'\n') => return None,

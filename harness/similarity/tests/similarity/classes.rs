@@ -34,7 +34,7 @@ fn every_disguised_copy_ranks_above_every_independent_pair() {
         class.extend(
             (0..)
                 .zip(&disguises)
-                .map(|(seed, it)| hand_in(seed, language, it)),
+                .map(|(seed, disguises)| hand_in(seed, language, disguises)),
         );
         let found = compare_class(&class);
         let (top, rest) = found.pairs.split_at(disguises.len());
@@ -150,7 +150,7 @@ fn a_ring_of_six_is_one_cluster_with_its_own_wrong_answers() {
         let answers: Vec<_> = pair
             .wrong_answers
             .iter()
-            .map(|it| (it.test.as_str(), it.others))
+            .map(|answer| (answer.test.as_str(), answer.others))
             .collect();
         assert_eq!(
             answers,
@@ -162,7 +162,8 @@ fn a_ring_of_six_is_one_cluster_with_its_own_wrong_answers() {
 #[test]
 fn half_of_a_solution_scores_about_half() {
     let halves = [unrelated(0, 5), unrelated(9, 5)].concat();
-    let found = compare_class(&[unrelated(0, 10), halves].map(|it| write(it, "java", &[])));
+    let found =
+        compare_class(&[unrelated(0, 10), halves].map(|program| write(program, "java", &[])));
     assert!((0.4..0.6).contains(&found.pairs[0].similarity()));
 }
 
@@ -199,7 +200,7 @@ fn each_mark_has_a_counterpart_and_its_true_line() {
                 passage
                     .marks
                     .iter()
-                    .map(|it| (it.number, &passage.text[it.bytes.clone()])),
+                    .map(|mark| (mark.number, &passage.text[mark.bytes.clone()])),
             );
         }
         marked.sort_unstable();

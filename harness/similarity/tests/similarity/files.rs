@@ -67,7 +67,7 @@ fn docstrings_qualified_names_and_grouping_hide_nothing() {
 fn prose_is_compared_by_its_words() {
     let prose = |word: &str, gap: &str| {
         (0..400)
-            .map(|it| format!("{word}{it}{gap}"))
+            .map(|number| format!("{word}{number}{gap}"))
             .collect::<String>()
     };
     let text = prose("word", " ");
@@ -101,7 +101,7 @@ fn what_is_left_out_is_named_and_the_rest_still_counts() {
     let notes = found.hand_ins[0]
         .notes
         .iter()
-        .map(|it| (it.paths.concat(), it.is_limit));
+        .map(|note| (note.paths.concat(), note.is_limit));
     assert_eq!(
         notes.collect::<Vec<_>>(),
         [
@@ -114,7 +114,12 @@ fn what_is_left_out_is_named_and_the_rest_still_counts() {
         .map(|(path, is_limit)| (path.to_owned(), is_limit))
     );
     let found = compare_two([&files[..1], &[]]);
-    assert!(found.hand_ins.iter().all(|it| it.problem.is_some()));
+    assert!(
+        found
+            .hand_ins
+            .iter()
+            .all(|hand_in| hand_in.problem.is_some())
+    );
 }
 
 #[test]
@@ -142,7 +147,11 @@ fn deep_nesting_and_enormous_lines_are_survived() {
         assert_eq!(found.pairs[0].similarity(), 1.0, "{path}");
         let passages = &found.pairs[0].listings.as_ref().unwrap()[0].passages;
         assert!(
-            passages.iter().map(|it| it.text.len()).sum::<usize>() < 210_000,
+            passages
+                .iter()
+                .map(|passage| passage.text.len())
+                .sum::<usize>()
+                < 210_000,
             "{path}"
         );
     }

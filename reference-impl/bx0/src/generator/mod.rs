@@ -29,7 +29,7 @@ impl Generator for Bx0Generator {
 
     fn answer(&self, case: &Case) -> Option<Answer> {
         let tokens = lex(&case.source).ok()?;
-        let has_leading_zero = |it: &Token| it.text.len() > 1 && it.text.starts_with('0');
+        let has_leading_zero = |token: &Token| token.text.len() > 1 && token.text.starts_with('0');
         if tokens.iter().any(has_leading_zero) || case.source.contains(['\r', '\x0c']) {
             return None;
         }
@@ -48,7 +48,7 @@ impl Generator for Bx0Generator {
         fair_run(&format!("{name} = 1;\n{}", case.source))?.1.ok()?;
         let prints_later = tokens
             .iter()
-            .any(|it| it.text == "print" && it.position > position);
+            .any(|token| token.text == "print" && token.position > position);
         (!prints_later).then_some(Answer {
             output,
             code: 1,
@@ -80,9 +80,10 @@ impl Generator for Bx0Generator {
         let mut features = BTreeSet::new();
         for (operation, _) in crate::parse(&case.source).unwrap_or_default().code {
             features.extend(match operation {
-                Operation::Binary(operator) => {
-                    OPERATORS.iter().find(|it| it.1 == operator).map(|it| it.0)
-                }
+                Operation::Binary(operator) => OPERATORS
+                    .iter()
+                    .find(|(_, listed)| *listed == operator)
+                    .map(|&(text, _)| text),
                 _ => None,
             });
         }
@@ -91,7 +92,7 @@ impl Generator for Bx0Generator {
         }
         if tokens
             .iter()
-            .any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text))
+            .any(|token| token.kind == Kind::Name && !infix::is_plain_name(token.text))
         {
             features.insert("long-name");
         }

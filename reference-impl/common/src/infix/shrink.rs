@@ -151,7 +151,7 @@ impl Program<'_> {
         let is_constant = |end| {
             self.tokens[start..end]
                 .iter()
-                .all(|it| it.kind != Kind::Name)
+                .all(|token| token.kind != Kind::Name)
         };
         let ends = self.chain(start).into_iter().rev();
         ends.filter(|&end| end - start > 2 && is_constant(end))
@@ -168,7 +168,7 @@ impl Program<'_> {
         if let Ok(number) = token.text.parse::<u64>() {
             let smaller = [0, 1, 2, number.isqrt(), number / 2]
                 .into_iter()
-                .filter(|&it| it < number);
+                .filter(|&smaller| smaller < number);
             simpler = smaller.map(|number| number.to_string()).collect();
         } else if self.is_operator(at) {
             simpler.push(self.text(at + 1..end).to_owned());
@@ -186,11 +186,11 @@ impl Program<'_> {
         let names = self
             .tokens
             .iter()
-            .filter(|it| it.kind == Kind::Name)
-            .map(|it| it.text);
+            .filter(|token| token.kind == Kind::Name)
+            .map(|token| token.text);
         let names: BTreeSet<_> = names.collect();
         let mut letters = ('a'..='z').map(String::from);
-        let Some(free) = letters.find(|it| !names.contains(it.as_str())) else {
+        let Some(free) = letters.find(|letter| !names.contains(letter.as_str())) else {
             return Vec::new();
         };
         let renamed = |name: &str| {

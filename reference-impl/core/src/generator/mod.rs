@@ -59,7 +59,7 @@ impl Generator for CoreGenerator {
         let fault = fair_run(&case.source, &case.input).and_then(|(_, fault)| fault);
         let has_odd_name = tokens
             .iter()
-            .any(|it| it.kind == Kind::Name && !infix::is_plain_name(it.text));
+            .any(|token| token.kind == Kind::Name && !infix::is_plain_name(token.text));
         let traits = [
             (fault == Some(Fault::OutOfData), "out-of-data"),
             (fault == Some(Fault::NullAssignment), "null-assignment"),
@@ -73,7 +73,7 @@ impl Generator for CoreGenerator {
         let mut features: BTreeSet<_> = constructs.chain(traits).map(String::from).collect();
         if features.is_empty() {
             features.insert(
-                if tokens.iter().any(|it| it.text == "if") {
+                if tokens.iter().any(|token| token.text == "if") {
                     "if"
                 } else {
                     "output"

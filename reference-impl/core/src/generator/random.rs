@@ -253,8 +253,14 @@ impl Writer<'_> {
 
     /// The names in scope, counters aside, whose innermost declaration has the wanted type.
     fn visible(&self, wanted: Option<Type>) -> Vec<&'static str> {
-        let declared = |name| self.scopes.iter().flatten().rev().find(|it| it.0 == name);
-        let fits = |it: &(&str, Type)| wanted.is_none_or(|wanted| wanted == it.1);
+        let declared = |name| {
+            self.scopes
+                .iter()
+                .flatten()
+                .rev()
+                .find(|variable| variable.0 == name)
+        };
+        let fits = |variable: &(&str, Type)| wanted.is_none_or(|wanted| wanted == variable.1);
         NAMES
             .into_iter()
             .filter(|name| declared(*name).is_some_and(fits))

@@ -67,12 +67,12 @@ fn without_blocks(lines: &[&str]) -> Vec<String> {
                 let outside = |line| line < start || line > at;
                 if otherwise.is_some() {
                     variants.push(keep(lines, |line| !(middle..at).contains(&line)));
-                    variants.push(keep(lines, |it| {
-                        outside(it) || (middle + 1..at).contains(&it)
+                    variants.push(keep(lines, |line| {
+                        outside(line) || (middle + 1..at).contains(&line)
                     }));
                 }
-                variants.push(keep(lines, |it| {
-                    outside(it) || (start + 1..middle).contains(&it)
+                variants.push(keep(lines, |line| {
+                    outside(line) || (start + 1..middle).contains(&line)
                 }));
                 variants.push(keep(lines, outside));
             }

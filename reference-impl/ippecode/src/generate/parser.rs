@@ -161,7 +161,7 @@ fn faults(words: &[Word]) -> Option<usize> {
         operands,
         position,
     });
-    (!instruction.is_some_and(|it| traits::is_ill_typed(&it))).then_some(faults)
+    (!instruction.is_some_and(|instruction| traits::is_ill_typed(&instruction))).then_some(faults)
 }
 
 /// Whether no reading of the handout takes a word that the lexer refuses, or splits it in two.

@@ -64,7 +64,11 @@ fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
     let length = program.instructions.len();
     let mut ran = crate::machine::trace(program, input.as_bytes(), 4 * length);
     ran.retain(|step| {
-        step.opcode != Opcode::Return && !step.operands.iter().any(|it| it.kind == Kind::Label)
+        step.opcode != Opcode::Return
+            && !step
+                .operands
+                .iter()
+                .any(|operand| operand.kind == Kind::Label)
     });
     Some(ran).filter(|ran| ran.len() < length)
 }

@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
         // The table of precedence has no place for a minus under `#i` or `#f`.
         self.is_open |= prefixes
             .windows(2)
-            .any(|it| matches!(it, [Prefix::Peek(_), Prefix::Negate]));
+            .any(|pair| matches!(pair, [Prefix::Peek(_), Prefix::Negate]));
         for prefix in prefixes.iter().rev() {
             let (step, result) = match *prefix {
                 Prefix::Negate => (Unary::Negate(ty), ty),

@@ -192,7 +192,7 @@ impl<'a> Checker<'a> {
         // The handout does not say where the scope of such a variable ends.
         self.is_open |= statements
             .iter()
-            .any(|it| matches!(it, syntax::Statement::Declare(_)));
+            .any(|statement| matches!(statement, syntax::Statement::Declare(_)));
         self.statements(statements)
     }
 

@@ -26,7 +26,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn variable(&mut self, fits: impl Fn(&Variable) -> bool) -> Option<Variable> {
-        let fitting: Vec<_> = self.scope.iter().filter(|it| fits(it)).collect();
+        let fitting: Vec<_> = self
+            .scope
+            .iter()
+            .filter(|variable| fits(variable))
+            .collect();
         self.rng.choice(fitting).cloned()
     }
 
@@ -47,7 +51,7 @@ impl Writer<'_> {
         let Role::Array(length) = variable.role else {
             return variable.name.clone();
         };
-        match self.variable(|it| it.role == Role::Counter) {
+        match self.variable(|variable| variable.role == Role::Counter) {
             Some(counter) => format!("{}[{} % {length}]", variable.name, counter.name),
             None => format!("{}[{}]", variable.name, self.rng.u8(..length)),
         }
@@ -139,8 +143,9 @@ impl Writer<'_> {
         let argument = |parameter: &Variable| match parameter.role {
             Role::Counter => Some(self.rng.u8(..4).to_string()),
             Role::Reference => {
-                let variable = self.variable(|it| {
-                    it.ty == parameter.ty && matches!(it.role, Role::Plain | Role::Reference)
+                let variable = self.variable(|variable| {
+                    variable.ty == parameter.ty
+                        && matches!(variable.role, Role::Plain | Role::Reference)
                 });
                 variable.map(|variable| variable.name)
             }
@@ -159,7 +164,7 @@ impl Writer<'_> {
 
     /// An int that is not negative.
     fn natural(&mut self) -> String {
-        match self.variable(|it| it.role == Role::Counter) {
+        match self.variable(|variable| variable.role == Role::Counter) {
             Some(counter) => format!("({} + {})", counter.name, self.rng.u8(..20)),
             None => self.rng.u8(..60).to_string(),
         }
@@ -167,11 +172,18 @@ impl Writer<'_> {
 
     fn atom(&mut self, ty: Type) -> String {
         let peek = if ty == Type::Int { "#i" } else { "#f" };
-        match (self.variable(|it| it.ty == ty), self.rng.u8(..12)) {
+        match (
+            self.variable(|variable| variable.ty == ty),
+            self.rng.u8(..12),
+        ) {
             (None, _) | (_, 0..=2) => self.literal(ty),
-            (Some(it), _) if it.role == Role::Pointer => format!("{peek} {}", it.name),
-            (Some(it), 3) if it.role != Role::Reference => format!("{peek}@{}", it.name),
-            (Some(it), _) => self.place(&it),
+            (Some(variable), _) if variable.role == Role::Pointer => {
+                format!("{peek} {}", variable.name)
+            }
+            (Some(variable), 3) if variable.role != Role::Reference => {
+                format!("{peek}@{}", variable.name)
+            }
+            (Some(variable), _) => self.place(&variable),
         }
     }
 }

@@ -36,7 +36,7 @@ impl Generator for Vyp05Generator {
         // Only a run shows whether a program overflows or rounds.
         let fair = (0..ATTEMPTS)
             .map(|_| random::case(rng))
-            .find(|it| self.answer(it).is_some());
+            .find(|case| self.answer(case).is_some());
         fair.unwrap_or_else(|| random::case(rng))
     }
 
@@ -67,10 +67,12 @@ impl Generator for Vyp05Generator {
         };
         let tokens = lex(&case.source);
         let has = |text| tokens.iter().any(|token| token.text == text);
-        let is_odd_name = |it: &Token| {
-            it.kind == Kind::Name && !infix::is_plain_name(it.text) && !is_fixed_name(it.text)
+        let is_odd_name = |token: &Token| {
+            token.kind == Kind::Name
+                && !infix::is_plain_name(token.text)
+                && !is_fixed_name(token.text)
         };
-        let is_float = |it: &Token| it.text.contains('.') || it.text.ends_with("float");
+        let is_float = |token: &Token| token.text.contains('.') || token.text.ends_with("float");
         let traits = [
             (tokens.iter().any(is_float), "float"),
             (has("["), "array"),
@@ -84,7 +86,7 @@ impl Generator for Vyp05Generator {
             .filter_map(|(present, name)| present.then_some(name));
         let mut features: BTreeSet<_> = CONSTRUCTS
             .split(' ')
-            .filter(|&it| has(it))
+            .filter(|&construct| has(construct))
             .chain(traits)
             .map(String::from)
             .collect();
@@ -105,7 +107,11 @@ enum Source {
 fn classify(source: &str) -> Option<Source> {
     let mut tokens = lex(source);
     // An extension may read `--` as one operator.
-    if source.contains("--") || tokens.iter().any(|it| EXTENSION_WORDS.contains(&it.text)) {
+    if source.contains("--")
+        || tokens
+            .iter()
+            .any(|token| EXTENSION_WORDS.contains(&token.text))
+    {
         return None;
     }
     let position = match parse(&tokens) {

@@ -26,7 +26,7 @@ pub fn fair_output(program: &Program, input: &str) -> Option<String> {
     let sizes = program
         .functions
         .iter()
-        .map(|it| it.frame_size)
+        .map(|function| function.frame_size)
         .chain([program.globals_size]);
     sizes.max().filter(|&size| size <= MAX_FRAME_SIZE)?;
     let mut oracle = Oracle {
@@ -81,8 +81,8 @@ impl Oracle<'_> {
         let value = self.value(expression)?;
         let (earlier, later) = (&self.accesses[start..middle], &self.accesses[middle..]);
         let disturbs = |these: &[Access], those: &[Access]| {
-            let mut writes = these.iter().filter(|it| it.is_write);
-            writes.any(|write| those.iter().any(|it| it.cell == write.cell))
+            let mut writes = these.iter().filter(|access| access.is_write);
+            writes.any(|write| those.iter().any(|access| access.cell == write.cell))
         };
         (!disturbs(earlier, later) && !disturbs(later, earlier)).then_some(value)
     }

@@ -108,7 +108,7 @@ impl Writer<'_> {
             .scope
             .clone()
             .iter()
-            .filter(|it| it.role != Role::Pointer)
+            .filter(|variable| variable.role != Role::Pointer)
         {
             let place = self.place(variable);
             self.print(variable.ty, &place);
@@ -223,7 +223,7 @@ impl Writer<'_> {
             self.initialise(&variable, is_main);
             self.scope.push(variable);
         }
-        if let Some(target) = self.variable(|it| it.role == Role::Plain)
+        if let Some(target) = self.variable(|variable| variable.role == Role::Plain)
             && self.rng.u8(..6) == 0
         {
             let pointer = self.new_variable(target.ty, Role::Pointer);

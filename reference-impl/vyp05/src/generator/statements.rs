@@ -66,8 +66,9 @@ impl Writer<'_> {
 
     fn assign(&mut self) {
         let has_effects = self.has_effects;
-        let target = self.variable(|it| {
-            !matches!(it.role, Role::Counter | Role::Pointer) && (has_effects || !it.is_global)
+        let target = self.variable(|variable| {
+            !matches!(variable.role, Role::Counter | Role::Pointer)
+                && (has_effects || !variable.is_global)
         });
         if let Some(target) = target {
             let line = format!(
@@ -81,8 +82,8 @@ impl Writer<'_> {
 
     pub(super) fn add_fault(&mut self) {
         let some = self
-            .variable(|it| it.role == Role::Plain)
-            .map_or("a".into(), |it| it.name);
+            .variable(|variable| variable.role == Role::Plain)
+            .map_or("a".into(), |variable| variable.name);
         let fault = match self.rng.u8(..10) {
             0 => "unknown := 1;".into(),
             1 => "unknown(1);".into(),

@@ -67,7 +67,9 @@ impl<'a> Parser<'a> {
 
     fn binding_at_least(&mut self, lowest: u8) -> Parsed<Expression<'a>> {
         let mut left = self.prefixed(lowest)?;
-        while let Some((level, _)) = binary(self.tokens.peek()).filter(|it| it.0 >= lowest) {
+        while let Some((level, _)) =
+            binary(self.tokens.peek()).filter(|&(level, _)| level >= lowest)
+        {
             let mut rest = Vec::new();
             while let Some(operator) = self.operator_of(level) {
                 rest.push((operator, self.binding_at_least(level + 1)?));
@@ -80,8 +82,8 @@ impl<'a> Parser<'a> {
     fn operator_of(&mut self, level: u8) -> Option<Operator> {
         let text = self.tokens.peek();
         binary(text)
-            .filter(|it| it.0 == level && self.tokens.eat(text))
-            .map(|it| it.1)
+            .filter(|&(its_level, _)| its_level == level && self.tokens.eat(text))
+            .map(|(_, operator)| operator)
     }
 
     fn prefixed(&mut self, lowest: u8) -> Parsed<Expression<'a>> {

@@ -117,7 +117,7 @@ fn a_case_shrinks_to_the_lines_that_matter() {
     let prints_a_negative = |case: &Case| {
         Vyp05Generator
             .answer(case)
-            .is_some_and(|it| it.output.contains('-'))
+            .is_some_and(|answer| answer.output.contains('-'))
     };
     for first in (0..).map(case).filter(prints_a_negative).take(5) {
         let step = |case: &Case| {

@@ -57,7 +57,7 @@ impl Doctor {
         }
         let cache = machine::cache_folder().map_or_else(
             || "none; set GRADE_CACHE_DIR".into(),
-            |it| safe(it.display()),
+            |folder| safe(folder.display()),
         );
         say!("\n{BOLD}Cache:{BOLD:#} {cache}");
         Ok(Status::Passed)

@@ -123,7 +123,7 @@ impl Job {
         let inside = folder
             .as_deref()
             .zip(repository)
-            .and_then(|(folder, it)| folder.strip_prefix(it).ok());
+            .and_then(|(folder, repository)| folder.strip_prefix(repository).ok());
         let cure = "put a copy there with `grade suite export SUITE DIR --public`, and name that";
         let inside = inside.ok_or_else(|| {
             Failure::usage(format!(

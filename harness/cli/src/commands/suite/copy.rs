@@ -179,7 +179,7 @@ fn public_config(suite: &Suite, public: &[&Test]) -> Result<String> {
             && task
                 .reference
                 .as_ref()
-                .is_some_and(|it| it.mentions("suite"));
+                .is_some_and(|reference| reference.mentions("suite"));
         if let Some(table) = document["task"][index]
             .as_table_like_mut()
             .filter(|_| is_solution)

@@ -44,15 +44,15 @@ impl List {
                 config
                     .groups
                     .iter()
-                    .filter(|it| it.bonus == bonus)
-                    .filter_map(|it| it.points)
+                    .filter(|group| group.bonus == bonus)
+                    .filter_map(|group| group.points)
                     .sum::<f64>()
             };
             let [regular, bonus] = [
                 worth(false),
                 worth(true).min(config.bonus_cap.unwrap_or(f64::MAX)),
             ]
-            .map(|it| points(it + 0.0));
+            .map(|sum| points(sum + 0.0));
             let tasks = config
                 .tasks
                 .iter()

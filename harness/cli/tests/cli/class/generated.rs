@@ -110,7 +110,7 @@ fn hand_in(project: &Project, number: usize, script: &str, has_readme: bool) -> 
     let spread = |prefix: String| {
         files
             .iter()
-            .for_each(|it| put(format!("{prefix}{}", it.0), it.1))
+            .for_each(|(name, bytes)| put(format!("{prefix}{name}"), bytes))
     };
     match number % 15 {
         0 => spread(format!("{login}/")),
@@ -166,7 +166,7 @@ pub fn column(project: &Project, file: &str, title: &str) -> BTreeMap<String, St
         .headers()
         .unwrap()
         .iter()
-        .position(|it| it == title)
+        .position(|heading| heading == title)
         .unwrap();
     reader
         .records()

@@ -58,7 +58,7 @@ fn a_class_of_300_gets_its_known_points_and_a_page_that_works() {
     assert_eq!(
         shown
             .iter()
-            .map(|it| it.parse().unwrap())
+            .map(|figure| figure.parse().unwrap())
             .collect::<Vec<f64>>(),
         sorted
     );
@@ -90,7 +90,7 @@ fn killed_halfway_it_goes_on_and_repeats_nothing() {
     });
     child.kill().and_then(|()| child.wait()).unwrap();
     let finished = (0..4)
-        .filter(|it| project.path(&format!("reports/sample{it}")).exists())
+        .filter(|number| project.path(&format!("reports/sample{number}")).exists())
         .count();
 
     let said = project.grade(line).exits(1).stdout;
@@ -188,7 +188,7 @@ fn measure_time_and_memory() {
                 let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()));
                 let status = status.unwrap_or_default();
                 let latest = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-                peak = latest.map_or(peak, |it| it.trim().to_owned());
+                peak = latest.map_or(peak, |line| line.trim().to_owned());
                 std::thread::sleep(Duration::from_millis(2));
             }
             println!(

@@ -22,14 +22,20 @@ type Figure = (&'static str, fn(&Student) -> f64);
 
 pub fn students(class: &Class) -> Markup {
     let optional: [Figure; 4] = [
-        ("Bonus", |it| it.standing.bonus),
-        ("Teacher", |it| it.standing.teacher),
-        ("Rules", |it| -it.standing.rule_penalty),
-        ("Late", |it| -it.standing.late_penalty),
+        ("Bonus", |student| student.standing.bonus),
+        ("Teacher", |student| student.standing.teacher),
+        ("Rules", |student| -student.standing.rule_penalty),
+        ("Late", |student| -student.standing.late_penalty),
     ];
-    let is_used = |(_, figure): &Figure| class.students.iter().any(|it| figure(it) != 0.0);
+    let is_used =
+        |(_, figure): &Figure| class.students.iter().any(|student| figure(student) != 0.0);
     let figures: Vec<_> = optional.into_iter().filter(is_used).collect();
-    let is_scored = |group: &usize| class.tests.iter().any(|it| it.scored && it.group == *group);
+    let is_scored = |group: &usize| {
+        class
+            .tests
+            .iter()
+            .any(|test| test.scored && test.group == *group)
+    };
     let groups: Vec<_> = (0..class.groups.len()).filter(is_scored).collect();
     html! {
         h2 { "Students, and the groups of tests that they pass" }
@@ -61,11 +67,11 @@ pub fn students(class: &Class) -> Markup {
 
 fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -> Markup {
     let (standing, tallies) = (&student.standing, tallies(class, student));
-    let concern = student.attention.iter().map(|it| it.concern).min();
+    let concern = student.attention.iter().map(|item| item.concern).min();
     let details = student
         .attention
         .iter()
-        .map(|it| format!("{}: {}", it.concern.title(), it.detail));
+        .map(|item| format!("{}: {}", item.concern.title(), item.detail));
     html! {
         tr {
             td { (link(student)) " " span.muted { (one_line(&student.identity.name)) } }
@@ -80,7 +86,7 @@ fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -
                 td.number data-key=(value) { @if value != 0.0 { (points(value).replace('-', "−")) } }
             }
             @for &group in groups { (cell(tallies[group])) }
-            td data-key=(concern.map_or(0, |it| 100 - it as usize)) {
+            td data-key=(concern.map_or(0, |concern| 100 - concern as usize)) {
                 @if let Some(concern) = concern {
                     span class={ "tag " (tone(concern)) } title=(one_line(&details.collect::<Vec<_>>().join(" | "))) {
                         (concern.title())

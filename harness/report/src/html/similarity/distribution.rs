@@ -34,8 +34,8 @@ pub fn distribution(found: &Similarity) -> Markup {
                     line x1=(LEFT) x2=(x_of(1.0)) y1=(top_of(pairs)) y2=(top_of(pairs)) {}
                     text x=(LEFT - 8.0) y=(top_of(pairs) + 4.0) text-anchor="end" { (pairs) }
                 }
-                @for (step, &pairs) in found.distribution.iter().enumerate().filter(|(_, it)| **it > 0) {
-                    @let [from, to] = [step, step + 1].map(|it| it as f64 / steps);
+                @for (step, &pairs) in found.distribution.iter().enumerate().filter(|(_, pairs)| **pairs > 0) {
+                    @let [from, to] = [step, step + 1].map(|edge| edge as f64 / steps);
                     rect.high[from >= found.threshold] x=(x_of(from) + 1.0) y=(top_of(pairs))
                         width=(WIDTH / steps - 2.0) height=(FLOOR - top_of(pairs)) {
                         title { (percent(from)) " to " (percent(to)) ": " (count(pairs as usize, "pair")) }

@@ -13,14 +13,14 @@ const LINKS_OF_A_CLUSTER: usize = 10;
 /// Whatever could make the page miss something.
 pub fn notices(found: &Similarity) -> Markup {
     let names = |is_wanted: fn(&HandIn) -> bool| {
-        let wanted = found.hand_ins.iter().filter(|it| is_wanted(it));
+        let wanted = found.hand_ins.iter().filter(|hand_in| is_wanted(hand_in));
         wanted
-            .map(|it| one_line(&it.name))
+            .map(|hand_in| one_line(&hand_in.name))
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let limited = names(|it| it.notes.iter().any(|note| note.is_limit));
-    let slight = names(|it| it.is_slight && !it.is_prior);
+    let limited = names(|hand_in| hand_in.notes.iter().any(|note| note.is_limit));
+    let slight = names(|hand_in| hand_in.is_slight && !hand_in.is_prior);
     html! {
         @for hand_in in &found.hand_ins {
             @if let Some(problem) = &hand_in.problem {
@@ -53,7 +53,7 @@ pub fn clusters(found: &Similarity) -> Markup {
 fn cluster(found: &Similarity, members: &[usize]) -> Markup {
     let names: Vec<_> = members
         .iter()
-        .map(|&it| one_line(&found.hand_ins[it].name))
+        .map(|&member| one_line(&found.hand_ins[member].name))
         .collect();
     let standing_out = (1..)
         .zip(&found.pairs)
@@ -79,17 +79,17 @@ pub fn files_left_out(found: &Similarity) -> Markup {
     let noted: Vec<_> = found
         .hand_ins
         .iter()
-        .filter(|it| !it.notes.is_empty())
+        .filter(|hand_in| !hand_in.notes.is_empty())
         .collect();
     html! {
         @if !noted.is_empty() {
             h2 #left-out { "Files left out" }
             div.card {
                 @for hand_in in noted {
-                    details.left-out open[hand_in.notes.iter().any(|it| it.is_limit)] {
+                    details.left-out open[hand_in.notes.iter().any(|note| note.is_limit)] {
                         summary {
                             (one_line(&hand_in.name)) " "
-                            span.muted { (count(hand_in.notes.iter().map(|it| it.count).sum(), "file")) }
+                            span.muted { (count(hand_in.notes.iter().map(|note| note.count).sum(), "file")) }
                         }
                         @for note in &hand_in.notes {
                             p {

@@ -33,8 +33,13 @@ pub fn similarity_html(found: &Similarity) -> String {
 }
 
 fn header(found: &Similarity) -> Markup {
-    let compared = || found.hand_ins.iter().filter(|it| it.problem.is_none());
-    let prior = compared().filter(|it| it.is_prior).count();
+    let compared = || {
+        found
+            .hand_ins
+            .iter()
+            .filter(|hand_in| hand_in.problem.is_none())
+    };
+    let prior = compared().filter(|hand_in| hand_in.is_prior).count();
     let standing_out = found
         .pairs
         .iter()

@@ -105,7 +105,7 @@ fn listing(listing: &Listing, id: &str, other_id: &str) -> Markup {
             @for file in listing.passages.chunk_by(|a, b| a.path == b.path) {
                 section {
                     h3 { code { (one_line(&file[0].path)) } }
-                    @for it in file { (passage(it, id, other_id)) }
+                    @for part in file { (passage(part, id, other_id)) }
                 }
             }
         }

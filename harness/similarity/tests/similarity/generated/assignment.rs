@@ -165,7 +165,7 @@ pub fn solution(seed: u64) -> Vec<Function> {
             let statements = student
                 .expand(plan)
                 .into_iter()
-                .map(|it| it.replace('~', operator));
+                .map(|statement| statement.replace('~', operator));
             functions.push(Function {
                 name: format!("{kind}{number}"),
                 statements: statements.collect(),

@@ -47,8 +47,8 @@ pub fn write(mut functions: Vec<Function>, language: &str, disguises: &[Disguise
         // Each solution gets padding of its own, or all padded ones would share that.
         let lengths = functions
             .iter()
-            .flat_map(|it| &it.statements)
-            .map(|it| it.len() as u64);
+            .flat_map(|function| &function.statements)
+            .map(|statement| statement.len() as u64);
         let seed = lengths.fold(0_u64, |seed, length| {
             seed.wrapping_mul(31).wrapping_add(length)
         });
@@ -70,7 +70,7 @@ pub fn write(mut functions: Vec<Function>, language: &str, disguises: &[Disguise
     let file = |(number, functions): (usize, &[Function])| {
         let body: String = functions
             .iter()
-            .map(|it| function(it, language, disguises))
+            .map(|original| function(original, language, disguises))
             .collect();
         let text = match language {
             "py" => format!("from part{} import *\n{body}", number + 1),
@@ -140,7 +140,10 @@ fn statement(neutral: &str, language: &str) -> String {
             text.replace(old, new)
         });
     }
-    match neutral.strip_suffix(" {").and_then(|it| it.split_once(' ')) {
+    match neutral
+        .strip_suffix(" {")
+        .and_then(|head| head.split_once(' '))
+    {
         Some((keyword @ ("if" | "while"), condition)) => format!("{keyword} ({condition}) {{"),
         _ if neutral.starts_with('}') => neutral.to_owned(),
         _ => neutral.replace("let ", if language == "php" { "" } else { "int " }) + ";",

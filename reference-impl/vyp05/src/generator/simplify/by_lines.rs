@@ -15,7 +15,7 @@ impl<'a> Listing<'a> {
         let lines: Vec<_> = source.lines().collect();
         let words = lines
             .iter()
-            .map(|line| lex(line).iter().map(|it| it.text).collect())
+            .map(|line| lex(line).iter().map(|token| token.text).collect())
             .collect();
         Self { lines, words }
     }
@@ -101,9 +101,18 @@ impl<'a> Listing<'a> {
             return variants;
         };
         let replaced = |line: usize, text: &str| -> String {
-            let kept = (0..self.lines.len()).filter(|&it| it != at || it == line);
-            kept.flat_map(|it| [if it == line { text } else { self.lines[it] }, "\n"])
-                .collect()
+            let kept = (0..self.lines.len()).filter(|&index| index != at || index == line);
+            kept.flat_map(|index| {
+                [
+                    if index == line {
+                        text
+                    } else {
+                        self.lines[index]
+                    },
+                    "\n",
+                ]
+            })
+            .collect()
         };
         variants.extend(["int", "float"].map(|ty| replaced(at, &self.printed(at, sign + 1, ty))));
         if let [name, ":=", value @ .., ";"] = &words[..]

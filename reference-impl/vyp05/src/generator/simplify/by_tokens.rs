@@ -103,8 +103,9 @@ impl Text<'_> {
     pub fn simpler_at(&self, at: usize) -> Vec<String> {
         let token = self.tokens[at];
         let next = self.tokens.get(at + 1).map_or("", |next| next.text);
-        let constants =
-            |range: Range<usize>| ["1", "0", "1.0"].map(|it| self.replace(range.clone(), it));
+        let constants = |range: Range<usize>| {
+            ["1", "0", "1.0"].map(|literal| self.replace(range.clone(), literal))
+        };
         match (token.text, next) {
             ("(" | "[" | ":=" | "ret", _) => {
                 let end = self.end_of_expression(at + 1).filter(|&end| end > at + 2);
