@@ -6,6 +6,7 @@ use include_dir::Dir;
 
 static SUITES: &[(&str, Dir<'static>)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
 
+/// The name of each built-in suite, as `--suite` takes it.
 pub fn names() -> impl Iterator<Item = &'static str> {
     SUITES.iter().map(|(name, _)| *name)
 }

@@ -1,3 +1,5 @@
+//! How far a run has come.
+
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use indicatif::{ProgressBar, ProgressStyle};

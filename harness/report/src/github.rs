@@ -37,6 +37,7 @@ fn cell(text: &str) -> String {
         .collect()
 }
 
+/// The results as Markdown, for the summary of a GitHub Actions job.
 pub fn github_summary(results: &Results) -> String {
     let score = &results.score;
     let mut lines = vec![match score.incomplete {

@@ -6,48 +6,64 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Shard, Standing, Verdict, is_default};
 
+/// A whole class graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Class {
+    /// The version of the record's layout; see [`FORMAT`](crate::FORMAT).
     pub format: u32,
+    /// The suite's name.
     pub suite: String,
+    /// The suite's name for people.
     pub title: String,
     /// The title of the column in a course system's gradebook.
     pub assignment: String,
     /// How many of the suite's tests the selection left out.
     pub filtered_out: usize,
+    /// Set when this holds one part of the students.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shard: Option<Shard>,
     /// What the teacher should know of the run as a whole, one sentence each.
     pub notices: Vec<String>,
+    /// The groups that the tests refer to.
     pub groups: Vec<ClassGroup>,
+    /// The selected tests, in the order of each student's verdicts.
     pub tests: Vec<ClassTest>,
     /// By login.
     pub students: Vec<Student>,
 }
 
+/// Tests that share their points.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ClassGroup {
+    /// The group's name for people.
     pub title: String,
+    /// Its points are bonus points.
     pub bonus: bool,
 }
 
+/// A test that the class was graded on.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ClassTest {
     /// The real id, also of a hidden test.
     pub id: String,
     /// An index into the class's groups.
     pub group: usize,
+    /// Whether its verdict counts towards the points.
     pub scored: bool,
 }
 
+/// One student's hand-in, verdicts and points.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Student {
+    /// Who they are to the course's systems.
     pub identity: Identity,
     /// The folder of their reports, beside this record.
     pub folder: String,
     /// The names of their files in the download; the one that was graded is first.
     pub files: Vec<String>,
+    /// Their final points, and how those come about.
     pub standing: Standing,
+    /// What the teacher should look at in their case.
     pub attention: Vec<Attention>,
     /// One for each of the class's tests, written as a string of letters.
     #[serde(with = "letters")]
@@ -60,19 +76,28 @@ pub struct Student {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Identity {
+    /// The name under which their points are exported.
     pub login: String,
     /// No course system would know `login`: it is not on the roster, or is made of a file's name.
     pub is_unknown: bool,
+    /// Their full name.
     pub name: String,
+    /// Their e-mail address.
     pub email: String,
+    /// The `ID` column of a Canvas gradebook.
     pub canvas_id: String,
+    /// Their id in the school's student information system.
     pub sis_id: String,
+    /// The section of the course that they attend.
     pub section: String,
 }
 
+/// One reason for the teacher to look at a student.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Attention {
+    /// The heading under which it is listed.
     pub concern: Concern,
+    /// The particulars; may be empty.
     pub detail: String,
 }
 
@@ -80,20 +105,32 @@ pub struct Attention {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Concern {
+    /// A fault of ours leaves their total open.
     NotGraded,
+    /// The hand-in could not be matched to a student.
     UnknownStudent,
+    /// A broken hand-in rule took all their points.
     ZeroedByRule,
+    /// Their program could not be started.
     DidNotRun,
+    /// They handed in nothing.
     NoHandIn,
+    /// Nothing tells when they handed in, so lateness cannot be judged.
     NoTime,
+    /// The teacher's table of points has none for them.
     NoTeacherPoints,
+    /// They handed in after their deadline.
     Late,
+    /// A broken hand-in rule took some of their points.
     Deduction,
+    /// There is a note on their hand-in or its run.
     Notice,
+    /// A hand-in rule warns, at no cost in points.
     Warning,
 }
 
 impl Concern {
+    /// The heading for the students with this concern.
     pub fn title(self) -> &'static str {
         match self {
             Self::NotGraded => "Not graded, through a fault of ours",

@@ -1,3 +1,5 @@
+//! The types of `results.json` that describe a run as a whole.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -6,12 +8,16 @@ use crate::{Excerpt, Standing, TestResult, is_default};
 /// One submission graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Results {
+    /// The version of the record's layout.
     pub format: u32,
+    /// The submission's name.
     pub submission: String,
+    /// The suite's name.
     pub suite: String,
     /// The suite's name for people.
     #[serde(default)]
     pub title: String,
+    /// The points from tests.
     pub score: Score,
     /// The final points and how they come about; only `grade class` gives them.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -25,13 +31,16 @@ pub struct Results {
     /// The words of the command that runs one test again; the test's id is its last argument.
     #[serde(default)]
     pub repeat_command: Vec<String>,
+    /// What the tests ran on.
     #[serde(default)]
     pub environment: Environment,
     /// What the reader should know of the run as a whole, one sentence each.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notices: Vec<String>,
+    /// The programs that the course asks for, and whether each could run.
     #[serde(default)]
     pub tasks: Vec<Task>,
+    /// The points, group by group.
     #[serde(default)]
     pub groups: Vec<Group>,
     /// In the order of the groups, then by id.
@@ -41,13 +50,17 @@ pub struct Results {
 /// Points from tests. Bonus points are not part of `earned` or `max`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Score {
+    /// The points of the tests that passed.
     pub earned: f64,
+    /// The points that passing every test would give.
     pub max: f64,
     /// Bonus points earned, after the cap.
     #[serde(default)]
     pub bonus: f64,
+    /// The most bonus points that can be earned.
     #[serde(default)]
     pub bonus_max: f64,
+    /// The suite's limit on bonus points, if it sets one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus_cap: Option<f64>,
     /// A scored test ended in `error`, so the points are a lower bound and no grade.
@@ -60,13 +73,18 @@ pub struct Score {
 pub struct Group {
     /// The group's folder in the suite.
     pub id: String,
+    /// The group's name for people.
     pub title: String,
+    /// The points of its tests that passed.
     pub earned: f64,
+    /// The points that passing all its tests would give.
     pub max: f64,
+    /// Its points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
-    /// Counts of the scored tests, or of all tests in a group that has no scored ones.
+    /// How many passed: of the scored tests, or of all tests in a group that has no scored ones.
     pub passed: usize,
+    /// How many tests `passed` is out of.
     pub total: usize,
     /// Whether any of its tests is scored.
     pub scored: bool,
@@ -75,6 +93,7 @@ pub struct Group {
 /// One program that the course asks for.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Task {
+    /// Its name in the suite, as `--task` takes it.
     pub name: String,
     /// The entry point's path in the submission.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -96,21 +115,27 @@ pub struct Environment {
     pub sandbox: String,
     /// The kernel's means that were in use.
     pub mechanisms: Vec<String>,
+    /// The interpreters and compilers that were used.
     pub tools: Vec<Tool>,
 }
 
 /// An interpreter or compiler that was used.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Tool {
+    /// The program's name, such as `python3`.
     pub name: String,
+    /// The version that it reports; may be empty.
     pub version: String,
+    /// Where it was found.
     pub path: String,
 }
 
 /// Part `index` of `count`, counted from 1.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Shard {
+    /// Which part this is.
     pub index: usize,
+    /// How many parts there are.
     pub count: usize,
     /// A digest of all that the parts must share: suite, selection, limits and submissions.
     pub fingerprint: String,

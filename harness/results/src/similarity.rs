@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+/// The comparison of a class's hand-ins with one another.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Similarity {
     /// This year's first. Everything else refers to a hand-in by its place here.
@@ -16,39 +17,48 @@ pub struct Similarity {
     pub most_holders: usize,
     /// The hand-ins that are joined by pairs which stand out, the closest first.
     pub clusters: Vec<Vec<usize>>,
+    /// Starter code was given, and left out of the comparison.
     pub has_starter_code: bool,
     /// The suite of the class results in which wrong answers were looked for, if any.
     pub graded_on: Option<String>,
 }
 
+/// A hand-in, and how fully it could be compared.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct HandIn {
+    /// What the reports call it.
     pub name: String,
+    /// It is from an earlier year.
     pub is_prior: bool,
     /// Why it was not compared at all.
     pub problem: Option<String>,
     /// Too little is left of it, without starter code and common code, to reach a full score.
     pub is_slight: bool,
+    /// Its files that were not compared in the usual way.
     pub notes: Vec<FileNote>,
 }
 
 /// Files that were not compared in the usual way.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FileNote {
+    /// What was done with them, and why.
     pub what: String,
     /// A limit was met, so code may have gone unseen.
     pub is_limit: bool,
+    /// How many files this holds for.
     pub count: usize,
     /// The first few.
     pub paths: Vec<String>,
 }
 
+/// Two hand-ins that share code.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pair {
     /// The left one is always this year's.
     pub hand_ins: [usize; 2],
     /// How much of each is found in the other.
     pub shares: [f64; 2],
+    /// How many fingerprints both hold, without starter code and common code.
     pub shared_fingerprints: usize,
     /// The left and the right code, for the top pairs only.
     pub listings: Option<[Listing; 2]>,
@@ -59,20 +69,26 @@ pub struct Pair {
 /// One side of a pair: its matches, with some lines around them.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Listing {
+    /// By path, then in the order of the file.
     pub passages: Vec<Passage>,
     /// The matches for which there was no room.
     pub matches_left_out: usize,
 }
 
+/// A stretch of one file that holds matches.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Passage {
+    /// The file's path in the hand-in.
     pub path: String,
+    /// The line on which `text` starts, counted from 1.
     pub first_line: usize,
+    /// The code as it was handed in.
     pub text: String,
     /// In order, and apart.
     pub marks: Vec<Mark>,
 }
 
+/// One side of a match.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Mark {
     /// The other side has one mark of the same number.
@@ -84,16 +100,19 @@ pub struct Mark {
 /// A test on which both of a pair give the same wrong answer.
 #[derive(Debug, Clone, PartialEq)]
 pub struct WrongAnswer {
+    /// The test's id.
     pub test: String,
     /// How many other hand-ins give it too.
     pub others: usize,
 }
 
 impl Similarity {
+    /// Whether the pair reaches the threshold.
     pub fn stands_out(&self, pair: &Pair) -> bool {
         pair.similarity() >= self.threshold
     }
 
+    /// The names of the left and the right hand-in.
     pub fn names(&self, pair: &Pair) -> [&str; 2] {
         pair.hand_ins
             .map(|index| self.hand_ins[index].name.as_str())

@@ -13,22 +13,31 @@ pub struct Standing {
     pub total: Option<f64>,
     /// Absent when the teacher gives points without saying out of how many.
     pub max: Option<f64>,
+    /// Points from tests, without bonus points.
     pub tests: f64,
+    /// Bonus points from tests.
     pub bonus: f64,
+    /// Points that the teacher gave by hand.
     pub teacher: f64,
     /// What hand-in rules took away.
     pub rule_penalty: f64,
+    /// What lateness took away.
     pub late_penalty: f64,
+    /// By how many days the hand-in missed its deadline.
     pub days_late: u32,
     /// The arithmetic, line by line.
     pub steps: Vec<Step>,
+    /// How the hand-in stands to each rule.
     pub rules: Vec<RuleResult>,
+    /// The teacher's words to the student.
     #[serde(skip_serializing_if = "is_default")]
     pub comment: String,
 }
 
+/// One line of the sum that gives the total.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Step {
+    /// What the points are given or taken for.
     pub what: String,
     /// Negative for a penalty.
     pub points: f64,
@@ -37,18 +46,24 @@ pub struct Step {
 /// How a hand-in stands to one rule of the handout.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct RuleResult {
+    /// The rule's name in the suite.
     pub name: String,
+    /// What the rule demands.
     pub about: String,
+    /// What breaking it costs.
     pub penalty: Penalty,
+    /// Whether it was kept.
     pub outcome: RuleOutcome,
     /// What was found.
     #[serde(default, skip_serializing_if = "is_default")]
     pub finding: String,
 }
 
+/// What checking a rule came to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum RuleOutcome {
+    /// The hand-in does as the rule demands.
     Kept,
     /// The only outcome that costs the penalty.
     Broken,
@@ -64,6 +79,7 @@ pub enum RuleOutcome {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Penalty {
+    /// No points.
     #[default]
     Warning,
     /// This many points.
@@ -73,6 +89,7 @@ pub enum Penalty {
 }
 
 impl Penalty {
+    /// Refuses a deduction that is negative, absurdly large or not a number.
     pub fn validate(self) -> Result<(), String> {
         match self {
             Self::Deduct(points) if !(0.0..=1e9).contains(&points) => {

@@ -1,3 +1,5 @@
+//! The types of `results.json` that describe one test.
+
 use std::fmt;
 
 use schemars::JsonSchema;
@@ -5,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::is_default;
 
+/// How a test ended.
 #[derive(
     Debug,
     Clone,
@@ -21,11 +24,17 @@ use crate::is_default;
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
+    /// The program did all that the test expects.
     Pass,
+    /// The output is not what the test expects.
     WrongOutput,
+    /// The return code is none of those that the test accepts.
     WrongRc,
+    /// Over the limit on time.
     Timeout,
+    /// Over the limit on memory.
     MemoryLimit,
+    /// Over the limit on output.
     OutputLimit,
     /// Ended by a signal.
     Crash,
@@ -59,20 +68,25 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// How one submission did on one test.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TestResult {
     /// The path in the suite without the extension; `GROUP/hidden-N` for a hidden test.
     pub id: String,
+    /// How it ended.
     pub verdict: Verdict,
+    /// Whether its verdict counts towards the points.
     pub scored: bool,
     /// The id of its group.
     #[serde(default)]
     pub group: String,
+    /// The name of its task.
     #[serde(default)]
     pub task: String,
     /// What passing it is worth.
     #[serde(default)]
     pub points: f64,
+    /// Its points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
     /// Unless `--reveal` was given, a hidden test has nothing below this field.
@@ -84,10 +98,13 @@ pub struct TestResult {
     /// One sentence on why it failed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub reason: String,
+    /// The CPU time that it took, in milliseconds.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cpu_ms: u64,
+    /// The time that it took by the clock, in milliseconds.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wall_ms: u64,
+    /// The most memory that it held, in KiB.
     #[serde(default, skip_serializing_if = "is_default")]
     pub memory_kib: u64,
     /// Under `--repeat`, its result was not the same every time.
@@ -107,7 +124,9 @@ pub struct TestResult {
 pub struct Detail {
     /// The command line of each stage that ran, as a shell would take it.
     pub commands: Vec<String>,
+    /// The test's program.
     pub source: Excerpt,
+    /// The input for the test's program.
     pub input: Excerpt,
     /// The acceptable return codes; empty when the code is not judged.
     pub expected_codes: Vec<Code>,
@@ -116,17 +135,22 @@ pub struct Detail {
     /// Absent when output is not compared. Both sides are as the comparison saw them: filtered,
     /// or as an indented tree for XML. Long ones start a little before the first difference.
     pub expected_output: Option<Excerpt>,
+    /// The output that the submission gave.
     pub actual_output: Excerpt,
+    /// The two outputs are the same but for white space.
     pub only_whitespace_differs: bool,
     /// Standard output, where it is not what `actual_output` shows.
     pub stdout: Option<Excerpt>,
+    /// What the submission wrote to standard error.
     pub stderr: Excerpt,
 }
 
 /// A return code, with the meaning that the suite gives it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Code {
+    /// The number that a program exits with.
     pub code: i32,
+    /// Empty where the suite gives none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub meaning: String,
 }
@@ -144,12 +168,15 @@ impl fmt::Display for Code {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Excerpt {
+    /// The part that was kept.
     pub text: String,
     /// Line ends that were cut before `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub lines_before: usize,
+    /// Bytes that were cut before `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub bytes_before: usize,
+    /// Bytes that were cut after `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub bytes_after: usize,
 }

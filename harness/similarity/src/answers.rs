@@ -11,6 +11,7 @@ pub type Answers<'a> = HashMap<&'a str, HashSet<(&'a str, &'a str)>>;
 /// this many. The pair's own cluster does not count, or a ring would make its own answers usual.
 const MAX_OTHERS: usize = 5;
 
+/// Gives each pair the rare wrong answers that both of its hand-ins gave.
 pub fn add_wrong_answers(similarity: &mut Similarity, answers: &Answers<'_>) {
     let mut givers = HashMap::<_, usize>::new();
     answers

@@ -19,6 +19,7 @@ const MAX_STARTER_BYTES: usize = 32 << 20;
 const PARSING_TIME: Duration = Duration::from_secs(10);
 const PATHS_IN_A_NOTE: usize = 8;
 
+/// A hand-in's text and its fingerprints.
 #[derive(Debug, Default)]
 pub struct Code {
     /// All files in a row, so that one number is a position.
@@ -78,6 +79,7 @@ impl Starter {
         code.notes
     }
 
+    /// Whether the files added so far gave no fingerprint.
     pub fn is_empty(&self) -> bool {
         self.hashes.is_empty()
     }

@@ -17,7 +17,9 @@ const PAIRS_KEPT: usize = 5000;
 const FURTHER_LISTINGS: usize = 10;
 const MAX_LISTINGS: usize = 100;
 
+/// A hand-in to be compared.
 pub struct HandIn {
+    /// What the reports call it.
     pub name: String,
     /// From an earlier year, and so compared with this year's only.
     pub is_prior: bool,

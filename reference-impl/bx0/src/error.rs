@@ -2,20 +2,27 @@ use std::{fmt, io};
 
 use grade_lang::{Diagnostic, OutOfSteps, Position};
 
+/// Why a program was refused or stopped, and where.
 #[derive(Debug)]
 pub struct Error {
+    /// The place in the source.
     pub position: Position,
+    /// What went wrong there.
     pub fault: Fault,
 }
 
+/// The ways in which a program can fail.
 #[derive(Debug)]
 pub enum Fault {
     /// The scanner or the parser refused the program, with this message.
     Syntax(String),
     /// This variable was read before it was written: the handout's one run-time error.
     Unset(String),
+    /// A divisor was zero.
     DivisionByZero,
+    /// The step budget is used up.
     OutOfSteps,
+    /// The output could not be written.
     Output(io::Error),
 }
 

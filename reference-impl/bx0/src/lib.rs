@@ -28,6 +28,7 @@ pub fn parse(source: &str) -> Result<Program, Error> {
     Ok(parser::parse(&lexer::lex(source)?)?)
 }
 
+/// Runs a program until it ends, fails or uses up the budget.
 pub fn run(program: &Program, output: &mut dyn Write, budget: Budget) -> Result<(), Error> {
     machine::Machine::new(program, output, budget).run()
 }

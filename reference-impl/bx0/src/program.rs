@@ -3,6 +3,7 @@
 
 use grade_lang::Position;
 
+/// A program that is ready to run.
 #[derive(Debug, Default)]
 pub struct Program {
     pub(crate) code: Vec<(Operation, Position)>,

@@ -12,6 +12,7 @@ impl Budget {
     /// More steps than any machine can take in a lifetime.
     pub const UNLIMITED: Self = Self(u64::MAX);
 
+    /// A budget of this many steps.
     pub fn steps(steps: u64) -> Self {
         Self(steps)
     }

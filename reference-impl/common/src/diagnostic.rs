@@ -3,11 +3,14 @@ use std::fmt;
 /// A place in a source text. Both numbers start at 1; columns count characters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
+    /// Only a line feed ends a line.
     pub line: u32,
+    /// A tab counts as one character.
     pub column: u32,
 }
 
 impl Position {
+    /// The position of a text's first character.
     pub const START: Self = Self { line: 1, column: 1 };
 
     /// The position that follows `character`.
@@ -43,11 +46,14 @@ impl fmt::Display for Position {
 /// What is wrong with a program, and where.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Diagnostic {
+    /// The place in the source.
     pub position: Position,
+    /// What is wrong there; it may quote the program.
     pub message: String,
 }
 
 impl Diagnostic {
+    /// A message about this place.
     pub fn new(position: Position, message: impl Into<String>) -> Self {
         Self {
             position,

@@ -5,14 +5,18 @@ use crate::Rng;
 /// A program and its input.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Case {
+    /// The program's text.
     pub source: String,
+    /// What the program reads.
     pub input: String,
 }
 
 /// What the handout demands for a [`Case`], as a suite's `.out` and `.rc` would hold it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Answer {
+    /// The expected output.
     pub output: String,
+    /// The expected return code.
     pub code: u8,
     /// The suite's group whose task and rules judge this case, where the task's own do not.
     pub group: Option<&'static str>,

@@ -2,6 +2,7 @@ use std::fmt;
 
 use grade_lang::{Diagnostic, Position};
 
+/// The ways in which a program can fail.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
     /// The scanner, the parser or the checks refused the program.
@@ -10,6 +11,7 @@ pub enum Fault {
     OutOfData,
     /// A value was assigned through a null `ref`: the handout's second run-time error.
     NullAssignment,
+    /// A value was read through a null `ref`.
     NullRead,
     /// `input()` found something other than an integer.
     BadData,
@@ -17,9 +19,12 @@ pub enum Fault {
     Limit,
 }
 
+/// Why a program was refused or stopped.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
+    /// The kind of failure.
     pub fault: Fault,
+    /// Its place and its message.
     pub diagnostic: Diagnostic,
 }
 

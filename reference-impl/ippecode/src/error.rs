@@ -7,21 +7,33 @@ use crate::Dialect;
 /// The kinds of error that the handouts tell apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
+    /// A line of the source starts with no known operation code.
     UnknownOpcode,
+    /// An instruction in the source has too many or too few operands.
     OperandCount,
+    /// An operand in the source is of a kind that its instruction does not take.
     OperandKind,
+    /// Any other lexical or syntactic error in the source.
     Lexical,
     /// The parser could not do its work, whatever the source says.
     ParserInternal,
     /// A document that is no program, or a file that cannot be opened.
     InvalidXml,
+    /// A label is defined twice.
     DuplicateLabel,
+    /// A jump or a call names a label that is not defined.
     MissingLabel,
+    /// A variable is read before it has a value.
     UndefinedVariable,
+    /// A divisor was zero.
     DivisionByZero,
+    /// The input does not hold the value that the program reads.
     InvalidInput,
+    /// The values are of types that the instruction does not take.
     IncompatibleOperands,
+    /// A value was taken from an empty stack.
     EmptyStack,
+    /// A run-time error that has no code of its own.
     OtherRuntime,
     /// The interpreter could not do its work, or reached one of its limits.
     Internal,
@@ -65,7 +77,9 @@ impl Fault {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{diagnostic}")]
 pub struct Error {
+    /// The kind of error, which decides the return code.
     pub fault: Fault,
+    /// Its place and its message.
     pub diagnostic: Diagnostic,
 }
 

@@ -9,7 +9,9 @@ use crate::opcode::{Opcode, Role};
 /// Which handout a program follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
+    /// IPPeCode, which has a source text and an XML form.
     Ippecode,
+    /// TACI of 2018, which has an XML form alone, and return codes of its own.
     Taci2018,
 }
 

@@ -4,14 +4,18 @@ use std::fmt;
 
 use grade_lang::Diagnostic;
 
+/// The ways in which a run can fail.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
     /// A line is no instruction. Nothing has run.
     Malformed,
     /// An address outside the memory, or a jump to before the first instruction.
     BadAddress,
+    /// A push found the stack full.
     StackOverflow,
+    /// More was taken from the stack than it holds.
     StackUnderflow,
+    /// A divisor was zero.
     DivisionByZero,
     /// The input has ended, or holds no number of the wanted type.
     BadInput,
@@ -19,9 +23,12 @@ pub enum Fault {
     Limit,
 }
 
+/// Why pseudo-code was refused or stopped.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
+    /// The kind of failure.
     pub fault: Fault,
+    /// Its place in the pseudo-code, and its message.
     pub diagnostic: Diagnostic,
 }
 

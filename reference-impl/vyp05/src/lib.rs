@@ -36,6 +36,7 @@ pub use reader::{Code, read_code};
 pub struct Compiled {
     /// The text of the `.out` file.
     pub code: String,
+    /// Set when text follows `main`, which is ignored.
     pub warning: Option<Diagnostic>,
 }
 

@@ -2,8 +2,10 @@
 
 use std::io::{Cursor, Write};
 
+/// An archive's content: each file's name and bytes.
 pub type Files<'a> = &'a [(&'a str, &'a [u8])];
 
+/// A ZIP archive of the files.
 pub fn zip(files: Files<'_>) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
@@ -15,6 +17,7 @@ pub fn zip(files: Files<'_>) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
+/// One tar header. The name is not checked, so it may be one that a reader must refuse.
 pub fn tar_header(name: &[u8], kind: tar::EntryType, size: u64) -> Vec<u8> {
     let mut header = tar::Header::new_gnu();
     header.as_old_mut().name[..name.len()].copy_from_slice(name);
@@ -40,12 +43,14 @@ pub fn tar(files: Files<'_>) -> Vec<u8> {
     stream
 }
 
+/// [`tar()`], compressed with gzip.
 pub fn tgz(files: Files<'_>) -> Vec<u8> {
     let mut writer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     writer.write_all(&tar(files)).unwrap();
     writer.finish().unwrap()
 }
 
+/// [`tar()`], compressed with bzip2.
 pub fn tbz(files: Files<'_>) -> Vec<u8> {
     let mut writer = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     writer.write_all(&tar(files)).unwrap();
@@ -87,6 +92,7 @@ pub fn rar(files: Files<'_>) -> Vec<u8> {
     [archive, block(0x7b, 0x4000, &[])].concat()
 }
 
+/// Whether `bsdtar` can be started on this machine.
 pub fn has_bsdtar() -> bool {
     std::process::Command::new("bsdtar")
         .arg("--version")

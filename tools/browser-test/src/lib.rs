@@ -13,6 +13,7 @@ use devtools::DevTools;
 
 const BROWSERS: [&str; 4] = ["chromium", "chromium-browser", "google-chrome", "chrome"];
 
+/// A page that is open in a headless browser.
 pub struct Page {
     // Declared first, so that the browser ends before its folder is removed.
     devtools: DevTools,
@@ -69,6 +70,7 @@ impl Page {
         serde_json::from_value(texts).expect("a list of texts")
     }
 
+    /// Clicks the first element that the CSS selector matches.
     pub fn click(&mut self, selector: &str) {
         self.eval(&format!(
             "document.querySelector({}).click()",

@@ -1,3 +1,5 @@
+//! `grade fuzz`: random programs on which a submission and the reference disagree.
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 

@@ -1,3 +1,5 @@
+//! One module for each subcommand.
+
 pub mod check;
 pub mod class;
 pub mod doctor;

@@ -1,3 +1,5 @@
+//! `grade run`: grades submissions, and writes the reports of each.
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};

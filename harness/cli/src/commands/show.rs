@@ -1,3 +1,5 @@
+//! `grade show`: one test, run and printed in full.
+
 use std::path::PathBuf;
 
 use clap::Args;

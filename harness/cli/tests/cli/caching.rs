@@ -1,3 +1,5 @@
+//! When a result comes from the cache, and when it must not.
+
 use crate::support::*;
 
 fn three_tests(rules: &str) -> Project {

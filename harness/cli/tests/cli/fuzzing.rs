@@ -1,3 +1,5 @@
+//! `grade fuzz`, on submissions with known bugs.
+
 use crate::support::*;
 
 /// One-line bugs: the file, the right text and the wrong one.

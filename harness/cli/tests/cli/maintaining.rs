@@ -1,3 +1,5 @@
+//! `grade suite`: the maintainer's commands.
+
 use crate::support::*;
 
 fn starter() -> Project {

@@ -1,3 +1,5 @@
+//! What a run's reports show, and what they must not.
+
 use crate::support::*;
 
 const REPORTS: [&str; 3] = ["results.json", "junit.xml", "index.html"];

@@ -1,3 +1,5 @@
+//! Throwaway projects in which the tests run the real binary.
+
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;

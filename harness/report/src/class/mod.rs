@@ -44,6 +44,7 @@ pub fn totals(class: &Class) -> Vec<f64> {
     totals
 }
 
+/// The middle of sorted values, or the mean of the middle two; `None` if there are none.
 pub fn median(sorted: &[f64]) -> Option<f64> {
     Some((sorted.get(sorted.len().checked_sub(1)? / 2)? + sorted[sorted.len() / 2]) / 2.0)
 }

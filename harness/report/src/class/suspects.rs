@@ -9,10 +9,13 @@ use super::{has_run, tallies};
 /// The best are a quarter of those whose tests ran, and at least this many.
 const FEWEST_BEST: usize = 3;
 
+/// A test that many of the best submissions fail, with the counts that say so.
 pub struct Suspect<'a> {
+    /// The test in doubt.
     pub test: &'a ClassTest,
-    /// How many of the best submissions ran it, and how many of those failed.
+    /// How many of the best submissions ran it.
     pub best: usize,
+    /// How many of those failed it.
     pub failing: usize,
     /// The largest set of those that gave one and the same wrong answer.
     pub agreeing: Vec<&'a Student>,
@@ -30,6 +33,7 @@ impl Suspect<'_> {
         (self.failing + 2 * agreeing) as f64 / self.best as f64
     }
 
+    /// The counts as a phrase, such as "3 of the best 4 fail; 2 in the class pass".
     pub fn evidence(&self) -> String {
         let agreement = match self.agreeing.len() {
             0 | 1 => String::new(),

@@ -1,3 +1,5 @@
+//! The JUnit file.
+
 use std::collections::HashSet;
 
 use grade_report::junit;

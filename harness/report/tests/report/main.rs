@@ -1,3 +1,5 @@
+//! Tests of the reports, made from sample results.
+
 mod junit;
 mod page;
 mod sample;

@@ -1,3 +1,5 @@
+//! A submission's page.
+
 use grade_browser_test::Page;
 use grade_report::html;
 use grade_results::Verdict;

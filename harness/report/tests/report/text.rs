@@ -1,3 +1,5 @@
+//! A failure as plain text.
+
 use grade_report::{failure_text, points, printable, repeat_command};
 use grade_results::{Excerpt, Verdict};
 

@@ -1,3 +1,5 @@
+//! Generated classes, in which it is known who copied from whom.
+
 use std::collections::HashSet;
 
 use grade_similarity::{Answers, add_wrong_answers};

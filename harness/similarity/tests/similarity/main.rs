@@ -1,3 +1,5 @@
+//! Tests of the comparison, through the crate's public items.
+
 mod classes;
 mod files;
 mod generated;

@@ -17,6 +17,7 @@ const STEPS: u64 = 800;
 /// The suite's group for reads of an unset variable.
 const UNSET_GROUP: &str = "unset";
 
+/// Draws, answers and shrinks BX0 programs for `grade fuzz`.
 pub struct Bx0Generator;
 
 impl Generator for Bx0Generator {

@@ -1,23 +1,33 @@
 use crate::{Diagnostic, Position};
 
+/// The classes of token that the infix languages share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
+    /// A word that is no keyword.
     Name,
+    /// A word that the language reserves.
     Keyword,
+    /// A numeric literal.
     Number,
+    /// An operator or a punctuation mark.
     Symbol,
 }
 
+/// A word, a number or a symbol of a source, with its place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Token<'a> {
+    /// Its class.
     pub kind: Kind,
+    /// As it is spelled in the source.
     pub text: &'a str,
+    /// The line and column at which it starts.
     pub position: Position,
     /// Where it starts in the source, in bytes.
     pub offset: usize,
 }
 
 impl Token<'_> {
+    /// A diagnostic that points at this token.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(self.position, message)
     }
@@ -35,6 +45,7 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
+    /// A scanner at the start of `source`.
     pub fn new(source: &'a str) -> Self {
         Self {
             rest: source,
@@ -49,10 +60,12 @@ impl<'a> Scanner<'a> {
         Some(self.rest).filter(|rest| !rest.is_empty())
     }
 
+    /// Drops characters for as long as they belong, as in a comment.
     pub fn skip_while(&mut self, belongs: impl Fn(char) -> bool) {
         self.take_while(Kind::Symbol, belongs);
     }
 
+    /// Takes a run of decimal digits.
     pub fn number(&mut self) -> Token<'a> {
         self.take_while(Kind::Number, |c| c.is_ascii_digit())
     }

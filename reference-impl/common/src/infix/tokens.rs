@@ -12,6 +12,7 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
+    /// Starts before the first of `tokens`.
     pub fn new(tokens: &'a [Token<'a>]) -> Self {
         let after = |last: &Token| last.text.chars().fold(last.position, Position::after);
         Self {
@@ -26,6 +27,7 @@ impl<'a> Tokens<'a> {
         self.rest.first().map_or("", |token| token.text)
     }
 
+    /// Where the next token starts; at the end, just after the last one.
     pub fn position(&self) -> Position {
         self.rest.first().map_or(self.end, |token| token.position)
     }
@@ -41,6 +43,7 @@ impl<'a> Tokens<'a> {
         self.peek() == text && self.rest.split_off_first().is_some()
     }
 
+    /// Takes this keyword or symbol, or says that it is missing.
     pub fn expect(&mut self, text: &str) -> Result<(), Diagnostic> {
         if self.eat(text) {
             Ok(())

@@ -17,6 +17,7 @@ const STEPS: u64 = 3000;
 /// The suite's group for the two run-time errors.
 const ERROR_GROUP: &str = "errors";
 
+/// Draws, answers and shrinks Core programs for `grade fuzz`.
 pub struct CoreGenerator;
 
 impl Generator for CoreGenerator {

@@ -29,6 +29,7 @@ const CONSTRUCTS: &str =
     "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
 const ATTEMPTS: usize = 20;
 
+/// Draws, answers and shrinks VYP05 programs for `grade fuzz`.
 pub struct Vyp05Generator;
 
 impl Generator for Vyp05Generator {

@@ -20,6 +20,7 @@ pub const DEFAULT_SIZE: u32 = 16 << 20;
 /// A larger size is cut down to this.
 pub const MAX_SIZE: u32 = 1 << 30;
 
+/// How large the machine is, and how long it may run.
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
     /// In bytes.

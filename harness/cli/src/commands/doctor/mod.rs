@@ -1,3 +1,5 @@
+//! `grade doctor`: what this machine can contain and run.
+
 mod trials;
 
 use clap::Args;

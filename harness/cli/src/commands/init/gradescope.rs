@@ -1,3 +1,5 @@
+//! `grade init gradescope`: the autograder's archive.
+
 use std::io::{Cursor, Write};
 
 use clap::Args;

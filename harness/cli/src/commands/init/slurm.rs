@@ -1,3 +1,5 @@
+//! `grade init slurm`: the jobs that grade a class on a cluster.
+
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 

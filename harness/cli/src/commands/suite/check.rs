@@ -1,3 +1,5 @@
+//! `grade suite check`: whether a suite is sound and its reference passes it.
+
 use std::sync::Arc;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! `grade suite list`: what suites there are, and what they hold.
+
 use std::path::PathBuf;
 
 use clap::Args;
