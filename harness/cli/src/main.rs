@@ -62,16 +62,11 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    if std::env::args_os()
-        .nth(1)
-        .is_some_and(|argument| argument == grade_sandbox::SUPERVISOR_ARGUMENT)
-    {
+    let first_argument = std::env::args_os().nth(1).unwrap_or_default();
+    if first_argument == grade_sandbox::SUPERVISOR_ARGUMENT {
         return grade_sandbox::supervise();
     }
-    if std::env::args_os()
-        .nth(1)
-        .is_some_and(|argument| argument == grade_intake::rules::PAGE_COUNTER_ARGUMENT)
-    {
+    if first_argument == grade_intake::rules::PAGE_COUNTER_ARGUMENT {
         return grade_intake::rules::serve_as_page_counter();
     }
     let run = || match Command::parse() {

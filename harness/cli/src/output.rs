@@ -70,19 +70,14 @@ pub fn json(value: &impl serde::Serialize) -> Result<String> {
         .map_err(Failure::fault)
 }
 
+/// Writes one submission's reports. A new report is one more line in this list.
 pub fn write_reports(folder: &Path, results: &Results) -> Result<()> {
-    let (json, junit, page) = (
-        json(results)?,
-        grade_report::junit(results),
-        grade_report::html(results),
-    );
-    write_files(
-        folder,
-        [
-            ("junit.xml", junit.as_bytes()),
-            (PAGE_FILE, page.as_bytes()),
-            // The record comes last, so that whoever finds it finds the others too.
-            (RESULTS_FILE, json.as_bytes()),
-        ],
-    )
+    let reports = [
+        ("junit.xml", grade_report::junit(results)),
+        (PAGE_FILE, grade_report::html(results)),
+        // The record comes last, so that whoever finds it finds the others too.
+        (RESULTS_FILE, json(results)?),
+    ];
+    let files = reports.iter().map(|(name, text)| (*name, text.as_bytes()));
+    write_files(folder, files)
 }

@@ -78,26 +78,15 @@ impl SessionArgs {
             "--suite".into(),
             suite,
         ];
-        words.extend(
-            self.suite
-                .bare_words()
-                .into_iter()
-                .chain(self.machine.limit_words()),
-        );
-        words.extend(
-            self.machine
-                .read
-                .iter()
-                .flat_map(|path| ["--read".into(), as_argument(path)]),
-        );
-        words.extend(
-            grader
-                .suite
-                .tests
-                .iter()
-                .any(|test| test.id.starts_with('-'))
-                .then(|| "--".into()),
-        );
+        words.extend(self.suite.bare_words());
+        words.extend(self.machine.limit_words());
+        for path in &self.machine.read {
+            words.extend(["--read".into(), as_argument(path)]);
+        }
+        let mut ids = grader.suite.tests.iter().map(|test| &test.id);
+        if ids.any(|id| id.starts_with('-')) {
+            words.push("--".into());
+        }
         words
     }
 }

@@ -3,50 +3,47 @@
 use std::path::Path;
 
 use grade_report::{points, repeat_command};
-use grade_results::{Group, Results, Score, TestResult, Verdict};
+use grade_results::{Group, Results, Score, Task, TestResult, Tool, Verdict};
 
 use crate::terminal::{BAD, BOLD, DIM, GOOD, NOTE, count, indented, safe, say};
 
 const FAILURES_SHOWN: usize = 5;
 const LOG_LINES_SHOWN: usize = 15;
+/// Titles are padded to the longest, but no further than this.
+const MAX_TITLE_WIDTH: usize = 50;
 
+/// Prints the groups, the problems, the first failures, the score, and where the page is.
 pub fn print(results: &Results, page: &Path) {
-    let tools = results
-        .environment
-        .tools
-        .iter()
-        .map(|tool| match tool.version.contains(' ') {
-            true => format!(", {}", tool.version),
-            false => format!(", {} {}", tool.name, tool.version)
-                .trim_end()
-                .to_owned(),
-        });
-    let context = format!(
-        "sandbox {}{}",
-        results.environment.sandbox,
-        tools.collect::<String>()
-    );
+    print_heading(results);
+    print_groups(&results.groups);
+    print_problems(results);
+    print_failures(results);
+    print_score(results);
+    say!("Report: {}", safe(page.display()));
+}
+
+fn print_heading(results: &Results) {
+    let environment = &results.environment;
+    let mut context = vec![format!("sandbox {}", environment.sandbox)];
+    context.extend(environment.tools.iter().map(tool_label));
     say!(
         "Graded {BOLD}{}{BOLD:#} on {} {DIM}({}){DIM:#}\n",
         safe(&results.submission),
         safe(&results.title),
-        safe(context)
+        safe(context.join(", "))
     );
-    let width = results
-        .groups
-        .iter()
-        .map(|group| safe(&group.title).chars().count())
-        .max()
-        .unwrap_or(0)
-        .min(50);
-    results
-        .groups
-        .iter()
-        .filter(|group| group.total > 0)
-        .for_each(|group| print_group(group, width));
-    say!();
-    print_problems(results);
-    print_failures(results);
+}
+
+fn tool_label(tool: &Tool) -> String {
+    // A version of several words names its tool, as in "Python 3.12.1".
+    if tool.version.contains(' ') {
+        return tool.version.clone();
+    }
+    let label = format!("{} {}", tool.name, tool.version);
+    label.trim_end().to_owned()
+}
+
+fn print_score(results: &Results) {
     say!("Score: {BOLD}{}{BOLD:#}", score(&results.score));
     if results.filtered_out > 0 {
         say!(
@@ -61,9 +58,9 @@ pub fn print(results: &Results, page: &Path) {
             shard.count
         );
     }
-    say!("Report: {}", safe(page.display()));
 }
 
+/// The points in words, with the bonus if there is one to earn.
 pub fn score(score: &Score) -> String {
     let mut text = format!("{} / {}", points(score.earned), points(score.max));
     if score.bonus_max > 0.0 {
@@ -79,23 +76,26 @@ pub fn score(score: &Score) -> String {
     text
 }
 
+fn print_groups(groups: &[Group]) {
+    let title_widths = groups
+        .iter()
+        .map(|group| safe(&group.title).chars().count());
+    let width = title_widths.max().unwrap_or(0).min(MAX_TITLE_WIDTH);
+    for group in groups.iter().filter(|group| group.total > 0) {
+        print_group(group, width);
+    }
+    say!();
+}
+
 fn print_group(group: &Group, width: usize) {
-    let (style, mark) = match (group.passed == group.total, group.scored) {
-        (true, _) => (GOOD, '✓'),
-        (false, true) => (BAD, '✗'),
-        (false, false) => (DIM, '·'),
+    let (style, mark) = if group.passed == group.total {
+        (GOOD, '✓')
+    } else if group.scored {
+        (BAD, '✗')
+    } else {
+        (DIM, '·')
     };
-    let worth = match group.scored {
-        true => {
-            format!(
-                "{:>5} / {}{}",
-                points(group.earned),
-                points(group.max),
-                if group.bonus { " bonus" } else { "" }
-            )
-        }
-        false => "  unscored".to_owned(),
-    };
+    let worth = worth(group);
     let tests = format!("{}/{}", group.passed, group.total);
     say!(
         "  {style}{mark}{style:#} {:width$} {tests:>9}  {worth}",
@@ -103,88 +103,100 @@ fn print_group(group: &Group, width: usize) {
     );
 }
 
-fn print_problems(results: &Results) {
-    let mut lines: Vec<String> = results
-        .notices
-        .iter()
-        .map(|notice| format!("{NOTE}note:{NOTE:#} {}", safe(notice)))
-        .collect();
-    for task in &results.tasks {
-        lines.extend(task.problem.iter().map(|problem| {
-            format!(
-                "{BAD}Task {} did not run:{BAD:#} {}",
-                safe(&task.name),
-                safe(problem)
-            )
-        }));
-        if let Some(log) = task.build_log.as_ref().filter(|log| !log.text.is_empty()) {
-            lines.push(indented(
-                &log.text
-                    .lines()
-                    .take(LOG_LINES_SHOWN)
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            ));
-        }
+fn worth(group: &Group) -> String {
+    if !group.scored {
+        return "  unscored".to_owned();
     }
-    let varying = results.tests.iter().filter(|test| test.varies);
-    lines.extend(
-        varying.map(|test| format!("{NOTE}varies between runs:{NOTE:#} {}", safe(&test.id))),
-    );
+    let kind = if group.bonus { " bonus" } else { "" };
+    format!("{:>5} / {}{kind}", points(group.earned), points(group.max))
+}
+
+fn print_problems(results: &Results) {
+    let mut lines = Vec::new();
+    for notice in &results.notices {
+        lines.push(format!("{NOTE}note:{NOTE:#} {}", safe(notice)));
+    }
+    lines.extend(results.tasks.iter().flat_map(task_problems));
+    for test in results.tests.iter().filter(|test| test.varies) {
+        let id = safe(&test.id);
+        lines.push(format!("{NOTE}varies between runs:{NOTE:#} {id}"));
+    }
     if !lines.is_empty() {
         say!("{}\n", lines.join("\n"));
     }
 }
 
+/// Why the task did not run, and the start of what its build printed.
+fn task_problems(task: &Task) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(problem) = &task.problem {
+        let (name, problem) = (safe(&task.name), safe(problem));
+        lines.push(format!("{BAD}Task {name} did not run:{BAD:#} {problem}"));
+    }
+    if let Some(log) = task.build_log.as_ref().filter(|log| !log.text.is_empty()) {
+        let head: Vec<_> = log.text.lines().take(LOG_LINES_SHOWN).collect();
+        lines.push(indented(&head.join("\n")));
+    }
+    lines
+}
+
 fn print_failures(results: &Results) {
-    let is_explained = |test: &TestResult| {
-        results
-            .tasks
-            .iter()
-            .any(|task| task.problem.as_ref() == Some(&test.reason))
-    };
-    let counts = |test: &&TestResult| {
-        test.verdict == Verdict::Error || (test.verdict != Verdict::Pass && test.scored)
-    };
-    let mut failures: Vec<_> = results
-        .tests
-        .iter()
-        .filter(counts)
-        .filter(|test| !is_explained(test))
-        .collect();
-    // The first of each group comes before the second of any, to show different faults.
-    let firsts: Vec<_> = failures
-        .chunk_by(|a, b| a.group == b.group)
-        .map(|group| &group[0].id)
-        .collect();
-    failures.sort_by_key(|test| {
-        (
-            test.verdict != Verdict::Error,
-            test.reason.is_empty(),
-            !firsts.contains(&&test.id),
-        )
-    });
+    let failures = ranked_failures(results);
     for test in failures.iter().take(FAILURES_SHOWN) {
-        say!(
-            "{BAD}{}{BAD:#} {BOLD}{}{BOLD:#}",
-            test.verdict,
-            safe(&test.id)
-        );
-        if !test.reason.is_empty() {
-            say!(
-                "  why:   {}\n  again: {DIM}{}{DIM:#}",
-                safe(&test.reason),
-                safe(repeat_command(results, test))
-            );
-        }
+        print_failure(results, test);
     }
     if failures.len() > FAILURES_SHOWN {
-        say!(
-            "… and {} more in the report",
-            failures.len() - FAILURES_SHOWN
-        );
+        let more = failures.len() - FAILURES_SHOWN;
+        say!("… and {more} more in the report");
     }
     if !failures.is_empty() {
         say!();
     }
+}
+
+fn print_failure(results: &Results, test: &TestResult) {
+    let id = safe(&test.id);
+    say!("{BAD}{}{BAD:#} {BOLD}{id}{BOLD:#}", test.verdict);
+    if !test.reason.is_empty() {
+        let command = safe(repeat_command(results, test));
+        say!("  why:   {}", safe(&test.reason));
+        say!("  again: {DIM}{command}{DIM:#}");
+    }
+}
+
+/// What moves a failure down the list, the weightiest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// Our own errors lead, as they leave the score open.
+    is_students_fault: bool,
+    lacks_reason: bool,
+    /// The first of each group comes before the second of any, to show different faults.
+    repeats_group: bool,
+}
+
+fn ranked_failures(results: &Results) -> Vec<&TestResult> {
+    let mut failures: Vec<_> = results
+        .tests
+        .iter()
+        .filter(|test| is_worth_listing(test, &results.tasks))
+        .collect();
+    let groups = failures.chunk_by(|left, right| left.group == right.group);
+    let firsts: Vec<_> = groups.map(|group| &group[0].id).collect();
+    failures.sort_by_key(|test| Rank {
+        is_students_fault: test.verdict != Verdict::Error,
+        lacks_reason: test.reason.is_empty(),
+        repeats_group: !firsts.contains(&&test.id),
+    });
+    failures
+}
+
+/// An error or a scored failure, unless a task's problem has already said why.
+fn is_worth_listing(test: &TestResult, tasks: &[Task]) -> bool {
+    let matters = match test.verdict {
+        Verdict::Pass => false,
+        Verdict::Error => true,
+        _ => test.scored,
+    };
+    let explains = |task: &Task| task.problem.as_ref() == Some(&test.reason);
+    matters && !tasks.iter().any(explains)
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use anstyle::{AnsiColor, Style};
+pub use grade_report::count;
 use grade_report::printable;
 
 pub const BOLD: Style = Style::new().bold();
@@ -49,8 +50,4 @@ pub fn error(message: &str) {
         "{BAD}error:{BAD:#} {}",
         lines.join("\n")
     );
-}
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

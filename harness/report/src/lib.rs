@@ -16,9 +16,9 @@ mod wording;
 
 pub use github::{classroom_result, github_annotations, github_summary};
 pub use gradescope::gradescope;
-pub use html::{class_html, html, percent, similarity_html};
+pub use html::{class_html, html, similarity_html};
 pub use junit::junit;
 pub use similarity_csv::similarity_csv;
 pub use text::{failure_text, repeat_command};
 pub use visible::printable;
-pub use wording::{points, rule_outcome};
+pub use wording::{count, percent, points, rule_outcome};

@@ -71,7 +71,7 @@ impl Text {
         self.excerpt("Program", &detail.source);
         self.excerpt("Input", &detail.input);
         match Diff::of(detail, deadline) {
-            Some(diff) => self.diff(diff, detail.only_whitespace_differs),
+            Some(diff) => self.diff(diff, detail),
             None => self.excerpt(wording::output_title(detail), &detail.actual_output),
         }
         if let Some(stdout) = &detail.stdout {
@@ -93,9 +93,9 @@ impl Text {
         self.notes(wording::cut_after(excerpt));
     }
 
-    fn diff(&mut self, diff: Diff, only_whitespace: bool) {
+    fn diff(&mut self, diff: Diff, detail: &Detail) {
         self.line(&["\nOutput (· is a space at the end of a line, → a tab):"]);
-        if only_whitespace {
+        if detail.only_whitespace_differs {
             self.line(&[wording::ONLY_WHITESPACE]);
         }
         self.line(&["--- expected\n+++ actual"]);

@@ -15,7 +15,13 @@ pub fn points(points: f64) -> String {
     (hundredths / 100.0).to_string()
 }
 
-pub(crate) fn count(number: usize, noun: &str) -> String {
+/// A share as a percentage. It is rounded down, so that only a full match reads 100%.
+pub fn percent(share: f64) -> String {
+    format!("{}%", (share * 100.0 + ROUNDING_ERROR).floor())
+}
+
+/// A number with its noun, which takes an `s` unless the number is 1.
+pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

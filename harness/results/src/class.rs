@@ -1,10 +1,13 @@
-//! The types of `class.json`. It names hidden tests and every student, so it is the teacher's alone.
+//! The types of `class.json`. It names hidden tests and every student, so only teachers see it.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Shard, Standing, Verdict, is_default};
+use crate::defaults::is_default;
+use crate::run::Shard;
+use crate::standing::Standing;
+use crate::test::Verdict;
 
 /// A whole class graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -111,7 +114,7 @@ pub enum Concern {
     UnknownStudent,
     /// A broken hand-in rule took all their points.
     ZeroedByRule,
-    /// Their program could not be started.
+    /// Their program did not start, or passes no scored test.
     DidNotRun,
     /// They handed in nothing.
     NoHandIn,
@@ -172,7 +175,7 @@ mod letters {
     use serde::de::Error as _;
     use serde::{Deserialize, Deserializer, Serializer};
 
-    use crate::Verdict::{self, *};
+    use crate::test::Verdict::{self, *};
 
     const ALL: [Verdict; 9] = [
         Pass,

@@ -1,6 +1,7 @@
 //! The types of `results.json` and `class.json`. Every report is a pure function of them.
 
 mod class;
+mod defaults;
 mod run;
 pub mod similarity;
 mod standing;
@@ -13,7 +14,3 @@ pub use test::{Code, Detail, Excerpt, TestResult, Verdict};
 
 /// The format number that this release writes.
 pub const FORMAT: u32 = 1;
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}

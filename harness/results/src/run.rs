@@ -3,7 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Excerpt, Standing, TestResult, is_default};
+use crate::defaults::is_default;
+use crate::standing::Standing;
+use crate::test::{Excerpt, TestResult};
 
 /// One submission graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

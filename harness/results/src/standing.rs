@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::is_default;
+use crate::defaults::is_default;
 
 /// All points here have two decimals at most, and add up exactly.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -23,7 +23,7 @@ pub struct Standing {
     pub rule_penalty: f64,
     /// What lateness took away.
     pub late_penalty: f64,
-    /// By how many days the hand-in missed its deadline.
+    /// The days by which the hand-in missed its deadline; a started day counts.
     pub days_late: u32,
     /// The arithmetic, line by line.
     pub steps: Vec<Step>,

@@ -24,11 +24,18 @@ const PATHS_IN_A_NOTE: usize = 8;
 pub struct Code {
     /// All files in a row, so that one number is a position.
     pub(crate) text: String,
-    /// Each path with its part of `text`, in that order.
-    pub(crate) files: Vec<(String, Range<usize>)>,
+    /// In the order of `text`.
+    pub(crate) files: Vec<FileSpan>,
     /// In the order of `text`.
     pub(crate) fingerprints: Vec<Fingerprint>,
     pub(crate) notes: Vec<FileNote>,
+}
+
+/// Where one file stands in a hand-in's text.
+#[derive(Debug)]
+pub(crate) struct FileSpan {
+    pub path: String,
+    pub bytes: Range<usize>,
 }
 
 /// A file, or the head of one.
@@ -181,14 +188,17 @@ impl Code {
         self.fingerprints
             .extend(fingerprints(&tokens, window, start));
         self.text.push_str(text);
-        self.files.push((path.to_owned(), start..self.text.len()));
+        self.files.push(FileSpan {
+            path: path.to_owned(),
+            bytes: start..self.text.len(),
+        });
         outcome
     }
 
     /// The place in `files` of the one that holds this byte of `text`.
     pub(crate) fn file_at(&self, position: usize) -> usize {
         self.files
-            .partition_point(|(_, bytes)| bytes.end <= position)
+            .partition_point(|file| file.bytes.end <= position)
     }
 }
 

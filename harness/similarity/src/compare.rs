@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use grade_results::similarity::{self as record, Pair, Similarity};
 use rayon::prelude::*;
 
+use crate::code::{Code, Starter};
 use crate::index::Index;
-use crate::{Code, Starter, clusters, listing, matches};
+use crate::{clusters, listing, matches};
 
 const STEPS: usize = 50;
 /// More than the largest group that is not common, so that no pair within a cluster is lost.

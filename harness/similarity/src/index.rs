@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Code;
+use crate::code::Code;
 
 /// About 25 lines. A hand-in with fewer has its share scaled down: a few lines show little.
 const ENOUGH_FINGERPRINTS: usize = 60;
 
 pub struct Index {
-    /// For each fingerprint that a few hand-ins share, its weight and those hand-ins.
-    shared: Vec<(f64, Vec<u32>)>,
+    /// The fingerprints that a few hand-ins share.
+    shared: Vec<Shared>,
     /// For each hand-in, its places in `shared`.
     held: Vec<Vec<u32>>,
     /// For each hand-in, all its fingerprints but the common ones.
@@ -18,6 +18,18 @@ pub struct Index {
     pub common: FxHashSet<u64>,
     /// The limit among this year's hand-ins.
     pub most_holders: usize,
+}
+
+struct Shared {
+    weight: f64,
+    holders: Vec<u32>,
+}
+
+/// One hand-in holds one fingerprint. Sorting brings a fingerprint's holders together.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Posting {
+    hash: u64,
+    holder: u32,
 }
 
 #[derive(Clone, Default)]
@@ -55,11 +67,10 @@ impl Index {
         let mut postings =
             Vec::with_capacity(codes.iter().map(|code| code.fingerprints.len()).sum());
         for (holder, code) in (0_u32..).zip(codes) {
-            postings.extend(
-                code.fingerprints
-                    .iter()
-                    .map(|fingerprint| (fingerprint.hash, holder)),
-            );
+            postings.extend(code.fingerprints.iter().map(|fingerprint| Posting {
+                hash: fingerprint.hash,
+                holder,
+            }));
         }
         postings.par_sort_unstable();
         postings.dedup();
@@ -73,12 +84,12 @@ impl Index {
             common: FxHashSet::default(),
             most_holders: most_holders(with_code(&codes[..current])),
         };
-        for group in postings.chunk_by(|a, b| a.0 == b.0) {
-            let this_year = group.partition_point(|&(_, holder)| (holder as usize) < current);
+        for group in postings.chunk_by(|left, right| left.hash == right.hash) {
+            let this_year = group.partition_point(|posting| (posting.holder as usize) < current);
             if this_year > index.most_holders || group.len() > most_holders(everyone) {
-                index.common.insert(group[0].0);
+                index.common.insert(group[0].hash);
             } else {
-                let holders = group.iter().map(|&(_, holder)| holder);
+                let holders = group.iter().map(|posting| posting.holder);
                 index.add(weight(group.len(), everyone), holders.collect());
             }
         }
@@ -94,17 +105,15 @@ impl Index {
             holders
                 .iter()
                 .for_each(|&holder| self.held[holder as usize].push(place));
-            self.shared.push((weight, holders));
+            self.shared.push(Shared { weight, holders });
         }
     }
 
     /// What a hand-in shares with each of the others that it shares anything with.
     pub fn overlaps(&self, hand_in: usize) -> FxHashMap<usize, Amount> {
         let mut overlaps = FxHashMap::<usize, Amount>::default();
-        for (weight, holders) in self.held[hand_in]
-            .iter()
-            .map(|&place| &self.shared[place as usize])
-        {
+        for &place in &self.held[hand_in] {
+            let Shared { weight, holders } = &self.shared[place as usize];
             for &other in holders.iter().filter(|&&other| other as usize != hand_in) {
                 overlaps.entry(other as usize).or_default().add(*weight);
             }

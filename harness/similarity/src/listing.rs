@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use grade_results::similarity::{Listing, Mark, Passage};
 
-use crate::Code;
+use crate::code::{Code, FileSpan};
 use crate::matches::Match;
 
 const CONTEXT_LINES: usize = 4;
@@ -16,7 +16,12 @@ const MAX_MATCHED_BYTES: usize = 100_000;
 
 pub fn listings(sides: [&Code; 2], matches: Vec<Match>) -> [Listing; 2] {
     let (mut matches, matches_left_out) = longest_apart(matches);
-    matches.sort_by_key(|[left, _]| (&sides[0].files[sides[0].file_at(left.start)].0, left.start));
+    matches.sort_by_key(|[left, _]| {
+        (
+            &sides[0].files[sides[0].file_at(left.start)].path,
+            left.start,
+        )
+    });
 
     [0, 1].map(|side| {
         let marks = (1..).zip(&matches).map(|(number, ranges)| Mark {
@@ -64,28 +69,42 @@ fn without(bytes: Range<usize>, taken: &Range<usize>) -> Range<usize> {
     }
 }
 
+/// A passage whose bytes and marks still count from the start of the hand-in's text.
+struct Part {
+    file: usize,
+    bytes: Range<usize>,
+    marks: Vec<Mark>,
+}
+
 fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
     marks.sort_by_key(|mark| mark.bytes.start);
-    let mut parts: Vec<(usize, Range<usize>, Vec<Mark>)> = Vec::new();
+    let mut parts: Vec<Part> = Vec::new();
     for mut mark in marks {
         let file = code.file_at(mark.bytes.start);
         mark.bytes.end = floor(
             &code.text,
             mark.bytes.end.min(mark.bytes.start + MAX_MATCHED_BYTES),
         );
-        let wide = widened(&code.text, &code.files[file].1, &mark.bytes);
+        let wide = widened(&code.text, &code.files[file].bytes, &mark.bytes);
         match parts.last_mut() {
-            Some((last_file, bytes, marks))
-                if *last_file == file && wide.start <= bytes.end + 1 =>
-            {
-                bytes.end = bytes.end.max(wide.end);
-                marks.push(mark);
+            Some(last) if last.file == file && wide.start <= last.bytes.end + 1 => {
+                last.bytes.end = last.bytes.end.max(wide.end);
+                last.marks.push(mark);
             }
-            _ => parts.push((file, wide, vec![mark])),
+            _ => parts.push(Part {
+                file,
+                bytes: wide,
+                marks: vec![mark],
+            }),
         }
     }
-    let passage = |(file, bytes, mut marks): (usize, Range<usize>, Vec<Mark>)| {
-        let (path, whole) = &code.files[file];
+    let passage = |part: Part| {
+        let Part {
+            file,
+            bytes,
+            mut marks,
+        } = part;
+        let FileSpan { path, bytes: whole } = &code.files[file];
         for mark in &mut marks {
             mark.bytes = mark.bytes.start - bytes.start..mark.bytes.end - bytes.start;
         }

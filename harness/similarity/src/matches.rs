@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Code;
+use crate::code::Code;
 
 /// The bytes of the left and of the right text.
 pub type Match = [Range<usize>; 2];

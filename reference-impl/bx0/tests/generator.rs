@@ -1,3 +1,5 @@
+//! The BX0 programs that `grade fuzz` draws and shrinks.
+
 use std::collections::BTreeSet;
 use std::iter::successors;
 

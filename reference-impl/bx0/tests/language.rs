@@ -1,3 +1,5 @@
+//! What BX0 programs print, and how they fail.
+
 use grade_lang::Budget;
 use grade_lang::infix::MAX_NESTING;
 use proptest::prelude::*;

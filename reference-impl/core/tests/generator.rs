@@ -1,3 +1,5 @@
+//! The Core programs that `grade fuzz` draws and shrinks.
+
 use std::collections::BTreeSet;
 
 use grade_core::CoreGenerator;

@@ -1,3 +1,5 @@
+//! What Core programs print, and how they fail.
+
 use grade_core::{Error, Fault};
 use grade_lang::Budget;
 use grade_lang::infix::MAX_NESTING;
@@ -146,7 +148,8 @@ proptest! {
         space in "[ \t\r\n]{1,3}",
     ) {
         let outcome = |space| {
-            run_body(&format!("int a; ref b; {}", words.join(space))).map_err(|error| error.diagnostic.message)
+            let body = format!("int a; ref b; {}", words.join(space));
+            run_body(&body).map_err(|error| error.diagnostic.message)
         };
         prop_assert_eq!(outcome(&space), outcome(" "));
     }

@@ -98,8 +98,8 @@ impl fmt::Display for Instruction {
         let mode = |base| if base == Base::Zero { 'D' } else { 'B' };
         match *self {
             Self::Binary(Operation::Mod, _, x, y, z) => write!(f, "MOD {x} {y} {z}"),
-            Self::Binary(it, ty, x, y, z) => {
-                write!(f, "{}{} {x} {y} {z}", it.mnemonic(), letter(ty))
+            Self::Binary(operator, ty, x, y, z) => {
+                write!(f, "{}{} {x} {y} {z}", operator.mnemonic(), letter(ty))
             }
             Self::IsZero(ty, x, y) => write!(f, "ISZ{} {x} {y}", letter(ty)),
             Self::Load(ty, base, x, y) => write!(f, "LD{}{} {x} {y}", mode(base), letter(ty)),

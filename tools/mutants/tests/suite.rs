@@ -1,3 +1,5 @@
+//! Runs the suite against the reference, so that a mutant of the reference fails a test.
+
 use std::process::Command;
 use std::{env, fs};
 

@@ -1,18 +1,20 @@
 //! `grade run`: grades submissions, and writes the reports of each.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
+use grade_engine::suite::Store;
 use grade_engine::{Batch, Grader, Options, Submission};
 use grade_results::{Results, Shard};
 
 use crate::ci::{CiArgs, Gate};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
-use crate::selection::SelectionArgs;
+use crate::selection::{Selection, SelectionArgs};
 use crate::session::{self, SessionArgs, Subject};
+use crate::settings::Settings;
 use crate::shard::Part;
 use crate::terminal::{DIM, say};
 use crate::{output, summary};
@@ -72,74 +74,84 @@ impl GradingArgs {
 
 impl Run {
     pub fn run(self) -> Result<Status> {
-        let session = &self.grading.session;
-        let settings = session.settings(&self.submissions)?;
+        let settings = self.grading.session.settings(&self.submissions)?;
         self.check_names()?;
         if self.grading.shard.is_some() && self.ci.is_used() {
             return Err(Failure::usage(
                 "the flags for CI judge a whole run; give them to `grade merge`",
             ));
         }
-        let subjects: Vec<Subject<'_>> = if self.reference {
-            vec![None]
-        } else {
-            self.submissions
-                .iter()
-                .map(|path| Some(path.as_path()))
-                .collect()
-        };
-        let mut by_suite = BTreeMap::new();
-        for subject in subjects {
-            let store = session.store_for(subject, &settings)?;
-            by_suite
-                .entry(store.locate(""))
-                .or_insert((store, Vec::new()))
-                .1
-                .push(subject);
-        }
-
+        let assignments = self.assignments(&settings)?;
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
-        for (store, subjects) in by_suite.into_values() {
-            let grader = session.grader(
-                store,
-                self.reference,
-                self.grading.options(&self.submissions)?,
-            )?;
-            let selection = self
-                .grading
-                .selection
-                .select(&grader.suite, self.reference)?;
-            let shard = self.grading.shard.map(|part| {
-                let digest = |&subject: &Subject<'_>| session::load(subject, &grader).digest();
-                let digests: BTreeSet<_> = subjects.iter().map(digest).collect();
-                part.record(
-                    &self.grading,
-                    &grader.suite,
-                    &selection.tests,
-                    &format!("{digests:?}"),
-                )
-            });
-            let tests = Part::share(self.grading.shard, selection.tests);
-            let batch = Reporter {
-                shard: shard.transpose()?,
-                args: &self.grading,
-                grader: &grader,
-                gate: &gate,
-                progress: Progress::new(tests.len() * subjects.len()),
-                subjects,
-                filtered_out: selection.filtered_out,
-                outcome: Mutex::new(Ok(status)),
-            };
-            grader.grade(&tests, &batch).map_err(Failure::fault)?;
-            let effort = batch.progress.finish();
-            status = batch
-                .outcome
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner)?;
-            say!("{DIM}{effort}{DIM:#}");
+        for assignment in assignments {
+            status = status.max(self.grade(assignment, &gate)?);
         }
         Ok(status)
+    }
+
+    fn subjects(&self) -> Vec<Subject<'_>> {
+        if self.reference {
+            return vec![None];
+        }
+        self.submissions
+            .iter()
+            .map(|path| Some(path.as_path()))
+            .collect()
+    }
+
+    /// The subjects, sorted under the suite that each is for.
+    fn assignments(&self, settings: &Settings) -> Result<Vec<Assignment<'_>>> {
+        let mut by_suite = BTreeMap::new();
+        for subject in self.subjects() {
+            let store = self.grading.session.store_for(subject, settings)?;
+            let assignment = by_suite.entry(store.locate("")).or_insert(Assignment {
+                store,
+                subjects: Vec::new(),
+            });
+            assignment.subjects.push(subject);
+        }
+        Ok(by_suite.into_values().collect())
+    }
+
+    /// Grades one suite's subjects, and reports on each as it ends.
+    fn grade(&self, assignment: Assignment<'_>, gate: &Gate<'_>) -> Result<Status> {
+        let Assignment { store, subjects } = assignment;
+        let args = &self.grading;
+        let options = args.options(&self.submissions)?;
+        let grader = args.session.grader(store, self.reference, options)?;
+        let selection = args.selection.select(&grader.suite, self.reference)?;
+        let shard = self.shard_record(&grader, &selection, &subjects)?;
+        let tests = Part::share(args.shard, selection.tests);
+        let reporter = Reporter {
+            args,
+            grader: &grader,
+            gate,
+            progress: Progress::new(tests.len() * subjects.len()),
+            subjects,
+            filtered_out: selection.filtered_out,
+            shard,
+            outcome: Mutex::new(Ok(Status::Passed)),
+        };
+        grader.grade(&tests, &reporter).map_err(Failure::fault)?;
+        reporter.finish()
+    }
+
+    /// Under `--shard`, what `grade merge` needs to tell that the parts belong together.
+    fn shard_record(
+        &self,
+        grader: &Grader,
+        selection: &Selection<'_>,
+        subjects: &[Subject<'_>],
+    ) -> Result<Option<Shard>> {
+        let Some(part) = self.grading.shard else {
+            return Ok(None);
+        };
+        let digest = |&subject: &Subject<'_>| session::load(subject, grader).digest();
+        let digests: BTreeSet<_> = subjects.iter().map(digest).collect();
+        let submissions = format!("{digests:?}");
+        let record = part.record(&self.grading, &grader.suite, &selection.tests, &submissions)?;
+        Ok(Some(record))
     }
 
     fn check_names(&self) -> Result<()> {
@@ -147,8 +159,9 @@ impl Run {
         for path in &self.submissions {
             let name = session::submission_name(path);
             if let Some(other) = paths.insert(name.clone(), path) {
+                let cure = "rename one, or grade them apart with --out";
                 return Err(Failure::usage(format!(
-                    "{} and {} would both be reported as {name}; rename one, or grade them apart with --out",
+                    "{} and {} would both be reported as {name}; {cure}",
                     other.display(),
                     path.display()
                 )));
@@ -158,6 +171,13 @@ impl Run {
     }
 }
 
+/// A suite, and the subjects to grade on it.
+struct Assignment<'a> {
+    store: Store,
+    subjects: Vec<Subject<'a>>,
+}
+
+/// Hands the subjects to the engine, and writes and prints their results as they come.
 struct Reporter<'a> {
     args: &'a GradingArgs,
     grader: &'a Grader,
@@ -166,7 +186,43 @@ struct Reporter<'a> {
     filtered_out: usize,
     shard: Option<Shard>,
     progress: Progress,
+    /// The worst status so far, or the first failure.
     outcome: Mutex<Result<Status>>,
+}
+
+impl Reporter<'_> {
+    /// Adds what only the command line knows, and takes out what students may not see.
+    fn complete(&self, results: &mut Results, subject: Subject<'_>) {
+        results.filtered_out = self.filtered_out;
+        results.repeat_command = self.args.session.repeat_command(subject, self.grader);
+        results.shard.clone_from(&self.shard);
+        if self.shard.is_none() {
+            grade_engine::drop_empty_groups(results);
+        }
+        if !self.args.reveal {
+            self.grader.suite.conceal(results);
+        }
+    }
+
+    /// Prints the summary and what the flags for CI make of the results.
+    fn announce(&self, results: &Results, folder: &Path) -> Result<Status> {
+        self.progress.print(|| {
+            summary::print(results, &folder.join(output::PAGE_FILE));
+            let judged = self.gate.judge(results, folder);
+            if self.subjects.len() > 1 {
+                say!();
+            }
+            judged
+        })
+    }
+
+    fn finish(self) -> Result<Status> {
+        let effort = self.progress.finish();
+        let outcome = self.outcome.into_inner();
+        let status = outcome.unwrap_or_else(PoisonError::into_inner)?;
+        say!("{DIM}{effort}{DIM:#}");
+        Ok(status)
+    }
 }
 
 impl Batch for Reporter<'_> {
@@ -183,31 +239,12 @@ impl Batch for Reporter<'_> {
     }
 
     fn submission_ended(&self, index: usize, mut results: Results) {
-        results.filtered_out = self.filtered_out;
-        results.repeat_command = self
-            .args
-            .session
-            .repeat_command(self.subjects[index], self.grader);
-        results.shard.clone_from(&self.shard);
-        if self.shard.is_none() {
-            grade_engine::drop_empty_groups(&mut results);
-        }
-        if !self.args.reveal {
-            self.grader.suite.conceal(&mut results);
-        }
+        self.complete(&mut results, self.subjects[index]);
         let folder = self.args.out.join(&results.submission);
         let written = output::write_reports(&folder, &results);
+        // Held while printing, so that two summaries do not mix.
         let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
-        let judged = written.and_then(|()| {
-            self.progress.print(|| {
-                summary::print(&results, &folder.join(output::PAGE_FILE));
-                let judged = self.gate.judge(&results, &folder);
-                if self.subjects.len() > 1 {
-                    say!();
-                }
-                judged
-            })
-        });
+        let judged = written.and_then(|()| self.announce(&results, &folder));
         *outcome = outcome.clone().and_then(|status| Ok(status.max(judged?)));
     }
 }

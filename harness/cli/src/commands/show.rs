@@ -77,11 +77,10 @@ impl Show {
         {
             say!("\nThe build printed:\n{}", indented(&log.text));
         }
-        Ok(Status::of(&results).max(Status::failed_if(
-            results
-                .tests
-                .iter()
-                .any(|result| result.verdict != Verdict::Pass),
-        )))
+        let has_failed = results
+            .tests
+            .iter()
+            .any(|result| result.verdict != Verdict::Pass);
+        Ok(Status::of(&results).max(Status::failed_if(has_failed)))
     }
 }

@@ -10,8 +10,8 @@ pub fn gradebook(class: &Class) -> String {
     let titles = "login,name,total,max,tests,bonus,teacher,rule_penalty,late_penalty,days_late,\
                   attention,comment";
     let row = |student: &Student| {
-        let (who, it) = (&student.identity, &student.standing);
-        let judged = |value| number(it.total.and(Some(value)));
+        let (who, standing) = (&student.identity, &student.standing);
+        let judged = |value| number(standing.total.and(Some(value)));
         let attention = student
             .attention
             .iter()
@@ -22,16 +22,16 @@ pub fn gradebook(class: &Class) -> String {
         vec![
             text(&who.login),
             text(&who.name),
-            number(it.total),
-            number(it.max),
-            judged(it.tests),
-            judged(it.bonus),
-            points(it.teacher),
-            judged(it.rule_penalty),
-            judged(it.late_penalty),
-            it.days_late.to_string(),
+            number(standing.total),
+            number(standing.max),
+            judged(standing.tests),
+            judged(standing.bonus),
+            points(standing.teacher),
+            judged(standing.rule_penalty),
+            judged(standing.late_penalty),
+            standing.days_late.to_string(),
             text(&attention.collect::<Vec<_>>().join(" | ")),
-            text(&it.comment),
+            text(&standing.comment),
         ]
     };
     csv(

@@ -2,10 +2,11 @@
 
 mod gradebooks;
 mod suspects;
+pub(crate) mod tally;
 
 use std::collections::BTreeMap;
 
-use grade_results::{Class, Concern, Student, Verdict};
+use grade_results::{Class, Concern, Student};
 
 pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook};
 pub use self::suspects::{Suspect, suspects};
@@ -47,28 +48,4 @@ pub fn totals(class: &Class) -> Vec<f64> {
 /// The middle of sorted values, or the mean of the middle two; `None` if there are none.
 pub fn median(sorted: &[f64]) -> Option<f64> {
     Some((sorted.get(sorted.len().checked_sub(1)? / 2)? + sorted[sorted.len() / 2]) / 2.0)
-}
-
-/// A student's scored tests of one group.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Tally {
-    pub passed: usize,
-    pub ran: usize,
-    pub total: usize,
-}
-
-pub(crate) fn has_run(verdict: Verdict) -> bool {
-    !matches!(verdict, Verdict::NotRun | Verdict::Error)
-}
-
-pub(crate) fn tallies(class: &Class, student: &Student) -> Vec<Tally> {
-    let mut tallies = vec![Tally::default(); class.groups.len()];
-    for (test, verdict, _) in class.outcomes(student).filter(|(test, ..)| test.scored) {
-        if let Some(tally) = tallies.get_mut(test.group) {
-            tally.passed += usize::from(verdict == Verdict::Pass);
-            tally.ran += usize::from(has_run(verdict));
-            tally.total += 1;
-        }
-    }
-    tallies
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use grade_results::{Class, ClassTest, Student, Verdict};
 
-use super::{has_run, tallies};
+use super::tally::{has_run, tallies};
 
 /// The best are a quarter of those whose tests ran, and at least this many.
 const FEWEST_BEST: usize = 3;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use maud::{Markup, html};
 
-use crate::diff::{Diff, Ending, Line};
+use crate::diff::{Diff, Ending, Row};
 use crate::visible::{printable, stand_in};
 
 pub fn side_by_side(diff: &Diff) -> Markup {
@@ -16,8 +16,8 @@ pub fn side_by_side(diff: &Diff) -> Markup {
                     tbody {
                         @for row in hunk {
                             tr.changed[row.changed] {
-                                (cell("expected", row.expected, row.actual, row.changed))
-                                (cell("actual", row.actual, row.expected, row.changed))
+                                (cell(row, Side::Expected))
+                                (cell(row, Side::Actual))
                             }
                         }
                     }
@@ -28,13 +28,24 @@ pub fn side_by_side(diff: &Diff) -> Markup {
     }
 }
 
-fn cell(side: &str, line: Option<Line>, other: Option<Line>, changed: bool) -> Markup {
+#[derive(Clone, Copy)]
+enum Side {
+    Expected,
+    Actual,
+}
+
+fn cell(row: &Row, side: Side) -> Markup {
+    let (class, line, other) = match side {
+        Side::Expected => ("expected", row.expected, row.actual),
+        Side::Actual => ("actual", row.actual, row.expected),
+    };
+    let changed = row.changed;
     let Some(line) = line else {
         return html! { td {} };
     };
     let other_ending = other.map(|other| other.ending);
     html! {
-        td.(side) data-line=(line.number) {
+        td.(class) data-line=(line.number) {
             @if changed { (changed_text(line.text, other.map(|other| other.text))) }
             @else { (printable(line.text)) }
             @match line.ending {

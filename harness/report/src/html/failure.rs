@@ -5,8 +5,9 @@ use maud::{Markup, html};
 
 use super::diff::side_by_side;
 use crate::diff::{Deadline, Diff};
+use crate::text::repeat_command;
 use crate::visible::{one_line, printable};
-use crate::{repeat_command, wording};
+use crate::wording;
 
 pub fn explanation(results: &Results, test: &TestResult, deadline: Deadline) -> Markup {
     let repeat = repeat_command(results, test);

@@ -9,13 +9,13 @@ mod standing;
 mod summary;
 mod tests_list;
 
+pub use class::class_html;
 use grade_results::Results;
 use maud::html;
+use page::Page;
+pub use similarity::similarity_html;
 
 use crate::visible::one_line;
-pub use class::class_html;
-use page::Page;
-pub use similarity::{percent, similarity_html};
 
 /// The report as one self-contained page.
 pub fn html(results: &Results) -> String {

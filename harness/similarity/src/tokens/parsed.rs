@@ -6,7 +6,8 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Tree};
 
-use super::{Comments, Symbol, Token, Tokens, plain};
+use super::plain::{self, Comments};
+use super::token::{Symbol, Token, Tokens};
 
 /// The Python grammar's scanner overruns its buffer, and aborts, from about 380 open blocks on.
 const MAX_INDENTS: usize = 200;

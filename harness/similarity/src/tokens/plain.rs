@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Symbol, Token, Tokens, hash};
+use super::token::{Symbol, Token, Tokens, hash, is_ignored};
 
 /// What opens and what closes each kind of comment.
 #[derive(Debug, Clone, Copy)]
@@ -44,7 +44,7 @@ fn is_keyword(word: &str) -> bool {
     ) || matches!(
         word,
         "let" | "var" | "and" | "or" | "not" | "true" | "false" | "end"
-    ) || super::is_ignored(word)
+    ) || is_ignored(word)
 }
 
 fn is_word(character: char) -> bool {

@@ -83,8 +83,8 @@ impl Generator for Bx0Generator {
             features.extend(match operation {
                 Operation::Binary(operator) => OPERATORS
                     .iter()
-                    .find(|(_, listed)| *listed == operator)
-                    .map(|&(text, _)| text),
+                    .find(|(_, listed, _)| *listed == operator)
+                    .map(|&(text, ..)| text),
                 _ => None,
             });
         }

@@ -65,7 +65,8 @@ impl<'a> Checker<'a> {
         match (&index, variable.length) {
             (Some(_), None) => self.refuse_name(name, "is not an array"),
             // A compiler may refuse an index that it sees to be out of range.
-            (Some(index), Some(length)) if !matches!(*index.form, Form::Int(it) if it < length) => {
+            (Some(index), Some(length)) if !matches!(*index.form, Form::Int(value) if value < length) =>
+            {
                 self.is_open |= index.ty == Type::Int && index.is_constant();
             }
             _ => {}

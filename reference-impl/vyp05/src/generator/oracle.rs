@@ -261,7 +261,7 @@ impl Oracle<'_> {
         match link.operator {
             Operator::And => Some((left.truth()? && self.value(&link.right)?.truth()?).into()),
             Operator::Or => Some((left.truth()? || self.value(&link.right)?.truth()?).into()),
-            Operator::Strict(it) => left.apply(it, self.unordered(start, &link.right)?),
+            Operator::Strict(operator) => left.apply(operator, self.unordered(start, &link.right)?),
         }
     }
 }

@@ -116,7 +116,9 @@ proptest! {
     ) {
         let outcome = |space| {
             let source = format!("void main {{ var a, b[2] : int; a := {} ; }}", words.join(space));
-            grade_vyp05::compile(&source).map(|compiled| compiled.code).map_err(|errors| errors[0].message.clone())
+            grade_vyp05::compile(&source)
+                .map(|compiled| compiled.code)
+                .map_err(|errors| errors[0].message.clone())
         };
         prop_assert_eq!(outcome(&space), outcome(" "));
     }

@@ -6,7 +6,8 @@ use clap::Args;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{Course, INSTALLER, packages, render, shell_word};
+use super::course::{Course, Resolved, packages};
+use super::template::{INSTALLER, render, shell_word};
 use crate::failure::{Failure, Result};
 use crate::terminal::say;
 
@@ -20,7 +21,7 @@ pub struct Gradescope {
 
 impl Gradescope {
     pub fn run(self) -> Result<()> {
-        let (suite, source) = self.course.resolve()?;
+        let Resolved { suite, source } = self.course.resolve()?;
         let is_built_in = suite.store.folder().is_none();
         let values = [
             ("SOURCE", shell_word(source.as_deref().unwrap_or_default())),

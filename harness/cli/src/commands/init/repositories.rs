@@ -3,7 +3,8 @@
 use clap::Args;
 use grade_engine::Suite;
 
-use super::{Course, INSTALLER, packages, render};
+use super::course::{Course, Resolved, packages};
+use super::template::{INSTALLER, render};
 use crate::ci::MinScore;
 use crate::failure::{Failure, Result};
 use crate::terminal::{self, say};
@@ -45,7 +46,7 @@ pub struct Gitlab {
 
 impl Github {
     pub fn run(self) -> Result<()> {
-        let (suite, source) = self.job.course.resolve()?;
+        let Resolved { suite, source } = self.job.course.resolve()?;
         let for_classroom = |text: &str| {
             if self.classroom {
                 text.to_owned()
@@ -79,14 +80,16 @@ impl Github {
             ),
             (".github/actions/grade/install.sh", render(INSTALLER, &[])),
         ])?;
-        remind_of_source(source.is_some(), "the Actions variable");
+        if source.is_none() {
+            remind_of_source("the Actions variable");
+        }
         Ok(())
     }
 }
 
 impl Gitlab {
     pub fn run(self) -> Result<()> {
-        let (suite, source) = self.job.course.resolve()?;
+        let Resolved { suite, source } = self.job.course.resolve()?;
         let variable = source
             .as_deref()
             .map(yaml)
@@ -105,7 +108,9 @@ impl Gitlab {
             ),
             (".gitlab/install-grade.sh", render(INSTALLER, &[])),
         ])?;
-        remind_of_source(source.is_some(), "the CI/CD variable");
+        if source.is_none() {
+            remind_of_source("the CI/CD variable");
+        }
         Ok(())
     }
 }
@@ -149,10 +154,7 @@ fn yaml(text: &str) -> Result<String> {
     }
 }
 
-fn remind_of_source(is_known: bool, kind: &str) {
-    if !is_known {
-        say!(
-            "Set {kind} GRADE_SOURCE to where grade is installed from, or run this again with --install-from."
-        );
-    }
+fn remind_of_source(kind: &str) {
+    let otherwise = "or run this again with --install-from";
+    say!("Set {kind} GRADE_SOURCE to where grade is installed from, {otherwise}.");
 }

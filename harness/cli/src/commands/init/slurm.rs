@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Destination, render, shell_word};
+use super::destination::Destination;
+use super::template::{render, shell_word};
 use crate::failure::{Failure, Result};
 use crate::terminal::{safe, say};
 

@@ -10,7 +10,7 @@ use grade_engine::{Suite, text};
 use grade_sandbox::Tree;
 use similar::{ChangeTag, TextDiff};
 
-use super::Target;
+use super::target::{Target, default_store};
 use crate::failure::{Failure, Result, Status};
 use crate::output;
 use crate::selection::SelectionArgs;
@@ -115,7 +115,7 @@ impl Bless {
 
 impl Add {
     pub fn run(self) -> Result<Status> {
-        let store = super::default_store(&self.session)?;
+        let store = default_store(&self.session)?;
         let folder = editable(&store)?;
         if !Tree::is_valid_path(&self.id) || self.id.split('/').any(|name| name.starts_with('.')) {
             return Err(Failure::usage(format!(

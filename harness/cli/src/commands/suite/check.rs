@@ -7,7 +7,7 @@ use grade_engine::maintain::Flaw;
 use grade_engine::{Grader, Submission, Suite, Unusable};
 use grade_sandbox::{Entry, Tree};
 
-use super::Target;
+use super::target::Target;
 use crate::failure::{Failure, Result, Status};
 use crate::terminal::{BAD, GOOD, count, safe, say};
 use crate::{reference, session};

@@ -15,7 +15,7 @@ use crate::terminal::{count, safe, say};
 
 static STARTER: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/templates/suite");
 
-pub type Files = Vec<(String, Vec<u8>)>;
+type Files = Vec<(String, Vec<u8>)>;
 
 /// Write a small working suite to start from
 #[derive(Args)]
@@ -111,7 +111,7 @@ fn write_new(folder: &Path, files: &Files) -> Result<()> {
     )
 }
 
-pub fn files_where(suite: &Suite, is_wanted: impl Fn(&str) -> bool) -> Result<Files> {
+fn files_where(suite: &Suite, is_wanted: impl Fn(&str) -> bool) -> Result<Files> {
     suite
         .paths
         .iter()

@@ -1,11 +1,13 @@
 //! The class's page. All of it is there without scripts; the script only sorts and filters.
 
 mod distribution;
+mod labels;
 mod table;
 
-use grade_results::{Class, Concern, Student};
+use grade_results::{Class, Concern};
 use maud::{Markup, html};
 
+use self::labels::{link, tone};
 use super::page::Page;
 use crate::class::{concerns, median, suspects, totals};
 use crate::visible::one_line;
@@ -70,15 +72,6 @@ pub fn class_html(class: &Class) -> String {
     .render()
 }
 
-fn link(student: &Student) -> Markup {
-    let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
-    };
-    let folder: String = student.folder.bytes().map(escape).collect();
-    html! { a href={ (folder) "/index.html" } { (one_line(&student.identity.login)) } }
-}
-
 fn suspect_tests(class: &Class) -> Markup {
     let suspects = suspects(class);
     html! {
@@ -127,13 +120,5 @@ fn attention(class: &Class) -> Markup {
                 }
             }
         }
-    }
-}
-
-fn tone(concern: Concern) -> &'static str {
-    match concern {
-        _ if concern <= Concern::DidNotRun => "bad",
-        _ if concern <= Concern::Deduction => "warn",
-        _ => "",
     }
 }

@@ -3,8 +3,8 @@
 use grade_results::{Class, Student};
 use maud::{Markup, html};
 
-use super::{link, tone};
-use crate::class::{Tally, tallies};
+use super::labels::{link, tone};
+use crate::class::tally::{Tally, tallies};
 use crate::visible::one_line;
 use crate::wording::points;
 
@@ -18,17 +18,35 @@ const SHADES: [(&str, &str); 6] = [
     ("idle", "did not run"),
 ];
 
-type Figure = (&'static str, fn(&Student) -> f64);
+/// A column of points that is shown only if some student has any.
+struct Figure {
+    title: &'static str,
+    of: fn(&Student) -> f64,
+}
 
 pub fn students(class: &Class) -> Markup {
-    let optional: [Figure; 4] = [
-        ("Bonus", |student| student.standing.bonus),
-        ("Teacher", |student| student.standing.teacher),
-        ("Rules", |student| -student.standing.rule_penalty),
-        ("Late", |student| -student.standing.late_penalty),
+    let optional = [
+        Figure {
+            title: "Bonus",
+            of: |student| student.standing.bonus,
+        },
+        Figure {
+            title: "Teacher",
+            of: |student| student.standing.teacher,
+        },
+        Figure {
+            title: "Rules",
+            of: |student| -student.standing.rule_penalty,
+        },
+        Figure {
+            title: "Late",
+            of: |student| -student.standing.late_penalty,
+        },
     ];
-    let is_used =
-        |(_, figure): &Figure| class.students.iter().any(|student| figure(student) != 0.0);
+    let is_used = |figure: &Figure| {
+        let mut values = class.students.iter().map(figure.of);
+        values.any(|value| value != 0.0)
+    };
     let figures: Vec<_> = optional.into_iter().filter(is_used).collect();
     let is_scored = |group: &usize| {
         class
@@ -52,7 +70,7 @@ pub fn students(class: &Class) -> Markup {
                     th aria-sort="ascending" { button { "Student" } }
                     th.number { button { "Total" } }
                     th.number { button { "Tests" } }
-                    @for (title, _) in &figures { th.number { button { (title) } } }
+                    @for figure in &figures { th.number { button { (figure.title) } } }
                     @for &group in &groups {
                         @let title = one_line(&class.groups[group].title);
                         th.group title=(title) { button { span { (title) } } }
@@ -82,7 +100,7 @@ fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -
                 td.number data-key="-1" { "–" }
                 td.number data-key="-1" { "–" }
             }
-            @for value in figures.iter().map(|(_, figure)| figure(student)) {
+            @for value in figures.iter().map(|figure| (figure.of)(student)) {
                 td.number data-key=(value) { @if value != 0.0 { (points(value).replace('-', "−")) } }
             }
             @for &group in groups { (cell(tallies[group])) }

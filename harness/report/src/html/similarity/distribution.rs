@@ -3,8 +3,7 @@
 use grade_results::similarity::Similarity;
 use maud::{Markup, html};
 
-use super::percent;
-use crate::wording::count;
+use crate::wording::{count, percent};
 
 const LEFT: f64 = 64.0;
 const WIDTH: f64 = 900.0;

@@ -4,9 +4,8 @@ use grade_results::similarity::{HandIn, Similarity};
 use maud::{Markup, html};
 
 use super::pairs::MAX_PAIRS;
-use super::percent;
 use crate::visible::one_line;
-use crate::wording::count;
+use crate::wording::{count, percent};
 
 const LINKS_OF_A_CLUSTER: usize = 10;
 

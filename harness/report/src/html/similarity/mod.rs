@@ -83,8 +83,3 @@ fn footer(found: &Similarity) -> Markup {
         }
     }
 }
-
-/// Rounded down, so that only a full match reads 100%.
-pub fn percent(share: f64) -> String {
-    format!("{}%", (share * 100.0 + 1e-9).floor())
-}

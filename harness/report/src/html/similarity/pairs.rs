@@ -3,10 +3,9 @@
 use grade_results::similarity::{Listing, Pair, Passage, Similarity, WrongAnswer};
 use maud::{Markup, html};
 
-use super::percent;
 use crate::html::page::bar;
 use crate::visible::{one_line, printable};
-use crate::wording::count;
+use crate::wording::{count, percent};
 
 pub const MAX_PAIRS: usize = 1000;
 const MAX_ANSWERS: usize = 20;
@@ -29,7 +28,7 @@ pub fn pairs(found: &Similarity) -> Markup {
                 input #search type="search" placeholder="Find a hand-in" aria-label="Find a hand-in";
                 span.muted #shown role="status" {}
             }
-            div.card { @for (rank, it) in (1..).zip(&shown) { (pair(found, rank, it)) } }
+            div.card { @for (rank, shown_pair) in (1..).zip(&shown) { (pair(found, rank, shown_pair)) } }
             @if found.pairs.len() > shown.len() {
                 p.muted.more { "Further pairs are in " code { "similarity.csv" } "." }
             }

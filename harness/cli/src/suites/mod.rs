@@ -1,12 +1,16 @@
 //! Which suite is meant: the one named, the course's, or the built-in one that fits.
 
+mod fitting;
+mod stores;
+
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use grade_engine::Suite;
 use grade_engine::suite::{Bare, Config, Extensions, Mode, Stdin, Store, Words};
-use grade_sandbox::Tree;
 
+pub use self::fitting::fitting;
+pub use self::stores::{built_in_names, store};
 use crate::failure::{Failure, Result};
 use crate::settings::Settings;
 
@@ -53,35 +57,44 @@ impl SuiteArgs {
         Ok(Suite::new(store, config)?)
     }
 
+    /// The store's `suite.toml`, or for a bare folder what the flags say in its place.
     pub fn config(&self, store: &Store, as_reference: bool) -> Result<Config> {
-        match (store.has_config(), self.bare_words().first()) {
-            (true, None) => return Ok(Config::read(store)?),
-            (true, Some(flag)) => {
-                let problem = format!(
-                    "it says how tests are run, so {flag} has no place; drop the flag, or edit a copy"
-                );
-                return Err(store.error("suite.toml", problem).into());
-            }
-            (false, _) if !self.can_run_bare() => {
-                let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
-                return Err(store
-                    .error("", format!("it has no suite.toml; {cure}"))
-                    .into());
-            }
-            (false, _) => {}
+        if store.has_config() {
+            self.refuse_bare_flags(store)?;
+            return Ok(Config::read(store)?);
         }
+        if !self.can_run_bare() {
+            let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
+            let problem = format!("it has no suite.toml; {cure}");
+            return Err(store.error("", problem).into());
+        }
+        let bare = Bare {
+            is_reference: as_reference,
+            ..self.bare()?
+        };
+        Ok(bare.config())
+    }
+
+    fn refuse_bare_flags(&self, store: &Store) -> Result<()> {
+        let words = self.bare_words();
+        let Some(flag) = words.first() else {
+            return Ok(());
+        };
+        let cure = "drop the flag, or edit a copy";
+        let problem = format!("it says how tests are run, so {flag} has no place; {cure}");
+        Err(store.error("suite.toml", problem).into())
+    }
+
+    fn bare(&self) -> Result<Bare> {
         let words = |flag, line: &Option<String>| {
             line.clone()
                 .map(Words::try_from)
                 .transpose()
                 .map_err(|problem| Failure::usage(format!("{flag}: {problem}")))
         };
-        let like = self.like.as_deref().map(model).transpose()?;
-        let usual = like
-            .as_ref()
-            .map(|(config, task)| config.tasks[*task].ext.clone())
-            .unwrap_or_default();
-        let bare = Bare {
+        let like = self.like.as_deref().map(Model::named).transpose()?;
+        let usual = like.as_ref().map(Model::extensions).unwrap_or_default();
+        Ok(Bare {
             command: words("--cmd", &self.cmd)?,
             build: words("--build", &self.build)?,
             stdin: self.stdin.as_deref().map(by_name::<Stdin>).transpose()?,
@@ -91,10 +104,9 @@ impl SuiteArgs {
                 .as_deref()
                 .map(|list| extensions(list, usual))
                 .transpose()?,
-            like,
-            is_reference: as_reference,
-        };
-        Ok(bare.config())
+            like: like.map(|model| (model.config, model.task)),
+            is_reference: false,
+        })
     }
 
     /// For commands that can do without running anything: a bare folder needs no `--cmd`.
@@ -136,7 +148,7 @@ fn by_name<T: serde::de::DeserializeOwned>(name: &str) -> Result<T> {
 fn extensions(list: &str, mut extensions: Extensions) -> Result<Extensions> {
     for pair in list.split(',') {
         let (kind, extension) = pair.split_once('=').unwrap_or_default();
-        *match kind.trim() {
+        let field = match kind.trim() {
             "src" => &mut extensions.src,
             "in" => &mut extensions.input,
             "out" => &mut extensions.out,
@@ -146,106 +158,43 @@ fn extensions(list: &str, mut extensions: Extensions) -> Result<Extensions> {
                     "--ext: {pair:?} is not src=EXT, in=EXT, out=EXT or rc=EXT"
                 )));
             }
-        } = extension.trim().trim_start_matches('.').to_owned();
+        };
+        *field = extension.trim().trim_start_matches('.').to_owned();
     }
     Ok(extensions)
 }
 
-fn model(like: &str) -> Result<(Config, usize)> {
-    let (suite, task) = like
-        .rsplit_once(':')
-        .map_or((like, None), |(suite, task)| (suite, Some(task)));
-    let config = Config::read(&store(Path::new(suite), Path::new(""))?)?;
-    let task = match (task, &config.tasks[..]) {
-        (Some(name), _) => config.task_named(name).map_err(Failure::usage)?,
-        (None, [_]) => 0,
-        (None, tasks) => {
-            let choices: Vec<_> = tasks
-                .iter()
-                .map(|task| format!("{suite}:{}", task.name))
-                .collect();
-            return Err(Failure::usage(format!(
-                "--like: name a task: {}",
-                choices.join(" or ")
-            )));
-        }
-    };
-    Ok((config, task))
+/// The task of another suite that `--like` names.
+struct Model {
+    config: Config,
+    /// An index into the tasks of `config`.
+    task: usize,
 }
 
-pub fn built_in(name: &str) -> Option<Store> {
-    grade_suites::files(name).map(|files| Store::BuiltIn {
-        name: name.to_owned(),
-        files,
-    })
-}
-
-/// A built-in suite's name always means that suite, so no folder of a student's can stand in for it.
-pub fn store(name: &Path, base: &Path) -> Result<Store> {
-    let path = base.join(name);
-    if let Some(store) = name.to_str().and_then(built_in) {
-        Ok(store)
-    } else if path.is_dir() {
-        Ok(Store::Folder(path))
-    } else if path.is_file() && path.ends_with("suite.toml") {
-        Ok(Store::Folder(
-            path.parent()
-                .filter(|parent| *parent != Path::new(""))
-                .unwrap_or(Path::new("."))
-                .to_owned(),
-        ))
-    } else {
-        Err(Failure::usage(format!(
-            "{} is no folder and no built-in suite ({})",
-            path.display(),
-            built_in_names()
-        )))
-    }
-}
-
-pub fn built_in_names() -> String {
-    grade_suites::names().collect::<Vec<_>>().join(", ")
-}
-
-/// The built-in suite that finds the most entry points. Its `hint` settles a tie, and failing
-/// that, finding all that it looks for; between two suites that claim the same file, nothing does.
-pub fn fitting(tree: &Tree, name: &str) -> Result<Store> {
-    let mut fits = Vec::new();
-    for (suite, store) in grade_suites::names().filter_map(|suite| Some((suite, built_in(suite)?)))
-    {
-        let config = Config::read(&store)?;
-        let (mut found, wanted) = config.entry_points(tree);
-        let is_complete = found.len() == wanted;
-        found.dedup();
-        let is_source = |path: &str| {
-            !path.ends_with(".md") && !path.ends_with(".txt") && !path.ends_with(".pdf")
+impl Model {
+    fn named(like: &str) -> Result<Self> {
+        let (suite, task) = like
+            .rsplit_once(':')
+            .map_or((like, None), |(suite, task)| (suite, Some(task)));
+        let config = Config::read(&store(Path::new(suite), Path::new(""))?)?;
+        let task = match (task, &config.tasks[..]) {
+            (Some(name), _) => config.task_named(name).map_err(Failure::usage)?,
+            (None, [_]) => 0,
+            (None, tasks) => {
+                let choices: Vec<_> = tasks
+                    .iter()
+                    .map(|task| format!("{suite}:{}", task.name))
+                    .collect();
+                return Err(Failure::usage(format!(
+                    "--like: name a task: {}",
+                    choices.join(" or ")
+                )));
+            }
         };
-        let mut sources = tree.files().filter(|(path, _)| is_source(path));
-        let is_hinted = config.hint.is_some_and(|hint| {
-            !found.is_empty() && sources.any(|(_, bytes)| hint.0.is_match(bytes))
-        });
-        fits.push(((found.len(), is_hinted), is_complete, found, suite, store));
+        Ok(Self { config, task })
     }
-    let best = fits
-        .iter()
-        .map(|(rank, ..)| *rank)
-        .max()
-        .filter(|(found, _)| *found > 0);
-    fits.retain(|(rank, ..)| Some(*rank) == best);
-    let is_contested = fits.windows(2).any(|pair| pair[0].2 == pair[1].2);
-    if !is_contested && fits.iter().any(|(_, is_complete, ..)| *is_complete) {
-        fits.retain(|(_, is_complete, ..)| *is_complete);
-    }
-    let names: Vec<_> = fits.iter().map(|(.., suite, _)| *suite).collect();
-    match (fits.pop(), fits.is_empty()) {
-        (Some((.., store)), true) => Ok(store),
-        (Some(_), false) => Err(Failure::usage(format!(
-            "{name} could be for {}; choose with --suite",
-            names.join(" or ")
-        ))),
-        (None, _) => Err(Failure::usage(format!(
-            "{name} has the entry point of no built-in suite ({}); name a suite with --suite",
-            built_in_names()
-        ))),
+
+    fn extensions(&self) -> Extensions {
+        self.config.tasks[self.task].ext.clone()
     }
 }

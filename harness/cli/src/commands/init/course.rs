@@ -1,0 +1,68 @@
+//! What another system must install to grade a course: `grade`, the suite and its tools.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use grade_engine::Suite;
+
+use super::destination::Destination;
+use crate::failure::{Failure, Result};
+use crate::settings::Settings;
+use crate::suites::{self, SuiteArgs};
+
+/// What a system that installs `grade` for itself is told.
+#[derive(Args)]
+pub struct Course {
+    /// A built-in suite or a folder [default: the nearest grade.toml's]
+    #[arg(long, value_name = "NAME|DIR")]
+    suite: Option<PathBuf>,
+    /// Where grade is installed from: a git URL, or a release's .tar.gz [default: `install-from` in grade.toml]
+    #[arg(long, value_name = "URL")]
+    install_from: Option<String>,
+    #[command(flatten)]
+    pub destination: Destination,
+}
+
+/// A course as the flags and `grade.toml` give it together.
+pub struct Resolved {
+    pub suite: Suite,
+    /// The place to install `grade` from.
+    pub source: Option<String>,
+}
+
+impl Course {
+    pub fn resolve(&self) -> Result<Resolved> {
+        let settings = Settings::find(&[], false)?;
+        let store = match &self.suite {
+            Some(name) => Some(suites::store(name, Path::new(""))?),
+            None => SuiteArgs::default().named(&settings)?,
+        };
+        let none = || {
+            Failure::usage(format!(
+                "name a suite with --suite: a folder, or {}",
+                suites::built_in_names()
+            ))
+        };
+        let suite = SuiteArgs::default().load(store.ok_or_else(none)?, false)?;
+        let source = self.install_from.clone().or(settings.install_from);
+        Ok(Resolved { suite, source })
+    }
+}
+
+/// The Debian and Ubuntu packages of the programs that the suite starts.
+pub fn packages(suite: &Suite) -> String {
+    let starts = suite.config.tasks.iter().flat_map(|task| &task.start);
+    let programs = starts
+        .flat_map(|start| start.build.iter().chain([&start.command]))
+        .filter_map(|words| words.0.first());
+    let mut packages = std::collections::BTreeSet::from(["ca-certificates", "curl", "python3"]);
+    for program in programs {
+        packages.extend(match program.as_str() {
+            "java" | "javac" => &["default-jdk-headless"][..],
+            "make" | "gmake" | "cc" | "gcc" | "g++" => &["build-essential", "bison", "flex"],
+            "node" => &["nodejs"],
+            _ => &[],
+        });
+    }
+    Vec::from_iter(packages).join(" ")
+}

@@ -1,0 +1,25 @@
+//! How a student and a concern look, wherever the class's page names them.
+
+use grade_results::{Concern, Student};
+use maud::{Markup, html};
+
+use crate::visible::one_line;
+
+/// The login, as a link to the student's own page.
+pub fn link(student: &Student) -> Markup {
+    let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    let folder: String = student.folder.bytes().map(escape).collect();
+    html! { a href={ (folder) "/index.html" } { (one_line(&student.identity.login)) } }
+}
+
+/// The CSS class that colours a concern's tag.
+pub fn tone(concern: Concern) -> &'static str {
+    match concern {
+        _ if concern <= Concern::DidNotRun => "bad",
+        _ if concern <= Concern::Deduction => "warn",
+        _ => "",
+    }
+}

@@ -1,0 +1,5 @@
+//! Keeps fields that say nothing out of the JSON.
+
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
