@@ -10,7 +10,7 @@ pub use grade_intake::submission_name;
 
 use crate::failure::{Failure, Result, Status};
 use crate::machine::MachineArgs;
-use crate::settings::Settings;
+use crate::settings::{Settings, StudentsFile};
 use crate::suites::{self, SuiteArgs};
 
 #[derive(Args, Default)]
@@ -34,7 +34,11 @@ impl SessionArgs {
                 ))
             })?;
         }
-        Settings::find(submissions, self.suite.suite.is_some())
+        let students_file = match self.suite.suite {
+            Some(_) => StudentsFile::Ignored,
+            None => StudentsFile::Counts,
+        };
+        Settings::find(submissions, students_file).map_err(Failure::usage)
     }
 
     pub fn store_for(&self, subject: Subject<'_>, settings: &Settings) -> Result<Store> {

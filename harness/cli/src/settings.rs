@@ -1,155 +1,59 @@
-//! `grade.toml`: a course's settings.
+//! A course's terms, from the flags and else from `grade.toml`.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use grade_engine::suite::Config;
-use grade_engine::suite::hand_in::Late;
-use grade_intake::course::{Course, DateOrder};
-use grade_results::Penalty;
-use serde::Deserialize;
+use clap::Args;
+use grade_course::{Calendar, Course};
+pub use grade_course::{Settings, StudentsFile};
 
 use crate::failure::{Failure, Result};
 
-const FILE: &str = "grade.toml";
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Settings {
-    #[serde(rename = "format")]
-    _format: u32,
-    /// A built-in suite's name, or a folder.
-    pub suite: Option<PathBuf>,
-    /// Where `grade init` has other systems install `grade` from.
-    pub install_from: Option<String>,
-    pub roster: Option<PathBuf>,
-    pub points: Option<PathBuf>,
-    pub times: Option<PathBuf>,
-    /// Of tables that are not Unicode.
-    pub encoding: Option<String>,
-    /// A text, or one of TOML's own dates.
-    deadline: Option<toml::Value>,
-    pub time_zone: Option<String>,
-    pub date_order: Option<DateOrder>,
-    /// The title of the column in Canvas's and Moodle's gradebooks.
-    pub assignment: Option<String>,
-    /// The columns of `points` that count, with the most that each can give.
-    #[serde(default)]
-    pub teacher_points: BTreeMap<String, f64>,
-    /// In place of the suite's.
-    late: Option<Late>,
-    /// In place of the suite's, by the name of the hand-in rule.
-    #[serde(default)]
-    penalties: BTreeMap<String, Penalty>,
-    /// Where the file is; its paths start here.
-    #[serde(skip)]
-    pub folder: PathBuf,
+#[derive(Args)]
+#[command(next_help_heading = "The course (each may be set in grade.toml)")]
+pub struct CourseArgs {
+    /// Who is in the class: a table with a login column, or a Canvas or Moodle export
+    #[arg(long, value_name = "CSV")]
+    roster: Option<PathBuf>,
+    /// The teacher's own points, comments and waivers, by login
+    #[arg(long, value_name = "CSV")]
+    points: Option<PathBuf>,
+    /// Hand-in times and extensions, by login
+    #[arg(long, value_name = "CSV")]
+    times: Option<PathBuf>,
+    /// The last minute that is in time, as in '2024-03-28 23:59'
+    #[arg(long, value_name = "TIME")]
+    deadline: Option<String>,
+    /// The zone of times that name none, as in Europe/Prague
+    #[arg(long, value_name = "ZONE")]
+    time_zone: Option<String>,
 }
 
-impl Settings {
-    /// The nearest file, from the current folder upwards and then from above the first submission.
-    ///
-    /// One inside a submission is the student's. It counts only when they run `grade` from within
-    /// their own folder and name no suite.
-    pub fn find(submissions: &[PathBuf], suite_is_given: bool) -> Result<Self> {
-        let submissions: Vec<_> = submissions
-            .iter()
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
-        let is_students = |folder: &Path| {
-            submissions
-                .iter()
-                .any(|submission| folder.starts_with(submission))
+impl CourseArgs {
+    /// The course's terms, but for those that depend on its suite.
+    pub fn settle(&self, settings: &Settings) -> Result<Course> {
+        let path = |given: &Option<PathBuf>, set: &Option<PathBuf>| {
+            given
+                .clone()
+                .or_else(|| Some(settings.folder.join(set.as_ref()?)))
         };
-        let here = std::env::current_dir().unwrap_or_default();
-        let from_here = here
-            .ancestors()
-            .filter(|folder| !(suite_is_given && is_students(folder)));
-        let from_above = submissions
-            .iter()
-            .take(1)
-            .flat_map(|path| path.ancestors())
-            .filter(|it| !is_students(it));
-        from_here
-            .chain(from_above)
-            .find(|folder| folder.join(FILE).is_file())
-            .map_or_else(|| Ok(Self::default()), Self::read)
-    }
-
-    /// The nearest file, from the class's folder upwards and then from the current one. One in a
-    /// student's folder never counts.
-    pub fn of_class(hand_ins: &Path) -> Result<Self> {
-        let class = hand_ins.canonicalize().unwrap_or_default();
-        let here = std::env::current_dir().unwrap_or_default();
-        let from_here = here
-            .ancestors()
-            .filter(|folder| !folder.starts_with(&class));
-        let nearest = class
-            .ancestors()
-            .chain(from_here)
-            .find(|folder| folder.join(FILE).is_file());
-        nearest.map_or_else(|| Ok(Self::default()), Self::read)
-    }
-
-    pub fn file(&self) -> Option<PathBuf> {
-        Some(self.folder.join(FILE)).filter(|file| file.is_file())
-    }
-
-    pub fn error(&self, problem: String) -> Failure {
-        Failure::usage(format!("{}: {problem}", self.folder.join(FILE).display()))
-    }
-
-    pub fn deadline(&self) -> Option<String> {
-        self.deadline.as_ref().map(|value| match value {
-            toml::Value::String(text) => text.clone(),
-            toml::Value::Datetime(date) => date.to_string(),
-            other => other.to_string(),
-        })
-    }
-
-    /// Gives the course the suite's penalties, or those that this file puts in their place.
-    pub fn apply_rules(&self, suite: &Config, course: &mut Course) -> Result<()> {
-        self.late
-            .iter()
-            .try_for_each(Late::validate)
-            .map_err(|it| self.error(it))?;
-        if let Some((name, _)) = self
-            .teacher_points
-            .iter()
-            .find(|it| !(0.0..1e6).contains(it.1))
-        {
-            return Err(self.error(format!("[teacher-points]: give {name} 0 or more points")));
-        }
-        course.late = self.late.or(suite.late);
-        course.penalties = suite
-            .hand_in
-            .iter()
-            .map(|it| (it.name.clone(), it.penalty))
-            .collect();
-        for (name, &penalty) in &self.penalties {
-            penalty
-                .validate()
-                .map_err(|it| self.error(format!("[penalties]: {name}: {it}")))?;
-            if course.penalties.insert(name.clone(), penalty).is_none() {
-                let names: Vec<_> = suite.hand_in.iter().map(|rule| &rule.name).collect();
-                let problem =
-                    format!("[penalties]: the suite has no rule {name:?}; it has {names:?}");
-                return Err(self.error(problem));
-            }
-        }
-        Ok(())
-    }
-
-    fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(FILE);
-        let parsed = std::fs::read(&path)
-            .map_err(|it| it.to_string())
-            .and_then(|it| grade_engine::text::parse_toml(&it));
-        let settings: Self =
-            parsed.map_err(|problem| Failure::usage(format!("{}: {problem}", path.display())))?;
-        Ok(Self {
-            folder: folder.to_owned(),
-            ..settings
+        let refusal = |key: &str, flag: &Option<String>, problem: String| match flag {
+            Some(_) => Failure::usage(format!("--{key}: {problem}")),
+            None => Failure::usage(settings.error(format!("{key}: {problem}"))),
+        };
+        let zone = self.time_zone.as_ref().or(settings.time_zone.as_ref());
+        let calendar = Calendar::new(zone.map(String::as_str), settings.date_order)
+            .map_err(|problem| refusal("time-zone", &self.time_zone, problem))?;
+        let deadline = self.deadline.clone().or_else(|| settings.deadline());
+        let deadline = deadline.map(|text| calendar.deadline(&text)).transpose();
+        Ok(Course {
+            roster: path(&self.roster, &settings.roster),
+            points: path(&self.points, &settings.points),
+            times: path(&self.times, &settings.times),
+            encoding: settings.encoding.clone(),
+            deadline: deadline.map_err(|problem| refusal("deadline", &self.deadline, problem))?,
+            calendar,
+            teacher_points: settings.teacher_points.clone(),
+            ..Course::default()
         })
     }
 }

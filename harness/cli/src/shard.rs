@@ -9,6 +9,7 @@ use grade_results::Shard;
 use crate::commands::run::GradingArgs;
 use crate::failure::Result;
 
+/// Part `index` of `count`, from 1.
 #[derive(Clone, Copy)]
 pub struct Part {
     index: usize,
@@ -57,16 +58,12 @@ impl Part {
         add(format!("{} {flags:?} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
         add(&suite.store.read(CONFIG_FILE).unwrap_or_default());
         for test in tests {
-            let it = suite.question(test)?;
-            [
-                test.id.as_bytes(),
-                &it.source,
-                &it.input,
-                &it.output,
-                &[it.code],
-            ]
-            .into_iter()
-            .for_each(&mut add);
+            let question = suite.question(test)?;
+            add(test.id.as_bytes());
+            add(&question.source);
+            add(&question.input);
+            add(&question.output);
+            add(&[question.code]);
         }
         let fingerprint = hasher.finalize().to_hex()[..32].to_owned();
         Ok(Shard {
@@ -75,15 +72,4 @@ impl Part {
             fingerprint,
         })
     }
-}
-
-/// Undoes [`Part::share`], given all the shares in their order.
-pub fn gather<T>(shares: Vec<Vec<T>>) -> Vec<T> {
-    let mut shares: Vec<_> = shares.into_iter().map(Vec::into_iter).collect();
-    let rounds = shares.iter().map(ExactSizeIterator::len).max().unwrap_or(0);
-    let mut items = Vec::new();
-    for _ in 0..rounds {
-        items.extend(shares.iter_mut().filter_map(Iterator::next));
-    }
-    items
 }

@@ -2,6 +2,7 @@
 
 mod digest;
 mod limits;
+pub mod names;
 mod submission;
 pub mod text;
 mod tree;

@@ -1,6 +1,5 @@
 //! Finds the hand-ins in what a course system gave the teacher.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -8,9 +7,11 @@ use std::path::{Path, PathBuf};
 use grade_common::Unusable;
 use tempfile::TempDir;
 
-use crate::contents::{self, Contents};
-use crate::names::{self, Origin, Parsed};
-use crate::{IsSecret, archive, folder};
+use crate::folder::{self, IsSecret};
+use crate::hand_in::{HandIn, Kind};
+use crate::origin::Origin;
+use crate::systems::{self, Item};
+use crate::{archive, names};
 
 /// A loose file of these kinds is the teacher's own, unless a course system named it.
 const TEACHERS_FILES: [&str; 9] = [
@@ -28,32 +29,6 @@ pub struct Download {
     _unpacked: Option<TempDir>,
 }
 
-/// All that one student handed in.
-#[derive(Debug, Clone)]
-pub struct HandIn {
-    pub origin: Origin,
-    /// The one that counts comes first.
-    uploads: Vec<Upload>,
-}
-
-#[derive(Debug, Clone)]
-struct Upload {
-    path: PathBuf,
-    own_name: String,
-    kind: Kind,
-    version: u64,
-}
-
-/// In the order of preference.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
-    Archive,
-    Folder,
-    Loose,
-    /// Moodle's folder for what was typed into its form.
-    OnlineText,
-}
-
 impl Download {
     /// `path` is a folder, or the ZIP of one. The error names it, and says what to do.
     pub fn open(path: &Path, is_secret: IsSecret<'_>) -> Result<Self, String> {
@@ -62,15 +37,15 @@ impl Download {
             let folder = TempDir::new().map_err(Unusable::ours)?;
             archive::extract_download(path, folder.path()).map(|()| folder)
         });
-        let unpacked = unpacked.transpose().map_err(|it: Unusable| {
+        let unpacked = unpacked.transpose().map_err(|unusable: Unusable| {
             refuse(format!(
                 "{}; name a folder of hand-ins, or a sound ZIP of one",
-                it.reason
+                unusable.reason
             ))
         })?;
         let folder = unpacked
             .as_ref()
-            .map_or_else(|| path.to_owned(), |it| within(it.path(), path));
+            .map_or_else(|| path.to_owned(), |unpacked| within(unpacked.path(), path));
         let mut download = Self {
             hand_ins: Vec::new(),
             passed_over: Vec::new(),
@@ -91,31 +66,18 @@ impl Download {
             if is_secret(&real_folder.join(path.file_name().unwrap_or_default())) {
                 continue;
             }
-            let Parsed {
-                origin,
-                own_name,
-                version,
-            } = names::parse(&name, is_folder);
-            let kind = match is_folder {
-                _ if name.contains("_assignsubmission_onlinetext") => Kind::OnlineText,
-                true => Kind::Folder,
-                false if contents::is_archive(&path, &name) => Kind::Archive,
-                false => Kind::Loose,
+            let item = Item {
+                name: &name,
+                is_folder,
             };
-            let is_plain = matches!(origin, Origin::Login(_));
+            let label = systems::label(item);
+            let kind = Kind::of(&path, item);
+            let is_plain = matches!(label.origin, Origin::Login(_));
             if kind == Kind::Loose && is_plain && names::has_extension(&name, &TEACHERS_FILES) {
                 self.passed_over.push(name);
                 continue;
             }
-            let found = HandIn {
-                origin,
-                uploads: vec![Upload {
-                    path,
-                    own_name,
-                    kind,
-                    version,
-                }],
-            };
+            let found = HandIn::new(path, kind, label);
             by_student
                 .entry(found.origin.id().to_lowercase())
                 .and_modify(|known| known.absorb(found.clone()))
@@ -146,82 +108,5 @@ fn within(unpacked: &Path, zip: &Path) -> PathBuf {
             only.clone()
         }
         _ => unpacked.to_owned(),
-    }
-}
-
-impl HandIn {
-    /// The folder or file that counts.
-    pub fn path(&self) -> &Path {
-        &self.uploads[0].path
-    }
-
-    /// The names in the download of all of its folders and files; the one that counts is first.
-    pub fn file_names(&self) -> Vec<String> {
-        self.uploads
-            .iter()
-            .map(|upload| names::file_name(&upload.path))
-            .collect()
-    }
-
-    /// Adds what turned out to be the same student's.
-    pub fn absorb(&mut self, mut other: Self) {
-        let rank = |it: &Upload| (it.kind, Reverse(it.version), it.path.clone());
-        if rank(&other.uploads[0]) < rank(&self.uploads[0]) {
-            std::mem::swap(self, &mut other);
-        }
-        self.uploads.extend(other.uploads);
-        self.uploads.sort_by_key(rank);
-    }
-
-    pub fn read(&self, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> {
-        let first = &self.uploads[0];
-        if first.kind == Kind::Loose {
-            return self.read_loose_files();
-        }
-        let rivals = self.uploads[1..]
-            .iter()
-            .filter(|it| it.kind != Kind::OnlineText);
-        let rivals: Vec<_> = rivals.map(|it| names::file_name(&it.path)).collect();
-        let notice = (!rivals.is_empty())
-            .then(|| contents::choice_notice(&names::file_name(&first.path), &rivals));
-        match contents::read_as(&first.path, &first.own_name, is_secret) {
-            Ok(mut contents) => {
-                contents.notices.extend(notice);
-                Ok(contents)
-            }
-            Err(mut unusable) => {
-                unusable
-                    .reason
-                    .extend(notice.map(|notice| format!(". {notice}")));
-                Err(unusable)
-            }
-        }
-    }
-
-    fn read_loose_files(&self) -> Result<Contents, Unusable> {
-        let mut contents = Contents {
-            is_loose: true,
-            ..Contents::default()
-        };
-        for upload in self
-            .uploads
-            .iter()
-            .filter(|upload| upload.kind == Kind::Loose)
-        {
-            let (name, own_name) = (names::file_name(&upload.path), &upload.own_name);
-            if contents.tree.get(own_name).is_some() {
-                contents
-                    .notices
-                    .push(format!("{name} was left out for a later {own_name}."));
-                continue;
-            }
-            if !name.ends_with(own_name) {
-                contents
-                    .notices
-                    .push(format!("{name} was read as {own_name}."));
-            }
-            folder::add_loose_file(&mut contents.tree, own_name, &upload.path)?;
-        }
-        Ok(contents)
     }
 }

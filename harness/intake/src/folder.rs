@@ -9,7 +9,10 @@ use grade_common::{Entry, Tree, Unusable};
 use rustix::fs::{Mode, OFlags};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::{IsSecret, limits};
+use crate::limits;
+
+/// Says whether a path, absolute and free of links, is the teacher's and so no part of a hand-in.
+pub type IsSecret<'a> = &'a dyn Fn(&Path) -> bool;
 
 /// A folder that holds one of these is a virtual environment or a cache.
 pub const GENERATED_MARKS: [&str; 2] = ["pyvenv.cfg", "CACHEDIR.TAG"];
@@ -112,10 +115,8 @@ fn add_file(tree: &mut Tree, path: &str, file: &File, place: Place) -> Result<()
     file.take(wanted).read_to_end(&mut bytes).map_err(failed)?;
     // A loose file's mode is the course system's doing.
     let is_loose = place.within.as_os_str().is_empty();
-    let entry = Entry::file(
-        bytes,
-        !is_loose && metadata.permissions().mode() & 0o100 != 0,
-    );
+    let is_executable = !is_loose && metadata.permissions().mode() & 0o100 != 0;
+    let entry = Entry::file(bytes, is_executable);
     let inserted = match wanted < metadata.len() {
         true => tree.insert_cut_short(path, entry, metadata.len(), move || place.open()),
         false => tree.insert(path, entry),
@@ -135,7 +136,7 @@ fn refusal(tree: &Tree, error: io::Error) -> Unusable {
 }
 
 impl Place {
-    /// Goes a name at a time, so that no link is followed that has appeared since the first reading.
+    /// Goes a name at a time, so that no link is followed that appeared after the first reading.
     fn open(&self) -> io::Result<File> {
         let flags =
             OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;

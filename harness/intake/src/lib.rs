@@ -1,18 +1,23 @@
-//! From what students hand in to their points: archives, hand-in rules, the teacher's tables.
+//! Reads what students hand in: a course system's download, archives, and the handout's rules.
 
 mod archive;
 mod contents;
 pub mod course;
 mod download;
 mod folder;
+mod hand_in;
 mod limits;
 mod names;
+mod origin;
 pub mod rules;
+mod systems;
+mod upload;
 
 pub use archive::Format;
-pub use contents::{Contents, read};
-pub use download::{Download, HandIn};
-pub use names::{Origin, submission_name};
-
-/// Says whether a path, absolute and free of links, is the teacher's and so no part of a hand-in.
-pub type IsSecret<'a> = &'a dyn Fn(&std::path::Path) -> bool;
+pub use contents::Contents;
+pub use download::Download;
+pub use folder::IsSecret;
+pub use hand_in::HandIn;
+pub use names::submission_name;
+pub use origin::Origin;
+pub use upload::read;

@@ -1,4 +1,4 @@
-//! What a handout asks of a hand-in, and what lateness costs. `grade-intake` applies both.
+//! What a handout asks of a hand-in, and what lateness costs.
 
 use globset::{Glob, GlobBuilder, GlobMatcher};
 use grade_results::Penalty;

@@ -1,7 +1,9 @@
+//! `grade check`: tries a hand-in against the handout's rules.
+
 use std::path::PathBuf;
 
 use clap::Args;
-use grade_intake::course::Course;
+use grade_course::Course;
 use grade_intake::rules::{self, Writer};
 use grade_report::rule_outcome;
 use grade_results::{Penalty, RuleOutcome, RuleResult};
@@ -47,12 +49,13 @@ impl Check {
             });
         }
         let store = self.session.store_for(Some(&self.archive), &settings)?;
-        let grader =
-            self.session
-                .grader(store, false, self.session.machine.options(paths.to_vec())?)?;
+        let options = self.session.machine.options(paths.to_vec())?;
+        let grader = self.session.grader(store, false, options)?;
         let config = &grader.suite.config;
         let mut course = Course::default();
-        settings.apply_rules(config, &mut course)?;
+        settings
+            .apply_rules(config, &mut course)
+            .map_err(Failure::usage)?;
         let contents = grade_intake::read(&self.archive, &grader.secret_filter())
             .map_err(|unusable| Failure::fault(unusable.reason))?;
         let login = self
@@ -63,9 +66,9 @@ impl Check {
             name: self.name.as_deref(),
         };
         let mut results = rules::check(&grader, &contents, writer);
-        results
-            .iter_mut()
-            .for_each(|rule| rule.penalty = course.penalties[&rule.name]);
+        for rule in &mut results {
+            rule.penalty = course.penalties[&rule.name];
+        }
 
         let title = config.title.as_ref().unwrap_or(&grader.suite.name);
         say!(
@@ -74,10 +77,9 @@ impl Check {
             safe(title)
         );
         results.iter().for_each(print);
-        contents
-            .notices
-            .iter()
-            .for_each(|notice| say!("{NOTE}note:{NOTE:#} {}", safe(notice)));
+        for notice in &contents.notices {
+            say!("{NOTE}note:{NOTE:#} {}", safe(notice));
+        }
         let (entry_points, _) = config.entry_points(&contents.tree);
         if entry_points.is_empty() {
             say!("{BAD}It has no entry point,{BAD:#} so no test could run.");
@@ -90,7 +92,8 @@ impl Check {
         };
         let (broken, doubtful) = (with(RuleOutcome::Broken), with(RuleOutcome::Doubtful));
         say!(
-            "\n{} kept, {broken} broken, {doubtful} in doubt, {} not checked. `grade run` runs the tests.",
+            "\n{} kept, {broken} broken, {doubtful} in doubt, {} not checked. \
+             `grade run` runs the tests.",
             count(with(RuleOutcome::Kept), "rule"),
             with(RuleOutcome::Unchecked)
         );

@@ -1,5 +1,6 @@
 pub mod check;
 pub mod class;
+mod class_files;
 pub mod doctor;
 pub mod fuzz;
 pub mod init;

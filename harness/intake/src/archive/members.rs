@@ -1,14 +1,17 @@
 //! What an archive of any format may hold.
 
 use std::collections::HashSet;
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use grade_common::{Entry, Tree, Unusable};
 
-use super::{Archive, damaged, read_failure};
+use super::failure::{damaged, read_failure};
+use crate::contents::Contents;
 use crate::folder::{GENERATED_MARKS, is_litter};
-use crate::{Contents, limits};
+use crate::limits;
 
 /// What an archive says of one thing in it.
 pub struct Member {
@@ -30,6 +33,12 @@ pub enum Kind {
     Special,
 }
 
+/// An archive from which a member can be read again.
+pub trait Source: Send + Sync + RefUnwindSafe + 'static {
+    /// Unpacks one member into a temporary file that has no name.
+    fn extract(&self, index: usize, size: u64) -> io::Result<File>;
+}
+
 /// What is held of a member.
 enum Held {
     Whole(Entry),
@@ -41,10 +50,16 @@ enum Held {
     Special,
 }
 
+/// A member that is no litter.
+struct Kept {
+    path: String,
+    held: Held,
+}
+
 /// The members that have been read so far.
 #[derive(Default)]
 pub struct Members {
-    kept: Vec<(String, Held)>,
+    kept: Vec<Kept>,
     held_bytes: u64,
     declared_bytes: u64,
 }
@@ -64,21 +79,16 @@ impl Members {
             Kind::Special => Held::Special,
             Kind::Folder => Held::Whole(Entry::Folder),
             Kind::File { .. } if member.name.ends_with(['/', '\\']) => Held::Whole(Entry::Folder),
-            Kind::File { executable } => self.hold(member, executable, data)?,
+            Kind::File { .. } => self.hold(member, data)?,
         };
-        self.kept.push((path, held));
+        self.kept.push(Kept { path, held });
         if self.kept.len() > Tree::MAX_ENTRIES {
             return Err(limits::too_many_entries());
         }
         Ok(())
     }
 
-    fn hold(
-        &mut self,
-        member: &Member,
-        executable: bool,
-        data: impl Read,
-    ) -> Result<Held, Unusable> {
+    fn hold(&mut self, member: &Member, data: impl Read) -> Result<Held, Unusable> {
         let Member { size, index, .. } = *member;
         let wanted = limits::bytes_to_hold(size, self.held_bytes)?;
         let is_whole = wanted == size;
@@ -90,6 +100,7 @@ impl Members {
         if bytes.len() as u64 != wanted {
             return Err(damaged("a file is not of its declared size"));
         }
+        let executable = matches!(member.kind, Kind::File { executable: true });
         let entry = Entry::file(bytes, executable);
         Ok(if is_whole {
             Held::Whole(entry)
@@ -103,16 +114,16 @@ impl Members {
     }
 
     /// The files that were cut short keep `archive` open, to be fetched from it.
-    pub fn finish(self, archive: &Arc<Archive>) -> Result<Contents, Unusable> {
+    pub fn finish(self, archive: &Arc<impl Source>) -> Result<Contents, Unusable> {
         let generated: HashSet<String> = self
             .kept
             .iter()
-            .filter_map(|(path, _)| path.rsplit_once('/'))
+            .filter_map(|kept| kept.path.rsplit_once('/'))
             .filter(|(_, name)| GENERATED_MARKS.contains(name))
             .map(|(folder, _)| folder.to_owned())
             .collect();
         let mut contents = Contents::default();
-        for (path, held) in self.kept {
+        for Kept { path, held } in self.kept {
             let ends = path.match_indices('/').map(|(end, _)| end);
             if ends
                 .chain([path.len()])

@@ -1,6 +1,7 @@
 //! Archives, read as streams from their files.
 
 mod bsdtar;
+mod failure;
 mod members;
 mod tarball;
 mod zipped;
@@ -14,16 +15,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use grade_common::Unusable;
 pub use grade_suite::hand_in::ArchiveKind as Format;
 
-use self::members::Members;
+use self::failure::read_failure;
+use self::members::{Members, Source};
 use self::tarball::Visitor;
 pub use self::zipped::extract_download;
-use crate::Contents;
+use crate::contents::Contents;
 
 /// Enough of a file to tell its format.
 pub const HEAD_BYTES: u64 = 512;
 
 /// An open archive.
-pub struct Archive {
+struct Archive {
     format: Format,
     /// Locked because it has only one position.
     file: Mutex<File>,
@@ -53,6 +55,7 @@ pub fn unpack(name: &str, format: Format, file: File) -> Result<Contents, Unusab
         format,
         file: Mutex::new(file),
     });
+
     let contents =
         guarded(|| archive.members()?.finish(&archive)).map_err(|unusable| Unusable {
             reason: format!("{name} cannot be used: {}", unusable.reason),
@@ -77,7 +80,24 @@ impl Archive {
         Ok(members)
     }
 
-    /// Unpacks one member into a temporary file that has no name.
+    /// Reads the archive as a tar stream, which is the only way for all formats but ZIP.
+    fn walk(&self, file: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
+        match self.format {
+            Format::Tgz => tarball::walk(flate2::read::MultiGzDecoder::new(file), visit),
+            Format::Tbz => tarball::walk(bzip2::read::MultiBzDecoder::new(file), visit),
+            Format::Tar => tarball::walk(BufReader::new(file), visit),
+            Format::Zip | Format::Rar | Format::Txz | Format::SevenZip => bsdtar::walk(file, visit),
+        }
+    }
+
+    fn rewound(&self) -> Result<MutexGuard<'_, File>, Unusable> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.rewind().map_err(Unusable::ours)?;
+        Ok(file)
+    }
+}
+
+impl Source for Archive {
     fn extract(&self, index: usize, size: u64) -> io::Result<File> {
         let target = tempfile::tempfile()?;
         let copy = |data: &mut dyn Read| {
@@ -98,22 +118,6 @@ impl Archive {
         extracted.map_err(|unusable| io::Error::other(unusable.reason))?;
         Ok(target)
     }
-
-    /// Reads the archive as a tar stream, which is the only way for all formats but ZIP.
-    fn walk(&self, file: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
-        match self.format {
-            Format::Tgz => tarball::walk(flate2::read::MultiGzDecoder::new(file), visit),
-            Format::Tbz => tarball::walk(bzip2::read::MultiBzDecoder::new(file), visit),
-            Format::Tar => tarball::walk(BufReader::new(file), visit),
-            Format::Zip | Format::Rar | Format::Txz | Format::SevenZip => bsdtar::walk(file, visit),
-        }
-    }
-
-    fn rewound(&self) -> Result<MutexGuard<'_, File>, Unusable> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.rewind().map_err(Unusable::ours)?;
-        Ok(file)
-    }
 }
 
 /// A decoder that panics costs only this hand-in.
@@ -122,21 +126,4 @@ fn guarded<T>(
 ) -> Result<T, Unusable> {
     catch_unwind(read)
         .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
-}
-
-/// An error of the system is ours, unless it is a seek to where a damaged archive points.
-fn read_failure(error: io::Error) -> Unusable {
-    let is_ours = error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput;
-    if is_ours {
-        Unusable::ours(error)
-    } else {
-        damaged(error)
-    }
-}
-
-fn damaged(error: impl std::fmt::Display) -> Unusable {
-    let detail: String = error.to_string().chars().take(100).collect();
-    Unusable::theirs(format!(
-        "it is damaged or cut short ({detail}); pack it again"
-    ))
 }

@@ -7,8 +7,8 @@ use std::ops::ControlFlow;
 use grade_common::Unusable;
 use tar::EntryType;
 
+use super::failure::read_failure;
 use super::members::{Kind, Member};
-use super::read_failure;
 use crate::limits::{MAX_UNPACKED_BYTES, past_limit, unpacks_too_large};
 
 /// The `tar` crate holds all of a member's headers in memory, however long they claim to be.
@@ -36,14 +36,11 @@ impl<R: Read> Read for Rationed<'_, R> {
 pub fn walk(stream: impl Read, visit: Visitor<'_>) -> Result<(), Unusable> {
     let mut stream = stream.take(MAX_UNPACKED_BYTES);
     let allowance = Cell::new(MAX_HEADER_BYTES);
-    let outcome = match walk_members(
-        Rationed {
-            stream: &mut stream,
-            allowance: &allowance,
-        },
-        &allowance,
-        visit,
-    ) {
+    let rationed = Rationed {
+        stream: &mut stream,
+        allowance: &allowance,
+    };
+    let outcome = match walk_members(rationed, &allowance, visit) {
         _ if allowance.get() == 0 => Err(past_limit(format!(
             "a file's header is longer than {} MiB",
             MAX_HEADER_BYTES >> 20

@@ -1,3 +1,5 @@
+//! ZIP files: a student's archive, or a course system's download.
+
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::Path;
@@ -7,8 +9,8 @@ use zip::ZipArchive;
 use zip::read::ZipFile;
 use zip::result::ZipError;
 
+use super::failure::{damaged, read_failure};
 use super::members::{Kind, Member, Members, normal_path};
-use super::{damaged, read_failure};
 
 const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
 const MAX_DOWNLOAD_ENTRIES: usize = 2_000_000;

@@ -3,11 +3,11 @@
 use std::io::{self, Read, Seek, Write};
 use std::process::{Command, ExitCode};
 
-use grade_results::RuleOutcome;
 use grade_suite::hand_in::FileGlob;
 use rustix::process::{Resource, Rlimit, setrlimit};
 
-use super::{Finding, Subject, broken};
+use super::finding::{Finding, broken, doubtful};
+use super::subject::{File, Subject};
 use crate::names::listed;
 
 /// A program that checks rules must answer this first argument with [`serve_as_page_counter`].
@@ -18,24 +18,23 @@ const CPU_SECONDS: u64 = 10;
 const MEMORY_BYTES: u64 = 2 << 30;
 
 pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>) -> Finding {
-    let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|it| it == b"%PDF-");
+    let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|window| window == b"%PDF-");
     let (documents, others): (Vec<_>, Vec<_>) = subject
         .matching(globs)
         .into_iter()
-        .partition(|(_, bytes)| is_pdf(bytes) || bytes.starts_with(b"%!"));
+        .partition(|File { bytes, .. }| is_pdf(bytes) || bytes.starts_with(b"%!"));
+    if documents.is_empty() && others.is_empty() {
+        return broken(format!("it lacks {}", subject.alternatives(globs)));
+    }
     if documents.is_empty() {
-        return broken(
-            match others.iter().map(|(path, _)| path).collect::<Vec<_>>() {
-                others if others.is_empty() => format!("it lacks {}", subject.alternatives(globs)),
-                others => format!("{} is neither PDF nor PostScript", listed(&others)),
-            },
-        );
+        let paths: Vec<_> = others.iter().map(|file| file.path).collect();
+        return broken(format!("{} is neither PDF nor PostScript", listed(&paths)));
     }
     let Some(max_pages) = max_pages else {
         return subject.kept_by_name(globs);
     };
     let mut uncounted = Vec::new();
-    for (index, (path, _)) in documents.into_iter().enumerate() {
+    for (index, File { path, .. }) in documents.into_iter().enumerate() {
         let count = || {
             let bytes = subject.read_whole(path).ok()?;
             if is_pdf(&bytes) {
@@ -53,10 +52,10 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>
     if uncounted.is_empty() {
         return subject.kept_by_name(globs);
     }
-    (
-        RuleOutcome::Doubtful,
-        format!("the pages of {} could not be counted", listed(&uncounted)),
-    )
+    doubtful(format!(
+        "the pages of {} could not be counted",
+        listed(&uncounted)
+    ))
 }
 
 /// By the comments of the Document Structuring Conventions; an embedded figure has its own.

@@ -1,10 +1,10 @@
 //! The author's name or login in the first lines.
 
 use encoding_rs::{ISO_8859_2, UTF_8, WINDOWS_1250, WINDOWS_1252};
-use grade_results::RuleOutcome;
 use grade_suite::hand_in::{Author, FileGlob};
 
-use super::{File, Finding, Subject, Writer, offending, unchecked};
+use super::finding::{Finding, doubtful, offending, unchecked};
+use super::subject::{File, Subject, Writer};
 use crate::names::{listed, plain_words};
 
 const HEAD_BYTES: usize = 16 << 10;
@@ -13,7 +13,7 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
     let Writer { login, name } = subject.writer;
     let login = login
         .filter(|_| holds != Author::Name)
-        .map(|it| plain_words(it).join(" "));
+        .map(|login| plain_words(login).join(" "));
     let name = name.filter(|_| holds != Author::Login).map(plain_words);
     // One part of the name will do: people drop middle names, and rosters add titles.
     let names_author = |words: Vec<String>| {
@@ -35,13 +35,13 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
             })
     };
     let files = subject.matching(globs);
-    let may_be_signed_later = |(path, head): &File<'_>| {
+    let may_be_signed_later = |File { path, bytes: head }: &File<'_>| {
         subject.is_cut_short(path) && head.iter().filter(|&&byte| byte == b'\n').count() < lines
     };
     let unsigned: Vec<_> = files
         .iter()
         .copied()
-        .filter(|(_, bytes)| !is_signed(bytes))
+        .filter(|file| !is_signed(file.bytes))
         .collect();
     let wanted = match holds {
         _ if files.is_empty() => return unchecked("there is no such file"),
@@ -58,17 +58,14 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
     let surely_unsigned: Vec<_> = unsigned
         .iter()
         .filter(|file| !may_be_signed_later(file))
-        .map(|(path, _)| path)
+        .map(|file| file.path)
         .collect();
     if surely_unsigned.is_empty() && !unsigned.is_empty() {
-        let paths: Vec<_> = unsigned.iter().map(|(path, _)| path).collect();
-        return (
-            RuleOutcome::Doubtful,
-            format!(
-                "the first {lines} lines of {} are too long to read",
-                listed(&paths)
-            ),
-        );
+        let paths: Vec<_> = unsigned.iter().map(|file| file.path).collect();
+        return doubtful(format!(
+            "the first {lines} lines of {} are too long to read",
+            listed(&paths)
+        ));
     }
     offending(
         &format!("{wanted} is not in the first {lines} lines of"),

@@ -4,7 +4,8 @@ use grade_common::Entry;
 use grade_suite::Pattern;
 use grade_suite::hand_in::{ArchiveKind, FileGlob};
 
-use super::{Finding, Subject, broken, kept, offending, unchecked};
+use super::finding::{Finding, broken, kept, offending, unchecked};
+use super::subject::Subject;
 
 /// A folder may be an archive that somebody unpacked, so it breaks no rule about archives.
 fn without_archive(subject: &Subject<'_>) -> Finding {
@@ -66,7 +67,7 @@ pub fn file_names(subject: &Subject<'_>, pattern: &Pattern) -> Finding {
     let Ok(whole) = regex::Regex::new(&format!(r"\A(?:{})\z", pattern.0)) else {
         return unchecked("the suite's pattern cannot be matched against a whole name");
     };
-    let paths = subject.files.iter().map(|(path, _)| *path);
+    let paths = subject.files.iter().map(|file| file.path);
     let is_misnamed = |path: &&str| !whole.is_match(path.rsplit('/').next().unwrap_or(path));
     offending("it holds", &paths.filter(is_misnamed).collect::<Vec<_>>())
 }
@@ -97,9 +98,9 @@ pub fn no_binaries(subject: &Subject<'_>) -> Finding {
         MARKS.iter().any(|mark| bytes.starts_with(mark))
             || (bytes.starts_with(b"MZ") && bytes.contains(&0))
     };
-    let binaries = subject.files.iter().filter(|(_, bytes)| is_binary(bytes));
+    let binaries = subject.files.iter().filter(|file| is_binary(file.bytes));
     offending(
         "it holds",
-        &binaries.map(|(path, _)| path).collect::<Vec<_>>(),
+        &binaries.map(|file| file.path).collect::<Vec<_>>(),
     )
 }

@@ -6,7 +6,8 @@ use grade_results::{RuleOutcome, Verdict};
 use grade_suite::Examiner;
 use grade_suite::hand_in::OwnTests;
 
-use super::{File, Finding, Subject};
+use super::finding::Finding;
+use super::subject::{File, Subject};
 use crate::names::{listed, stem};
 
 const MOST_RUN: usize = 100;
@@ -16,7 +17,7 @@ pub fn check(subject: &Subject<'_>, rule: &OwnTests, examiner: &dyn Examiner) ->
     let programs = subject
         .matching(&rule.programs)
         .into_iter()
-        .map(|file| (stem(file.0), file));
+        .map(|file| (stem(file.path), file));
     let programs: Vec<File<'_>> = programs.collect::<BTreeMap<_, _>>().into_values().collect();
     let tried = &programs[..programs.len().min(MOST_RUN)];
     let unconfirmed = unconfirmed(subject, tried, &rule.tasks, examiner);
@@ -30,10 +31,16 @@ pub fn check(subject: &Subject<'_>, rule: &OwnTests, examiner: &dyn Examiner) ->
     if is_doubtful {
         finding += &format!(", but not {}", listed(&unconfirmed));
     }
-    match programs.len() < rule.at_least {
-        true => (RuleOutcome::Broken, finding),
-        false if is_doubtful => (RuleOutcome::Doubtful, finding),
-        false => (RuleOutcome::Kept, finding),
+    let outcome = if programs.len() < rule.at_least {
+        RuleOutcome::Broken
+    } else if is_doubtful {
+        RuleOutcome::Doubtful
+    } else {
+        RuleOutcome::Kept
+    };
+    Finding {
+        outcome,
+        text: finding,
     }
 }
 
@@ -44,14 +51,21 @@ fn unconfirmed<'a>(
     examiner: &dyn Examiner,
 ) -> Vec<&'a str> {
     let suite = examiner.suite();
-    let files: HashMap<&str, &[u8]> = subject.files.iter().copied().collect();
+    let files: HashMap<&str, &[u8]> = subject
+        .files
+        .iter()
+        .map(|file| (file.path, file.bytes))
+        .collect();
     let mut open = programs.to_vec();
     for task in tasks
         .iter()
         .filter_map(|name| suite.config.task_named(name).ok())
     {
         let extensions = &suite.config.tasks[task].ext;
-        let question = |&(path, source): &File<'a>| {
+        let question = |&File {
+                            path,
+                            bytes: source,
+                        }: &File<'a>| {
             let companions = [&extensions.input, &extensions.out, &extensions.rc]
                 .map(|extension| format!("{}.{extension}", stem(path)));
             // A test of which only a part is held stays unconfirmed, and so is merely doubtful.
@@ -77,7 +91,7 @@ fn unconfirmed<'a>(
         }
         let verdicts = examiner.confirm(&questions).unwrap_or_default();
         let verdicts: HashMap<_, _> = paths.into_iter().zip(verdicts).collect();
-        open.retain(|(path, _)| verdicts.get(path) != Some(&Verdict::Pass));
+        open.retain(|file| verdicts.get(file.path) != Some(&Verdict::Pass));
     }
-    open.into_iter().map(|(path, _)| path).collect()
+    open.into_iter().map(|file| file.path).collect()
 }

@@ -1,3 +1,5 @@
+//! Archives of each format, sound and damaged.
+
 use grade_archive_test::*;
 use grade_common::{Entry, Unusable};
 use grade_intake::{Contents, Format};

@@ -1,3 +1,5 @@
+//! Finding the hand-ins in a course system's download.
+
 use grade_archive_test::*;
 use grade_intake::Download;
 

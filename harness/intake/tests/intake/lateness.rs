@@ -1,3 +1,5 @@
+//! Dates, deadlines and what lateness costs.
+
 use grade_intake::course::{Calendar, Course, DateOrder};
 use grade_results::Score;
 use grade_suite::{Config, Store};

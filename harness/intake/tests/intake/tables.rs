@@ -1,3 +1,5 @@
+//! The teacher's tables.
+
 use grade_intake::Download;
 use grade_intake::course::{Calendar, Course, Member};
 
@@ -95,7 +97,7 @@ fn what_is_unclear_in_a_table_is_named() {
             deadline,
             ..Course::default()
         };
-        let tables = std::array::from_fn(|it| (it == index).then_some(table.as_bytes()));
+        let tables = std::array::from_fn(|place| (place == index).then_some(table.as_bytes()));
         let error = enrol(&mut course, &["sample01"], tables).unwrap_err();
         assert!(error.contains(problem), "{error}");
     }
@@ -126,11 +128,11 @@ fn namesakes_are_not_guessed() {
         [Some(roster.as_bytes()), None, None],
     )
     .unwrap();
-    let lines = members.iter().map(|it| {
+    let lines = members.iter().map(|member| {
         (
-            &*it.identity.login,
-            it.hand_in.is_some(),
-            it.identity.is_unknown,
+            &*member.identity.login,
+            member.hand_in.is_some(),
+            member.identity.is_unknown,
         )
     });
     assert_eq!(

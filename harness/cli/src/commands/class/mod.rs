@@ -1,34 +1,37 @@
-mod course;
-mod grading;
-pub mod outcome;
+//! `grade class`: grades every hand-in of a class.
 
-use std::collections::{BTreeMap, HashSet};
+pub mod outcome;
+mod reports;
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use grade_class::Candidate;
+use grade_course::Course;
+use grade_course::record::{self, ReportFolders};
 use grade_engine::Grader;
-use grade_engine::suite::{Store, Test};
-use grade_intake::Download;
-use grade_intake::course::{Course, Member};
-use grade_results::{Class, ClassGroup, ClassTest, FORMAT};
+use grade_engine::suite::Store;
+use grade_intake::course::Member;
+use grade_intake::{Contents, Download};
+use grade_results::Class;
 
-use self::course::CourseArgs;
+use self::reports::StudentReports;
+use super::class_files::{RECORD_FILE, REPORTS};
 use super::run::GradingArgs;
-use super::similar::{self, SourceArgs};
+use super::similar::{self, Comparison, Named, SourceArgs};
 use crate::failure::{Failure, Result, Status};
-use crate::settings::Settings;
+use crate::progress::Progress;
+use crate::selection::Selection;
+use crate::settings::{CourseArgs, Settings};
 use crate::shard::Part;
-use crate::terminal::{self, DIM, say};
-use crate::{output, suites};
+use crate::suites;
+use crate::terminal::{DIM, safe, say};
 
 const EXAMPLES: &str = "\
 Examples:
   grade class hand-ins --suite ippecode
   grade class submissions.zip --suite core --roster roster.csv --points points.csv \\
       --times times.csv --deadline '2022-06-17 23:59' --time-zone America/New_York";
-
-/// How many hand-ins are read to find the suite that fits.
-const VOTERS: usize = 25;
 
 /// Grade every hand-in of a class, and write gradebooks, a class page and each student's reports
 #[derive(Args)]
@@ -48,125 +51,114 @@ pub struct ClassCommand {
     sources: SourceArgs,
 }
 
+/// What the arguments and `grade.toml` come to.
+struct Setup {
+    course: Course,
+    assignment: Option<String>,
+    download: Download,
+    grader: Grader,
+}
+
 impl ClassCommand {
     pub fn run(self) -> Result<Status> {
         let (args, out) = (&self.grading, &self.grading.out);
-        if self.sources.is_used() && !self.similar {
-            return Err(Failure::usage(
-                "--base and --prior serve --similar; add it, or drop them",
-            ));
-        }
-        let comparison = self
-            .similar
-            .then(|| self.sources.read(&self.hand_ins, out))
-            .transpose()?;
-        let settings = Settings::of_class(&self.hand_ins)?;
-        let mut course = self.course.settle(&settings)?;
-        let named_store = args.session.suite.named(&settings)?;
-        let tables = [&course.roster, &course.points, &course.times]
-            .into_iter()
-            .flatten();
-        let mut secret: Vec<_> = tables.cloned().chain(settings.file()).collect();
-        let mut download = self.open(&secret, named_store.as_ref())?;
-        let store = named_store.map_or_else(|| self.fitting_suite(&download), Ok)?;
-        secret.extend([self.hand_ins.clone(), download.folder.clone()]);
-        // A hand-in may be a link to another place.
-        let paths = download
-            .hand_ins
-            .iter()
-            .map(|it| it.path())
-            .filter(|it| it.is_symlink());
-        secret.extend(paths.filter_map(|path| path.canonicalize().ok()));
-        let grader = args.session.grader(store, false, args.options(&secret)?)?;
-        settings.apply_rules(&grader.suite.config, &mut course)?;
+        let comparison = self.comparison()?;
+        let Setup {
+            course,
+            assignment,
+            mut download,
+            grader,
+        } = self.set_up()?;
         let selection = args.selection.select(&grader.suite, false)?;
-        let enrolment = course
-            .enrol(std::mem::take(&mut download.hand_ins))
-            .map_err(Failure::usage)?;
+        let hand_ins = std::mem::take(&mut download.hand_ins);
+        let enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
 
-        let mut class = outline(&grader, &selection.tests);
-        class.assignment = settings
-            .assignment
-            .clone()
-            .unwrap_or_else(|| class.title.clone());
+        let mut class = record::outline(&grader.suite, &selection.tests, assignment.as_deref());
         class.filtered_out = selection.filtered_out;
         class.notices = enrolment.notices;
         class
             .notices
-            .extend(self.notices(&download, &course, &enrolment.members));
-        let subjects = || describe(&enrolment.members, &course, &class);
-        let shard = args
-            .shard
-            .map(|it| it.record(args, &grader.suite, &selection.tests, &subjects()));
-        class.shard = shard.transpose()?;
-        if class.shard.is_some() {
-            // While the students' reports are rewritten, no old record may vouch for them.
-            let _ = std::fs::remove_file(out.join(outcome::RECORD_FILE));
+            .extend(self.notices(&course, &enrolment.members, &download));
+        if let Some(part) = args.shard {
+            let subjects = record::common_ground(&course, &enrolment.members, &class);
+            class.shard = Some(part.record(args, &grader.suite, &selection.tests, &subjects)?);
         }
 
-        let folders = report_folders(&enrolment.members);
-        let members = Part::share(
-            args.shard,
-            enrolment.members.into_iter().zip(folders).collect(),
-        );
-        let effort;
-        (class.students, effort) = grading::grade(args, &grader, &selection, &course, &members)?;
+        let candidates = Part::share(args.shard, with_folders(enrolment.members));
+        self.prepare_out()?;
+        let effort = self.grade(&grader, &selection, &course, &candidates, &mut class)?;
         let status = outcome::publish(&class, out)?;
         say!("{DIM}{effort}{DIM:#}");
         if let Some(comparison) = comparison {
-            let named = members
-                .iter()
-                .filter_map(|(it, _)| Some((it.identity.login.clone(), it.hand_in.as_ref()?)));
             say!();
-            comparison.publish(named.collect(), Some(&class), out)?;
+            comparison.publish(by_login(&candidates), Some(&class), out)?;
         }
         Ok(status)
     }
 
+    /// What `--similar` compares with, read first so that a wrong flag shows at once.
+    fn comparison(&self) -> Result<Option<Comparison>> {
+        if self.similar {
+            return self
+                .sources
+                .read(&self.hand_ins, &self.grading.out)
+                .map(Some);
+        }
+        if self.sources.is_used() {
+            return Err(Failure::usage(
+                "--base and --prior serve --similar; add it, or drop them",
+            ));
+        }
+        Ok(None)
+    }
+
+    fn set_up(&self) -> Result<Setup> {
+        let session = &self.grading.session;
+        let settings = Settings::of_class(&self.hand_ins).map_err(Failure::usage)?;
+        let mut course = self.course.settle(&settings)?;
+        let named_store = session.suite.named(&settings)?;
+        let tables = [&course.roster, &course.points, &course.times]
+            .into_iter()
+            .flatten();
+        let teachers_files: Vec<_> = tables.cloned().chain(settings.file()).collect();
+        let download = self.open(&teachers_files, named_store.as_ref())?;
+        let store = match named_store {
+            Some(store) => store,
+            None => self.fitting_suite(&download)?,
+        };
+
+        let mut secret = teachers_files;
+        secret.extend([self.hand_ins.clone(), download.folder.clone()]);
+        secret.extend(grade_class::linked_places(&download));
+        let grader = session.grader(store, false, self.grading.options(&secret)?)?;
+        settings
+            .apply_rules(&grader.suite.config, &mut course)
+            .map_err(Failure::usage)?;
+        Ok(Setup {
+            course,
+            assignment: settings.assignment,
+            download,
+            grader,
+        })
+    }
+
     /// The reports, the suite and the tables may lie among the hand-ins, and are none of them.
-    fn open(&self, tables: &[PathBuf], store: Option<&Store>) -> Result<Download> {
-        let (dir, out) = (&self.hand_ins, self.grading.out.as_path());
-        if dir
-            .canonicalize()
-            .is_ok_and(|dir| out.canonicalize().is_ok_and(|out| out == dir))
-        {
+    fn open(&self, teachers_files: &[PathBuf], store: Option<&Store>) -> Result<Download> {
+        let out = self.grading.out.as_path();
+        let real = |path: &Path| path.canonicalize().ok();
+        if real(out).is_some() && real(out) == real(&self.hand_ins) {
             return Err(Failure::usage(
                 "the reports would mix with the hand-ins; name another --out",
             ));
         }
-        let ours = tables
-            .iter()
-            .map(PathBuf::as_path)
-            .chain([out])
-            .chain(store.and_then(Store::folder));
-        let ours: Vec<_> = ours.filter_map(|path| path.canonicalize().ok()).collect();
-        let is_ours = |path: &Path| ours.iter().any(|ours| ours.starts_with(path));
-        let download = Download::open(dir, &is_ours).map_err(Failure::usage)?;
-        if download.hand_ins.is_empty() {
-            return Err(Failure::usage(format!(
-                "{} holds no hand-in; name a folder with a folder or an archive for each student",
-                dir.display()
-            )));
-        }
-        Ok(download)
+        let files = teachers_files.iter().map(PathBuf::as_path);
+        let paths = files.chain([out]).chain(store.and_then(Store::folder));
+        grade_class::open_download(&self.hand_ins, paths).map_err(Failure::usage)
     }
 
-    /// The built-in suite that fits more than half of the hand-ins that fit any.
     fn fitting_suite(&self, download: &Download) -> Result<Store> {
-        let contents = download
-            .hand_ins
-            .iter()
-            .filter_map(|it| it.read(&|_| false).ok());
-        let mut votes = BTreeMap::<_, Vec<_>>::new();
-        for store in contents
-            .filter_map(|it| suites::fitting(&it.tree, "").ok())
-            .take(VOTERS)
-        {
-            votes.entry(store.locate("")).or_default().push(store);
-        }
-        let all: usize = votes.values().map(Vec::len).sum();
-        let winner = votes.into_values().find(|stores| stores.len() * 2 > all);
-        winner.and_then(|mut stores| stores.pop()).ok_or_else(|| {
+        let fitting = |contents: Contents| suites::fitting(&contents.tree, "").ok();
+        grade_class::vote_on_suite(download, fitting).ok_or_else(|| {
             Failure::usage(format!(
                 "no built-in suite ({}) fits most of {}; name one with --suite",
                 suites::built_in_names(),
@@ -175,101 +167,69 @@ impl ClassCommand {
         })
     }
 
-    fn notices(&self, download: &Download, course: &Course, members: &[Member]) -> Vec<String> {
-        let may_be_mixed_up = members.iter().any(|it| it.identity.is_unknown)
-            && members.iter().any(|it| it.hand_in.is_none());
-        let passed_over = &download.passed_over;
-        let notices = [
-            may_be_mixed_up.then(|| {
-                "Some hand-ins match no student, and some students have none: match them before importing.".into()
-            }),
-            (!passed_over.is_empty()).then(|| format!("Taken for nobody's hand-in: {}.", passed_over.join(", "))),
-            (course.late.is_some() && course.times.is_none())
-                .then(|| "No late penalty was applied: that takes a deadline and --times.".into()),
-            self.grading.reveal.then(|| "The students' reports show hidden tests; do not send them.".into()),
-        ];
-        notices.into_iter().flatten().collect()
-    }
-}
-
-/// The class's record, without its students.
-fn outline(grader: &Grader, tests: &[&Test]) -> Class {
-    let suite = &grader.suite;
-    let groups = suite.config.groups.iter().map(|group| ClassGroup {
-        title: group.title.clone().unwrap_or_else(|| group.dir.clone()),
-        bonus: group.bonus,
-    });
-    let test = |it: &&Test| ClassTest {
-        id: it.id.clone(),
-        group: it.group,
-        scored: it.rules.scored,
-    };
-    Class {
-        format: FORMAT,
-        suite: suite.name.clone(),
-        title: suite
-            .config
-            .title
-            .clone()
-            .unwrap_or_else(|| suite.name.clone()),
-        groups: groups.collect(),
-        tests: tests.iter().map(test).collect(),
-        ..Class::default()
-    }
-}
-
-/// What all shards of a class must agree on. Hand-ins count by name and size, since no shard
-/// reads those of the others.
-fn describe(members: &[Member], course: &Course, class: &Class) -> String {
-    let member = |it: &Member| {
-        let size = |path: &Path| {
-            path.metadata()
-                .ok()
-                .filter(|it| it.is_file())
-                .map(|it| it.len())
-        };
-        let files = it
-            .hand_in
-            .as_ref()
-            .map(|it| (it.file_names(), size(it.path())));
-        format!("{:?}", (&it.identity, &it.entries, files))
-    };
-    let deadline = course.deadline.as_ref().map(ToString::to_string);
-    let terms = (
-        deadline,
-        course.late,
-        &course.penalties,
-        &course.teacher_points,
-        &class.assignment,
-    );
-    members
-        .iter()
-        .map(member)
-        .chain([format!("{terms:?}")])
-        .collect()
-}
-
-/// A folder for each student, whatever their login holds, and none named like a file of ours.
-fn report_folders(members: &[Member]) -> Vec<String> {
-    let ours = outcome::GRADEBOOKS
-        .iter()
-        .map(|(name, _)| *name)
-        .chain(similar::FILES);
-    let mut taken: HashSet<_> = ours
-        .chain([outcome::RECORD_FILE, output::PAGE_FILE])
-        .map(str::to_owned)
-        .collect();
-    let folder = |member: &Member| {
-        let login = terminal::safe(&member.identity.login).replace(['/', '\\'], "_");
-        let short = login
-            .char_indices()
-            .take_while(|(at, _)| *at < 200)
-            .map(|(_, it)| it);
-        let mut name: String = short.collect();
-        while name.chars().all(|it| it == '.') || !taken.insert(name.to_lowercase()) {
-            name.push('_');
+    fn notices(&self, course: &Course, members: &[Member], download: &Download) -> Vec<String> {
+        let mut notices = record::notices(course, members, &download.passed_over);
+        if self.grading.reveal {
+            notices.push("The students' reports show hidden tests; do not send them.".into());
         }
-        name
+        notices
+    }
+
+    /// An output folder that cannot be made should show now, and not after an hour of tests.
+    fn prepare_out(&self) -> Result<()> {
+        let out = &self.grading.out;
+        if self.grading.shard.is_some() {
+            // While the students' reports are rewritten, no old record may vouch for them.
+            let _ = std::fs::remove_file(out.join(RECORD_FILE));
+        }
+        std::fs::create_dir_all(out).map_err(|error| {
+            Failure::fault(format!(
+                "cannot write {}: {error}; name another --out",
+                out.display()
+            ))
+        })
+    }
+
+    /// Enters the students into `class`, and gives a line on how much was done.
+    fn grade(
+        &self,
+        grader: &Grader,
+        selection: &Selection<'_>,
+        course: &Course,
+        candidates: &[Candidate],
+        class: &mut Class,
+    ) -> Result<String> {
+        let reports = StudentReports {
+            args: &self.grading,
+            grader,
+            filtered_out: selection.filtered_out,
+            progress: Progress::new(selection.tests.len() * candidates.len()),
+        };
+        let students = grade_class::grade(grader, &selection.tests, course, candidates, &reports)
+            .map_err(Failure::fault)?;
+        let effort = reports.progress.finish();
+        class.students = students.into_iter().collect::<Result<_>>()?;
+        Ok(effort)
+    }
+}
+
+/// Gives each member a folder that is named like no file of ours.
+fn with_folders(members: Vec<Member>) -> Vec<Candidate> {
+    let reports = REPORTS.iter().map(|report| report.name);
+    let mut folders = ReportFolders::beside(reports.chain([RECORD_FILE]).chain(similar::FILES));
+    let candidate = |member: Member| Candidate {
+        folder: folders.name_for(&safe(&member.identity.login)),
+        member,
     };
-    members.iter().map(folder).collect()
+    members.into_iter().map(candidate).collect()
+}
+
+fn by_login(candidates: &[Candidate]) -> Vec<Named<'_>> {
+    let named = candidates.iter().filter_map(|Candidate { member, .. }| {
+        Some(Named {
+            name: member.identity.login.clone(),
+            hand_in: member.hand_in.as_ref()?,
+        })
+    });
+    named.collect()
 }

@@ -2,22 +2,14 @@
 
 use std::path::Path;
 
-use grade_report::class::{self as report, concerns, median, suspects, totals};
+use grade_report::class::{concerns, median, suspects, totals};
 use grade_report::points;
-use grade_results::{Class, Concern, Verdict};
+use grade_results::{Class, ClassTest, Concern, Verdict};
 
+use crate::commands::class_files::{GRADEBOOK_FILE, RECORD_FILE, REPORTS};
 use crate::failure::{Failure, Result, Status};
 use crate::output;
 use crate::terminal::{BAD, BOLD, DIM, NOTE, count, safe, say};
-
-pub const RECORD_FILE: &str = "class.json";
-
-type Render = fn(&Class) -> String;
-pub const GRADEBOOKS: [(&str, Render); 3] = [
-    ("gradebook.csv", report::gradebook),
-    ("canvas.csv", report::canvas_gradebook),
-    ("moodle.csv", report::moodle_gradebook),
-];
 
 const NAMES_SHOWN: usize = 3;
 
@@ -25,8 +17,7 @@ const NAMES_SHOWN: usize = 3;
 pub fn publish(class: &Class, out: &Path) -> Result<Status> {
     let mut files = Vec::new();
     if class.shard.is_none() {
-        files.extend(GRADEBOOKS.map(|(name, render)| (name, render(class))));
-        files.push((output::PAGE_FILE, grade_report::class_html(class)));
+        files.extend(REPORTS.map(|report| (report.name, (report.render)(class))));
     }
     files.push((
         RECORD_FILE,
@@ -43,11 +34,11 @@ pub fn publish(class: &Class, out: &Path) -> Result<Status> {
         safe(&class.title)
     );
     match &class.shard {
-        Some(it) => {
+        Some(shard) => {
             say!(
                 "This is part {} of {}; `grade merge` joins the parts.",
-                it.index,
-                it.count
+                shard.index,
+                shard.count
             )
         }
         None => print(class, out),
@@ -56,61 +47,50 @@ pub fn publish(class: &Class, out: &Path) -> Result<Status> {
 }
 
 fn status(class: &Class) -> Status {
-    let outcomes = class
-        .students
-        .iter()
-        .flat_map(|student| class.outcomes(student));
-    let statuses = outcomes.map(|(test, verdict, _)| match verdict {
-        Verdict::Error => Status::Fault,
-        _ if class
+    let is_bonus = |test: &ClassTest| {
+        class
             .groups
             .get(test.group)
-            .is_some_and(|group| group.bonus) =>
-        {
-            Status::Passed
-        }
-        _ => Status::failed_if(test.scored && verdict != Verdict::Pass),
+            .is_some_and(|group| group.bonus)
+    };
+    let students = || class.students.iter();
+    let outcomes = students().flat_map(|student| class.outcomes(student));
+    let statuses = outcomes.map(|(test, verdict, _)| match verdict {
+        Verdict::Error => Status::Fault,
+        Verdict::Pass => Status::Passed,
+        _ => Status::failed_if(test.scored && !is_bonus(test)),
     });
-    let loses_to_rule = class
-        .students
-        .iter()
-        .any(|student| student.standing.rule_penalty > 0.0);
+    let loses_to_rule = students().any(|student| student.standing.rule_penalty > 0.0);
     statuses.fold(Status::failed_if(loses_to_rule), Status::max)
 }
 
-fn print(class: &Class, out: &Path) {
-    let mut lines: Vec<_> = class
-        .notices
-        .iter()
-        .map(|it| format!("{NOTE}note:{NOTE:#} {}", safe(it)))
-        .collect();
+/// Each concern with its first few students; a grave one with what is wrong for each.
+fn concern_lines(class: &Class) -> Vec<String> {
+    let mut lines = Vec::new();
     for (concern, students) in concerns(class) {
-        let style = if concern <= Concern::DidNotRun {
-            BAD
-        } else {
-            NOTE
-        };
-        lines.push(format!(
-            "{style}{}{style:#} ({})",
-            concern.title(),
-            students.len()
-        ));
+        let is_grave = concern <= Concern::DidNotRun;
+        let style = if is_grave { BAD } else { NOTE };
+        let mut text = format!("{style}{}{style:#} ({})", concern.title(), students.len());
         for (student, detail) in students.iter().take(NAMES_SHOWN) {
-            let detail = if concern <= Concern::DidNotRun {
-                safe(detail)
+            let (login, detail) = (safe(&student.identity.login), safe(detail));
+            if is_grave && !detail.is_empty() {
+                text += &format!("\n  │ {login}: {DIM}{detail}{DIM:#}");
             } else {
-                String::new()
-            };
-            let login = safe(&student.identity.login);
-            match lines.last_mut() {
-                Some(line) if detail.is_empty() => *line += &format!("  {login}"),
-                _ => lines.push(format!("  │ {login}: {DIM}{detail}{DIM:#}")),
+                text += &format!("  {login}");
             }
         }
-        if let (Some(line), true) = (lines.last_mut(), students.len() > NAMES_SHOWN) {
-            *line += "  …";
+        if students.len() > NAMES_SHOWN {
+            text += "  …";
         }
+        lines.push(text);
     }
+    lines
+}
+
+fn print(class: &Class, out: &Path) {
+    let note = |notice| format!("{NOTE}note:{NOTE:#} {}", safe(notice));
+    let mut lines: Vec<_> = class.notices.iter().map(note).collect();
+    lines.extend(concern_lines(class));
     for suspect in suspects(class).iter().take(NAMES_SHOWN) {
         let (id, evidence) = (safe(&suspect.test.id), suspect.evidence());
         lines.push(format!(
@@ -135,5 +115,5 @@ fn print(class: &Class, out: &Path) {
         "Class page: {}",
         safe(out.join(output::PAGE_FILE).display())
     );
-    say!("Gradebook: {}", safe(out.join(GRADEBOOKS[0].0).display()));
+    say!("Gradebook: {}", safe(out.join(GRADEBOOK_FILE).display()));
 }

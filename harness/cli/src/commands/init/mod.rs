@@ -13,7 +13,7 @@ use regex::{Captures, Regex};
 
 use crate::failure::{Failure, Result, Status};
 use crate::output;
-use crate::settings::Settings;
+use crate::settings::{Settings, StudentsFile};
 use crate::suites::{self, SuiteArgs};
 use crate::terminal::{safe, say};
 
@@ -85,7 +85,7 @@ struct Course {
 impl Course {
     /// The suite, and the place to install from.
     fn resolve(&self) -> Result<(Suite, Option<String>)> {
-        let settings = Settings::find(&[], false)?;
+        let settings = Settings::find(&[], StudentsFile::Counts).map_err(Failure::usage)?;
         let store = match &self.suite {
             Some(name) => Some(suites::store(name, Path::new(""))?),
             None => SuiteArgs::default().named(&settings)?,

@@ -1,17 +1,19 @@
-mod parts;
+//! `grade merge`: joins the shards of a run or of a class.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+mod runs;
+
+use std::path::PathBuf;
 
 use clap::Args;
+use grade_course::shards;
 use grade_results::{Class, Results};
 
-use self::parts::{in_order, read};
-use super::class::outcome::{self, RECORD_FILE};
+use super::class::outcome;
+use super::class_files::RECORD_FILE;
 use crate::ci::CiArgs;
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, RESULTS_FILE};
-use crate::{shard, summary};
+use crate::summary;
 
 const EXAMPLES: &str = "\
 Example:
@@ -36,23 +38,17 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Result<Status> {
         let out = self.out.canonicalize().ok();
-        if out.is_some()
-            && self
-                .shards
-                .iter()
-                .any(|folder| folder.canonicalize().ok() == out)
-        {
+        let is_out = |folder: &PathBuf| folder.canonicalize().ok() == out;
+        if out.is_some() && self.shards.iter().any(is_out) {
             return Err(Failure::usage(
                 "the reports would overwrite a shard; name another --out",
             ));
         }
-        match self
-            .shards
-            .iter()
-            .any(|folder| folder.join(RECORD_FILE).exists())
-        {
-            true => self.merge_class(),
-            false => self.merge_runs(),
+        let holds_class = |folder: &PathBuf| folder.join(RECORD_FILE).exists();
+        if self.shards.iter().any(holds_class) {
+            self.merge_class()
+        } else {
+            self.merge_runs()
         }
     }
 
@@ -62,101 +58,30 @@ impl Merge {
                 "the flags for CI judge a run, not a class; drop them",
             ));
         }
-        let records = self.shards.iter().map(|folder| folder.join(RECORD_FILE));
-        let mut parts = in_order(records, |class: &mut Class| class.shard.take())?;
-        for (record, part) in &parts {
-            for student in &part.students {
-                if Path::new(&student.folder).file_name() != Some(student.folder.as_ref()) {
-                    let problem = "it names a folder elsewhere; run that shard again";
-                    return Err(Failure::usage(format!("{}: {problem}", record.display())));
-                }
+        let paths = self.shards.iter().map(|folder| folder.join(RECORD_FILE));
+        let records = shards::in_order(paths, |class: &mut Class| class.shard.take())
+            .map_err(Failure::usage)?;
+        for record in &records {
+            for student in &record.content.students {
+                let reports = record.reports_in(&student.folder).map_err(Failure::usage)?;
                 let results: Results =
-                    read(&record.with_file_name(&student.folder).join(RESULTS_FILE))?;
+                    shards::read(&reports.join(RESULTS_FILE)).map_err(Failure::usage)?;
                 output::write_reports(&self.out.join(&student.folder), &results)?;
             }
         }
-        let shares = parts
-            .iter_mut()
-            .map(|(_, part)| std::mem::take(&mut part.students));
-        let students = shard::gather(shares.collect());
-        outcome::publish(
-            &Class {
-                students,
-                ..parts.swap_remove(0).1
-            },
-            &self.out,
-        )
+        outcome::publish(&shards::join_class(records), &self.out)
     }
 
     fn merge_runs(&self) -> Result<Status> {
-        let mut by_submission = BTreeMap::<_, Vec<_>>::new();
-        for folder in &self.shards {
-            for record in parts::run_records(folder)? {
-                let name = record
-                    .parent()
-                    .and_then(Path::file_name)
-                    .unwrap_or_default()
-                    .to_owned();
-                by_submission.entry(name).or_default().push(record);
-            }
-        }
-        let mut merged = Vec::new();
-        for (name, records) in by_submission {
-            let parts = in_order(records, |results: &mut Results| results.shard.take())?;
-            merged.push((
-                self.out.join(name),
-                joined(parts.into_iter().map(|it| it.1).collect()),
-            ));
-        }
+        let merged = runs::join(&self.shards).map_err(Failure::usage)?;
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
-        for (folder, results) in merged {
+        for (name, results) in merged {
+            let folder = self.out.join(name);
             output::write_reports(&folder, &results)?;
             summary::print(&results, &folder.join(output::PAGE_FILE));
             status = status.max(gate.judge(&results, &folder)?);
         }
         Ok(status)
     }
-}
-
-fn joined(mut parts: Vec<Results>) -> Results {
-    let tests = shard::gather(
-        parts
-            .iter_mut()
-            .map(|it| std::mem::take(&mut it.tests))
-            .collect(),
-    );
-    let mut results = Results {
-        tests,
-        notices: union(&parts, |it| &it.notices, Clone::clone),
-        tasks: union(&parts, |it| &it.tasks, |task| task.name.clone()),
-        ..parts[0].clone()
-    };
-    results.environment.tools = union(&parts, |it| &it.environment.tools, Clone::clone);
-    if parts
-        .iter()
-        .any(|it| it.environment.sandbox != results.environment.sandbox)
-    {
-        results
-            .notices
-            .push("The shards ran at different levels of containment.".into());
-    }
-    grade_engine::tally(&mut results);
-    grade_engine::drop_empty_groups(&mut results);
-    results
-}
-
-/// Each item once. The longest list goes first, as it knows most about their order.
-fn union<T: Clone, K: PartialEq>(
-    parts: &[Results],
-    list: impl Fn(&Results) -> &Vec<T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<T> {
-    let mut lists: Vec<_> = parts.iter().map(list).collect();
-    lists.sort_by_key(|list| std::cmp::Reverse(list.len()));
-    let mut all = Vec::new();
-    for item in lists.into_iter().flatten() {
-        all.extend((!all.iter().any(|known| key(known) == key(item))).then(|| item.clone()));
-    }
-    all
 }

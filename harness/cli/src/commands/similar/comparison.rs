@@ -9,10 +9,25 @@ use grade_sandbox::Tree;
 use grade_similarity::{Answers, Code, SourceFile, Starter};
 use rayon::prelude::*;
 
-use super::{FILES, summary};
+use super::summary;
 use crate::failure::{Failure, Result};
 use crate::output;
 use crate::terminal::{safe, say, warn};
+
+/// The page and the table.
+pub const FILES: [&str; 2] = ["similarity.html", "similarity.csv"];
+
+/// A hand-in, and what the findings call it.
+pub struct Named<'a> {
+    pub name: String,
+    pub hand_in: &'a HandIn,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Year {
+    This,
+    Prior,
+}
 
 /// What hand-ins are compared with, besides each other.
 #[derive(Args)]
@@ -42,7 +57,7 @@ impl SourceArgs {
         let own_folders = self.base.iter().chain(&self.prior).map(PathBuf::as_path);
         let own_folders: Vec<_> = own_folders
             .chain([out, this_year])
-            .filter_map(|it| it.canonicalize().ok())
+            .filter_map(|folder| folder.canonicalize().ok())
             .collect();
         let mut comparison = Comparison {
             starter: self.starter()?,
@@ -60,13 +75,13 @@ impl SourceArgs {
             }
             years.push(real);
             let (download, label) = (comparison.open(year)?, self.label(year));
-            let named = download
-                .hand_ins
-                .iter()
-                .map(|it| (format!("{label}/{}", it.origin.id()), it));
+            let named = download.hand_ins.iter().map(|hand_in| Named {
+                name: format!("{label}/{}", hand_in.origin.id()),
+                hand_in,
+            });
             comparison
                 .prior
-                .extend(comparison.prepare(named.collect(), true));
+                .extend(comparison.prepare(named.collect(), Year::Prior));
         }
         Ok(comparison)
     }
@@ -77,7 +92,7 @@ impl SourceArgs {
         match self
             .prior
             .iter()
-            .filter(|it| submission_name(it) == name)
+            .filter(|other| submission_name(other) == name)
             .count()
         {
             1 => name,
@@ -88,14 +103,18 @@ impl SourceArgs {
     fn starter(&self) -> Result<Starter> {
         let mut starter = Starter::default();
         for path in &self.base {
-            let contents = grade_intake::read(path, &|_| false).map_err(|it| {
+            let contents = grade_intake::read(path, &|_| false).map_err(|unusable| {
                 let cure = "name a folder, an archive or a file of starter code";
-                Failure::usage(format!("--base {}: {}; {cure}", path.display(), it.reason))
+                Failure::usage(format!(
+                    "--base {}: {}; {cure}",
+                    path.display(),
+                    unusable.reason
+                ))
             })?;
             for note in starter
                 .add_files(source_files(&contents.tree))
                 .iter()
-                .filter(|it| it.is_limit)
+                .filter(|note| note.is_limit)
             {
                 warn(format!(
                     "--base {}: {}: {}",
@@ -114,7 +133,7 @@ impl SourceArgs {
 
 impl Comparison {
     fn is_own(&self, path: &Path) -> bool {
-        self.own_folders.iter().any(|it| it == path)
+        self.own_folders.iter().any(|own| own == path)
     }
 
     pub fn has_prior(&self) -> bool {
@@ -123,7 +142,7 @@ impl Comparison {
 
     /// Finds one year's hand-ins.
     pub fn open(&self, folder: &Path) -> Result<Download> {
-        let download = Download::open(folder, &|it| self.is_own(it)).map_err(Failure::usage)?;
+        let download = Download::open(folder, &|path| self.is_own(path)).map_err(Failure::usage)?;
         if download.hand_ins.is_empty() {
             return Err(Failure::usage(format!(
                 "{} holds no hand-ins; name a folder with one folder or archive for each student",
@@ -139,18 +158,16 @@ impl Comparison {
         Ok(download)
     }
 
-    fn prepare(
-        &self,
-        named: Vec<(String, &HandIn)>,
-        is_prior: bool,
-    ) -> Vec<grade_similarity::HandIn> {
-        let prepare = |(name, hand_in): (String, &HandIn)| {
-            let contents = hand_in.read(&|it| self.is_own(it)).map_err(|it| it.reason);
+    fn prepare(&self, named: Vec<Named<'_>>, year: Year) -> Vec<grade_similarity::HandIn> {
+        let prepare = |Named { name, hand_in }| {
+            let contents = hand_in
+                .read(&|path| self.is_own(path))
+                .map_err(|unusable| unusable.reason);
             let code = contents
                 .map(|contents| Code::from_files(source_files(&contents.tree), &self.starter));
             grade_similarity::HandIn {
                 name,
-                is_prior,
+                is_prior: year == Year::Prior,
                 code,
             }
         };
@@ -160,16 +177,17 @@ impl Comparison {
     /// `named` is this year's hand-ins, each under the login that `class` knows it by.
     pub fn publish(
         self,
-        mut named: Vec<(String, &HandIn)>,
+        mut named: Vec<Named<'_>>,
         class: Option<&Class>,
         out: &Path,
     ) -> Result<()> {
-        named.retain(|(_, it)| {
-            !it.path()
+        named.retain(|Named { hand_in, .. }| {
+            !hand_in
+                .path()
                 .canonicalize()
                 .is_ok_and(|path| self.is_own(&path))
         });
-        let mut hand_ins = self.prepare(named, false);
+        let mut hand_ins = self.prepare(named, Year::This);
         hand_ins.extend(self.prior);
         let mut found = grade_similarity::compare(hand_ins, &self.starter);
         if let Some(class) = class {
@@ -207,7 +225,7 @@ fn wrong_answers(class: &Class) -> Answers<'_> {
     let answers = handed_in.map(|student| {
         let wrong = class
             .outcomes(student)
-            .filter_map(|(test, _, it)| Some((test.id.as_str(), it?)));
+            .filter_map(|(test, _, answer)| Some((test.id.as_str(), answer?)));
         (student.identity.login.as_str(), wrong.collect())
     });
     answers.collect()

@@ -1,3 +1,5 @@
+//! `grade similar`: shows which hand-ins share code.
+
 mod comparison;
 mod summary;
 
@@ -9,19 +11,18 @@ use clap::Args;
 use grade_intake::HandIn;
 use grade_results::{Class, FORMAT};
 
-pub use self::comparison::SourceArgs;
-use super::class::outcome::RECORD_FILE;
+pub use self::comparison::{Comparison, FILES, Named, SourceArgs};
+use super::class_files::RECORD_FILE;
 use crate::failure::{Failure, Result, Status};
 use crate::terminal::warn;
-
-pub const FILES: [&str; 2] = ["similarity.html", "similarity.csv"];
 
 const EXAMPLES: &str = "\
 Examples:
   grade similar hand-ins
   grade similar hand-ins --base starter --prior 2024 --prior 2025 --out reports
 
-The result is evidence for the teacher to read. It changes no score, and the exit status is 0 whatever is found.";
+The result is evidence for the teacher to read. It changes no score, and the exit status is 0 \
+whatever is found.";
 
 /// Show which hand-ins share code
 #[derive(Args)]
@@ -32,7 +33,8 @@ pub struct Similar {
     hand_ins: PathBuf,
     #[command(flatten)]
     sources: SourceArgs,
-    /// Where similarity.html and similarity.csv go; results of `grade class` there add shared wrong answers
+    /// Where similarity.html and similarity.csv go; results of `grade class` there add shared
+    /// wrong answers
     #[arg(long, value_name = "DIR", default_value = "reports")]
     out: PathBuf,
 }
@@ -61,18 +63,22 @@ impl Similar {
         let mut by_name = BTreeMap::<String, HandIn>::new();
         for hand_in in &download.hand_ins {
             let login = class.as_ref().and_then(|class| login_of(class, hand_in));
-            (by_name.entry(login.map_or_else(|| hand_in.origin.id(), str::to_owned)))
+            let name = login.map_or_else(|| hand_in.origin.id(), str::to_owned);
+            by_name
+                .entry(name)
                 .and_modify(|known| known.absorb(hand_in.clone()))
                 .or_insert_with(|| hand_in.clone());
         }
-        let named = by_name
-            .iter()
-            .map(|(name, hand_in)| (name.clone(), hand_in));
+        let named = by_name.iter().map(|(name, hand_in)| Named {
+            name: name.clone(),
+            hand_in,
+        });
         comparison.publish(named.collect(), class.as_ref(), &self.out)?;
         Ok(Status::Passed)
     }
 }
 
+/// The record of `grade class`, if there is one; the error says why it is not about these hand-ins.
 fn class_results(record: &Path, hand_ins: &[HandIn]) -> Result<Option<Class>, String> {
     let bytes = match std::fs::read(record) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
@@ -81,7 +87,7 @@ fn class_results(record: &Path, hand_ins: &[HandIn]) -> Result<Option<Class>, St
     let class: Class = serde_json::from_slice(&bytes).map_err(|error| error.to_string())?;
     let known = hand_ins
         .iter()
-        .filter_map(|it| login_of(&class, it))
+        .filter_map(|hand_in| login_of(&class, hand_in))
         .count();
     match class {
         _ if class.format != FORMAT => Err("another release wrote it".into()),
@@ -96,6 +102,6 @@ fn login_of<'a>(class: &'a Class, hand_in: &HandIn) -> Option<&'a str> {
     let student = class
         .students
         .iter()
-        .find(|it| files.iter().any(|file| it.files.contains(file)));
-    student.map(|it| it.identity.login.as_str())
+        .find(|student| files.iter().any(|file| student.files.contains(file)));
+    student.map(|student| student.identity.login.as_str())
 }

@@ -12,7 +12,7 @@ pub fn print_warnings(found: &Similarity) {
         if let Some(problem) = &hand_in.problem {
             warn(format!("{} was not compared: {problem}", hand_in.name));
         }
-        for note in hand_in.notes.iter().filter(|it| it.is_limit) {
+        for note in hand_in.notes.iter().filter(|note| note.is_limit) {
             let files = count(note.count, "file");
             warn(format!(
                 "{}: {files} {}: {}",
@@ -25,7 +25,7 @@ pub fn print_warnings(found: &Similarity) {
     let slight = found
         .hand_ins
         .iter()
-        .filter(|it| it.is_slight && !it.is_prior)
+        .filter(|hand_in| hand_in.is_slight && !hand_in.is_prior)
         .count();
     if slight > 0 {
         let slight = count(slight, "hand-in");
@@ -39,7 +39,7 @@ pub fn print_summary(found: &Similarity) {
     let compared = found
         .hand_ins
         .iter()
-        .filter(|it| it.problem.is_none())
+        .filter(|hand_in| hand_in.problem.is_none())
         .count();
     let standing_out: Vec<_> = found
         .pairs

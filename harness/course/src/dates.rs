@@ -1,4 +1,4 @@
-//! Dates and times as people and course systems write them. What could be read in two ways is refused.
+//! Dates and times as people and course systems write them. What is ambiguous is refused.
 
 use std::sync::LazyLock;
 
@@ -17,10 +17,13 @@ const MONTHS: &str =
     "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 
+/// How a date such as 3/4/2024 is read.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
+    /// The 3rd of April.
     DayFirst,
+    /// March 4th.
     MonthFirst,
 }
 
@@ -35,7 +38,21 @@ pub struct Calendar {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Deadline(Zoned);
 
+/// The day, minute or second that a text names.
+struct Stretch {
+    start: Zoned,
+    length: Span,
+}
+
+/// What a text says after its date.
+struct TimeOfDay {
+    time: Time,
+    length: Span,
+    offset: Option<Offset>,
+}
+
 impl Calendar {
+    /// `zone` is for times that name none, as in `Europe/Prague`.
     pub fn new(zone: Option<&str>, order: Option<DateOrder>) -> Result<Self, String> {
         let find = |name| {
             TimeZone::get(name)
@@ -47,35 +64,42 @@ impl Calendar {
         })
     }
 
+    /// Reads a date with its time of day.
     pub fn moment(&self, text: &str) -> Result<Timestamp, String> {
-        match self.parse(text)? {
-            (_, unit) if unit.get_days() > 0 => Err(format!("{text:?} has no time of day; add it")),
-            (start, _) => Ok(start.timestamp()),
+        let Stretch { start, length } = self.parse(text)?;
+        if length.get_days() > 0 {
+            return Err(format!("{text:?} has no time of day; add it"));
         }
+        Ok(start.timestamp())
     }
 
     /// The whole of the day, minute or second that is written is still in time.
     pub fn deadline(&self, text: &str) -> Result<Deadline, String> {
-        let (start, unit) = self.parse(text)?;
+        let Stretch { start, length } = self.parse(text)?;
         start
-            .checked_add(unit)
+            .checked_add(length)
             .map(Deadline)
             .map_err(|_| unreadable(text))
     }
 
-    /// The start of the stretch of time that `text` names, and its length.
-    fn parse(&self, text: &str) -> Result<(Zoned, Span), String> {
+    fn parse(&self, text: &str) -> Result<Stretch, String> {
         let lower = text.to_lowercase();
         let clock = CLOCK.captures(&lower);
-        let date = self.date(
-            &lower[..clock
-                .as_ref()
-                .map_or(lower.len(), |it| it.get_match().start())],
-            text,
-        )?;
-        let (time, unit, offset) = match &clock {
+        let date_end = clock
+            .as_ref()
+            .map_or(lower.len(), |clock| clock.get_match().start());
+        let date = self.date(&lower[..date_end], text)?;
+        let TimeOfDay {
+            time,
+            length,
+            offset,
+        } = match &clock {
             Some(clock) => time_of_day(clock).ok_or_else(|| unreadable(text))?,
-            None => (Time::midnight(), 1.day(), None),
+            None => TimeOfDay {
+                time: Time::midnight(),
+                length: 1.day(),
+                offset: None,
+            },
         };
         let zone = offset
             .map(TimeZone::fixed)
@@ -92,10 +116,8 @@ impl Calendar {
             ));
         }
         let moment = moment.compatible().map_err(|_| unreadable(text))?;
-        Ok((
-            moment.with_time_zone(self.zone.clone().unwrap_or(zone)),
-            unit,
-        ))
+        let start = moment.with_time_zone(self.zone.clone().unwrap_or(zone));
+        Ok(Stretch { start, length })
     }
 
     fn date(&self, part: &str, text: &str) -> Result<Date, String> {
@@ -106,12 +128,12 @@ impl Calendar {
         };
         let (mut numbers, mut named_month) = (Vec::<i16>::new(), None);
         for word in part
-            .split(|it: char| !it.is_alphanumeric())
-            .filter(|it| !it.is_empty())
+            .split(|character: char| !character.is_alphanumeric())
+            .filter(|word| !word.is_empty())
         {
             let digits = ["st", "nd", "rd", "th"]
                 .iter()
-                .find_map(|it| word.strip_suffix(it));
+                .find_map(|suffix| word.strip_suffix(suffix));
             if let Ok(number) = digits.unwrap_or(word).parse() {
                 numbers.push(number);
             } else if let (Some(index), None) = (place(MONTHS, word), named_month) {
@@ -148,13 +170,13 @@ impl Calendar {
     }
 }
 
-fn time_of_day(clock: &Captures<'_>) -> Option<(Time, Span, Option<Offset>)> {
+fn time_of_day(clock: &Captures<'_>) -> Option<TimeOfDay> {
     let number = |group| {
         clock
             .get(group)
-            .and_then(|it| it.as_str().parse::<i8>().ok())
+            .and_then(|digits| digits.as_str().parse::<i8>().ok())
     };
-    let hour = match (number(1)?, clock.get(4).map(|it| it.as_str())) {
+    let hour = match (number(1)?, clock.get(4).map(|half| half.as_str())) {
         (hour, None) => hour,
         (hour @ 1..=12, Some(half)) => hour % 12 + if half == "p" { 12 } else { 0 },
         _ => return None,
@@ -172,15 +194,15 @@ fn time_of_day(clock: &Captures<'_>) -> Option<(Time, Span, Option<Offset>)> {
         }
         None => clock.get(5).map(|_| Offset::UTC),
     };
-    Some((
+    let length = match number(3) {
+        Some(_) => 1.second(),
+        None => 1.minute(),
+    };
+    Some(TimeOfDay {
         time,
-        if number(3).is_some() {
-            1.second()
-        } else {
-            1.minute()
-        },
+        length,
         offset,
-    ))
+    })
 }
 
 fn unreadable(text: &str) -> String {
@@ -195,7 +217,7 @@ fn ambiguous(text: &str) -> String {
 }
 
 impl Deadline {
-    pub(super) fn plus_days(&self, days: i64) -> Option<Self> {
+    pub(crate) fn plus_days(&self, days: i64) -> Option<Self> {
         self.0
             .checked_add(Span::new().try_days(days).ok()?)
             .ok()
@@ -206,7 +228,7 @@ impl Deadline {
     pub fn days_late(&self, handed_in: Timestamp) -> u32 {
         let is_over = |&days: &i64| {
             self.plus_days(days)
-                .is_some_and(|it| it.0.timestamp() <= handed_in)
+                .is_some_and(|end| end.0.timestamp() <= handed_in)
         };
         // A change of the clocks moves the answer by one at most.
         let at_least = (handed_in.duration_since(self.0.timestamp()).as_hours() / 24 - 1).max(0);
@@ -214,7 +236,7 @@ impl Deadline {
     }
 
     /// A moment on the course's clock.
-    pub(super) fn local(&self, moment: Timestamp) -> String {
+    pub(crate) fn local(&self, moment: Timestamp) -> String {
         moment
             .to_zoned(self.0.time_zone().clone())
             .strftime("%Y-%m-%d %H:%M:%S %Z")

@@ -1,11 +1,11 @@
 //! CSV files as spreadsheets save them.
 
+use std::cmp::Reverse;
 use std::fmt::Display;
 use std::path::Path;
 
 use encoding_rs::{Encoding, WINDOWS_1250};
-
-use crate::names::plain_words;
+use grade_common::names::{file_name, plain_words};
 
 /// DOS ends a text with this character, so none holds it otherwise.
 const END_MARK: &str = "\u{1a}";
@@ -62,10 +62,12 @@ impl Column {
     }
 }
 
+/// A title without its letter case, accents and punctuation.
 pub fn plain_title(title: &str) -> String {
     plain_words(title).concat()
 }
 
+/// The rows below a header.
 pub struct Table {
     name: String,
     pub titles: Vec<String>,
@@ -73,6 +75,7 @@ pub struct Table {
     pub rows: Vec<Row>,
 }
 
+/// A row that holds anything.
 pub struct Row {
     pub line: u64,
     cells: Vec<String>,
@@ -92,28 +95,15 @@ impl Table {
         notes: &mut Vec<String>,
     ) -> Result<Self, String> {
         let name = path.display().to_string();
-        let text = read_text(path, encoding, notes).map_err(|it| format!("{name}: {it}"))?;
+        let text =
+            read_text(path, encoding, notes).map_err(|problem| format!("{name}: {problem}"))?;
         let text = text
             .replace("\r\n", "\n")
             .replace('\r', "\n")
             .replace(END_MARK, "");
-        let is_key = |it: &String| Column::LOGIN.is_titled(it) || Column::EMAIL.is_titled(it);
-        // The delimiter is the one under which a header shows; what is above that is a title.
-        let readings = b",;\t|".iter().filter_map(|&delimiter| {
-            let mut rows = rows(&text, delimiter);
-            let headers = rows
-                .iter()
-                .enumerate()
-                .take(20)
-                .filter(|(_, it)| it.cells.iter().any(is_key));
-            let header = headers.map(|(index, _)| index).next()?;
-            Some(rows.split_off(header))
-        });
-        let mut rows = readings
-            .min_by_key(|it| (it[0].line, usize::MAX - it[0].cells.len()))
-            .ok_or(format!(
-                "{name}: no column is titled login, username or email; add a row of titles"
-            ))?;
+        let mut rows = rows_from_header(&text).ok_or(format!(
+            "{name}: no column is titled login, username or email; add a row of titles"
+        ))?;
         let header = rows.remove(0);
         let plain_titles = header
             .cells
@@ -128,7 +118,8 @@ impl Table {
         };
         // Canvas puts rows about its assignments below the header.
         let is_about_columns = |row: &Row| {
-            row.cell(0) == "Points Possible" || row.cells.iter().any(|it| it == "Manual Posting")
+            row.cell(0) == "Points Possible"
+                || row.cells.iter().any(|cell| cell == "Manual Posting")
         };
         table
             .rows
@@ -169,7 +160,15 @@ impl Table {
         column
             .0
             .iter()
-            .find_map(|title| self.plain_titles.iter().position(|it| it == title))
+            .find_map(|title| self.plain_titles.iter().position(|plain| plain == title))
+    }
+
+    /// The column that says whose a row is.
+    pub fn key_column(&self) -> Column {
+        match self.find(Column::LOGIN) {
+            Some(_) => Column::LOGIN,
+            None => Column::EMAIL,
+        }
     }
 
     /// Only in Canvas's own export is a plain `ID` Canvas's.
@@ -203,7 +202,10 @@ fn read_text(
     encoding: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<String, String> {
-    if path.metadata().is_ok_and(|it| it.len() > MAX_BYTES) {
+    if path
+        .metadata()
+        .is_ok_and(|metadata| metadata.len() > MAX_BYTES)
+    {
         return Err(format!(
             "it is larger than {} MiB; keep only this class",
             MAX_BYTES >> 20
@@ -219,30 +221,46 @@ fn read_text(
         ))
     });
     let legacy = legacy.transpose()?;
-    grade_common::text::decode(&bytes).or_else(|line| {
-        if Encoding::for_bom(&bytes).is_some() || (legacy.is_none() && is_mostly_utf8(&bytes)) {
-            return Err(format!("line {line} is not UTF-8 like the rest; mend it, or set `encoding`"));
-        }
-        notes.extend(legacy.is_none().then(|| {
-            format!(
-                "{} is not UTF-8 and was read as Windows-1250; if names look wrong, set `encoding`.",
-                crate::names::file_name(path)
-            )
-        }));
-        Ok(legacy.unwrap_or(WINDOWS_1250).decode(&bytes).0.into_owned())
-    })
+    let bad_line = match grade_common::text::decode(&bytes) {
+        Ok(text) => return Ok(text),
+        Err(line) => line,
+    };
+    if Encoding::for_bom(&bytes).is_some() || (legacy.is_none() && is_mostly_utf8(&bytes)) {
+        return Err(format!(
+            "line {bad_line} is not UTF-8 like the rest; mend it, or set `encoding`"
+        ));
+    }
+    if legacy.is_none() {
+        notes.push(format!(
+            "{} is not UTF-8 and was read as Windows-1250; if names look wrong, set `encoding`.",
+            file_name(path)
+        ));
+    }
+    Ok(legacy.unwrap_or(WINDOWS_1250).decode(&bytes).0.into_owned())
+}
+
+/// The delimiter is the one under which a header shows; what is above that is a title.
+fn rows_from_header(text: &str) -> Option<Vec<Row>> {
+    let is_key = |cell: &String| Column::LOGIN.is_titled(cell) || Column::EMAIL.is_titled(cell);
+    let is_header = |row: &Row| row.cells.iter().any(is_key);
+    let readings = b",;\t|".iter().filter_map(|&delimiter| {
+        let mut rows = rows(text, delimiter);
+        let header = rows.iter().take(20).position(is_header)?;
+        Some(rows.split_off(header))
+    });
+    readings.min_by_key(|rows| (rows[0].line, Reverse(rows[0].cells.len())))
 }
 
 /// Text in a legacy encoding forms a UTF-8 character only by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let sound = bytes
         .utf8_chunks()
-        .flat_map(|it| it.valid().chars())
-        .filter(|it| !it.is_ascii());
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|character| !character.is_ascii());
     sound.count()
         > bytes
             .utf8_chunks()
-            .filter(|it| !it.invalid().is_empty())
+            .filter(|chunk| !chunk.invalid().is_empty())
             .count()
 }
 
@@ -253,11 +271,12 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter);
-    let is_padding = |it: char| it.is_whitespace() || matches!(it, '\u{feff}' | '\u{200b}');
+    let is_padding =
+        |character: char| character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}');
     let row = |record: csv::StringRecord| {
         let mut cells: Vec<_> = record
             .iter()
-            .map(|it| it.trim_matches(is_padding).to_owned())
+            .map(|cell| cell.trim_matches(is_padding).to_owned())
             .collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         let has_open_quote = record.iter().any(|cell| cell.contains(END_MARK));
@@ -266,7 +285,7 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
         let skipped = text
             .bytes()
             .skip(position.byte() as usize)
-            .take_while(|&it| it == b'\n');
+            .take_while(|&byte| byte == b'\n');
         Some(Row {
             line: position.line() + skipped.count() as u64,
             cells,

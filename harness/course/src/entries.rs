@@ -2,25 +2,44 @@
 
 use std::collections::HashMap;
 
-use super::table::{Column, Row, Table, plain_title};
-use super::{Course, Entries, Member};
+use crate::course::Course;
+use crate::member::{Entries, Member};
+use crate::table::{Column, Row, Table, plain_title};
 
 const MOST_PROBLEMS_SHOWN: usize = 10;
 /// Titles of columns that hold points which are counted already.
 const SUMS: [&str; 5] = ["total", "sum", "celkem", "max", "tests"];
 
+/// A column of the teacher's points.
+struct PointColumn<'a> {
+    index: usize,
+    title: &'a str,
+    /// The most that it can give.
+    most: f64,
+}
+
+impl PointColumn<'_> {
+    fn is_sum(&self) -> bool {
+        SUMS.contains(&plain_title(self.title).as_str())
+    }
+
+    fn has_no_other_use(&self) -> bool {
+        !self.title.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(self.title))
+    }
+}
+
 impl Course {
     /// Gives a sentence on which columns were counted.
-    pub(super) fn enter_points(
+    pub(crate) fn enter_points<H>(
         &self,
         table: &Table,
-        members: &mut [Member],
+        members: &mut [Member<H>],
     ) -> Result<String, String> {
         let columns = self.point_columns(table)?;
         for member in members.iter_mut() {
             member.entries.points = columns
                 .iter()
-                .map(|it| (table.titles[it.0].clone(), None))
+                .map(|column| (column.title.to_owned(), None))
                 .collect();
         }
         let mut lines = HashMap::new();
@@ -29,7 +48,9 @@ impl Course {
                 return Err(format!("{login} is on line {line} too; join the two"));
             }
             entries.comment = table.get(row, Column::COMMENT).to_owned();
-            for (&(index, most), (title, points)) in columns.iter().zip(&mut entries.points) {
+            for (&PointColumn { index, most, .. }, (title, points)) in
+                columns.iter().zip(&mut entries.points)
+            {
                 let cell = row.cell(index);
                 *points = match number(cell) {
                     _ if is_blank(cell) => None,
@@ -45,10 +66,7 @@ impl Course {
             }
             Ok(())
         })?;
-        let titles: Vec<_> = columns
-            .iter()
-            .map(|it| table.titles[it.0].as_str())
-            .collect();
+        let titles: Vec<_> = columns.iter().map(|column| column.title).collect();
         Ok(match titles.as_slice() {
             [] => "The teacher's table has no column of points.".into(),
             titles => {
@@ -60,36 +78,40 @@ impl Course {
         })
     }
 
-    /// The index of each, and the most that it can give.
-    fn point_columns(&self, table: &Table) -> Result<Vec<(usize, f64)>, String> {
-        let titles = || table.titles.iter().enumerate();
+    /// The columns that count: those that `[teacher-points]` names, or else all of no known title.
+    fn point_columns<'a>(&self, table: &'a Table) -> Result<Vec<PointColumn<'a>>, String> {
+        let columns = || {
+            table
+                .titles
+                .iter()
+                .enumerate()
+                .map(|(index, title)| PointColumn {
+                    index,
+                    title,
+                    most: f64::INFINITY,
+                })
+        };
         if self.teacher_points.is_empty() {
-            let is_sum = |title: &str| SUMS.contains(&plain_title(title).as_str());
-            if let Some((_, title)) = titles().find(|it| is_sum(it.1)) {
+            if let Some(PointColumn { title, .. }) = columns().find(PointColumn::is_sum) {
                 return Err(format!(
-                    "{table}: the column {title} would be added to the points; remove it, or name the \
-                     columns that count under [teacher-points] in grade.toml"
+                    "{table}: the column {title} would be added to the points; remove it, or name \
+                     the columns that count under [teacher-points] in grade.toml"
                 ));
             }
-            let is_free =
-                |it: &str| !it.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(it));
-            return Ok(titles()
-                .filter(|it| is_free(it.1))
-                .map(|it| (it.0, f64::INFINITY))
-                .collect());
+            return Ok(columns().filter(PointColumn::has_no_other_use).collect());
         }
         let find = |(name, &most): (&String, &f64)| {
-            let found = titles().find(|(_, title)| plain_title(title) == plain_title(name));
-            found.map(|(index, _)| (index, most)).ok_or_else(|| {
-                format!(
-                    "{table}: no column is titled {name}; add it, or drop it from [teacher-points]"
-                )
-            })
+            let found = columns().find(|column| plain_title(column.title) == plain_title(name));
+            found.map(|column| PointColumn { most, ..column }).ok_or_else(|| format!("{table}: no column is titled {name}; add it, or drop it from [teacher-points]"))
         };
         self.teacher_points.iter().map(find).collect()
     }
 
-    pub(super) fn enter_times(&self, table: &Table, members: &mut [Member]) -> Result<(), String> {
+    pub(crate) fn enter_times<H>(
+        &self,
+        table: &Table,
+        members: &mut [Member<H>],
+    ) -> Result<(), String> {
         if self.deadline.is_none() {
             return Err(format!(
                 "{table}: times need a deadline; give --deadline, or set it in grade.toml"
@@ -105,7 +127,7 @@ impl Course {
         }
         each_row(table, members, |row, _, entries| {
             let text = [Column::DATE, Column::TIME]
-                .map(|it| table.get(row, it))
+                .map(|column| table.get(row, column))
                 .join(" ");
             if !is_blank(text.trim()) {
                 // Of several hand-ins the last one counts.
@@ -118,10 +140,10 @@ impl Course {
     }
 
     /// Waivers and extensions, which may stand in any of the tables.
-    pub(super) fn enter_exceptions(
+    pub(crate) fn enter_exceptions<H>(
         &self,
         table: &Table,
-        members: &mut [Member],
+        members: &mut [Member<H>],
     ) -> Result<(), String> {
         each_row(table, members, |row, login, entries| {
             let waived = table.get(row, Column::WAIVE).split([' ', ',', ';']);
@@ -129,7 +151,7 @@ impl Course {
                 let known = || self.penalties.keys().cloned();
                 if name.eq_ignore_ascii_case("all") {
                     entries.waived.extend(known());
-                } else if let Some(name) = known().find(|it| it.eq_ignore_ascii_case(name)) {
+                } else if let Some(name) = known().find(|rule| rule.eq_ignore_ascii_case(name)) {
                     entries.waived.push(name);
                 } else {
                     let choices: Vec<_> = known().chain(["all".into()]).collect();
@@ -169,9 +191,9 @@ impl Course {
 }
 
 /// Calls `enter` with each row and its student, and reports the problems of all rows together.
-fn each_row(
+fn each_row<H>(
     table: &Table,
-    members: &mut [Member],
+    members: &mut [Member<H>],
     mut enter: impl FnMut(&Row, &str, &mut Entries) -> Result<(), String>,
 ) -> Result<(), String> {
     let by_login = table.find(Column::LOGIN).is_some();
@@ -186,14 +208,7 @@ fn each_row(
     }
     let mut problems = Vec::new();
     for row in &table.rows {
-        let key = table.get(
-            row,
-            if by_login {
-                Column::LOGIN
-            } else {
-                Column::EMAIL
-            },
-        );
+        let key = table.get(row, table.key_column());
         let outcome = match indices.get(&key.to_lowercase()).map(Vec::as_slice) {
             _ if key.is_empty() => Err("it has no login; add one, or remove the line".into()),
             Some(&[index]) => {
@@ -204,7 +219,8 @@ fn each_row(
             }
             Some(_) => Err(format!("several students have {key}; add a login column")),
             None => Err(format!(
-                "{key:?} has no hand-in and is on no roster; mend it, or add the student to the roster"
+                "{key:?} has no hand-in and is on no roster; mend it, or add the student to the \
+                 roster"
             )),
         };
         problems.extend(outcome.err().map(|problem| table.error(row, problem)));

@@ -3,9 +3,18 @@
 use grade_results::{Attention, Concern, Penalty, RuleOutcome, RuleResult, Score, Standing, Step};
 use grade_suite::hand_in::Late;
 
-use super::{Course, Member};
-use crate::Origin;
+use crate::course::Course;
+use crate::hand_in::HandedIn;
+use crate::member::Member;
 
+#[derive(Default)]
+struct Lateness {
+    days: u32,
+    /// In hundredths.
+    cost: i64,
+}
+
+/// A total so far, with the steps that led to it.
 #[derive(Default)]
 struct Sum {
     hundredths: i64,
@@ -49,7 +58,7 @@ impl Course {
     /// Tests, bonus and the teacher's points; less what rules cost; less what lateness costs.
     pub fn standing(
         &self,
-        member: &Member,
+        member: &Member<impl HandedIn>,
         score: &Score,
         mut rules: Vec<RuleResult>,
     ) -> (Standing, Vec<Attention>) {
@@ -67,9 +76,9 @@ impl Course {
         let teacher = self.add_teacher_points(member, &mut sum);
         let rule_penalty = rules
             .iter_mut()
-            .map(|it| self.apply_rule(member, it, &mut sum))
+            .map(|rule| self.apply_rule(member, rule, &mut sum))
             .sum();
-        let (days_late, late_penalty) = self.apply_lateness(member, &mut sum);
+        let lateness = self.apply_lateness(member, &mut sum);
         let is_max_known = member.entries.points.is_empty() || !self.teacher_points.is_empty();
         let standing = Standing {
             total: (!score.incomplete).then(|| points(sum.hundredths)),
@@ -79,8 +88,8 @@ impl Course {
             bonus: points(bonus),
             teacher: points(teacher),
             rule_penalty: points(rule_penalty),
-            late_penalty: points(late_penalty),
-            days_late,
+            late_penalty: points(lateness.cost),
+            days_late: lateness.days,
             steps: sum.steps,
             rules,
             comment: member.entries.comment.clone(),
@@ -88,7 +97,7 @@ impl Course {
         (standing, sum.attention)
     }
 
-    fn add_teacher_points(&self, member: &Member, sum: &mut Sum) -> i64 {
+    fn add_teacher_points(&self, member: &Member<impl HandedIn>, sum: &mut Sum) -> i64 {
         let before = sum.hundredths;
         let mut blank = Vec::new();
         for (title, given) in &member.entries.points {
@@ -114,7 +123,12 @@ impl Course {
         sum.hundredths - before
     }
 
-    fn apply_rule(&self, member: &Member, rule: &mut RuleResult, sum: &mut Sum) -> i64 {
+    fn apply_rule(
+        &self,
+        member: &Member<impl HandedIn>,
+        rule: &mut RuleResult,
+        sum: &mut Sum,
+    ) -> i64 {
         rule.penalty = self
             .penalties
             .get(&rule.name)
@@ -147,14 +161,14 @@ impl Course {
         )
     }
 
-    fn apply_lateness(&self, member: &Member, sum: &mut Sum) -> (u32, i64) {
+    fn apply_lateness(&self, member: &Member<impl HandedIn>, sum: &mut Sum) -> Lateness {
         let Some(hand_in) = &member.hand_in else {
-            return (0, 0);
+            return Lateness::default();
         };
         let entries = &member.entries;
         let deadline = entries.extension.as_ref().or(self.deadline.as_ref());
         let Some((deadline, time)) = deadline.zip(entries.handed_in) else {
-            if matches!(hand_in.origin, Origin::Canvas { is_late: true, .. }) {
+            if hand_in.clues().is_marked_late {
                 sum.flag(
                     Concern::NoTime,
                     "Canvas marks it late, and no penalty was applied",
@@ -162,7 +176,7 @@ impl Course {
             } else if deadline.is_some() {
                 sum.flag(Concern::NoTime, "counted as in time");
             }
-            return (0, 0);
+            return Lateness::default();
         };
         let due = if entries.extension.is_some() {
             "extended to"
@@ -172,7 +186,8 @@ impl Course {
         let times = format!("handed in {}, {due} {deadline}", deadline.local(time));
         let days = deadline.days_late(time);
         if days == 0 {
-            return (0, sum.take(format!("In time: {times}"), 0));
+            let cost = sum.take(format!("In time: {times}"), 0);
+            return Lateness { days, cost };
         }
         let (rule, cost) = match self.late {
             None => ("no penalty is set".into(), 0),
@@ -198,6 +213,7 @@ impl Course {
             if days == 1 { "" } else { "s" }
         );
         sum.flag(Concern::Late, &what);
-        (days, sum.take(what, cost))
+        let cost = sum.take(what, cost);
+        Lateness { days, cost }
     }
 }

@@ -1,0 +1,40 @@
+//! Shows progress, and writes each student's reports as soon as they are graded.
+
+use std::path::Path;
+
+use grade_class::Reporter;
+use grade_engine::Grader;
+use grade_results::Results;
+
+use crate::commands::run::GradingArgs;
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::progress::Progress;
+
+/// Writes a folder for each student under `--out`.
+pub struct StudentReports<'a> {
+    pub args: &'a GradingArgs,
+    pub grader: &'a Grader,
+    /// How many tests the flags left out.
+    pub filtered_out: usize,
+    pub progress: Progress,
+}
+
+impl Reporter for StudentReports<'_> {
+    type Error = Failure;
+
+    fn test_ended(&self, has_passed: bool, was_cached: bool) {
+        self.progress.test_ended(has_passed, was_cached);
+    }
+
+    fn student_ended(&self, folder: &str, mut results: Results) -> Result<()> {
+        results.filtered_out = self.filtered_out;
+        // The student runs it in their own folder, and need not learn the teacher's.
+        let own_folder = Some(Path::new("."));
+        results.repeat_command = self.args.session.repeat_command(own_folder, self.grader);
+        if !self.args.reveal {
+            self.grader.suite.conceal(&mut results);
+        }
+        output::write_reports(&self.args.out.join(folder), &results)
+    }
+}

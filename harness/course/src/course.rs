@@ -1,0 +1,32 @@
+//! A course's terms.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use grade_results::Penalty;
+use grade_suite::hand_in::Late;
+
+use crate::dates::{Calendar, Deadline};
+
+/// What a course has settled, apart from its suite's tests.
+#[derive(Debug, Default)]
+pub struct Course {
+    /// The table of who is in the class.
+    pub roster: Option<PathBuf>,
+    /// The table of the teacher's own points, comments and waivers.
+    pub points: Option<PathBuf>,
+    /// The table of hand-in times and extensions.
+    pub times: Option<PathBuf>,
+    /// The label of the encoding of tables that are not Unicode.
+    pub encoding: Option<String>,
+    /// How dates are read.
+    pub calendar: Calendar,
+    /// For all who have no extension.
+    pub deadline: Option<Deadline>,
+    /// What lateness costs.
+    pub late: Option<Late>,
+    /// What each of the suite's hand-in rules costs in this course, by its name.
+    pub penalties: BTreeMap<String, Penalty>,
+    /// The columns of the points table that count, with the most that each can give.
+    pub teacher_points: BTreeMap<String, f64>,
+}

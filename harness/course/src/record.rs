@@ -1,0 +1,112 @@
+//! What a class's record says before anybody is graded.
+
+use std::collections::HashSet;
+
+use grade_results::{Class, ClassGroup, ClassTest, FORMAT};
+use grade_suite::{Suite, Test};
+
+use crate::course::Course;
+use crate::hand_in::HandedIn;
+use crate::member::Member;
+
+/// A folder's name is cut after the character that reaches this many bytes.
+const FOLDER_NAME_BYTES: usize = 200;
+
+/// The record without its students. The assignment is titled as the suite, unless it is named.
+pub fn outline(suite: &Suite, tests: &[&Test], assignment: Option<&str>) -> Class {
+    let groups = suite.config.groups.iter().map(|group| ClassGroup {
+        title: group.title.clone().unwrap_or_else(|| group.dir.clone()),
+        bonus: group.bonus,
+    });
+    let tests = tests.iter().map(|test| ClassTest {
+        id: test.id.clone(),
+        group: test.group,
+        scored: test.rules.scored,
+    });
+    let title = suite.config.title.as_ref().unwrap_or(&suite.name);
+    Class {
+        format: FORMAT,
+        suite: suite.name.clone(),
+        title: title.clone(),
+        assignment: assignment.unwrap_or(title).to_owned(),
+        groups: groups.collect(),
+        tests: tests.collect(),
+        ..Class::default()
+    }
+}
+
+/// What the teacher should know of the whole class. `passed_over` names files that are nobody's.
+pub fn notices<H>(course: &Course, members: &[Member<H>], passed_over: &[String]) -> Vec<String> {
+    let mut notices = Vec::new();
+    let has_unknown = members.iter().any(|member| member.identity.is_unknown);
+    let has_absent = members.iter().any(|member| member.hand_in.is_none());
+    if has_unknown && has_absent {
+        let notice = "Some hand-ins match no student, and some students have none: match them \
+                      before importing.";
+        notices.push(notice.into());
+    }
+    if !passed_over.is_empty() {
+        notices.push(format!(
+            "Taken for nobody's hand-in: {}.",
+            passed_over.join(", ")
+        ));
+    }
+    if course.late.is_some() && course.times.is_none() {
+        notices.push("No late penalty was applied: that takes a deadline and --times.".into());
+    }
+    notices
+}
+
+/// What all shards of a class must agree on. Hand-ins count by name and size, since no shard
+/// reads those of the others.
+pub fn common_ground<H: HandedIn>(course: &Course, members: &[Member<H>], class: &Class) -> String {
+    let size = |hand_in: &H| {
+        let metadata = hand_in.path().metadata().ok()?;
+        metadata.is_file().then_some(metadata.len())
+    };
+    let mut text = String::new();
+    for member in members {
+        let files = member
+            .hand_in
+            .as_ref()
+            .map(|hand_in| (hand_in.file_names(), size(hand_in)));
+        text += &format!("{:?}", (&member.identity, &member.entries, files));
+    }
+    let deadline = course.deadline.as_ref().map(ToString::to_string);
+    let terms = (
+        deadline,
+        course.late,
+        &course.penalties,
+        &course.teacher_points,
+        &class.assignment,
+    );
+    format!("{text}{terms:?}")
+}
+
+/// Names a folder for each student's reports, whatever their login holds.
+pub struct ReportFolders {
+    /// In lower case, since a file system may not tell cases apart.
+    taken: HashSet<String>,
+}
+
+impl ReportFolders {
+    /// No folder will be named like one of `files`.
+    pub fn beside<'a>(files: impl IntoIterator<Item = &'a str>) -> Self {
+        Self {
+            taken: files.into_iter().map(str::to_lowercase).collect(),
+        }
+    }
+
+    /// A name that was not given before. `login` must be printable.
+    pub fn name_for(&mut self, login: &str) -> String {
+        let mut name = login.replace(['/', '\\'], "_");
+        let end = (FOLDER_NAME_BYTES..name.len()).find(|&end| name.is_char_boundary(end));
+        name.truncate(end.unwrap_or(name.len()));
+        while name.chars().all(|character| character == '.')
+            || !self.taken.insert(name.to_lowercase())
+        {
+            name.push('_');
+        }
+        name
+    }
+}

@@ -1,0 +1,67 @@
+//! From one student's results to their line in the class's record.
+
+use grade_results::{Attention, Concern, Results, RuleResult, Student, Verdict};
+
+use crate::course::Course;
+use crate::hand_in::HandedIn;
+use crate::member::Member;
+
+impl Course {
+    /// A member's points, verdicts and concerns. `folder` is where their reports go.
+    pub fn student<H: HandedIn>(
+        &self,
+        member: &Member<H>,
+        folder: &str,
+        results: &Results,
+        rules: Vec<RuleResult>,
+    ) -> Student {
+        let (standing, mut attention) = self.standing(member, &results.score, rules);
+        attention.extend(concerns(member, results));
+        attention.sort_by_key(|item| item.concern);
+        let answers = results.tests.iter().map(|test| test.answer.clone());
+        Student {
+            identity: member.identity.clone(),
+            folder: folder.to_owned(),
+            files: member.hand_in.iter().flat_map(H::file_names).collect(),
+            standing,
+            attention,
+            verdicts: results.tests.iter().map(|test| test.verdict).collect(),
+            answers: answers
+                .enumerate()
+                .filter(|(_, answer)| !answer.is_empty())
+                .collect(),
+        }
+    }
+}
+
+/// What the teacher should look at, apart from rules and lateness.
+fn concerns<H>(member: &Member<H>, results: &Results) -> Vec<Attention> {
+    let attention = |concern, detail: &str| Attention {
+        concern,
+        detail: detail.to_owned(),
+    };
+    if member.hand_in.is_none() {
+        return vec![attention(Concern::NoHandIn, "")];
+    }
+    let notices = results.notices.iter();
+    let mut all: Vec<_> = notices
+        .map(|notice| attention(Concern::Notice, notice))
+        .collect();
+    if member.identity.is_unknown {
+        let cure = "give a roster that has them, or name this file in its `file` column";
+        all.push(attention(Concern::UnknownStudent, cure));
+    }
+    let scored = || results.tests.iter().filter(|test| test.scored);
+    let first = |verdict| scored().find(|test| test.verdict == verdict);
+    let (not_graded, not_run) = (first(Verdict::Error), first(Verdict::NotRun));
+    all.extend(not_graded.map(|test| attention(Concern::NotGraded, &test.reason)));
+    all.extend(not_run.map(|test| attention(Concern::DidNotRun, &test.reason)));
+    let passes_nothing = results.score.max > 0.0 && first(Verdict::Pass).is_none();
+    if passes_nothing && not_graded.is_none() && not_run.is_none() {
+        all.push(attention(
+            Concern::DidNotRun,
+            "it starts, but passes no scored test",
+        ));
+    }
+    all
+}

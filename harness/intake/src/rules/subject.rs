@@ -1,0 +1,91 @@
+//! A hand-in as the rules see it.
+
+use grade_suite::hand_in::FileGlob;
+
+use super::finding::{Finding, kept, unchecked};
+use crate::contents::Contents;
+
+/// What is known of the author. A rule that needs more is left unchecked.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Writer<'a> {
+    /// As the roster or the hand-in gives it.
+    pub login: Option<&'a str>,
+    /// The full name.
+    pub name: Option<&'a str>,
+}
+
+/// A file's path, and what is held of it.
+#[derive(Clone, Copy)]
+pub struct File<'a> {
+    pub path: &'a str,
+    pub bytes: &'a [u8],
+}
+
+/// The hand-in that is checked.
+pub struct Subject<'a> {
+    pub contents: &'a Contents,
+    pub writer: Writer<'a>,
+    /// The folders that hold every file, with a `/` at the end.
+    pub wrapper: &'a str,
+    /// With their paths from within the wrapper, and only the heads of those that are cut short.
+    pub files: Vec<File<'a>>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(contents: &'a Contents, writer: Writer<'a>) -> Self {
+        let paths = || contents.tree.files().map(|(path, _)| path);
+        let first = paths().next().unwrap_or_default();
+        let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
+        let wrapper = folders
+            .find(|folder| paths().all(|path| path.starts_with(folder)))
+            .unwrap_or("");
+        let files = contents.tree.files().map(|(path, bytes)| File {
+            path: &path[wrapper.len()..],
+            bytes,
+        });
+        Self {
+            contents,
+            writer,
+            wrapper,
+            files: files.collect(),
+        }
+    }
+
+    pub fn matching(&self, globs: &[FileGlob]) -> Vec<File<'a>> {
+        let matchers: Vec<_> = globs
+            .iter()
+            .filter_map(|glob| glob.matcher(self.writer.login))
+            .collect();
+        let is_match =
+            |File { path, .. }: &File<'_>| matchers.iter().any(|matcher| matcher.is_match(path));
+        self.files.iter().copied().filter(is_match).collect()
+    }
+
+    pub fn is_cut_short(&self, path: &str) -> bool {
+        self.contents
+            .tree
+            .is_cut_short(&format!("{}{path}", self.wrapper))
+    }
+
+    pub fn read_whole(&self, path: &str) -> std::io::Result<Vec<u8>> {
+        self.contents
+            .tree
+            .read_whole(&format!("{}{path}", self.wrapper))
+    }
+
+    pub fn alternatives(&self, globs: &[FileGlob]) -> String {
+        globs
+            .iter()
+            .map(|glob| glob.shown(self.writer.login))
+            .collect::<Vec<_>>()
+            .join(" or ")
+    }
+
+    /// Kept, unless that rests on a login that is not known.
+    pub fn kept_by_name(&self, globs: &[FileGlob]) -> Finding {
+        match self.writer.login.is_none() && globs.iter().any(FileGlob::needs_login) {
+            true => unchecked("the login is not known"),
+            false => kept(),
+        }
+    }
+}

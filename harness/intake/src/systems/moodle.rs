@@ -1,0 +1,30 @@
+//! Moodle: a folder or file `Full Name_participant_assignsubmission_file[_own-name]`.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::label::{Item, Label};
+use crate::names::pattern;
+use crate::origin::Origin;
+
+static NAME: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^(.+)_([0-9]+)_assignsubmission_(?:file|onlinetext)(?:_(.*))?$"));
+
+/// Reads a name, if Moodle gave it.
+pub fn label(item: Item<'_>) -> Option<Label> {
+    let parts = NAME.captures(item.name)?;
+    Some(Label {
+        origin: Origin::Moodle {
+            name: parts[1].into(),
+            participant: parts[2].into(),
+        },
+        own_name: parts.get(3).map_or("", |own_name| own_name.as_str()).into(),
+        version: 0,
+    })
+}
+
+/// Whether the item holds what was typed into Moodle's form.
+pub fn is_online_text(item: Item<'_>) -> bool {
+    item.name.contains("_assignsubmission_onlinetext")
+}
