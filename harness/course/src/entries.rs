@@ -102,7 +102,10 @@ impl Course {
         }
         let find = |(name, &most): (&String, &f64)| {
             let found = columns().find(|column| plain_title(column.title) == plain_title(name));
-            found.map(|column| PointColumn { most, ..column }).ok_or_else(|| format!("{table}: no column is titled {name}; add it, or drop it from [teacher-points]"))
+            let cure = "add it, or drop it from [teacher-points]";
+            let column =
+                found.ok_or_else(|| format!("{table}: no column is titled {name}; {cure}"))?;
+            Ok(PointColumn { most, ..column })
         };
         self.teacher_points.iter().map(find).collect()
     }
