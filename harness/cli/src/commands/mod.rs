@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod class;
+mod class_files;
 pub mod doctor;
 pub mod fuzz;
 pub mod init;

@@ -7,7 +7,7 @@ use grade_engine::Suite;
 
 use super::destination::Destination;
 use crate::failure::{Failure, Result};
-use crate::settings::Settings;
+use crate::settings::{Settings, StudentsFile};
 use crate::suites::{self, SuiteArgs};
 
 /// What a system that installs `grade` for itself is told.
@@ -32,7 +32,7 @@ pub struct Resolved {
 
 impl Course {
     pub fn resolve(&self) -> Result<Resolved> {
-        let settings = Settings::find(&[], false)?;
+        let settings = Settings::find(&[], StudentsFile::Counts).map_err(Failure::usage)?;
         let store = match &self.suite {
             Some(name) => Some(suites::store(name, Path::new(""))?),
             None => SuiteArgs::default().named(&settings)?,
