@@ -6,7 +6,6 @@ use grade_engine::Suite;
 use grade_engine::suite::{CONFIG_FILE, Test};
 use grade_results::Shard;
 
-use crate::commands::run::GradingArgs;
 use crate::failure::Result;
 
 /// Part `index` of `count`, from 1.
@@ -41,21 +40,14 @@ impl Part {
     /// The fingerprint holds nothing of this machine, since parts may run on several.
     pub fn record(
         self,
-        args: &GradingArgs,
+        flags: &str,
         suite: &Suite,
         tests: &[&Test],
         subjects: &str,
     ) -> Result<Shard> {
         let mut hasher = blake3::Hasher::new();
         let mut add = |bytes: &[u8]| _ = hasher.update(blake3::hash(bytes).as_bytes());
-        let session = &args.session;
-        let flags = (
-            session.suite.bare_words(),
-            session.machine.limit_words(),
-            args.reveal,
-            args.repeat,
-        );
-        add(format!("{} {flags:?} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
+        add(format!("{} {flags} {subjects}", env!("CARGO_PKG_VERSION")).as_bytes());
         add(&suite.store.read(CONFIG_FILE).unwrap_or_default());
         for test in tests {
             let question = suite.question(test)?;

@@ -32,4 +32,21 @@ pub struct Clues {
     pub participant: Option<String>,
     /// Canvas marks it late.
     pub is_marked_late: bool,
+    /// Whom the system names as having handed it in; several are a team.
+    pub submitters: Vec<Submitter>,
+    /// When the system says that it was handed in. The table of times wins over it.
+    pub handed_in: Option<jiff::Timestamp>,
+    /// The user or team on GitHub, if the name has Classroom's form `ASSIGNMENT-NAME`.
+    pub github_name: Option<String>,
+}
+
+/// A student, as a course system's export names them. A field is empty where it does not say.
+#[derive(Debug, Clone, Default)]
+pub struct Submitter {
+    /// Their full name.
+    pub name: String,
+    /// Their number at the school.
+    pub student_id: String,
+    /// Their address.
+    pub email: String,
 }

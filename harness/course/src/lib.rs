@@ -20,6 +20,6 @@ mod table;
 pub use course::Course;
 pub use dates::{Calendar, DateOrder, Deadline};
 pub use enrolment::Enrolment;
-pub use hand_in::{Clues, HandedIn};
+pub use hand_in::{Clues, HandedIn, Submitter};
 pub use member::{Entries, Member};
 pub use settings::{Settings, StudentsFile};

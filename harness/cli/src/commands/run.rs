@@ -63,6 +63,20 @@ pub struct GradingArgs {
 }
 
 impl GradingArgs {
+    /// The flags that all parts of a split run must share.
+    pub fn shared_by_shards(&self) -> String {
+        let SessionArgs { suite, machine } = &self.session;
+        format!(
+            "{:?}",
+            (
+                suite.bare_words(),
+                machine.limit_words(),
+                self.reveal,
+                self.repeat
+            )
+        )
+    }
+
     pub fn options(&self, submissions: &[PathBuf]) -> Result<Options> {
         let secret = submissions.iter().chain([&self.out]).cloned().collect();
         Ok(Options {
@@ -150,7 +164,12 @@ impl Run {
         let digest = |&subject: &Subject<'_>| session::load(subject, grader).digest();
         let digests: BTreeSet<_> = subjects.iter().map(digest).collect();
         let submissions = format!("{digests:?}");
-        let record = part.record(&self.grading, &grader.suite, &selection.tests, &submissions)?;
+        let record = part.record(
+            &self.grading.shared_by_shards(),
+            &grader.suite,
+            &selection.tests,
+            &submissions,
+        )?;
         Ok(Some(record))
     }
 

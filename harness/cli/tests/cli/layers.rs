@@ -29,7 +29,7 @@ fn imports(folder: &Path) -> BTreeMap<Module, BTreeSet<Module>> {
             .filter(|line| !line.trim_start().starts_with("//"));
         sources.insert(
             parts.map(str::to_owned).collect::<Module>(),
-            code.collect::<Vec<_>>().join(" "),
+            code.collect::<Vec<_>>().join(" ").replace("pub(super)", ""),
         );
     }
     let path = Regex::new(r"\b((?:crate|self|super)(?:::\w+)*)(?:::\{([^}]*)\})?").unwrap();

@@ -2,7 +2,7 @@
 
 use grade_sandbox::Limits;
 
-use super::Runtime;
+use super::interface::Runtime;
 
 pub struct DotNet;
 

@@ -8,7 +8,7 @@ use grade_sandbox::{Ending, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
 use grade_suite::entry;
 use regex::bytes::Regex;
 
-use super::Runtime;
+use super::interface::Runtime;
 use crate::tool::{Tool, ask};
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";

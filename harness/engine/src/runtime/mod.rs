@@ -1,6 +1,7 @@
 //! What `grade` knows of particular runtimes. Any other works too, without these refinements.
 
 mod dotnet;
+mod interface;
 mod java;
 mod node;
 mod php;
@@ -8,8 +9,9 @@ mod python;
 
 use std::path::Path;
 
-use grade_sandbox::{Intent, Job, Limits, Outcome, PathUse, Place, Trace, Tree, WarmStart};
+use grade_sandbox::{Intent, Job, PathUse, Place, Trace};
 
+pub use self::interface::Runtime;
 pub use self::java::main_class;
 pub use self::python::missing_module;
 use crate::tool::{self, Tool};
@@ -27,65 +29,6 @@ pub const ALL: [&dyn Runtime; 5] = [
 const VERSIONED: &[&str] = &[
     "make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "ruby", "perl", "bash", "cmake",
 ];
-
-/// What is special about one runtime.
-pub trait Runtime: Sync {
-    /// Its programs' names, without a version at their end.
-    fn families(&self) -> &'static [&'static str];
-
-    /// Asks the program where it really is and what it needs. `None` when it does not start.
-    fn examine(&self, path: &Path, _family: &str) -> Option<Tool> {
-        Some(Tool::at(path, ""))
-    }
-
-    /// Variables for every job, since any program may start this runtime.
-    fn variables(&self, _limits: &Limits) -> Vec<(String, String)> {
-        Vec::new()
-    }
-
-    /// The one of those variables that it announces on standard error.
-    fn announced_variable(&self) -> Option<&'static str> {
-        None
-    }
-
-    /// Flags that go first in a command that starts the tool itself.
-    fn flags(&self, _tool: &Tool) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// Undoes what [`variables`](Self::variables) did to any job's outcome.
-    fn amend(&self, _outcome: &mut Outcome) {}
-
-    /// Whether `stderr` holds this runtime's report of an exception that ended a program.
-    fn reports_uncaught_exception(&self, _stderr: &str) -> bool {
-        false
-    }
-
-    /// Whether even an empty program takes a good part of a second.
-    fn starts_slowly(&self) -> bool {
-        false
-    }
-
-    /// A command that leaves files in `folder` which make `words` start sooner.
-    fn precompilation(
-        &self,
-        _tree: &Tree,
-        _folder: &str,
-        _words: &[String],
-    ) -> Option<Vec<String>> {
-        None
-    }
-
-    /// How tests can be forked from a waiting interpreter, if they can.
-    fn warm_start(&self, _tree: &Tree, _folder: &str, _words: &[String]) -> Option<WarmStart> {
-        None
-    }
-
-    /// Whether a job's own files could change what the waiting interpreter has already loaded.
-    fn defeats_warm_start(&self, _job: &Job) -> bool {
-        false
-    }
-}
 
 /// The runtime that knows the programs named `family`.
 pub fn named(family: &str) -> Option<&'static dyn Runtime> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Runtime;
+use super::interface::Runtime;
 use crate::tool::{Tool, ask};
 
 pub struct Php;

@@ -8,7 +8,7 @@ use grade_sandbox::{Entry, Job, Limits, Tree, WarmStart};
 use grade_suite::entry;
 use regex::bytes::Regex;
 
-use super::Runtime;
+use super::interface::Runtime;
 use crate::tool::{Tool, ask};
 
 /// Imports nothing new: the current folder is on its path, and may be a student's.

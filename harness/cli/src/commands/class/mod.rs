@@ -81,7 +81,12 @@ impl ClassCommand {
             .extend(self.notices(&course, &enrolment.members, &download));
         if let Some(part) = args.shard {
             let subjects = record::common_ground(&course, &enrolment.members, &class);
-            class.shard = Some(part.record(args, &grader.suite, &selection.tests, &subjects)?);
+            class.shard = Some(part.record(
+                &args.shared_by_shards(),
+                &grader.suite,
+                &selection.tests,
+                &subjects,
+            )?);
         }
 
         let candidates = Part::share(args.shard, with_folders(enrolment.members));

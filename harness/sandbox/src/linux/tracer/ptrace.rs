@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use libc::c_long;
 use rustix::process::Pid;
 
-use crate::platform::syscall::checked;
+use super::super::syscall::checked;
 
 const GET_SYSCALL_INFO: c_long = 0x420e;
 const PAGE: u64 = 4096;

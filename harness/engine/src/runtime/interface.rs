@@ -1,0 +1,66 @@
+//! What each runtime's file provides.
+
+use std::path::Path;
+
+use grade_sandbox::{Job, Limits, Outcome, Tree, WarmStart};
+
+use crate::tool::Tool;
+
+/// What is special about one runtime.
+pub trait Runtime: Sync {
+    /// Its programs' names, without a version at their end.
+    fn families(&self) -> &'static [&'static str];
+
+    /// Asks the program where it really is and what it needs. `None` when it does not start.
+    fn examine(&self, path: &Path, _family: &str) -> Option<Tool> {
+        Some(Tool::at(path, ""))
+    }
+
+    /// Variables for every job, since any program may start this runtime.
+    fn variables(&self, _limits: &Limits) -> Vec<(String, String)> {
+        Vec::new()
+    }
+
+    /// The one of those variables that it announces on standard error.
+    fn announced_variable(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Flags that go first in a command that starts the tool itself.
+    fn flags(&self, _tool: &Tool) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Undoes what [`variables`](Self::variables) did to any job's outcome.
+    fn amend(&self, _outcome: &mut Outcome) {}
+
+    /// Whether `stderr` holds this runtime's report of an exception that ended a program.
+    fn reports_uncaught_exception(&self, _stderr: &str) -> bool {
+        false
+    }
+
+    /// Whether even an empty program takes a good part of a second.
+    fn starts_slowly(&self) -> bool {
+        false
+    }
+
+    /// A command that leaves files in `folder` which make `words` start sooner.
+    fn precompilation(
+        &self,
+        _tree: &Tree,
+        _folder: &str,
+        _words: &[String],
+    ) -> Option<Vec<String>> {
+        None
+    }
+
+    /// How tests can be forked from a waiting interpreter, if they can.
+    fn warm_start(&self, _tree: &Tree, _folder: &str, _words: &[String]) -> Option<WarmStart> {
+        None
+    }
+
+    /// Whether a job's own files could change what the waiting interpreter has already loaded.
+    fn defeats_warm_start(&self, _job: &Job) -> bool {
+        false
+    }
+}
