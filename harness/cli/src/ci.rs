@@ -1,6 +1,5 @@
 //! What makes a CI job green, and what a CI system is told.
 
-use std::collections::HashMap;
 use std::fs::OpenOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -8,11 +7,11 @@ use std::str::FromStr;
 
 use clap::{Args, ValueEnum};
 use grade_report::points;
-use grade_results::{FORMAT, Results, Verdict};
+use grade_results::{FORMAT, Results};
 
 use crate::failure::{Failure, Result, Status};
 use crate::output;
-use crate::terminal::{BAD, GOOD, count, safe, say};
+use crate::terminal::say;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "In CI")]
@@ -129,7 +128,7 @@ impl Gate<'_> {
         let regressions = self
             .baseline
             .as_ref()
-            .map(|baseline| compare(baseline, results))
+            .map(|baseline| crate::baseline::compare(baseline, results))
             .transpose()?;
         let mut demands = Vec::new();
         if let Some(MinScore {
@@ -214,41 +213,4 @@ impl Drop for Gate<'_> {
             say!("::{}::", self.stop_word);
         }
     }
-}
-
-/// Lists the changes, and counts the regressions among scored tests.
-fn compare(baseline: &Results, results: &Results) -> Result<usize> {
-    if baseline.suite != results.suite {
-        let (theirs, ours) = (&baseline.suite, &results.suite);
-        return Err(Failure::usage(format!(
-            "the baseline is of the suite {theirs}, not {ours}; give one of this suite"
-        )));
-    }
-    let judged = baseline
-        .tests
-        .iter()
-        .filter(|test| test.verdict != Verdict::Error);
-    let passed: HashMap<&str, bool> = judged
-        .map(|test| (test.id.as_str(), test.verdict == Verdict::Pass))
-        .collect();
-    let has_changed = |id: &str, verdict| {
-        verdict != Verdict::Error && passed.get(id) == Some(&(verdict != Verdict::Pass))
-    };
-    let changed = results
-        .tests
-        .iter()
-        .filter(|test| has_changed(&test.id, test.verdict));
-    let (fixed, broken): (Vec<_>, Vec<_>) = changed.partition(|test| test.verdict == Verdict::Pass);
-    say!(
-        "Since the baseline: {} fixed, {} broken",
-        count(fixed.len(), "test"),
-        broken.len()
-    );
-    fixed
-        .iter()
-        .for_each(|test| say!("  {GOOD}fixed{GOOD:#}  {}", safe(&test.id)));
-    broken
-        .iter()
-        .for_each(|test| say!("  {BAD}broken{BAD:#} {}", safe(&test.id)));
-    Ok(broken.iter().filter(|test| test.scored).count())
 }

@@ -1,5 +1,6 @@
 //! The `grade` command.
 
+mod baseline;
 mod ci;
 mod commands;
 mod failure;

@@ -1,9 +1,6 @@
-//! What a GitHub Actions step gives its job: a summary, annotations, and Classroom's result.
+//! What a GitHub Actions step gives its job: a summary and annotations.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use grade_results::{Results, TestResult, Verdict};
-use serde_json::json;
 
 use crate::text::repeat_command;
 use crate::visible::one_line;
@@ -155,35 +152,4 @@ pub fn github_annotations(results: &Results) -> String {
         .flat_map(|tests| tests.iter().take(MOST_ANNOTATIONS))
         .map(annotation)
         .collect()
-}
-
-/// The step output `result`. Each group is one of Classroom's tests: it passes through an
-/// environment variable, which could not hold them all. Classroom knows no bonus.
-pub fn classroom_result(results: &Results) -> String {
-    let status = |has_passed| if has_passed { "pass" } else { "fail" };
-    let groups = || {
-        results
-            .groups
-            .iter()
-            .filter(|group| group.scored && !group.bonus)
-    };
-    let tests = groups().map(|group| {
-        json!({
-            "name": one_line(&group.title),
-            "status": status(group.passed == group.total),
-            "score": group.earned,
-            "message": format!("{} of {} passed", group.passed, count(group.total, "test")),
-            "test_code": "",
-            "filename": "",
-            "line_no": 0,
-            "execution_time": 0,
-        })
-    });
-    let overall = if results.score.incomplete {
-        "error"
-    } else {
-        status(groups().all(|group| group.passed == group.total))
-    };
-    let result = json!({"version": 1, "status": overall, "max_score": results.score.max, "tests": tests.collect::<Vec<_>>()});
-    STANDARD.encode(result.to_string())
 }

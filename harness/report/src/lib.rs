@@ -3,6 +3,7 @@
 //! them: it cannot become markup or a terminal's command.
 
 pub mod class;
+mod classroom;
 mod diff;
 mod github;
 mod gradescope;
@@ -14,7 +15,8 @@ mod text;
 mod visible;
 mod wording;
 
-pub use github::{classroom_result, github_annotations, github_summary};
+pub use classroom::classroom_result;
+pub use github::{github_annotations, github_summary};
 pub use gradescope::gradescope;
 pub use html::{class_html, html, similarity_html};
 pub use junit::junit;

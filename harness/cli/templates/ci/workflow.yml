@@ -1,10 +1,11 @@
-name: grade
+name: @WORKFLOW@
 on: [push, workflow_dispatch]
 permissions:
   contents: read
 @CLASSROOM_PERMISSIONS@
 jobs:
   grade:
+@JOB@
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:

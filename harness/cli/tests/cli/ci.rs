@@ -318,3 +318,44 @@ fn the_gradescope_zip_runs_in_its_layout() {
             .contains("score")
     );
 }
+
+#[test]
+fn init_slurm_refuses_what_its_jobs_would_fail_on() {
+    let project = Project::new();
+    project.write("class/sample01/a", "");
+    let mistakes = [
+        ("absent", "absent"),
+        ("class --suite nosuch", "nosuch"),
+        ("class -- --rooster r.csv", "--rooster"),
+        ("class -- --roster r.csv", "r.csv"),
+        ("class -- --out elsewhere", "--out"),
+        ("class -- --similar", "--similar"),
+    ];
+    for (arguments, named) in mistakes {
+        project
+            .grade(&format!("init slurm {arguments}"))
+            .exits(2)
+            .says(named);
+        assert!(!project.path("slurm").exists());
+    }
+    project
+        .grade("init slurm class --suite core -- --timeout 9")
+        .exits(0);
+}
+
+#[test]
+fn a_baseline_follows_a_hidden_test_whichever_run_reveals_it() {
+    for (earlier, later) in [("--reveal", ""), ("", "--reveal"), ("", "")] {
+        let project = Project::evaluating("hidden = true");
+        project.case("a", "", "").case("b", "", "").run(earlier);
+        project.write("baseline.json", project.read("reports/sub/results.json"));
+        let line =
+            format!("run sub --suite suite {later} --baseline baseline.json --fail-on-regression");
+        project.grade(&line).exits(0);
+        project
+            .case("b", "", "1")
+            .grade(&line)
+            .exits(1)
+            .says("1 broken");
+    }
+}

@@ -67,6 +67,17 @@ impl Github {
                 "CLASSROOM_PERMISSIONS",
                 for_classroom("  actions: read\n  checks: write"),
             ),
+            // Classroom collects points only from a workflow and a job of these names.
+            (
+                "WORKFLOW",
+                if self.classroom {
+                    "Autograding Tests"
+                } else {
+                    "grade"
+                }
+                .to_owned(),
+            ),
+            ("JOB", for_classroom("    name: run-autograding-tests")),
             ("CLASSROOM_STEP", for_classroom(CLASSROOM_STEP)),
         ];
         self.job.course.destination.write(&[

@@ -1,13 +1,16 @@
 //! `grade init slurm`: the jobs that grade a class on a cluster.
 
+use std::ffi::OsString;
 use std::num::NonZeroU16;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::destination::Destination;
 use super::template::{render, shell_word};
+use crate::commands::class::ClassCommand;
 use crate::failure::{Failure, Result};
+use crate::suites;
 use crate::terminal::{safe, say};
 
 /// Write an array job that grades a class in shards, and a job that merges them
@@ -37,7 +40,40 @@ pub struct Slurm {
 }
 
 impl Slurm {
+    /// A mistake must show now, and not in the logs of jobs that have waited in a queue.
+    fn check(&self) -> Result<()> {
+        let refuse = |problem: String| Failure::usage(format!("the jobs would fail: {problem}"));
+        let mut words: Vec<OsString> = vec!["class".into(), self.class.clone().into()];
+        words.extend(
+            self.suite
+                .iter()
+                .flat_map(|suite| ["--suite".into(), suite.into()]),
+        );
+        words.extend(["--shard=1/1", "--jobs=1", "--out=."].map(OsString::from));
+        words.extend(self.flags.iter().map(OsString::from));
+        let command = ClassCommand::augment_args(clap::Command::new("grade class"));
+        let matches = command.try_get_matches_from(words).map_err(|error| {
+            let message = error.to_string();
+            let problem = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
+            refuse(format!("{problem}; after `--` give flags of `grade class`, but not --shard, --jobs or --out"))
+        })?;
+        let path_of = |name| matches.get_one::<PathBuf>(name);
+        if let Some(suite) = path_of("suite") {
+            suites::store(suite, Path::new(""))?;
+        }
+        let tables = ["roster", "points", "times"]
+            .into_iter()
+            .filter_map(path_of);
+        for path in tables.chain([&self.class]) {
+            path.metadata().map_err(|error| {
+                refuse(format!("{}: {error}; name one that exists", path.display()))
+            })?;
+        }
+        Ok(())
+    }
+
     pub fn run(self) -> Result<()> {
+        self.check()?;
         let here = std::env::current_dir().map_err(Failure::fault)?;
         let suite = self
             .suite

@@ -1,0 +1,99 @@
+//! `--baseline`: what was fixed and what broke since an earlier run.
+
+use std::collections::HashMap;
+
+use grade_results::{Results, TestResult, Verdict};
+
+use crate::failure::{Failure, Result};
+use crate::terminal::{BAD, GOOD, count, safe, say};
+
+/// What a test is known by in both runs.
+#[derive(PartialEq, Eq, Hash)]
+enum Name<'a> {
+    Id(&'a str),
+    /// By its group and its number there, where a run conceals its id.
+    Hidden(&'a str, usize),
+}
+
+/// Lists the changes, and counts the regressions among scored tests.
+pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
+    if baseline.suite != results.suite {
+        let (theirs, ours) = (&baseline.suite, &results.suite);
+        return Err(Failure::usage(format!(
+            "the baseline is of the suite {theirs}, not {ours}; give one of this suite"
+        )));
+    }
+    let runs = [baseline, results];
+    let is_concealed = |run: &&Results| {
+        run.tests
+            .iter()
+            .any(|test| concealed_number(test).is_some())
+    };
+    let [earlier, now] = match runs.iter().any(is_concealed) {
+        true => [by_number(baseline)?, by_number(results)?],
+        false => runs.map(|run| run.tests.iter().map(|test| Name::Id(&test.id)).collect()),
+    };
+    let earlier: HashMap<Name<'_>, Verdict> = earlier
+        .into_iter()
+        .zip(baseline.tests.iter().map(|test| test.verdict))
+        .collect();
+    let has_passed =
+        |verdict: Verdict| (verdict != Verdict::Error).then_some(verdict == Verdict::Pass);
+    let (mut fixed, mut broken) = (Vec::new(), Vec::new());
+    for (name, test) in now.iter().zip(&results.tests) {
+        match (
+            earlier.get(name).copied().and_then(has_passed),
+            has_passed(test.verdict),
+        ) {
+            (Some(false), Some(true)) => fixed.push(test),
+            (Some(true), Some(false)) => broken.push(test),
+            _ => {}
+        }
+    }
+    say!(
+        "Since the baseline: {} fixed, {} broken",
+        count(fixed.len(), "test"),
+        broken.len()
+    );
+    for test in &fixed {
+        say!("  {GOOD}fixed{GOOD:#}  {}", safe(&test.id));
+    }
+    for test in &broken {
+        say!("  {BAD}broken{BAD:#} {}", safe(&test.id));
+    }
+    Ok(broken.iter().filter(|test| test.scored).count())
+}
+
+/// The `N` of `GROUP/hidden-N`.
+fn concealed_number(test: &TestResult) -> Option<usize> {
+    let name = test
+        .id
+        .rsplit('/')
+        .next()
+        .filter(|_| test.hidden && test.wall_ms == 0 && test.detail.is_none())?;
+    name.strip_prefix("hidden-")?.parse().ok()
+}
+
+/// The names of a run's tests, with the hidden ones numbered as concealing would number them.
+fn by_number(run: &Results) -> Result<Vec<Name<'_>>> {
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    let mut names = Vec::new();
+    for test in &run.tests {
+        names.push(match concealed_number(test) {
+            _ if !test.hidden => Name::Id(&test.id),
+            Some(number) => Name::Hidden(&test.group, number),
+            None if run.filtered_out > 0 => {
+                return Err(Failure::usage(
+                    "only one of the baseline and this run shows hidden tests, and it left some \
+                     tests out; give --reveal to both or to neither",
+                ));
+            }
+            None => {
+                let count = counts.entry(&test.group).or_default();
+                *count += 1;
+                Name::Hidden(&test.group, *count)
+            }
+        });
+    }
+    Ok(names)
+}
