@@ -7,9 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use grade_course::Course;
 use grade_engine::suite::Test;
 use grade_engine::{Batch, Grader, Submission, Unusable};
-use grade_intake::Contents;
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
+use grade_intake::{Contents, Cutoff, Terms};
 use grade_results::{Results, RuleResult, Student};
 
 /// A member of the class who is to be graded.
@@ -77,10 +77,17 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
             identity,
             has_login,
             hand_in,
-            ..
+            entries,
         } = &self.candidates[index].member;
+        let deadline = entries.extension.as_ref().or(self.course.deadline.as_ref());
+        let cutoff = deadline.map(|deadline| Cutoff {
+            deadline,
+            handed_in: entries.handed_in,
+        });
+        let is_secret = self.grader.secret_filter();
+        let terms = Terms::new(&is_secret).for_suite(&self.grader.suite.config);
         let contents = match hand_in {
-            Some(hand_in) => hand_in.read(&self.grader.secret_filter()),
+            Some(hand_in) => hand_in.read_on(terms.until(cutoff)),
             None => Err(Unusable::theirs("nothing was handed in")),
         };
         if let Ok(contents) = &contents {

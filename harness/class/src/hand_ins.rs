@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use grade_course::Course;
 use grade_engine::suite::Store;
+use grade_intake::course::Member;
 use grade_intake::{Contents, Download, HandIn};
 
 /// How many hand-ins are read to find the suite that fits.
@@ -26,6 +28,17 @@ pub fn open_download<'a>(
         ));
     }
     Ok(download)
+}
+
+/// Gives each member who has a Git repository and no time the date of the commit that is graded.
+pub fn date_by_commits(course: &Course, members: &mut [Member]) {
+    for Member {
+        hand_in, entries, ..
+    } in members
+    {
+        let commit_time = || hand_in.as_ref()?.commit_time(course, entries);
+        entries.handed_in = entries.handed_in.or_else(commit_time);
+    }
 }
 
 /// Where the hand-ins that are links really lie.

@@ -5,4 +5,4 @@ mod batch;
 mod hand_ins;
 
 pub use batch::{Candidate, Reporter, grade};
-pub use hand_ins::{linked_places, open_download, vote_on_suite};
+pub use hand_ins::{date_by_commits, linked_places, open_download, vote_on_suite};

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use grade_engine::suite::Store;
 use grade_engine::{Grader, Options, Submission};
-use grade_intake::Contents;
 pub use grade_intake::submission_name;
+use grade_intake::{Contents, Terms};
 
 use crate::failure::{Failure, Result, Status};
 use crate::machine::MachineArgs;
@@ -49,7 +49,7 @@ impl SessionArgs {
                 suites::built_in_names()
             ))),
             (None, Some(path)) => {
-                let submission = read_submission(path, &|_| false);
+                let submission = read_submission(path, Terms::new(&|_| false));
                 let tree = submission.files().map_err(|unusable| Failure {
                     status: if unusable.is_ours {
                         Status::Fault
@@ -104,10 +104,11 @@ fn as_argument(path: &Path) -> String {
 
 pub fn load(subject: Subject<'_>, grader: &Grader) -> Submission {
     subject.map_or_else(Submission::reference, |path| {
-        read_submission(path, &grader.secret_filter())
+        let is_secret = grader.secret_filter();
+        read_submission(path, Terms::new(&is_secret).for_suite(&grader.suite.config))
     })
 }
 
-fn read_submission(path: &Path, is_secret: &dyn Fn(&Path) -> bool) -> Submission {
-    Contents::into_submission(grade_intake::read(path, is_secret), submission_name(path))
+fn read_submission(path: &Path, terms: Terms<'_>) -> Submission {
+    Contents::into_submission(grade_intake::read_on(path, terms), submission_name(path))
 }

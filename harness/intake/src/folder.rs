@@ -161,3 +161,14 @@ pub fn is_litter(name: &str) -> bool {
     ) || name.starts_with("._")
         || name.ends_with(":Zone.Identifier")
 }
+
+/// What a folder holds but for litter, by name.
+pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = folder
+        .read_dir()?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
+    paths.retain(|path| !is_litter(&crate::names::file_name(path)));
+    paths.sort();
+    Ok(paths)
+}

@@ -25,13 +25,19 @@ pub fn bytes_to_hold(size: u64, held: u64) -> Result<u64, Unusable> {
     } else {
         size
     };
-    if held + wanted > Tree::MAX_BYTES {
+    check_held(held + wanted)?;
+    Ok(wanted)
+}
+
+/// Refuses a hand-in of which `held` bytes would be too many.
+pub fn check_held(held: u64) -> Result<(), Unusable> {
+    if held > Tree::MAX_BYTES {
         return Err(past_limit(format!(
             "it holds more than {} GiB in small files",
             Tree::MAX_BYTES >> 30
         )));
     }
-    Ok(wanted)
+    Ok(())
 }
 
 /// For a hand-in past [`Tree::MAX_ENTRIES`].

@@ -3,16 +3,42 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-pub use grade_common::names::{decoded, file_name, plain_words};
+pub use grade_common::names::{decoded, plain_words};
 use regex::Regex;
+use unicode_normalization::UnicodeNormalization;
+
+/// With each accent joined to its letter, as it is typed. macOS keeps the two apart.
+pub fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
+/// The last part of a path, with composed accents.
+pub fn file_name(path: &Path) -> String {
+    composed(&grade_common::names::file_name(path))
+}
+
+/// The last part of a path within a tree.
+pub fn last_part(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// A folder's name, without the `.git` of a bare repository.
+pub fn folder_stem(name: &str) -> &str {
+    let stem = name.strip_suffix(".git").filter(|stem| !stem.is_empty());
+    stem.unwrap_or(name)
+}
 
 /// Compiles a pattern that is written in this crate.
 pub fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("a valid pattern")
 }
 
-static ARCHIVE_EXTENSION: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"(?i)(\.(zip|rar|7z|tar|tgz|tbz2?|txz|gz|bz2|xz))+$"));
+static ARCHIVE_EXTENSION: LazyLock<Regex> = LazyLock::new(|| {
+    let rare = r"\.tar\.(z|lz|lz4|lzma)|\.(tlz|taz|cab|cpio)";
+    pattern(&format!(
+        r"(?i)({rare}|\.(zipx?|rar|7z|tar|tgz|tbz2?|txz|tzst|gz|bz2|xz|zst))+$"
+    ))
+});
 /// A browser's ` (2)` on a second download.
 static COPY: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.+?) ?\(([0-9]{1,9})\)$"));
 
@@ -50,6 +76,12 @@ pub fn stem(name: &str) -> &str {
         .unwrap_or(name)
 }
 
+/// A file's name without a browser's copy number.
+pub fn without_copy_number(name: &str) -> String {
+    let stem = stem(name);
+    format!("{}{}", Numbered::of(stem).bare, &name[stem.len()..])
+}
+
 pub fn claims_to_be_archive(name: &str) -> bool {
     ARCHIVE_EXTENSION.is_match(name)
 }
@@ -66,7 +98,7 @@ pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
 pub fn submission_name(path: &Path) -> String {
     let name = file_name(path);
     if path.is_dir() {
-        name
+        folder_stem(&name).to_owned()
     } else {
         stem(&name).to_owned()
     }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use grade_results::similarity::{self as record, Pair, Similarity};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::code::{Code, Starter};
 use crate::index::Index;
@@ -11,6 +12,7 @@ use crate::{clusters, listing, matches};
 
 const STEPS: usize = 50;
 /// More than the largest group that is not common, so that no pair within a cluster is lost.
+/// Identical hand-ins can be more, and then each is still in a pair.
 const PAIRS_OF_A_HAND_IN: usize = 50;
 /// Of pairs that do not stand out, only enough to fill up to this number are kept.
 const PAIRS_KEPT: usize = 5000;
@@ -66,10 +68,11 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         .take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS))
         .for_each(|pair| {
             let sides = pair.hand_ins.map(|hand_in| &codes[hand_in]);
-            pair.listings = Some(listing::listings(
-                sides,
-                matches::find(sides, &index.common),
-            ));
+            let left_out = match index.are_identical(pair.hand_ins) {
+                true => &FxHashSet::default(),
+                false => &index.common,
+            };
+            pair.listings = Some(listing::listings(sides, matches::find(sides, left_out)));
         });
     Similarity {
         clusters: clusters::of(&pairs[..standing_out]),
@@ -117,7 +120,10 @@ fn row(index: &Index, left: usize) -> Row {
     for (right, overlap) in index.overlaps(left) {
         let pair = Pair {
             hand_ins: [left, right],
-            shares: [left, right].map(|side| index.share(side, &overlap)),
+            shares: match index.are_identical([left, right]) {
+                true => [1.0; 2],
+                false => [left, right].map(|side| index.share(side, &overlap)),
+            },
             shared_fingerprints: overlap.fingerprints,
             ..Pair::default()
         };

@@ -4,11 +4,13 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::Code;
+use crate::twins::{ENOUGH_FINGERPRINTS, Twins, distinct_hashes};
 
-/// About 25 lines. A hand-in with fewer has its share scaled down: a few lines show little.
-const ENOUGH_FINGERPRINTS: usize = 60;
-
+/// Of identical hand-ins only the first is entered.
 pub struct Index {
+    twins: Twins,
+    /// For each hand-in, how many fingerprints it has, common or not.
+    sizes: Vec<usize>,
     /// The fingerprints that a few hand-ins share.
     shared: Vec<Shared>,
     /// For each hand-in, its places in `shared`.
@@ -66,23 +68,27 @@ impl Index {
     pub fn new(codes: &[Code], current: usize) -> Self {
         let mut postings =
             Vec::with_capacity(codes.iter().map(|code| code.fingerprints.len()).sum());
-        for (holder, code) in (0_u32..).zip(codes) {
-            postings.extend(code.fingerprints.iter().map(|fingerprint| Posting {
-                hash: fingerprint.hash,
-                holder,
-            }));
+        let twins = Twins::among(codes);
+        let is_entered =
+            |&place: &usize| twins.first_of(place) == place && !codes[place].text.is_empty();
+        let entered: Vec<_> = (0..codes.len()).filter(is_entered).collect();
+        let mut sizes = vec![0; codes.len()];
+        for &place in &entered {
+            let (hashes, holder) = (distinct_hashes(&codes[place]), place as u32);
+            sizes[place] = hashes.len();
+            postings.extend(hashes.into_iter().map(|hash| Posting { hash, holder }));
         }
         postings.par_sort_unstable();
-        postings.dedup();
 
-        let with_code = |codes: &[Code]| codes.iter().filter(|code| !code.text.is_empty()).count();
-        let everyone = with_code(codes);
+        let everyone = entered.len();
         let mut index = Self {
+            twins,
+            sizes,
             shared: Vec::new(),
             held: vec![Vec::new(); codes.len()],
             totals: vec![Amount::default(); codes.len()],
             common: FxHashSet::default(),
-            most_holders: most_holders(with_code(&codes[..current])),
+            most_holders: most_holders(entered.partition_point(|&place| place < current)),
         };
         for group in postings.chunk_by(|left, right| left.hash == right.hash) {
             let this_year = group.partition_point(|posting| (posting.holder as usize) < current);
@@ -111,23 +117,38 @@ impl Index {
 
     /// What a hand-in shares with each of the others that it shares anything with.
     pub fn overlaps(&self, hand_in: usize) -> FxHashMap<usize, Amount> {
+        let first = self.twins.first_of(hand_in);
         let mut overlaps = FxHashMap::<usize, Amount>::default();
-        for &place in &self.held[hand_in] {
+        for &place in &self.held[first] {
             let Shared { weight, holders } = &self.shared[place as usize];
-            for &other in holders.iter().filter(|&&other| other as usize != hand_in) {
+            for &other in holders.iter().filter(|&&other| other as usize != first) {
                 overlaps.entry(other as usize).or_default().add(*weight);
             }
         }
-        overlaps
+        let whole = Amount {
+            weight: self.totals[first].weight,
+            fingerprints: self.sizes[first],
+        };
+        let mut with_twins = FxHashMap::default();
+        for (other, amount) in overlaps.into_iter().chain([(first, whole)]) {
+            let twins = self.twins.set_of(other).iter();
+            with_twins.extend(twins.map(|&twin| (twin, amount.clone())));
+        }
+        with_twins.remove(&hand_in);
+        with_twins
+    }
+
+    pub fn are_identical(&self, [left, right]: [usize; 2]) -> bool {
+        self.twins.first_of(left) == self.twins.first_of(right)
     }
 
     pub fn share(&self, hand_in: usize, overlap: &Amount) -> f64 {
-        let total = &self.totals[hand_in];
+        let total = &self.totals[self.twins.first_of(hand_in)];
         let scale = (total.fingerprints as f64 / ENOUGH_FINGERPRINTS as f64).min(1.0);
         scale * overlap.weight / total.weight
     }
 
     pub fn is_slight(&self, hand_in: usize) -> bool {
-        self.totals[hand_in].fingerprints < ENOUGH_FINGERPRINTS
+        self.totals[self.twins.first_of(hand_in)].fingerprints < ENOUGH_FINGERPRINTS
     }
 }

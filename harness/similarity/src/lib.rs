@@ -11,6 +11,7 @@ mod kinds;
 mod listing;
 mod matches;
 mod tokens;
+mod twins;
 
 pub use answers::{Answers, add_wrong_answers};
 pub use code::{Code, SourceFile, Starter};

@@ -2,16 +2,22 @@
 
 use std::io::{Cursor, Write};
 
+pub use zip::CompressionMethod;
+
 /// An archive's content: each file's name and bytes.
 pub type Files<'a> = &'a [(&'a str, &'a [u8])];
 
 /// A ZIP archive of the files.
 pub fn zip(files: Files<'_>) -> Vec<u8> {
+    zip_by(CompressionMethod::Deflated, files)
+}
+
+/// As [`zip()`], by another method.
+pub fn zip_by(method: CompressionMethod, files: Files<'_>) -> Vec<u8> {
+    let options = zip::write::SimpleFileOptions::default().compression_method(method);
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
-        writer
-            .start_file(*name, zip::write::SimpleFileOptions::default())
-            .unwrap();
+        writer.start_file(*name, options).unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
@@ -45,8 +51,13 @@ pub fn tar(files: Files<'_>) -> Vec<u8> {
 
 /// [`tar()`], compressed with gzip.
 pub fn tgz(files: Files<'_>) -> Vec<u8> {
+    gzip(&tar(files))
+}
+
+/// Any bytes, compressed with gzip.
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut writer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    writer.write_all(&tar(files)).unwrap();
+    writer.write_all(bytes).unwrap();
     writer.finish().unwrap()
 }
 
@@ -55,6 +66,65 @@ pub fn tbz(files: Files<'_>) -> Vec<u8> {
     let mut writer = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     writer.write_all(&tar(files)).unwrap();
     writer.finish().unwrap()
+}
+
+/// [`tar()`], compressed with xz.
+pub fn txz(files: Files<'_>) -> Vec<u8> {
+    let options = lzma_rust2::XzOptions::with_preset(0);
+    let mut writer = lzma_rust2::XzWriter::new(Vec::new(), options).unwrap();
+    writer.write_all(&tar(files)).unwrap();
+    writer.finish().unwrap()
+}
+
+/// [`tar()`], compressed with zstd.
+pub fn tzst(files: Files<'_>) -> Vec<u8> {
+    zstd::encode_all(tar(files).as_slice(), 0).unwrap()
+}
+
+/// A TAR as Version 7 Unix wrote it, without the mark `ustar`.
+pub fn old_tar(files: Files<'_>) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for (name, bytes) in files {
+        let mut header = tar::Header::new_old();
+        header.set_mode(0o644);
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, name, *bytes).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+/// A tar entry that is a link of this `kind`.
+pub fn tar_link(name: &str, kind: tar::EntryType, target: &str) -> Vec<u8> {
+    let mut header = tar::Header::from_byte_slice(&tar_header(name.as_bytes(), kind, 0)).clone();
+    header.set_link_name(target).unwrap();
+    header.set_cksum();
+    header.as_bytes().to_vec()
+}
+
+/// A ZIP of one empty file, whose name is any bytes and whose `extra` fields are not checked.
+pub fn zip_of_name(name: &[u8], extra: &[u8]) -> Vec<u8> {
+    let lengths = [name.len(), extra.len()]
+        .map(|length| (length as u16).to_le_bytes())
+        .concat();
+    let fields = [
+        &[20, 0, 0, 0, 0, 0, 0, 0, 0x21, 0x50][..],
+        &[0; 12],
+        &lengths,
+    ]
+    .concat();
+    let local = [b"PK\x03\x04", &fields[..], name, extra].concat();
+    let central = [b"PK\x01\x02\x14\0", &fields[..], &[0; 14], name, extra].concat();
+    let place = [central.len(), local.len()]
+        .map(|length| (length as u32).to_le_bytes())
+        .concat();
+    [
+        &local[..],
+        &central,
+        b"PK\x05\x06\0\0\0\0\x01\0\x01\0",
+        &place,
+        &[0; 2],
+    ]
+    .concat()
 }
 
 /// RAR 4, with the files stored.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use grade_course::Course;
+use grade_intake::Terms;
 use grade_intake::rules::{self, Writer};
 use grade_report::rule_outcome;
 use grade_results::{Penalty, RuleOutcome, RuleResult};
@@ -56,8 +57,10 @@ impl Check {
         settings
             .apply_rules(config, &mut course)
             .map_err(Failure::usage)?;
-        let contents = grade_intake::read(&self.archive, &grader.secret_filter())
-            .map_err(|unusable| Failure::fault(unusable.reason))?;
+        let is_secret = grader.secret_filter();
+        let contents =
+            grade_intake::read_on(&self.archive, Terms::new(&is_secret).for_suite(config))
+                .map_err(|unusable| Failure::fault(unusable.reason))?;
         let login = self
             .login
             .unwrap_or_else(|| session::submission_name(&self.archive));

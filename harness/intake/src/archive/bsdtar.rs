@@ -8,7 +8,8 @@ use std::time::Duration;
 use grade_common::Unusable;
 use wait_timeout::ChildExt;
 
-use super::tarball::{self, Visitor};
+use super::members::Visitor;
+use super::tarball;
 
 const TIME_LIMIT: Duration = Duration::from_secs(120);
 
@@ -17,7 +18,8 @@ const TIME_LIMIT: Duration = Duration::from_secs(120);
 pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     run(archive, visit).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Unusable::ours(
-            "reading it takes bsdtar, which is not installed; install libarchive-tools",
+            "reading it takes bsdtar, which is not installed; install libarchive-tools, or \
+             unpack it by hand",
         ),
         _ => Unusable::ours(format!("bsdtar could not be run: {error}")),
     })?

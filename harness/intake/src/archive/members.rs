@@ -1,8 +1,9 @@
 //! What an archive of any format may hold.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::ControlFlow;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
@@ -29,9 +30,20 @@ pub enum Kind {
         executable: bool,
     },
     Folder,
-    /// A link, a device or a pipe.
+    /// Another name of an earlier member. `tar` writes one for a file that it is given twice.
+    HardLink {
+        target: String,
+    },
+    SymbolicLink {
+        target: String,
+    },
+    /// A device or a pipe.
     Special,
 }
+
+/// Is shown each member with its data, and says whether to go on.
+pub type Visitor<'a> =
+    &'a mut (dyn FnMut(Member, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
 
 /// An archive from which a member can be read again.
 pub trait Source: Send + Sync + RefUnwindSafe + 'static {
@@ -40,6 +52,7 @@ pub trait Source: Send + Sync + RefUnwindSafe + 'static {
 }
 
 /// What is held of a member.
+#[derive(Clone)]
 enum Held {
     Whole(Entry),
     CutShort {
@@ -60,6 +73,8 @@ struct Kept {
 #[derive(Default)]
 pub struct Members {
     kept: Vec<Kept>,
+    /// The last place in `kept` of each path.
+    places: HashMap<String, usize>,
     held_bytes: u64,
     declared_bytes: u64,
 }
@@ -75,17 +90,38 @@ impl Members {
         if path.is_empty() || path.split('/').any(is_litter) {
             return Ok(());
         }
-        let held = match member.kind {
-            Kind::Special => Held::Special,
+        let held = match &member.kind {
+            Kind::Special | Kind::SymbolicLink { .. } => Held::Special,
+            Kind::HardLink { target } => self.hold_again(target)?,
             Kind::Folder => Held::Whole(Entry::Folder),
-            Kind::File { .. } if member.name.ends_with(['/', '\\']) => Held::Whole(Entry::Folder),
             Kind::File { .. } => self.hold(member, data)?,
         };
+        self.places.insert(path.clone(), self.kept.len());
         self.kept.push(Kept { path, held });
         if self.kept.len() > Tree::MAX_ENTRIES {
             return Err(limits::too_many_entries());
         }
         Ok(())
+    }
+
+    /// What is held of the member that a hard link names.
+    fn hold_again(&mut self, name: &str) -> Result<Held, Unusable> {
+        let place = normal_path(name)
+            .ok()
+            .and_then(|path| self.places.get(&path));
+        let Some(held) = place.map(|&place| &self.kept[place].held) else {
+            return Ok(Held::Special);
+        };
+        if let Held::Whole(Entry::File { bytes, .. })
+        | Held::CutShort {
+            head: Entry::File { bytes, .. },
+            ..
+        } = held
+        {
+            self.held_bytes += bytes.len() as u64;
+            limits::check_held(self.held_bytes)?;
+        }
+        Ok(held.clone())
     }
 
     fn hold(&mut self, member: &Member, data: impl Read) -> Result<Held, Unusable> {
@@ -159,7 +195,7 @@ impl Members {
     }
 }
 
-/// The path with `/` between its parts, unless it leads out of the archive.
+/// The path with `/` between its parts and composed accents, unless it leads out of the archive.
 pub fn normal_path(name: &str) -> Result<String, Unusable> {
     let parts: Vec<_> = name
         .split(['/', '\\'])
@@ -170,7 +206,7 @@ pub fn normal_path(name: &str) -> Result<String, Unusable> {
         [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..]
     );
     let is_absolute = !parts.is_empty() && (has_drive || name.starts_with(['/', '\\']));
-    let path = parts.join("/");
+    let path = crate::names::composed(&parts.join("/"));
     let about = |problem| {
         format!(
             "the path {:?} {problem}",

@@ -1,93 +1,109 @@
 //! Archives, read as streams from their files.
 
 mod bsdtar;
+mod code_page;
+mod extraction;
 mod failure;
 mod members;
+mod packing;
+mod stream;
 mod tarball;
 mod zipped;
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::ops::ControlFlow;
-use std::panic::catch_unwind;
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use grade_common::Unusable;
 pub use grade_suite::hand_in::ArchiveKind as Format;
 
+pub use self::extraction::Extracted;
 use self::failure::read_failure;
-use self::members::{Members, Source};
-use self::tarball::Visitor;
-pub use self::zipped::extract_download;
+pub use self::members::{Kind, Member, Members, Source};
+use self::packing::Packing;
+use self::stream::guarded;
 use crate::contents::Contents;
-
-/// Enough of a file to tell its format.
-pub const HEAD_BYTES: u64 = 512;
+use crate::folder::{self, unreadable};
+use crate::names;
 
 /// An open archive.
 struct Archive {
-    format: Format,
+    packing: Packing,
     /// Locked because it has only one position.
     file: Mutex<File>,
 }
 
-/// Goes by content. The name only sets apart documents and libraries that are ZIP files inside.
-pub fn format_of(name: &str, head: &[u8]) -> Option<Format> {
-    const NOT_ARCHIVES: [&str; 9] = [
-        "jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp",
-    ];
-    Some(match head {
-        _ if crate::names::has_extension(name, &NOT_ARCHIVES) => return None,
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Zip,
-        [0x1f, 0x8b, ..] => Format::Tgz,
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Format::Tbz,
-        [b'R', b'a', b'r', b'!', 0x1a, 7, ..] => Format::Rar,
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Format::Txz,
-        [b'7', b'z', 0xbc, 0xaf, ..] => Format::SevenZip,
-        _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) => Format::Tar,
-        _ => return None,
-    })
+/// Whether a file that starts with `head` is an archive, or a damaged one.
+pub fn is_archive(name: &str, head: &[u8]) -> bool {
+    names::claims_to_be_archive(name) || Packing::of(name, head).is_some()
+}
+
+/// As [`is_archive`], for a file on the disk.
+pub fn is_archive_file(path: &Path) -> bool {
+    let file = folder::open_upload(path).ok();
+    let head = file.and_then(|file| head_of(&file).ok());
+    head.is_some_and(|head| is_archive(&names::file_name(path), &head))
+}
+
+/// Enough of a file to tell its packing. The file is left at its start.
+fn head_of(mut file: &File) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    file.take(packing::HEAD_BYTES).read_to_end(&mut head)?;
+    file.rewind()?;
+    Ok(head)
+}
+
+fn packing_of(name: &str, file: &File) -> Result<Packing, Unusable> {
+    let head = head_of(file).map_err(unreadable)?;
+    match Packing::of(name, &head) {
+        Some(Packing::Zip) if zipped::is_odd(file).map_err(unreadable)? => Ok(Packing::OddZip),
+        Some(packing) => Ok(packing),
+        None if head.is_empty() => Err(Unusable::theirs("it is empty; pack it again")),
+        // A ZIP that unpacks itself starts with a program.
+        None if zipped::is_zip(file) => Ok(Packing::Zip),
+        None => Err(Unusable::theirs(
+            "it is no ZIP, TGZ, TBZ or RAR archive; pack it again",
+        )),
+    }
+}
+
+/// Unpacks a class's download, which is too large for memory, into a temporary folder.
+pub fn extract_download(path: &Path) -> Result<Extracted, Unusable> {
+    let file = folder::open_upload(path)?;
+    let packing = packing_of("download.zip", &file)?;
+    guarded(|| Extracted::from_archive(packing, &file))
 }
 
 /// Reads an archive. `name` is what the messages and the rules call it.
-pub fn unpack(name: &str, format: Format, file: File) -> Result<Contents, Unusable> {
+pub fn unpack(name: &str, file: File) -> Result<Contents, Unusable> {
+    let named = |unusable: Unusable| Unusable {
+        reason: format!("{name} cannot be used: {}", unusable.reason),
+        ..unusable
+    };
     let archive = Arc::new(Archive {
-        format,
+        packing: packing_of(name, &file).map_err(named)?,
         file: Mutex::new(file),
     });
-
-    let contents =
-        guarded(|| archive.members()?.finish(&archive)).map_err(|unusable| Unusable {
-            reason: format!("{name} cannot be used: {}", unusable.reason),
-            ..unusable
-        })?;
-    Ok(Contents {
-        archive: Some((name.to_owned(), format)),
-        ..contents
-    })
+    let mut contents = guarded(|| archive.members()?.finish(&archive)).map_err(named)?;
+    match archive.packing.format() {
+        Some(format) => contents.archive = Some((name.to_owned(), format)),
+        None => contents.notices.push(format!(
+            "{name} is of a kind that hand-in rules cannot name, so they take it for a folder."
+        )),
+    }
+    Ok(contents)
 }
 
 impl Archive {
     fn members(&self) -> Result<Members, Unusable> {
         let file = self.rewound()?;
         let mut members = Members::default();
-        match self.format {
-            Format::Zip => zipped::read(&file, &mut members),
-            _ => self.walk(&file, &mut |member, data| {
-                members.add(&member, data).map(ControlFlow::Continue)
-            }),
-        }?;
+        stream::walk(self.packing, &file, &mut |member, data| {
+            members.add(&member, data).map(ControlFlow::Continue)
+        })?;
         Ok(members)
-    }
-
-    /// Reads the archive as a tar stream, which is the only way for all formats but ZIP.
-    fn walk(&self, file: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
-        match self.format {
-            Format::Tgz => tarball::walk(flate2::read::MultiGzDecoder::new(file), visit),
-            Format::Tbz => tarball::walk(bzip2::read::MultiBzDecoder::new(file), visit),
-            Format::Tar => tarball::walk(BufReader::new(file), visit),
-            Format::Zip | Format::Rar | Format::Txz | Format::SevenZip => bsdtar::walk(file, visit),
-        }
     }
 
     fn rewound(&self) -> Result<MutexGuard<'_, File>, Unusable> {
@@ -107,23 +123,19 @@ impl Source for Archive {
         };
         let extracted = guarded(|| {
             let file = self.rewound()?;
-            match self.format {
-                Format::Zip => zipped::read_member(&file, index, copy),
-                _ => self.walk(&file, &mut |member, data| match member.index == index {
+            if self.packing == Packing::Zip {
+                return zipped::read_member(&file, index, copy);
+            }
+            stream::walk(
+                self.packing,
+                &file,
+                &mut |member, data| match member.index == index {
                     true => copy(data).map(ControlFlow::Break),
                     false => Ok(ControlFlow::Continue(())),
-                }),
-            }
+                },
+            )
         });
         extracted.map_err(|unusable| io::Error::other(unusable.reason))?;
         Ok(target)
     }
-}
-
-/// A decoder that panics costs only this hand-in.
-fn guarded<T>(
-    read: impl FnOnce() -> Result<T, Unusable> + std::panic::UnwindSafe,
-) -> Result<T, Unusable> {
-    catch_unwind(read)
-        .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))
 }

@@ -8,15 +8,11 @@ use grade_common::Unusable;
 use tar::EntryType;
 
 use super::failure::read_failure;
-use super::members::{Kind, Member};
+use super::members::{Kind, Member, Visitor};
 use crate::limits::{MAX_UNPACKED_BYTES, past_limit, unpacks_too_large};
 
 /// The `tar` crate holds all of a member's headers in memory, however long they claim to be.
 const MAX_HEADER_BYTES: u64 = 16 << 20;
-
-/// Is shown each member with its data, and says whether to go on.
-pub type Visitor<'a> =
-    &'a mut (dyn FnMut(Member, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
 
 /// A stream that ends once its allowance is used up.
 struct Rationed<'a, R> {
@@ -66,18 +62,24 @@ fn walk_members(
         .enumerate()
     {
         let mut entry = entry.map_err(read_failure)?;
+        let name = crate::names::decoded(&entry.path_bytes());
+        let target = || crate::names::decoded(&entry.link_name_bytes().unwrap_or_default());
         let kind = match entry.header().entry_type() {
+            // The oldest TAR has no type for folders.
+            EntryType::Regular if name.ends_with(['/', '\\']) => Kind::Folder,
             EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => Kind::File {
                 executable: entry.header().mode().is_ok_and(|mode| mode & 0o100 != 0),
             },
             EntryType::Directory => Kind::Folder,
+            EntryType::Link => Kind::HardLink { target: target() },
+            EntryType::Symlink => Kind::SymbolicLink { target: target() },
             // `git archive` writes one.
             EntryType::XGlobalHeader => continue,
             _ => Kind::Special,
         };
         let member = Member {
             index,
-            name: crate::names::decoded(&entry.path_bytes()),
+            name,
             kind,
             size: entry.size(),
         };

@@ -1,34 +1,56 @@
-//! ZIP files: a student's archive, or a course system's download.
+//! ZIP files.
 
-use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use grade_common::Unusable;
 use zip::ZipArchive;
 use zip::read::ZipFile;
 use zip::result::ZipError;
 
+use super::code_page;
 use super::failure::{damaged, read_failure};
-use super::members::{Kind, Member, Members, normal_path};
+use super::members::{Kind, Member, Visitor};
 
-const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
-const MAX_DOWNLOAD_ENTRIES: usize = 2_000_000;
+const MAX_LINK_BYTES: u64 = 4096;
 
-/// Unpacks no more of each member than `members` holds of it.
-pub fn read(archive: &File, members: &mut Members) -> Result<(), Unusable> {
+/// Whether the file ends as a ZIP does, however it starts.
+pub fn is_zip(file: &File) -> bool {
+    ZipArchive::new(BufReader::new(file)).is_ok()
+}
+
+/// Whether the file has its end, and yet does not open. The `zip` crate refuses a whole archive
+/// for one odd field, such as a Unicode path that is out of date.
+pub fn is_odd(mut file: &File) -> io::Result<bool> {
+    const END_BYTES: usize = 22;
+    let longest_end = END_BYTES as u64 + u64::from(u16::MAX);
+    let mut tail = Vec::new();
+    file.seek(SeekFrom::Start(
+        file.metadata()?.len().saturating_sub(longest_end),
+    ))?;
+    file.read_to_end(&mut tail)?;
+    let is_end = |(start, record): (usize, &[u8])| {
+        let comment_bytes = usize::from(u16::from_le_bytes([record[20], record[21]]));
+        record.starts_with(b"PK\x05\x06") && start + END_BYTES + comment_bytes == tail.len()
+    };
+    Ok(tail.windows(END_BYTES).enumerate().rev().any(is_end) && !is_zip(file))
+}
+
+/// Unpacks no more of each member than `visit` reads of it.
+pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(explain)?;
     for index in 0..archive.len() {
-        let file = archive.by_index(index).map_err(explain)?;
-        members.add(
-            &Member {
-                index,
-                name: name_of(&file),
-                kind: kind_of(&file),
-                size: file.size(),
-            },
-            file,
-        )?;
+        let mut file = archive.by_index(index).map_err(explain)?;
+        let member = Member {
+            index,
+            // The `zip` crate has put a Unicode path field here, if there is one.
+            name: code_page::decoded(file.name_raw()),
+            kind: kind_of(&mut file)?,
+            size: file.size(),
+        };
+        if visit(member, &mut file)?.is_break() {
+            break;
+        }
     }
     Ok(())
 }
@@ -43,58 +65,28 @@ pub fn read_member(
     consume(&mut archive.by_index(index).map_err(explain)?)
 }
 
-/// Unpacks a course system's download, which is too large for memory, into an empty folder.
-pub fn extract_download(path: &Path, folder: &Path) -> Result<(), Unusable> {
-    let mut archive = ZipArchive::new(File::open(path).map_err(Unusable::ours)?)
-        .map_err(|_| Unusable::theirs("it is no ZIP, or is cut short"))?;
-    let size = archive.decompressed_size().unwrap_or_default();
-    if archive.len() > MAX_DOWNLOAD_ENTRIES || size > MAX_DOWNLOAD_BYTES.into() {
-        return Err(Unusable::theirs(format!(
-            "it holds more than {} GiB or {MAX_DOWNLOAD_ENTRIES} files",
-            MAX_DOWNLOAD_BYTES >> 30
-        )));
-    }
-    let mut room = MAX_DOWNLOAD_BYTES;
-    for index in 0..archive.len() {
-        let file = archive.by_index(index).map_err(explain)?;
-        let target = folder.join(normal_path(&name_of(&file))?);
-        let written = match kind_of(&file) {
-            Kind::Folder => fs::create_dir_all(target).map(|()| 0),
-            Kind::Special => return Err(Unusable::theirs(format!("{} is a link", file.name()))),
-            Kind::File { .. } => fs::create_dir_all(target.parent().unwrap_or(folder))
-                .and_then(|()| io::copy(&mut file.take(room), &mut File::create(target)?)),
-        };
-        room -= written.map_err(Unusable::ours)?;
-        if room == 0 {
-            return Err(damaged("its files are not of their declared sizes"));
-        }
-    }
-    Ok(())
-}
-
-/// Many archivers write UTF-8 without saying so; any other name is read as code page 437.
-fn name_of(file: &ZipFile<'_, impl Read>) -> String {
-    std::str::from_utf8(file.name_raw())
-        .unwrap_or(file.name())
-        .to_owned()
-}
-
-fn kind_of(file: &ZipFile<'_, impl Read>) -> Kind {
+fn kind_of(file: &mut ZipFile<'_, impl Read>) -> Result<Kind, Unusable> {
     const TYPE: u32 = 0o170_000;
     const FOLDER: u32 = 0o040_000;
     const REGULAR: u32 = 0o100_000;
     let mode = file.unix_mode().unwrap_or_default();
-    match mode & TYPE {
+    Ok(match mode & TYPE {
         _ if file.is_dir() => Kind::Folder,
         FOLDER => Kind::Folder,
-        // Archivers that read a pipe record its type with the data.
-        kind if kind == 0 || kind == REGULAR || (file.size() > 0 && !file.is_symlink()) => {
-            Kind::File {
-                executable: mode & 0o100 != 0,
+        _ if file.is_symlink() => {
+            let mut target = Vec::new();
+            let mut data = file.take(MAX_LINK_BYTES);
+            data.read_to_end(&mut target).map_err(read_failure)?;
+            Kind::SymbolicLink {
+                target: code_page::decoded(&target),
             }
         }
+        // Archivers that read a pipe record its type with the data.
+        kind if kind == 0 || kind == REGULAR || file.size() > 0 => Kind::File {
+            executable: mode & 0o100 != 0,
+        },
         _ => Kind::Special,
-    }
+    })
 }
 
 fn explain(error: ZipError) -> Unusable {

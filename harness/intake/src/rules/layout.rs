@@ -11,7 +11,7 @@ use super::subject::Subject;
 fn without_archive(subject: &Subject<'_>) -> Finding {
     match subject.contents.is_loose {
         true => broken("the files came in no archive".into()),
-        false => unchecked("this is a folder"),
+        false => unchecked("this is a folder, or was read as one"),
     }
 }
 

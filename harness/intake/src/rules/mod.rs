@@ -7,9 +7,9 @@ mod layout;
 mod own_tests;
 mod subject;
 
-use grade_results::RuleResult;
-use grade_suite::Examiner;
+use grade_results::{RuleOutcome, RuleResult};
 use grade_suite::hand_in::{Check, FileGlob, HandInRule};
+use grade_suite::{Config, Examiner};
 
 pub use self::document::{PAGE_COUNTER_ARGUMENT, serve_as_page_counter};
 use self::finding::Finding;
@@ -62,4 +62,18 @@ pub fn check(examiner: &dyn Examiner, contents: &Contents, writer: Writer<'_>) -
         .filter(applies)
         .map(result)
         .collect()
+}
+
+/// How many of the suite's rules against surplus files and folders `contents` breaks.
+pub(crate) fn count_broken_by_surplus(suite: &Config, contents: &Contents) -> usize {
+    let subject = Subject::new(contents, Writer::default());
+    let findings = suite.hand_in.iter().filter_map(|rule| match &rule.check {
+        Check::Flat => Some(layout::flat(&subject)),
+        Check::FileNames(pattern) => Some(layout::file_names(&subject, pattern)),
+        Check::NoBinaries => Some(layout::no_binaries(&subject)),
+        _ => None,
+    });
+    findings
+        .filter(|finding| finding.outcome == RuleOutcome::Broken)
+        .count()
 }

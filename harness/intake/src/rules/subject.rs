@@ -33,12 +33,7 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new(contents: &'a Contents, writer: Writer<'a>) -> Self {
-        let paths = || contents.tree.files().map(|(path, _)| path);
-        let first = paths().next().unwrap_or_default();
-        let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
-        let wrapper = folders
-            .find(|folder| paths().all(|path| path.starts_with(folder)))
-            .unwrap_or("");
+        let wrapper = crate::trees::wrapper(&contents.tree);
         let files = contents.tree.files().map(|(path, bytes)| File {
             path: &path[wrapper.len()..],
             bytes,

@@ -13,9 +13,16 @@ static NAME: LazyLock<Regex> =
 /// Canvas adds `-1` to the name of a file that is uploaded again.
 static REPEATED: LazyLock<Regex> = LazyLock::new(|| pattern(r"^([^.]+)-[0-9]{1,2}(\..+)?$"));
 
+/// With fewer, the number is more likely part of a date or of a login.
+const DIGITS_OF_AN_UPLOAD: usize = 4;
+
 /// Reads a name, if Canvas gave it.
 pub fn label(item: Item<'_>) -> Option<Label> {
-    let parts = NAME.captures(item.name).filter(|_| !item.is_folder)?;
+    let parts = NAME.captures(item.name)?;
+    // Canvas makes no folders, but a teacher who unpacks an upload does.
+    if item.is_folder && parts[4].len() < DIGITS_OF_AN_UPLOAD {
+        return None;
+    }
     Some(Label {
         origin: Origin::Canvas {
             name: parts[1].into(),

@@ -10,6 +10,7 @@ pub struct Item<'a> {
 }
 
 /// What an item's name says.
+#[derive(Clone)]
 pub struct Label {
     pub origin: Origin,
     /// The name that the student gave the file.

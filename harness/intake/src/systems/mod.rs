@@ -1,12 +1,15 @@
-//! How course systems name what students hand in. Each system is a file, and a line in `SYSTEMS`.
+//! How course systems name what students hand in. Each system is a file, and a line in `SYSTEMS`
+//! if an item's name alone tells whose it is.
 
 mod canvas;
+pub mod classroom;
+pub mod gradescope;
 mod label;
 mod moodle;
 mod plain;
 
 pub use self::label::{Item, Label};
-pub use self::moodle::is_online_text;
+pub use self::moodle::{is_online_text, may_be_teammates, names_a_group};
 
 /// Reads a name, if this system gave it.
 type System = fn(Item<'_>) -> Option<Label>;

@@ -28,3 +28,21 @@ pub fn label(item: Item<'_>) -> Option<Label> {
 pub fn is_online_text(item: Item<'_>) -> bool {
     item.name.contains("_assignsubmission_onlinetext")
 }
+
+/// Before Moodle 4.1, each member of a team has a copy named `Group-Full Name`.
+fn group_of(name: &str) -> Option<&str> {
+    let mut dashes = name.rmatch_indices('-').map(|(place, _)| place);
+    let end = dashes.find(|&place| name[place + 1..].trim().contains(' '))?;
+    Some(&name[..=end])
+}
+
+/// Whether a name has the form `Group-Full Name`.
+pub fn names_a_group(name: &str) -> bool {
+    group_of(name).is_some()
+}
+
+/// Whether two names start with one group. A dash in a given name makes one of them look longer.
+pub fn may_be_teammates(left: &str, right: &str) -> bool {
+    let groups = group_of(left).zip(group_of(right));
+    groups.is_some_and(|(left, right)| left.starts_with(right) || right.starts_with(left))
+}

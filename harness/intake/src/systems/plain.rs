@@ -1,12 +1,16 @@
 //! No course system: a folder or file named after the student's login.
 
 use super::label::{Item, Label};
-use crate::names::{Numbered, stem};
+use crate::names::{Numbered, folder_stem, stem};
 use crate::origin::Origin;
 
 /// Reads any name as a login, perhaps with a copy number and an extension.
 pub fn label(Item { name, is_folder }: Item<'_>) -> Label {
-    let stem = if is_folder { name } else { stem(name) };
+    let stem = if is_folder {
+        folder_stem(name)
+    } else {
+        stem(name)
+    };
     let extension = &name[stem.len()..];
     let Numbered { bare: login, copy } = Numbered::of(stem);
     Label {

@@ -97,3 +97,84 @@ fn an_archive_within_is_opened_unless_it_lies_beside_code() {
     let contents = read("a.zip", &zip(&[("a.tgz", &inner), ("main.py", b"")])).unwrap();
     assert_eq!(paths(&contents), ["a.tgz", "main.py"]);
 }
+
+#[test]
+fn old_and_new_packings_open() {
+    let archives = [
+        (Some(Format::Tar), old_tar(FILES)),
+        (Some(Format::Tgz), gzip(&old_tar(FILES))),
+        (Some(Format::Txz), txz(FILES)),
+        (None, tzst(FILES)),
+        (Some(Format::Zip), zip_by(CompressionMethod::Xz, FILES)),
+        (Some(Format::Zip), zip_by(CompressionMethod::Zstd, FILES)),
+        (
+            Some(Format::Zip),
+            [b"MZ unpacker", &zip(FILES)[..]].concat(),
+        ),
+    ];
+    for (format, bytes) in archives {
+        let contents = read("sample.zip", &bytes).unwrap();
+        assert_eq!(contents.archive.as_ref().map(|(_, format)| *format), format);
+        assert!(!contents.is_loose);
+        assert_eq!(
+            contents.tree.read_whole("work/lib/a.py").unwrap(),
+            b"a = 1\n"
+        );
+    }
+}
+
+#[test]
+fn a_compressed_file_that_is_no_tar_is_not_the_students_fault() {
+    let refusal = read("main.py.gz", &gzip(b"print(1)\n")).unwrap_err();
+    assert!(
+        refusal.is_ours && refusal.reason.contains("by hand"),
+        "{refusal:?}"
+    );
+}
+
+#[test]
+fn a_hard_link_is_the_file_that_it_names() {
+    let link = |name, target| tar_link(name, EntryType::Link, target);
+    let stream = [
+        tar(FILES),
+        link("work/lib/a.py", "work/lib/a.py"),
+        link("work/b.py", "./work/lib/a.py"),
+        link("work/outside", "../other"),
+    ];
+    let contents = read("a.tar", &stream.concat()).unwrap();
+    for path in ["work/lib/a.py", "work/b.py"] {
+        assert_eq!(contents.tree.read_whole(path).unwrap(), b"a = 1\n");
+    }
+    assert_eq!(contents.special_files, ["work/outside"]);
+}
+
+#[test]
+fn names_in_a_zip_keep_their_accents() {
+    let names: [(&[u8], &str); 5] = [
+        (b"\xfde\xe7en\xa1/\x9f\xa0st.py", "řešení/část.py"),
+        (b"\x96ubo\xe7.py", "ľuboš.py"),
+        (b"Gr\x94\xe1e_\x9abung.py", "Größe_Übung.py"),
+        (b"probl\x8ame.py", "problème.py"),
+        ("c\u{30c}a\u{301}st.py".as_bytes(), "část.py"),
+    ];
+    for (bytes, name) in names {
+        assert_eq!(
+            paths(&read("a.zip", &zip_of_name(bytes, b"")).unwrap()),
+            [name]
+        );
+    }
+}
+
+#[test]
+fn a_unicode_path_field_wins_and_a_stale_one_is_not_the_students_fault() {
+    // The field holds the checksum of the plain name, which for "a" is E8B7BE43.
+    let field = [b"up\x07\0\x01\x43\xbe\xb7\xe8", "ž".as_bytes()].concat();
+    assert_eq!(
+        paths(&read("a.zip", &zip_of_name(b"a", &field)).unwrap()),
+        ["ž"]
+    );
+    match read("a.zip", &zip_of_name(b"b", &field)) {
+        Ok(contents) => assert_eq!(paths(&contents), ["b"]),
+        Err(refusal) => assert!(refusal.is_ours && !has_bsdtar(), "{refusal:?}"),
+    }
+}

@@ -73,12 +73,26 @@ fn starter_code_alone_flags_nobody() {
         let found = compare_years(&class, class.len(), &base);
         assert_eq!(found.clusters, NOBODY, "{size}");
         assert!(found.hand_ins[0].is_slight);
-        // Only in a class of two can starter code not be told from shared work.
-        assert_eq!(
-            compare_class(&class).clusters.is_empty(),
-            size > 2,
-            "{size}"
-        );
+        // Without `base`, those who added nothing are identical. Beyond them, only in a class of
+        // two can starter code not be told from shared work.
+        let unchanged: Vec<_> = (0..class.len()).step_by(3).collect();
+        let expected = match size {
+            2 => vec![vec![0, 1]],
+            3 => vec![],
+            _ => vec![unchanged],
+        };
+        assert_eq!(compare_class(&class).clusters, expected, "{size}");
+    }
+}
+
+#[test]
+fn identical_hand_ins_stand_out_however_many_they_are() {
+    for copies in [2, 3, 9, 70] {
+        let mut class = vec![write(unrelated(0, 5), "c", &[]); copies];
+        class.extend((1..3).map(|seed| write(unrelated(seed, 5), "c", &[])));
+        let found = compare_class(&class);
+        assert_eq!(found.clusters, [Vec::from_iter(0..copies)]);
+        assert_eq!(found.pairs[0].shares, [1.0; 2]);
     }
 }
 

@@ -71,7 +71,8 @@ impl ClassCommand {
         } = self.set_up()?;
         let selection = args.selection.select(&grader.suite, false)?;
         let hand_ins = std::mem::take(&mut download.hand_ins);
-        let enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
+        let mut enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
+        grade_class::date_by_commits(&course, &mut enrolment.members);
 
         let mut class = record::outline(&grader.suite, &selection.tests, assignment.as_deref());
         class.filtered_out = selection.filtered_out;

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::summary;
 use crate::failure::{Failure, Result};
 use crate::output;
+use crate::settings::Settings;
 use crate::terminal::{safe, say, warn};
 
 /// The page and the table.
@@ -140,9 +141,13 @@ impl Comparison {
         !self.prior.is_empty()
     }
 
-    /// Finds one year's hand-ins.
+    /// Finds one year's hand-ins. The copies of a team's upload are one.
     pub fn open(&self, folder: &Path) -> Result<Download> {
-        let download = Download::open(folder, &|path| self.is_own(path)).map_err(Failure::usage)?;
+        let tables_and_suite = named_in_settings(folder);
+        let is_teachers = |path: &Path| {
+            self.is_own(path) || tables_and_suite.iter().any(|named| named.starts_with(path))
+        };
+        let mut download = Download::open(folder, &is_teachers).map_err(Failure::usage)?;
         if download.hand_ins.is_empty() {
             return Err(Failure::usage(format!(
                 "{} holds no hand-ins; name a folder with one folder or archive for each student",
@@ -155,7 +160,18 @@ impl Comparison {
                 download.passed_over.join(", ")
             ));
         }
+        self.drop_team_copies(&mut download.hand_ins);
         Ok(download)
+    }
+
+    fn drop_team_copies(&self, hand_ins: &mut Vec<HandIn>) {
+        let mut surplus = Vec::new();
+        for team in grade_intake::team_copies(hand_ins, &|path| self.is_own(path)) {
+            let ids: Vec<_> = team.hand_ins.iter().map(|copy| copy.origin.id()).collect();
+            say!("Taken for one team's hand-in: {}", safe(ids.join(", ")));
+            surplus.extend(ids.into_iter().skip(1));
+        }
+        hand_ins.retain(|hand_in| !surplus.contains(&hand_in.origin.id()));
     }
 
     fn prepare(&self, named: Vec<Named<'_>>, year: Year) -> Vec<grade_similarity::HandIn> {
@@ -207,6 +223,22 @@ impl Comparison {
         say!("Shared code: {}", safe(out.join(FILES[0]).display()));
         Ok(())
     }
+}
+
+/// Where the suite and the tables of the class's `grade.toml` really lie.
+fn named_in_settings(hand_ins: &Path) -> Vec<PathBuf> {
+    let Ok(settings) = Settings::of_class(hand_ins) else {
+        return Vec::new();
+    };
+    let suite = settings.suite.as_ref().map(PathBuf::from);
+    let named = [&suite, &settings.roster, &settings.points, &settings.times];
+    let paths = named
+        .into_iter()
+        .flatten()
+        .map(|path| settings.folder.join(path));
+    let class = hand_ins.canonicalize().unwrap_or_default();
+    let real_paths = paths.filter_map(|path| path.canonicalize().ok());
+    real_paths.filter(|path| path.starts_with(&class)).collect()
 }
 
 fn source_files(tree: &Tree) -> impl Iterator<Item = SourceFile<'_>> {

@@ -28,7 +28,7 @@ whatever is found.";
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Similar {
-    /// A folder of hand-ins, or the ZIP of one
+    /// A folder of hand-ins, or an archive of one
     #[arg(value_name = "DIR")]
     hand_ins: PathBuf,
     #[command(flatten)]

@@ -1,5 +1,6 @@
 //! `grade class`, from a download to gradebooks.
 
+mod downloads;
 pub mod generated;
 
 use std::process::Stdio;

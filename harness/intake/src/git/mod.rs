@@ -1,0 +1,222 @@
+//! Git repositories, cloned or bare. They are only read: `git` is not run.
+
+mod checkout;
+mod gaps;
+mod history;
+mod store;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use grade_common::{Tree, Unusable};
+use grade_course::Deadline;
+use jiff::Timestamp;
+
+use self::checkout::Checkout;
+use self::history::{Division, described};
+use self::store::{Commit, Store, failure};
+use crate::contents::Contents;
+use crate::terms::{Cutoff, Terms};
+use crate::{folder, trees};
+
+/// How many folders may be wrapped around a repository.
+const MAX_WRAPPERS: usize = 4;
+
+/// Where a repository lies.
+struct Repository {
+    /// The `.git` folder, or the bare repository.
+    history: PathBuf,
+    /// A clone's working files.
+    files: Option<PathBuf>,
+}
+
+/// When a repository's work was done.
+pub enum Dating {
+    /// The date of the last commit before the deadline.
+    InTime(Timestamp),
+    /// No commit is in time, and this is the date of the last.
+    Late(Timestamp),
+}
+
+/// Whether `folder` itself is a repository.
+pub fn is_repository(folder: &Path) -> bool {
+    Repository::at(folder).is_some()
+}
+
+/// `None` if `folder` holds no repository.
+pub fn read(folder: &Path, terms: Terms<'_>) -> Option<Result<Contents, Unusable>> {
+    let repository = Repository::within(folder)?;
+    Some(guarded(|| repository.read(terms)))
+}
+
+/// `None` if `folder` holds no repository, or no commit that can be read.
+pub fn dating(folder: &Path, deadline: &Deadline) -> Option<Dating> {
+    let repository = Repository::within(folder)?;
+    let dating = guarded(|| {
+        let store = Store::open(&repository.history)?;
+        let Some(head) = store.head()? else {
+            return Ok(None);
+        };
+        let cutoff = Cutoff {
+            deadline,
+            handed_in: None,
+        };
+        Ok(Some(match history::divide(&store, head, cutoff)?.last {
+            Some(commit) => Dating::InTime(commit.time),
+            None => Dating::Late(head.time),
+        }))
+    });
+    dating.ok().flatten()
+}
+
+/// A bundle, or a bare repository in an archive, holds work that we do not see.
+pub fn refuse_packed_history(tree: &Tree, name: &str) -> Result<(), Unusable> {
+    let top = trees::wrapper(tree);
+    let is_bare =
+        tree.get(&format!("{top}HEAD")).is_some() && tree.has_folder(&format!("{top}objects"));
+    let is_bundle = |bytes: &[u8]| {
+        bytes.starts_with(b"# v2 git bundle\n") || bytes.starts_with(b"# v3 git bundle\n")
+    };
+    let mut code = trees::code(tree).peekable();
+    if is_bare || (code.peek().is_some() && code.all(|(_, bytes)| is_bundle(bytes))) {
+        return Err(Unusable::ours(format!(
+            "{name} holds only a packed Git history; put a clone of it in its place"
+        )));
+    }
+    Ok(())
+}
+
+/// A reader that panics costs only this hand-in.
+fn guarded<T>(read: impl FnOnce() -> Result<T, Unusable>) -> Result<T, Unusable> {
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(failure("its reader failed")))
+}
+
+/// A link to a folder is none.
+fn is_real_folder(path: &Path) -> bool {
+    path.symlink_metadata()
+        .is_ok_and(|metadata| metadata.is_dir())
+}
+
+impl Repository {
+    /// A `.git` that is a file or a link counts too, so that it is reported, but is not followed.
+    fn at(folder: &Path) -> Option<Self> {
+        let has = |path: PathBuf| path.symlink_metadata().is_ok();
+        let is_history = |path: &Path| has(path.join("HEAD")) && has(path.join("objects"));
+        let hidden = folder.join(".git");
+        let is_clone = match is_real_folder(&hidden) {
+            true => is_history(&hidden),
+            false => has(hidden.clone()),
+        };
+        if is_clone {
+            return Some(Self {
+                history: hidden,
+                files: Some(folder.to_owned()),
+            });
+        }
+        is_history(folder).then(|| Self {
+            history: folder.to_owned(),
+            files: None,
+        })
+    }
+
+    /// In `folder`, or in the folder that is all it holds.
+    fn within(folder: &Path) -> Option<Self> {
+        let only_folder = |folder: &PathBuf| match folder::entries(folder).ok()?.as_slice() {
+            [only] if is_real_folder(only) => Some(only.clone()),
+            _ => None,
+        };
+        let folders = std::iter::successors(Some(folder.to_owned()), only_folder);
+        folders
+            .take(MAX_WRAPPERS)
+            .find_map(|folder| Self::at(&folder))
+    }
+
+    fn read(&self, terms: Terms<'_>) -> Result<Contents, Unusable> {
+        let Checkout {
+            mut contents,
+            submodules,
+        } = match &self.files {
+            Some(files) if terms.cutoff.is_none() => working_files(files, terms)?,
+            Some(files) if !is_real_folder(&self.history) => {
+                undated_files(files, terms, "Its .git is a link, which is not followed")?
+            }
+            _ => self.committed_files(terms)?,
+        };
+        gaps::report(&mut contents, &submodules, terms.suite)?;
+        Ok(contents)
+    }
+
+    fn committed_files(&self, terms: Terms<'_>) -> Result<Checkout, Unusable> {
+        let store = Store::open(&self.history)?;
+        let head = match (store.head()?, &self.files) {
+            (Some(head), _) => head,
+            (None, Some(files)) => {
+                return undated_files(files, terms, "The repository has no commit");
+            }
+            (None, None) => return Err(Unusable::theirs("the repository has no commit")),
+        };
+        let Some(cutoff) = terms.cutoff else {
+            return checkout::files_of(&store, &head);
+        };
+        let Division { last, later } = history::divide(&store, head, cutoff)?;
+        let commit = last.ok_or_else(|| all_late(&head, cutoff))?;
+        let mut checkout = checkout::files_of(&store, &commit)?;
+        let graded = described(&commit);
+        if later > 0 {
+            let commits = if later == 1 {
+                "commit was"
+            } else {
+                "commits were"
+            };
+            checkout.contents.notices.push(format!(
+                "Commit {graded} was graded. {later} later {commits} not, being after the \
+                 deadline; the last is {}.",
+                described(&head)
+            ));
+        } else if self.has_other_code(&checkout.contents.tree, terms) {
+            let notice =
+                format!("Commit {graded} was graded, and not the working files, which differ.");
+            checkout.contents.notices.push(notice);
+        }
+        Ok(checkout)
+    }
+
+    fn has_other_code(&self, committed: &Tree, terms: Terms<'_>) -> bool {
+        let working = self
+            .files
+            .as_ref()
+            .and_then(|files| folder::read_folder(files, terms.is_secret).ok());
+        working.is_some_and(|working| !trees::code(&working).eq(trees::code(committed)))
+    }
+}
+
+fn working_files(files: &Path, terms: Terms<'_>) -> Result<Checkout, Unusable> {
+    let tree = folder::read_folder(files, terms.is_secret)?;
+    Ok(Checkout {
+        submodules: gaps::empty_submodules(&tree),
+        contents: Contents {
+            tree,
+            ..Contents::default()
+        },
+    })
+}
+
+fn undated_files(files: &Path, terms: Terms<'_>, reason: &str) -> Result<Checkout, Unusable> {
+    let mut checkout = working_files(files, terms)?;
+    let notice = format!("{reason}, so the working files were graded, whatever their dates.");
+    checkout.contents.notices.push(notice);
+    Ok(checkout)
+}
+
+fn all_late(head: &Commit, cutoff: Cutoff<'_>) -> Unusable {
+    Unusable::ours(format!(
+        "no commit is from before the deadline, {}, and the last is {}; give the student an \
+         extension, or {}",
+        cutoff.deadline,
+        described(head),
+        match cutoff.handed_in {
+            Some(_) => "mend their line in the table of times",
+            None => "say under [late] in grade.toml what lateness costs",
+        }
+    ))
+}
