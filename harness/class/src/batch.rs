@@ -10,7 +10,7 @@ use grade_engine::{Batch, Grader, Submission, Unusable};
 use grade_intake::Contents;
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
-use grade_results::{Results, RuleResult, Student};
+use grade_results::{Results, RuleOutcome, RuleResult, Student};
 
 /// A member of the class who is to be graded.
 pub struct Candidate {
@@ -18,6 +18,38 @@ pub struct Candidate {
     pub member: Member,
     /// The name of the folder for their reports.
     pub folder: String,
+    /// The others whose hand-in this is. It is graded once for all.
+    pub teammates: Vec<Candidate>,
+}
+
+impl Candidate {
+    /// Puts the members of each team under the one who holds its hand-in.
+    pub fn in_teams(candidates: Vec<Self>) -> Vec<Self> {
+        let (mut holders, others): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(|candidate| {
+                candidate.member.hand_in.is_some() || candidate.member.entries.team.is_none()
+            });
+        for other in others {
+            let login = other
+                .member
+                .entries
+                .team
+                .as_ref()
+                .and_then(|team| team.logins.first());
+            match holders
+                .iter()
+                .position(|holder| Some(&holder.member.identity.login) == login)
+            {
+                Some(index) => holders[index].teammates.push(other),
+                None => holders.push(other),
+            }
+        }
+        holders
+    }
+
+    fn with_teammates(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.teammates)
+    }
 }
 
 /// Is told of the work as it is done, from any thread.
@@ -32,7 +64,7 @@ pub trait Reporter: Sync {
     fn student_ended(&self, folder: &str, results: Results) -> Result<(), Self::Error>;
 }
 
-/// Each candidate's line of the record, in their order, or why their reports are missing.
+/// Each student's line of the record, by login, or why their reports are missing.
 pub fn grade<R: Reporter>(
     grader: &Grader,
     tests: &[&Test],
@@ -60,11 +92,38 @@ struct ClassBatch<'a, R: Reporter> {
     reporter: &'a R,
     /// Of the hand-ins whose tests are running.
     rules: Mutex<HashMap<usize, Vec<RuleResult>>>,
-    students: Mutex<BTreeMap<usize, Result<Student, R::Error>>>,
+    /// By the login in lower case, and the index of the candidate.
+    students: Mutex<BTreeMap<(String, usize), Result<Student, R::Error>>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<R: Reporter> ClassBatch<'_, R> {
+    /// A team keeps a rule about its author if any of its members does.
+    fn check_rules(&self, candidate: &Candidate, contents: &Contents) -> Vec<RuleResult> {
+        let check = |Candidate { member, .. }: &Candidate| {
+            let identity = &member.identity;
+            let writer = Writer {
+                login: member.has_login.then_some(&identity.login),
+                name: (!identity.name.is_empty()).then_some(&identity.name),
+            };
+            rules::check(self.grader, contents, writer)
+        };
+        let is_kept = |rule: &RuleResult| rule.outcome == RuleOutcome::Kept;
+        let mut results = check(candidate);
+        for teammate in &candidate.teammates {
+            if results.iter().all(is_kept) {
+                break;
+            }
+            let pairs = results.iter_mut().zip(check(teammate));
+            pairs
+                .filter(|(_, theirs)| is_kept(theirs))
+                .for_each(|(known, theirs)| *known = theirs);
+        }
+        results
+    }
 }
 
 impl<R: Reporter> Batch for ClassBatch<'_, R> {
@@ -74,21 +133,14 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
 
     fn load(&self, index: usize) -> Submission {
         let Member {
-            identity,
-            has_login,
-            hand_in,
-            ..
+            identity, hand_in, ..
         } = &self.candidates[index].member;
         let contents = match hand_in {
             Some(hand_in) => hand_in.read(&self.grader.secret_filter()),
             None => Err(Unusable::theirs("nothing was handed in")),
         };
         if let Ok(contents) = &contents {
-            let writer = Writer {
-                login: has_login.then_some(&identity.login),
-                name: (!identity.name.is_empty()).then_some(&identity.name),
-            };
-            let results = rules::check(self.grader, contents, writer);
+            let results = self.check_rules(&self.candidates[index], contents);
             lock(&self.rules).insert(index, results);
         }
         Contents::into_submission(contents, identity.login.clone())
@@ -98,13 +150,22 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
         self.reporter.test_ended(has_passed, was_cached);
     }
 
-    fn submission_ended(&self, index: usize, mut results: Results) {
-        let Candidate { member, folder } = &self.candidates[index];
+    fn submission_ended(&self, index: usize, shared: Results) {
         let rules = lock(&self.rules).remove(&index).unwrap_or_default();
-        let student = self.course.student(member, folder, &results, rules);
-        results.standing = Some(student.standing.clone());
-        grade_engine::drop_empty_groups(&mut results);
-        let written = self.reporter.student_ended(folder, results);
-        lock(&self.students).insert(index, written.map(|()| student));
+        for Candidate { member, folder, .. } in self.candidates[index].with_teammates() {
+            let mut results = shared.clone();
+            let student = self.course.student(member, folder, &results, rules.clone());
+            results.submission.clone_from(&member.identity.login);
+            results.standing = Some(student.standing.clone());
+            if !student.team.is_empty() {
+                results
+                    .notices
+                    .push(format!("This is the hand-in of a team: {}.", student.team));
+            }
+            grade_engine::drop_empty_groups(&mut results);
+            let written = self.reporter.student_ended(folder, results);
+            let place = (member.identity.login.to_lowercase(), index);
+            lock(&self.students).insert(place, written.map(|()| student));
+        }
     }
 }

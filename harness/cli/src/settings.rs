@@ -12,13 +12,13 @@ use crate::failure::{Failure, Result};
 #[command(next_help_heading = "The course (each may be set in grade.toml)")]
 pub struct CourseArgs {
     /// Who is in the class: a table with a login column, or a Canvas or Moodle export
-    #[arg(long, value_name = "CSV")]
+    #[arg(long, value_name = "TABLE")]
     roster: Option<PathBuf>,
-    /// The teacher's own points, comments and waivers, by login
-    #[arg(long, value_name = "CSV")]
+    /// The teacher's own points, comments, waivers and overrides, by login
+    #[arg(long, value_name = "TABLE")]
     points: Option<PathBuf>,
     /// Hand-in times and extensions, by login
-    #[arg(long, value_name = "CSV")]
+    #[arg(long, value_name = "TABLE")]
     times: Option<PathBuf>,
     /// The last minute that is in time, as in '2024-03-28 23:59'
     #[arg(long, value_name = "TIME")]
@@ -53,6 +53,7 @@ impl CourseArgs {
             deadline: deadline.map_err(|problem| refusal("deadline", &self.deadline, problem))?,
             calendar,
             teacher_points: settings.teacher_points.clone(),
+            columns: settings.columns.clone(),
             ..Course::default()
         })
     }

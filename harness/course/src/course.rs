@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use grade_results::Penalty;
 use grade_suite::hand_in::Late;
 
+use crate::columns::{ColumnTitles, is_same_title};
 use crate::dates::{Calendar, Deadline};
 
 /// What a course has settled, apart from its suite's tests.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Course {
     /// The table of who is in the class.
     pub roster: Option<PathBuf>,
@@ -29,4 +30,19 @@ pub struct Course {
     pub penalties: BTreeMap<String, Penalty>,
     /// The columns of the points table that count, with the most that each can give.
     pub teacher_points: BTreeMap<String, f64>,
+    /// The titles that the course's tables use in place of the known ones.
+    pub columns: ColumnTitles,
+    /// The title of the assignment's column in a course system's gradebook.
+    pub assignment: Option<String>,
+    /// All that the suite's tests can give, which tells what numbers can be points.
+    pub suite_points: Option<f64>,
+}
+
+impl Course {
+    /// Whether `[teacher-points]` names this title.
+    pub(crate) fn gives_points_for(&self, title: &str) -> bool {
+        self.teacher_points
+            .keys()
+            .any(|name| is_same_title(name, title))
+    }
 }

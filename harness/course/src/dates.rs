@@ -7,15 +7,19 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ToSpan, Zoned};
 use regex::{Captures, Regex};
 
+use crate::date_words;
+
 static CLOCK: LazyLock<Regex> = LazyLock::new(|| {
     let clock = r"(?:^|[\s,t])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?";
-    let half = r"\s*(?:([ap])\.?m\.?)?";
-    let zone = r"\s*(z|utc|gmt)?\s*(?:([+-][0-9]{1,2}):?([0-9]{2})?)?$";
+    let half = r"\s*(?:([ap])\.?m\b\.?|uhr|hod\.?)?";
+    let zone = r"\s*\(?([a-z]{1,5})?\)?\s*(?:([+-][0-9]{1,2}):?([0-9]{2})?)?$";
     Regex::new(&[clock, half, zone].concat()).expect("a valid pattern")
 });
-const MONTHS: &str =
-    "january february march april may june july august september october november december";
-const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+/// Czech and Slovak put a dot between hours and minutes.
+static DOTTED_CLOCK: LazyLock<Regex> = LazyLock::new(|| {
+    let pattern = r"([0-9]{4},?\s+(?:[a-z]+\s+)?[0-9]{1,2})\.([0-9]{2}(?:\s|$))";
+    Regex::new(pattern).expect("a valid pattern")
+});
 
 /// How a date such as 3/4/2024 is read.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
@@ -83,7 +87,8 @@ impl Calendar {
     }
 
     fn parse(&self, text: &str) -> Result<Stretch, String> {
-        let lower = text.to_lowercase();
+        let plain = deunicode::deunicode(text).to_lowercase();
+        let lower = DOTTED_CLOCK.replace(&plain, "$1:$2");
         let clock = CLOCK.captures(&lower);
         let date_end = clock
             .as_ref()
@@ -100,6 +105,12 @@ impl Calendar {
                 length: 1.day(),
                 offset: None,
             },
+        };
+        let letters = clock.as_ref().and_then(|clock| clock.get(5));
+        let offset = match (letters.map(|letters| letters.as_str()), offset) {
+            (None, offset) | (Some("utc" | "gmt"), offset @ Some(_)) => offset,
+            (Some(letters), None) => Some(self.offset_of(letters, date.to_datetime(time), text)?),
+            (Some(_), Some(_)) => return Err(unreadable(text)),
         };
         let zone = offset
             .map(TimeZone::fixed)
@@ -120,12 +131,41 @@ impl Calendar {
         Ok(Stretch { start, length })
     }
 
-    fn date(&self, part: &str, text: &str) -> Result<Date, String> {
-        let place = |names: &str, word: &str| {
-            names
-                .split(' ')
-                .position(|name| word.len() >= 3 && name.starts_with(word))
+    /// What a zone's letters mean: in the course's zone if it has them, or else everywhere.
+    fn offset_of(&self, letters: &str, local: DateTime, text: &str) -> Result<Offset, String> {
+        let letters = date_words::english_zone(letters);
+        let cure = "write its offset in their place, as in +01:00";
+        let in_course = |local: DateTime| {
+            let moment = self.zone.as_ref()?.to_ambiguous_zoned(local);
+            let mut readings = [moment.clone().earlier(), moment.later()]
+                .into_iter()
+                .flatten();
+            let found = readings.find(|reading| {
+                reading
+                    .strftime("%Z")
+                    .to_string()
+                    .eq_ignore_ascii_case(letters)
+            });
+            found.map(|reading| reading.offset())
         };
+        if let Some(offset) = in_course(local) {
+            return Ok(offset);
+        }
+        // People write CET all year, and may mean the summer's clock by it.
+        let mut seasons = [1, 7]
+            .into_iter()
+            .filter_map(|month| DateTime::new(local.year(), month, 15, 12, 0, 0, 0).ok());
+        if letters != "gmt" && seasons.any(|season| in_course(season).is_some()) {
+            return Err(format!(
+                "the letters in {text:?} are those of the other half of the year; {cure}"
+            ));
+        }
+        let offset =
+            date_words::zone_hours(letters).and_then(|hours| Offset::from_hours(hours).ok());
+        offset.ok_or_else(|| format!("the letters in {text:?} name no single time zone; {cure}"))
+    }
+
+    fn date(&self, part: &str, text: &str) -> Result<Date, String> {
         let (mut numbers, mut named_month) = (Vec::<i16>::new(), None);
         for word in part
             .split(|character: char| !character.is_alphanumeric())
@@ -136,9 +176,9 @@ impl Calendar {
                 .find_map(|suffix| word.strip_suffix(suffix));
             if let Ok(number) = digits.unwrap_or(word).parse() {
                 numbers.push(number);
-            } else if let (Some(index), None) = (place(MONTHS, word), named_month) {
-                named_month = Some(index as i16 + 1);
-            } else if word != "at" && place(WEEKDAYS, word).is_none() {
+            } else if let (Some(month), None) = (date_words::month(word), named_month) {
+                named_month = Some(month);
+            } else if !date_words::is_filler(word) {
                 return Err(unreadable(text));
             }
         }
@@ -192,7 +232,7 @@ fn time_of_day(clock: &Captures<'_>) -> Option<TimeOfDay> {
             };
             Some(Offset::from_seconds(sign * minutes * 60).ok()?)
         }
-        None => clock.get(5).map(|_| Offset::UTC),
+        None => None,
     };
     let length = match number(3) {
         Some(_) => 1.second(),
@@ -222,6 +262,10 @@ impl Deadline {
             .checked_add(Span::new().try_days(days).ok()?)
             .ok()
             .map(Self)
+    }
+
+    pub(crate) fn is_before(&self, other: &Self) -> bool {
+        self.0 < other.0
     }
 
     /// Started days, each of which ends at the deadline's time on the wall clock.

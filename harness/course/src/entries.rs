@@ -2,195 +2,203 @@
 
 use std::collections::HashMap;
 
+use crate::columns::{Column, is_same_title};
 use crate::course::Course;
-use crate::member::{Entries, Member};
-use crate::table::{Column, Row, Table, plain_title};
+use crate::dates::Deadline;
+use crate::exports::{Export, without_canvas_number};
+use crate::member::{Entries, LATENESS, Member, Override};
+use crate::point_columns::PointColumn;
+use crate::row::{Row, is_blank, number};
+use crate::table::Table;
 
 const MOST_PROBLEMS_SHOWN: usize = 10;
-/// Titles of columns that hold points which are counted already.
-const SUMS: [&str; 5] = ["total", "sum", "celkem", "max", "tests"];
+/// An override may be this many times all that can be earned.
+const TIMES_THE_MAXIMUM: f64 = 2.0;
 
-/// A column of the teacher's points.
-struct PointColumn<'a> {
-    index: usize,
-    title: &'a str,
-    /// The most that it can give.
-    most: f64,
-}
-
-impl PointColumn<'_> {
-    fn is_sum(&self) -> bool {
-        SUMS.contains(&plain_title(self.title).as_str())
+pub fn enter_points<H>(
+    table: &Table,
+    columns: &[PointColumn<'_>],
+    members: &mut [Member<H>],
+) -> Result<(), String> {
+    for member in members.iter_mut() {
+        let blank = columns.iter().map(|column| (column.title.to_owned(), None));
+        member.entries.points = blank.collect();
     }
-
-    fn has_no_other_use(&self) -> bool {
-        !self.title.is_empty() && !Column::ALL.iter().any(|known| known.is_titled(self.title))
-    }
+    let mut lines = HashMap::new();
+    each_row(table, members, |row, login, entries| {
+        if let Some(line) = lines.insert(login.to_owned(), row.line) {
+            return Err(format!("{login} is on line {line} too; join the two"));
+        }
+        entries.comment = table.get(row, Column::COMMENT).to_owned();
+        for (column, (_, points)) in columns.iter().zip(&mut entries.points) {
+            *points = column.read(row.cell(column.index))?;
+        }
+        Ok(())
+    })
 }
 
 impl Course {
-    /// Gives a sentence on which columns were counted.
-    pub(crate) fn enter_points<H>(
-        &self,
-        table: &Table,
-        members: &mut [Member<H>],
-    ) -> Result<String, String> {
-        let columns = self.point_columns(table)?;
-        for member in members.iter_mut() {
-            member.entries.points = columns
-                .iter()
-                .map(|column| (column.title.to_owned(), None))
-                .collect();
-        }
-        let mut lines = HashMap::new();
-        each_row(table, members, |row, login, entries| {
-            if let Some(line) = lines.insert(login.to_owned(), row.line) {
-                return Err(format!("{login} is on line {line} too; join the two"));
-            }
-            entries.comment = table.get(row, Column::COMMENT).to_owned();
-            for (&PointColumn { index, most, .. }, (title, points)) in
-                columns.iter().zip(&mut entries.points)
-            {
-                let cell = row.cell(index);
-                *points = match number(cell) {
-                    _ if is_blank(cell) => None,
-                    Some(points) if points <= most => Some(points),
-                    Some(_) => return Err(format!("{title} is {cell}; give at most {most}")),
-                    None => {
-                        return Err(format!(
-                            "{title} is {cell:?}; write a number, or name the columns that count \
-                             under [teacher-points] in grade.toml"
-                        ));
-                    }
-                };
-            }
-            Ok(())
-        })?;
-        let titles: Vec<_> = columns.iter().map(|column| column.title).collect();
-        Ok(match titles.as_slice() {
-            [] => "The teacher's table has no column of points.".into(),
-            titles => {
-                format!(
-                    "The teacher's points come from these columns: {}.",
-                    titles.join(", ")
-                )
-            }
-        })
-    }
-
-    /// The columns that count: those that `[teacher-points]` names, or else all of no known title.
-    fn point_columns<'a>(&self, table: &'a Table) -> Result<Vec<PointColumn<'a>>, String> {
-        let columns = || {
-            table
-                .titles
-                .iter()
-                .enumerate()
-                .map(|(index, title)| PointColumn {
-                    index,
-                    title,
-                    most: f64::INFINITY,
-                })
-        };
-        if self.teacher_points.is_empty() {
-            if let Some(PointColumn { title, .. }) = columns().find(PointColumn::is_sum) {
-                return Err(format!(
-                    "{table}: the column {title} would be added to the points; remove it, or name \
-                     the columns that count under [teacher-points] in grade.toml"
-                ));
-            }
-            return Ok(columns().filter(PointColumn::has_no_other_use).collect());
-        }
-        let find = |(name, &most): (&String, &f64)| {
-            let found = columns().find(|column| plain_title(column.title) == plain_title(name));
-            let cure = "add it, or drop it from [teacher-points]";
-            let column =
-                found.ok_or_else(|| format!("{table}: no column is titled {name}; {cure}"))?;
-            Ok(PointColumn { most, ..column })
-        };
-        self.teacher_points.iter().map(find).collect()
-    }
-
     pub(crate) fn enter_times<H>(
         &self,
         table: &Table,
         members: &mut [Member<H>],
     ) -> Result<(), String> {
+        let useful = [Column::TIME, Column::DATE, Column::EXTENSION, Column::WAIVE];
         if self.deadline.is_none() {
             return Err(format!(
                 "{table}: times need a deadline; give --deadline, or set it in grade.toml"
             ));
-        } else if table
-            .find(Column::TIME)
-            .or(table.find(Column::DATE))
-            .is_none()
-        {
+        } else if !useful.iter().any(|&column| table.has(column)) {
             return Err(format!(
-                "{table}: no column is titled time or submitted; retitle it"
+                "{table}: no column is titled time or submitted; retitle it, or name it in \
+                 grade.toml: [columns] time = \"TITLE\""
             ));
         }
         each_row(table, members, |row, _, entries| {
-            let text = [Column::DATE, Column::TIME]
-                .map(|column| table.get(row, column))
-                .join(" ");
-            if !is_blank(text.trim()) {
+            let cells = [Column::DATE, Column::TIME].map(|column| table.get(row, column));
+            if !cells.into_iter().all(is_blank) {
                 // Of several hand-ins the last one counts.
-                entries.handed_in = entries
-                    .handed_in
-                    .max(Some(self.calendar.moment(text.trim())?));
+                let time = self.calendar.moment(cells.join(" ").trim())?;
+                entries.handed_in = entries.handed_in.max(Some(time));
             }
             Ok(())
         })
     }
 
-    /// Waivers and extensions, which may stand in any of the tables.
-    pub(crate) fn enter_exceptions<H>(
+    /// Waivers, extensions and overrides, which may stand in any of the tables.
+    pub(crate) fn enter_decisions<H>(
         &self,
         table: &Table,
         members: &mut [Member<H>],
     ) -> Result<(), String> {
         each_row(table, members, |row, login, entries| {
-            let waived = table.get(row, Column::WAIVE).split([' ', ',', ';']);
-            for name in waived.filter(|name| !is_blank(name)) {
-                let known = || self.penalties.keys().cloned();
-                if name.eq_ignore_ascii_case("all") {
-                    entries.waived.extend(known());
-                } else if let Some(name) = known().find(|rule| rule.eq_ignore_ascii_case(name)) {
-                    entries.waived.push(name);
-                } else {
-                    let choices: Vec<_> = known().chain(["all".into()]).collect();
-                    return Err(format!(
-                        "no rule is named {name:?}; waive {}",
-                        choices.join(" or ")
-                    ));
-                }
-            }
-            let cell = table.get(row, Column::EXTENSION);
-            if is_blank(cell) {
-                return Ok(());
-            }
-            let deadline = self
-                .deadline
-                .as_ref()
-                .ok_or("an extension needs a deadline; set one")?;
-            let extension = match number(cell.trim_end_matches(['d', 'a', 'y', 's', ' '])) {
-                Some(days @ 0.0..1000.0) if days.fract() == 0.0 => deadline
-                    .plus_days(days as i64)
-                    .ok_or("the extension ends too far off")?,
-                Some(_) => {
-                    return Err(format!(
-                        "{cell} is no extension; give whole days, or a deadline"
-                    ));
-                }
-                None => self.calendar.deadline(cell)?,
-            };
-            match entries.extension.replace(extension.clone()) {
-                Some(other) if other != extension => {
-                    Err(format!("{login} has two extensions; keep one"))
-                }
-                _ => Ok(()),
-            }
+            entries
+                .waived
+                .extend(self.waivers(table.get(row, Column::WAIVE))?);
+            let extension = self.extension(table.get(row, Column::EXTENSION))?;
+            let total = self.overriding(table.get(row, Column::OVERRIDE), entries)?;
+            settle(&mut entries.extension, extension)
+                .map_err(|()| format!("{login} has two extensions; keep one"))?;
+            settle(&mut entries.overriding, total)
+                .map_err(|()| format!("{login} has two overrides; keep one"))
         })
     }
+
+    /// This assignment's column, if the table is Canvas's gradebook.
+    pub(crate) fn canvas_column(&self, table: &Table) -> Option<usize> {
+        let wanted = self
+            .assignment
+            .as_ref()
+            .filter(|_| table.export == Some(Export::Canvas))?;
+        let titles = || table.titles().iter();
+        let exact = titles().position(|title| title == wanted);
+        exact.or_else(|| {
+            titles().position(|title| is_same_title(without_canvas_number(title), wanted))
+        })
+    }
+
+    /// Who is excused in Canvas stays so, unless they have an override.
+    pub(crate) fn enter_excuses<H>(
+        &self,
+        table: &Table,
+        members: &mut [Member<H>],
+    ) -> Result<(), String> {
+        let Some(index) = self.canvas_column(table) else {
+            return Ok(());
+        };
+        each_row(table, members, |row, _, entries| {
+            if is_excuse(row.cell(index)) {
+                entries.overriding.get_or_insert(Override::Excused);
+            }
+            Ok(())
+        })
+    }
+
+    fn waivers(&self, cell: &str) -> Result<Vec<String>, String> {
+        let rules = || self.penalties.keys().map(String::as_str);
+        let mut waived = Vec::new();
+        for name in cell.split([' ', ',', ';']).filter(|name| !is_blank(name)) {
+            let known = rules()
+                .chain([LATENESS])
+                .find(|rule| rule.eq_ignore_ascii_case(name));
+            if name.eq_ignore_ascii_case("all") {
+                waived.extend(rules());
+            } else if let Some(known) = known {
+                waived.push(known);
+            } else {
+                let choices: Vec<_> = rules().chain([LATENESS, "all"]).collect();
+                return Err(format!(
+                    "no rule is named {name:?}; waive {}",
+                    choices.join(" or ")
+                ));
+            }
+        }
+        Ok(waived.into_iter().map(str::to_owned).collect())
+    }
+
+    fn extension(&self, cell: &str) -> Result<Option<Deadline>, String> {
+        if is_blank(cell) {
+            return Ok(None);
+        }
+        let deadline = self.deadline.as_ref().ok_or(
+            "an extension needs a deadline; set one, or move it to the times of its [[part]]",
+        )?;
+        let lower = cell.to_lowercase();
+        let units = [
+            "days", "day", "d", "dny", "dní", "dni", "dnů", "den", "deň", "tage", "tag",
+        ];
+        let days = units.iter().find_map(|unit| lower.strip_suffix(unit));
+        let extension = match number(days.unwrap_or(cell).trim()) {
+            Some(days @ 0.0..1000.0) if days.fract() == 0.0 => deadline
+                .plus_days(days as i64)
+                .ok_or("the extension ends too far off")?,
+            Some(_) => {
+                return Err(format!(
+                    "{cell} is no extension; give whole days, or a deadline"
+                ));
+            }
+            None => self.calendar.deadline(cell)?,
+        };
+        if extension.is_before(deadline) {
+            return Err(format!(
+                "the extension ends {extension}, before the deadline, {deadline}; give a later \
+                 day, or whole days"
+            ));
+        }
+        Ok(Some(extension))
+    }
+
+    fn overriding(&self, cell: &str, entries: &Entries) -> Result<Option<Override>, String> {
+        let given: f64 = entries
+            .points
+            .iter()
+            .filter_map(|(_, points)| *points)
+            .sum();
+        let from_teacher = given.max(self.teacher_points.values().sum());
+        let most = (self.suite_points.unwrap_or(1000.0) + from_teacher) * TIMES_THE_MAXIMUM;
+        match number(cell) {
+            _ if is_blank(cell) => Ok(None),
+            _ if is_excuse(cell) => Ok(Some(Override::Excused)),
+            Some(total) if (0.0..=most).contains(&total) => Ok(Some(Override::Total(total))),
+            _ => Err(format!(
+                "override is {cell:?}; write a total from 0 to {}, or EX",
+                most.round()
+            )),
+        }
+    }
+}
+
+fn is_excuse(cell: &str) -> bool {
+    cell.eq_ignore_ascii_case("ex") || cell.eq_ignore_ascii_case("excused")
+}
+
+/// Fails if another value was entered before.
+fn settle<T: PartialEq>(known: &mut Option<T>, value: Option<T>) -> Result<(), ()> {
+    if value.is_some() && known.is_some() && *known != value {
+        return Err(());
+    }
+    *known = value.or(known.take());
+    Ok(())
 }
 
 /// Calls `enter` with each row and its student, and reports the problems of all rows together.
@@ -199,20 +207,27 @@ fn each_row<H>(
     members: &mut [Member<H>],
     mut enter: impl FnMut(&Row, &str, &mut Entries) -> Result<(), String>,
 ) -> Result<(), String> {
-    let by_login = table.find(Column::LOGIN).is_some();
-    let mut indices = HashMap::<String, Vec<usize>>::new();
+    let mut by_login = HashMap::<String, Vec<usize>>::new();
+    let mut by_email = by_login.clone();
     for (index, Member { identity, .. }) in members.iter().enumerate() {
-        let key = if by_login {
-            &identity.login
-        } else {
-            &identity.email
-        };
-        indices.entry(key.to_lowercase()).or_default().push(index);
+        by_login
+            .entry(identity.login.to_lowercase())
+            .or_default()
+            .push(index);
+        by_email
+            .entry(identity.email.to_lowercase())
+            .or_default()
+            .push(index);
     }
     let mut problems = Vec::new();
     for row in &table.rows {
-        let key = table.get(row, table.key_column());
-        let outcome = match indices.get(&key.to_lowercase()).map(Vec::as_slice) {
+        let key = table.key(row);
+        let lower = key.to_lowercase();
+        let outcome = match by_login
+            .get(&lower)
+            .or(by_email.get(&lower))
+            .map(Vec::as_slice)
+        {
             _ if key.is_empty() => Err("it has no login; add one, or remove the line".into()),
             Some(&[index]) => {
                 let Member {
@@ -236,18 +251,4 @@ fn each_row<H>(
     } else {
         Err(problems.join("\n"))
     }
-}
-
-fn is_blank(cell: &str) -> bool {
-    matches!(cell, "" | "-" | "–")
-}
-
-/// With a decimal point or comma. Points never run into thousands, so neither groups digits.
-fn number(cell: &str) -> Option<f64> {
-    let number: f64 = cell
-        .replace(',', ".")
-        .replace(['−', '–'], "-")
-        .parse()
-        .ok()?;
-    (number.abs() < 1e6).then_some(number)
 }

@@ -5,13 +5,19 @@ use grade_suite::hand_in::Late;
 
 use crate::course::Course;
 use crate::hand_in::HandedIn;
-use crate::member::Member;
+use crate::member::{LATENESS, Member, Override};
 
 #[derive(Default)]
 struct Lateness {
     days: u32,
     /// In hundredths.
     cost: i64,
+}
+
+/// A student's points in one part of an assignment, if they have a line there.
+pub struct PartStanding<'a> {
+    pub name: &'a str,
+    pub standing: Option<&'a Standing>,
 }
 
 /// A total so far, with the steps that led to it.
@@ -25,6 +31,14 @@ struct Sum {
 /// Rounded down, as reports show points, but not for the error of adding up shares.
 fn hundredths(points: f64) -> i64 {
     (points * 100.0 + 1e-7).floor() as i64
+}
+
+fn nearest(points: f64) -> i64 {
+    (points * 100.0).round() as i64
+}
+
+fn is_lateness_waived<H>(member: &Member<H>) -> bool {
+    member.entries.waived.iter().any(|name| name == LATENESS)
 }
 
 fn points(hundredths: i64) -> f64 {
@@ -44,6 +58,31 @@ impl Sum {
     /// Takes no more than there is, and gives what it took.
     fn take(&mut self, what: String, hundredths: i64) -> i64 {
         -self.add(what, -hundredths.min(self.hundredths))
+    }
+
+    /// Puts the steps into `standing`, and gives the teacher the last word.
+    fn close(
+        mut self,
+        mut standing: Standing,
+        overriding: Option<Override>,
+    ) -> (Standing, Vec<Attention>) {
+        match overriding {
+            Some(Override::Total(total)) => {
+                let total = nearest(total);
+                let what = format!("The teacher set the total to {}", points(total));
+                self.flag(Concern::Notice, &what);
+                self.add(what, total - self.hundredths);
+                (standing.total, standing.overridden) = (Some(points(total)), true);
+            }
+            Some(Override::Excused) => {
+                self.attention.clear();
+                self.flag(Concern::Notice, "Excused");
+                (standing.total, standing.excused) = (None, true);
+            }
+            None => {}
+        }
+        standing.steps = self.steps;
+        (standing, self.attention)
     }
 
     fn flag(&mut self, concern: Concern, detail: impl Into<String>) {
@@ -74,14 +113,18 @@ impl Course {
             bonus = sum.add(what, hundredths(score.bonus));
         }
         let teacher = self.add_teacher_points(member, &mut sum);
+        if member.clues().is_none() {
+            sum.attention.clear();
+        }
         let rule_penalty = rules
             .iter_mut()
             .map(|rule| self.apply_rule(member, rule, &mut sum))
             .sum();
         let lateness = self.apply_lateness(member, &mut sum);
         let is_max_known = member.entries.points.is_empty() || !self.teacher_points.is_empty();
+        let is_sure = !score.incomplete && self.doubts(member).is_empty();
         let standing = Standing {
-            total: (!score.incomplete).then(|| points(sum.hundredths)),
+            total: is_sure.then(|| points(sum.hundredths)),
             max: is_max_known
                 .then(|| out_of(score.max + self.teacher_points.values().sum::<f64>())),
             tests: points(tests),
@@ -90,11 +133,97 @@ impl Course {
             rule_penalty: points(rule_penalty),
             late_penalty: points(lateness.cost),
             days_late: lateness.days,
-            steps: sum.steps,
             rules,
             comment: member.entries.comment.clone(),
+            ..Standing::default()
         };
-        (standing, sum.attention)
+        sum.close(standing, member.entries.overriding)
+    }
+
+    /// The parts' totals, and the teacher's points for the whole.
+    pub(crate) fn standing_of_parts(
+        &self,
+        member: &Member<impl HandedIn>,
+        parts: &[PartStanding<'_>],
+        bonus_cap: Option<f64>,
+    ) -> (Standing, Vec<Attention>) {
+        let known = || parts.iter().filter_map(|part| part.standing);
+        let added =
+            |figure: fn(&Standing) -> f64| known().map(|part| nearest(figure(part))).sum::<i64>();
+        let mut sum = Sum::default();
+        let mut comments = Vec::new();
+        for &PartStanding { name, standing } in parts {
+            for step in standing.iter().flat_map(|part| &part.steps) {
+                sum.add(format!("{name}: {}", step.what), nearest(step.points));
+            }
+            let comment = standing
+                .map(|part| &part.comment)
+                .filter(|comment| !comment.is_empty());
+            comments.extend(comment.map(|comment| format!("{name}: {comment}")));
+        }
+        comments.extend(Some(member.entries.comment.clone()).filter(|comment| !comment.is_empty()));
+        let mut bonus = added(|part| part.bonus);
+        if let Some(cap) = bonus_cap.filter(|&cap| bonus > hundredths(cap)) {
+            bonus -= sum.take(
+                format!("Bonus points of all parts are at most {cap}"),
+                bonus - hundredths(cap),
+            );
+        }
+        let teacher = self.add_teacher_points(member, &mut sum);
+        let all_have = |figure: fn(&Standing) -> Option<f64>| {
+            parts
+                .iter()
+                .all(|part| part.standing.and_then(figure).is_some())
+        };
+        let is_max_known = member.entries.points.is_empty() || !self.teacher_points.is_empty();
+        let max = added(|part| part.max.unwrap_or_default())
+            + nearest(self.teacher_points.values().sum());
+        let rules = parts.iter().flat_map(|part| {
+            let rules = part
+                .standing
+                .into_iter()
+                .flat_map(|standing| &standing.rules);
+            rules.map(|rule| RuleResult {
+                about: format!("{}: {}", part.name, rule.about),
+                ..rule.clone()
+            })
+        });
+        let standing = Standing {
+            total: all_have(|part| part.total).then(|| points(sum.hundredths)),
+            max: (is_max_known && all_have(|part| part.max)).then(|| points(max)),
+            tests: points(added(|part| part.tests)),
+            bonus: points(bonus),
+            teacher: points(teacher + added(|part| part.teacher)),
+            rule_penalty: points(added(|part| part.rule_penalty)),
+            late_penalty: points(added(|part| part.late_penalty)),
+            days_late: known().map(|part| part.days_late).sum(),
+            rules: rules.collect(),
+            comment: comments.join("\n"),
+            ..Standing::default()
+        };
+        sum.close(standing, member.entries.overriding)
+    }
+
+    /// Why a member gets no total although their tests ran, each reason with its cure.
+    pub(crate) fn doubts(&self, member: &Member<impl HandedIn>) -> Vec<String> {
+        if member.entries.overriding.is_some() {
+            return Vec::new();
+        }
+        let mut doubts = member.entries.doubts.clone();
+        if self.is_late_by_unknown_days(member) {
+            let doubt = "Canvas marks it late, and nothing tells by how much; give a deadline and \
+                         its time in the table of times, or write `late` in a `waive` column";
+            doubts.push(doubt.into());
+        }
+        doubts
+    }
+
+    fn is_late_by_unknown_days(&self, member: &Member<impl HandedIn>) -> bool {
+        let costs = self
+            .late
+            .is_some_and(|late| late.percent_per_day > 0.0 || late.max_days.is_some());
+        let is_marked = member.clues().is_some_and(|clues| clues.is_marked_late);
+        costs && is_marked && member.handed_in().is_none() && !is_lateness_waived(member)
     }
 
     fn add_teacher_points(&self, member: &Member<impl HandedIn>, sum: &mut Sum) -> i64 {
@@ -102,16 +231,14 @@ impl Course {
         let mut blank = Vec::new();
         for (title, given) in &member.entries.points {
             match given {
-                Some(given) => {
-                    _ = sum.add(format!("Teacher: {title}"), (given * 100.0).round() as i64)
-                }
+                Some(given) => _ = sum.add(format!("Teacher: {title}"), nearest(*given)),
                 None => blank.push(title.as_str()),
             }
         }
         if self.points.is_none() {
             blank.extend(self.teacher_points.keys().map(String::as_str));
         }
-        if !blank.is_empty() && !self.teacher_points.is_empty() && member.hand_in.is_some() {
+        if !blank.is_empty() && !self.teacher_points.is_empty() {
             sum.flag(
                 Concern::NoTeacherPoints,
                 format!("counted as 0: {}", blank.join(", ")),
@@ -162,13 +289,15 @@ impl Course {
     }
 
     fn apply_lateness(&self, member: &Member<impl HandedIn>, sum: &mut Sum) -> Lateness {
-        let Some(hand_in) = &member.hand_in else {
+        let Some(clues) = member.clues() else {
             return Lateness::default();
         };
         let entries = &member.entries;
         let deadline = entries.extension.as_ref().or(self.deadline.as_ref());
-        let Some((deadline, time)) = deadline.zip(entries.handed_in) else {
-            if hand_in.clues().is_marked_late {
+        let Some((deadline, time)) = deadline.zip(member.handed_in()) else {
+            if self.is_late_by_unknown_days(member) {
+                sum.flag(Concern::NoTime, "Canvas marks it late");
+            } else if clues.is_marked_late {
                 sum.flag(
                     Concern::NoTime,
                     "Canvas marks it late, and no penalty was applied",
@@ -190,6 +319,7 @@ impl Course {
             return Lateness { days, cost };
         }
         let (rule, cost) = match self.late {
+            _ if is_lateness_waived(member) => ("forgiven".into(), 0),
             None => ("no penalty is set".into(), 0),
             Some(Late {
                 max_days: Some(most),

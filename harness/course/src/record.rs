@@ -36,22 +36,21 @@ pub fn outline(suite: &Suite, tests: &[&Test], assignment: Option<&str>) -> Clas
 }
 
 /// What the teacher should know of the whole class. `passed_over` names files that are nobody's.
-pub fn notices<H>(course: &Course, members: &[Member<H>], passed_over: &[String]) -> Vec<String> {
+pub fn notices<H: HandedIn>(
+    course: &Course,
+    members: &[Member<H>],
+    passed_over: &[String],
+) -> Vec<String> {
     let mut notices = Vec::new();
-    let has_unknown = members.iter().any(|member| member.identity.is_unknown);
-    let has_absent = members.iter().any(|member| member.hand_in.is_none());
-    if has_unknown && has_absent {
-        let notice = "Some hand-ins match no student, and some students have none: match them \
-                      before importing.";
-        notices.push(notice.into());
-    }
     if !passed_over.is_empty() {
         notices.push(format!(
             "Taken for nobody's hand-in: {}.",
             passed_over.join(", ")
         ));
     }
-    if course.late.is_some() && course.times.is_none() {
+    let has_times =
+        course.times.is_some() || members.iter().any(|member| member.handed_in().is_some());
+    if course.late.is_some() && !(has_times && course.deadline.is_some()) {
         notices.push("No late penalty was applied: that takes a deadline and --times.".into());
     }
     notices

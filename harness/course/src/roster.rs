@@ -1,168 +1,95 @@
-//! Matches hand-ins to students. One that fits nobody, or several, keeps a line of its own.
+//! The students of the roster.
 
 use std::collections::HashMap;
 
 use grade_common::names::plain_words;
 use grade_results::Identity;
 
-use crate::hand_in::{Clues, HandedIn};
-use crate::member::Member;
-use crate::table::{Column, Row, Table};
+use crate::columns::Column;
+use crate::row::{Row, is_blank};
+use crate::table::Table;
 
-/// A student of the roster, with what only serves to find their hand-in.
-struct Listed<'a, H> {
-    member: Member<H>,
-    name_words: Vec<String>,
-    participant: &'a str,
-    file: &'a str,
+/// A student, with what only serves to find their hand-in. A field is empty where nothing tells.
+#[derive(Default)]
+pub struct Person {
+    pub identity: Identity,
+    /// Whether `identity.login` can be held against the hand-in.
+    pub has_login: bool,
+    pub is_listed: bool,
+    /// Moodle's word for a participant, which stands for the name under anonymous grading.
+    pub participant_word: String,
+    pub participant: String,
+    pub github: String,
+    pub file: String,
+    pub team: String,
+    /// Is a team only where a hand-in bears its name.
+    pub group: String,
 }
 
-/// How many hand-ins bear each name, by its sorted words.
-type Namesakes = HashMap<Vec<String>, usize>;
-
-/// A line for each student and for each hand-in that is nobody's, by login.
-pub fn members<H: HandedIn>(
-    roster: Option<&Table>,
-    hand_ins: Vec<H>,
-) -> Result<Vec<Member<H>>, String> {
-    let mut listed = roster.map(read).transpose()?.unwrap_or_default();
-    let mut namesakes = Namesakes::new();
-    for name in hand_ins.iter().filter_map(|hand_in| hand_in.clues().name) {
-        *namesakes.entry(sorted_words(&name)).or_default() += 1;
-    }
-    let mut members = Vec::new();
-    for hand_in in hand_ins {
-        match owner(&listed, &hand_in, &namesakes) {
-            Some(index) => give(&mut listed[index].member, hand_in),
-            None => members.push(unlisted(hand_in, roster)),
-        }
-    }
-    members.extend(listed.into_iter().map(|student| student.member));
-    members.sort_by_cached_key(|member| member.identity.login.to_lowercase());
-    Ok(members)
-}
-
-/// The one student whom the surest clue fits.
-fn owner<H: HandedIn>(
-    listed: &[Listed<'_, H>],
-    hand_in: &H,
-    namesakes: &Namesakes,
-) -> Option<usize> {
-    let only = |fits: &dyn Fn(&Listed<'_, H>) -> bool| {
-        let mut found = (0..listed.len()).filter(|&index| fits(&listed[index]));
-        found.next().filter(|_| found.next().is_none())
-    };
-    let (files, clues) = (hand_in.file_names(), hand_in.clues());
-    let by_file = || only(&|student| files.iter().any(|file| file == student.file));
-    let by_login = || {
-        let id = clues.id.to_lowercase();
-        only(&|student| student.member.identity.login.to_lowercase() == id)
-    };
-    let by_canvas_id = || {
-        let id = clues.canvas_id.as_ref()?;
-        only(&|student| student.member.identity.canvas_id == *id)
-    };
-    let by_participant = || {
-        let participant = clues.participant.as_ref()?;
-        only(&|student| student.participant == participant)
-    };
-    let by_name = || {
-        let words = sorted_words(clues.name.as_ref()?);
-        let index = only(&|student| student.name_words == words)?;
-        (listed[index].participant.is_empty() && namesakes[&words] == 1).then_some(index)
-    };
-    by_file()
-        .or_else(by_login)
-        .or_else(by_canvas_id)
-        .or_else(by_participant)
-        .or_else(by_name)
-}
-
-fn give<H: HandedIn>(member: &mut Member<H>, hand_in: H) {
-    if let Some(id) = hand_in.clues().canvas_id {
-        member.identity.canvas_id = id;
-    }
-    match &mut member.hand_in {
-        Some(known) => known.absorb(hand_in),
-        none => *none = Some(hand_in),
-    }
-}
-
-fn unlisted<H: HandedIn>(hand_in: H, roster: Option<&Table>) -> Member<H> {
-    let Clues {
-        id,
-        is_login,
-        name,
-        canvas_id,
-        ..
-    } = hand_in.clues();
-    let identity = Identity {
-        login: id,
-        name: name.unwrap_or_default(),
-        canvas_id: canvas_id.unwrap_or_default(),
-        is_unknown: roster.is_some() || !is_login,
-        ..Identity::default()
-    };
-    Member {
-        has_login: !identity.is_unknown,
-        identity,
-        hand_in: Some(hand_in),
-        ..Member::default()
-    }
-}
-
-fn read<H>(table: &Table) -> Result<Vec<Listed<'_, H>>, String> {
+pub fn read(table: &Table) -> Result<Vec<Person>, String> {
     let mut lines = HashMap::new();
-    let mut listed = Vec::new();
+    let mut people = Vec::new();
     for row in &table.rows {
-        let identity = identity(table, row);
-        let login = &identity.login;
+        let person = person(table, row);
+        let login = &person.identity.login;
         if !login.contains(char::is_alphanumeric) || login.contains(char::is_control) {
             return Err(table.error(row, "it has no login; add one, or remove the line"));
         } else if let Some(line) = lines.insert(login.to_lowercase(), row.line) {
             return Err(table.error(row, format!("{login} is on line {line} too; remove one")));
         }
-        listed.push(Listed {
-            name_words: sorted_words(&identity.name),
-            participant: table
-                .get(row, Column::PARTICIPANT)
-                .rsplit(' ')
-                .next()
-                .unwrap_or_default(),
-            file: table.get(row, Column::FILE),
-            member: Member {
-                has_login: table.find(Column::LOGIN).is_some(),
-                identity,
-                ..Member::default()
-            },
-        });
+        people.push(person);
     }
-    Ok(listed)
+    Ok(people)
 }
 
-fn identity(table: &Table, row: &Row) -> Identity {
-    let get = |column| table.get(row, column).to_owned();
-    let first = [get(Column::FIRST_NAME), get(Column::NAME)]
-        .into_iter()
-        .find(|name| !name.is_empty());
-    let (first, last) = (first.unwrap_or_default(), get(Column::LAST_NAME));
-    Identity {
-        login: get(table.key_column()),
-        is_unknown: false,
-        name: if first.contains(&last) {
-            first
-        } else {
-            format!("{first} {last}").trim().into()
+fn person(table: &Table, row: &Row) -> Person {
+    let get = |column| match table.get(row, column) {
+        cell if is_blank(cell) => String::new(),
+        cell => cell.to_owned(),
+    };
+    let either = |first, second| {
+        Some(get(first))
+            .filter(|cell| !cell.is_empty())
+            .unwrap_or_else(|| get(second))
+    };
+    let (login, identifier) = (table.key(row), get(Column::PARTICIPANT));
+    let word = identifier.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let has_login = login == get(Column::LOGIN);
+    Person {
+        identity: Identity {
+            is_unknown: !has_login && login != get(Column::EMAIL),
+            login,
+            name: full_name(table, row),
+            email: get(Column::EMAIL),
+            canvas_id: get(Column::CANVAS_ID),
+            sis_id: get(Column::SIS_ID),
+            section: either(Column::SECTION, Column::GROUP),
         },
-        email: get(Column::EMAIL),
-        canvas_id: table.canvas_id(row).to_owned(),
-        sis_id: get(Column::SIS_ID),
-        section: get(Column::SECTION),
+        has_login,
+        is_listed: true,
+        participant: identifier[word.len()..].to_owned(),
+        participant_word: word.to_owned(),
+        github: get(Column::GITHUB),
+        file: get(Column::FILE),
+        team: get(Column::TEAM),
+        group: get(Column::GROUP),
     }
 }
 
-fn sorted_words(name: &str) -> Vec<String> {
-    let mut words = plain_words(name);
-    words.sort();
-    words
+/// Beside one half of a name, a column titled `name` may hold the other half or the whole.
+fn full_name(table: &Table, row: &Row) -> String {
+    let [name, first, last] =
+        [Column::NAME, Column::FIRST_NAME, Column::LAST_NAME].map(|column| table.get(row, column));
+    let name_words = plain_words(name);
+    let is_whole_beside = |half: &str| {
+        let words = plain_words(half);
+        name_words.len() > words.len() && words.iter().all(|word| name_words.contains(word))
+    };
+    let halves = match (first, last) {
+        ("", half) | (half, "") if is_whole_beside(half) => [name, ""],
+        ("", _) => [name, last],
+        (_, "") => [first, name],
+        _ => [first, last],
+    };
+    halves.join(" ").trim().to_owned()
 }

@@ -8,6 +8,7 @@ use grade_suite::Config;
 use grade_suite::hand_in::Late;
 use serde::Deserialize;
 
+use crate::columns::ColumnTitles;
 use crate::course::Course;
 use crate::dates::DateOrder;
 
@@ -47,9 +48,50 @@ pub struct Settings {
     /// In place of the suite's, by the name of the hand-in rule.
     #[serde(default)]
     penalties: BTreeMap<String, Penalty>,
+    /// The titles that the tables use in place of the known ones.
+    #[serde(default)]
+    pub columns: ColumnTitles,
+    /// Globs of the ids of tests that count for nobody.
+    #[serde(default)]
+    pub drop: Vec<String>,
+    /// The parts of the assignment, if it is handed in piece by piece.
+    #[serde(default, rename = "part")]
+    pub parts: Vec<PartSettings>,
     /// Where the file is; its paths start here.
     #[serde(skip)]
     pub folder: PathBuf,
+}
+
+/// A `[[part]]`: a piece of the assignment with its own download and deadline.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct PartSettings {
+    /// Names its folder of reports: letters, digits, `-` and `_`.
+    pub name: String,
+    /// Its download.
+    pub hand_ins: PathBuf,
+    /// The suite's tasks that it is graded on; by default all.
+    #[serde(default)]
+    pub tasks: Vec<String>,
+    /// A text, or one of TOML's own dates.
+    deadline: Option<toml::Value>,
+    /// In place of the course's, as Moodle numbers its participants anew in each assignment.
+    pub roster: Option<PathBuf>,
+    /// The table of its hand-in times and extensions.
+    pub times: Option<PathBuf>,
+    /// The table of the teacher's own points for this part.
+    pub points: Option<PathBuf>,
+    /// The columns of its `points` that count, with the most that each can give.
+    #[serde(default)]
+    pub teacher_points: BTreeMap<String, f64>,
+}
+
+fn deadline_text(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(text) => text.clone(),
+        toml::Value::Datetime(date) => date.to_string(),
+        other => other.to_string(),
+    }
 }
 
 /// Whether a `grade.toml` inside a submission is read.
@@ -115,11 +157,61 @@ impl Settings {
 
     /// The deadline as a text, however it was written.
     pub fn deadline(&self) -> Option<String> {
-        self.deadline.as_ref().map(|value| match value {
-            toml::Value::String(text) => text.clone(),
-            toml::Value::Datetime(date) => date.to_string(),
-            other => other.to_string(),
+        self.deadline.as_ref().map(deadline_text)
+    }
+
+    /// The terms of one part: those of the whole, with the part's own tables and deadline.
+    pub fn course_of(&self, part: &PartSettings, whole: &Course) -> Result<Course, String> {
+        let path = |path: &Option<PathBuf>| Some(self.folder.join(path.as_ref()?));
+        let deadline = part
+            .deadline
+            .as_ref()
+            .map(|value| whole.calendar.deadline(&deadline_text(value)));
+        let refuse = |problem| self.error(format!("[[part]] {}: deadline: {problem}", part.name));
+        Ok(Course {
+            roster: path(&part.roster).or(whole.roster.clone()),
+            points: path(&part.points),
+            times: path(&part.times),
+            deadline: deadline.transpose().map_err(refuse)?,
+            teacher_points: part.teacher_points.clone(),
+            assignment: whole
+                .assignment
+                .as_ref()
+                .map(|title| format!("{title}: {}", part.name)),
+            ..whole.clone()
         })
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        for (
+            index,
+            PartSettings {
+                name,
+                teacher_points,
+                ..
+            },
+        ) in self.parts.iter().enumerate()
+        {
+            let is_plain = |letter: char| letter.is_alphanumeric() || "-_".contains(letter);
+            if name.is_empty() || !name.chars().all(is_plain) {
+                return Err(format!(
+                    "[[part]]: {name:?} cannot name a folder; use letters, digits, - and _"
+                ));
+            } else if self.parts[..index]
+                .iter()
+                .any(|part| part.name.eq_ignore_ascii_case(name))
+            {
+                return Err(format!("[[part]]: two are named {name}; rename one"));
+            } else if !teacher_points
+                .values()
+                .all(|most| (0.0..1e6).contains(most))
+            {
+                return Err(format!(
+                    "[[part]] {name}: give each of teacher-points 0 or more points"
+                ));
+            }
+        }
+        self.columns.validate()
     }
 
     /// Gives the course the suite's penalties, or those that this file puts in their place.
@@ -159,7 +251,8 @@ impl Settings {
         let path = folder.join(FILE);
         let parsed = std::fs::read(&path)
             .map_err(|error| error.to_string())
-            .and_then(|bytes| grade_common::text::parse_toml(&bytes));
+            .and_then(|bytes| grade_common::text::parse_toml(&bytes))
+            .and_then(|settings: Self| settings.validate().map(|()| settings));
         let settings: Self = parsed.map_err(|problem| format!("{}: {problem}", path.display()))?;
         Ok(Self {
             folder: folder.to_owned(),

@@ -130,7 +130,9 @@ pub fn join_class(mut records: Vec<Record<Class>>) -> Class {
     let shares = records
         .iter_mut()
         .map(|record| std::mem::take(&mut record.content.students));
-    let students = gather(shares.collect());
+    let mut students = gather(shares.collect());
+    // A team was dealt out as one.
+    students.sort_by_cached_key(|student| student.identity.login.to_lowercase());
     let outline = records.into_iter().next().map(|first| first.content);
     Class {
         students,

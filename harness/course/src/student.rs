@@ -4,7 +4,7 @@ use grade_results::{Attention, Concern, Results, RuleResult, Student, Verdict};
 
 use crate::course::Course;
 use crate::hand_in::HandedIn;
-use crate::member::Member;
+use crate::member::{Member, Override, Team};
 
 impl Course {
     /// A member's points, verdicts and concerns. `folder` is where their reports go.
@@ -19,10 +19,16 @@ impl Course {
         attention.extend(concerns(member, results));
         attention.sort_by_key(|item| item.concern);
         let answers = results.tests.iter().map(|test| test.answer.clone());
+        let team = member.entries.team.as_ref();
         Student {
             identity: member.identity.clone(),
             folder: folder.to_owned(),
-            files: member.hand_in.iter().flat_map(H::file_names).collect(),
+            files: match team {
+                Some(team) => team.files.clone(),
+                None => member.hand_in.iter().flat_map(H::file_names).collect(),
+            },
+            team: team.map(label).unwrap_or_default(),
+            withheld: self.doubts(member),
             standing,
             attention,
             verdicts: results.tests.iter().map(|test| test.verdict).collect(),
@@ -34,20 +40,29 @@ impl Course {
     }
 }
 
+fn label(team: &Team) -> String {
+    match team.name.as_str() {
+        "" => team.logins.join(" + "),
+        name => name.to_owned(),
+    }
+}
+
 /// What the teacher should look at, apart from rules and lateness.
-fn concerns<H>(member: &Member<H>, results: &Results) -> Vec<Attention> {
+fn concerns<H: HandedIn>(member: &Member<H>, results: &Results) -> Vec<Attention> {
     let attention = |concern, detail: &str| Attention {
         concern,
         detail: detail.to_owned(),
     };
-    if member.hand_in.is_none() {
+    if member.entries.overriding == Some(Override::Excused) {
+        return Vec::new();
+    } else if member.clues().is_none() {
         return vec![attention(Concern::NoHandIn, "")];
     }
     let notices = results.notices.iter();
     let mut all: Vec<_> = notices
         .map(|notice| attention(Concern::Notice, notice))
         .collect();
-    if member.identity.is_unknown {
+    if member.identity.is_unknown && !member.entries.is_listed {
         let cure = "give a roster that has them, or name this file in its `file` column";
         all.push(attention(Concern::UnknownStudent, cure));
     }

@@ -1,139 +1,150 @@
-//! CSV files as spreadsheets save them.
+//! A teacher's table: its rows, and what its columns hold.
 
-use std::cmp::Reverse;
 use std::fmt::Display;
 use std::path::Path;
 
-use encoding_rs::{Encoding, WINDOWS_1250};
-use grade_common::names::{file_name, plain_words};
+use crate::columns::{Column, is_same_title, plain_title};
+use crate::course::Course;
+use crate::exports::{Export, is_stock_title};
+use crate::row::Row;
+use crate::{delimited, workbook};
 
-/// DOS ends a text with this character, so none holds it otherwise.
-const END_MARK: &str = "\u{1a}";
 const MAX_BYTES: u64 = 32 << 20;
-
-/// What a column holds. Its title may be any of these, in any letter case and punctuation.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Column(&'static [&'static str]);
-
-impl Column {
-    pub const LOGIN: Self = Self(&["login", "username", "sisloginid", "loginid", "netid"]);
-    pub const EMAIL: Self = Self(&["email", "emailaddress"]);
-    pub const NAME: Self = Self(&["name", "fullname", "student", "studentname", "jmeno"]);
-    pub const FIRST_NAME: Self = Self(&["firstname", "givenname"]);
-    pub const LAST_NAME: Self = Self(&["lastname", "surname", "familyname", "prijmeni"]);
-    pub const CANVAS_ID: Self = Self(&["canvasid", "id"]);
-    pub const SIS_ID: Self = Self(&["sisuserid", "idnumber"]);
-    pub const SECTION: Self = Self(&["section", "group"]);
-    pub const PARTICIPANT: Self = Self(&["identifier", "participant"]);
-    pub const FILE: Self = Self(&["file"]);
-    pub const COMMENT: Self = Self(&["comment", "comments", "feedback", "feedbackcomments"]);
-    pub const WAIVE: Self = Self(&["waive", "waived", "waiver"]);
-    pub const EXTENSION: Self = Self(&["extension"]);
-    pub const DATE: Self = Self(&["date"]);
-    pub const TIME: Self = Self(&[
-        "time",
-        "timestamp",
-        "submitted",
-        "submittedat",
-        "handedin",
-        "lastmodifiedsubmission",
-    ]);
-
-    pub const ALL: [Self; 15] = [
-        Self::LOGIN,
-        Self::EMAIL,
-        Self::NAME,
-        Self::FIRST_NAME,
-        Self::LAST_NAME,
-        Self::CANVAS_ID,
-        Self::SIS_ID,
-        Self::SECTION,
-        Self::PARTICIPANT,
-        Self::FILE,
-        Self::COMMENT,
-        Self::WAIVE,
-        Self::EXTENSION,
-        Self::DATE,
-        Self::TIME,
-    ];
-
-    pub fn is_titled(self, title: &str) -> bool {
-        self.0.contains(&plain_title(title).as_str())
-    }
-}
-
-/// A title without its letter case, accents and punctuation.
-pub fn plain_title(title: &str) -> String {
-    plain_words(title).concat()
-}
 
 /// The rows below a header.
 pub struct Table {
     name: String,
-    pub titles: Vec<String>,
-    plain_titles: Vec<String>,
+    pub header: Row,
+    /// Which column holds what.
+    places: Vec<(Column, usize)>,
+    pub export: Option<Export>,
     pub rows: Vec<Row>,
-}
-
-/// A row that holds anything.
-pub struct Row {
-    pub line: u64,
-    cells: Vec<String>,
-    has_open_quote: bool,
-}
-
-impl Row {
-    pub fn cell(&self, index: usize) -> &str {
-        self.cells.get(index).map_or("", String::as_str)
-    }
+    /// Canvas's numbers for its test students, whose rows are left out.
+    pub test_students: Vec<String>,
 }
 
 impl Table {
-    pub fn read(
-        path: &Path,
-        encoding: Option<&str>,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, String> {
+    pub fn read(path: &Path, course: &Course, notes: &mut Vec<String>) -> Result<Self, String> {
         let name = path.display().to_string();
-        let text =
-            read_text(path, encoding, notes).map_err(|problem| format!("{name}: {problem}"))?;
-        let text = text
-            .replace("\r\n", "\n")
-            .replace('\r', "\n")
-            .replace(END_MARK, "");
-        let mut rows = rows_from_header(&text).ok_or(format!(
-            "{name}: no column is titled login, username or email; add a row of titles"
-        ))?;
+        let mut rows =
+            read_rows(path, course, notes).map_err(|problem| format!("{name}: {problem}"))?;
         let header = rows.remove(0);
-        let plain_titles = header
-            .cells
-            .iter()
-            .map(|title| plain_title(title))
-            .collect();
-        let mut table = Self {
-            name,
-            titles: header.cells.clone(),
-            plain_titles,
-            rows,
-        };
-        // Canvas puts rows about its assignments below the header.
-        let is_about_columns = |row: &Row| {
-            row.cell(0) == "Points Possible"
-                || row.cells.iter().any(|cell| cell == "Manual Posting")
-        };
-        table
-            .rows
-            .retain(|row| !is_about_columns(row) && row.cells != header.cells);
-        table.check_shape(&header)?;
+        rows.retain(|row| row.cells != header.cells);
+        let mut table = Self::new(header, course);
+        (table.name, table.rows) = (name, rows);
+        table.leave_out_canvas_rows();
+        table.check_shape()?;
         Ok(table)
     }
 
-    fn check_shape(&self, header: &Row) -> Result<(), String> {
-        for (index, title) in self.plain_titles.iter().enumerate() {
-            if !title.is_empty() && self.plain_titles[..index].contains(title) {
-                let title = &self.titles[index];
+    fn new(header: Row, course: &Course) -> Self {
+        let place = |column| Some((column, place_of(column, &header.cells, course)?));
+        let mut table = Self {
+            name: String::new(),
+            places: Column::ALL.into_iter().filter_map(place).collect(),
+            header,
+            export: None,
+            rows: Vec::new(),
+            test_students: Vec::new(),
+        };
+        table.export = table.recognise_export();
+        match table.export {
+            // In German, Moodle's identifier is titled as Canvas's.
+            Some(Export::MoodleWorksheet) => table.take_for(Column::CANVAS_ID, Column::PARTICIPANT),
+            Some(Export::Classroom) => table.take_for(Column::PARTICIPANT, Column::LOGIN),
+            _ => {}
+        }
+        // Only in Canvas's own export is a plain `ID` Canvas's.
+        let is_unsure = table.export != Some(Export::Canvas) && table.has_title("id");
+        if is_unsure
+            && table.title_of(Column::CANVAS_ID).is_some_and(|title| {
+                is_same_title(title, "id") && course.columns.meaning(title).is_none()
+            })
+        {
+            table.take_for(Column::CANVAS_ID, Column::SIS_ID);
+            table
+                .places
+                .retain(|&(column, _)| column != Column::CANVAS_ID);
+        }
+        table
+    }
+
+    fn recognise_export(&self) -> Option<Export> {
+        let has = |column| self.has(column);
+        let has_title = |title| self.has_title(title);
+        let is_german_worksheet =
+            has_title("id") && (has(Column::GRADED_AT) || has_title("vollstandigername"));
+        if has(Column::GITHUB) && (has(Column::PARTICIPANT) || has_title("rosteridentifier")) {
+            Some(Export::Classroom)
+        } else if is_german_worksheet
+            || has(Column::PARTICIPANT) && (has(Column::GRADE) || has(Column::NAME))
+        {
+            Some(Export::MoodleWorksheet)
+        } else if has_title("id")
+            && (has_title("sisloginid") || has_title("student") && has_title("section"))
+        {
+            Some(Export::Canvas)
+        } else if has(Column::LAST_NAME) && self.titles().iter().any(|title| is_stock_title(title))
+        {
+            Some(Export::MoodleGradebook)
+        } else {
+            None
+        }
+    }
+
+    fn take_for(&mut self, from: Column, to: Column) {
+        if !self.has(to) {
+            let places = self.places.iter_mut();
+            places
+                .filter(|(column, _)| *column == from)
+                .for_each(|(column, _)| *column = to);
+        }
+    }
+
+    fn names_students(&self) -> bool {
+        let is_export = matches!(self.export, Some(Export::Canvas | Export::MoodleWorksheet));
+        is_export || self.has(Column::LOGIN) || self.has(Column::EMAIL)
+    }
+
+    /// Canvas puts rows about its assignments below the header, and a test student at the end.
+    fn leave_out_canvas_rows(&mut self) {
+        let is_canvas = self.export == Some(Export::Canvas);
+        for row in std::mem::take(&mut self.rows) {
+            let id = self.get(&row, Column::CANVAS_ID);
+            let is_nobodys = id.is_empty() && self.key(&row).is_empty();
+            let is_about_columns = row.cell(0) == "Points Possible"
+                || is_nobodys
+                    && row
+                        .cells
+                        .iter()
+                        .any(|cell| cell.starts_with("Manual Posting"))
+                || is_canvas && is_nobodys && self.rows.is_empty();
+            let is_test_student = is_canvas
+                && matches!(
+                    self.get(&row, Column::NAME),
+                    "Student, Test" | "Test Student"
+                )
+                && self.get(&row, Column::SIS_ID).is_empty();
+            if is_test_student {
+                self.test_students.push(id.to_owned());
+            } else if !is_about_columns {
+                self.rows.push(row);
+            }
+        }
+    }
+
+    fn check_shape(&self) -> Result<(), String> {
+        for (index, title) in self.titles().iter().enumerate() {
+            let first = self
+                .titles()
+                .iter()
+                .position(|other| is_same_title(other, title));
+            let is_repeated = !title.is_empty() && first != Some(index);
+            let is_systems =
+                self.export.is_some() && first.and_then(|first| self.meaning(first)).is_none();
+            if is_repeated && !is_systems {
                 return Err(self.error(
-                    header,
+                    &self.header,
                     format!("two columns are titled {title:?}; rename one"),
                 ));
             }
@@ -145,7 +156,7 @@ impl Table {
                     "a quote is never closed, and swallows the lines below; close it",
                 ));
             }
-            if row.cells.len() > self.titles.len() {
+            if row.cells.len() > self.titles().len() {
                 let cure = "put a cell that holds the delimiter, such as 1,5, in quotes";
                 return Err(self.error(
                     row,
@@ -156,29 +167,60 @@ impl Table {
         Ok(())
     }
 
-    pub fn find(&self, column: Column) -> Option<usize> {
-        column
-            .0
+    pub fn titles(&self) -> &[String] {
+        &self.header.cells
+    }
+
+    fn has_title(&self, plain: &str) -> bool {
+        self.titles()
             .iter()
-            .find_map(|title| self.plain_titles.iter().position(|plain| plain == title))
+            .any(|title| plain_title(title) == plain)
     }
 
-    /// The column that says whose a row is.
-    pub fn key_column(&self) -> Column {
-        match self.find(Column::LOGIN) {
-            Some(_) => Column::LOGIN,
-            None => Column::EMAIL,
-        }
+    fn title_of(&self, column: Column) -> Option<&str> {
+        Some(self.header.cell(self.find(column)?))
     }
 
-    /// Only in Canvas's own export is a plain `ID` Canvas's.
-    pub fn canvas_id<'a>(&self, row: &'a Row) -> &'a str {
-        let is_sure = self.find(Column(&["canvasid", "sisloginid"])).is_some();
-        if is_sure {
-            self.get(row, Column::CANVAS_ID)
+    pub fn find(&self, column: Column) -> Option<usize> {
+        let place = self.places.iter().find(|(known, _)| *known == column);
+        place.map(|&(_, index)| index)
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.find(column).is_some()
+    }
+
+    /// What the column at `index` holds, if its title is a known one.
+    pub fn meaning(&self, index: usize) -> Option<Column> {
+        let place = self.places.iter().find(|(_, known)| *known == index);
+        place.map(|&(column, _)| column)
+    }
+
+    /// Whether the system that made the table put this column there.
+    pub fn is_stock(&self, title: &str) -> bool {
+        self.export.is_some() && is_stock_title(title)
+    }
+
+    /// Whose a row is: a login or an address, or in an export what stands in for them.
+    pub fn key(&self, row: &Row) -> String {
+        let get = |column| Some(self.get(row, column)).filter(|cell| !cell.is_empty());
+        let stand_in = || match self.export? {
+            Export::Canvas => Some(format!("canvas-{}", get(Column::CANVAS_ID)?)),
+            Export::MoodleWorksheet => get(Column::EMAIL)
+                .or(get(Column::PARTICIPANT))
+                .map(str::to_owned),
+            Export::Classroom => get(Column::GITHUB).map(str::to_owned),
+            Export::MoodleGradebook => None,
+        };
+        let column = if self.has(Column::LOGIN) {
+            Column::LOGIN
         } else {
-            ""
-        }
+            Column::EMAIL
+        };
+        get(column)
+            .map(str::to_owned)
+            .or_else(stand_in)
+            .unwrap_or_default()
     }
 
     /// Empty if there is no such column.
@@ -197,11 +239,22 @@ impl Display for Table {
     }
 }
 
-fn read_text(
-    path: &Path,
-    encoding: Option<&str>,
-    notes: &mut Vec<String>,
-) -> Result<String, String> {
+/// `[columns]` wins over the known titles, and a column of points has no other meaning.
+fn place_of(column: Column, titles: &[String], course: &Course) -> Option<usize> {
+    let rank = |title: &String| match course.columns.meaning(title) {
+        Some(meant) => (meant == column).then_some(0),
+        None if course.columns.is_unused(title) || course.gives_points_for(title) => None,
+        None => Some(column.rank_of(title)? + 1),
+    };
+    let ranked = titles
+        .iter()
+        .enumerate()
+        .filter_map(|(index, title)| Some((rank(title)?, index)));
+    ranked.min().map(|(_, index)| index)
+}
+
+/// The header, and the rows below it.
+fn read_rows(path: &Path, course: &Course, notes: &mut Vec<String>) -> Result<Vec<Row>, String> {
     if path
         .metadata()
         .is_ok_and(|metadata| metadata.len() > MAX_BYTES)
@@ -211,95 +264,16 @@ fn read_text(
             MAX_BYTES >> 20
         ));
     }
-    let bytes = std::fs::read(path).map_err(|error| format!("{error}; name a CSV file"))?;
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("it is a workbook; save it as CSV".into());
-    }
-    let legacy = encoding.map(|label| {
-        Encoding::for_label(label.as_bytes()).ok_or(format!(
-            "{label:?} is no encoding; set one such as \"windows-1252\""
-        ))
-    });
-    let legacy = legacy.transpose()?;
-    let bad_line = match grade_common::text::decode(&bytes) {
-        Ok(text) => return Ok(text),
-        Err(line) => line,
+    let bytes =
+        std::fs::read(path).map_err(|error| format!("{error}; name a CSV, XLSX or ODS file"))?;
+    let is_header = |row: &Row| Table::new(row.clone(), course).names_students();
+    let rows = if workbook::is_workbook(&bytes) {
+        workbook::rows_from_header(path, &bytes, is_header, notes)?
+    } else {
+        let text = delimited::decode(path, &bytes, course.encoding.as_deref(), notes)?;
+        delimited::rows_from_header(&text, is_header)
     };
-    if Encoding::for_bom(&bytes).is_some() || (legacy.is_none() && is_mostly_utf8(&bytes)) {
-        return Err(format!(
-            "line {bad_line} is not UTF-8 like the rest; mend it, or set `encoding`"
-        ));
-    }
-    if legacy.is_none() {
-        notes.push(format!(
-            "{} is not UTF-8 and was read as Windows-1250; if names look wrong, set `encoding`.",
-            file_name(path)
-        ));
-    }
-    Ok(legacy.unwrap_or(WINDOWS_1250).decode(&bytes).0.into_owned())
-}
-
-/// The delimiter is the one under which a header shows; what is above that is a title.
-fn rows_from_header(text: &str) -> Option<Vec<Row>> {
-    let is_key = |cell: &String| Column::LOGIN.is_titled(cell) || Column::EMAIL.is_titled(cell);
-    let is_header = |row: &Row| row.cells.iter().any(is_key);
-    let readings = b",;\t|".iter().filter_map(|&delimiter| {
-        let mut rows = rows(text, delimiter);
-        let header = rows.iter().take(20).position(is_header)?;
-        Some(rows.split_off(header))
-    });
-    readings.min_by_key(|rows| (rows[0].line, Reverse(rows[0].cells.len())))
-}
-
-/// Text in a legacy encoding forms a UTF-8 character only by chance.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let sound = bytes
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars())
-        .filter(|character| !character.is_ascii());
-    sound.count()
-        > bytes
-            .utf8_chunks()
-            .filter(|chunk| !chunk.invalid().is_empty())
-            .count()
-}
-
-/// The rows that hold anything, without the empty cells at their ends.
-fn rows(text: &str, delimiter: u8) -> Vec<Row> {
-    let mut reader = csv::ReaderBuilder::new();
-    let reader = reader
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter);
-    let is_padding =
-        |character: char| character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}');
-    let row = |record: csv::StringRecord| {
-        let mut cells: Vec<_> = record
-            .iter()
-            .map(|cell| cell.trim_matches(is_padding).to_owned())
-            .collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        let has_open_quote = record.iter().any(|cell| cell.contains(END_MARK));
-        // A record's position lies before the empty lines that precede it.
-        let position = record.position()?;
-        let skipped = text
-            .bytes()
-            .skip(position.byte() as usize)
-            .take_while(|&byte| byte == b'\n');
-        Some(Row {
-            line: position.line() + skipped.count() as u64,
-            cells,
-            has_open_quote,
-        })
-    };
-    // The mark is a row of its own, unless a quote is still open when the text ends.
-    let marked = format!("{text}\n{END_MARK}");
-    let records = reader
-        .from_reader(marked.as_bytes())
-        .into_records()
-        .flatten();
-    records
-        .filter(|record| !record.iter().eq([END_MARK]))
-        .filter_map(row)
-        .collect()
+    let problem = "no column is titled login, username or email; add a row of titles, or name \
+                   the column in grade.toml: [columns] login = \"TITLE\"";
+    rows.ok_or(problem.into())
 }

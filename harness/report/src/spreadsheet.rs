@@ -2,12 +2,50 @@
 
 use crate::visible::one_line;
 
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+/// Moodle shows feedback as HTML, in which this is nothing.
+const NOTHING: &str = "<span></span>";
+
+/// A comment as HTML that shows it as it was written, and that no spreadsheet runs.
+pub fn feedback(comment: &str) -> String {
+    let mut html = String::new();
+    for (index, letter) in comment.char_indices() {
+        let after = &comment[index + letter.len_utf8()..];
+        let is_name = |next: char| next.is_ascii_alphanumeric() || next == '#';
+        let after_name = after.trim_start_matches(is_name);
+        match letter {
+            '<' if after.starts_with(|next: char| !next.is_whitespace()) => html += "&lt;",
+            '&' if after_name.len() < after.len() && after_name.starts_with(';') => html += "&amp;",
+            '\n' => html += "<br>",
+            letter => html.push(letter),
+        }
+    }
+    markup(&html)
+}
+
+/// HTML that no spreadsheet runs, not even one that splits lines at semicolons.
+pub fn markup(html: &str) -> String {
+    let defused = |(index, part): (usize, &str)| {
+        let start = part.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"');
+        // After a semicolon and a space, a sign is prose to a spreadsheet too.
+        let is_prose = index > 0 && part.starts_with(' ') && start.starts_with(['+', '-']);
+        let is_formula = start.starts_with(FORMULA_STARTS) && !is_prose;
+        format!("{}{part}", if is_formula { NOTHING } else { "" })
+    };
+    let line = one_line(&html.replace(['\n', '\t'], " "));
+    line.split(';')
+        .enumerate()
+        .map(defused)
+        .collect::<Vec<_>>()
+        .join(";")
+}
+
 /// A cell that no spreadsheet runs, not even one that splits lines at semicolons.
 pub fn text(cell: &str) -> String {
     let defused = |part: &str| {
         let start = part
             .trim_start_matches(|character: char| character.is_whitespace() || character == '"');
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        let is_formula = start.starts_with(FORMULA_STARTS);
         format!("{}{part}", if is_formula { "'" } else { "" })
     };
     one_line(&cell.replace(['\n', '\t'], " "))

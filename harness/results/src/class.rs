@@ -33,6 +33,39 @@ pub struct Class {
     pub tests: Vec<ClassTest>,
     /// By login.
     pub students: Vec<Student>,
+    /// The parts that this adds up. Each has its own record, in a folder of its name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parts: Vec<String>,
+    /// Whose total differs from that of the run before, and why; one sentence each.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub changes: Vec<String>,
+    /// The roster, if it is Moodle's grading worksheet.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub worksheet: Option<Worksheet>,
+}
+
+/// Moodle's grading worksheet, as it was downloaded.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Worksheet {
+    /// Of its columns.
+    pub titles: Vec<String>,
+    /// The index of the column for the grade.
+    pub grade: usize,
+    /// The index of the column for feedback.
+    pub feedback: Option<usize>,
+    /// The highest grade that Moodle takes.
+    pub max: Option<f64>,
+    /// In their order.
+    pub rows: Vec<WorksheetRow>,
+}
+
+/// A student's row of a worksheet.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct WorksheetRow {
+    /// Whose it is.
+    pub login: String,
+    /// One for each title.
+    pub cells: Vec<String>,
 }
 
 /// Tests that share their points.
@@ -73,6 +106,12 @@ pub struct Student {
     pub verdicts: Vec<Verdict>,
     /// The digests of wrong answers, by the index of the test.
     pub answers: BTreeMap<usize, String>,
+    /// The team whose hand-in they share.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub team: String,
+    /// The doubts that leave them without a total, each with what the teacher can do.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub withheld: Vec<String>,
 }
 
 /// A field is empty where nothing tells it.

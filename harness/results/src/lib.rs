@@ -7,7 +7,9 @@ pub mod similarity;
 mod standing;
 mod test;
 
-pub use class::{Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student};
+pub use class::{
+    Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student, Worksheet, WorksheetRow,
+};
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
 pub use standing::{Penalty, RuleOutcome, RuleResult, Standing, Step};
 pub use test::{Code, Detail, Excerpt, TestResult, Verdict};

@@ -9,7 +9,7 @@ use crate::defaults::is_default;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Standing {
-    /// Absent when a fault of ours leaves the score open.
+    /// Absent when a fault of ours or a doubt leaves it open, and for an excused student.
     pub total: Option<f64>,
     /// Absent when the teacher gives points without saying out of how many.
     pub max: Option<f64>,
@@ -32,6 +32,12 @@ pub struct Standing {
     /// The teacher's words to the student.
     #[serde(skip_serializing_if = "is_default")]
     pub comment: String,
+    /// The assignment does not count for this student.
+    #[serde(skip_serializing_if = "is_default")]
+    pub excused: bool,
+    /// The teacher set the total.
+    #[serde(skip_serializing_if = "is_default")]
+    pub overridden: bool,
 }
 
 /// One line of the sum that gives the total.

@@ -6,6 +6,7 @@ use grade_results::Class;
 use crate::output::PAGE_FILE;
 
 pub const RECORD_FILE: &str = "class.json";
+pub const WORKSHEET_FILE: &str = "moodle-worksheet.csv";
 pub const GRADEBOOK_FILE: &str = "gradebook.csv";
 
 /// A file that is made from a whole class's record.

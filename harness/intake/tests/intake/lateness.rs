@@ -89,6 +89,11 @@ fn times_are_read_as_written_or_refused() {
         "3/28/2024 11:05 PM",
         "Thursday, 28 March 2024, 11:05 PM",
         "Mar 28th, 2024 at 10:05pm UTC",
+        "2024-03-28 23:05 CET",
+        "2024-03-28 6:05 PM EDT",
+        "Čtvrtek, 28. března 2024, 23.05",
+        "štvrtok, 28 marca 2024, 23:05 SEČ",
+        "Donnerstag, 28. Ma\u{308}rz 2024, 23:05 Uhr",
     ] {
         assert_eq!(
             calendar.moment(text).unwrap().to_string(),
@@ -102,7 +107,8 @@ fn times_are_read_as_written_or_refused() {
         ("2024-03-28", "no time of day"),
         ("2024-10-27 02:30", "clocks change"),
         ("2024-02-30 10:00", "no date"),
-        ("2024-03-28 10:00 EST", "no date"),
+        ("2024-03-28 10:00 CST", "no single time zone"),
+        ("2024-07-28 10:00 CET", "other half of the year"),
     ] {
         assert!(
             calendar.moment(text).unwrap_err().contains(problem),

@@ -1,11 +1,14 @@
 //! A class's points as CSV: our own form, and those that Canvas and Moodle import.
 
-use grade_results::{Class, Student};
+use grade_results::{Class, Standing, Student, WorksheetRow};
 
-use crate::spreadsheet::{csv, text};
+use crate::spreadsheet::{csv, feedback, markup, text};
 use crate::wording::points;
 
-/// One line for each student. `total` is empty where a fault of ours leaves the score open.
+/// Excel reads UTF-8 as such only after this.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// One line for each student. `total` is empty where a fault of ours or a doubt leaves it open.
 pub fn gradebook(class: &Class) -> String {
     let titles = "login,name,total,max,tests,bonus,teacher,rule_penalty,late_penalty,days_late,\
                   attention,comment";
@@ -19,10 +22,15 @@ pub fn gradebook(class: &Class) -> String {
                 "" => item.concern.title().to_owned(),
                 detail => format!("{}: {detail}", item.concern.title()),
             });
+        let withheld = student
+            .withheld
+            .iter()
+            .map(|doubt| format!("No total: {doubt}"));
+        let attention = withheld.chain(attention);
         vec![
             text(&who.login),
             text(&who.name),
-            number(standing.total),
+            total_or_excuse(standing),
             number(standing.max),
             judged(standing.tests),
             judged(standing.bonus),
@@ -34,10 +42,8 @@ pub fn gradebook(class: &Class) -> String {
             text(&standing.comment),
         ]
     };
-    csv(
-        titles.split(',').map(text).collect(),
-        class.students.iter().map(row),
-    )
+    let titles = titles.split(',').map(text).collect();
+    BYTE_ORDER_MARK.to_owned() + &csv(titles, class.students.iter().map(row))
 }
 
 /// Without those whom Canvas could not know. It has no `Points Possible` row, which would change
@@ -62,7 +68,7 @@ pub fn canvas_gradebook(class: &Class) -> String {
         };
         let login = if who.is_unknown { "" } else { &who.login };
         let cells = [name, &who.canvas_id, &who.sis_id, login, &who.section].map(text);
-        [cells.to_vec(), vec![number(student.standing.total)]].concat()
+        [cells.to_vec(), vec![total_or_excuse(&student.standing)]].concat()
     };
     csv(
         titles.map(text).into(),
@@ -80,7 +86,7 @@ pub fn moodle_gradebook(class: &Class) -> String {
             text(&identity.login),
             text(&identity.email),
             number(standing.total),
-            text(&standing.comment),
+            feedback(&standing.comment),
         ]
     };
     csv(
@@ -91,6 +97,39 @@ pub fn moodle_gradebook(class: &Class) -> String {
             .filter(|student| !student.identity.is_unknown)
             .map(row),
     )
+}
+
+/// The roster with grades and feedback filled in, if it is Moodle's grading worksheet. The time
+/// of the last grade stays, so that Moodle can tell what was graded there since.
+pub fn moodle_worksheet(class: &Class) -> Option<String> {
+    let sheet = class.worksheet.as_ref()?;
+    let row = |row: &WorksheetRow| {
+        let student = class
+            .students
+            .iter()
+            .find(|student| student.identity.login == row.login);
+        let standing = student.map(|student| &student.standing);
+        let comment = standing.map_or("", |standing| &standing.comment);
+        let cell = |index: usize| match row.cells.get(index).map_or("", String::as_str) {
+            _ if index == sheet.grade => number(standing.and_then(|standing| standing.total)),
+            // An empty cell would erase what Moodle has.
+            earlier if Some(index) == sheet.feedback && comment.is_empty() => markup(earlier),
+            _ if Some(index) == sheet.feedback => feedback(comment),
+            "-" => "-".to_owned(),
+            other => text(other),
+        };
+        (0..sheet.titles.len()).map(cell).collect()
+    };
+    let titles = sheet.titles.iter().map(|title| text(title)).collect();
+    Some(BYTE_ORDER_MARK.to_owned() + &csv(titles, sheet.rows.iter().map(row)))
+}
+
+fn total_or_excuse(standing: &Standing) -> String {
+    if standing.excused {
+        "EX".into()
+    } else {
+        number(standing.total)
+    }
 }
 
 fn number(value: Option<f64>) -> String {

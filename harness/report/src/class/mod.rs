@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use grade_results::{Class, Concern, Student};
 
-pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook};
+pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook, moodle_worksheet};
 pub use self::suspects::{Suspect, suspects};
 
 /// The students who need attention, with the particulars, the most pressing concern first.
@@ -30,6 +30,33 @@ pub fn concerns(class: &Class) -> BTreeMap<Concern, Vec<(&Student, String)>> {
         }
     }
     concerns
+}
+
+/// The students who have no total for a doubt, under each doubt with its cure.
+pub fn withheld(class: &Class) -> BTreeMap<&str, Vec<&Student>> {
+    let mut by_doubt = BTreeMap::<_, Vec<_>>::new();
+    for student in &class.students {
+        for doubt in &student.withheld {
+            by_doubt.entry(doubt.as_str()).or_default().push(student);
+        }
+    }
+    by_doubt
+}
+
+/// A sentence on the totals that Moodle would pass over, as they exceed the worksheet's maximum.
+pub fn beyond_worksheet(class: &Class) -> Option<String> {
+    let max = class.worksheet.as_ref()?.max?;
+    let beyond = class
+        .students
+        .iter()
+        .filter(|student| student.standing.total > Some(max));
+    let logins: Vec<_> = beyond
+        .map(|student| student.identity.login.as_str())
+        .collect();
+    (!logins.is_empty()).then(|| format!(
+        "Moodle skips grades above its maximum of {max}; raise that, or override the totals of {}.",
+        logins.join(", ")
+    ))
 }
 
 /// The final points of those who handed something in and have a score, from the lowest.

@@ -12,6 +12,8 @@ pub fn headline(standing: &Standing) -> Markup {
             strong { (points(total)) }
             @if let Some(max) = standing.max { " / " (points(max)) }
             " points"
+        } @else if standing.excused {
+            "excused"
         } @else {
             "not graded yet"
         }

@@ -1,31 +1,36 @@
 //! `grade class`: grades every hand-in of a class.
 
+mod folders;
 pub mod outcome;
+pub mod regrade;
 mod reports;
+mod whole;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use grade_class::Candidate;
-use grade_course::Course;
-use grade_course::record::{self, ReportFolders};
+use grade_course::parts::GradedPart;
+use grade_course::{Course, Dropped, PartSettings, record};
 use grade_engine::Grader;
 use grade_engine::suite::Store;
 use grade_intake::course::Member;
 use grade_intake::{Contents, Download};
 use grade_results::Class;
 
+use self::folders::with_folders;
 use self::reports::StudentReports;
-use super::class_files::{RECORD_FILE, REPORTS};
+use self::whole::Whole;
+use super::class_files::RECORD_FILE;
 use super::run::GradingArgs;
-use super::similar::{self, Comparison, Named, SourceArgs};
+use super::similar::{Comparison, Named, SourceArgs};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
 use crate::selection::Selection;
 use crate::settings::{CourseArgs, Settings};
 use crate::shard::Part;
 use crate::suites;
-use crate::terminal::{DIM, safe, say};
+use crate::terminal::{DIM, say};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +42,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ClassCommand {
-    /// A folder with a folder or an archive for each student, or a Canvas or Moodle download
+    /// A folder with a folder or an archive for each student, or a course system's download; for
+    /// an assignment in parts, the folder of its grade.toml
     #[arg(value_name = "DIR")]
     hand_ins: PathBuf,
     #[command(flatten)]
@@ -53,52 +59,153 @@ pub struct ClassCommand {
 
 /// What the arguments and `grade.toml` come to.
 struct Setup {
+    settings: Settings,
     course: Course,
-    assignment: Option<String>,
-    download: Download,
+    /// One for each part, or the only one.
+    downloads: Vec<Download>,
     grader: Grader,
+    dropped: Dropped,
+}
+
+/// One download whose tables are read and found sound, ready to be graded.
+struct Sitting<'a> {
+    course: Course,
+    selection: Selection<'a>,
+    members: Vec<Member>,
+    /// The record without its students.
+    outline: Class,
+    out: PathBuf,
+}
+
+/// What came of a sitting.
+struct Graded {
+    class: Class,
+    candidates: Vec<Candidate>,
+    /// A line on how much was done.
+    effort: String,
 }
 
 impl ClassCommand {
     pub fn run(self) -> Result<Status> {
-        let (args, out) = (&self.grading, &self.grading.out);
         let comparison = self.comparison()?;
-        let Setup {
-            course,
-            assignment,
-            mut download,
-            grader,
-        } = self.set_up()?;
-        let selection = args.selection.select(&grader.suite, false)?;
+        let mut setup = self.set_up()?;
+        // An unpacked download lasts only as long as its value.
+        let mut downloads = std::mem::take(&mut setup.downloads);
+        if !setup.settings.parts.is_empty() {
+            return self.run_parts(&setup, &mut downloads);
+        }
+        let out = &self.grading.out;
+        let sitting = self.sitting(&setup, None, &mut downloads[0])?;
+        let graded = self.grade(&setup, sitting)?;
+        let status = outcome::announce(&graded.class, out);
+        say!("{DIM}{}{DIM:#}", graded.effort);
+        if let Some(comparison) = comparison {
+            say!();
+            comparison.publish(by_login(&graded.candidates), Some(&graded.class), out)?;
+        }
+        Ok(status)
+    }
+
+    /// Grades each part as a class of its own, and adds them up.
+    fn run_parts(&self, setup: &Setup, downloads: &mut [Download]) -> Result<Status> {
+        let (suite, out) = (&setup.grader.suite, &self.grading.out);
+        let enrolment = setup.course.enrol(Vec::new()).map_err(Failure::usage)?;
+        let whole = Whole {
+            course: &setup.course,
+            members: enrolment.members,
+            outline: Class {
+                notices: enrolment.notices,
+                filtered_out: self.grading.selection.select(suite, false)?.filtered_out,
+                worksheet: setup.course.worksheet().map_err(Failure::usage)?,
+                ..record::outline(suite, &[], setup.course.assignment.as_deref())
+            },
+            bonus_cap: suite.config.bonus_cap,
+        };
+        let mut sittings = Vec::new();
+        for (part, download) in setup.settings.parts.iter().zip(downloads) {
+            let mut sitting = self.sitting(setup, Some(part), download)?;
+            whole.pass_on_waivers(&mut sitting.members);
+            sittings.push((part.name.clone(), sitting));
+        }
+        let mut parts = Vec::new();
+        for (name, sitting) in sittings {
+            let Graded {
+                class,
+                candidates,
+                effort,
+            } = self.grade(setup, sitting)?;
+            say!("{DIM}{name}: {effort}{DIM:#}");
+            if let Some(comparison) = self.comparison()? {
+                comparison.publish(by_login(&candidates), Some(&class), &out.join(&name))?;
+            }
+            parts.push(GradedPart { name, class });
+        }
+        let mut class = whole.add_up(&parts, out)?;
+        outcome::write(&mut class, regrade::earlier_record(out), out)?;
+        Ok(outcome::announce(&class, out))
+    }
+
+    fn sitting<'a>(
+        &self,
+        setup: &'a Setup,
+        part: Option<&PartSettings>,
+        download: &mut Download,
+    ) -> Result<Sitting<'a>> {
+        let (args, suite) = (&self.grading, &setup.grader.suite);
+        let mut selection = args.selection.select(suite, false)?;
+        let (mut course, mut out) = (setup.course.clone(), args.out.clone());
+        if let Some(part) = part {
+            course = setup
+                .settings
+                .course_of(part, &course)
+                .map_err(Failure::usage)?;
+            out.push(&part.name);
+            let refuse = |problem| {
+                Failure::usage(
+                    setup
+                        .settings
+                        .error(format!("[[part]] {}: {problem}", part.name)),
+                )
+            };
+            let tasks = part.tasks.iter().map(|name| suite.config.task_named(name));
+            let tasks: Vec<_> = tasks.collect::<Result<_, _>>().map_err(refuse)?;
+            selection
+                .tests
+                .retain(|test| tasks.is_empty() || tasks.contains(&test.task));
+            if selection.tests.is_empty() {
+                return Err(refuse(
+                    "none of its tests is selected; loosen the flags".into(),
+                ));
+            }
+        }
         let hand_ins = std::mem::take(&mut download.hand_ins);
         let enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
 
-        let mut class = record::outline(&grader.suite, &selection.tests, assignment.as_deref());
-        class.filtered_out = selection.filtered_out;
-        class.notices = enrolment.notices;
-        class
+        let mut outline = record::outline(suite, &selection.tests, course.assignment.as_deref());
+        outline.filtered_out = selection.filtered_out;
+        outline.notices = enrolment.notices;
+        outline
             .notices
-            .extend(self.notices(&course, &enrolment.members, &download));
-        if let Some(part) = args.shard {
-            let subjects = record::common_ground(&course, &enrolment.members, &class);
-            class.shard = Some(part.record(
-                &args.shared_by_shards(),
-                &grader.suite,
-                &selection.tests,
-                &subjects,
-            )?);
+            .extend(self.notices(&course, &enrolment.members, download));
+        outline
+            .notices
+            .extend(setup.dropped.notice(&selection.tests));
+        if part.is_none_or(|part| part.roster.is_some()) {
+            outline.worksheet = course.worksheet().map_err(Failure::usage)?;
         }
-
-        let candidates = Part::share(args.shard, with_folders(enrolment.members));
-        self.prepare_out()?;
-        let effort = self.grade(&grader, &selection, &course, &candidates, &mut class)?;
-        let status = outcome::publish(&class, out)?;
-        say!("{DIM}{effort}{DIM:#}");
-        if let Some(comparison) = comparison {
-            say!();
-            comparison.publish(by_login(&candidates), Some(&class), out)?;
+        if let Some(shard) = args.shard {
+            let subjects = record::common_ground(&course, &enrolment.members, &outline);
+            let subjects = format!("{subjects}{:?}", setup.dropped);
+            let flags = args.shared_by_shards();
+            outline.shard = Some(shard.record(&flags, suite, &selection.tests, &subjects)?);
         }
-        Ok(status)
+        Ok(Sitting {
+            course,
+            selection,
+            members: enrolment.members,
+            outline,
+            out,
+        })
     }
 
     /// What `--similar` compares with, read first so that a wrong flag shows at once.
@@ -122,43 +229,91 @@ impl ClassCommand {
         let settings = Settings::of_class(&self.hand_ins).map_err(Failure::usage)?;
         let mut course = self.course.settle(&settings)?;
         let named_store = session.suite.named(&settings)?;
+        let parts = &settings.parts;
+        let of_parts = parts
+            .iter()
+            .flat_map(|part| [&part.roster, &part.points, &part.times]);
+        let of_parts = of_parts.flatten().map(|table| settings.folder.join(table));
         let tables = [&course.roster, &course.points, &course.times]
             .into_iter()
             .flatten();
-        let teachers_files: Vec<_> = tables.cloned().chain(settings.file()).collect();
-        let download = self.open(&teachers_files, named_store.as_ref())?;
+        let teachers_files: Vec<_> = tables
+            .cloned()
+            .chain(of_parts)
+            .chain(settings.file())
+            .collect();
+        let sources = self.sources_of_hand_ins(&settings, &course)?;
+        let open = |source: &PathBuf| self.open(source, &teachers_files, named_store.as_ref());
+        let downloads: Vec<_> = sources.iter().map(open).collect::<Result<_>>()?;
         let store = match named_store {
             Some(store) => store,
-            None => self.fitting_suite(&download)?,
+            None => self.fitting_suite(&downloads[0])?,
         };
 
-        let mut secret = teachers_files;
-        secret.extend([self.hand_ins.clone(), download.folder.clone()]);
-        secret.extend(grade_class::linked_places(&download));
-        let grader = session.grader(store, false, self.grading.options(&secret)?)?;
+        let mut secret = [teachers_files, sources].concat();
+        for download in &downloads {
+            secret.push(download.folder.clone());
+            secret.extend(grade_class::linked_places(download));
+        }
+        let mut grader = session.grader(store, false, self.grading.options(&secret)?)?;
+        let suite = &mut grader.suite;
         settings
-            .apply_rules(&grader.suite.config, &mut course)
+            .apply_rules(&suite.config, &mut course)
             .map_err(Failure::usage)?;
+        let dropped = Dropped::from_suite(suite, &settings.drop)
+            .map_err(|problem| Failure::usage(settings.error(problem)))?;
+        course.suite_points = Some(suite.tests.iter().map(|test| test.points).sum());
+        course.assignment =
+            Some(record::outline(suite, &[], settings.assignment.as_deref()).assignment);
         Ok(Setup {
+            settings,
             course,
-            assignment: settings.assignment,
-            download,
+            downloads,
             grader,
+            dropped,
         })
     }
 
+    /// The download, or that of each part.
+    fn sources_of_hand_ins(&self, settings: &Settings, course: &Course) -> Result<Vec<PathBuf>> {
+        let problem = if settings.parts.is_empty() {
+            return Ok(vec![self.hand_ins.clone()]);
+        } else if self.hand_ins.canonicalize().ok().as_ref() != Some(&settings.folder) {
+            "each names its own download; give `grade class` the folder of this file"
+        } else if course.roster.is_none() {
+            "only a roster tells whose points to add up; set `roster`"
+        } else if course.deadline.is_some() || course.times.is_some() {
+            "each has its own `deadline` and `times`; move them there"
+        } else if self.grading.shard.is_some() {
+            "they cannot be graded in shards; drop --shard"
+        } else {
+            let parts = settings.parts.iter();
+            return Ok(parts
+                .map(|part| settings.folder.join(&part.hand_ins))
+                .collect());
+        };
+        Err(Failure::usage(
+            settings.error(format!("it has parts, and {problem}")),
+        ))
+    }
+
     /// The reports, the suite and the tables may lie among the hand-ins, and are none of them.
-    fn open(&self, teachers_files: &[PathBuf], store: Option<&Store>) -> Result<Download> {
+    fn open(
+        &self,
+        source: &Path,
+        teachers_files: &[PathBuf],
+        store: Option<&Store>,
+    ) -> Result<Download> {
         let out = self.grading.out.as_path();
         let real = |path: &Path| path.canonicalize().ok();
-        if real(out).is_some() && real(out) == real(&self.hand_ins) {
+        if real(out).is_some() && real(out) == real(source) {
             return Err(Failure::usage(
                 "the reports would mix with the hand-ins; name another --out",
             ));
         }
         let files = teachers_files.iter().map(PathBuf::as_path);
         let paths = files.chain([out]).chain(store.and_then(Store::folder));
-        grade_class::open_download(&self.hand_ins, paths).map_err(Failure::usage)
+        grade_class::open_download(source, paths).map_err(Failure::usage)
     }
 
     fn fitting_suite(&self, download: &Download) -> Result<Store> {
@@ -181,8 +336,7 @@ impl ClassCommand {
     }
 
     /// An output folder that cannot be made should show now, and not after an hour of tests.
-    fn prepare_out(&self) -> Result<()> {
-        let out = &self.grading.out;
+    fn prepare_out(&self, out: &Path) -> Result<()> {
         if self.grading.shard.is_some() {
             // While the students' reports are rewritten, no old record may vouch for them.
             let _ = std::fs::remove_file(out.join(RECORD_FILE));
@@ -195,40 +349,47 @@ impl ClassCommand {
         })
     }
 
-    /// Enters the students into `class`, and gives a line on how much was done.
-    fn grade(
-        &self,
-        grader: &Grader,
-        selection: &Selection<'_>,
-        course: &Course,
-        candidates: &[Candidate],
-        class: &mut Class,
-    ) -> Result<String> {
+    /// Runs the tests, and writes the students' reports and the class's files.
+    fn grade(&self, setup: &Setup, sitting: Sitting<'_>) -> Result<Graded> {
+        let Sitting {
+            course,
+            selection,
+            members,
+            outline: mut class,
+            out,
+        } = sitting;
+        let teams = Candidate::in_teams(with_folders(members, &[]));
+        let candidates = Part::share(self.grading.shard, teams);
+        let earlier = regrade::earlier_record(&out);
+        self.prepare_out(&out)?;
         let reports = StudentReports {
             args: &self.grading,
-            grader,
+            grader: &setup.grader,
+            out: &out,
+            dropped: setup.dropped.notice(&selection.tests),
             filtered_out: selection.filtered_out,
             progress: Progress::new(selection.tests.len() * candidates.len()),
         };
-        let students = grade_class::grade(grader, &selection.tests, course, candidates, &reports)
-            .map_err(Failure::fault)?;
+        let students = grade_class::grade(
+            &setup.grader,
+            &selection.tests,
+            &course,
+            &candidates,
+            &reports,
+        )
+        .map_err(Failure::fault)?;
         let effort = reports.progress.finish();
         class.students = students.into_iter().collect::<Result<_>>()?;
-        Ok(effort)
+        outcome::write(&mut class, earlier, &out)?;
+        Ok(Graded {
+            class,
+            candidates,
+            effort,
+        })
     }
 }
 
-/// Gives each member a folder that is named like no file of ours.
-fn with_folders(members: Vec<Member>) -> Vec<Candidate> {
-    let reports = REPORTS.iter().map(|report| report.name);
-    let mut folders = ReportFolders::beside(reports.chain([RECORD_FILE]).chain(similar::FILES));
-    let candidate = |member: Member| Candidate {
-        folder: folders.name_for(&safe(&member.identity.login)),
-        member,
-    };
-    members.into_iter().map(candidate).collect()
-}
-
+/// A team's hand-in goes by the login of its first member.
 fn by_login(candidates: &[Candidate]) -> Vec<Named<'_>> {
     let named = candidates.iter().filter_map(|Candidate { member, .. }| {
         Some(Named {

@@ -15,6 +15,9 @@ use crate::progress::Progress;
 pub struct StudentReports<'a> {
     pub args: &'a GradingArgs,
     pub grader: &'a Grader,
+    pub out: &'a Path,
+    /// What the report says of the tests that were dropped.
+    pub dropped: Option<String>,
     /// How many tests the flags left out.
     pub filtered_out: usize,
     pub progress: Progress,
@@ -29,12 +32,13 @@ impl Reporter for StudentReports<'_> {
 
     fn student_ended(&self, folder: &str, mut results: Results) -> Result<()> {
         results.filtered_out = self.filtered_out;
+        results.notices.extend(self.dropped.clone());
         // The student runs it in their own folder, and need not learn the teacher's.
         let own_folder = Some(Path::new("."));
         results.repeat_command = self.args.session.repeat_command(own_folder, self.grader);
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);
         }
-        output::write_reports(&self.args.out.join(folder), &results)
+        output::write_reports(&self.out.join(folder), &results)
     }
 }

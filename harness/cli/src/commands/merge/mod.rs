@@ -8,7 +8,7 @@ use clap::Args;
 use grade_course::shards;
 use grade_results::{Class, Results};
 
-use super::class::outcome;
+use super::class::{outcome, regrade};
 use super::class_files::RECORD_FILE;
 use crate::ci::CiArgs;
 use crate::failure::{Failure, Result, Status};
@@ -69,7 +69,10 @@ impl Merge {
                 output::write_reports(&self.out.join(&student.folder), &results)?;
             }
         }
-        outcome::publish(&shards::join_class(records), &self.out)
+        let earlier = regrade::earlier_record(&self.out);
+        let mut class = shards::join_class(records);
+        outcome::write(&mut class, earlier, &self.out)?;
+        Ok(outcome::announce(&class, &self.out))
     }
 
     fn merge_runs(&self) -> Result<Status> {

@@ -1,6 +1,9 @@
 //! `grade class`, from a download to gradebooks.
 
+mod decisions;
 pub mod generated;
+mod people;
+mod ten;
 
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -29,7 +32,7 @@ fn a_class_of_300_gets_its_known_points_and_a_page_that_works() {
     assert!(
         project
             .read("reports/moodle.csv")
-            .contains("sample000,,3.5,'=note for sample000\n")
+            .contains("sample000,,3.5,<span></span>=note for sample000\n")
     );
 
     for file in ["index.html", "results.json", "junit.xml"] {

@@ -7,12 +7,17 @@ use crate::visible::one_line;
 
 /// The login, as a link to the student's own page.
 pub fn link(student: &Student) -> Markup {
+    page_link(&student.folder, &student.identity.login)
+}
+
+/// A link to the page in a folder beside the class's.
+pub fn page_link(folder: &str, label: &str) -> Markup {
     let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    let folder: String = student.folder.bytes().map(escape).collect();
-    html! { a href={ (folder) "/index.html" } { (one_line(&student.identity.login)) } }
+    let folder: String = folder.bytes().map(escape).collect();
+    html! { a href={ (folder) "/index.html" } { (one_line(label)) } }
 }
 
 /// The CSS class that colours a concern's tag.

@@ -7,9 +7,9 @@ mod table;
 use grade_results::{Class, Concern};
 use maud::{Markup, html};
 
-use self::labels::{link, tone};
+use self::labels::{link, page_link, tone};
 use super::page::Page;
-use crate::class::{concerns, median, suspects, totals};
+use crate::class::{beyond_worksheet, concerns, median, suspects, totals, withheld};
 use crate::visible::one_line;
 use crate::wording::{count, points};
 
@@ -51,7 +51,13 @@ pub fn class_html(class: &Class) -> String {
                     "For the teacher alone: it names every student and the hidden tests. Gradebooks: "
                     a href="gradebook.csv" { "gradebook.csv" } ", "
                     a href="canvas.csv" { "canvas.csv" } ", "
-                    a href="moodle.csv" { "moodle.csv" } "."
+                    a href="moodle.csv" { "moodle.csv" }
+                    @if class.worksheet.is_some() {
+                        ", " a href="moodle-worksheet.csv" { "moodle-worksheet.csv" }
+                    }
+                    "."
+                    @if !class.parts.is_empty() { " Parts:" }
+                    @for part in &class.parts { " " (page_link(part, part)) }
                 }
             }
             main {
@@ -62,6 +68,9 @@ pub fn class_html(class: &Class) -> String {
                     }
                 }
                 @for notice in &class.notices { p.notice { (one_line(notice)) } }
+                @if let Some(notice) = beyond_worksheet(class) { p.notice { (one_line(&notice)) } }
+                (open_totals(class))
+                (changes(class))
                 (distribution::chart(&totals, max))
                 (suspect_tests(class))
                 (attention(class))
@@ -70,6 +79,38 @@ pub fn class_html(class: &Class) -> String {
         },
     }
     .render()
+}
+
+fn open_totals(class: &Class) -> Markup {
+    let withheld = withheld(class);
+    html! {
+        @if !withheld.is_empty() {
+            h2 { "No total until you decide" }
+            p.muted.lead { "The gradebooks have no number for these. Mend it, and grade again." }
+            ul.card.pairs #withheld {
+                @for (doubt, students) in &withheld {
+                    li {
+                        span { @for student in students { (link(student)) " " } }
+                        span { (one_line(doubt)) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn changes(class: &Class) -> Markup {
+    html! {
+        @if !class.changes.is_empty() {
+            h2 { "Changed since the run before" }
+            ul.card.pairs #changes {
+                @for change in &class.changes {
+                    @let (who, what) = change.split_once(": ").unwrap_or(("", change));
+                    li { span { (one_line(who)) } span { (one_line(what)) } }
+                }
+            }
+        }
+    }
 }
 
 fn suspect_tests(class: &Class) -> Markup {

@@ -92,12 +92,15 @@ fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -
         .map(|item| format!("{}: {}", item.concern.title(), item.detail));
     html! {
         tr {
-            td { (link(student)) " " span.muted { (one_line(&student.identity.name)) } }
+            td {
+                (link(student)) " " span.muted { (one_line(&student.identity.name)) }
+                @if !student.team.is_empty() { " " span.tag { (one_line(&student.team)) } }
+            }
             @if let Some(total) = standing.total {
                 td.number data-key=(total) { strong { (points(total)) } }
                 td.number data-key=(standing.tests) { (points(standing.tests)) }
             } @else {
-                td.number data-key="-1" { "–" }
+                td.number data-key="-1" { @if standing.excused { "EX" } @else { "–" } }
                 td.number data-key="-1" { "–" }
             }
             @for value in figures.iter().map(|figure| (figure.of)(student)) {
