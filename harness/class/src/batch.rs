@@ -85,6 +85,13 @@ pub fn grade<R: Reporter>(
     Ok(students.into_values().collect())
 }
 
+/// Orders the lines of the record.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    lower_case_login: String,
+    candidate: usize,
+}
+
 struct ClassBatch<'a, R: Reporter> {
     grader: &'a Grader,
     course: &'a Course,
@@ -92,8 +99,7 @@ struct ClassBatch<'a, R: Reporter> {
     reporter: &'a R,
     /// Of the hand-ins whose tests are running.
     rules: Mutex<HashMap<usize, Vec<RuleResult>>>,
-    /// By the login in lower case, and the index of the candidate.
-    students: Mutex<BTreeMap<(String, usize), Result<Student, R::Error>>>,
+    students: Mutex<BTreeMap<Place, Result<Student, R::Error>>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -164,7 +170,10 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
             }
             grade_engine::drop_empty_groups(&mut results);
             let written = self.reporter.student_ended(folder, results);
-            let place = (member.identity.login.to_lowercase(), index);
+            let place = Place {
+                lower_case_login: member.identity.login.to_lowercase(),
+                candidate: index,
+            };
             lock(&self.students).insert(place, written.map(|()| student));
         }
     }

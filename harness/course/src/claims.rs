@@ -15,10 +15,7 @@ pub struct Claim<H> {
 /// Adds to `people` the owners who are not among them. The surest claims come first.
 pub fn claims<H: HandedIn>(people: &mut Vec<Person>, hand_ins: Vec<H>) -> Vec<Claim<H>> {
     let finder = Finder(people);
-    let find = |hand_in: &H| match hand_in.clues() {
-        clues if clues.submitters.is_empty() => finder.find(&clues, &hand_in.file_names()),
-        _ => finder.by_file(&hand_in.file_names()),
-    };
+    let find = |hand_in: &H| finder.find(&hand_in.clues(), &hand_in.file_names());
     let matches: Vec<_> = hand_ins.iter().map(find).collect();
     let has_roster = !people.is_empty();
     let mut claims = Vec::<Claim<H>>::new();

@@ -47,6 +47,7 @@ impl Match {
 pub struct Finder<'a>(pub &'a [Person]);
 
 impl Finder<'_> {
+    /// `None` also for a hand-in with submitters, each of whom is looked for apart.
     pub fn find(&self, clues: &Clues, files: &[String]) -> Option<Match> {
         let by_system = || match (&clues.canvas_id, &clues.participant) {
             (Some(id), _) => self.by_canvas(clues, id, files),
@@ -58,10 +59,27 @@ impl Finder<'_> {
             let owner = self.only(|person| person.identity.login.to_lowercase() == id);
             Some(Match::of(owner?, Ground::Id))
         };
-        self.by_file(files).or_else(by_login).or_else(by_system)
+        let Some(mut named) = self.by_file(files) else {
+            let names_nobody = clues.submitters.is_empty();
+            return by_login().or_else(by_system).filter(|_| names_nobody);
+        };
+        // Naming a team's hand-in for one student takes it from none of the others.
+        let team = by_system().filter(|found| !found.team.is_empty());
+        named
+            .owners
+            .extend(team.into_iter().flat_map(|team| team.owners));
+        named.owners.extend(
+            clues
+                .submitters
+                .iter()
+                .filter_map(|submitter| self.submitter(submitter)),
+        );
+        named.owners.sort_unstable();
+        named.owners.dedup();
+        Some(named)
     }
 
-    pub fn by_file(&self, files: &[String]) -> Option<Match> {
+    fn by_file(&self, files: &[String]) -> Option<Match> {
         // Accents may be composed in one and decomposed in the other.
         let plain = |name: &str| deunicode::deunicode(name.trim_end_matches('/'));
         let mut owners = self.all(|person| files.contains(&person.file));
@@ -144,8 +162,7 @@ impl Finder<'_> {
         let is_theirs = joined.starts_with("anon_")
             || is_same_title(joined, &owner.identity.login)
             || spelling::may_be_run_together(joined, &owner.identity.name);
-        // Under another's name, a login in the file's name proves nothing.
-        (is_theirs || numbered.is_some()).then(|| Match {
+        Some(Match {
             is_unknown_groups: !is_theirs && owner.team.is_empty(),
             ..found
         })
@@ -198,6 +215,15 @@ impl Finder<'_> {
                 .or_else(|| login().map(likeness))
         };
         let id = clues.id.as_str();
+        // `LOGIN-2` is not the hand-in of team 2.
+        let starts_with_login = |(index, _): (usize, &str)| {
+            !self
+                .all(|person| person.identity.login.eq_ignore_ascii_case(&id[..index]))
+                .is_empty()
+        };
+        if id.match_indices('-').any(starts_with_login) {
+            return by_ending(id);
+        }
         let mut starts = [0]
             .into_iter()
             .chain(id.match_indices('-').map(|(index, _)| index + 1));

@@ -118,9 +118,9 @@ impl Course {
                 standing: line.map(|line| &line.standing),
             });
             let Some(line) = line else {
-                student
-                    .withheld
-                    .push(format!("{name}: they are not on its roster; add them"));
+                student.withheld.push(format!(
+                    "{name}: its roster has neither their login nor their address; add one"
+                ));
                 student
                     .verdicts
                     .extend(part.class.tests.iter().map(|_| Verdict::NotRun));

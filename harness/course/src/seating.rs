@@ -185,7 +185,7 @@ impl<H: HandedIn> Seating<H> {
             let clues = hand_in.clues();
             if let &[owner] = owners.as_slice() {
                 let known = &mut members[owner].identity.canvas_id;
-                if known.is_empty() {
+                if known.is_empty() && !found.is_unknown_groups {
                     *known = clues.canvas_id.unwrap_or_default();
                 }
             } else {
