@@ -138,7 +138,10 @@ impl Course {
                 .withheld
                 .extend(line.withheld.iter().map(|doubt| format!("{name}: {doubt}")));
             if line.standing.excused {
-                student.withheld.push(format!("{name}: they are excused from it; give their whole total, or EX, as an `override`"));
+                let cure = "give their whole total, or EX, as an `override`";
+                student
+                    .withheld
+                    .push(format!("{name}: they are excused from it; {cure}"));
             }
             student
                 .attention

@@ -55,7 +55,8 @@ impl PointColumn<'_> {
             }
             (Some(points), most) if points.abs() > self.plausible.max(most.unwrap_or(0.0)) => {
                 Err(format!(
-                    "{title} is {cell}, which is far beyond the suite's points; mend it, or {NAME_THEM}"
+                    "{title} is {cell}, which is far beyond the suite's points; mend it, or \
+                     {NAME_THEM}"
                 ))
             }
             (points, _) => Ok(points),

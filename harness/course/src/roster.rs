@@ -6,6 +6,7 @@ use grade_common::names::plain_words;
 use grade_results::Identity;
 
 use crate::columns::Column;
+use crate::exports::Export;
 use crate::row::{Row, is_blank};
 use crate::table::Table;
 
@@ -39,7 +40,33 @@ pub fn read(table: &Table) -> Result<Vec<Person>, String> {
         }
         people.push(person);
     }
+    check_team_names(table)?;
     Ok(people)
+}
+
+/// A team that is spelt in two ways would fall apart, and leave some members with nothing.
+fn check_team_names(table: &Table) -> Result<(), String> {
+    if table.export == Some(Export::Classroom) {
+        return Ok(());
+    }
+    let mut first_rows = HashMap::new();
+    for row in &table.rows {
+        let team = table.get(row, Column::TEAM);
+        let words = plain_words(team);
+        if words.is_empty() {
+            continue;
+        }
+        let first = *first_rows.entry(words).or_insert(row);
+        let other = table.get(first, Column::TEAM);
+        if other.to_lowercase() != team.to_lowercase() {
+            let problem = format!(
+                "the team {team:?} nearly is {other:?} of line {}; spell them alike, or rename one",
+                first.line
+            );
+            return Err(table.error(row, problem));
+        }
+    }
+    Ok(())
 }
 
 fn person(table: &Table, row: &Row) -> Person {

@@ -98,8 +98,12 @@ impl<H: HandedIn> Seating<H> {
             .all(|owner| rival.found.owners.contains(owner));
         let is_overruled =
             rival.found.ground == Ground::Named && claim.found.ground != Ground::Named;
-        if is_overruled && owners.iter().all(|&owner| self.is_seated(owner)) {
+        if is_overruled && is_covered {
             return Some(format!("{own} is not used: the roster names {other}."));
+        } else if is_overruled {
+            let settled = &rival.found.owners;
+            claim.found.owners.retain(|owner| !settled.contains(owner));
+            return self.seat(claim);
         } else if is_covered && teams::is_copy(&rival.hand_in, &claim.hand_in) {
             return Some(format!("{own} is not used: it is a copy of {other}."));
         }

@@ -9,6 +9,7 @@ fn a_column_is_used_or_named_or_stops_the_command() {
     let project = class(LATE);
     project.write("class/a/ten.sh", worth(5));
     for (flag, table, problem) in [
+        ("roster", "login,team\na,Red\nb,Red.", "line 3: the team"),
         (
             "times",
             "login,time,Extension (days)\na,,2",
@@ -46,7 +47,8 @@ fn a_workbooks_numbers_and_dates_are_read() {
     let project = class(LATE);
     let text = |text| {
         format!(
-            "<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"
+            "<table:table-cell office:value-type=\"string\">\
+             <text:p>{text}</text:p></table:table-cell>"
         )
     };
     let date = |date| {
