@@ -29,6 +29,15 @@ pub struct Selection<'a> {
     pub filtered_out: usize,
 }
 
+impl Selection<'_> {
+    /// Leaves out the tests that are not wanted.
+    pub fn keep(&mut self, is_wanted: impl Fn(&Test) -> bool) {
+        let before = self.tests.len();
+        self.tests.retain(|test| is_wanted(test));
+        self.filtered_out += before - self.tests.len();
+    }
+}
+
 impl SelectionArgs {
     pub fn select<'a>(&self, suite: &'a Suite, as_reference: bool) -> Result<Selection<'a>> {
         let config = &suite.config;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use grade_common::ChosenEntry;
 use grade_engine::suite::Store;
 use grade_engine::{Grader, Options, Submission};
 use grade_intake::Contents;
@@ -17,6 +18,9 @@ use crate::suites::{self, SuiteArgs};
 pub struct SessionArgs {
     #[command(flatten)]
     pub suite: SuiteArgs,
+    /// The entry point, in place of the one that the suite names; may be repeated
+    #[arg(long, value_name = "[TASK=]FILE", value_parser = |text: &str| Ok::<_, String>(ChosenEntry::from(text)))]
+    pub entry: Vec<ChosenEntry>,
     #[command(flatten)]
     pub machine: MachineArgs,
 }
@@ -64,8 +68,19 @@ impl SessionArgs {
     }
 
     pub fn grader(&self, store: Store, as_reference: bool, options: Options) -> Result<Grader> {
-        self.machine
-            .grader(self.suite.load(store, as_reference)?, options)
+        let suite = self.suite.load(store, as_reference)?;
+        for task in self.entry.iter().filter_map(|entry| entry.task.as_deref()) {
+            suite
+                .config
+                .task_named(task)
+                .map_err(|problem| Failure::usage(format!("--entry: {problem}")))?;
+        }
+        self.machine.grader(suite, options)
+    }
+
+    /// Reads a subject, which starts where `--entry` says.
+    pub fn load(&self, subject: Subject<'_>, grader: &Grader) -> Submission {
+        load(subject, grader).with_entries(&self.entry)
     }
 
     /// The command that runs one test again, but for the test's id.

@@ -1,22 +1,27 @@
 //! A run's results in the terminal.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use grade_report::{points, repeat_command};
-use grade_results::{Group, Results, Score, Task, TestResult, Tool, Verdict};
+use grade_report::{
+    cost, is_of_a_task_that_did_not_run, points, repeat_command, score_without, smallest_test,
+};
+use grade_results::{Cause, Group, Results, Score, Task, TestResult, Tool, Verdict};
 
 use crate::terminal::{BAD, BOLD, DIM, GOOD, NOTE, count, indented, safe, say};
 
+const CAUSES_SHOWN: usize = 5;
 const FAILURES_SHOWN: usize = 5;
 const LOG_LINES_SHOWN: usize = 15;
 /// Titles are padded to the longest, but no further than this.
 const MAX_TITLE_WIDTH: usize = 50;
 
-/// Prints the groups, the problems, the first failures, the score, and where the page is.
+/// Prints the groups, the problems, the costliest causes, the score, and where the page is.
 pub fn print(results: &Results, page: &Path) {
     print_heading(results);
     print_groups(&results.groups);
     print_problems(results);
+    print_causes(results);
     print_failures(results);
     print_score(results);
     say!("Report: {}", safe(page.display()));
@@ -134,12 +139,64 @@ fn task_problems(task: &Task) -> Vec<String> {
         lines.push(format!("{BAD}Task {name} did not run:{BAD:#} {problem}"));
     }
     if let Some(log) = task.build_log.as_ref().filter(|log| !log.text.is_empty()) {
+        if task.problem.is_none() {
+            lines.push(format!(
+                "{NOTE}The build of task {} gave warnings:{NOTE:#}",
+                safe(&task.name)
+            ));
+        }
         let head: Vec<_> = log.text.lines().take(LOG_LINES_SHOWN).collect();
         lines.push(indented(&head.join("\n")));
     }
     lines
 }
 
+/// One line on a run of the tests that failed before.
+pub fn print_preview(results: &Results) {
+    let passed = results
+        .tests
+        .iter()
+        .filter(|test| test.verdict == Verdict::Pass)
+        .count();
+    let before = count(results.tests.len(), "test");
+    say!("\n{BOLD}Of {before} that failed before, {passed} now pass.{BOLD:#} Grading all…\n");
+}
+
+fn print_causes(results: &Results) {
+    if results.causes.is_empty() {
+        return;
+    }
+    say!("{BOLD}What to mend first{BOLD:#}");
+    for cause in results.causes.iter().take(CAUSES_SHOWN) {
+        print_cause(results, cause);
+    }
+    if results.causes.len() > CAUSES_SHOWN {
+        say!(
+            "… and {} more in the report",
+            results.causes.len() - CAUSES_SHOWN
+        );
+    }
+    say!();
+}
+
+fn print_cause(results: &Results, cause: &Cause) {
+    let tests = count(cause.tests.len(), "test");
+    say!(
+        "{BAD}{}{BAD:#}, {tests}: {BOLD}{}{BOLD:#}",
+        cost(cause),
+        safe(&cause.summary)
+    );
+    if let Some(hope) = score_without(results, cause) {
+        say!("  {hope}");
+    }
+    if let Some(test) = smallest_test(results, cause).filter(|test| test.verdict != Verdict::NotRun)
+    {
+        say!("  test:  {} {}", test.verdict, safe(&test.id));
+        print_reason(results, test);
+    }
+}
+
+/// The failures that are in no cause: our own errors, and hidden tests.
 fn print_failures(results: &Results) {
     let failures = ranked_failures(results);
     for test in failures.iter().take(FAILURES_SHOWN) {
@@ -157,6 +214,10 @@ fn print_failures(results: &Results) {
 fn print_failure(results: &Results, test: &TestResult) {
     let id = safe(&test.id);
     say!("{BAD}{}{BAD:#} {BOLD}{id}{BOLD:#}", test.verdict);
+    print_reason(results, test);
+}
+
+fn print_reason(results: &Results, test: &TestResult) {
     if !test.reason.is_empty() {
         let command = safe(repeat_command(results, test));
         say!("  why:   {}", safe(&test.reason));
@@ -175,10 +236,15 @@ struct Rank {
 }
 
 fn ranked_failures(results: &Results) -> Vec<&TestResult> {
+    let explained: HashSet<_> = results
+        .causes
+        .iter()
+        .flat_map(|cause| &cause.tests)
+        .collect();
     let mut failures: Vec<_> = results
         .tests
         .iter()
-        .filter(|test| is_worth_listing(test, &results.tasks))
+        .filter(|test| is_worth_listing(results, test) && !explained.contains(&test.id))
         .collect();
     let groups = failures.chunk_by(|left, right| left.group == right.group);
     let firsts: Vec<_> = groups.map(|group| &group[0].id).collect();
@@ -191,12 +257,11 @@ fn ranked_failures(results: &Results) -> Vec<&TestResult> {
 }
 
 /// An error or a scored failure, unless a task's problem has already said why.
-fn is_worth_listing(test: &TestResult, tasks: &[Task]) -> bool {
+fn is_worth_listing(results: &Results, test: &TestResult) -> bool {
     let matters = match test.verdict {
         Verdict::Pass => false,
         Verdict::Error => true,
         _ => test.scored,
     };
-    let explains = |task: &Task| task.problem.as_ref() == Some(&test.reason);
-    matters && !tasks.iter().any(explains)
+    matters && !is_of_a_task_that_did_not_run(results, test)
 }

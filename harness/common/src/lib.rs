@@ -9,7 +9,7 @@ mod tree;
 
 pub use digest::Digest;
 pub use limits::Limits;
-pub use submission::{Submission, Unusable};
+pub use submission::{ChosenEntry, Submission, Unusable};
 pub use tree::{Entry, FIXED_MTIME, Tree};
 
 /// Stands in an argument for the absolute path of the working folder, which only the cell knows.

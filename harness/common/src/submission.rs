@@ -12,8 +12,40 @@ pub struct Submission {
     pub name: String,
     /// `None` stands for the suite's own reference.
     files: Option<Result<Arc<Tree>, Unusable>>,
+    entries: Vec<ChosenEntry>,
     /// What its reader wants said in the reports.
     pub notices: Vec<String>,
+}
+
+/// An entry point in place of the one that the suite names.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub struct ChosenEntry {
+    /// Without one, it is for the task that it fits best.
+    pub task: Option<String>,
+    /// The submission's file.
+    pub file: String,
+}
+
+impl From<&str> for ChosenEntry {
+    /// Reads `FILE` or `TASK=FILE`.
+    fn from(text: &str) -> Self {
+        let (task, file) = text
+            .split_once('=')
+            .map_or((None, text), |(task, file)| (Some(task.to_owned()), file));
+        Self {
+            task,
+            file: file.to_owned(),
+        }
+    }
+}
+
+impl std::fmt::Display for ChosenEntry {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.task
+            .iter()
+            .try_for_each(|task| write!(formatter, "{task}="))?;
+        formatter.write_str(&self.file)
+    }
 }
 
 /// Why a submission, or one of its tasks, cannot run.
@@ -49,6 +81,7 @@ impl Submission {
         Self {
             name: name.into(),
             files: Some(files),
+            entries: Vec::new(),
             notices: Vec::new(),
         }
     }
@@ -58,8 +91,20 @@ impl Submission {
         Self {
             name: "reference".into(),
             files: None,
+            entries: Vec::new(),
             notices: Vec::new(),
         }
+    }
+
+    /// Starts it at these files. Of two for one task, the later wins.
+    pub fn with_entries(mut self, entries: &[ChosenEntry]) -> Self {
+        self.entries.extend_from_slice(entries);
+        self
+    }
+
+    /// The entry points that were chosen for it.
+    pub fn entries(&self) -> &[ChosenEntry] {
+        &self.entries
     }
 
     /// Whether it stands for the suite's own reference.

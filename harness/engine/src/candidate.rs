@@ -46,16 +46,15 @@ impl<'a> Candidate<'a> {
         let precompiled = Arc::<Precompiled>::default();
         for stage in tasks.into_iter().flat_map(|task| config.stages(task)) {
             if programs[stage].is_none() {
-                let located =
-                    Program::locate(context, &config.tasks[stage], &submission).map(|program| {
-                        let mut known = programs.iter().flatten().flatten();
-                        let twin = known
-                            .find(|other| other.program.identity() == program.identity())
-                            .cloned();
-                        twin.unwrap_or_else(|| {
-                            Arc::new(LazyBuild::new(program, Arc::clone(&precompiled)))
-                        })
-                    });
+                let located = Program::locate(context, stage, &submission).map(|program| {
+                    let mut known = programs.iter().flatten().flatten();
+                    let twin = known
+                        .find(|other| other.program.identity() == program.identity())
+                        .cloned();
+                    twin.unwrap_or_else(|| {
+                        Arc::new(LazyBuild::new(program, Arc::clone(&precompiled)))
+                    })
+                });
                 programs[stage] = Some(located);
             }
         }

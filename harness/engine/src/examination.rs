@@ -7,12 +7,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use grade_common::{Digest, Submission, Unusable};
-use grade_results::{Results, TestResult, Verdict};
+use grade_results::{Evidence, Excerpt, Results, TestResult, Verdict};
 use grade_sandbox::Ending;
-use grade_suite::Question;
+use grade_suite::{Codes, Question};
 
 use crate::cache::Log;
 use crate::candidate::{Candidate, Starting};
+use crate::context::Context;
 use crate::judge::{self, Details};
 use crate::plan::{Plan, Turn};
 use crate::runner::Runner;
@@ -138,19 +139,59 @@ impl<'a> Examination<'a> {
             );
         }
         let mut results = score::results(&self.candidate, self.plan.tests, sheet.results);
+        self.add_build_warnings(&mut results);
         results.notices.extend(self.warm_difference.get().cloned());
         results
     }
 
+    /// They are kept in the cache, since a run that finds every verdict there builds nothing.
+    fn add_build_warnings(&self, results: &mut Results) {
+        let Context { suite, host, .. } = self.plan.context;
+        let mut shown: Vec<Excerpt> = Vec::new();
+        for record in results
+            .tasks
+            .iter_mut()
+            .filter(|task| task.problem.is_none())
+        {
+            let Ok(task) = suite.config.task_named(&record.name) else {
+                continue;
+            };
+            let Some(build) = self
+                .candidate
+                .build_of(task)
+                .ok()
+                .filter(|build| build.program.build.is_some())
+            else {
+                continue;
+            };
+            let slot = self.log.as_ref().map(|log| {
+                (
+                    log,
+                    self.fingerprints[task].get_or_init(|| build.program.fingerprint(host)),
+                )
+            });
+            let warnings = match (build.warnings(), slot) {
+                (Some(warnings), Some((log, key))) => {
+                    log.put(key, &warnings);
+                    Some(warnings)
+                }
+                (None, Some((log, key))) => log.get(key),
+                (warnings, None) => warnings,
+            };
+            record.build_log = warnings.filter(|warnings| !shown.contains(warnings));
+            shown.extend(record.build_log.clone());
+        }
+    }
+
     fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Answered {
-        let answered = self.recall_or_run(runner, turn, starting);
+        let answered = self.answer_with_evidence(runner, turn, starting);
         answered.unwrap_or_else(|unusable| Answered {
             result: judge::not_run(unusable),
             was_cached: false,
         })
     }
 
-    fn recall_or_run(
+    fn answer_with_evidence(
         &self,
         runner: &mut Runner<'_>,
         turn: Turn,
@@ -163,10 +204,24 @@ impl<'a> Examination<'a> {
             .suite
             .question(test)
             .map_err(Unusable::ours)?;
+        let mut answered = self.recall_or_run(runner, turn, &question, starting)?;
+        let evidence = answered.result.evidence.get_or_insert_default();
+        add_the_test(evidence, &question);
+        Ok(answered)
+    }
+
+    fn recall_or_run(
+        &self,
+        runner: &mut Runner<'_>,
+        turn: Turn,
+        question: &Question,
+        starting: Starting,
+    ) -> Result<Answered, Unusable> {
+        let test = self.plan.tests[turn.index];
         let key = self
             .log
             .as_ref()
-            .map(|_| self.key(&question, starting))
+            .map(|_| self.key(question, starting))
             .transpose()?;
         let slot = self.log.as_ref().zip(key);
         if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
@@ -177,7 +232,7 @@ impl<'a> Examination<'a> {
         }
 
         let inquiry = Inquiry {
-            question: &question,
+            question,
             starting,
             details: Details::OfFailures,
             is_sample: turn.is_sample,
@@ -282,6 +337,25 @@ impl<'a> Examination<'a> {
             digest.bytes(self.plan.support_files());
         }
         Ok(digest.finish())
+    }
+}
+
+/// What the cache need not keep, as it follows from the test.
+fn add_the_test(evidence: &mut Evidence, question: &Question) {
+    evidence.source = grade_explain::condensed(&String::from_utf8_lossy(&question.source));
+    evidence.source_bytes = question.source.len();
+    let is_literal = |word: &&String| !word.contains('{');
+    evidence.arguments = question
+        .rules
+        .args
+        .0
+        .iter()
+        .filter(is_literal)
+        .cloned()
+        .collect::<Vec<_>>()
+        .join(" ");
+    if let Codes::OneOf(codes) = question.codes() {
+        evidence.expected_codes = codes.into_iter().map(i32::from).collect();
     }
 }
 

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use grade_common::{Digest, Submission, Unusable};
+use grade_common::{ChosenEntry, Digest, Submission, Unusable};
 use grade_sandbox::Tree;
 use grade_suite::entry::{self, EntryPoint};
-use grade_suite::{Start, Task};
+use grade_suite::{Config, Start, Task, template};
 
 use crate::command::Command;
 use crate::context::Context;
@@ -25,29 +25,23 @@ pub struct Program {
 }
 
 impl Program {
-    /// Finds the submission's program for `task`, or else the task's reference.
+    /// Finds the submission's program for the task at `index`, or else the task's reference.
     pub fn locate(
         context: Context<'_>,
-        task: &Task,
+        index: usize,
         submission: &Submission,
     ) -> Result<Self, Unusable> {
-        let host = context.host;
+        let (host, config) = (context.host, &context.suite.config);
+        let task = &config.tasks[index];
         if submission.is_reference() || task.start.is_empty() {
             return Self::reference(host, task);
         }
         let tree = submission.files()?;
-        let found = task
-            .start
+        let starts = config.starts_with_entries(index, &tree, submission.entries());
+        let found = starts
             .iter()
             .find_map(|start| Some((start, entry::find(&tree, start)?)));
-        let (start, entry) = found.ok_or_else(|| {
-            let names: Vec<_> = task
-                .start
-                .iter()
-                .filter_map(|start| start.entry.as_deref())
-                .collect();
-            Unusable::theirs(format!("the submission has no {}", names.join(" or ")))
-        })?;
+        let (start, entry) = found.ok_or_else(|| no_entry_point(config, index, &starts, &tree))?;
         // What a build makes may be a script for one of the suite's tools.
         let suite_tools = context
             .suite
@@ -137,6 +131,29 @@ impl Program {
             _ => None,
         }
     }
+}
+
+fn no_entry_point(config: &Config, task: usize, starts: &[Start], tree: &Tree) -> Unusable {
+    let names: Vec<_> = starts
+        .iter()
+        .filter_map(|start| start.entry.as_deref())
+        .collect();
+    let mut reason = format!("the submission has no {}", names.join(" or "));
+    if let Some(file) = config.likely_entry(task, tree) {
+        let several = config
+            .tasks
+            .iter()
+            .filter(|task| !task.start.is_empty())
+            .count()
+            > 1;
+        let choice = ChosenEntry {
+            task: several.then(|| config.tasks[task].name.clone()),
+            file: file.clone(),
+        };
+        let flag = template::command_line(&["--entry".to_owned(), choice.to_string()]);
+        reason += &format!("; if {file} is meant, rename it, or grade with {flag}");
+    }
+    Unusable::theirs(reason)
 }
 
 /// A student's file name must not read as an option, or as `javac`'s `@file`.

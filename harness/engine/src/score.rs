@@ -1,7 +1,9 @@
 //! From verdicts to points, and to the record of a run.
 
 use std::collections::HashMap;
+use std::path::Path;
 
+use grade_common::ChosenEntry;
 use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
 use grade_suite::Test;
 use grade_suite::entry::EntryPoint;
@@ -83,6 +85,16 @@ fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {
                     record.problem = Some(failure.unusable.reason);
                     record.build_log = failure.log;
                 }
+                let is_chosen = |chosen: &&ChosenEntry| {
+                    Path::new(&entry.path()).ends_with(chosen.file.trim_start_matches("./"))
+                };
+                let chosen = candidate.submission.entries().iter().find(is_chosen);
+                add_new(
+                    &mut results.notices,
+                    chosen.map(|chosen| {
+                        format!("{} was taken for the entry point, on request.", chosen.file)
+                    }),
+                );
                 add_new(&mut results.notices, choice_of_entry(entry));
                 add_new(&mut results.environment.tools, tools_of(&build.program));
             }

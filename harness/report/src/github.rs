@@ -1,15 +1,16 @@
 //! What a GitHub Actions step gives its job: a summary and annotations.
 
-use grade_results::{Results, TestResult, Verdict};
+use grade_results::{Cause, Results, TestResult, Verdict};
 
 use crate::text::repeat_command;
 use crate::visible::one_line;
-use crate::wording::{count, points};
+use crate::wording::{self, count, points};
 
 /// GitHub shows ten annotations of a level from a step, and cuts each at 4,096 characters.
 const MOST_ANNOTATIONS: usize = 10;
 const ANNOTATION_CHARACTERS: usize = 4096;
 /// With these, a summary stays far below the 1 MiB at which GitHub drops it whole.
+const MOST_CAUSES: usize = 10;
 const MOST_ROWS: usize = 100;
 const CELL_CHARACTERS: usize = 300;
 
@@ -18,6 +19,7 @@ fn failures(results: &Results) -> Vec<&TestResult> {
         .tests
         .iter()
         .filter(|test| test.scored && test.verdict != Verdict::Pass)
+        .filter(|test| !wording::is_of_a_task_that_did_not_run(results, test))
         .collect()
 }
 
@@ -63,6 +65,7 @@ pub fn github_summary(results: &Results) -> String {
             .take(MOST_ROWS)
             .map(|notice| format!("> {}\n", cell(notice))),
     );
+    lines.extend(causes_table(results));
     lines.push("| | Group | Tests | Points |\n|---|---|--:|--:|".into());
     for group in results
         .groups
@@ -106,6 +109,22 @@ pub fn github_summary(results: &Results) -> String {
     lines.join("\n") + "\n"
 }
 
+fn causes_table(results: &Results) -> Option<String> {
+    let row = |cause: &Cause| {
+        let hope = wording::score_without(results, cause).unwrap_or_default();
+        let (cost, tests) = (cell(&wording::cost(cause)), cause.tests.len());
+        format!(
+            "| {cost} | {tests} | {} {hope} | {} |\n",
+            cell(&cause.summary),
+            cell(&cause.smallest.test)
+        )
+    };
+    let rows: String = results.causes.iter().take(MOST_CAUSES).map(row).collect();
+    let head =
+        "### What to mend first\n\n| Cost | Tests | Cause | Smallest test |\n|--:|--:|---|---|";
+    (!rows.is_empty()).then(|| format!("{head}\n{rows}"))
+}
+
 /// Workflow commands, one a line.
 pub fn github_annotations(results: &Results) -> String {
     let data = |text: &str| {
@@ -118,15 +137,25 @@ pub fn github_annotations(results: &Results) -> String {
             .replace(':', "%3A")
             .replace(',', "%2C")
     };
-    let annotation = |test: &&TestResult| {
-        let entry = results
-            .tasks
+    let cause_shown_by = |test: &TestResult| {
+        results
+            .causes
             .iter()
-            .find(|task| task.name == test.task)
-            .and_then(|task| task.entry.as_ref());
-        let file = entry
-            .map(|entry| format!("file={},", property(entry)))
-            .unwrap_or_default();
+            .take(MOST_CAUSES)
+            .find(|cause| cause.smallest.test == test.id)
+    };
+    let annotation = |test: &&TestResult| {
+        let task = results.tasks.iter().find(|task| task.name == test.task);
+        let file = match (
+            cause_shown_by(test).and_then(|cause| cause.location.as_ref()),
+            task.and_then(|task| task.entry.as_ref()),
+        ) {
+            (Some(location), _) => {
+                format!("file={},line={},", property(&location.file), location.line)
+            }
+            (None, Some(entry)) => format!("file={},", property(entry)),
+            (None, None) => String::new(),
+        };
         let message = format!(
             "{}: {}\n{}",
             test.verdict,
@@ -145,11 +174,28 @@ pub fn github_annotations(results: &Results) -> String {
             data(&message)
         )
     };
-    let (bonus, regular): (Vec<_>, Vec<_>) =
-        failures(results).into_iter().partition(|test| test.bonus);
-    [regular, bonus]
-        .iter()
-        .flat_map(|tests| tests.iter().take(MOST_ANNOTATIONS))
-        .map(annotation)
+    // One test of each cause comes before a second of any.
+    let mut failures = failures(results);
+    let rank = |test: &&TestResult| {
+        results
+            .causes
+            .iter()
+            .take(MOST_CAUSES)
+            .position(|cause| cause.smallest.test == test.id)
+    };
+    failures.sort_by_cached_key(|test| rank(test).unwrap_or(MOST_CAUSES));
+    let (bonus, regular): (Vec<_>, Vec<_>) = failures.into_iter().partition(|test| test.bonus);
+    let problems = results.tasks.iter().filter_map(|task| {
+        let title = property(&format!("Task {} did not run", task.name));
+        Some(format!(
+            "::error title={title}::{}\n",
+            data(&one_line(task.problem.as_ref()?))
+        ))
+    });
+    let errors = problems
+        .chain(regular.iter().map(annotation))
+        .take(MOST_ANNOTATIONS);
+    errors
+        .chain(bonus.iter().take(MOST_ANNOTATIONS).map(annotation))
         .collect()
 }

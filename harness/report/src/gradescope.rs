@@ -1,15 +1,18 @@
 //! Gradescope's `results.json`.
 
-use grade_results::{Results, TestResult, Verdict};
-use serde_json::json;
+use std::collections::BTreeMap;
+
+use grade_results::{Cause, Results, TestResult, Verdict};
+use serde_json::{Value, json};
 
 use crate::diff::Deadline;
 use crate::text::describe;
 use crate::visible::one_line;
-use crate::wording::points;
+use crate::wording::{self, count, points};
 
 /// Later failures give only their reason, to keep Gradescope's page usable.
 const MOST_DESCRIBED: usize = 100;
+const MOST_CAUSES: usize = 10;
 
 /// A run with an `error` gets no score at all, which Gradescope shows as the autograder's failure.
 pub fn gradescope(results: &Results) -> String {
@@ -23,6 +26,7 @@ pub fn gradescope(results: &Results) -> String {
         .chain(problems)
         .map(|line| one_line(line))
         .collect();
+    lines.extend(causes(results));
     let score = &results.score;
     let mut document =
         json!({"output_format": "text", "visibility": "visible", "stdout_visibility": "hidden"});
@@ -60,12 +64,60 @@ pub fn gradescope(results: &Results) -> String {
         document["tests"] = results
             .tests
             .iter()
-            .filter(|test| test.scored)
+            .filter(|test| test.scored && !wording::is_of_a_task_that_did_not_run(results, test))
             .map(test)
+            .chain(tasks_that_did_not_run(results))
             .collect();
         // Given outright, because the bonus has a cap that a sum would miss.
         document["score"] = json!(score.earned + score.bonus);
     }
     document["output"] = json!(lines.join("\n"));
     format!("{document:#}\n")
+}
+
+fn causes(results: &Results) -> Vec<String> {
+    let line = |cause: &Cause| {
+        let hope = wording::score_without(results, cause)
+            .map(|hope| format!(" {hope}"))
+            .unwrap_or_default();
+        let (cost, tests) = (wording::cost(cause), count(cause.tests.len(), "test"));
+        one_line(&format!(
+            "- {cost}, {tests}: {}{hope} Start with {}.",
+            cause.summary, cause.smallest.test
+        ))
+    };
+    let heading = results
+        .causes
+        .first()
+        .map(|_| "What to mend first:".to_owned());
+    heading
+        .into_iter()
+        .chain(results.causes.iter().take(MOST_CAUSES).map(line))
+        .collect()
+}
+
+/// One entry for each task, in place of one for each of its tests.
+fn tasks_that_did_not_run(results: &Results) -> impl Iterator<Item = Value> {
+    let mut by_task: BTreeMap<&str, Vec<&TestResult>> = BTreeMap::new();
+    for test in &results.tests {
+        if test.scored && wording::is_of_a_task_that_did_not_run(results, test) {
+            by_task.entry(&test.task).or_default().push(test);
+        }
+    }
+    by_task.into_iter().map(|(task, tests)| {
+        let worth: f64 = tests
+            .iter()
+            .filter(|test| !test.bonus)
+            .map(|test| test.points)
+            .sum();
+        json!({
+            "name": one_line(&format!("Task {task}: {} not run", count(tests.len(), "test"))),
+            "status": "failed",
+            "score": 0.0,
+            "max_score": worth,
+            "output": one_line(&tests[0].reason),
+            "output_format": "text",
+            "visibility": "visible",
+        })
+    })
 }

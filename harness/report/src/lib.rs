@@ -23,4 +23,7 @@ pub use junit::junit;
 pub use similarity_csv::similarity_csv;
 pub use text::{failure_text, repeat_command};
 pub use visible::printable;
-pub use wording::{count, percent, points, rule_outcome};
+pub use wording::{
+    cost, count, is_of_a_task_that_did_not_run, percent, points, rule_outcome, score_without,
+    smallest_test,
+};

@@ -1,6 +1,8 @@
 //! Numbers and phrases that read the same in every report.
 
-use grade_results::{Detail, Excerpt, Penalty, RuleOutcome, RuleResult, TestResult};
+use grade_results::{
+    Cause, Detail, Excerpt, Penalty, Results, RuleOutcome, RuleResult, Task, TestResult, Verdict,
+};
 
 use crate::visible::one_line;
 
@@ -87,5 +89,40 @@ pub fn rule_outcome(rule: &RuleResult) -> String {
         (RuleOutcome::Broken | RuleOutcome::Doubtful, _) => "warning".into(),
         (RuleOutcome::Waived, _) => "waived".into(),
         (RuleOutcome::Unchecked, _) => "not checked".into(),
+    }
+}
+
+/// What a cause's tests are worth, as in "2.5 points".
+pub fn cost(cause: &Cause) -> String {
+    match points(cause.points).as_str() {
+        "0" if cause.points > 0.0 => "<0.01 points".to_owned(),
+        "1" => "1 point".to_owned(),
+        amount => format!("{amount} points"),
+    }
+}
+
+/// A sentence on the score without the cause, where that is known.
+pub fn score_without(results: &Results, cause: &Cause) -> Option<String> {
+    let (hoped, earned) = (points(cause.score_without?), points(results.score.earned));
+    Some(format!(
+        "Without this, the score would be at least {hoped} in place of {earned}."
+    ))
+}
+
+/// The result of a cause's smallest test.
+pub fn smallest_test<'a>(results: &'a Results, cause: &Cause) -> Option<&'a TestResult> {
+    results
+        .tests
+        .iter()
+        .find(|test| test.id == cause.smallest.test)
+}
+
+/// Whether its task's problem already says why it did not run.
+pub fn is_of_a_task_that_did_not_run(results: &Results, test: &TestResult) -> bool {
+    let is_the_problem = |task: &Task| task.problem.as_ref() == Some(&test.reason);
+    match test.verdict {
+        Verdict::NotRun if test.hidden => true,
+        Verdict::NotRun | Verdict::Error => results.tasks.iter().any(is_the_problem),
+        _ => false,
     }
 }

@@ -1,5 +1,6 @@
 //! The types of `results.json` and `class.json`. Every report is a pure function of them.
 
+mod cause;
 mod class;
 mod defaults;
 mod run;
@@ -7,6 +8,7 @@ pub mod similarity;
 mod standing;
 mod test;
 
+pub use cause::{Cause, Evidence, Example, Location, Symptom};
 pub use class::{Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student};
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
 pub use standing::{Penalty, RuleOutcome, RuleResult, Standing, Step};

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::cause::Cause;
 use crate::defaults::is_default;
 use crate::standing::Standing;
 use crate::test::{Excerpt, TestResult};
@@ -45,6 +46,9 @@ pub struct Results {
     /// The points, group by group.
     #[serde(default)]
     pub groups: Vec<Group>,
+    /// The failures, grouped by their probable mistake; the costliest first.
+    #[serde(default)]
+    pub causes: Vec<Cause>,
     /// In the order of the groups, then by id.
     pub tests: Vec<TestResult>,
 }
@@ -103,7 +107,7 @@ pub struct Task {
     /// Why its tests could not run.
     #[serde(default, skip_serializing_if = "is_default")]
     pub problem: Option<String>,
-    /// What a failed build printed.
+    /// What a failed build printed, or the warnings of one that succeeded.
     #[serde(default, skip_serializing_if = "is_default")]
     pub build_log: Option<Excerpt>,
 }

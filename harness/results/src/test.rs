@@ -5,6 +5,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::cause::Evidence;
 use crate::defaults::is_default;
 
 /// How a test ended.
@@ -116,6 +117,9 @@ pub struct TestResult {
     /// Present for failures that ran, up to a limit on their number.
     #[serde(default, skip_serializing_if = "is_default")]
     pub detail: Option<Box<Detail>>,
+    /// What causes are found from; only a shard's record keeps it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub evidence: Option<Box<Evidence>>,
 }
 
 /// All that it takes to understand a failure.

@@ -8,8 +8,8 @@ use crate::entry;
 use crate::suite::Suite;
 
 impl Suite {
-    /// Strips hidden tests of all but their verdict and points.
-    pub fn conceal(&self, results: &mut Results) {
+    /// What students' reports call each hidden test, by its id.
+    pub fn aliases(&self) -> HashMap<&str, String> {
         let mut aliases = HashMap::new();
         for members in self.tests.chunk_by(|a, b| a.group == b.group) {
             let hidden: Vec<_> = members.iter().filter(|test| test.rules.hidden).collect();
@@ -22,6 +22,12 @@ impl Suite {
                 );
             }
         }
+        aliases
+    }
+
+    /// Strips hidden tests of all but their verdict and points.
+    pub fn conceal(&self, results: &mut Results) {
+        let mut aliases = self.aliases();
         for test in results.tests.iter_mut().filter(|test| test.hidden) {
             let TestResult {
                 id,

@@ -61,6 +61,8 @@ pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
             &id[..end.unwrap_or(below - 1)]
         })
         .collect();
+    let mut folders = Vec::from_iter(folders);
+    folders.sort_by(|one, other| natord::compare(one, other));
     let dir = |folder: &str| {
         if folder.is_empty() {
             ".".to_owned()
@@ -175,9 +177,7 @@ impl Discovery<'_> {
                 format!("[test.{key:?}] matches no test; mend or remove it"),
             ));
         }
-        tests.sort_by(|a, b| {
-            (a.group, a.rules.hidden, &a.id).cmp(&(b.group, b.rules.hidden, &b.id))
-        });
+        tests.sort_by(in_order);
         for members in tests.chunk_by_mut(|a, b| a.group == b.group) {
             let count = members.iter().filter(|test| test.rules.scored).count() as f64;
             let share = config.groups[members[0].group]
@@ -190,6 +190,20 @@ impl Discovery<'_> {
         }
         Ok(tests)
     }
+}
+
+/// By group, and then by id, in which numbers count as numbers. Hidden tests come last, and by
+/// their ids' bytes, since reports name them by their place.
+fn in_order(one: &Test, other: &Test) -> std::cmp::Ordering {
+    let place = |test: &Test| (test.group, test.rules.hidden);
+    let by_number = || match one.rules.hidden {
+        true => std::cmp::Ordering::Equal,
+        false => natord::compare(&one.id, &other.id),
+    };
+    place(one)
+        .cmp(&place(other))
+        .then_with(by_number)
+        .then_with(|| one.id.cmp(&other.id))
 }
 
 pub fn group_of(config: &Config, id: &str) -> Option<usize> {

@@ -13,6 +13,7 @@ pub mod hand_in;
 mod limits;
 mod lint;
 mod new_tests;
+mod other_entry;
 mod pattern;
 mod rules;
 mod store;

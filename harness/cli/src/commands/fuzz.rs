@@ -62,7 +62,7 @@ impl Fuzz {
             .machine
             .options(vec![self.submission.clone(), out.clone()])?;
         let grader = self.session.grader(store, false, options)?;
-        let submission = session::load(subject, &grader);
+        let submission = self.session.load(subject, &grader);
 
         let style = ProgressStyle::with_template("{spinner} {pos} programs in {elapsed}{msg}");
         let spinner = ProgressBar::no_length()

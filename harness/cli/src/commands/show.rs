@@ -7,7 +7,7 @@ use grade_results::Verdict;
 
 use crate::failure::{Failure, Result, Status};
 use crate::selection;
-use crate::session::{self, SessionArgs};
+use crate::session::SessionArgs;
 use crate::terminal::{indented, say};
 
 /// Run one test, and print everything about it
@@ -60,7 +60,7 @@ impl Show {
         }
 
         let mut results = grader
-            .show(session::load(subject, &grader), test)
+            .show(self.session.load(subject, &grader), test)
             .map_err(Failure::fault)?;
         results.repeat_command = self.session.repeat_command(subject, &grader);
         crate::interrupt::yield_if_interrupted();

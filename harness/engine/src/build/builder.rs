@@ -41,6 +41,14 @@ pub struct Built {
     pub warm: Option<WarmStart>,
     /// What of the hand-in `tree` lacks.
     pub withheld: Withheld,
+    pub warnings: Option<Excerpt>,
+}
+
+/// The files before and after the build command.
+struct Compiled {
+    sources: Arc<Tree>,
+    product: Arc<Tree>,
+    warnings: Option<Excerpt>,
 }
 
 /// Why there is no program to run.
@@ -75,11 +83,19 @@ pub struct Builder<'a, 'r> {
 impl Builder<'_, '_> {
     pub fn build(&mut self) -> Result<Built, Failure> {
         let program = self.program;
-        let (sources, mut tree) = match &program.build {
+        let Compiled {
+            sources,
+            product: mut tree,
+            warnings,
+        } = match &program.build {
             Some(command) => self.compile(command)?,
             None => {
                 let tree = self.runnable_files()?;
-                (Arc::clone(&tree), tree)
+                Compiled {
+                    sources: Arc::clone(&tree),
+                    product: tree,
+                    warnings: None,
+                }
             }
         };
         let mut executable = String::new();
@@ -117,6 +133,7 @@ impl Builder<'_, '_> {
             main_class,
             warm,
             withheld: self.withheld.clone(),
+            warnings,
         })
     }
 
@@ -165,8 +182,7 @@ impl Builder<'_, '_> {
         Ok(Arc::new(tree))
     }
 
-    /// The files before and after the build.
-    fn compile(&mut self, command: &Command) -> Result<(Arc<Tree>, Arc<Tree>), Failure> {
+    fn compile(&mut self, command: &Command) -> Result<Compiled, Failure> {
         let program = self.program;
         let words = command.filled(&Words::default(), &program.sources, |name| {
             program.placeholder(name)
@@ -212,7 +228,12 @@ impl Builder<'_, '_> {
             }
             if !self.withheld.give_up(&needed) {
                 return match product {
-                    Ok(product) => Ok((sources, product)),
+                    Ok(product) => Ok(Compiled {
+                        sources,
+                        product,
+                        warnings: (!outcome.stderr.trim_ascii().is_empty())
+                            .then(|| excerpt::ends(&outcome.stderr)),
+                    }),
                     Err(problem) => Err({
                         let incident = Incident {
                             host: self.host,

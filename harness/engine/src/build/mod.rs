@@ -73,6 +73,11 @@ impl LazyBuild {
             .has_given_up_a_file_of(&self.program.tree)
     }
 
+    /// What a build that has succeeded printed on standard error.
+    pub fn warnings(&self) -> Option<grade_results::Excerpt> {
+        self.state().built.as_ref()?.as_ref().ok()?.warnings.clone()
+    }
+
     pub fn failure(&self) -> Option<Failure> {
         self.state().built.clone()?.err()
     }

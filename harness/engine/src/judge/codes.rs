@@ -4,6 +4,7 @@ use grade_common::text::{lossless, shortened};
 use grade_results::Code;
 use grade_suite::{Codes, Config, Question};
 
+use super::crash::Crash;
 use crate::attempt::Attempt;
 
 /// What codes mean for one attempt.
@@ -44,7 +45,7 @@ impl<'a> Meanings<'a> {
     }
 
     /// The reason for failing a program that exited with `actual`.
-    pub fn wrong_code(&self, actual: i32) -> String {
+    pub fn wrong_code(&self, actual: i32, crash: Option<&Crash>) -> String {
         let actual = self.of(actual);
         let expected: Vec<_> = self.expected().iter().map(named).collect();
         let reason = format!(
@@ -52,7 +53,10 @@ impl<'a> Meanings<'a> {
             named(&actual),
             expected.join(" or ")
         );
-        // A code that means nothing is usually an uncaught exception, and its last line says which.
+        if let Some(crash) = crash {
+            return format!("{reason}; it ended with {}", crash.describe());
+        }
+        // Where the code means nothing, the program's last words may.
         let is_meaningless = actual.code != 0 && actual.meaning.is_empty();
         let stderr = &self.attempt.stderr;
         let stderr = lossless(&stderr[stderr.len().saturating_sub(2000)..]);

@@ -186,6 +186,29 @@ fn quoted(bytes: &[u8]) -> String {
     )
 }
 
+/// Names the first two characters that differ where they may look alike, as a Latin and a Cyrillic a do.
+fn code_points(expected: &[u8], actual: &[u8]) -> String {
+    let [expected, actual] =
+        [expected, actual].map(|bytes| String::from_utf8_lossy(&bytes[..bytes.len().min(400)]));
+    let is_whole = |letter: char| letter != char::REPLACEMENT_CHARACTER;
+    match expected
+        .chars()
+        .zip(actual.chars())
+        .find(|(wanted, got)| wanted != got)
+    {
+        Some((wanted, got))
+            if !(wanted.is_ascii() && got.is_ascii()) && is_whole(wanted) && is_whole(got) =>
+        {
+            format!(
+                " (U+{:04X} in place of U+{:04X})",
+                u32::from(got),
+                u32::from(wanted)
+            )
+        }
+        _ => String::new(),
+    }
+}
+
 fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
     if expected == actual {
         return None;
@@ -227,9 +250,10 @@ fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
         "the output differs"
     };
     let reason = format!(
-        "{what}, at line {number}: expected {}, got {}",
+        "{what}, at line {number}: expected {}, got {}{}",
         line(expected),
-        line(actual)
+        line(actual),
+        code_points(&expected[start..], &actual[start..])
     );
     Some(Difference {
         only_whitespace,
@@ -248,10 +272,12 @@ fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<D
                 if left == right
                     || tolerance.is_some_and(|bound| are_close(left, right, bound)) => {}
             (left, right) => {
+                let note = code_points(left.unwrap_or_default(), right.unwrap_or_default());
                 let [left, right] = [left, right]
                     .map(|token| token.map_or_else(|| "the end of the output".into(), quoted));
-                let reason =
-                    format!("the output differs, at word {number}: expected {left}, got {right}");
+                let reason = format!(
+                    "the output differs, at word {number}: expected {left}, got {right}{note}"
+                );
                 return Some(Difference::new(reason, expected, actual));
             }
         }

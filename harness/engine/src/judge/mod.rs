@@ -2,23 +2,24 @@
 
 mod codes;
 mod compare;
+mod crash;
 mod detail;
 mod output;
+mod symptom;
 mod xml;
 
-use grade_common::text::lossless;
 use grade_common::{Digest, Unusable};
-use grade_results::{TestResult, Verdict};
+use grade_results::{Evidence, TestResult, Verdict};
 use grade_sandbox::Ending;
 use grade_suite::{Codes, Config, Question};
 
 use self::codes::Meanings;
 use self::compare::Difference;
 pub use self::compare::filtered;
+use self::crash::Crash;
 pub use self::output::Checker;
 use crate::attempt::Attempt;
 use crate::endings::{describe_ending, verdict_of};
-use crate::runtime;
 
 /// The reason of a test that passes although the program crashed.
 pub const BY_EXCEPTION: &str =
@@ -56,17 +57,38 @@ pub fn judge(
     details: Details,
 ) -> TestResult {
     let meanings = Meanings::new(config, question, attempt);
-    let ruling = match &attempt.ending {
+    let crash = Crash::of(attempt);
+    let mut ruling = match &attempt.ending {
         Ending::Exited(code) if question.codes().accept(*code) => {
             rule_on_output(question, attempt, checker)
         }
-        Ending::Exited(code) => Ruling::new(Verdict::WrongRc, meanings.wrong_code(*code)),
+        Ending::Exited(code) => {
+            Ruling::new(Verdict::WrongRc, meanings.wrong_code(*code, crash.as_ref()))
+        }
         ending => Ruling::new(verdict_of(ending), describe_ending(ending, &attempt.limits)),
     };
+    match (&crash, ruling.verdict) {
+        (Some(_), Verdict::Pass)
+            if question.codes() != Codes::Any && attempt.ending != Ending::Exited(0) =>
+        {
+            ruling.reason = BY_EXCEPTION.to_owned();
+        }
+        (Some(crash), Verdict::WrongOutput | Verdict::Crash) => {
+            ruling.reason += &format!("; it ended with {}", crash.describe())
+        }
+        _ => {}
+    }
     let is_wrong_answer = matches!(ruling.verdict, Verdict::WrongOutput | Verdict::WrongRc);
     let keeps_details = ruling.verdict != Verdict::Pass || details == Details::Always;
     let difference = ruling.difference.as_ref();
+    let symptom = symptom::of(question, attempt, ruling.verdict, difference, crash);
     TestResult {
+        evidence: symptom.map(|symptom| {
+            Box::new(Evidence {
+                symptom: Some(symptom),
+                ..Evidence::default()
+            })
+        }),
         verdict: ruling.verdict,
         reason: ruling.reason,
         cpu_ms: attempt.cpu.as_millis() as u64,
@@ -114,21 +136,8 @@ fn rule_on_output(question: &Question, attempt: &Attempt, checker: &mut Checker<
     }
     match output::broken_stream_rule(question, attempt) {
         Some(reason) => Ruling::new(Verdict::WrongOutput, reason),
-        None if passes_by_exception(question, attempt) => {
-            Ruling::new(Verdict::Pass, BY_EXCEPTION.to_owned())
-        }
         None => Ruling::new(Verdict::Pass, String::new()),
     }
-}
-
-fn passes_by_exception(question: &Question, attempt: &Attempt) -> bool {
-    if question.codes() == Codes::Any || attempt.ending == Ending::Exited(0) {
-        return false;
-    }
-    let stderr = lossless(&attempt.stderr[attempt.stderr.len().saturating_sub(64 << 10)..]);
-    runtime::ALL
-        .iter()
-        .any(|runtime| runtime.reports_uncaught_exception(&stderr))
 }
 
 /// Equal for two submissions that gave the same wrong answer.

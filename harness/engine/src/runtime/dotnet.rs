@@ -2,7 +2,11 @@
 
 use grade_sandbox::Limits;
 
+use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
+
+static FRAME: LazyPattern =
+    LazyPattern::new(|| regex::Regex::new(r#" in (?<file>/[^:\n]+):(?:line )?(?<line>\d+)"#).ok());
 
 pub struct DotNet;
 
@@ -24,10 +28,14 @@ impl Runtime for DotNet {
             .into()
     }
 
-    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.lines().any(|line| {
-            line.starts_with("Unhandled exception.") || line.starts_with("Unhandled Exception:")
-        })
+    fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
+        let (_, report) = printed
+            .split_once("Unhandled exception.")
+            .or_else(|| printed.split_once("Unhandled Exception:"))?;
+        Some(Exception::headed(
+            report.trim_start().lines().next()?,
+            FRAME.frames(report),
+        ))
     }
 
     fn starts_slowly(&self) -> bool {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use grade_sandbox::{Job, Limits, Outcome, Tree, WarmStart};
 
+use super::exception::Exception;
 use crate::tool::Tool;
 
 /// What is special about one runtime.
@@ -34,9 +35,9 @@ pub trait Runtime: Sync {
     /// Undoes what [`variables`](Self::variables) did to any job's outcome.
     fn amend(&self, _outcome: &mut Outcome) {}
 
-    /// Whether `stderr` holds this runtime's report of an exception that ended a program.
-    fn reports_uncaught_exception(&self, _stderr: &str) -> bool {
-        false
+    /// The exception that ended a program, if `printed` holds this runtime's report of one.
+    fn uncaught_exception(&self, _printed: &str) -> Option<Exception> {
+        None
     }
 
     /// Whether even an empty program takes a good part of a second.

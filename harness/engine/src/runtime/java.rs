@@ -8,6 +8,7 @@ use grade_sandbox::{Ending, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
 use grade_suite::entry;
 use regex::bytes::Regex;
 
+use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
 use crate::tool::{Tool, ask};
 
@@ -19,6 +20,10 @@ const LEAST_HEAP_SHARE: f64 = 0.5;
 
 /// What `ExitOnOutOfMemoryError` prints as it ends a JVM.
 const OUT_OF_MEMORY: &[u8] = b"Terminating due to java.lang.OutOfMemoryError";
+
+static FRAME: LazyPattern = LazyPattern::new(|| {
+    regex::Regex::new(r#"(?m)^\s+at [^/(\s]+\((?<file>[^:()]+):(?<line>\d+)\)"#).ok()
+});
 
 pub struct Java;
 
@@ -117,8 +122,14 @@ impl Runtime for Java {
         }
     }
 
-    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.contains("Exception in thread \"main\" ")
+    fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
+        let (_, report) = printed.split_once("Exception in thread \"main\" ")?;
+        let cause = report.rsplit("\nCaused by: ").next()?;
+        let heading = cause.lines().next()?;
+        Some(Exception::headed(
+            heading.trim_start_matches("java.lang."),
+            FRAME.frames(cause),
+        ))
     }
 
     fn starts_slowly(&self) -> bool {

@@ -1,28 +1,32 @@
 //! What `grade` knows of particular runtimes. Any other works too, without these refinements.
 
 mod dotnet;
+mod exception;
 mod interface;
 mod java;
 mod node;
 mod php;
 mod python;
+mod sanitizers;
 
 use std::path::Path;
 
 use grade_sandbox::{Intent, Job, PathUse, Place, Trace};
 
+pub use self::exception::Frame;
 pub use self::interface::Runtime;
 pub use self::java::main_class;
 pub use self::python::missing_module;
 use crate::tool::{self, Tool};
 
 /// Every runtime that has a file here.
-pub const ALL: [&dyn Runtime; 5] = [
+pub const ALL: [&dyn Runtime; 6] = [
     &python::Python,
     &java::Java,
     &node::Node,
     &php::Php,
     &dotnet::DotNet,
+    &sanitizers::Sanitizers,
 ];
 
 /// Other programs that are known to answer `--version` and do nothing else.

@@ -2,8 +2,13 @@
 
 use std::path::Path;
 
+use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
 use crate::tool::{Tool, ask};
+
+static FRAME: LazyPattern = LazyPattern::new(|| {
+    regex::Regex::new(r#"(?m)(?:^|[( ])(?:file://)?(?<file>/[^\s:()]+):(?<line>\d+)"#).ok()
+});
 
 pub struct Node;
 
@@ -18,11 +23,11 @@ impl Runtime for Node {
         Some(Tool::at(Path::new(real), version))
     }
 
-    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr
-            .trim_end()
-            .lines()
-            .last()
-            .is_some_and(|line| line.starts_with("Node.js v"))
+    fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
+        // The report quotes the line, and marks the place with carets.
+        let is_report = printed.contains("\n    at ") || printed.contains("\nNode.js v");
+        let (_, report) = printed.split_once("^\n").filter(|_| is_report)?;
+        let heading = report.lines().find(|line| !line.trim().is_empty())?;
+        Some(Exception::headed(heading, FRAME.frames(printed)))
     }
 }

@@ -2,8 +2,13 @@
 
 use std::path::Path;
 
+use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
 use crate::tool::{Tool, ask};
+
+static FRAME: LazyPattern = LazyPattern::new(|| {
+    regex::Regex::new(r#"(?<file>/[^\s:(]+\.php)(?::|\(| on line )(?<line>\d+)"#).ok()
+});
 
 pub struct Php;
 
@@ -25,7 +30,16 @@ impl Runtime for Php {
         ))
     }
 
-    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.contains("Fatal error:  Uncaught ") || stderr.contains("Fatal error: Uncaught ")
+    fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
+        let (_, report) = printed
+            .split_once("Fatal error: ")
+            .or_else(|| printed.split_once("Parse error: "))?;
+        let frames = FRAME.frames(report);
+        let heading = report.lines().next()?.trim_start().split(" in /").next()?;
+        let exception = match heading.strip_prefix("Uncaught ") {
+            Some(heading) => Exception::headed(heading, frames),
+            None => Exception::headed(&format!("a fatal error: {heading}"), frames),
+        };
+        (!exception.frames.is_empty()).then_some(exception)
     }
 }

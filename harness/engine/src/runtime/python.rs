@@ -8,6 +8,7 @@ use grade_sandbox::{Entry, Job, Limits, Tree, WarmStart};
 use grade_suite::entry;
 use regex::bytes::Regex;
 
+use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
 use crate::tool::{Tool, ask};
 
@@ -39,6 +40,10 @@ const LATE_IMPORTS: &[(&str, &str)] = &[
     ("xml.dom.minidom", "xml.dom.expatbuilder"),
     ("xml.sax", "xml.sax.expatreader"),
 ];
+
+static FRAME: LazyPattern = LazyPattern::new(|| {
+    regex::Regex::new(r#"(?m)^ +File "(?<file>[^"]+)", line (?<line>\d+)"#).ok()
+});
 
 pub struct Python;
 
@@ -94,8 +99,18 @@ impl Runtime for Python {
         vec![("PYTHONHASHSEED".to_owned(), "0".to_owned())]
     }
 
-    fn reports_uncaught_exception(&self, stderr: &str) -> bool {
-        stderr.contains("Traceback (most recent call last):")
+    fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
+        // Of chained exceptions the last ended the program. A script that does not compile has no heading.
+        let report = printed
+            .rsplit("Traceback (most recent call last):")
+            .next()?;
+        let frames_start = report.find("  File \"")?;
+        let heading = report[frames_start..]
+            .lines()
+            .find(|line| !line.is_empty() && !line.starts_with(' '))?;
+        let mut frames = FRAME.frames(report);
+        frames.reverse();
+        Some(Exception::headed(heading, frames))
     }
 
     fn precompilation(&self, tree: &Tree, folder: &str, words: &[String]) -> Option<Vec<String>> {

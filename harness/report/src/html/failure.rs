@@ -10,6 +10,16 @@ use crate::visible::{one_line, printable};
 use crate::wording;
 
 pub fn explanation(results: &Results, test: &TestResult, deadline: Deadline) -> Markup {
+    beside(results, test, None, deadline)
+}
+
+/// The same, with another test's program next to its own.
+pub fn beside(
+    results: &Results,
+    test: &TestResult,
+    neighbour: Option<Markup>,
+    deadline: Deadline,
+) -> Markup {
     let repeat = repeat_command(results, test);
     html! {
         div.explanation {
@@ -22,7 +32,7 @@ pub fn explanation(results: &Results, test: &TestResult, deadline: Deadline) -> 
                 @if !repeat.is_empty() { dt { "Repeat" } dd { code.command { (repeat) } } }
             }
             @if let Some(detail) = &test.detail {
-                (streams(detail, deadline))
+                (streams(detail, neighbour, deadline))
             } @else if test.hidden {
                 p.muted { "This test is hidden: only its verdict is shown." }
             } @else if !matches!(test.verdict, Verdict::NotRun | Verdict::Error) {
@@ -48,7 +58,7 @@ fn facts(test: &TestResult, detail: &Detail) -> Markup {
     }
 }
 
-fn streams(detail: &Detail, deadline: Deadline) -> Markup {
+fn streams(detail: &Detail, neighbour: Option<Markup>, deadline: Deadline) -> Markup {
     html! {
         @if let Some(diff) = Diff::of(detail, deadline) {
             @if detail.only_whitespace_differs { p.notice { (wording::ONLY_WHITESPACE) } }
@@ -58,7 +68,11 @@ fn streams(detail: &Detail, deadline: Deadline) -> Markup {
         }
         @if let Some(stdout) = &detail.stdout { (excerpt("Standard output", stdout)) }
         (excerpt("Standard error", &detail.stderr))
-        div.pair { (excerpt("Program", &detail.source)) (excerpt("Input", &detail.input)) }
+        div.pair.even[neighbour.is_some()] {
+            (excerpt("Program", &detail.source))
+            (excerpt("Input", &detail.input))
+            @if let Some(neighbour) = neighbour { (neighbour) }
+        }
     }
 }
 

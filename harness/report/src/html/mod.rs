@@ -1,5 +1,6 @@
 //! A submission's page. All of it is there without scripts; the script only filters.
 
+mod causes;
 mod class;
 mod diff;
 mod failure;
@@ -32,6 +33,7 @@ pub fn html(results: &Results) -> String {
             main {
                 (summary::notices(results))
                 @if let Some(standing) = &results.standing { (standing::sections(standing)) }
+                (causes::section(results))
                 (summary::groups(results))
                 (tests_list::tests(results))
             }

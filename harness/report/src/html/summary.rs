@@ -100,6 +100,11 @@ pub fn notices(results: &Results) -> Markup {
                     p { strong { "Task " (one_line(&task.name)) " did not run: " } (one_line(problem)) }
                     @if let Some(log) = &task.build_log { (excerpt("Build log", log)) }
                 }
+            } @else if let Some(log) = &task.build_log {
+                div.notice {
+                    p { strong { "The build of task " (one_line(&task.name)) " gave warnings." } }
+                    (excerpt("Build log", log))
+                }
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The list of tests with its filter and search.
 
+use std::collections::BTreeMap;
+
 use grade_results::{Results, TestResult, Verdict};
 use maud::{Markup, html};
 
@@ -30,16 +32,21 @@ pub fn tests(results: &Results) -> Markup {
     let first_failure = results
         .tests
         .iter()
-        .find(|test| kind(test) == FAILED && test.detail.is_some());
+        .find(|test| kind(test) == FAILED && test.detail.is_some() && results.causes.is_empty());
+    let (unrun, listed): (Vec<_>, Vec<_>) = results
+        .tests
+        .iter()
+        .partition(|test| wording::is_of_a_task_that_did_not_run(results, test));
     html! {
         h2 { "Tests" }
         (toolbar(&results.tests))
-        @for tests in results.tests.chunk_by(|a, b| a.group == b.group) {
+        (tasks_that_did_not_run(&unrun))
+        @for tests in listed.chunk_by(|one, next| one.group == next.group) {
             @let index = results.groups.iter().position(|group| group.id == tests[0].group);
             section.tests id=[index.map(|index| format!("group-{index}"))] {
                 @if let Some(index) = index { h3 { (group_name(&results.groups[index])) } }
                 div.card {
-                    @for test in tests {
+                    @for &test in tests {
                         @if test.verdict == Verdict::Pass && test.detail.is_none() {
                             div.test data-kind=(kind(test)) { div.row { (row(test)) } }
                         } @else {
@@ -52,6 +59,27 @@ pub fn tests(results: &Results) -> Markup {
                     }
                 }
             }
+        }
+    }
+}
+
+/// One row for each task, in place of one for each of its tests.
+fn tasks_that_did_not_run(tests: &[&TestResult]) -> Markup {
+    let mut by_task: BTreeMap<&str, Vec<&TestResult>> = BTreeMap::new();
+    for &test in tests {
+        by_task.entry(&test.task).or_default().push(test);
+    }
+    html! {
+        @if !by_task.is_empty() {
+            section.tests { div.card {
+                @for (task, tests) in by_task {
+                    div.test data-kind=(FAILED) { div.row {
+                        span.tag.verdict.warn { (tests[0].verdict) } " "
+                        span.name { "Task " (one_line(task)) ": " (wording::count(tests.len(), "test")) } " "
+                        span.sentence.muted { (one_line(&tests[0].reason)) }
+                    } }
+                }
+            } }
         }
     }
 }

@@ -69,6 +69,7 @@ fn joined(mut parts: Vec<Results>) -> Results {
     }
     grade_engine::tally(&mut results);
     grade_engine::drop_empty_groups(&mut results);
+    grade_explain::explain(&mut results);
     results
 }
 

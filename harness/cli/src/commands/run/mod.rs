@@ -1,5 +1,8 @@
 //! `grade run`: grades submissions, and writes the reports of each.
 
+mod again;
+mod watch;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -9,6 +12,7 @@ use grade_engine::suite::Store;
 use grade_engine::{Batch, Grader, Options, Submission};
 use grade_results::{Results, Shard};
 
+use self::watch::Saves;
 use crate::ci::{CiArgs, Gate};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
@@ -17,7 +21,7 @@ use crate::session::{self, SessionArgs, Subject};
 use crate::settings::Settings;
 use crate::shard::Part;
 use crate::terminal::{DIM, say};
-use crate::{output, summary};
+use crate::{machine, output, summary, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,12 +33,18 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// A folder or an archive
-    #[arg(value_name = "SUBMISSION", required_unless_present = "reference")]
+    /// A folder or an archive [default: the current folder]
+    #[arg(value_name = "SUBMISSION")]
     submissions: Vec<PathBuf>,
     /// Run the suite against its own reference
     #[arg(long, conflicts_with = "submissions")]
     reference: bool,
+    /// Run only the tests that failed last time
+    #[arg(long, conflicts_with = "shard")]
+    failed: bool,
+    /// Grade again on each save, the last failures first
+    #[arg(long, conflicts_with_all = ["reference", "shard", "ci"])]
+    watch: bool,
     #[command(flatten)]
     grading: GradingArgs,
     #[command(flatten)]
@@ -65,13 +75,18 @@ pub struct GradingArgs {
 impl GradingArgs {
     /// The flags that all parts of a split run must share.
     pub fn shared_by_shards(&self) -> String {
-        let SessionArgs { suite, machine } = &self.session;
+        let SessionArgs {
+            suite,
+            machine,
+            entry,
+        } = &self.session;
         format!(
             "{:?}",
             (
                 suite.bare_words(),
                 machine.limit_words(),
                 self.reveal,
+                entry,
                 self.repeat
             )
         )
@@ -87,7 +102,53 @@ impl GradingArgs {
 }
 
 impl Run {
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        if self.submissions.is_empty() && !self.reference {
+            self.submissions.push(".".into());
+        }
+        if (self.failed || self.watch) && self.submissions.len() > 1 {
+            return Err(Failure::usage(
+                "--failed and --watch take one submission; name only one",
+            ));
+        }
+        let scope = if self.failed {
+            Scope::LastFailures
+        } else {
+            Scope::All
+        };
+        if self.watch {
+            self.keep_grading(scope)
+        } else {
+            self.grade_all(scope)
+        }
+    }
+
+    /// Only Ctrl-C ends it, since a later save may mend whatever goes wrong.
+    fn keep_grading(&self, first: Scope) -> Result<Status> {
+        let ours: Vec<_> = machine::cache_folder()
+            .into_iter()
+            .chain([self.grading.out.clone()])
+            .collect();
+        self.grading.session.settings(&self.submissions)?;
+        let saves = Saves::watch(&self.submissions[0], &ours)?;
+        let mut status = self.grade_all(first)?;
+        loop {
+            say!("\n{DIM}Waiting for a save; Ctrl-C ends this.{DIM:#}");
+            saves.wait()?;
+            let has_preview = status != Status::Passed && first == Scope::All;
+            let preview = has_preview
+                .then(|| self.grade_all(Scope::Preview))
+                .transpose();
+            status = preview
+                .and_then(|_| self.grade_all(first))
+                .unwrap_or_else(|failure| {
+                    terminal::error(&failure.message);
+                    Status::Passed
+                });
+        }
+    }
+
+    fn grade_all(&self, scope: Scope) -> Result<Status> {
         let settings = self.grading.session.settings(&self.submissions)?;
         self.check_names()?;
         if self.grading.shard.is_some() && self.ci.is_used() {
@@ -99,7 +160,7 @@ impl Run {
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
         for assignment in assignments {
-            status = status.max(self.grade(assignment, &gate)?);
+            status = status.max(self.grade(assignment, &gate, scope)?);
         }
         Ok(status)
     }
@@ -129,12 +190,32 @@ impl Run {
     }
 
     /// Grades one suite's subjects, and reports on each as it ends.
-    fn grade(&self, assignment: Assignment<'_>, gate: &Gate<'_>) -> Result<Status> {
+    fn grade(&self, assignment: Assignment<'_>, gate: &Gate<'_>, scope: Scope) -> Result<Status> {
         let Assignment { store, subjects } = assignment;
         let args = &self.grading;
         let options = args.options(&self.submissions)?;
         let grader = args.session.grader(store, self.reference, options)?;
-        let selection = args.selection.select(&grader.suite, self.reference)?;
+        let mut selection = args.selection.select(&grader.suite, self.reference)?;
+        if scope != Scope::All {
+            let name =
+                subjects[0].map_or_else(|| Submission::reference().name, session::submission_name);
+            let record = args.out.join(name).join(output::RESULTS_FILE);
+            let failed = again::failed_tests(&record, &grader.suite)?;
+            selection.keep(|test| failed.contains(&test.id));
+            if selection.tests.is_empty() {
+                say!("No test failed last time.");
+                return Ok(Status::Passed);
+            }
+        }
+        if scope == Scope::Preview {
+            let submission = args.session.load(subjects[0], &grader);
+            summary::print_preview(
+                &grader
+                    .grade_one(&selection.tests, submission)
+                    .map_err(Failure::fault)?,
+            );
+            return Ok(Status::Passed);
+        }
         let shard = self.shard_record(&grader, &selection, &subjects)?;
         let tests = Part::share(args.shard, selection.tests);
         let reporter = Reporter {
@@ -190,6 +271,15 @@ impl Run {
     }
 }
 
+/// Which of the selected tests run.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    All,
+    LastFailures,
+    /// The last failures, for one line and no report.
+    Preview,
+}
+
 /// A suite, and the subjects to grade on it.
 struct Assignment<'a> {
     store: Store,
@@ -221,6 +311,9 @@ impl Reporter<'_> {
         if !self.args.reveal {
             self.grader.suite.conceal(results);
         }
+        if self.shard.is_none() {
+            grade_explain::explain(results);
+        }
     }
 
     /// Prints the summary and what the flags for CI make of the results.
@@ -250,7 +343,7 @@ impl Batch for Reporter<'_> {
     }
 
     fn load(&self, index: usize) -> Submission {
-        session::load(self.subjects[index], self.grader)
+        self.args.session.load(self.subjects[index], self.grader)
     }
 
     fn test_ended(&self, has_passed: bool, was_cached: bool) {

@@ -1,0 +1,106 @@
+//! The exception that ended a run, and the line of the student's own where it did.
+
+use grade_common::Tree;
+use grade_common::text::{lossless, shortened};
+use grade_results::Location;
+use grade_sandbox::Ending;
+use grade_suite::entry;
+
+use crate::attempt::Attempt;
+use crate::runtime::{self, Frame};
+
+/// A report longer than this is a runaway recursion, whose start and end say all.
+const MOST_BYTES: usize = 128 << 10;
+
+/// An uncaught exception, or a sanitizer's report.
+pub struct Crash {
+    pub name: String,
+    pub message: String,
+    pub location: Option<Location>,
+}
+
+impl Crash {
+    /// The first that any stage reports while exiting with a code other than 0.
+    pub fn of(attempt: &Attempt) -> Option<Self> {
+        let ended_badly = attempt.steps.iter().filter(|step| {
+            matches!(
+                step.outcome.ending,
+                Ending::Exited(1..) | Ending::Signalled(_)
+            )
+        });
+        ended_badly.into_iter().find_map(|step| {
+            // PHP reports on standard output unless it is told otherwise.
+            let streams = [&step.outcome.stderr, &step.outcome.stdout];
+            let printed = streams.into_iter().find(|stream| !stream.is_empty())?;
+            let text = match printed.len().checked_sub(MOST_BYTES) {
+                Some(excess) => lossless(
+                    &[
+                        &printed[..MOST_BYTES / 2],
+                        &printed[excess + MOST_BYTES / 2..],
+                    ]
+                    .concat(),
+                )
+                .into_owned(),
+                None => lossless(printed).into_owned(),
+            };
+            let exception = runtime::ALL
+                .iter()
+                .find_map(|runtime| runtime.uncaught_exception(&text))?;
+            let location = exception
+                .frames
+                .iter()
+                .take(200)
+                .find_map(|frame| locate(frame, &step.built.tree, &step.job.folder));
+            Some(Self {
+                name: shortened(&exception.name, 100),
+                message: shortened(&exception.message, 200),
+                location,
+            })
+        })
+    }
+
+    /// As in `KeyError: 'a' (main.py, line 4)`.
+    pub fn describe(&self) -> String {
+        let mut text = self.name.clone();
+        text.extend(
+            (!self.message.is_empty()).then(|| format!(": {}", shortened(&self.message, 120))),
+        );
+        text.extend(
+            self.location
+                .iter()
+                .map(|Location { file, line }| format!(" ({file}, line {line})")),
+        );
+        text
+    }
+}
+
+/// The frame's place in the submission, if it is the student's.
+fn locate(frame: &Frame, tree: &Tree, folder: &str) -> Option<Location> {
+    let name = frame.file.replace("/./", "/");
+    let name = name.trim_start_matches("./");
+    let exists = |path: &String| tree.get(path).is_some();
+    let file = match name.split_once("/work/") {
+        Some(_) if name.starts_with('/') => name
+            .match_indices("/work/")
+            .map(|(start, mark)| name[start + mark.len()..].to_owned())
+            .find(exists),
+        _ if name.starts_with('/') => None,
+        // The JVM gives a bare name.
+        _ => Some(entry::join(folder, name)).filter(exists).or_else(|| {
+            let mut below = tree
+                .files()
+                .map(|(path, _)| path)
+                .filter(|path| path.starts_with(folder));
+            below
+                .find(|path| {
+                    path.strip_suffix(name)
+                        .is_some_and(|above| above.ends_with('/'))
+                })
+                .map(str::to_owned)
+        }),
+    };
+    Some(Location {
+        file: file?,
+        line: frame.line,
+    })
+}

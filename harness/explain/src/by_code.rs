@@ -1,0 +1,123 @@
+//! Failures that exit with the same wrong code.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use grade_results::{Results, Symptom, Verdict};
+
+use crate::group::{Failure, Group, listed, quoted};
+use crate::words::{without_variable_parts, words};
+
+/// A message that fewer failures share does not make a cause of its own.
+const LEAST_WITH_ONE_MESSAGE: usize = 3;
+/// One code that stands in for so many others, none of which is ever given, is one mistake.
+const LEAST_CODES_NEVER_GIVEN: usize = 3;
+
+struct WrongCode<'a> {
+    index: usize,
+    expected: &'a [i32],
+    message: &'a str,
+    template: String,
+}
+
+pub fn groups(results: &Results, failures: &[Failure<'_>]) -> Vec<Group> {
+    let mut by_actual: BTreeMap<i32, Vec<WrongCode<'_>>> = BTreeMap::new();
+    for failure in failures {
+        if let Symptom::Code { actual, message } = failure.symptom {
+            let source_words = if message.is_empty() {
+                Vec::new()
+            } else {
+                words(&failure.evidence.source)
+            };
+            by_actual.entry(*actual).or_default().push(WrongCode {
+                index: failure.index,
+                expected: &failure.evidence.expected_codes,
+                message,
+                template: without_variable_parts(message, &source_words),
+            });
+        }
+    }
+    let passes = results
+        .tests
+        .iter()
+        .filter(|test| test.verdict == Verdict::Pass && test.scored);
+    let given: BTreeSet<&[i32]> = passes
+        .filter_map(|test| Some(test.evidence.as_ref()?.expected_codes.as_slice()))
+        .collect();
+    let parts = by_actual.into_iter().flat_map(|(actual, wrong)| {
+        partition(wrong, &given)
+            .into_iter()
+            .map(move |part| group(actual, &part))
+    });
+    parts.collect()
+}
+
+/// Sorts the failures that exit with one code. `given` are the expectations that some test meets.
+fn partition<'a>(
+    mut rest: Vec<WrongCode<'a>>,
+    given: &BTreeSet<&[i32]>,
+) -> Vec<Vec<WrongCode<'a>>> {
+    let mut parts = Vec::new();
+    let is_never_given =
+        |wrong: &WrongCode<'_>| !wrong.expected.contains(&0) && !given.contains(wrong.expected);
+    let never_given: BTreeSet<_> = rest
+        .iter()
+        .filter(|wrong| is_never_given(wrong))
+        .map(|wrong| wrong.expected)
+        .collect();
+    if never_given.len() >= LEAST_CODES_NEVER_GIVEN {
+        parts.push(rest.extract_if(.., |wrong| is_never_given(wrong)).collect());
+    }
+
+    let mut by_message: BTreeMap<String, Vec<WrongCode<'_>>> = BTreeMap::new();
+    for wrong in rest {
+        by_message
+            .entry(wrong.template.clone())
+            .or_default()
+            .push(wrong);
+    }
+    let mut by_expected: BTreeMap<&[i32], Vec<WrongCode<'_>>> = BTreeMap::new();
+    for (template, alike) in by_message {
+        // A program that stops too early says the same whatever was to come.
+        if !template.is_empty()
+            && alike.len() >= LEAST_WITH_ONE_MESSAGE
+            && alike.iter().any(|wrong| wrong.expected.contains(&0))
+        {
+            parts.push(alike);
+            continue;
+        }
+        for wrong in alike {
+            by_expected.entry(wrong.expected).or_default().push(wrong);
+        }
+    }
+    parts.extend(by_expected.into_values());
+    parts
+}
+
+fn group(actual: i32, part: &[WrongCode<'_>]) -> Group {
+    let expected: BTreeSet<i32> = part
+        .iter()
+        .flat_map(|wrong| wrong.expected)
+        .copied()
+        .collect();
+    let expected: Vec<_> = expected.iter().map(i32::to_string).collect();
+    let in_general = format!(
+        "exits with {actual} where {} is expected",
+        listed(&expected, "or")
+    );
+    let first = &part[0];
+    let message = if part.iter().all(|wrong| wrong.message == first.message) {
+        first.message
+    } else if part.iter().all(|wrong| wrong.template == first.template) && first.template != "…" {
+        &first.template
+    } else {
+        ""
+    };
+    let what = match message {
+        "" => in_general.clone(),
+        message => format!("{in_general}, saying {}", quoted(message)),
+    };
+    Group {
+        in_general,
+        ..Group::saying(&what, part.iter().map(|wrong| wrong.index).collect())
+    }
+}

@@ -1,0 +1,80 @@
+//! Failures, alone and in groups.
+
+use grade_results::{Evidence, Location, Results, Symptom, TestResult, Verdict};
+
+/// A scored test that ran and failed, and is not concealed.
+pub struct Failure<'a> {
+    /// Into the results' tests.
+    pub index: usize,
+    pub evidence: &'a Evidence,
+    pub symptom: &'a Symptom,
+}
+
+impl<'a> Failure<'a> {
+    pub fn of((index, test): (usize, &'a TestResult)) -> Option<Self> {
+        let has_failed = test.scored && !matches!(test.verdict, Verdict::Pass | Verdict::Error);
+        let evidence = test.evidence.as_deref().filter(|_| has_failed)?;
+        Some(Self {
+            index,
+            evidence,
+            symptom: evidence.symptom.as_ref()?,
+        })
+    }
+}
+
+/// A cause in the making.
+#[derive(Clone, Default)]
+pub struct Group {
+    /// Indices into the results' tests, in order.
+    pub members: Vec<usize>,
+    /// Completes "The program ...".
+    pub what: String,
+    /// The same without what is this student's own, such as a message.
+    pub in_general: String,
+    pub location: Option<Location>,
+    pub score_without: Option<f64>,
+    /// `what` says all, and what the programs use could only mislead.
+    pub is_explained: bool,
+    /// The word or sign by which it was split from others.
+    pub feature: Option<String>,
+}
+
+impl Group {
+    pub fn saying(what: &str, mut members: Vec<usize>) -> Self {
+        members.sort_unstable();
+        Self {
+            members,
+            what: what.to_owned(),
+            in_general: what.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    pub fn points(&self, results: &Results) -> f64 {
+        rounded(
+            self.members
+                .iter()
+                .map(|&index| results.tests[index].points)
+                .sum(),
+        )
+    }
+}
+
+/// Shares such as a third do not add up exactly.
+pub fn rounded(points: f64) -> f64 {
+    (points * 1e6).round() / 1e6
+}
+
+/// A student's text within a sentence.
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", grade_common::text::shortened(text, 80))
+}
+
+/// As in "1, 2 or 3".
+pub fn listed(items: &[String], conjunction: &str) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.clone(),
+        [rest @ .., last] => format!("{} {conjunction} {last}", rest.join(", ")),
+    }
+}
