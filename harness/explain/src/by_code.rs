@@ -14,6 +14,7 @@ const LEAST_CODES_NEVER_GIVEN: usize = 3;
 
 struct WrongCode<'a> {
     index: usize,
+    task: &'a str,
     expected: &'a [i32],
     message: &'a str,
     template: String,
@@ -30,6 +31,7 @@ pub fn groups(results: &Results, failures: &[Failure<'_>]) -> Vec<Group> {
             };
             by_actual.entry(*actual).or_default().push(WrongCode {
                 index: failure.index,
+                task: &results.tests[failure.index].task,
                 expected: &failure.evidence.expected_codes,
                 message,
                 template: without_variable_parts(message, &source_words),
@@ -57,15 +59,19 @@ fn partition<'a>(
     given: &BTreeSet<&[i32]>,
 ) -> Vec<Vec<WrongCode<'a>>> {
     let mut parts = Vec::new();
-    let is_never_given =
-        |wrong: &WrongCode<'_>| !wrong.expected.contains(&0) && !given.contains(wrong.expected);
-    let never_given: BTreeSet<_> = rest
-        .iter()
-        .filter(|wrong| is_never_given(wrong))
-        .map(|wrong| wrong.expected)
-        .collect();
-    if never_given.len() >= LEAST_CODES_NEVER_GIVEN {
-        parts.push(rest.extract_if(.., |wrong| is_never_given(wrong)).collect());
+    let tasks: BTreeSet<&str> = rest.iter().map(|wrong| wrong.task).collect();
+    for task in tasks {
+        let is_never_given = |wrong: &WrongCode<'_>| {
+            wrong.task == task && !wrong.expected.contains(&0) && !given.contains(wrong.expected)
+        };
+        let never_given: BTreeSet<_> = rest
+            .iter()
+            .filter(|wrong| is_never_given(wrong))
+            .map(|wrong| wrong.expected)
+            .collect();
+        if never_given.len() >= LEAST_CODES_NEVER_GIVEN {
+            parts.push(rest.extract_if(.., |wrong| is_never_given(wrong)).collect());
+        }
     }
 
     let mut by_message: BTreeMap<String, Vec<WrongCode<'_>>> = BTreeMap::new();
@@ -114,7 +120,10 @@ fn group(actual: i32, part: &[WrongCode<'_>]) -> Group {
     };
     let what = match message {
         "" => in_general.clone(),
-        message => format!("{in_general}, saying {}", quoted(message)),
+        message => format!(
+            "{in_general}, saying {}",
+            quoted(message.trim_end_matches('.'))
+        ),
     };
     Group {
         in_general,

@@ -104,9 +104,8 @@ impl<'a> Features<'a> {
     /// The word that best tells at least `least` of `members` from the passing tests.
     fn most_telling(&self, members: &[usize], least: usize) -> Option<Usage<'a>> {
         let passing = self.passing_beside(members);
-        if least < LEAST_FAILING
-            || passing.iter().map(|task| task.tests.len()).sum::<usize>() < LEAST_PASSING
-        {
+        let all_passing: usize = passing.iter().map(|task| task.tests.len()).sum();
+        if least < LEAST_FAILING || all_passing < LEAST_PASSING {
             return None;
         }
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
@@ -121,6 +120,7 @@ impl<'a> Features<'a> {
         };
         // A name that tests' authors choose is shared by chance far more often than a sign.
         let is_credible = |usage: &Usage<'_>| match weight(usage.word) {
+            _ if usage.passing * 2 > all_passing => false,
             0 => false,
             1 => usage.failing >= 2 * LEAST_FAILING && usage.failing_share() >= 0.8,
             _ => usage.failing_share() >= LEAST_FAILING_SHARE,

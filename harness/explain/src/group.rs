@@ -45,7 +45,7 @@ impl Group {
         Self {
             members,
             what: what.to_owned(),
-            in_general: what.to_owned(),
+            in_general: what.split(", saying ").next().unwrap_or(what).to_owned(),
             ..Self::default()
         }
     }

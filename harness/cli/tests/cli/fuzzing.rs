@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// One-line bugs: the file, the right text and the wrong one.
-const BUGS: [(&str, &str, &str); 10] = [
+pub const BUGS: [(&str, &str, &str); 10] = [
     (
         "machine.py",
         "self.integer(left) - self.integer(right)",

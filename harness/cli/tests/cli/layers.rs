@@ -110,7 +110,9 @@ fn no_modules_import_each_other() {
 
 #[test]
 fn what_only_reads_does_not_depend_on_what_runs() {
-    for name in ["common", "suite", "intake", "course", "results", "report"] {
+    for name in [
+        "common", "suite", "intake", "course", "results", "report", "explain",
+    ] {
         let manifest =
             std::fs::read_to_string(repository().join(format!("harness/{name}/Cargo.toml")))
                 .unwrap();

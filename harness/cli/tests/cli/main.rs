@@ -2,6 +2,7 @@
 
 mod building;
 mod caching;
+mod causes;
 mod ci;
 mod class;
 mod containment;
@@ -20,6 +21,7 @@ mod reports;
 mod running;
 mod shards;
 mod similar;
+mod students;
 mod suite_files;
 mod support;
 mod toolchains;

@@ -3,7 +3,7 @@
 use grade_common::Tree;
 use grade_common::text::{lossless, shortened};
 use grade_results::Location;
-use grade_sandbox::Ending;
+use grade_sandbox::{Ending, Outcome};
 use grade_suite::entry;
 
 use crate::attempt::Attempt;
@@ -17,21 +17,25 @@ pub struct Crash {
     pub name: String,
     pub message: String,
     pub location: Option<Location>,
+    pub was_caught: bool,
 }
 
 impl Crash {
-    /// The first that any stage reports while exiting with a code other than 0.
+    /// The first that any stage reports.
     pub fn of(attempt: &Attempt) -> Option<Self> {
-        let ended_badly = attempt.steps.iter().filter(|step| {
-            matches!(
-                step.outcome.ending,
-                Ending::Exited(1..) | Ending::Signalled(_)
-            )
-        });
-        ended_badly.into_iter().find_map(|step| {
-            // PHP reports on standard output unless it is told otherwise.
-            let streams = [&step.outcome.stderr, &step.outcome.stdout];
-            let printed = streams.into_iter().find(|stream| !stream.is_empty())?;
+        attempt.steps.iter().find_map(|step| {
+            let Outcome {
+                ending,
+                stdout,
+                stderr,
+                ..
+            } = &step.outcome;
+            let printed = match ending {
+                Ending::Exceeded(_) => return None,
+                // PHP reports on standard output unless it is told otherwise.
+                Ending::Exited(1..) if stderr.is_empty() => stdout,
+                _ => Some(stderr).filter(|printed| !printed.is_empty())?,
+            };
             let text = match printed.len().checked_sub(MOST_BYTES) {
                 Some(excess) => lossless(
                     &[
@@ -55,6 +59,7 @@ impl Crash {
                 name: shortened(&exception.name, 100),
                 message: shortened(&exception.message, 200),
                 location,
+                was_caught: exception.was_caught,
             })
         })
     }

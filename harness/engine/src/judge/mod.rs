@@ -68,9 +68,12 @@ pub fn judge(
         ending => Ruling::new(verdict_of(ending), describe_ending(ending, &attempt.limits)),
     };
     match (&crash, ruling.verdict) {
-        (Some(_), Verdict::Pass)
-            if question.codes() != Codes::Any && attempt.ending != Ending::Exited(0) =>
-        {
+        (
+            Some(Crash {
+                was_caught: false, ..
+            }),
+            Verdict::Pass,
+        ) if question.codes() != Codes::Any && attempt.ending != Ending::Exited(0) => {
             ruling.reason = BY_EXCEPTION.to_owned();
         }
         (Some(crash), Verdict::WrongOutput | Verdict::Crash) => {

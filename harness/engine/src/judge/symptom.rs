@@ -30,6 +30,7 @@ pub fn of(
                 name,
                 message,
                 location,
+                ..
             }),
             _,
         ) => Symptom::Exception {
@@ -48,7 +49,33 @@ pub fn of(
                 without_quotation(&output::broken_stream_rule(question, attempt)?)
             )),
         },
-        (.., ending) => Symptom::Other(describe_ending(ending, &attempt.limits)),
+        (.., ending) => Symptom::Other(in_the_present(&describe_ending(ending, &attempt.limits))),
+    })
+}
+
+fn in_the_present(sentence: &str) -> String {
+    let (verb, rest) = sentence.split_once(' ').unwrap_or((sentence, ""));
+    let verb = match verb {
+        "used" => "uses",
+        "was" => "is",
+        "wrote" => "writes",
+        verb => verb,
+    };
+    format!("{verb} {rest}")
+}
+
+/// With the program's last words, which tell why it gave up; their numbers vary.
+fn giving_up(what: &str, attempt: &Attempt) -> Symptom {
+    let message = last_message(attempt);
+    let is_number = |word: &str| word.contains(|letter: char| letter.is_ascii_digit());
+    let words: Vec<_> = message
+        .trim_end_matches('.')
+        .split(' ')
+        .map(|word| if is_number(word) { "…" } else { word })
+        .collect();
+    Symptom::Other(match message.is_empty() || message.contains(['\'', '"']) {
+        true => what.to_owned(),
+        false => format!("{what}, saying \"{}\"", shortened(&words.join(" "), 80)),
     })
 }
 
@@ -67,7 +94,7 @@ fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) ->
     let comparison = &question.rules.compare.0;
     let printed = match &attempt.output {
         Ok(printed) => printed,
-        Err(name) => return Symptom::Other(format!("does not write the file {name}")),
+        Err(name) => return giving_up(&format!("does not write the file {name}"), attempt),
     };
     let Difference {
         expected,
@@ -85,7 +112,7 @@ fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) ->
         );
     }
     if actual.trim_ascii().is_empty() && !expected.trim_ascii().is_empty() {
-        return other("prints no output");
+        return giving_up("prints no output", attempt);
     }
     if comparison.message.is_some() && reason.contains("error message") {
         return other("does not end its output with one short error message");

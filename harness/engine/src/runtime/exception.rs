@@ -10,6 +10,8 @@ pub struct Exception {
     pub message: String,
     /// The innermost comes first.
     pub frames: Vec<Frame>,
+    /// The program printed it, and chose its own code.
+    pub was_caught: bool,
 }
 
 /// A line of a stack trace.
@@ -52,6 +54,7 @@ impl Exception {
             name: name.trim().to_owned(),
             message: message.trim().to_owned(),
             frames,
+            was_caught: false,
         }
     }
 }

@@ -123,13 +123,19 @@ impl Runtime for Java {
     }
 
     fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
-        let (_, report) = printed.split_once("Exception in thread \"main\" ")?;
-        let cause = report.rsplit("\nCaused by: ").next()?;
-        let heading = cause.lines().next()?;
-        Some(Exception::headed(
-            heading.trim_start_matches("java.lang."),
-            FRAME.frames(cause),
-        ))
+        let (before_frames, _) = printed.split_once("\n\tat ")?;
+        let uncaught = printed
+            .split_once("Exception in thread \"main\" ")
+            .map(|(_, report)| report);
+        // Many programs catch everything, and print the trace themselves.
+        let caught = &printed[before_frames.rfind('\n').map_or(0, |end| end + 1)..];
+        let cause = uncaught.unwrap_or(caught).rsplit("\nCaused by: ").next()?;
+        let heading = cause.lines().next()?.trim_start_matches("java.lang.");
+        let exception = Exception::headed(heading, FRAME.frames(cause));
+        Some(Exception {
+            was_caught: uncaught.is_none(),
+            ..exception
+        })
     }
 
     fn starts_slowly(&self) -> bool {

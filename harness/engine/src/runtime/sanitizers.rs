@@ -27,20 +27,13 @@ impl Runtime for Sanitizers {
                 report.split_whitespace().next()?
             };
             let name = format!("{tool}Sanitizer's report of {kind}");
-            return Some(Exception {
-                name,
-                message: String::new(),
-                frames: FRAME.frames(report),
-            });
+            return Some(Exception::headed(&name, FRAME.frames(report)));
         }
         let (place, message) = printed
             .lines()
             .find_map(|line| line.split_once(": runtime error: "))?;
         let frames = FRAME.frames(place);
-        (!frames.is_empty()).then(|| Exception {
-            name: "undefined behaviour".to_owned(),
-            message: message.to_owned(),
-            frames,
-        })
+        let heading = format!("undefined behaviour: {message}");
+        (!frames.is_empty()).then(|| Exception::headed(&heading, frames))
     }
 }

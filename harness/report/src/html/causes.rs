@@ -10,7 +10,7 @@ use crate::wording::{self, count};
 
 /// Later ones are in `results.json`, and their tests in the list below.
 const MOST_CAUSES: usize = 30;
-const MOST_NAMED_TESTS: usize = 40;
+const MOST_NAMED_TESTS: usize = 12;
 
 pub fn section(results: &Results) -> Markup {
     let deadline = Deadline::for_report();
