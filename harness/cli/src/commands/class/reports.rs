@@ -39,6 +39,7 @@ impl Reporter for StudentReports<'_> {
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);
         }
+        grade_explain::explain(&mut results);
         output::write_reports(&self.out.join(folder), &results)
     }
 }

@@ -4,6 +4,7 @@ mod decisions;
 mod downloads;
 pub mod generated;
 mod people;
+mod properties;
 mod ten;
 
 use std::process::Stdio;
