@@ -25,3 +25,19 @@ pub fn files(name: &str) -> Option<BTreeMap<&'static str, &'static [u8]>> {
     }
     Some(files)
 }
+
+static CONVENTIONS: Dir<'static> = include_dir::include_dir!("$CARGO_MANIFEST_DIR/conventions");
+
+/// The name of each convention of other courses, as `--like` takes it.
+pub fn conventions() -> impl Iterator<Item = &'static str> {
+    CONVENTIONS
+        .files()
+        .filter_map(|file| file.path().file_stem()?.to_str())
+}
+
+/// A convention's `suite.toml`.
+pub fn convention(name: &str) -> Option<&'static str> {
+    CONVENTIONS
+        .get_file(format!("{name}.toml"))?
+        .contents_utf8()
+}

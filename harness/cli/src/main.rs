@@ -40,6 +40,7 @@ enum Command {
     Class(commands::class::ClassCommand),
     Merge(commands::merge::Merge),
     Similar(commands::similar::Similar),
+    Shrink(commands::shrink::Shrink),
     Fuzz(commands::fuzz::Fuzz),
     /// List, start, copy, check and extend suites
     #[command(subcommand, after_help = "Example:\n  grade suite check ippecode")]
@@ -78,6 +79,7 @@ fn main() -> ExitCode {
         Command::Class(command) => command.run().map(Into::into),
         Command::Merge(command) => command.run().map(Into::into),
         Command::Similar(command) => command.run().map(Into::into),
+        Command::Shrink(command) => command.run().map(Into::into),
         Command::Fuzz(command) => command.run().map(Into::into),
         Command::Suite(command) => command.run().map(Into::into),
         Command::Init(command) => command.run().map(Into::into),

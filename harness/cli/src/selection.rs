@@ -19,6 +19,9 @@ pub struct SelectionArgs {
     /// Only the tests whose id matches
     #[arg(long = "match", value_name = "REGEX")]
     pattern: Option<Regex>,
+    /// Leave out the tests whose id matches; may be repeated
+    #[arg(long, value_name = "REGEX")]
+    exclude: Vec<Regex>,
     /// Only the tests and folders that this file lists, one a line
     #[arg(long, value_name = "FILE")]
     testlist: Option<PathBuf>,
@@ -59,6 +62,12 @@ impl SelectionArgs {
         let tests: Vec<&Test> = applicable()
             .filter(|test| tasks.is_empty() || tasks.contains(&test.task))
             .filter(|test| {
+                !self
+                    .exclude
+                    .iter()
+                    .any(|pattern| pattern.is_match(&test.id))
+            })
+            .filter(|test| {
                 self.pattern
                     .as_ref()
                     .is_none_or(|pattern| pattern.is_match(&test.id))
@@ -74,7 +83,7 @@ impl SelectionArgs {
                 "no task of the suite says how to start a submission; add `start`, or use --reference",
             )),
             all if tests.is_empty() => Err(Failure::usage(format!(
-                "none of the {all} tests is selected; loosen --task, --match or --testlist"
+                "none of the {all} tests is selected; loosen --task, --match, --exclude or --testlist"
             ))),
             all => Ok(Selection {
                 filtered_out: all - tests.len(),

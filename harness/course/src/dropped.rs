@@ -39,8 +39,10 @@ impl Dropped {
                 .iter_mut()
                 .filter(|test| test.group == group && test.rules.scored);
             let (dropped, kept): (Vec<_>, Vec<_>) = scored.partition(|test| ids.contains(&test.id));
-            let share = dropped.iter().map(|test| test.points).sum::<f64>() / kept.len() as f64;
-            kept.into_iter().for_each(|test| test.points += share);
+            let freed: f64 = dropped.iter().map(|test| test.points).sum();
+            let weights: f64 = kept.iter().map(|test| test.rules.weight).sum();
+            kept.into_iter()
+                .for_each(|test| test.points += freed / weights * test.rules.weight);
             for test in dropped {
                 test.points = 0.0;
                 Arc::make_mut(&mut test.rules).scored = false;

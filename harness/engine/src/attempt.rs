@@ -21,6 +21,10 @@ pub struct Attempt {
     pub remarks: Vec<u8>,
     /// A stage's own rule for standard output that it broke.
     pub broken_rule: Option<String>,
+    /// The stage's own codes, if it exited with none of them.
+    pub missed_codes: Option<grade_suite::Codes>,
+    /// A stage before the last succeeded without making its file.
+    pub lacks_a_product: bool,
     pub commands: Vec<String>,
     pub limits: Limits,
     pub cpu: Duration,
@@ -59,6 +63,8 @@ impl Attempt {
             stderr: Vec::new(),
             remarks: Vec::new(),
             broken_rule: None,
+            lacks_a_product: false,
+            missed_codes: None,
             commands: Vec::new(),
             limits,
             cpu: Duration::ZERO,

@@ -1,17 +1,18 @@
 //! Runs one question through a task's stages.
 
-use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use grade_common::{Submission, Unusable};
-use grade_sandbox::{Ending, Job, Limits};
-use grade_suite::{Codes, Extensions, Question, Rules, Stdin, template};
+use grade_sandbox::{Ending, Job};
+use grade_suite::{Codes, Question, Task, entry};
 
 use crate::attempt::{Attempt, Step, Voice};
 use crate::build::{Built, LazyBuild, Precompiled};
 use crate::context::Context;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
+use crate::stage::{FileNames, Manner, Stage};
 use crate::streams::breach;
 use crate::{blame, runtime};
 
@@ -44,7 +45,18 @@ impl<'a> Candidate<'a> {
         let mut programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>> =
             vec![None; config.tasks.len()];
         let precompiled = Arc::<Precompiled>::default();
-        for stage in tasks.into_iter().flat_map(|task| config.stages(task)) {
+        let tasks: BTreeSet<usize> = tasks.into_iter().collect();
+        let with_own_stages = context
+            .suite
+            .tests
+            .iter()
+            .filter(|test| !test.rules.stages.is_empty() && tasks.contains(&test.task));
+        let own_stages = with_own_stages.flat_map(|test| config.stages_of(test.task, &test.rules));
+        for stage in tasks
+            .iter()
+            .flat_map(|&task| config.stages(task))
+            .chain(own_stages)
+        {
             if programs[stage].is_none() {
                 let located = Program::locate(context, stage, &submission).map(|program| {
                     let mut known = programs.iter().flatten().flatten();
@@ -83,57 +95,30 @@ impl<'a> Candidate<'a> {
         question: &Question,
         starting: Starting,
     ) -> Result<Attempt, Unusable> {
-        let Context {
-            suite,
-            options,
-            task_rules,
-            ..
-        } = self.context;
-        let stages = suite.config.stages(question.task);
+        let Context { suite, options, .. } = self.context;
+        let stages = suite.config.stages_of(question.task, &question.rules);
         let is_pipeline = stages != [question.task];
         stages
             .iter()
             .try_for_each(|&task| self.program(task).map(drop))?;
-        let mut attempt = Attempt::new(
-            question.task,
-            Ok(question.source.clone()),
-            options.limits(&question.rules),
-        );
-        for &task in &stages {
-            let Ok(source) = std::mem::replace(&mut attempt.output, Ok(Vec::new())) else {
-                break;
-            };
-            let rules = if is_pipeline {
-                &task_rules[task]
-            } else {
-                &question.rules
-            };
-            let built = self
-                .build_of(task)?
-                .get(self.context.host, runner)
-                .map_err(|failure| failure.unusable)?;
-            let names = FileNames::of(&suite.config.tasks[task].ext);
-            let stage = Stage {
-                rules,
-                program: self.program(task)?,
-                built: &built,
-                question,
-                source,
-                names,
-            };
-            let (job, shown) = stage.job(attempt.limits, starting);
-            attempt.commands.push(shown);
-            let step = self.run(runner, task, built, job)?;
-
+        let limits = options.limits(&question.rules);
+        let mut attempt = Attempt::new(question.task, Ok(question.source.clone()), limits);
+        for (place, &task) in stages.iter().enumerate() {
+            let manner = Manner::of(self.context, question, &stages, task);
+            let step = self.run_stage(runner, question, task, &manner, starting, &mut attempt)?;
             if is_pipeline
                 && step.outcome.ending == Ending::Exited(0)
                 && attempt.broken_rule.is_none()
             {
-                attempt.broken_rule =
-                    breach(&rules.stdout, "standard output", &step.outcome.stdout);
+                attempt.broken_rule = breach(
+                    &manner.rules.stdout,
+                    "standard output",
+                    &step.outcome.stdout,
+                );
             }
             // Which stages speak for the submission must not depend on who is being graded.
-            let is_graded = !suite.config.tasks[task].start.is_empty() || !is_pipeline;
+            let Task { start, command, .. } = &suite.config.tasks[task];
+            let is_graded = !start.is_empty() || command.is_some() || !is_pipeline;
             attempt.absorb(
                 step,
                 if is_graded {
@@ -142,15 +127,87 @@ impl<'a> Candidate<'a> {
                     Voice::Suite
                 },
             );
-            let is_code_ignored = is_pipeline && rules.rc == Some(Codes::Any);
-            if is_code_ignored && matches!(attempt.ending, Ending::Exited(_)) {
-                attempt.ending = Ending::Exited(0);
+
+            let is_last = place + 1 == stages.len();
+            match (&attempt.ending, manner.codes) {
+                (Ending::Exited(code), Some(codes)) if !codes.accept(*code) => {
+                    attempt.missed_codes = Some(codes.clone());
+                    break;
+                }
+                (Ending::Exited(_), Some(_)) if !is_last => attempt.ending = Ending::Exited(0),
+                (Ending::Exited(_), None) if is_pipeline && manner.rules.rc == Some(Codes::Any) => {
+                    attempt.ending = Ending::Exited(0)
+                }
+                _ => {}
             }
             if attempt.ending != Ending::Exited(0) || attempt.output.is_err() {
+                // A stage that fails to make its file has not shown what the test expects of a later one.
+                let has_fallen_short =
+                    !is_last && manner.codes.is_some() && attempt.output.is_err();
+                attempt.lacks_a_product = has_fallen_short && attempt.ending == Ending::Exited(0);
                 break;
             }
         }
         Ok(attempt)
+    }
+
+    /// Runs `task` on the attempt's output so far, and notes a file that it should not have left.
+    fn run_stage(
+        &self,
+        runner: &mut Runner<'_>,
+        question: &Question,
+        task: usize,
+        manner: &Manner<'_>,
+        starting: Starting,
+        attempt: &mut Attempt,
+    ) -> Result<Step, Unusable> {
+        let program = self.program(task)?;
+        let built = self
+            .build_of(task)?
+            .get(self.context.host, runner)
+            .map_err(|failure| failure.unusable)?;
+        let own_task = &self.context.suite.config.tasks[task];
+        let source = std::mem::replace(&mut attempt.output, Ok(Vec::new())).unwrap_or_default();
+        let names = FileNames::of(&own_task.ext, question);
+        let stage = Stage {
+            manner,
+            program,
+            built: &built,
+            question,
+            source,
+            names,
+        };
+        let (mut job, shown) = stage.job(attempt.limits);
+        attempt.commands.push(shown);
+        let is_defeated = program
+            .command
+            .runtime()
+            .is_some_and(|runtime| runtime.defeats_warm_start(&job));
+        job.warm = built
+            .warm
+            .clone()
+            .filter(|_| starting == Starting::Warm && !is_defeated);
+        if starting == Starting::Unannounced {
+            runtime::remove_announced_variables(&mut job);
+        }
+        let forbidden = question
+            .rules
+            .absent
+            .iter()
+            .filter(|_| own_task.command.is_none());
+        let forbidden: Vec<_> = forbidden
+            .map(|name| entry::join(&job.folder, &stage.file_name(name)))
+            .collect();
+        let step = self.run(runner, task, Arc::clone(&built), job)?;
+        if !forbidden.is_empty() && attempt.broken_rule.is_none() {
+            let left = runner
+                .existing(forbidden)?
+                .into_iter()
+                .find(|path| built.tree.get(path).is_none());
+            attempt.broken_rule =
+                left.map(|path| format!("a file is left behind that must not be: {path}"));
+        }
+        Ok(step)
     }
 
     fn run(
@@ -185,106 +242,6 @@ impl<'a> Candidate<'a> {
                 job,
                 outcome,
             }),
-        }
-    }
-}
-
-/// Every test's files have the same names, so a name tells a submission nothing.
-struct FileNames {
-    source: String,
-    input: String,
-    output: &'static str,
-}
-
-impl FileNames {
-    fn of(extensions: &Extensions) -> Self {
-        let is_taken = extensions.src == "out" || extensions.input == "out";
-        Self {
-            source: format!("test.{}", extensions.src),
-            input: format!("test.{}", extensions.input),
-            output: if is_taken { "result.out" } else { "test.out" },
-        }
-    }
-}
-
-struct Stage<'a> {
-    rules: &'a Rules,
-    program: &'a Program,
-    built: &'a Built,
-    question: &'a Question,
-    /// The test's own, or what the stage before made of it.
-    source: Vec<u8>,
-    names: FileNames,
-}
-
-impl Stage<'_> {
-    /// The job, and its command as people would type it.
-    fn job(&self, limits: Limits, starting: Starting) -> (Job, String) {
-        let Self {
-            program,
-            rules,
-            question,
-            built,
-            ..
-        } = *self;
-        let names = &self.names;
-        let value = |name: &str| match name {
-            "src" => Some(Cow::from(names.source.as_str())),
-            "in" => Some(names.input.as_str().into()),
-            "out" => Some(names.output.into()),
-            "built" => Some(built.executable.as_str().into()),
-            "main-class" => Some(built.main_class.as_str().into()),
-            _ => program.placeholder(name),
-        };
-        let words = program.command.filled(&rules.args, &program.sources, value);
-        let mut job = program
-            .command
-            .job(words.clone(), &program.entry.folder, limits);
-
-        job.files
-            .push((names.source.clone(), self.source.clone().into()));
-        job.files
-            .push((names.input.clone(), question.input.clone().into()));
-        for (name, text) in &question.rules.files {
-            let bytes = match text.as_str() {
-                "{src}" => &self.source,
-                "{in}" => &question.input,
-                text => text.as_bytes(),
-            };
-            job.files
-                .push((template::fill(name, value), bytes.to_vec().into()));
-        }
-        job.stdin = match rules.stdin {
-            Stdin::In => question.input.clone().into(),
-            Stdin::Src => self.source.clone().into(),
-            Stdin::None => Default::default(),
-        };
-        job.output_file = rules.output_file().map(|name| template::fill(name, value));
-        let is_defeated = program
-            .command
-            .runtime()
-            .is_some_and(|runtime| runtime.defeats_warm_start(&job));
-        job.warm = built
-            .warm
-            .clone()
-            .filter(|_| starting == Starting::Warm && !is_defeated);
-        if starting == Starting::Unannounced {
-            runtime::remove_announced_variables(&mut job);
-        }
-        let shown = self.shown(words, &job);
-        (job, shown)
-    }
-
-    /// The command for people: no path of this machine, and its input as a redirection.
-    fn shown(&self, mut words: Vec<String>, job: &Job) -> String {
-        if self.program.command.tool.is_some() {
-            words[0] = words[0].rsplit('/').next().unwrap_or_default().to_owned();
-        }
-        let line = template::command_line(&words);
-        match self.rules.stdin {
-            _ if job.stdin.is_empty() => line,
-            Stdin::Src => format!("{line} < {}", self.names.source),
-            _ => format!("{line} < {}", self.names.input),
         }
     }
 }

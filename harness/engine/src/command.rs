@@ -68,6 +68,7 @@ impl Command {
     pub fn trusted(host: &Host, words: &Words) -> Result<Self, Unusable> {
         let path = |name: &str| match name {
             "grade" => Some(host.executable.to_string_lossy()),
+            "tests" => host.tests_folder.as_deref().map(Path::to_string_lossy),
             "suite" => host.suite_folder.as_deref().map(Path::to_string_lossy),
             _ => None,
         };
@@ -88,8 +89,9 @@ impl Command {
         // suite.
         let is_in_suite = |path: &Path| {
             host.suite_folder
-                .as_ref()
-                .is_some_and(|suite| real(path).starts_with(suite))
+                .iter()
+                .chain(&host.tests_folder)
+                .any(|suite| real(path).starts_with(suite))
         };
         let named = command.words.0.iter().flat_map(|word| paths_in(word));
         let scripts = named
@@ -104,9 +106,13 @@ impl Command {
         command.own.readable.retain(|path| !is_in_suite(path));
 
         let mut access = host.access(&command.own);
-        access
-            .readable
-            .extend(host.suite_folder.iter().chain([&tool.path]).cloned());
+        access.readable.extend(
+            host.suite_folder
+                .iter()
+                .chain(&host.tests_folder)
+                .chain([&tool.path])
+                .cloned(),
+        );
         access
             .secret
             .retain(|secret| host.software().installed.masked.contains(secret));
@@ -199,12 +205,12 @@ impl Command {
         }
     }
 
-    /// The words with `arguments` after them and their placeholders filled in, as people would type
-    /// them.
+    /// The words with their placeholders filled in, as people would type them. `arguments` go where
+    /// `{args}` is, or else last. `list` gives the placeholders that stand for several words.
     pub fn filled<'a>(
         &self,
         arguments: &Words,
-        sources: &[String],
+        list: impl Fn(&str) -> Option<Vec<String>>,
         value: impl Fn(&str) -> Option<Cow<'a, str>>,
     ) -> Vec<String> {
         let value = |name: &str| {
@@ -214,16 +220,29 @@ impl Command {
                 value(name)
             }
         };
-        let fill = |word: &String| match word.as_str() {
-            "{sources}" => sources.to_vec(),
-            _ => vec![template::fill(word, value)],
-        };
-        self.words
+        let listed = |word: &str| list(word.strip_prefix('{')?.strip_suffix('}')?);
+        let arguments = arguments
             .0
             .iter()
-            .chain(&arguments.0)
-            .flat_map(fill)
-            .collect()
+            .flat_map(|word| listed(word).unwrap_or_else(|| vec![template::fill(word, value)]));
+        let arguments: Vec<String> = arguments.collect();
+        // Within a longer word they are for a shell, as after `sh -c`.
+        let for_a_shell = |name: &str| {
+            if name == "args" {
+                Some(template::command_line(&arguments).into())
+            } else {
+                value(name)
+            }
+        };
+        let fill = |word: &String| match word.as_str() {
+            "{args}" => arguments.clone(),
+            word => listed(word).unwrap_or_else(|| vec![template::fill(word, for_a_shell)]),
+        };
+        let mut words: Vec<String> = self.words.0.iter().flat_map(fill).collect();
+        if !self.words.mentions("args") {
+            words.extend(arguments);
+        }
+        words
     }
 
     /// A plain start of `words` in `folder`, with no files and no input.

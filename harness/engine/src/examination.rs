@@ -314,7 +314,7 @@ impl<'a> Examination<'a> {
             .bytes(&question.input)
             .bytes(&question.output);
         let mut reads_the_suite = false;
-        for stage in config.stages(question.task) {
+        for stage in config.stages_of(question.task, &question.rules) {
             let (task, program) = (&config.tasks[stage], self.candidate.program(stage)?);
             digest
                 .bytes(self.fingerprints[stage].get_or_init(|| program.fingerprint(context.host)));
@@ -324,11 +324,12 @@ impl<'a> Examination<'a> {
             }
             reads_the_suite |= program.command.is_trusted;
         }
-        if let Some(checker) = &question.rules.compare.0.checker {
+        let comparison = &question.rules.compare.0;
+        if comparison.checker.is_some() {
             digest.bytes(
                 context
                     .checkers
-                    .get(context.host, checker)?
+                    .get(context.host, comparison)?
                     .fingerprint(context.host),
             );
             reads_the_suite = true;

@@ -9,7 +9,8 @@ use grade_results::Results;
 use grade_suite::{CONFIG_FILE, Rules, Suite, Test};
 
 use crate::candidate::{Candidate, Starting};
-use crate::context::{Checkers, Context};
+use crate::checkers::Checkers;
+use crate::context::Context;
 use crate::host::Host;
 use crate::judge::{self, Details};
 use crate::options::Options;
@@ -72,11 +73,11 @@ impl Grader {
     pub fn secret_filter(&self) -> impl Fn(&Path) -> bool + Sync + '_ {
         let Host {
             places,
-            suite_folder,
+            tests_folder,
             ..
         } = &self.host;
         move |path| {
-            let in_suite = suite_folder
+            let in_suite = tests_folder
                 .as_ref()
                 .and_then(|folder| path.strip_prefix(folder).ok()?.to_str());
             let is_test_file = |path| path == CONFIG_FILE || self.suite.owner_of(path).is_some();

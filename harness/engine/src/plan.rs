@@ -84,7 +84,8 @@ impl<'a> Plan<'a> {
     pub fn support_files(&self) -> &str {
         self.support_files.get_or_init(|| {
             let Context { host, suite, .. } = self.context;
-            let Some(folder) = &host.suite_folder else {
+            let (Some(suite_folder), Some(folder)) = (&host.suite_folder, &host.tests_folder)
+            else {
                 return String::new();
             };
             let ids: HashSet<&str> = suite.tests.iter().map(|test| test.id.as_str()).collect();
@@ -103,7 +104,8 @@ impl<'a> Plan<'a> {
                     || is_of_a_test(name)
                     || host.places.secret.iter().any(|secret| secret == path)
             };
-            stamp_all(folder, &is_skipped)
+            let own = (suite_folder != folder).then(|| stamp_all(suite_folder, &is_skipped));
+            stamp_all(folder, &is_skipped) + &own.unwrap_or_default()
         })
     }
 }

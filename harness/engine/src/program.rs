@@ -11,6 +11,7 @@ use grade_suite::{Config, Start, Task, template};
 use crate::command::Command;
 use crate::context::Context;
 use crate::host::Host;
+use crate::overlay;
 
 /// A program that has been found, and not yet built.
 pub struct Program {
@@ -18,10 +19,12 @@ pub struct Program {
     pub command: Command,
     pub build: Option<Command>,
     /// What `{sources}` stands for.
-    pub sources: Vec<String>,
+    sources: Vec<String>,
     pub start: Start,
-    /// The submission as it was handed in.
+    /// The submission as it was handed in, with any files of the teacher's.
     pub tree: Arc<Tree>,
+    /// A digest of those files, where it has such.
+    joined: Option<String>,
 }
 
 impl Program {
@@ -33,10 +36,24 @@ impl Program {
     ) -> Result<Self, Unusable> {
         let (host, config) = (context.host, &context.suite.config);
         let task = &config.tasks[index];
+        if let Some(words) = &task.command {
+            let command = Command::for_submission(host, words, &[])?;
+            return Ok(Self::new(
+                Start::default(),
+                Arc::default(),
+                EntryPoint::default(),
+                command,
+                None,
+            ));
+        }
         if submission.is_reference() || task.start.is_empty() {
             return Self::reference(host, task);
         }
-        let tree = submission.files()?;
+        let (mut tree, mut joined) = (submission.files()?, None);
+        if task.around.is_some() || task.over.is_some() {
+            tree = Arc::new(overlay::joined(&tree, task, host.suite_folder.as_deref())?);
+            joined = Some(Submission::new("", Ok(Arc::clone(&tree))).digest());
+        }
         let starts = config.starts_with_entries(index, &tree, submission.entries());
         let found = starts
             .iter()
@@ -58,7 +75,10 @@ impl Program {
             .map(|words| Command::for_submission(host, words, &helpers))
             .transpose()?;
         let command = Command::for_submission(host, &start.command, &helpers)?;
-        Ok(Self::new(start.clone(), tree, entry, command, build))
+        Ok(Self {
+            joined,
+            ..Self::new(start.clone(), tree, entry, command, build)
+        })
     }
 
     fn reference(host: &Host, task: &Task) -> Result<Self, Unusable> {
@@ -99,25 +119,31 @@ impl Program {
             sources,
             start,
             tree,
+            joined: None,
         }
     }
 
     /// Equal for programs of one submission that are built and started alike.
     pub fn identity(&self) -> String {
         Digest::default()
-            .value(&(&self.start, &self.command.words))
+            .value(&(&self.start, &self.command.words, &self.joined))
             .finish()
     }
 
     /// A digest of how it is built and started, and of all that those commands may read.
     pub fn fingerprint(&self, host: &Host) -> String {
         let mut digest = Digest::default();
-        digest.value(&self.start);
+        digest.value(&(&self.start, &self.joined));
         self.build
             .iter()
             .chain([&self.command])
             .for_each(|command| command.stamp(host, &mut digest));
         digest.finish()
+    }
+
+    /// The words of a placeholder that follows from the entry point and stands for several.
+    pub fn list(&self, name: &str) -> Option<Vec<String>> {
+        (name == "sources").then(|| self.sources.clone())
     }
 
     /// The value of a placeholder that follows from the entry point.

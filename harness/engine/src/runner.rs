@@ -84,6 +84,15 @@ impl<'a> Runner<'a> {
         Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
     }
 
+    /// Those of `paths` that the last job left existing.
+    pub fn existing(&mut self, paths: Vec<String>) -> Result<Vec<String>, Unusable> {
+        let (_, cell) = self
+            .cells
+            .last_mut()
+            .ok_or_else(|| Unusable::ours("nothing has run"))?;
+        cell.existing(paths).map_err(sandbox_failure)
+    }
+
     /// The files as the last job left them, or why they cannot be read.
     pub fn snapshot(&mut self) -> Result<Result<Tree, String>, Unusable> {
         let (_, cell) = self

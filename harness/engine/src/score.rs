@@ -184,25 +184,25 @@ pub fn tally(results: &mut Results) {
         let counted = || all.iter().filter(|test| test.scored == group.scored);
         let passed = || counted().filter(|test| test.verdict == Verdict::Pass);
         (group.passed, group.total) = (passed().count(), counted().count());
-        group.earned = rounded(passed().map(|test| test.points).sum());
+        group.earned = rounded(counted().map(|test| test.earned()).sum());
         group.max = rounded(counted().map(|test| test.points).sum());
     }
-    let worth = |counts: fn(&TestResult) -> bool| {
+    let sum = |counts: fn(&TestResult) -> bool, value: fn(&TestResult) -> f64| {
         rounded(
             results
                 .tests
                 .iter()
                 .filter(|test| counts(test))
-                .map(|test| test.points)
+                .map(value)
                 .sum(),
         )
     };
     let cap = results.score.bonus_cap.unwrap_or(f64::INFINITY);
     results.score = Score {
-        earned: worth(|test| !test.bonus && test.verdict == Verdict::Pass),
-        max: worth(|test| !test.bonus),
-        bonus: worth(|test| test.bonus && test.verdict == Verdict::Pass).min(cap),
-        bonus_max: worth(|test| test.bonus).min(cap),
+        earned: sum(|test| !test.bonus, TestResult::earned),
+        max: sum(|test| !test.bonus, |test| test.points),
+        bonus: sum(|test| test.bonus, TestResult::earned).min(cap),
+        bonus_max: sum(|test| test.bonus, |test| test.points).min(cap),
         bonus_cap: results.score.bonus_cap,
         incomplete: results
             .tests

@@ -12,6 +12,8 @@ const LEAST_WITH_ONE_MESSAGE: usize = 3;
 /// One code that stands in for so many others, none of which is ever given, is one mistake.
 const LEAST_CODES_NEVER_GIVEN: usize = 3;
 
+const MOST_CODES_NAMED: usize = 20;
+
 struct WrongCode<'a> {
     index: usize,
     task: &'a str,
@@ -108,7 +110,11 @@ fn group(actual: i32, part: &[WrongCode<'_>]) -> Group {
     let expected: Vec<_> = expected.iter().map(i32::to_string).collect();
     let in_general = format!(
         "exits with {actual} where {} is expected",
-        listed(&expected, "or")
+        if expected.len() > MOST_CODES_NAMED {
+            "another code".to_owned()
+        } else {
+            listed(&expected, "or")
+        }
     );
     let first = &part[0];
     let message = if part.iter().all(|wrong| wrong.message == first.message) {

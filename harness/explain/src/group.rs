@@ -54,7 +54,7 @@ impl Group {
         rounded(
             self.members
                 .iter()
-                .map(|&index| results.tests[index].points)
+                .map(|&index| results.tests[index].points - results.tests[index].earned())
                 .sum(),
         )
     }

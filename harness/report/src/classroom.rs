@@ -30,7 +30,9 @@ pub fn classroom_result(results: &Results) -> String {
     let counts = |test: &&TestResult| test.scored && !test.bonus;
     let mut tests: Vec<_> = results.tests.iter().filter(counts).collect();
     tests.sort_by_key(|test| test.verdict != Verdict::Pass);
-    let are_equal = tests.iter().all(|test| test.points == tests[0].points);
+    let are_equal = tests
+        .iter()
+        .all(|test| test.points == tests[0].points && test.credit == 0.0);
     let rows = match are_equal && tests.len() <= MOST_NAMED_TESTS {
         true => tests.iter().map(|test| row_of(test)).collect(),
         false => shares(score.earned, score.max),

@@ -54,7 +54,7 @@ pub fn gradescope(results: &Results) -> String {
             json!({
                 "name": one_line(&test.id),
                 "status": if has_passed { "passed" } else { "failed" },
-                "score": if has_passed { test.points } else { 0.0 },
+                "score": test.earned(),
                 "max_score": if test.bonus { 0.0 } else { test.points },
                 "output": output,
                 "output_format": "text",

@@ -45,7 +45,9 @@ pub(crate) fn expected_codes(detail: &Detail) -> String {
         .iter()
         .map(ToString::to_string)
         .collect();
-    if codes.is_empty() {
+    if codes.len() == usize::from(u8::MAX) && detail.expected_codes[0].code == 1 {
+        "any but 0".to_owned()
+    } else if codes.is_empty() {
         "any".to_owned()
     } else {
         one_line(&codes.join("; or "))

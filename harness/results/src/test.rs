@@ -87,6 +87,9 @@ pub struct TestResult {
     /// What passing it is worth.
     #[serde(default)]
     pub points: f64,
+    /// The share of those, from 0 to 1, that a checker gave a test that did not pass.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub credit: f64,
     /// Its points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
@@ -120,6 +123,17 @@ pub struct TestResult {
     /// What causes are found from; only a shard's record keeps it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub evidence: Option<Box<Evidence>>,
+}
+
+impl TestResult {
+    /// The points that it got.
+    pub fn earned(&self) -> f64 {
+        if self.verdict == Verdict::Pass {
+            self.points
+        } else {
+            self.points * self.credit
+        }
+    }
 }
 
 /// All that it takes to understand a failure.

@@ -95,6 +95,11 @@ impl Cell {
         Ok(())
     }
 
+    /// Those of `paths`, within the tree, that exist after the last job.
+    pub fn existing(&mut self, paths: Vec<String>) -> io::Result<Vec<String>> {
+        self.ask(&Request::Existing(paths))
+    }
+
     /// The tree as the last job left it, or what that job did to make it unreadable.
     pub fn snapshot(&mut self) -> io::Result<Result<Tree, String>> {
         self.ask(&Request::Snapshot)

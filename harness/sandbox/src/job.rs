@@ -6,6 +6,9 @@ use grade_common::Limits;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+/// Among a job's variables, sets the size of its stack in bytes. The program does not see it.
+pub const STACK_VARIABLE: &str = "\0stack";
+
 /// One run of one program.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Job {

@@ -26,7 +26,7 @@ mod platform;
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
-pub use job::{Ending, Job, Limit, Outcome, WarmStart};
+pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};
 pub use supervisor::supervise;
 pub use trace::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};

@@ -28,6 +28,8 @@ pub enum Request<'a> {
     Run(Cow<'a, Job>),
     /// Replied to with an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),
+    /// Replied to with those of the paths in the tree that the last job left existing.
+    Existing(Vec<String>),
     /// Replied to with what the last job left, as a `Reply<Tree>`.
     Snapshot,
 }

@@ -25,6 +25,43 @@ pub struct Bare {
 }
 
 impl Bare {
+    /// A convention's whole `suite.toml`, changed by what is given. With `only`, the folder holds
+    /// the tests of that task alone.
+    pub fn config_in(self, mut convention: Config, only: Option<usize>) -> Result<Config, String> {
+        let main = only.unwrap_or(0);
+        only.into_iter()
+            .for_each(|task| convention.tasks[task].dir = Some(".".into()));
+        let mut started = only.map_or_else(
+            || (0..convention.tasks.len()).collect(),
+            |task| convention.stages(task),
+        );
+        started.retain(|&task| !convention.tasks[task].start.is_empty());
+
+        let task = &mut convention.tasks[main];
+        task.compare = self.compare.map(Into::into).or(task.compare.take());
+        self.extensions
+            .into_iter()
+            .for_each(|extensions| task.ext = extensions);
+        if self.command.is_none() && self.stdin.is_none() {
+            return Ok(convention);
+        }
+        let [started] = started[..] else {
+            return Err("it has several programs, so --cmd and --stdin need one of its tasks, as in --like ipp:parser".into());
+        };
+        let task = &mut convention.tasks[started];
+        task.stdin = self.stdin.or(task.stdin);
+        if let Some(command) = self
+            .command
+            .map(|words| words.completed_like(&task.start[0].command))
+        {
+            match self.is_reference {
+                true => task.reference = Some(command),
+                false => task.start = vec![start_of(command, self.build)],
+            }
+        }
+        Ok(convention)
+    }
+
     /// The `suite.toml` that says the same.
     pub fn config(self) -> Config {
         let (mut config, model) = self.like.unwrap_or_else(|| {
@@ -52,17 +89,7 @@ impl Bare {
             if self.is_reference {
                 task.reference = Some(command);
             } else {
-                let entry = if self.build.is_some() {
-                    None
-                } else {
-                    entry_of(&command)
-                };
-                task.start = vec![Start {
-                    entry,
-                    build: self.build,
-                    command,
-                    ..Start::default()
-                }];
+                task.start = vec![start_of(command, self.build)];
             }
         }
         config
@@ -80,6 +107,20 @@ impl Bare {
             tasks: config.tasks,
             ..Config::default()
         }
+    }
+}
+
+fn start_of(command: Words, build: Option<Words>) -> Start {
+    let entry = if build.is_some() {
+        None
+    } else {
+        entry_of(&command)
+    };
+    Start {
+        entry,
+        build,
+        command,
+        ..Start::default()
     }
 }
 

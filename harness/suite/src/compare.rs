@@ -62,6 +62,26 @@ pub struct Comparison {
     pub keep: Vec<Pattern>,
     /// A message that must follow the expected lines.
     pub message: Option<Message>,
+    /// Letter case does not count.
+    pub ignore_case: bool,
+    /// The order of lines does not count.
+    pub ignore_line_order: bool,
+    /// Nor how often a line comes.
+    pub ignore_repeats: bool,
+    /// A number is a word of its own, whatever stands beside it.
+    pub split_punctuation: bool,
+    /// How far numbers may differ.
+    pub absolute_tolerance: Option<f64>,
+    /// By what share of the expected one they may.
+    pub relative_tolerance: Option<f64>,
+    /// Run once; the checker runs among the files that it leaves.
+    pub checker_build: Option<Words>,
+    /// The checker's code for a pass; by default 0.
+    pub accept: Option<u8>,
+    /// Its code for a failure; by default 1.
+    pub reject: Option<u8>,
+    /// The file in which it says why, in place of its standard output.
+    pub reason_file: Option<String>,
 }
 
 /// A message that must follow the expected lines.
@@ -98,10 +118,31 @@ impl Comparison {
     fn check(&self) -> Result<(), String> {
         let has_xml_options =
             self.ignore_order || self.ignore_space || !self.ignore_attributes.is_empty();
-        let problem = if self.tolerance.is_some_and(|tolerance| {
-            self.mode != Mode::Tokens || !tolerance.is_finite() || tolerance < 0.0
-        }) {
+        let mut tolerances = [
+            self.tolerance,
+            self.absolute_tolerance,
+            self.relative_tolerance,
+        ]
+        .into_iter()
+        .flatten();
+        let is_text = matches!(self.mode, Mode::Exact | Mode::Lines | Mode::Tokens);
+        let has_checker_options = self.checker_build.is_some()
+            || self.accept.or(self.reject).is_some()
+            || self.reason_file.is_some();
+        let problem = if tolerances
+            .any(|bound| self.mode != Mode::Tokens || !bound.is_finite() || bound < 0.0)
+        {
             "`tolerance` needs mode = \"tokens\" and a number that is not negative"
+        } else if self.split_punctuation && self.mode != Mode::Tokens {
+            "`split-punctuation` needs mode = \"tokens\""
+        } else if (self.ignore_case || self.ignore_line_order) && !is_text {
+            "`ignore-case` and `ignore-line-order` need the mode exact, lines or tokens"
+        } else if self.ignore_repeats && !self.ignore_line_order {
+            "`ignore-repeats` needs `ignore-line-order`"
+        } else if has_checker_options && self.mode != Mode::Checker {
+            "`checker-build`, `accept`, `reject` and `reason-file` need mode = \"checker\""
+        } else if self.accept.unwrap_or(0) == self.reject.unwrap_or(1) {
+            "`accept` and `reject` are the same code; give each its own"
         } else if has_xml_options && self.mode != Mode::Xml {
             "the `ignore-` options need mode = \"xml\""
         } else if (self.mode == Mode::Checker)
@@ -112,7 +153,13 @@ impl Comparison {
         {
             "mode = \"checker\" and a `checker` command go together; give both or neither"
         } else {
-            let known = ["src", "in", "expected", "actual", "dir", "grade", "suite"];
+            let known = [
+                "src", "in", "expected", "actual", "stderr", "code", "dir", "grade", "suite",
+                "tests",
+            ];
+            self.checker_build
+                .iter()
+                .try_for_each(|build| build.check(&["dir", "grade", "suite", "tests"]))?;
             return self
                 .checker
                 .as_ref()

@@ -36,6 +36,7 @@ impl Suite {
                 group,
                 task,
                 points,
+                credit,
                 bonus,
                 hidden,
                 ..
@@ -50,6 +51,7 @@ impl Suite {
                 group,
                 task,
                 points,
+                credit,
                 bonus,
                 hidden,
                 ..TestResult::default()

@@ -11,7 +11,7 @@ use crate::compare::Compare;
 use crate::hand_in::{HandInRule, Late};
 use crate::limits::LimitSettings;
 use crate::pattern::Pattern;
-use crate::rules::{Codes, Rules, Stdin, StreamRule};
+use crate::rules::{Codes, Rules, StageRules, Stdin, StreamRule};
 use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::template::Words;
 
@@ -23,7 +23,11 @@ macro_rules! table_with_rules {
             about: String, args: Words, stdin: Stdin, output: String,
             files: BTreeMap<String, String>,
             rc: Codes, also: Vec<String>, compare: Compare, stdout: StreamRule, stderr: StreamRule,
-            either: StreamRule, scored: bool, hidden: bool);
+            either: StreamRule, scored: bool, hidden: bool, skip: bool, weight: f64,
+            env: BTreeMap<String, String>, input: String, expect: String, expect_stderr: String,
+            stderr_compare: Compare, compare_at_any_code: bool, answer_optional: bool,
+            absent: Vec<String>, companions: Vec<String>, keep_name: bool, stages: Vec<String>,
+            checker_args: Words);
     };
     (@ $(#[$meta:meta])* $name:ident { $($own:tt)* } $($key:ident: $kind:ty),*) => {
         $(#[$meta])*
@@ -36,6 +40,9 @@ macro_rules! table_with_rules {
             /// What a test may use.
             #[serde(default)]
             pub limits: LimitSettings,
+            /// Changes to a pipeline's stages, by their tasks' names.
+            #[serde(default)]
+            pub stage: BTreeMap<String, StageRules>,
         }
 
         impl $name {
@@ -44,6 +51,9 @@ macro_rules! table_with_rules {
                     rules.$key = value.clone().into();
                 })*
                 rules.limits = self.limits.or(rules.limits);
+                for (name, changes) in &self.stage {
+                    rules.stage.entry(name.clone()).or_default().lay_over(changes);
+                }
             }
         }
     };
@@ -65,6 +75,11 @@ pub struct Config {
     pub bonus_cap: Option<f64>,
     /// Found in a submission's sources, it settles a tie between built-in suites.
     pub hint: Option<Pattern>,
+    /// The folder of the tests, from the suite's, where they lie outside it.
+    pub tests_in: Option<PathBuf>,
+    /// Of a convention: globs, of which one matches a file of any folder that follows it.
+    #[serde(default)]
+    pub recognise: Vec<String>,
     /// Further paths that submissions may read.
     #[serde(default)]
     pub read: Vec<PathBuf>,
@@ -116,6 +131,24 @@ table_with_rules! {
         pub codes: BTreeMap<String, String>,
         /// The built-in generator of programs for `grade fuzz`.
         pub generator: Option<String>,
+        /// A stage that is the same for every submission, and is trusted no more than one.
+        pub command: Option<Words>,
+        /// Whether a test is several files of one name, or a folder.
+        #[serde(default)]
+        pub layout: Layout,
+        /// With `false`, an input file makes a test.
+        pub has_source: Option<bool>,
+        /// The extension of files with the expected standard error.
+        pub stderr_ext: Option<String>,
+        /// Where else a test's expectations and arguments are found.
+        #[serde(default)]
+        pub extract: Vec<Extract>,
+        /// A folder of the teacher's files, which the submission's replace.
+        pub around: Option<String>,
+        /// A folder of the teacher's files, which replace the submission's.
+        pub over: Option<String>,
+        /// The folder among those that the submission's files go into.
+        pub into: Option<String>,
     }
 }
 
@@ -130,7 +163,76 @@ table_with_rules! {
     }
 }
 
-table_with_rules! { TestRules {} }
+table_with_rules! {
+    /// Rules for some tests.
+    TestRules {
+        /// It is no fault if the key matches no test.
+        #[serde(default)]
+        pub optional: bool,
+    }
+}
+
+/// How a test's files are named.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Layout {
+    /// `NAME.EXT`.
+    #[default]
+    Files,
+    /// `NAME/EXT`.
+    Folders,
+}
+
+/// One place to look, and what a match there says of a test. In the texts, `$1` or `$NAME` is a
+/// group of the pattern or a field of the manifest's entry, and `$line` the number of the line.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case", default)]
+pub struct Extract {
+    /// Looked for in each line of the test's source, or of `file`.
+    pub pattern: Option<Pattern>,
+    /// The nearest file of this name, from the test's folder upwards.
+    pub file: Option<String>,
+    /// Looked for in the path of the test's source.
+    pub path: Option<Pattern>,
+    /// A glob that some file of the suite matches.
+    pub exists: Option<String>,
+    /// A JSON file whose keys are tests' paths below the task's folder.
+    pub manifest: Option<String>,
+    /// The manifest's field that holds those keys.
+    pub within: Option<String>,
+    /// Taken out of a path to make its key.
+    pub strip: Option<Pattern>,
+    /// A test that the manifest lacks is a fault, unless a `[test]` table sets its `rc`.
+    pub required: bool,
+    /// The whole expected output.
+    pub output: Option<String>,
+    /// A further line of it.
+    pub output_line: Option<String>,
+    /// The whole expected standard error.
+    pub stderr: Option<String>,
+    /// A further line of it.
+    pub stderr_line: Option<String>,
+    /// A regular expression that standard error must match; values in it are literal.
+    pub stderr_matches: Option<String>,
+    /// The whole input.
+    pub input: Option<String>,
+    /// A further line of it.
+    pub input_line: Option<String>,
+    /// The acceptable codes, with `|` between them.
+    pub rc: Option<String>,
+    /// The test's arguments.
+    pub args: Option<String>,
+    /// The checker's further arguments.
+    pub checker_args: Option<String>,
+    /// A further companion file.
+    pub companion: Option<String>,
+    /// How far numbers may differ.
+    pub absolute_tolerance: Option<String>,
+    /// By what share of the expected one.
+    pub relative_tolerance: Option<String>,
+    /// Any other rules.
+    pub rules: Option<TestRules>,
+}
 
 /// One way to start a submission.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -191,6 +293,32 @@ impl Extensions {
 }
 
 impl Task {
+    /// The path of the test `id`'s file with this extension.
+    pub fn file_of(&self, id: &str, extension: &str) -> String {
+        format!("{id}{}{extension}", self.separator())
+    }
+
+    /// The path of the file that makes the test `id`.
+    pub fn defining_file(&self, id: &str) -> String {
+        self.file_of(id, self.defining_extension())
+    }
+
+    pub(crate) fn defining_extension(&self) -> &str {
+        if self.has_source == Some(false) {
+            &self.ext.input
+        } else {
+            &self.ext.src
+        }
+    }
+
+    pub(crate) fn separator(&self) -> char {
+        if self.layout == Layout::Folders {
+            '/'
+        } else {
+            '.'
+        }
+    }
+
     /// The folder of its tests; empty for the whole suite.
     pub fn folder(&self) -> &str {
         folder(self.dir.as_deref().unwrap_or(&self.name))
@@ -256,6 +384,55 @@ impl Config {
                 .filter_map(|name| self.task_named(name).ok())
                 .collect(),
         }
+    }
+
+    /// The same for a test with these rules, which may name other stages.
+    pub fn stages_of(&self, task: usize, rules: &Rules) -> Vec<usize> {
+        match rules.stages.as_slice() {
+            [] => self.stages(task),
+            names => names
+                .iter()
+                .filter_map(|name| self.task_named(name).ok())
+                .collect(),
+        }
+    }
+
+    /// Those of a pipeline's `stages` that get a test's own arguments: the ones that ask for them,
+    /// or else the only one that is the submission's.
+    pub fn stages_that_take_arguments(&self, stages: &[usize]) -> Vec<usize> {
+        let asks = |stage: &usize| {
+            let task = &self.tasks[*stage];
+            let mut commands = task
+                .start
+                .iter()
+                .map(|start| &start.command)
+                .chain(&task.reference)
+                .chain(&task.command);
+            commands.any(|words| words.mentions("args"))
+        };
+        let asking: Vec<_> = stages.iter().copied().filter(asks).collect();
+        let own: Vec<_> = stages
+            .iter()
+            .copied()
+            .filter(|&stage| !self.tasks[stage].start.is_empty())
+            .collect();
+        if asking.is_empty() && own.len() == 1 {
+            own
+        } else {
+            asking
+        }
+    }
+
+    /// Whether a folder with this file follows the convention.
+    pub fn is_recognised_by(&self, path: &str) -> bool {
+        let name = path.rsplit('/').next().unwrap_or(path);
+        // Compiling a glob takes far longer than ruling a file out by how its name ends.
+        let may_match =
+            |glob: &&String| name.ends_with(glob.rsplit(['*', '/']).next().unwrap_or_default());
+        self.recognise
+            .iter()
+            .filter(may_match)
+            .any(|glob| crate::globs::matcher(glob).is_ok_and(|glob| glob.is_match(path)))
     }
 
     /// Whether any of the task's stages is the submission's.

@@ -3,11 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobMatcher;
 use grade_common::text;
 
-use crate::config::{self, Config, Group, TestRules, holds};
-use crate::rules::Rules;
+use crate::config::{self, Config, Group, Task, TestRules, holds};
+use crate::extract::Extractor;
+use crate::rules::{Codes, Rules, parse_codes};
 use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::test::Test;
 use crate::validate;
@@ -15,11 +16,12 @@ use crate::validate;
 /// The task that a file's folder belongs to: the deepest, and of equals the first that knows the
 /// extension.
 pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a str)> {
-    if config
-        .wrong
+    let teachers = config
+        .tasks
         .iter()
-        .any(|wrong| holds(config::folder(&wrong.path), path))
-    {
+        .flat_map(|task| task.around.iter().chain(&task.over));
+    let mut of_programs = config.wrong.iter().map(|wrong| &wrong.path).chain(teachers);
+    if config.tests_in.is_none() && of_programs.any(|folder| holds(config::folder(folder), path)) {
         return None;
     }
     let holders = || {
@@ -30,17 +32,23 @@ pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a 
             .filter(|(_, task)| holds(task.folder(), path))
     };
     let depth = holders().map(|(_, task)| task.folder().len()).max()?;
-    let split = |extension: &str| {
-        Some((
-            path.strip_suffix(extension)?.strip_suffix('.')?,
-            extension.len(),
-        ))
+    let split = |task: &Task, extension: &str| {
+        let id = path
+            .strip_suffix(extension)?
+            .strip_suffix(task.separator())?;
+        Some((id, extension.len()))
     };
     let nearest = || holders().filter(|(_, task)| task.folder().len() == depth);
-    let as_source = nearest().find_map(|(index, task)| Some((index, split(&task.ext.src)?)));
+    let as_source =
+        nearest().find_map(|(index, task)| Some((index, split(task, task.defining_extension())?)));
     let as_other = || {
-        nearest()
-            .find_map(|(index, task)| Some((index, task.ext.all().into_iter().find_map(split)?)))
+        nearest().find_map(|(index, task)| {
+            let mut extensions = task.ext.all().into_iter().chain(task.stderr_ext.as_deref());
+            Some((
+                index,
+                extensions.find_map(|extension| split(task, extension))?,
+            ))
+        })
     };
     as_source
         .or_else(as_other)
@@ -51,7 +59,7 @@ pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a 
 pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
     let sources = paths.iter().filter_map(|path| owner(config, path));
     let folders: BTreeSet<&str> = sources
-        .filter(|&(task, _, extension)| extension == config.tasks[task].ext.src)
+        .filter(|&(task, _, extension)| extension == config.tasks[task].defining_extension())
         .map(|(task, id, _)| {
             let below = config.tasks[task].folder().len() + 1;
             let end = id
@@ -79,27 +87,31 @@ pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
         .collect();
 }
 
-pub fn parse_code(bytes: &[u8]) -> Result<u8, String> {
+/// The codes in a test's file of them.
+pub fn codes_in(bytes: &[u8]) -> Result<Vec<u8>, String> {
     let text = text::decode(bytes).unwrap_or_else(|_| text::lossless(bytes).into_owned());
-    match text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}')) {
-        "" => Ok(0),
-        code => code.parse().map_err(|_| {
-            format!(
-                "line 1 holds {:?}; write one return code from 0 to 255",
-                text::shortened(code, 40)
-            )
-        }),
-    }
+    parse_codes(&text).map_err(|problem| problem.replacen("it holds", "line 1 holds", 1))
 }
 
 pub struct Discovery<'a> {
+    /// Of `suite.toml`.
     pub store: &'a Store,
+    pub test_store: &'a Store,
     pub config: &'a Config,
     pub paths: &'a BTreeSet<String>,
     /// Whether the groups are the default ones.
     pub point_each: bool,
     /// Takes the faults of single tests, which are then left out.
     pub faults: &'a mut Vec<SuiteError>,
+}
+
+/// What decides a test's rules, apart from its own files.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Place<'a> {
+    task: usize,
+    group: Option<usize>,
+    /// Of the `[test]` tables that apply, the nearest last.
+    keys: Vec<&'a str>,
 }
 
 impl Discovery<'_> {
@@ -110,85 +122,146 @@ impl Discovery<'_> {
             paths,
             ..
         } = self;
-        let mut overrides =
-            Overrides::new(config).map_err(|problem| store.error(CONFIG_FILE, problem))?;
-        let mut shared_rules: HashMap<(usize, usize, Vec<&str>), Arc<Rules>> = HashMap::new();
+        let in_config = |problem: String| store.error(CONFIG_FILE, problem);
+        let mut overrides = Overrides::new(config).map_err(in_config)?;
+        let mut extractor = Extractor::new(self.test_store, paths);
+        let mut shared_rules: HashMap<Place<'_>, Arc<Rules>> = HashMap::new();
         let mut tests = Vec::new();
         for path in paths {
-            let Some((task, id, extension)) = owner(config, path) else {
+            let is_defining = |&(task, _, extension): &(usize, &str, &str)| {
+                extension == config.tasks[task].defining_extension()
+            };
+            let Some((task, id, _)) = owner(config, path).filter(is_defining) else {
                 continue;
             };
-            let extensions = &config.tasks[task].ext;
-            if extension != extensions.src {
-                continue;
-            }
-            let keys = overrides.keys_for(id);
-            let Some(group) = group_of(config, id) else {
-                self.faults.push(store.error(
-                    path,
-                    "it is in no group; move it, or add a [[group]] for its folder",
-                ));
-                continue;
-            };
-            let existing = |extension: &str| {
-                Some(format!("{id}.{extension}")).filter(|path| paths.contains(path))
-            };
-            let read_code = |path: String| {
-                parse_code(&store.read(&path)?).map_err(|fault| store.error(&path, fault))
-            };
-            let code = match existing(&extensions.rc).map(read_code).transpose() {
-                Ok(code) => code.unwrap_or(0),
-                Err(fault) => {
-                    self.faults.push(fault);
-                    continue;
-                }
-            };
-            let rules =
-                shared_rules
-                    .entry((task, group, keys))
-                    .or_insert_with_key(|(_, _, keys)| {
-                        let mut rules = config.rules_for(task, Some(group));
-                        keys.iter()
-                            .for_each(|&key| config.tests[key].apply_to(&mut rules));
-                        rules.scored &= self.point_each || config.groups[group].points.is_some();
-                        Arc::new(rules)
-                    });
-            validate::rules(rules)
-                .map_err(|problem| store.error(CONFIG_FILE, format!("test {id:?}: {problem}")))?;
-            let (has_input, has_output) = (
-                existing(&extensions.input).is_some(),
-                existing(&extensions.out).is_some(),
-            );
-            let rules = Arc::clone(rules);
-            tests.push(Test {
-                id: id.to_owned(),
+            let place = Place {
                 task,
-                group,
-                rules,
-                points: 0.0,
-                code,
-                has_input,
-                has_output,
+                group: group_of(config, id),
+                keys: overrides.keys_for(id),
+            };
+            let by_tables = shared_rules.entry(place.clone()).or_insert_with(|| {
+                Arc::new(self.finished(config.rules_for(task, place.group), &place))
             });
+            let rules = match by_tables.skip || config.tasks[task].extract.is_empty() {
+                true => Ok(Arc::clone(by_tables)),
+                false => self.extracted(&mut extractor, &place, path).map(Arc::new),
+            };
+            match rules.and_then(|rules| self.test(id, &place, rules)) {
+                Ok(Some(test)) => {
+                    validate::rules(&test.rules, config)
+                        .map_err(|problem| in_config(format!("test {id:?}: {problem}")))?;
+                    tests.push(test);
+                }
+                Ok(None) => {}
+                Err(fault) => self.faults.push(fault),
+            }
         }
-        for key in overrides.unused {
-            self.faults.push(store.error(
-                CONFIG_FILE,
-                format!("[test.{key:?}] matches no test; mend or remove it"),
-            ));
+        for key in overrides
+            .unused
+            .into_iter()
+            .filter(|key| !config.tests[*key].optional)
+        {
+            self.faults.push(in_config(format!(
+                "[test.{key:?}] matches no test; mend or remove it"
+            )));
         }
         tests.sort_by(in_order);
-        for members in tests.chunk_by_mut(|a, b| a.group == b.group) {
-            let count = members.iter().filter(|test| test.rules.scored).count() as f64;
-            let share = config.groups[members[0].group]
-                .points
-                .map_or(1.0, |points| points / count);
-            members
-                .iter_mut()
-                .filter(|test| test.rules.scored)
-                .for_each(|test| test.points = share);
-        }
+        tests
+            .chunk_by_mut(|one, next| one.group == next.group)
+            .for_each(|members| share_points(config, members));
         Ok(tests)
+    }
+
+    /// Lays the `[test]` tables over `rules`.
+    fn finished(&self, mut rules: Rules, place: &Place<'_>) -> Rules {
+        place
+            .keys
+            .iter()
+            .for_each(|&key| self.config.tests[key].apply_to(&mut rules));
+        rules.scored &= self.point_each
+            || place
+                .group
+                .is_some_and(|group| self.config.groups[group].points.is_some());
+        rules
+    }
+
+    fn extracted(
+        &self,
+        extractor: &mut Extractor<'_>,
+        place: &Place<'_>,
+        path: &str,
+    ) -> Result<Rules, SuiteError> {
+        let mut rules = self.config.rules_for(place.task, place.group);
+        let unlisted_in = extractor.apply(&self.config.tasks[place.task], path, &mut rules)?;
+        let has_own_code = place
+            .keys
+            .iter()
+            .any(|&key| self.config.tests[key].rc.is_some());
+        match unlisted_in.filter(|_| !has_own_code && !rules.skip) {
+            Some(manifest) => Err(self.test_store.error(
+                path,
+                format!("{manifest} has no entry for it; add one, or skip the test"),
+            )),
+            None => Ok(self.finished(rules, place)),
+        }
+    }
+
+    /// `None` for a test that is skipped.
+    fn test(
+        &self,
+        id: &str,
+        place: &Place<'_>,
+        mut rules: Arc<Rules>,
+    ) -> Result<Option<Test>, SuiteError> {
+        if rules.skip {
+            return Ok(None);
+        }
+        let (task, store) = (&self.config.tasks[place.task], self.test_store);
+        let no_group = || {
+            store.error(
+                &task.defining_file(id),
+                "it is in no group; move it, or add a [[group]] for its folder",
+            )
+        };
+        let existing = |extension: &str| {
+            Some(task.file_of(id, extension)).filter(|path| self.paths.contains(path))
+        };
+        let codes = match existing(&task.ext.rc) {
+            Some(path) => {
+                codes_in(&store.read(&path)?).map_err(|fault| store.error(&path, fault))?
+            }
+            None => vec![0],
+        };
+        let code = codes[0];
+        if codes.len() > 1 && rules.rc.is_none() {
+            Arc::make_mut(&mut rules).rc = Some(Codes::OneOf(codes));
+        }
+        Ok(Some(Test {
+            id: id.to_owned(),
+            task: place.task,
+            group: place.group.ok_or_else(no_group)?,
+            rules,
+            points: 0.0,
+            code,
+            has_input: existing(&task.ext.input).is_some(),
+            has_output: existing(&task.ext.out).is_some(),
+            has_stderr: task.stderr_ext.as_deref().and_then(existing).is_some(),
+        }))
+    }
+}
+
+/// Gives the scored tests of one group their points, by their weights.
+fn share_points(config: &Config, members: &mut [Test]) {
+    let weights: f64 = members
+        .iter()
+        .filter(|test| test.rules.scored)
+        .map(|test| test.rules.weight)
+        .sum();
+    let unit = config.groups[members[0].group]
+        .points
+        .map_or(1.0, |points| points / weights);
+    for test in members.iter_mut().filter(|test| test.rules.scored) {
+        test.points = unit * test.rules.weight;
     }
 }
 
@@ -234,16 +307,9 @@ pub fn rules_of(
 
 /// `None` for a key that is a plain id.
 pub fn glob(key: &str) -> Result<Option<GlobMatcher>, String> {
-    let build = || {
-        GlobBuilder::new(key)
-            .literal_separator(true)
-            .build()
-            .map(|glob| glob.compile_matcher())
-    };
     key.contains(['*', '?', '{'])
-        .then(build)
+        .then(|| crate::globs::matcher(key))
         .transpose()
-        .map_err(|error| error.to_string())
 }
 
 /// The `[test.KEY]` tables.

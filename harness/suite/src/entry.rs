@@ -84,7 +84,7 @@ pub fn find(tree: &Tree, start: &Start) -> Option<EntryPoint> {
 }
 
 /// The deepest folder that holds every file.
-fn within_wrappers(tree: &Tree) -> String {
+pub fn within_wrappers(tree: &Tree) -> String {
     let mut paths = tree.files().map(|(path, _)| path);
     let first = paths.next().unwrap_or_default();
     let last = paths.last().unwrap_or(first);

@@ -2,34 +2,39 @@
 //! runs a program.
 
 mod bare;
+mod companions;
 mod compare;
 mod conceal;
 mod config;
 mod discover;
 pub mod entry;
 mod examiner;
+mod extract;
 mod flaw;
+mod globs;
 pub mod hand_in;
 mod limits;
 mod lint;
 mod new_tests;
 mod other_entry;
 mod pattern;
+mod question;
 mod rules;
 mod store;
 mod suite;
 pub mod template;
 mod test;
 mod validate;
+mod warnings;
 
 pub use bare::Bare;
 pub use compare::{Comparison, Message, Mode};
-pub use config::{Config, Extensions, Start, Task};
+pub use config::{Config, Extensions, Extract, Layout, Start, Task};
 pub use examiner::Examiner;
 pub use flaw::Flaw;
 pub use limits::{Amount, LimitSettings};
 pub use pattern::Pattern;
-pub use rules::{Codes, Rules, Stdin, StreamPatterns, StreamRule};
+pub use rules::{Attached, Codes, Companion, Rules, StageRules, Stdin, StreamPatterns, StreamRule};
 pub use store::{CONFIG_FILE, Store, SuiteError};
 pub use suite::Suite;
 pub use template::Words;

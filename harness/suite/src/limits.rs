@@ -22,6 +22,8 @@ pub struct LimitSettings {
     pub disk: Option<Amount>,
     /// Processes and threads.
     pub processes: Option<Amount>,
+    /// The size of the main thread's stack.
+    pub stack: Option<Amount>,
 }
 
 /// A number above 0 and at most a million.
@@ -75,7 +77,14 @@ impl LimitSettings {
             output: self.output.or(fallback.output),
             disk: self.disk.or(fallback.disk),
             processes: self.processes.or(fallback.processes),
+            stack: self.stack.or(fallback.stack),
         }
+    }
+
+    /// `None` leaves the sandbox's own.
+    pub fn stack_bytes(self) -> Option<u64> {
+        self.stack
+            .map(|Amount(mebibytes)| (mebibytes * f64::from(1 << 20)) as u64)
     }
 
     /// Fills in the defaults.

@@ -49,7 +49,7 @@ impl Suite {
 
     fn has_source(&self, task: usize, id: &str) -> bool {
         self.paths
-            .contains(&format!("{id}.{}", self.config.tasks[task].ext.src))
+            .contains(&self.config.tasks[task].defining_file(id))
     }
 
     fn orphans(&self) -> Vec<String> {

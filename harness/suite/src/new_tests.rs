@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::discover::{group_of, parse_code, rules_of};
+use crate::discover::{codes_in, group_of, rules_of};
 use crate::suite::Suite;
 use crate::test::Question;
 
@@ -15,11 +15,10 @@ impl Suite {
         input: Vec<u8>,
     ) -> Result<Question, String> {
         let config = &self.config;
-        let path = |extension: &str| format!("{id}.{extension}");
-        let task = config
-            .tasks
-            .iter()
-            .find_map(|task| self.owner_of(&path(&task.ext.src)).map(|(task, ..)| task));
+        let task = config.tasks.iter().find_map(|task| {
+            self.owner_of(&task.defining_file(id))
+                .map(|(task, ..)| task)
+        });
         let folders = |folders: Vec<&str>| {
             format!(
                 "{id} lies in none of the suite's folders: {}",
@@ -54,7 +53,7 @@ impl Suite {
             source: source.to_vec(),
             input: input.to_vec(),
             output: output.to_vec(),
-            code: parse_code(code)?,
+            code: codes_in(code)?[0],
         })
     }
 }

@@ -46,6 +46,107 @@ pub struct Rules {
     pub either: StreamRule,
     /// What the test may use.
     pub limits: LimitSettings,
+    /// It is left out of the suite.
+    #[serde(skip)]
+    pub skip: bool,
+    /// Its share of its group's points, against the others'.
+    #[serde(skip)]
+    pub weight: f64,
+    /// Further variables.
+    pub env: BTreeMap<String, String>,
+    /// In place of the test's input file.
+    pub input: Option<String>,
+    /// The expected output, for a test that has no file of it.
+    pub expect: Option<String>,
+    /// The expected standard error of the last stage.
+    pub expect_stderr: Option<String>,
+    /// How that is compared.
+    pub stderr_compare: Compare,
+    /// The output is compared after any acceptable code, not only after 0.
+    pub compare_at_any_code: bool,
+    /// Without an expected output, any output will do.
+    pub answer_optional: bool,
+    /// Files that the submission must not leave behind.
+    pub absent: Vec<String>,
+    /// Globs of the files that go with the test, from its folder.
+    pub companions: Vec<String>,
+    /// The test and its companions have their own paths in the sandbox.
+    pub keep_name: bool,
+    /// The tasks that run in turn, in place of the pipeline's.
+    pub stages: Vec<String>,
+    /// Changes to stages, by their tasks' names.
+    pub stage: BTreeMap<String, StageRules>,
+    /// The arguments after the checker's command.
+    pub checker_args: Words,
+    /// What was read with the test's files.
+    pub attached: Attached,
+}
+
+/// What `keep-name` and `companions` come to for one test.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Attached {
+    /// The test's path without its extension, if it keeps that.
+    pub name: Option<String>,
+    /// In the order of their globs.
+    pub companions: Vec<Companion>,
+}
+
+/// A file that goes into the sandbox with a test.
+#[derive(Debug, Clone, Serialize)]
+pub struct Companion {
+    /// Its path there.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+}
+
+/// What a test changes in one stage of its pipeline.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct StageRules {
+    /// Its arguments.
+    pub args: Option<Words>,
+    /// What its standard input holds.
+    pub stdin: Option<Stdin>,
+    /// `stdout`, or the file that it makes.
+    pub output: Option<String>,
+    /// The codes that it may exit with; any other fails the test.
+    pub rc: Option<Codes>,
+}
+
+impl StageRules {
+    pub(crate) fn lay_over(&mut self, nearer: &Self) {
+        let Self {
+            args,
+            stdin,
+            output,
+            rc,
+        } = nearer.clone();
+        self.args = args.or(self.args.take());
+        self.stdin = stdin.or(self.stdin);
+        self.output = output.or(self.output.take());
+        self.rc = rc.or(self.rc.take());
+    }
+}
+
+/// One code, or several with `|` between them; none at all is 0.
+pub fn parse_codes(text: &str) -> Result<Vec<u8>, String> {
+    let trimmed = text.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{1a}')
+    });
+    let refusal = || {
+        format!(
+            "it holds {:?}; write one return code from 0 to 255",
+            grade_common::text::shortened(trimmed, 40)
+        )
+    };
+    match trimmed {
+        "" => Ok(vec![0]),
+        codes => codes
+            .split('|')
+            .map(|code| code.trim().parse().map_err(|_| refusal()))
+            .collect(),
+    }
 }
 
 impl Rules {
@@ -65,6 +166,22 @@ impl Rules {
             stderr: StreamRule::Any,
             either: StreamRule::Any,
             limits,
+            skip: false,
+            weight: 1.0,
+            env: BTreeMap::new(),
+            input: None,
+            expect: None,
+            expect_stderr: None,
+            stderr_compare: Compare::default(),
+            compare_at_any_code: false,
+            answer_optional: false,
+            absent: Vec::new(),
+            companions: Vec::new(),
+            keep_name: false,
+            stages: Vec::new(),
+            stage: BTreeMap::new(),
+            checker_args: Words::default(),
+            attached: Attached::default(),
         }
     }
 
@@ -86,10 +203,10 @@ pub enum Stdin {
     None,
 }
 
-/// Acceptable return codes: a number, a list, or `"any"`.
+/// Acceptable return codes: a number, a list, `"any"` or `"nonzero"`.
 #[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-#[schemars(extend("anyOf" = [{"const": "any"}, {"type": "integer"}, {"type": "array", "items": {"type": "integer"}}]))]
+#[schemars(extend("anyOf" = [{"enum": ["any", "nonzero"]}, {"type": "integer"}, {"type": "array", "items": {"type": "integer"}}]))]
 #[schemars(with = "serde_json::Value")]
 pub enum Codes {
     /// The code is not judged.
@@ -110,7 +227,7 @@ impl Codes {
 
 impl<'de> Deserialize<'de> for Codes {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const EXPECTED: &str = "a code from 0 to 255, a list of them, or \"any\"";
+        const EXPECTED: &str = "a code from 0 to 255, a list of them, \"any\" or \"nonzero\"";
         UntaggedEnumVisitor::new()
             .expecting(EXPECTED)
             .u8(|code| Ok(Self::OneOf(vec![code])))
@@ -120,7 +237,8 @@ impl<'de> Deserialize<'de> for Codes {
             })
             .string(|word| match word {
                 "any" => Ok(Self::Any),
-                _ => Err(Error::unknown_variant(word, &["any"])),
+                "nonzero" => Ok(Self::OneOf((1..=u8::MAX).collect())),
+                _ => Err(Error::unknown_variant(word, &["any", "nonzero"])),
             })
             .deserialize(deserializer)
     }

@@ -106,6 +106,14 @@ impl Store {
         Ok(paths)
     }
 
+    /// The length of one of its files; 0 if there is none.
+    pub fn size(&self, path: &str) -> u64 {
+        match self {
+            Self::Folder(folder) => folder.join(path).metadata().map_or(0, |file| file.len()),
+            Self::BuiltIn { files, .. } => files.get(path).map_or(0, |bytes| bytes.len() as u64),
+        }
+    }
+
     /// All of one of its files.
     pub fn read(&self, path: &str) -> Result<Vec<u8>, SuiteError> {
         let folder = match self {

@@ -1,11 +1,10 @@
 //! A suite whose tests have been found.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use crate::config::Config;
 use crate::store::{CONFIG_FILE, Store, SuiteError};
-use crate::test::{Question, Test};
+use crate::test::Test;
 use crate::{discover, validate};
 
 /// Tests, and how to run and judge them.
@@ -20,6 +19,8 @@ pub struct Suite {
     pub paths: BTreeSet<String>,
     /// By group, hidden tests last, then by id.
     pub tests: Vec<Test>,
+    /// The folder that `tests-in` names.
+    borrowed: Option<Store>,
 }
 
 impl Suite {
@@ -30,10 +31,11 @@ impl Suite {
             return Err(fault);
         }
         if suite.tests.is_empty() {
-            let places = suite.config.tasks.iter().map(|task| match task.folder() {
-                "" => format!("*.{}", task.ext.src),
-                folder => format!("{folder}/*.{}", task.ext.src),
-            });
+            let places = suite
+                .config
+                .tasks
+                .iter()
+                .map(|task| task.defining_file(&crate::entry::join(task.folder(), "*")));
             let cure = if suite.store.has_config() {
                 "set `dir` and `ext`"
             } else {
@@ -56,10 +58,22 @@ impl Suite {
         let origin = if store.has_config() { CONFIG_FILE } else { "" };
         validate::config(&config).map_err(|problem| store.error(origin, problem))?;
         for task in 0..config.tasks.len() {
-            validate::rules(&config.rules_for(task, None))
+            validate::rules(&config.rules_for(task, None), &config)
                 .map_err(|problem| store.error(origin, problem))?;
         }
-        let paths = store.list()?;
+        let outside = config
+            .tests_in
+            .as_ref()
+            .map(|path| store.folder().unwrap_or("/".as_ref()).join(path));
+        if let Some(folder) = outside.as_ref().filter(|folder| !folder.is_dir()) {
+            return Err(store.error(
+                CONFIG_FILE,
+                format!("`tests-in`: {} is no folder; name one", folder.display()),
+            ));
+        }
+        let borrowed = outside.map(Store::Folder);
+        let test_store = borrowed.as_ref().unwrap_or(&store);
+        let paths = test_store.list()?;
         let point_each = config.groups.is_empty();
         if point_each {
             discover::add_default_groups(&mut config, &paths);
@@ -67,6 +81,7 @@ impl Suite {
         let mut faults = Vec::new();
         let discovery = discover::Discovery {
             store: &store,
+            test_store,
             config: &config,
             paths: &paths,
             point_each,
@@ -96,26 +111,24 @@ impl Suite {
                 store,
                 paths,
                 tests,
+                borrowed,
             },
             faults,
         ))
     }
 
-    /// Reads a test's files.
-    pub fn question(&self, test: &Test) -> Result<Question, SuiteError> {
-        let extensions = &self.config.tasks[test.task].ext;
-        let read = |extension: &str, exists| match exists {
-            true => self.store.read(&format!("{}.{extension}", test.id)),
-            false => Ok(Vec::new()),
-        };
-        Ok(Question {
-            task: test.task,
-            rules: Arc::clone(&test.rules),
-            source: read(&extensions.src, true)?,
-            input: read(&extensions.input, test.has_input)?,
-            output: read(&extensions.out, test.has_output)?,
-            code: test.code,
-        })
+    /// Where the tests' files are: the suite's own place, unless it names another.
+    pub fn test_store(&self) -> &Store {
+        self.borrowed.as_ref().unwrap_or(&self.store)
+    }
+
+    /// Refuses what would have to write or copy the tests, if they lie outside the suite.
+    pub fn refuse_if_borrowed(&self) -> Result<(), SuiteError> {
+        let problem =
+            "its tests lie outside it, and stay untouched; copy them in, and remove `tests-in`";
+        self.borrowed
+            .as_ref()
+            .map_or(Ok(()), |_| Err(self.store.error(CONFIG_FILE, problem)))
     }
 
     /// Whether a `[test.KEY]` table applies to the test `id`.

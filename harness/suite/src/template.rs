@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub struct Words(pub Vec<String>);
 
 /// What any command that runs a test may hold.
-pub const TEST_PLACEHOLDERS: &[&str] = &["src", "in", "out", "dir"];
+pub const TEST_PLACEHOLDERS: &[&str] = &["src", "in", "out", "dir", "name", "args", "companions"];
 
 impl TryFrom<String> for Words {
     type Error = String;
@@ -38,6 +38,34 @@ impl TryFrom<String> for Words {
 }
 
 impl Words {
+    /// Splits a test's own arguments, in which `<` and `|` are plain words.
+    pub(crate) fn split(line: String) -> Result<Self, String> {
+        let words = shlex::split(&line).filter(|_| !line.contains('\0'));
+        words
+            .map(Self)
+            .ok_or_else(|| format!("{line:?} has an unclosed quote; close it"))
+    }
+
+    /// A command that names none of a test's files gets the words of `model` that do.
+    pub fn completed_like(mut self, model: &Self) -> Self {
+        let is_of_test = |word: &&String| {
+            ["src", "in", "args"]
+                .iter()
+                .any(|name| pieces(word).contains(&Piece::Name(name)))
+        };
+        if !["src", "in", "name"].iter().any(|name| self.mentions(name)) {
+            let missing: Vec<_> = model
+                .0
+                .iter()
+                .filter(is_of_test)
+                .filter(|word| !self.0.contains(word))
+                .cloned()
+                .collect();
+            self.0.extend(missing);
+        }
+        self
+    }
+
     /// Whether any word holds the placeholder `name`.
     pub fn mentions(&self, name: &str) -> bool {
         self.0
@@ -91,10 +119,15 @@ fn pieces(mut word: &str) -> Vec<Piece<'_>> {
 /// Refuses placeholders other than `known`.
 pub fn check(word: &str, known: &[&str]) -> Result<(), String> {
     pieces(word).into_iter().try_for_each(|piece| match piece {
-        Piece::Name(name) if !known.contains(&name) => Err(format!(
-            "{{{name}}} is no placeholder here; use one of {{{}}}, or double the braces",
-            known.join("}, {")
-        )),
+        Piece::Name(name)
+            if !known.contains(&name)
+                && !(name.starts_with("companions-") && known.contains(&"companions")) =>
+        {
+            Err(format!(
+                "{{{name}}} is no placeholder here; use one of {{{}}}, or double the braces",
+                known.join("}, {")
+            ))
+        }
         _ => Ok(()),
     })
 }
@@ -119,7 +152,8 @@ pub fn fill_some<'a>(word: &str, value: impl Fn(&str) -> Option<Cow<'a, str>>) -
     filled.collect()
 }
 
-fn escaped(text: &str) -> String {
+/// The text with its braces doubled, so that it holds no placeholder.
+pub fn escaped(text: &str) -> String {
     text.replace('{', "{{").replace('}', "}}")
 }
 

@@ -20,6 +20,7 @@ pub struct Test {
     pub(crate) code: u8,
     pub(crate) has_input: bool,
     pub(crate) has_output: bool,
+    pub(crate) has_stderr: bool,
 }
 
 /// A test with its files read, or a program made up on the spot.

@@ -2,7 +2,9 @@
 
 use grade_common::Tree;
 
-use crate::config::{Config, Task};
+use crate::compare::Mode;
+use crate::config::{Config, Extract, Task};
+use crate::globs::matcher;
 use crate::hand_in::{Check, Late};
 use crate::rules::Rules;
 use crate::template::{self, TEST_PLACEHOLDERS};
@@ -44,10 +46,24 @@ pub fn config(config: &Config) -> Result<(), String> {
 }
 
 fn task(task: &Task, config: &Config) -> Result<(), String> {
-    let runs_itself = !task.start.is_empty() || task.reference.is_some();
+    let runs_itself = !task.start.is_empty() || task.reference.is_some() || task.command.is_some();
     if runs_itself != task.pipeline.is_empty() {
         return Err("give it `start` or `reference`, or else a `pipeline`".into());
     }
+    if task.command.is_some() && (!task.start.is_empty() || task.reference.is_some()) {
+        return Err(
+            "`command` is the same for everyone; remove it, or `start` and `reference`".into(),
+        );
+    }
+    task.command
+        .iter()
+        .try_for_each(|command| command.check(TEST_PLACEHOLDERS))?;
+    if task.into.as_ref().is_some_and(|folder| {
+        !Tree::is_valid_path(folder) || task.around.is_none() && task.over.is_none()
+    }) {
+        return Err("`into` names a folder among the files of `around` or `over`; mend it".into());
+    }
+    task.extract.iter().try_for_each(extract)?;
     for stage in &task.pipeline {
         if !config
             .tasks
@@ -82,6 +98,7 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
         .flat_map(|start| start.build.iter().chain([&start.command]));
     if commands
         .chain(&task.reference)
+        .chain(&task.command)
         .any(|command| command.0.is_empty())
     {
         return Err("a command is empty; name a program".into());
@@ -110,20 +127,71 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
             .try_for_each(|entry| globset::Glob::new(entry).map(drop))
             .map_err(|error| error.to_string())?;
     }
-    task.reference
-        .iter()
-        .try_for_each(|command| command.check(&[TEST_PLACEHOLDERS, &["grade", "suite"]].concat()))
+    task.reference.iter().try_for_each(|command| {
+        command.check(&[TEST_PLACEHOLDERS, &["grade", "suite", "tests"]].concat())
+    })
 }
 
-pub fn rules(rules: &Rules) -> Result<(), String> {
+fn extract(extract: &Extract) -> Result<(), String> {
+    let places = [
+        extract.pattern.is_some(),
+        extract.path.is_some(),
+        extract.exists.is_some(),
+        extract.manifest.is_some(),
+    ];
+    let has_manifest_options =
+        extract.within.is_some() || extract.strip.is_some() || extract.required;
+    if places.into_iter().filter(|is_given| *is_given).count() != 1 {
+        Err("give each `extract` one of `pattern`, `path`, `exists` and `manifest`".into())
+    } else if extract.file.is_some() && extract.pattern.is_none() {
+        Err("an extract's `file` needs a `pattern`".into())
+    } else if has_manifest_options && extract.manifest.is_none() {
+        Err("an extract's `within`, `strip` and `required` need a `manifest`".into())
+    } else {
+        extract
+            .exists
+            .iter()
+            .try_for_each(|glob| matcher(glob).map(drop))
+    }
+}
+
+pub fn rules(rules: &Rules, config: &Config) -> Result<(), String> {
+    if !(rules.weight > 0.0 && rules.weight <= 1e6) {
+        return Err(format!(
+            "{} is no weight; give a number above 0",
+            rules.weight
+        ));
+    }
+    if let Some((name, _)) = rules.env.iter().find(|(name, value)| {
+        name.is_empty()
+            || name.contains(['=', '\0'])
+            || value.contains('\0')
+            || ["HOME", "TMPDIR"].contains(&name.as_str())
+    }) {
+        return Err(format!("`env` cannot set {name:?}; remove it"));
+    }
+    if rules.stderr_compare.0.mode == Mode::Checker {
+        return Err("`stderr-compare` takes no checker; the one of `compare` gets {stderr}".into());
+    }
+    for name in rules.stages.iter().chain(rules.stage.keys()) {
+        if !config.tasks[config.task_named(name)?].pipeline.is_empty() {
+            return Err(format!("{name:?} is a pipeline; name only its stages"));
+        }
+    }
+    let stages = || rules.stage.values();
+    stages()
+        .filter_map(|stage| stage.args.as_ref())
+        .try_for_each(|args| args.check(TEST_PLACEHOLDERS))?;
     rules.args.check(TEST_PLACEHOLDERS)?;
     rules
         .files
         .keys()
         .map(String::as_str)
         .chain(rules.output_file())
+        .chain(rules.absent.iter().map(String::as_str))
+        .chain(stages().filter_map(|stage| stage.output.as_deref()))
         .try_for_each(|name| {
-            template::check(name, &["src", "in", "out"])?;
+            template::check(name, &["src", "in", "out", "name"])?;
             match Tree::is_valid_path(name) {
                 true => Ok(()),
                 false => Err(format!(

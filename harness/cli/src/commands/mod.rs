@@ -10,5 +10,6 @@ pub mod manual;
 pub mod merge;
 pub mod run;
 pub mod show;
+pub mod shrink;
 pub mod similar;
 pub mod suite;

@@ -1,5 +1,6 @@
 //! Which suite is meant: the one named, the course's, or the built-in one that fits.
 
+mod conventions;
 mod fitting;
 mod stores;
 
@@ -7,12 +8,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use grade_engine::Suite;
-use grade_engine::suite::{Bare, Config, Extensions, Mode, Stdin, Store, Words};
+use grade_engine::suite::{Bare, Config, Extensions, Mode, Stdin, Store, SuiteError, Task, Words};
 
 pub use self::fitting::fitting;
 pub use self::stores::{built_in_names, store};
 use crate::failure::{Failure, Result};
 use crate::settings::Settings;
+use crate::terminal;
 
 const BARE: &str = "For a folder of tests that has no suite.toml";
 
@@ -27,7 +29,8 @@ pub struct SuiteArgs {
     /// A command that builds the submission first, as in 'make'
     #[arg(long, value_name = "COMMAND", requires = "cmd", help_heading = BARE)]
     build: Option<String>,
-    /// Start and judge as this suite's task does, as in 'core' or 'ippecode:parser'
+    /// A convention (lox, jlox, turnt, kattis, c-compiler, ipp), or a task to start and judge as,
+    /// as in 'core' or 'ippecode:parser'
     #[arg(long, value_name = "SUITE[:TASK]", help_heading = BARE)]
     like: Option<String>,
     /// What standard input holds [default: in]
@@ -54,7 +57,23 @@ impl SuiteArgs {
 
     pub fn load(&self, store: Store, as_reference: bool) -> Result<Suite> {
         let config = self.config(&store, as_reference)?;
-        Ok(Suite::new(store, config)?)
+        let is_unexplained = !store.has_config() && self.like.is_none();
+        let advice = || {
+            is_unexplained
+                .then(|| conventions::advice(&store))
+                .flatten()
+        };
+        let suite =
+            Suite::new(store.clone(), config).map_err(|error| with_advice(error, advice()))?;
+        let warnings = suite.warnings();
+        warnings.iter().for_each(terminal::warn);
+        if !warnings.is_empty() && suite.expects_nothing() {
+            advice()
+                .iter()
+                .flat_map(|text| text.lines())
+                .for_each(terminal::warn);
+        }
+        Ok(suite)
     }
 
     /// The store's `suite.toml`, or for a bare folder what the flags say in its place.
@@ -66,13 +85,54 @@ impl SuiteArgs {
         if !self.can_run_bare() {
             let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
             let problem = format!("it has no suite.toml; {cure}");
-            return Err(store.error("", problem).into());
+            return Err(with_advice(
+                store.error("", problem),
+                conventions::advice(store),
+            ));
+        }
+        if let Some(config) = self.by_convention(store, as_reference)? {
+            return Ok(config);
         }
         let bare = Bare {
             is_reference: as_reference,
-            ..self.bare()?
+            ..self.bare(self.like.as_deref().map(Model::named).transpose()?)?
         };
         Ok(bare.config())
+    }
+
+    /// `None` unless `--like` names a convention.
+    fn by_convention(&self, store: &Store, as_reference: bool) -> Result<Option<Config>> {
+        let like = self.like.as_deref().unwrap_or_default();
+        let (name, task) = like
+            .split_once(':')
+            .map_or((like, None), |(name, task)| (name, Some(task)));
+        let Some(config) = conventions::named(name)? else {
+            return Ok(None);
+        };
+        let folder = store
+            .folder()
+            .and_then(|folder| folder.canonicalize().ok())
+            .unwrap_or_default();
+        let is_its_folder = |task: &Task| {
+            config.tasks.len() > 1
+                && task.extract.is_empty()
+                && folder.file_name().is_some_and(|name| name == task.folder())
+        };
+        let only = match task {
+            Some(task) => Some(config.task_named(task).map_err(Failure::usage)?),
+            None => config.tasks.iter().position(is_its_folder),
+        };
+        let model = Model {
+            config: config.clone(),
+            task: only.unwrap_or(0),
+        };
+        let bare = Bare {
+            is_reference: as_reference,
+            ..self.bare(Some(model))?
+        };
+        bare.config_in(config, only)
+            .map(Some)
+            .map_err(|problem| Failure::usage(format!("--like {name}: {problem}")))
     }
 
     fn refuse_bare_flags(&self, store: &Store) -> Result<()> {
@@ -85,14 +145,13 @@ impl SuiteArgs {
         Err(store.error("suite.toml", problem).into())
     }
 
-    fn bare(&self) -> Result<Bare> {
+    fn bare(&self, like: Option<Model>) -> Result<Bare> {
         let words = |flag, line: &Option<String>| {
             line.clone()
                 .map(Words::try_from)
                 .transpose()
                 .map_err(|problem| Failure::usage(format!("{flag}: {problem}")))
         };
-        let like = self.like.as_deref().map(Model::named).transpose()?;
         let usual = like.as_ref().map(Model::extensions).unwrap_or_default();
         Ok(Bare {
             command: words("--cmd", &self.cmd)?,
@@ -139,6 +198,10 @@ impl SuiteArgs {
             .flatten()
             .collect()
     }
+}
+
+fn with_advice(error: SuiteError, advice: Option<String>) -> Failure {
+    Failure::usage(advice.map_or_else(|| error.to_string(), |advice| format!("{error}.\n{advice}")))
 }
 
 fn by_name<T: serde::de::DeserializeOwned>(name: &str) -> Result<T> {

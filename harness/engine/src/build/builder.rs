@@ -116,7 +116,7 @@ impl Builder<'_, '_> {
                     .placeholder(name)
                     .or((name == "built").then_some(executable.as_str().into()))
             };
-            let words = command.filled(&Words::default(), &program.sources, value);
+            let words = command.filled(&Words::default(), |name| program.list(name), value);
             warm = runtime
                 .warm_start(&tree, folder, &words)
                 .filter(|_| !command.is_trusted);
@@ -184,9 +184,11 @@ impl Builder<'_, '_> {
 
     fn compile(&mut self, command: &Command) -> Result<Compiled, Failure> {
         let program = self.program;
-        let words = command.filled(&Words::default(), &program.sources, |name| {
-            program.placeholder(name)
-        });
+        let words = command.filled(
+            &Words::default(),
+            |name| program.list(name),
+            |name| program.placeholder(name),
+        );
         let line = template::command_line(&words);
         let mut job = command.job(words, &program.entry.folder, LIMITS);
         loop {

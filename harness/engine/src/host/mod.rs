@@ -42,6 +42,8 @@ pub struct Host {
     /// Of `grade`.
     pub executable: PathBuf,
     pub suite_folder: Option<PathBuf>,
+    /// The same, unless the suite's tests lie elsewhere.
+    pub tests_folder: Option<PathBuf>,
     /// What the suite and the teacher say that submissions may read.
     pub granted: Vec<PathBuf>,
     pub places: Places,
@@ -65,11 +67,17 @@ impl Host {
     pub fn new(suite: &Suite, options: &Options) -> io::Result<Self> {
         let executable = std::env::current_exe()?.canonicalize()?;
         let suite_folder = suite.store.folder().map(Path::canonicalize).transpose()?;
+        let tests_folder = suite
+            .test_store()
+            .folder()
+            .map(Path::canonicalize)
+            .transpose()?;
         let from_suite =
             |path: &PathBuf| suite_folder.as_deref().unwrap_or(Path::new("/")).join(path);
         let ours = [
             Some(executable.clone()),
             suite_folder.clone(),
+            tests_folder.clone(),
             options.cache.clone(),
         ]
         .into_iter()
@@ -90,6 +98,7 @@ impl Host {
             stamps: Stamps::default(),
             executable,
             suite_folder,
+            tests_folder,
         })
     }
 

@@ -38,7 +38,12 @@ impl<'a> Meanings<'a> {
 
     /// Empty when the code is not judged.
     pub fn expected(&self) -> Vec<Code> {
-        match self.question.codes() {
+        match self
+            .attempt
+            .missed_codes
+            .clone()
+            .unwrap_or_else(|| self.question.codes())
+        {
             Codes::Any => Vec::new(),
             Codes::OneOf(codes) => codes.into_iter().map(|code| self.of(code.into())).collect(),
         }
@@ -47,11 +52,21 @@ impl<'a> Meanings<'a> {
     /// The reason for failing a program that exited with `actual`.
     pub fn wrong_code(&self, actual: i32, crash: Option<&Crash>) -> String {
         let actual = self.of(actual);
-        let expected: Vec<_> = self.expected().iter().map(named).collect();
+        let expected = match self.expected() {
+            codes if codes.len() == usize::from(u8::MAX) && codes[0].code == 1 => {
+                "any code but 0".to_owned()
+            }
+            codes => codes.iter().map(named).collect::<Vec<_>>().join(" or "),
+        };
+        let stage = self
+            .attempt
+            .missed_codes
+            .as_ref()
+            .map(|_| format!("{} ", self.config.tasks[self.attempt.last_task].name));
         let reason = format!(
-            "exited with {}, expected {}",
-            named(&actual),
-            expected.join(" or ")
+            "{}exited with {}, expected {expected}",
+            stage.unwrap_or_default(),
+            named(&actual)
         );
         if let Some(crash) = crash {
             return format!("{reason}; it ended with {}", crash.describe());

@@ -1,9 +1,11 @@
 //! Compares output in the built-in modes.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use grade_common::text::{lossless, shortened};
 use grade_suite::{Comparison, Message, Mode};
+use regex::bytes::Regex;
 
 use super::xml;
 
@@ -13,6 +15,8 @@ pub struct Difference {
     pub expected: Vec<u8>,
     pub actual: Vec<u8>,
     pub only_whitespace: bool,
+    /// The share of the points that a checker gives all the same.
+    pub credit: f64,
 }
 
 impl Difference {
@@ -22,6 +26,7 @@ impl Difference {
             expected: expected.to_vec(),
             actual: actual.to_vec(),
             only_whitespace: false,
+            credit: 0.0,
         }
     }
 }
@@ -49,10 +54,22 @@ fn tidied(bytes: &[u8]) -> Vec<u8> {
     joined(lines(bytes.trim_ascii_end()).map(<[u8]>::trim_ascii_end))
 }
 
-fn tokens(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes
-        .split(u8::is_ascii_whitespace)
-        .filter(|token| !token.is_empty())
+fn tokens<'a>(bytes: &'a [u8], options: &Comparison) -> Box<dyn Iterator<Item = &'a [u8]> + 'a> {
+    static NUMBER_OR_OTHER: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r"(?-u)[-+]?(?:\d+\.\d+|\.\d+|\d+)(?:[eE][-+]?\d+)?|[\w\x80-\xff]+|\S").ok()
+    });
+    match options
+        .split_punctuation
+        .then(|| NUMBER_OR_OTHER.as_ref())
+        .flatten()
+    {
+        Some(token) => Box::new(token.find_iter(bytes).map(|found| found.as_bytes())),
+        None => Box::new(
+            bytes
+                .split(u8::is_ascii_whitespace)
+                .filter(|token| !token.is_empty()),
+        ),
+    }
 }
 
 /// The submission's output after `drop` and `keep`.
@@ -125,17 +142,48 @@ pub fn split_message<'a>(
     (before, problem)
 }
 
+/// The text without the letter case or the order of lines, where those do not count.
+fn normalised<'a>(bytes: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
+    let mut text = Cow::Borrowed(bytes);
+    if options.ignore_case {
+        text = std::str::from_utf8(bytes)
+            .map_or_else(
+                |_| bytes.to_ascii_lowercase(),
+                |text| text.to_lowercase().into_bytes(),
+            )
+            .into();
+    }
+    if options.ignore_line_order {
+        let tidy = if options.mode == Mode::Exact {
+            text.to_vec()
+        } else {
+            tidied(&text)
+        };
+        let mut sorted: Vec<_> = lines(&tidy).collect();
+        sorted.sort_unstable();
+        if options.ignore_repeats {
+            sorted.dedup();
+        }
+        text = joined(sorted.into_iter()).into();
+    }
+    text
+}
+
 /// The error says what is wrong with `expected`, which is the suite's fault.
 pub fn difference(
     expected: &[u8],
     actual: &[u8],
     options: &Comparison,
 ) -> Result<Option<Difference>, String> {
+    let (expected, actual) = (
+        &*normalised(expected, options),
+        &*normalised(actual, options),
+    );
     Ok(match options.mode {
         Mode::None | Mode::Checker => None,
         Mode::Exact => by_bytes(expected, actual),
         Mode::Lines => by_bytes(&tidied(expected), &tidied(actual)),
-        Mode::Tokens => by_tokens(expected, actual, options.tolerance),
+        Mode::Tokens => by_tokens(expected, actual, options),
         // An expected file that is empty asks for no document.
         Mode::Xml if expected.trim_ascii().is_empty() => by_bytes(b"", actual.trim_ascii()),
         Mode::Xml => {
@@ -261,16 +309,14 @@ fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
     })
 }
 
-fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<Difference> {
-    let (mut wanted, mut given) = (tokens(expected), tokens(actual));
+fn by_tokens(expected: &[u8], actual: &[u8], options: &Comparison) -> Option<Difference> {
+    let (mut wanted, mut given) = (tokens(expected, options), tokens(actual, options));
     let mut number = 0;
     loop {
         number += 1;
         match (wanted.next(), given.next()) {
             (None, None) => return None,
-            (Some(left), Some(right))
-                if left == right
-                    || tolerance.is_some_and(|bound| are_close(left, right, bound)) => {}
+            (Some(left), Some(right)) if left == right || are_close(left, right, options) => {}
             (left, right) => {
                 let note = code_points(left.unwrap_or_default(), right.unwrap_or_default());
                 let [left, right] = [left, right]
@@ -284,7 +330,20 @@ fn by_tokens(expected: &[u8], actual: &[u8], tolerance: Option<f64>) -> Option<D
     }
 }
 
-fn are_close(expected: &[u8], actual: &[u8], tolerance: f64) -> bool {
+fn are_close(expected: &[u8], actual: &[u8], options: &Comparison) -> bool {
+    let Comparison {
+        tolerance,
+        absolute_tolerance,
+        relative_tolerance,
+        ..
+    } = *options;
+    if tolerance
+        .or(absolute_tolerance)
+        .or(relative_tolerance)
+        .is_none()
+    {
+        return false;
+    }
     let is_integer = |token: &[u8]| {
         token
             .iter()
@@ -300,17 +359,19 @@ fn are_close(expected: &[u8], actual: &[u8], tolerance: f64) -> bool {
     let (Some(left), Some(right)) = (number(expected), number(actual)) else {
         return false;
     };
-    if is_integer(expected) && is_integer(actual) {
+    if tolerance.is_some() && is_integer(expected) && is_integer(actual) {
         let integer = |token| std::str::from_utf8(token).ok()?.parse::<i128>().ok();
         return integer(expected).is_some() && integer(expected) == integer(actual);
     }
+    let bounds = [
+        tolerance.map(|bound| bound * left.abs().max(1.0)),
+        absolute_tolerance,
+        relative_tolerance.map(|share| share * left.abs()),
+    ];
+    let bound = bounds.into_iter().flatten().fold(0.0, f64::max);
     // Reading decimals rounds them, which must not decide a number that lies just on the bound.
-    let rounding = if tolerance > 0.0 {
-        4.0 * f64::EPSILON * left.abs().max(right.abs()).max(tolerance)
-    } else {
-        0.0
-    };
-    (left - right).abs() <= tolerance * left.abs().max(1.0) + rounding
+    let rounding = 4.0 * f64::EPSILON * left.abs().max(right.abs()).max(bound);
+    left == right || (bound > 0.0 && (left - right).abs() <= bound + rounding)
 }
 
 #[cfg(test)]
@@ -344,6 +405,46 @@ mod tests {
             (tokens, "100000", "100001", false),
             (tokens, "1.0", "nan", false),
             (tokens, "1.0", "1.0 1.0", false),
+            ("ignore-case = true", "Žluť\n", "žLUŤ\n", true),
+            ("ignore-line-order = true", "a\nb\n", "b\na\n", true),
+            ("ignore-line-order = true", "a\nb\n", "b\na\na\n", false),
+            (
+                "ignore-line-order = true\nignore-repeats = true",
+                "a\nb\n",
+                "b\na\na\n",
+                true,
+            ),
+            (tokens, "(0.5,1.0)", "(0.5001,1.0)", false),
+            (
+                &format!("{tokens}\nsplit-punctuation = true"),
+                "x=(0.5,1.0).",
+                "x=(0.5001,1.0).",
+                true,
+            ),
+            (
+                &format!("{tokens}\nsplit-punctuation = true"),
+                "(0.5,1.0)",
+                "(0.5;1.0)",
+                false,
+            ),
+            (
+                "mode = 'tokens'\nabsolute-tolerance = 0.1",
+                "100.0",
+                "101.0",
+                false,
+            ),
+            (
+                "mode = 'tokens'\nrelative-tolerance = 0.1",
+                "100 0.1",
+                "101 0.1",
+                true,
+            ),
+            (
+                "mode = 'tokens'\nrelative-tolerance = 0.1",
+                "0.1",
+                "0.15",
+                false,
+            ),
             ("drop = ['^#']", "a\n", "# debug\na\n", true),
             (keep, "1\n", "banner\n7\n>>> 1\n", true),
             (keep, "7\n", "banner\n7\n", true),

@@ -10,14 +10,13 @@ mod xml;
 
 use grade_common::{Digest, Unusable};
 use grade_results::{Evidence, TestResult, Verdict};
-use grade_sandbox::Ending;
+use grade_sandbox::{Ending, Limit};
 use grade_suite::{Codes, Config, Question};
 
 use self::codes::Meanings;
 use self::compare::Difference;
-pub use self::compare::filtered;
 use self::crash::Crash;
-pub use self::output::Checker;
+pub use self::output::{Checker, Rejection, answer_from};
 use crate::attempt::Attempt;
 use crate::endings::{describe_ending, verdict_of};
 
@@ -39,6 +38,17 @@ struct Ruling {
 }
 
 impl Ruling {
+    fn unwritten(attempt: &Attempt) -> Self {
+        let reason = format!(
+            "the file {} was not written",
+            attempt.output.as_ref().err().map_or("", String::as_str)
+        );
+        Self {
+            difference: Some(Difference::new(reason.clone(), b"", b"")),
+            ..Self::new(Verdict::WrongOutput, reason)
+        }
+    }
+
     fn new(verdict: Verdict, reason: String) -> Self {
         Self {
             verdict,
@@ -59,6 +69,17 @@ pub fn judge(
     let meanings = Meanings::new(config, question, attempt);
     let crash = Crash::of(attempt);
     let mut ruling = match &attempt.ending {
+        Ending::Exited(code) if attempt.missed_codes.is_some() => {
+            Ruling::new(Verdict::WrongRc, meanings.wrong_code(*code, crash.as_ref()))
+        }
+        _ if attempt.lacks_a_product => Ruling::unwritten(attempt),
+        Ending::Exceeded(Limit::Output) if question.output.len() as u64 > attempt.limits.output => {
+            Ruling::new(
+                Verdict::Error,
+                "the expected output is larger than the output limit; raise `limits.output`"
+                    .to_owned(),
+            )
+        }
         Ending::Exited(code) if question.codes().accept(*code) => {
             rule_on_output(question, attempt, checker)
         }
@@ -81,6 +102,16 @@ pub fn judge(
         }
         _ => {}
     }
+    if let Some(difference) = ruling
+        .difference
+        .as_ref()
+        .filter(|difference| difference.credit > 0.0)
+    {
+        ruling.reason += &format!(
+            " (the checker gives {}% of the points)",
+            (difference.credit * 100.0).floor()
+        );
+    }
     let is_wrong_answer = matches!(ruling.verdict, Verdict::WrongOutput | Verdict::WrongRc);
     let keeps_details = ruling.verdict != Verdict::Pass || details == Details::Always;
     let difference = ruling.difference.as_ref();
@@ -93,6 +124,9 @@ pub fn judge(
             })
         }),
         verdict: ruling.verdict,
+        credit: difference
+            .filter(|_| output::broken_stream_rule(question, attempt).is_none())
+            .map_or(0.0, |difference| difference.credit),
         reason: ruling.reason,
         cpu_ms: attempt.cpu.as_millis() as u64,
         wall_ms: attempt.wall.as_millis() as u64,

@@ -2,24 +2,67 @@
 
 use grade_common::text::unmarked;
 use grade_sandbox::Ending;
-use grade_suite::{Codes, Comparison, Mode, Question, Words};
+use grade_suite::{Codes, Comparison, Mode, Question};
 
 use super::compare::{self, Difference, filtered};
 use crate::attempt::Attempt;
 use crate::streams::breach;
 
-/// Runs a suite's checker on an expected and an actual output. It gives the reason for a
-/// rejection, or `None` for a pass; the error says how the checker itself failed.
-pub type Checker<'a> = dyn FnMut(&Words, &[u8], &[u8]) -> Result<Option<String>, String> + 'a;
+/// Runs a suite's checker on an expected and an actual output. It gives `None` for a pass; the
+/// error says how the checker itself failed.
+pub type Checker<'a> = dyn FnMut(&[u8], &[u8]) -> Result<Option<Rejection>, String> + 'a;
+
+/// A checker's word against an output.
+pub struct Rejection {
+    pub reason: String,
+    /// The share of the test's points that the output earns all the same.
+    pub credit: f64,
+}
+
+/// The expected output that a reference's attempt amounts to.
+pub fn answer_from(reference: &Attempt, comparison: &Comparison) -> Vec<u8> {
+    let mut answer =
+        filtered(reference.output.as_deref().unwrap_or_default(), comparison).into_owned();
+    if comparison.message.is_some() {
+        // The reference's own message is one line, and no part of what is expected.
+        let last_line = answer
+            .trim_ascii_end()
+            .iter()
+            .rposition(|&byte| byte == b'\n');
+        answer.truncate(last_line.map_or(0, |end| end + 1));
+    }
+    answer
+}
+
+/// How the last stage's standard error differs from the expected one, where there is one.
+pub fn stderr_difference(question: &Question, attempt: &Attempt) -> Option<String> {
+    let (expected, options) = (
+        question.rules.expect_stderr.as_ref()?,
+        &question.rules.stderr_compare.0,
+    );
+    let actual = attempt
+        .steps
+        .last()
+        .map_or(&[][..], |step| &step.outcome.stderr);
+    let difference =
+        compare::difference(expected.as_bytes(), &filtered(actual, options), options).ok()??;
+    Some(format!(
+        "standard error is not as expected: {}",
+        difference.reason.trim_start_matches("the output differs, ")
+    ))
+}
 
 /// Whether the test has an expected output.
 pub fn is_expected(question: &Question) -> bool {
-    question.codes().accept(0) && question.rules.compare.0.mode != Mode::None
+    (question.rules.compare_at_any_code || question.codes().accept(0))
+        && question.rules.compare.0.mode != Mode::None
 }
 
 /// Whether a program that ended so is answerable for its output.
 pub fn counts(question: &Question, attempt: &Attempt) -> bool {
-    attempt.ending == Ending::Exited(0) || question.codes() == Codes::Any
+    attempt.ending == Ending::Exited(0)
+        || question.codes() == Codes::Any
+        || question.rules.compare_at_any_code
 }
 
 /// `None` if any acceptable output agrees; otherwise the difference from the `.out` file.
@@ -64,8 +107,12 @@ fn difference_from(
         None => (actual, None),
     };
     let difference = match &options.checker {
-        Some(command) => checker(command, expected, before_message)?
-            .map(|reason| Difference::new(reason, expected, before_message)),
+        Some(_) => {
+            checker(expected, before_message)?.map(|Rejection { reason, credit }| Difference {
+                credit,
+                ..Difference::new(reason, expected, before_message)
+            })
+        }
         None => compare::difference(expected, before_message, options)?,
     };
     Ok(difference.or_else(|| Some(Difference::new(message_problem?, expected, actual))))
@@ -86,4 +133,5 @@ pub fn broken_stream_rule(question: &Question, attempt: &Attempt) -> Option<Stri
         .or_else(|| breach(&rules.stdout, "standard output", &attempt.stdout))
         .or_else(|| breach(&rules.stderr, "standard error", &attempt.stderr))
         .or_else(|| breach(&rules.either, "what it printed", &both()))
+        .or_else(|| stderr_difference(question, attempt))
 }

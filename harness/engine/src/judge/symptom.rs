@@ -38,6 +38,14 @@ pub fn of(
             message,
             location,
         },
+        (Verdict::WrongRc, ..)
+            if attempt
+                .missed_codes
+                .as_ref()
+                .is_some_and(|codes| codes.accept(0)) =>
+        {
+            giving_up("fails in a stage that should succeed", attempt)
+        }
         (Verdict::WrongRc, _, Ending::Exited(actual)) => Symptom::Code {
             actual: *actual,
             message: last_message(attempt),
@@ -86,7 +94,8 @@ fn last_message(attempt: &Attempt) -> String {
 
 /// A rule's reason, without what it quotes of this test's output.
 fn without_quotation(reason: &str) -> &str {
-    reason.split(", but has ").next().unwrap_or(reason)
+    let general = reason.split(", but has ").next().unwrap_or(reason);
+    general.split(": ").next().unwrap_or(general)
 }
 
 fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) -> Symptom {

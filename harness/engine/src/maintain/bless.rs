@@ -78,6 +78,12 @@ fn bless(
         || comparison.checker.is_some();
     let code = match attempt.ending {
         _ if result.verdict == Verdict::Pass && !is_new => return Blessing::Holds,
+        _ if rules.expect.is_some() && !is_new => {
+            return Blessing::Refused(format!(
+                "its answer is not in a file of its own: {}",
+                result.reason
+            ));
+        }
         _ if accepts_several && !is_new => {
             return Blessing::Refused(format!(
                 "it accepts several answers, and the reference gives none: {}",
@@ -92,19 +98,8 @@ fn bless(
     if rules.rc.is_none() {
         blessed.code = code;
     }
-    if code == 0 || rules.rc == Some(Codes::Any) {
-        blessed.output =
-            judge::filtered(attempt.output.as_deref().unwrap_or_default(), comparison).into_owned();
-    }
-    if comparison.message.is_some() {
-        // The reference's own message is one line, and no part of what is expected.
-        let last_line = blessed
-            .output
-            .trim_ascii_end()
-            .iter()
-            .rposition(|&byte| byte == b'\n')
-            .map_or(0, |end| end + 1);
-        blessed.output.truncate(last_line);
+    if code == 0 || rules.rc == Some(Codes::Any) || rules.compare_at_any_code {
+        blessed.output = judge::answer_from(&attempt, comparison);
     }
     match checker::judge(
         reference.context,

@@ -30,7 +30,7 @@ impl Grader {
             let Ok(question) = self.suite.question(test) else {
                 return false;
             };
-            let stages = self.suite.config.stages(test.task);
+            let stages = self.suite.config.stages_of(test.task, &test.rules);
             let first_rules = if stages == [test.task] {
                 &test.rules
             } else {
@@ -78,10 +78,9 @@ impl Grader {
     pub fn try_reference(&self) -> io::Result<Option<Vec<Flaw>>> {
         let config = &self.suite.config;
         let has_reference = |test: &&Test| {
-            config
-                .stages(test.task)
-                .iter()
-                .all(|&stage| config.tasks[stage].reference.is_some())
+            config.stages(test.task).iter().all(|&stage| {
+                config.tasks[stage].reference.is_some() || config.tasks[stage].command.is_some()
+            })
         };
         let tests: Vec<_> = self.suite.tests.iter().filter(has_reference).collect();
         if tests.is_empty() {

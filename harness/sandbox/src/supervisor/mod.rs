@@ -56,6 +56,7 @@ fn serve(control: &UnixStream) -> io::Result<()> {
             }
             Request::Run(job) => reply(control, supervisor.run(&job)?)?,
             Request::Trace(job) => reply(control, supervisor.trace(&job)?)?,
+            Request::Existing(paths) => reply(control, supervisor.scratch.existing(paths))?,
             Request::Snapshot => reply(control, supervisor.scratch.snapshot())?,
         }
     }

@@ -68,7 +68,14 @@ impl Scratch {
             make_room(&folder, name)?;
         }
         for (name, bytes) in &job.files {
-            File::create_new(make_room(&folder, name)?)?.write_all(bytes)?;
+            // What an earlier stage made may be the program of this one.
+            let is_program = bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
+            let mut options = OpenOptions::new();
+            options
+                .write(true)
+                .create_new(true)
+                .mode(if is_program { 0o755 } else { 0o644 });
+            options.open(make_room(&folder, name)?)?.write_all(bytes)?;
         }
         self.baseline = match self.folders.shared_disk {
             Some(_) => {
@@ -164,6 +171,13 @@ impl Scratch {
             .read_to_end(&mut bytes)
             .ok()?;
         Some(bytes.into())
+    }
+
+    pub fn existing(&self, mut paths: Vec<String>) -> Vec<String> {
+        paths.retain(|path| {
+            Tree::is_valid_path(path) && self.folders.work.join(path).symlink_metadata().is_ok()
+        });
+        paths
     }
 
     pub fn snapshot(&self) -> Result<Tree, String> {

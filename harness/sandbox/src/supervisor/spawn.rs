@@ -11,7 +11,7 @@ use super::monitor::Monitor;
 use super::scratch::Scratch;
 use crate::job::Role;
 use crate::session::start_session;
-use crate::{Job, TEMPORARY_FOLDER, WORKING_FOLDER};
+use crate::{Job, STACK_VARIABLE, TEMPORARY_FOLDER, WORKING_FOLDER};
 
 /// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
 pub fn detach_and_reset() -> io::Result<()> {
@@ -66,14 +66,25 @@ pub fn command(
         .args(arguments.iter().map(|argument| expand(argument)))
         .current_dir(scratch.working_folder(job))
         .env_clear()
-        .envs(job.env.iter().map(|(name, value)| (name, expand(value))))
+        .envs(
+            job.env
+                .iter()
+                .filter(|(name, _)| name != STACK_VARIABLE)
+                .map(|(name, value)| (name, expand(value))),
+        )
         .env("HOME", &scratch.folders.home)
         .env("TMPDIR", &scratch.folders.tmp);
     monitor.streams.attach(&mut command)?;
 
     let limits = job.limits;
     let guard = monitor.children.containment.child_guard(&limits, role);
+    let stack = job
+        .env
+        .iter()
+        .find(|(name, _)| name == STACK_VARIABLE)
+        .and_then(|(_, bytes)| bytes.parse().ok());
     let confine = move || {
+        stack.map_or(Ok(()), |bytes| lower(Resource::Stack, bytes))?;
         // The monitor enforces the exact figures; these hold even if it is gone.
         lower(Resource::Cpu, limits.cpu.as_secs() + 3)?;
         lower(Resource::Fsize, limits.disk + 1)?;

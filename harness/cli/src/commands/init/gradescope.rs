@@ -49,6 +49,7 @@ impl Gradescope {
             ),
             ("install.sh".to_owned(), render(INSTALLER, &[])),
         ];
+        suite.refuse_if_borrowed()?;
         for path in suite.paths.iter().filter(|_| !is_built_in) {
             files.push((format!("suite/{path}"), suite.store.read(path)?));
         }

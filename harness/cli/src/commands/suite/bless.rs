@@ -61,6 +61,7 @@ impl Bless {
         let folder = editable(&store)?;
         let grader = session.grader(store, true, session.machine.options(Vec::new())?)?;
         let suite = &grader.suite;
+        suite.refuse_if_borrowed()?;
         let tests = self.selection.select(suite, true)?.tests;
         let questions = tests
             .iter()
@@ -86,7 +87,7 @@ impl Bless {
                         (&extensions.rc, &old_code, code),
                     ] {
                         if *old != new {
-                            let path = format!("{}.{extension}", test.id);
+                            let path = suite.config.tasks[test.task].file_of(&test.id, extension);
                             print_diff(&path, old, &new);
                             changes.push((path, new));
                         }
@@ -125,6 +126,7 @@ impl Add {
         }
         let config = self.session.suite.config(&store, true)?;
         let (suite, _) = Suite::with_faults(store, config)?;
+        suite.refuse_if_borrowed()?;
         let read = |path: &Path| {
             std::fs::read(path)
                 .map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
@@ -143,7 +145,7 @@ impl Add {
         let names = suite.config.tasks[question.task]
             .ext
             .all()
-            .map(|extension| format!("{}.{extension}", self.id));
+            .map(|extension| suite.config.tasks[question.task].file_of(&self.id, extension));
         if let Some(name) = suite
             .paths
             .iter()

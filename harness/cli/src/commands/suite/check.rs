@@ -54,6 +54,10 @@ impl Check {
             ))
         }));
         flaws.extend(suite.lint()?);
+        flaws.extend(Flaw::each(
+            "Settings that cannot do what they seem to",
+            suite.warnings(),
+        ));
 
         let grader = session
             .machine

@@ -29,7 +29,7 @@ pub struct Init {
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade suite export ippecode my-ippecode")]
 pub struct Export {
-    /// A built-in suite or a folder
+    /// A built-in suite, a convention or a folder
     suite: PathBuf,
     /// A new or empty folder
     dir: PathBuf,
@@ -65,7 +65,26 @@ impl Init {
 
 impl Export {
     pub fn run(self) -> Result<Status> {
+        let convention = self.suite.to_str().and_then(grade_suites::convention);
+        if let Some(text) = convention.filter(|_| !self.suite.join(CONFIG_FILE).exists()) {
+            write_new(&self.dir, &vec![(CONFIG_FILE.to_owned(), text.into())])?;
+            let file = safe(self.dir.join(CONFIG_FILE).display());
+            say!(
+                "Wrote {file}. Put the tests beside it, or name their folder in it with `tests-in`."
+            );
+            return Ok(Status::Passed);
+        }
         let suite = SuiteArgs::default().load(suites::store(&self.suite, "".as_ref())?, false)?;
+        suite.refuse_if_borrowed()?;
+        if self.public
+            && suite.config.tasks.iter().any(|task| {
+                !task.extract.is_empty() || task.around.is_some() || task.over.is_some()
+            })
+        {
+            return Err(Failure::usage(
+                "with `extract`, `around` or `over`, only you can tell which files are public; copy those by hand",
+            ));
+        }
         let files = if self.public {
             public_files(&suite)?
         } else {

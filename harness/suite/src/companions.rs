@@ -1,0 +1,82 @@
+//! The files that go into the sandbox with a test.
+
+use std::ops::Bound;
+
+use crate::globs::matcher;
+use crate::rules::Companion;
+use crate::store::SuiteError;
+use crate::suite::Suite;
+use crate::test::Test;
+
+impl Suite {
+    /// The files that a test's `companions` match, which are never anybody's answer.
+    pub(crate) fn companions_of(&self, test: &Test) -> Result<Vec<Companion>, SuiteError> {
+        let own_file = self.config.tasks[test.task].defining_file(&test.id);
+        let own_folder = own_file.rsplit_once('/').map_or("", |(folder, _)| folder);
+        let mut found: Vec<Companion> = Vec::new();
+        for glob in &test.rules.companions {
+            let Some((folder, pattern)) = start_of(own_folder, glob) else {
+                continue;
+            };
+            let matcher =
+                matcher(pattern).map_err(|problem| self.store.error(&own_file, problem))?;
+            let fixed = format!(
+                "{folder}{}",
+                &pattern[..pattern.find(['*', '?', '{', '[']).unwrap_or(pattern.len())]
+            );
+            let later = self
+                .paths
+                .range::<str, _>((Bound::Included(fixed.as_str()), Bound::Unbounded));
+            for path in later.take_while(|path| path.starts_with(&fixed)) {
+                let name = if test.rules.keep_name {
+                    path
+                } else {
+                    &path[folder.len()..]
+                };
+                let is_wanted = matcher.is_match(&path[folder.len()..])
+                    && *path != own_file
+                    && !self.holds_answers(path);
+                if is_wanted && found.iter().all(|other| other.name != name) {
+                    found.push(Companion {
+                        name: name.to_owned(),
+                        bytes: self.test_store().read(path)?,
+                    });
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn holds_answers(&self, path: &str) -> bool {
+        let extracts = self.config.tasks.iter().flat_map(|task| &task.extract);
+        let is_manifest = extracts
+            .into_iter()
+            .any(|extract| extract.manifest.as_deref() == Some(path));
+        let is_answer = |(task, _, extension): (usize, &str, &str)| {
+            let extensions = &self.config.tasks[task].ext;
+            extension != extensions.src && extension != extensions.input
+        };
+        is_manifest
+            || path == crate::store::CONFIG_FILE
+            || self.owner_of(path).is_some_and(is_answer)
+    }
+}
+
+/// The folder that a glob starts in, with its `/`, and the rest of the glob. `None` above the suite.
+fn start_of<'a>(own_folder: &str, mut glob: &'a str) -> Option<(String, &'a str)> {
+    if let Some(from_top) = glob.strip_prefix('/') {
+        return Some((String::new(), from_top));
+    }
+    let mut folders: Vec<_> = own_folder
+        .split('/')
+        .filter(|name| !name.is_empty())
+        .collect();
+    while let Some(rest) = glob.strip_prefix("../") {
+        folders.pop()?;
+        glob = rest;
+    }
+    Some((
+        folders.iter().map(|name| format!("{name}/")).collect(),
+        glob,
+    ))
+}
