@@ -47,6 +47,15 @@ impl Candidate {
         holders
     }
 
+    /// Which commits count, if the hand-in is a repository.
+    pub fn cutoff<'a>(&'a self, course: &'a Course) -> Option<Cutoff<'a>> {
+        let owners = self.with_teammates().map(|owner| &owner.member.entries);
+        Some(Cutoff {
+            deadline: course.latest_deadline(owners)?,
+            handed_in: self.member.entries.handed_in,
+        })
+    }
+
     fn with_teammates(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(&self.teammates)
     }
@@ -139,16 +148,9 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
 
     fn load(&self, index: usize) -> Submission {
         let Member {
-            identity,
-            hand_in,
-            entries,
-            ..
+            identity, hand_in, ..
         } = &self.candidates[index].member;
-        let deadline = entries.extension.as_ref().or(self.course.deadline.as_ref());
-        let cutoff = deadline.map(|deadline| Cutoff {
-            deadline,
-            handed_in: entries.handed_in,
-        });
+        let cutoff = self.candidates[index].cutoff(self.course);
         let is_secret = self.grader.secret_filter();
         let terms = Terms::new(&is_secret).for_suite(&self.grader.suite.config);
         let contents = match hand_in {

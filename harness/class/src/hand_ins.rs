@@ -30,15 +30,33 @@ pub fn open_download<'a>(
     Ok(download)
 }
 
-/// Gives each member who has a Git repository and no time the date of the commit that is graded.
+/// Gives the owners of a Git repository who have no time the date of the commit that is graded.
 pub fn date_by_commits(course: &Course, members: &mut [Member]) {
-    for Member {
-        hand_in, entries, ..
-    } in members
-    {
-        let commit_time = || hand_in.as_ref()?.commit_time(course, entries);
-        entries.handed_in = entries.handed_in.or_else(commit_time);
+    for holder in 0..members.len() {
+        let Some(hand_in) = &members[holder].hand_in else {
+            continue;
+        };
+        let owners = owners(members, holder);
+        let entries: Vec<_> = owners
+            .iter()
+            .map(|&owner| &members[owner].entries)
+            .collect();
+        let known = members[holder].entries.handed_in;
+        let time = known.or_else(|| hand_in.commit_time(course, &entries));
+        for owner in owners {
+            members[owner].entries.handed_in = time;
+        }
     }
+}
+
+/// The indices of the member who holds a hand-in, and of their teammates.
+fn owners(members: &[Member], holder: usize) -> Vec<usize> {
+    let Some(team) = &members[holder].entries.team else {
+        return vec![holder];
+    };
+    (0..members.len())
+        .filter(|&index| team.logins.contains(&members[index].identity.login))
+        .collect()
 }
 
 /// Where the hand-ins that are links really lie.

@@ -145,7 +145,7 @@ pub fn is_same_title(one: &str, other: &str) -> bool {
 }
 
 /// `[columns]`: the titles that a course's own tables use.
-#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[derive(Debug, Clone, Default, serde::Deserialize, schemars::JsonSchema)]
 pub struct ColumnTitles {
     /// The titles of columns that mean nothing to `grade`.
     #[serde(default)]

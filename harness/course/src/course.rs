@@ -8,6 +8,7 @@ use grade_suite::hand_in::Late;
 
 use crate::columns::{ColumnTitles, is_same_title};
 use crate::dates::{Calendar, Deadline};
+use crate::member::Entries;
 
 /// What a course has settled, apart from its suite's tests.
 #[derive(Debug, Clone, Default)]
@@ -39,6 +40,18 @@ pub struct Course {
 }
 
 impl Course {
+    /// The latest extension of those who share a hand-in, or else the course's deadline.
+    pub fn latest_deadline<'a>(
+        &'a self,
+        owners: impl IntoIterator<Item = &'a Entries>,
+    ) -> Option<&'a Deadline> {
+        let extensions = owners
+            .into_iter()
+            .filter_map(|owner| owner.extension.as_ref());
+        let later = |one: &'a Deadline, other| if one.is_before(other) { other } else { one };
+        extensions.reduce(later).or(self.deadline.as_ref())
+    }
+
     /// Whether `[teacher-points]` names this title.
     pub(crate) fn gives_points_for(&self, title: &str) -> bool {
         self.teacher_points

@@ -22,7 +22,7 @@ static DOTTED_CLOCK: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// How a date such as 3/4/2024 is read.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     /// The 3rd of April.

@@ -29,6 +29,8 @@ pub struct Match {
     pub team: String,
     /// Canvas named it after a group of which only one member is known.
     pub is_unknown_groups: bool,
+    /// Canvas may have done so, and the roster has neither a name nor teams to tell by.
+    pub may_be_groups: bool,
     /// The words before the owner's in a repository's name.
     pub assignment: Vec<String>,
 }
@@ -159,11 +161,14 @@ impl Finder<'_> {
             ),
         };
         let owner = &self.0[found.owners[0]];
-        let is_theirs = joined.starts_with("anon_")
-            || is_same_title(joined, &owner.identity.login)
-            || spelling::may_be_run_together(joined, &owner.identity.name);
+        let needs_no_name =
+            joined.starts_with("anon_") || is_same_title(joined, &owner.identity.login);
+        let is_theirs =
+            needs_no_name || spelling::may_be_run_together(joined, &owner.identity.name);
+        let has_teams = self.0.iter().any(|person| !person.team.is_empty());
         Some(Match {
             is_unknown_groups: !is_theirs && owner.team.is_empty(),
+            may_be_groups: !needs_no_name && !has_teams && owner.identity.name.is_empty(),
             ..found
         })
     }

@@ -90,3 +90,10 @@ pub struct Entries {
     /// Why it is not sure what they handed in, each with its cure.
     pub doubts: Vec<String>,
 }
+
+impl Entries {
+    /// Whether the teacher forgives them for being late.
+    pub fn is_lateness_waived(&self) -> bool {
+        self.waived.iter().any(|name| name == LATENESS)
+    }
+}

@@ -5,7 +5,7 @@ use grade_suite::hand_in::Late;
 
 use crate::course::Course;
 use crate::hand_in::HandedIn;
-use crate::member::{LATENESS, Member, Override};
+use crate::member::{Member, Override};
 
 #[derive(Default)]
 struct Lateness {
@@ -35,10 +35,6 @@ fn hundredths(points: f64) -> i64 {
 
 fn nearest(points: f64) -> i64 {
     (points * 100.0).round() as i64
-}
-
-fn is_lateness_waived<H>(member: &Member<H>) -> bool {
-    member.entries.waived.iter().any(|name| name == LATENESS)
 }
 
 fn points(hundredths: i64) -> f64 {
@@ -223,7 +219,7 @@ impl Course {
             .late
             .is_some_and(|late| late.percent_per_day > 0.0 || late.max_days.is_some());
         let is_marked = member.clues().is_some_and(|clues| clues.is_marked_late);
-        costs && is_marked && member.handed_in().is_none() && !is_lateness_waived(member)
+        costs && is_marked && member.handed_in().is_none() && !member.entries.is_lateness_waived()
     }
 
     fn add_teacher_points(&self, member: &Member<impl HandedIn>, sum: &mut Sum) -> i64 {
@@ -319,7 +315,7 @@ impl Course {
             return Lateness { days, cost };
         }
         let (rule, cost) = match self.late {
-            _ if is_lateness_waived(member) => ("forgiven".into(), 0),
+            _ if member.entries.is_lateness_waived() => ("forgiven".into(), 0),
             None => ("no penalty is set".into(), 0),
             Some(Late {
                 max_days: Some(most),

@@ -50,8 +50,13 @@ pub fn notices<H: HandedIn>(
     }
     let has_times =
         course.times.is_some() || members.iter().any(|member| member.handed_in().is_some());
-    if course.late.is_some() && !(has_times && course.deadline.is_some()) {
-        notices.push("No late penalty was applied: that takes a deadline and --times.".into());
+    if course.late.is_some() && course.deadline.is_none() {
+        notices.push("No late penalty was applied: no deadline is set.".into());
+    } else if course.late.is_some() && !has_times {
+        notices.push(
+            "No late penalty was applied: no hand-in's time is known; give a table of `times`."
+                .into(),
+        );
     }
     notices
 }

@@ -146,6 +146,7 @@ impl<H: HandedIn> Seating<H> {
         };
         let unmatched = listed(&|claim| claim.found.owners.iter().any(is_stranger));
         let of_groups = listed(&|claim| claim.found.is_unknown_groups);
+        let maybe_of_groups = listed(&|claim| claim.found.may_be_groups);
         let or_zero = "if they handed in nothing, give them 0 in an `override` column";
         for &person in &absent {
             if !unmatched.is_empty() {
@@ -158,6 +159,11 @@ impl<H: HandedIn> Seating<H> {
                 self.doubts[person].push(format!(
                     "what Canvas named after a group may be theirs too ({of_groups}); give the \
                      roster a `team` column; {or_zero}"
+                ));
+            } else if !maybe_of_groups.is_empty() {
+                self.doubts[person].push(format!(
+                    "without names, a Canvas group's file cannot be told from one student's \
+                     ({maybe_of_groups}); give the roster a `name` or `team` column; {or_zero}"
                 ));
             }
         }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use grade_results::Penalty;
 use grade_suite::Config;
 use grade_suite::hand_in::Late;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::columns::ColumnTitles;
@@ -15,9 +16,10 @@ use crate::dates::DateOrder;
 const FILE: &str = "grade.toml";
 
 /// What `grade.toml` says. Each error names the file.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
+    /// The version of the file's layout: 1.
     #[serde(rename = "format")]
     _format: u32,
     /// A built-in suite's name, or a folder.
@@ -33,6 +35,7 @@ pub struct Settings {
     /// Of tables that are not Unicode.
     pub encoding: Option<String>,
     /// A text, or one of TOML's own dates.
+    #[schemars(with = "Option<String>")]
     deadline: Option<toml::Value>,
     /// Of times that name none.
     pub time_zone: Option<String>,
@@ -63,7 +66,7 @@ pub struct Settings {
 }
 
 /// A `[[part]]`: a piece of the assignment with its own download and deadline.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PartSettings {
     /// Names its folder of reports: letters, digits, `-` and `_`.
@@ -74,6 +77,7 @@ pub struct PartSettings {
     #[serde(default)]
     pub tasks: Vec<String>,
     /// A text, or one of TOML's own dates.
+    #[schemars(with = "Option<String>")]
     deadline: Option<toml::Value>,
     /// In place of the course's, as Moodle numbers its participants anew in each assignment.
     pub roster: Option<PathBuf>,

@@ -72,7 +72,7 @@ fn digest(root: &Path) -> Option<[u8; 32]> {
     Some(hasher.finalize().into())
 }
 
-/// A team handed in when its last member did. Gives a sentence on each with unequal extensions.
+/// A team handed in when its last member did. Gives a sentence on each with unequal terms.
 pub fn share_times<H>(members: &mut [Member<H>]) -> Vec<String> {
     let mut teams = HashMap::<String, Vec<&mut Member<H>>>::new();
     for member in members {
@@ -91,16 +91,19 @@ pub fn share_times<H>(members: &mut [Member<H>]) -> Vec<String> {
             .max();
         team.iter_mut()
             .for_each(|member| member.entries.handed_in = time);
-        if team
-            .iter()
-            .any(|member| member.entries.extension != team[0].entries.extension)
-        {
+        let first = &team[0].entries;
+        let has_other_terms = |member: &&mut Member<H>| {
+            member.entries.extension != first.extension
+                || member.entries.is_lateness_waived() != first.is_lateness_waived()
+        };
+        if team.iter().any(has_other_terms) {
             let logins: Vec<_> = team
                 .iter()
                 .map(|member| member.identity.login.as_str())
                 .collect();
             notices.push(format!(
-                "{} share a hand-in but not their extensions; each counts for its student alone.",
+                "{} share a hand-in but not their extensions or forgiven lateness; each \
+                 counts for its student alone.",
                 logins.join(", ")
             ));
         }

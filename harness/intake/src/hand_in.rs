@@ -161,15 +161,20 @@ impl HandIn {
     }
 
     /// If it is a Git repository, the date of the commit that is to be graded. A late one is
-    /// graded only if none is in time, and the course says what lateness costs.
-    pub fn commit_time(&self, course: &Course, entries: &Entries) -> Option<Timestamp> {
-        let deadline = entries.extension.as_ref().or(course.deadline.as_ref())?;
+    /// graded if any of its `owners` is forgiven; or if none is in time, and the course says what
+    /// lateness costs.
+    pub fn commit_time(&self, course: &Course, owners: &[&Entries]) -> Option<Timestamp> {
+        let deadline = course.latest_deadline(owners.iter().copied())?;
+        let is_forgiven = owners.iter().any(|owner| owner.is_lateness_waived());
         let folders = self
             .of_kind(Kind::Folder)
             .filter(|upload| upload.is_dated_by_commits);
-        let times = folders.filter_map(|upload| match git::dating(&upload.path, deadline)? {
-            Dating::InTime(time) => Some(time),
-            Dating::Late(time) => course.late.and(Some(time)),
+        let times = folders.filter_map(|upload| {
+            let Dating { in_time, last } = git::dating(&upload.path, deadline)?;
+            match is_forgiven {
+                true => Some(last),
+                false => in_time.or(course.late.and(Some(last))),
+            }
         });
         times.max()
     }

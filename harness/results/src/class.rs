@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::defaults::is_default;
@@ -10,9 +11,9 @@ use crate::standing::Standing;
 use crate::test::Verdict;
 
 /// A whole class graded on one suite.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Class {
-    /// The version of the record's layout; see [`FORMAT`](crate::FORMAT).
+    /// The version of the record's layout.
     pub format: u32,
     /// The suite's name.
     pub suite: String,
@@ -45,7 +46,7 @@ pub struct Class {
 }
 
 /// Moodle's grading worksheet, as it was downloaded.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Worksheet {
     /// Of its columns.
     pub titles: Vec<String>,
@@ -60,7 +61,7 @@ pub struct Worksheet {
 }
 
 /// A student's row of a worksheet.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct WorksheetRow {
     /// Whose it is.
     pub login: String,
@@ -69,7 +70,7 @@ pub struct WorksheetRow {
 }
 
 /// Tests that share their points.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ClassGroup {
     /// The group's name for people.
     pub title: String,
@@ -78,7 +79,7 @@ pub struct ClassGroup {
 }
 
 /// A test that the class was graded on.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ClassTest {
     /// The real id, also of a hidden test.
     pub id: String,
@@ -89,7 +90,7 @@ pub struct ClassTest {
 }
 
 /// One student's hand-in, verdicts and points.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Student {
     /// Who they are to the course's systems.
     pub identity: Identity,
@@ -103,6 +104,7 @@ pub struct Student {
     pub attention: Vec<Attention>,
     /// One for each of the class's tests, written as a string of letters.
     #[serde(with = "letters")]
+    #[schemars(with = "String", pattern("^[.wrtmocne]*$"))]
     pub verdicts: Vec<Verdict>,
     /// The digests of wrong answers, by the index of the test.
     pub answers: BTreeMap<usize, String>,
@@ -115,7 +117,7 @@ pub struct Student {
 }
 
 /// A field is empty where nothing tells it.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Identity {
     /// The name under which their points are exported.
@@ -135,7 +137,7 @@ pub struct Identity {
 }
 
 /// One reason for the teacher to look at a student.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Attention {
     /// The heading under which it is listed.
     pub concern: Concern,
@@ -144,7 +146,9 @@ pub struct Attention {
 }
 
 /// The most pressing comes first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Concern {
     /// A fault of ours leaves their total open.

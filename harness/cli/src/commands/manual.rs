@@ -36,6 +36,10 @@ enum File {
     Suite,
     /// results.json
     Results,
+    /// class.json
+    Class,
+    /// grade.toml
+    Grade,
 }
 
 fn print(bytes: &[u8]) -> Result<Status> {
@@ -113,6 +117,8 @@ impl Schema {
         let schema = match self.file {
             File::Suite => schemars::schema_for!(grade_engine::suite::Config),
             File::Results => schemars::schema_for!(grade_results::Results),
+            File::Class => schemars::schema_for!(grade_results::Class),
+            File::Grade => schemars::schema_for!(grade_course::Settings),
         };
         print(output::json(&schema)?.as_bytes())
     }

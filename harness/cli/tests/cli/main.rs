@@ -7,6 +7,7 @@ mod ci;
 mod class;
 mod containment;
 mod endings;
+mod first_release;
 mod fuzzing;
 mod hand_in_rules;
 mod installed;

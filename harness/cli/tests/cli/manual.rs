@@ -50,7 +50,7 @@ fn completions_and_the_man_page_cover_the_commands() {
 
 #[test]
 fn the_published_schemas_are_current() {
-    for file in ["suite", "results"] {
+    for file in ["suite", "results", "class", "grade"] {
         let published =
             std::fs::read_to_string(repository().join(format!("docs/schemas/{file}.json")))
                 .unwrap();

@@ -31,11 +31,11 @@ struct Repository {
 }
 
 /// When a repository's work was done.
-pub enum Dating {
-    /// The date of the last commit before the deadline.
-    InTime(Timestamp),
-    /// No commit is in time, and this is the date of the last.
-    Late(Timestamp),
+pub struct Dating {
+    /// The date of the last commit before the deadline, if there is one.
+    pub in_time: Option<Timestamp>,
+    /// The date of the last commit of all.
+    pub last: Timestamp,
 }
 
 /// Whether `folder` itself is a repository.
@@ -61,9 +61,10 @@ pub fn dating(folder: &Path, deadline: &Deadline) -> Option<Dating> {
             deadline,
             handed_in: None,
         };
-        Ok(Some(match history::divide(&store, head, cutoff)?.last {
-            Some(commit) => Dating::InTime(commit.time),
-            None => Dating::Late(head.time),
+        let in_time = history::divide(&store, head, cutoff)?.last;
+        Ok(Some(Dating {
+            in_time: in_time.map(|commit| commit.time),
+            last: head.time,
         }))
     });
     dating.ok().flatten()
@@ -211,7 +212,7 @@ fn undated_files(files: &Path, terms: Terms<'_>, reason: &str) -> Result<Checkou
 fn all_late(head: &Commit, cutoff: Cutoff<'_>) -> Unusable {
     Unusable::ours(format!(
         "no commit is from before the deadline, {}, and the last is {}; give the student an \
-         extension, or {}",
+         extension, waive `late`, or {}",
         cutoff.deadline,
         described(head),
         match cutoff.handed_in {

@@ -67,6 +67,13 @@ struct Setup {
     dropped: Dropped,
 }
 
+/// A part, and the assignment that it belongs to.
+#[derive(Clone, Copy)]
+struct Piece<'a> {
+    part: &'a PartSettings,
+    whole: &'a Whole<'a>,
+}
+
 /// One download whose tables are read and found sound, ready to be graded.
 struct Sitting<'a> {
     course: Course,
@@ -79,6 +86,7 @@ struct Sitting<'a> {
 
 /// What came of a sitting.
 struct Graded {
+    course: Course,
     class: Class,
     candidates: Vec<Candidate>,
     /// A line on how much was done.
@@ -101,7 +109,7 @@ impl ClassCommand {
         say!("{DIM}{}{DIM:#}", graded.effort);
         if let Some(comparison) = comparison {
             say!();
-            comparison.publish(by_login(&graded.candidates), Some(&graded.class), out)?;
+            comparison.publish(by_login(&graded), Some(&graded.class), out)?;
         }
         Ok(status)
     }
@@ -123,21 +131,21 @@ impl ClassCommand {
         };
         let mut sittings = Vec::new();
         for (part, download) in setup.settings.parts.iter().zip(downloads) {
-            let mut sitting = self.sitting(setup, Some(part), download)?;
-            whole.pass_on_waivers(&mut sitting.members);
+            let piece = Piece {
+                part,
+                whole: &whole,
+            };
+            let sitting = self.sitting(setup, Some(piece), download)?;
             sittings.push((part.name.clone(), sitting));
         }
         let mut parts = Vec::new();
         for (name, sitting) in sittings {
-            let Graded {
-                class,
-                candidates,
-                effort,
-            } = self.grade(setup, sitting)?;
-            say!("{DIM}{name}: {effort}{DIM:#}");
+            let graded = self.grade(setup, sitting)?;
+            say!("{DIM}{name}: {}{DIM:#}", graded.effort);
             if let Some(comparison) = self.comparison()? {
-                comparison.publish(by_login(&candidates), Some(&class), &out.join(&name))?;
+                comparison.publish(by_login(&graded), Some(&graded.class), &out.join(&name))?;
             }
+            let class = graded.class;
             parts.push(GradedPart { name, class });
         }
         let mut class = whole.add_up(&parts, out)?;
@@ -148,13 +156,13 @@ impl ClassCommand {
     fn sitting<'a>(
         &self,
         setup: &'a Setup,
-        part: Option<&PartSettings>,
+        piece: Option<Piece<'_>>,
         download: &mut Download,
     ) -> Result<Sitting<'a>> {
         let (args, suite) = (&self.grading, &setup.grader.suite);
         let mut selection = args.selection.select(suite, false)?;
         let (mut course, mut out) = (setup.course.clone(), args.out.clone());
-        if let Some(part) = part {
+        if let Some(Piece { part, .. }) = piece {
             course = setup
                 .settings
                 .course_of(part, &course)
@@ -180,6 +188,9 @@ impl ClassCommand {
         }
         let hand_ins = std::mem::take(&mut download.hand_ins);
         let mut enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
+        if let Some(Piece { whole, .. }) = piece {
+            whole.pass_on_waivers(&mut enrolment.members);
+        }
         grade_class::date_by_commits(&course, &mut enrolment.members);
 
         let mut outline = record::outline(suite, &selection.tests, course.assignment.as_deref());
@@ -191,7 +202,7 @@ impl ClassCommand {
         outline
             .notices
             .extend(setup.dropped.notice(&selection.tests));
-        if part.is_none_or(|part| part.roster.is_some()) {
+        if piece.is_none_or(|piece| piece.part.roster.is_some()) {
             outline.worksheet = course.worksheet().map_err(Failure::usage)?;
         }
         if let Some(shard) = args.shard {
@@ -383,6 +394,7 @@ impl ClassCommand {
         class.students = students.into_iter().collect::<Result<_>>()?;
         outcome::write(&mut class, earlier, &out)?;
         Ok(Graded {
+            course,
             class,
             candidates,
             effort,
@@ -391,11 +403,12 @@ impl ClassCommand {
 }
 
 /// A team's hand-in goes by the login of its first member.
-fn by_login(candidates: &[Candidate]) -> Vec<Named<'_>> {
-    let named = candidates.iter().filter_map(|Candidate { member, .. }| {
+fn by_login(graded: &Graded) -> Vec<Named<'_>> {
+    let named = graded.candidates.iter().filter_map(|candidate| {
         Some(Named {
-            name: member.identity.login.clone(),
-            hand_in: member.hand_in.as_ref()?,
+            name: candidate.member.identity.login.clone(),
+            hand_in: candidate.member.hand_in.as_ref()?,
+            cutoff: candidate.cutoff(&graded.course),
         })
     });
     named.collect()

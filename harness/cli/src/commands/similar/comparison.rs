@@ -1,9 +1,10 @@
 //! From hand-ins to the page and the table, for `grade similar` and `grade class --similar`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use grade_intake::{Download, HandIn, submission_name};
+use grade_intake::{Cutoff, Download, HandIn, Terms, submission_name};
 use grade_results::Class;
 use grade_sandbox::Tree;
 use grade_similarity::{Answers, Code, SourceFile, Starter};
@@ -22,6 +23,8 @@ pub const FILES: [&str; 2] = ["similarity.html", "similarity.csv"];
 pub struct Named<'a> {
     pub name: String,
     pub hand_in: &'a HandIn,
+    /// Which commit of a repository is compared.
+    pub cutoff: Option<Cutoff<'a>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -79,6 +82,7 @@ impl SourceArgs {
             let named = download.hand_ins.iter().map(|hand_in| Named {
                 name: format!("{label}/{}", hand_in.origin.id()),
                 hand_in,
+                cutoff: None,
             });
             comparison
                 .prior
@@ -175,9 +179,14 @@ impl Comparison {
     }
 
     fn prepare(&self, named: Vec<Named<'_>>, year: Year) -> Vec<grade_similarity::HandIn> {
-        let prepare = |Named { name, hand_in }| {
+        let prepare = |Named {
+                           name,
+                           hand_in,
+                           cutoff,
+                       }| {
+            let is_own = |path: &Path| self.is_own(path);
             let contents = hand_in
-                .read(&|path| self.is_own(path))
+                .read_on(Terms::new(&is_own).until(cutoff))
                 .map_err(|unusable| unusable.reason);
             let code = contents
                 .map(|contents| Code::from_files(source_files(&contents.tree), &self.starter));
@@ -249,11 +258,13 @@ fn source_files(tree: &Tree) -> impl Iterator<Item = SourceFile<'_>> {
     })
 }
 
+/// A team's answers count once, under its first member.
 fn wrong_answers(class: &Class) -> Answers<'_> {
+    let mut seen = HashSet::new();
     let handed_in = class
         .students
         .iter()
-        .filter(|student| !student.files.is_empty());
+        .filter(|student| !student.files.is_empty() && seen.insert(&student.files));
     let answers = handed_in.map(|student| {
         let wrong = class
             .outcomes(student)

@@ -72,6 +72,7 @@ impl Similar {
         let named = by_name.iter().map(|(name, hand_in)| Named {
             name: name.clone(),
             hand_in,
+            cutoff: None,
         });
         comparison.publish(named.collect(), class.as_ref(), &self.out)?;
         Ok(Status::Passed)

@@ -76,6 +76,44 @@ fn a_workbooks_numbers_and_dates_are_read() {
 }
 
 #[test]
+fn excels_shared_texts_numbers_and_dates_are_read() {
+    let project = class(LATE);
+    let texts = ["login", "time", "style", "a"].map(|text| format!("<si><t>{text}</t></si>"));
+    let texts = format!("<sst>{}</sst>", texts.concat());
+    // Day 45380 is 29 March 2024, and format 22 is a date with a time.
+    let sheet = r#"<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c>
+        <c r="B1" t="s"><v>1</v></c><c r="C1" t="s"><v>2</v></c></row>
+        <row r="2"><c r="A2" t="s"><v>3</v></c><c r="B2" s="1"><v>45380.5</v></c>
+        <c r="C2"><v>2.5</v></c></row></sheetData></worksheet>"#;
+    let styles = r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs>
+        </styleSheet>"#;
+    let book = r#"<workbook
+        xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">
+        <sheets><sheet name="S" sheetId="1" r:id="rId1"/></sheets></workbook>"#;
+    let link = |kind: &str, target: &str| {
+        format!(
+            "<Relationships><Relationship Id=\"rId1\" Target=\"{target}\" Type=\"http://\
+             schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}\"/>\
+             </Relationships>"
+        )
+    };
+    let to_book = link("officeDocument", "xl/workbook.xml");
+    let to_sheet = link("worksheet", "worksheets/sheet1.xml");
+    let workbook = zip(&[
+        ("_rels/.rels", to_book.as_bytes()),
+        ("xl/workbook.xml", book.as_bytes()),
+        ("xl/_rels/workbook.xml.rels", to_sheet.as_bytes()),
+        ("xl/sharedStrings.xml", texts.as_bytes()),
+        ("xl/styles.xml", styles.as_bytes()),
+        ("xl/worksheets/sheet1.xml", sheet.as_bytes()),
+    ]);
+    project
+        .write("t.xlsx", workbook)
+        .write("class/a/ten.sh", worth(5));
+    gives(&project, "--times t.xlsx --points t.xlsx", "a=6");
+}
+
+#[test]
 fn a_regrade_says_what_changed_and_removes_only_its_own_files() {
     let project = class(&format!("times = \"t.csv\"\n{LATE}"));
     for login in ["a", "b", "c", "d"] {

@@ -249,6 +249,82 @@ fn a_repository_is_graded_as_it_was_at_the_deadline() {
 }
 
 #[test]
+fn an_extension_or_a_waiver_of_any_owner_lets_later_commits_count() {
+    if !has_tool("git") {
+        return;
+    }
+    let project = course("");
+    for folder in ["class/a", "class/c"] {
+        commit(&project, folder, 1, IN_TIME);
+        commit(&project, folder, 4, LATE);
+    }
+    let settings = "format = 1\nroster = 'roster.csv'\nlate.percent-per-day = 25\n";
+    project.write("grade.toml", settings);
+    let totals = |lines: &str| {
+        project.write("roster.csv", format!("login,team,extension,waive\n{lines}"));
+        let graded = grade(&project, DEADLINE);
+        assert!(!graded.remarks.concat().contains("NoTime"));
+        assert!(
+            !project
+                .read("reports/class.json")
+                .contains("No late penalty")
+        );
+        graded.totals
+    };
+    assert_eq!(totals("a,Red\nb,Red\nc\n"), [Some(1.0); 3]);
+    assert_eq!(
+        totals("a,Red\nb,Red,1\nc,,,late\n"),
+        [3.0, 4.0, 4.0].map(Some)
+    );
+    assert_eq!(totals("a,Red\nb,Red,,late\nc\n"), [3.0, 4.0, 1.0].map(Some));
+    project
+        .grade("class class --suite suite")
+        .says("no deadline is set");
+
+    // What the whole assignment waives reaches the choice of a part's commit.
+    let part = "[[part]]\nname = 'one'\nhand-ins = 'class'\ndeadline = '2024-03-28'\n";
+    project
+        .write(
+            "grade.toml",
+            format!("{settings}points = 'points.csv'\n{part}"),
+        )
+        .write("roster.csv", "login\na\nc\n")
+        .write("points.csv", "login,waive\nc,late\n");
+    project.grade("class . --suite suite --time-zone UTC");
+    assert_eq!(super::ten::totals(&project, "reports"), "a=1 c=4");
+}
+
+#[test]
+fn similar_compares_the_graded_commit_and_takes_a_team_for_one() {
+    if !has_tool("git") {
+        return;
+    }
+    let project = course("");
+    let code = std::fs::read(repository().join("harness/common/src/tree.rs")).unwrap();
+    for folder in ["class/a", "class/b", "class/c"] {
+        project.write(&format!("{folder}/tree.rs"), &code);
+    }
+    project
+        .write("class/a/a.sh", worth(1))
+        .write("class/b/a.sh", worth(1));
+    commit(&project, "class/c", 1, IN_TIME);
+    git(&project, "class/c", "rm tree.rs", LATE);
+    git(&project, "class/c", "commit -m remove", LATE);
+    project.write("roster.csv", "login,team\na,Red\nb,Red\nc,\n");
+    project
+        .grade(&format!(
+            "class class --suite suite --roster roster.csv --similar {DEADLINE}"
+        ))
+        .says("2 hand-ins compared");
+    let table = project.read("reports/similarity.csv");
+    let pairs: Vec<_> = table.lines().skip(1).collect();
+    assert!(
+        matches!(pairs[..], [pair] if pair.starts_with("a,c,1.0000,")),
+        "{table}"
+    );
+}
+
+#[test]
 fn nothing_in_a_repository_is_obeyed() {
     if !has_tool("git") {
         return;

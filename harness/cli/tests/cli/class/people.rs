@@ -28,6 +28,8 @@ fn an_unmatched_hand_in_withholds_zeros_until_the_roster_names_it() {
 fn a_canvas_groups_file_needs_teams_and_is_then_shared() {
     let project = class("");
     project.write("class/red_101_9001_ten.sh", worth(7));
+    project.write("roster.csv", "login,canvas id\na,101\nb,102\n");
+    gives(&project, ROSTER, "a=7 b=").says("a `name` or `team` column");
     project.write(
         "roster.csv",
         "login,name,canvas id\na,Sample One,101\nb,Sample Two,102\n",
