@@ -1,7 +1,7 @@
 //! Adds up the parts of an assignment.
 
 use grade_results::{
-    Attention, Class, ClassGroup, ClassTest, Concern, Identity, Results, Student, Verdict,
+    Attention, Cause, Class, ClassGroup, ClassTest, Concern, Identity, Results, Student, Verdict,
 };
 
 use crate::course::Course;
@@ -76,6 +76,7 @@ pub fn join_results(whole: &mut Results, name: &str, mut part: Results) {
     part.tests
         .iter_mut()
         .for_each(|test| within(&mut test.group));
+    join_causes(whole, part.causes, part.score.earned);
     whole.groups.extend(part.groups);
     whole.tests.extend(part.tests);
     whole.tasks.extend(part.tasks);
@@ -94,6 +95,22 @@ pub fn join_results(whole: &mut Results, name: &str, mut part: Results) {
     score.incomplete |= part.score.incomplete;
     whole.environment = part.environment;
     whole.repeat_command = part.repeat_command;
+}
+
+/// Each cause's score without it must count the points of the other parts too.
+fn join_causes(whole: &mut Results, mut causes: Vec<Cause>, earned_in_part: f64) {
+    let raise = |causes: &mut [Cause], points: f64| {
+        let scores = causes
+            .iter_mut()
+            .filter_map(|cause| cause.score_without.as_mut());
+        scores.for_each(|score| *score += points);
+    };
+    raise(&mut whole.causes, earned_in_part);
+    raise(&mut causes, whole.score.earned);
+    whole.causes.extend(causes);
+    whole
+        .causes
+        .sort_by(|left, right| right.points.total_cmp(&left.points));
 }
 
 impl Course {
@@ -160,6 +177,13 @@ impl Course {
                     .clone_from(&line.identity.canvas_id);
             }
         }
+        let lines = parts
+            .iter()
+            .filter_map(|part| part.line_of(&member.identity));
+        let mut teams: Vec<_> = lines.map(|line| line.team.as_str()).collect();
+        teams.retain(|team| !team.is_empty());
+        teams.dedup();
+        student.team = teams.join(", ");
         let (standing, mut attention) = self.standing_of_parts(member, &standings, bonus_cap);
         attention
             .retain(|item| item.concern != Concern::NoTeacherPoints || !student.files.is_empty());

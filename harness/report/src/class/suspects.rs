@@ -1,6 +1,6 @@
 //! Tests that the best submissions fail. Such a test may be wrong, or ask more than the handout.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use grade_results::{Class, ClassTest, Student, Verdict};
 
@@ -107,12 +107,15 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
     suspects
 }
 
-/// By points from tests alone. A tie at the edge is in, so that no login decides.
+/// By points from tests alone. A tie at the edge is in, so that no login decides. A team is one
+/// submission, since its members agree on every answer.
 fn best(class: &Class) -> Vec<&Student> {
+    let mut seen = HashSet::new();
     let mut ran: Vec<_> = class
         .students
         .iter()
         .filter(|student| student.verdicts.contains(&Verdict::Pass))
+        .filter(|student| student.team.is_empty() || seen.insert(&student.files))
         .collect();
     ran.sort_by(|a, b| b.standing.tests.total_cmp(&a.standing.tests));
     let last = ran.get(ran.len().div_ceil(4).max(FEWEST_BEST) - 1);

@@ -145,6 +145,30 @@ fn a_regrade_says_what_changed_and_removes_only_its_own_files() {
 }
 
 #[test]
+fn the_whole_keeps_the_teams_and_causes_of_its_parts() {
+    let part = |name| format!("[[part]]\nname = \"{name}\"\nhand-ins = \"{name}\"\n");
+    let project = class(&format!(
+        "roster = \"r.csv\"\n{}{}",
+        part("one"),
+        part("two")
+    ));
+    project
+        .write("r.csv", "login,team\na,Red\nb,Red\nc,\n")
+        .write("one/a/ten.sh", "cat; echo done")
+        .write("two/a/ten.sh", worth(3))
+        .write("two/c/ten.sh", worth(10));
+    // The team alone fails, and it is one submission however many it counts.
+    let ran = project.grade("class .").exits(1);
+    assert!(!ran.stdout.contains("Suspect"), "{}", ran.stdout);
+    let causes = project.results("b").causes;
+    assert_eq!(
+        (causes[0].points, causes[0].score_without),
+        (10.0, Some(13.0))
+    );
+    assert_eq!(causes[1].points, 7.0);
+}
+
+#[test]
 fn parts_add_up_each_with_its_own_lateness() {
     let part = |name, day| {
         format!(

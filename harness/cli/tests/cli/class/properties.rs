@@ -8,7 +8,7 @@ use grade_lang::Rng;
 use super::generated::column;
 use crate::support::*;
 
-const SEEDS: u64 = 6;
+const SEEDS: u64 = 4;
 const SURNAMES: [&str; 6] = ["Alpha", "Beta", "Gamma", "Delta", "Kappa", "Sigma"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -57,7 +57,9 @@ pub fn class_html(class: &Class) -> String {
                     }
                     "."
                     @if !class.parts.is_empty() { " Parts:" }
-                    @for part in &class.parts { " " (page_link(part, part)) }
+                    @for (index, part) in class.parts.iter().enumerate() {
+                        (if index == 0 { " " } else { ", " }) (page_link(part, part))
+                    }
                 }
             }
             main {
