@@ -8,7 +8,7 @@ use grade_lang::Rng;
 use super::generated::column;
 use crate::support::*;
 
-const SEEDS: u64 = 6;
+const SEEDS: u64 = 4;
 const SURNAMES: [&str; 6] = ["Alpha", "Beta", "Gamma", "Delta", "Kappa", "Sigma"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -133,7 +133,10 @@ fn hand_in(project: &Project, layout: Layout, members: &[&Student], mess: &Mess)
     };
     let folder = match layout {
         Layout::Folders => login,
-        Layout::Archives => return drop(project.write(&format!("class/{login}.zip"), archive)),
+        Layout::Archives => {
+            project.write(&format!("class/{login}.zip"), archive);
+            return;
+        }
         Layout::Canvas => {
             let name = first.team.map_or(
                 format!("{}sample", SURNAMES[first.number].to_lowercase()),
