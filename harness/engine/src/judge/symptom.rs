@@ -22,7 +22,7 @@ pub fn of(
     difference: Option<&Difference>,
     crash: Option<Crash>,
 ) -> Option<Symptom> {
-    Some(match (verdict, crash, &attempt.ending) {
+    let symptom = match (verdict, crash, &attempt.ending) {
         (Verdict::Pass | Verdict::Error, ..) => return None,
         (
             _,
@@ -58,6 +58,13 @@ pub fn of(
             )),
         },
         (.., ending) => Symptom::Other(in_the_present(&describe_ending(ending, &attempt.limits))),
+    };
+    // A file that is named after its test would make a cause of each test.
+    Some(match (symptom, &question.rules.attached.name) {
+        (Symptom::Other(what), Some(name)) => {
+            Symptom::Other(what.replace(&format!("file {name}"), "file NAME"))
+        }
+        (symptom, _) => symptom,
     })
 }
 
