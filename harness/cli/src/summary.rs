@@ -247,11 +247,11 @@ fn ranked_failures(results: &Results) -> Vec<&TestResult> {
         .filter(|test| is_worth_listing(results, test) && !explained.contains(&test.id))
         .collect();
     let groups = failures.chunk_by(|left, right| left.group == right.group);
-    let firsts: Vec<_> = groups.map(|group| &group[0].id).collect();
-    failures.sort_by_key(|test| Rank {
+    let firsts: HashSet<_> = groups.map(|group| &group[0].id).collect();
+    failures.sort_by_cached_key(|test| Rank {
         is_students_fault: test.verdict != Verdict::Error,
         lacks_reason: test.reason.is_empty(),
-        repeats_group: !firsts.contains(&&test.id),
+        repeats_group: !firsts.contains(&test.id),
     });
     failures
 }

@@ -95,6 +95,21 @@ fn partition<'a>(
             by_expected.entry(wrong.expected).or_default().push(wrong);
         }
     }
+    // A test that takes either of two codes goes with those that take just one of them.
+    let choices: Vec<_> = by_expected
+        .keys()
+        .copied()
+        .filter(|codes| codes.len() > 1)
+        .collect();
+    for codes in choices {
+        let sizes = codes
+            .chunks(1)
+            .filter_map(|code| Some((by_expected.get(code)?.len(), code)));
+        if let Some((_, commonest)) = sizes.max() {
+            let moved = by_expected.remove(codes).unwrap_or_default();
+            by_expected.entry(commonest).or_default().extend(moved);
+        }
+    }
     parts.extend(by_expected.into_values());
     parts
 }

@@ -18,6 +18,7 @@ struct WrongOutput<'a> {
     index: usize,
     expected: &'a str,
     actual: &'a str,
+    source: &'a str,
     is_otherwise_right: bool,
 }
 
@@ -83,11 +84,12 @@ pub fn groups(results: &Results, failures: &[Failure<'_>]) -> (Vec<Group>, Vec<u
 
 fn commonest_guesses(outputs: &[WrongOutput<'_>], least: usize) -> Vec<Extra> {
     let mut counts: FxHashMap<Extra, usize> = FxHashMap::default();
-    for guess in outputs
-        .iter()
-        .flat_map(|output| Extra::guesses(output.expected, output.actual))
-    {
-        *counts.entry(guess).or_default() += 1;
+    for output in outputs {
+        let mut guesses = Extra::guesses(output.expected, output.actual);
+        guesses.retain(|guess| !guess.is_quoted_from(output.source));
+        for guess in guesses {
+            *counts.entry(guess).or_default() += 1;
+        }
     }
     let mut ranked: Vec<_> = counts
         .into_iter()
@@ -116,6 +118,7 @@ impl<'a> WrongOutput<'a> {
             index: failure.index,
             expected,
             actual,
+            source: &failure.evidence.source,
             is_otherwise_right: *is_otherwise_right,
         })
     }

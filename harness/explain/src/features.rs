@@ -22,6 +22,9 @@ pub struct Features<'a> {
     /// By test; sorted.
     of_test: Vec<Vec<&'a str>>,
     passing: BTreeMap<&'a str, Passing<'a>>,
+    /// How many tests are seen to pass, in all tasks.
+    all_passing: usize,
+    has_concealed: bool,
 }
 
 /// The passing tests of one task.
@@ -79,14 +82,18 @@ impl<'a> Features<'a> {
                     .for_each(|word| *passing.users.entry(word).or_default() += 1);
             }
         }
+        let tests = || results.tests.iter();
+        let seen = tests().filter(|test| test.evidence.is_some());
         Self {
+            all_passing: seen.filter(|test| test.verdict == Verdict::Pass).count(),
+            has_concealed: tests().any(|test| test.hidden && test.evidence.is_none()),
             results,
             of_test,
             passing,
         }
     }
 
-    fn uses(&self, test: usize, word: &str) -> bool {
+    pub fn uses(&self, test: usize, word: &str) -> bool {
         self.of_test[test].binary_search(&word).is_ok()
     }
 
@@ -173,33 +180,27 @@ impl<'a> Features<'a> {
         parts.into_iter().map(part).collect()
     }
 
-    /// The word that all of a group's programs use and few passing ones do, with a clause that says so.
+    /// The word that all of a group's programs use, and few passing ones do.
+    pub fn word_of<'g>(&'g self, group: &'g Group) -> Option<&'g str> {
+        match &group.feature {
+            Some(word) => Some(word),
+            None if group.is_explained => None,
+            None => Some(self.most_telling(&group.members, group.members.len())?.word),
+        }
+    }
+
+    /// That word, with a clause that says so.
     pub fn remark_on(&self, group: &Group) -> Option<(String, String)> {
-        let count = group.members.len();
-        let word = match &group.feature {
-            Some(word) => word.as_str(),
-            None if group.is_explained => return None,
-            None => self.most_telling(&group.members, count)?.word,
-        };
+        let (count, word) = (group.members.len(), self.word_of(group)?);
         let passing = self.passing_beside(&group.members);
-        let is_whole_suite = passing.iter().map(|task| task.tests.len()).sum::<usize>()
-            == self
-                .results
-                .tests
-                .iter()
-                .filter(|test| test.verdict == Verdict::Pass && test.evidence.is_some())
-                .count();
+        let is_whole_suite =
+            passing.iter().map(|task| task.tests.len()).sum::<usize>() == self.all_passing;
         let scope = match passing.len() {
             _ if is_whole_suite => "",
             1 => " of that task",
             _ => " of those tasks",
         };
-        let has_concealed = self
-            .results
-            .tests
-            .iter()
-            .any(|test| test.hidden && test.evidence.is_none());
-        let kind = if has_concealed {
+        let kind = if self.has_concealed {
             "visible passing"
         } else {
             "passing"

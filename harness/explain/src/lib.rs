@@ -9,6 +9,7 @@ mod by_shape;
 mod cause;
 mod features;
 mod group;
+mod joining;
 mod shapes;
 mod words;
 
@@ -59,6 +60,7 @@ fn causes(results: &Results) -> Vec<Cause> {
         groups.extend(features.split(Group::saying(what, members)));
     }
 
+    let mut groups = joining::by_shared_feature(groups, &features);
     groups.sort_by(|one, other| {
         other
             .points(results)

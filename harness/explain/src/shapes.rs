@@ -83,12 +83,23 @@ impl Extra {
         guesses
     }
 
-    fn is_plausible(&self) -> bool {
+    fn text(&self) -> &str {
         let (Self::First(text)
         | Self::Last(text)
         | Self::Anywhere(text)
         | Self::AfterAName(text)
         | Self::Lines(text)) = self;
+        text
+    }
+
+    /// Words of the test's own program come from a wrong branch of it, and are not the student's.
+    pub fn is_quoted_from(&self, source: &str) -> bool {
+        let text = self.text().trim();
+        text.matches(char::is_alphabetic).count() > 1 && source.contains(text)
+    }
+
+    fn is_plausible(&self) -> bool {
+        let text = self.text();
         let is_of_number = |letter: char| {
             letter.is_ascii_digit() || letter.is_whitespace() || matches!(letter, '-' | '.')
         };

@@ -15,7 +15,7 @@ const MOST_NAMED_TESTS: usize = 12;
 pub fn section(results: &Results) -> Markup {
     let deadline = Deadline::for_report();
     let causes = &results.causes;
-    let first_that_ran = causes.iter().position(|cause| {
+    let first_that_ran = causes.iter().take(MOST_CAUSES).position(|cause| {
         wording::smallest_test(results, cause).is_some_and(|test| test.detail.is_some())
     });
     html! {

@@ -1,0 +1,57 @@
+//! One mistake often shows in several ways. What the programs use tells which belong together.
+
+use std::cmp::Reverse;
+
+use crate::features::Features;
+use crate::group::Group;
+
+/// Only the largest groups take in others, so that the work stays linear.
+const MOST_HOSTS: usize = 30;
+/// More symptoms would not fit one sentence.
+const MOST_GUESTS: usize = 2;
+
+/// Joins each group that has a telling word with smaller ones whose programs all use it.
+pub fn by_shared_feature(mut groups: Vec<Group>, features: &Features<'_>) -> Vec<Group> {
+    groups.sort_by_key(|group| Reverse(group.members.len()));
+    let mut place = 0;
+    while place < groups.len().min(MOST_HOSTS) {
+        let host = groups[place].clone();
+        place += 1;
+        let Some(word) = features.word_of(&host).filter(|_| is_open(&host)) else {
+            continue;
+        };
+        let belongs = |guest: &mut Group| {
+            let all_use_it = guest.members.iter().all(|&test| features.uses(test, word));
+            let has_another = || features.word_of(guest).is_some_and(|own| own != word);
+            is_open(guest) && all_use_it && !has_another()
+        };
+        let guests: Vec<_> = groups
+            .extract_if(place.., belongs)
+            .take(MOST_GUESTS)
+            .collect();
+        if !guests.is_empty() {
+            groups[place - 1] = joined(&host, &guests, word);
+        }
+    }
+    groups
+}
+
+/// A difference whose undoing is known to mend its tests needs no company.
+fn is_open(group: &Group) -> bool {
+    !group.is_explained && group.score_without.is_none()
+}
+
+fn joined(host: &Group, guests: &[Group], word: &str) -> Group {
+    let parts = || std::iter::once(host).chain(guests);
+    let counted = |part: &Group| match part.members.len() {
+        1 => format!("{} on 1 test", part.what),
+        count => format!("{} on {count} tests", part.what),
+    };
+    let what = parts().map(counted).collect::<Vec<_>>().join(", or ");
+    let members = parts().flat_map(|part| &part.members).copied().collect();
+    Group {
+        in_general: host.in_general.clone(),
+        feature: Some(word.to_owned()),
+        ..Group::saying(&what, members)
+    }
+}
