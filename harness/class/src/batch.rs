@@ -4,13 +4,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use grade_course::Course;
+use grade_course::{Course, Patch};
 use grade_engine::suite::Test;
 use grade_engine::{Batch, Grader, Submission, Unusable};
+use grade_intake::Contents;
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
-use grade_intake::{Contents, Cutoff, Terms};
-use grade_results::{Results, RuleOutcome, RuleResult, Student};
+use grade_results::{Cause, Results, RuleOutcome, RuleResult, Student};
+
+use crate::{causes, patch, reading};
 
 /// A member of the class who is to be graded.
 pub struct Candidate {
@@ -60,8 +62,9 @@ pub trait Reporter: Sync {
     /// As [`Batch::test_ended`].
     fn test_ended(&self, has_passed: bool, was_cached: bool);
 
-    /// Writes a student's reports. The results still show hidden tests in full.
-    fn student_ended(&self, folder: &str, results: Results) -> Result<(), Self::Error>;
+    /// Writes a student's reports, and gives the causes that they name. The results still show
+    /// hidden tests in full.
+    fn student_ended(&self, who: &Candidate, results: Results) -> Result<Vec<Cause>, Self::Error>;
 }
 
 /// Each student's line of the record, by login, or why their reports are missing.
@@ -138,28 +141,19 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
     }
 
     fn load(&self, index: usize) -> Submission {
-        let Member {
-            identity,
-            hand_in,
-            entries,
-            ..
-        } = &self.candidates[index].member;
-        let deadline = entries.extension.as_ref().or(self.course.deadline.as_ref());
-        let cutoff = deadline.map(|deadline| Cutoff {
-            deadline,
-            handed_in: entries.handed_in,
-        });
-        let is_secret = self.grader.secret_filter();
-        let terms = Terms::new(&is_secret).for_suite(&self.grader.suite.config);
-        let contents = match hand_in {
-            Some(hand_in) => hand_in.read_on(terms.until(cutoff)),
-            None => Err(Unusable::theirs("nothing was handed in")),
-        };
-        if let Ok(contents) = &contents {
-            let results = self.check_rules(&self.candidates[index], contents);
+        let member = &self.candidates[index].member;
+        let remedies = &member.entries.remedies;
+        let contents = reading::read(self.grader, self.course, member).and_then(|mut contents| {
+            let results = self.check_rules(&self.candidates[index], &contents);
             lock(&self.rules).insert(index, results);
-        }
-        Contents::into_submission(contents, identity.login.clone())
+            if let Some(patch) = &remedies.patch {
+                contents.tree =
+                    patch::apply(&patch.diff, &contents.tree).map_err(Unusable::ours)?;
+            }
+            Ok(contents)
+        });
+        Contents::into_submission(contents, member.identity.login.clone())
+            .with_entries(&remedies.entry_points)
     }
 
     fn test_ended(&self, has_passed: bool, was_cached: bool) {
@@ -168,23 +162,31 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
 
     fn submission_ended(&self, index: usize, shared: Results) {
         let rules = lock(&self.rules).remove(&index).unwrap_or_default();
-        for Candidate { member, folder, .. } in self.candidates[index].with_teammates() {
+        for candidate in self.candidates[index].with_teammates() {
+            let Candidate { member, folder, .. } = candidate;
             let mut results = shared.clone();
             let student = self.course.student(member, folder, &results, rules.clone());
             results.submission.clone_from(&member.identity.login);
             results.standing = Some(student.standing.clone());
+            results
+                .patches
+                .extend(member.entries.remedies.patch.as_ref().map(Patch::record));
             if !student.team.is_empty() {
                 results
                     .notices
                     .push(format!("This is the hand-in of a team: {}.", student.team));
             }
             grade_engine::drop_empty_groups(&mut results);
-            let written = self.reporter.student_ended(folder, results);
+            let written = self.reporter.student_ended(candidate, results);
+            let student = written.map(|causes| Student {
+                causes: causes::in_general(causes, &shared.tests),
+                ..student
+            });
             let place = Place {
                 lower_case_login: member.identity.login.to_lowercase(),
                 candidate: index,
             };
-            lock(&self.students).insert(place, written.map(|()| student));
+            lock(&self.students).insert(place, student);
         }
     }
 }

@@ -85,6 +85,16 @@ impl SessionArgs {
 
     /// The command that runs one test again, but for the test's id.
     pub fn repeat_command(&self, subject: Subject<'_>, grader: &Grader) -> Vec<String> {
+        self.repeat_command_at(subject, grader, &self.entry)
+    }
+
+    /// The same, with `entry_points` in place of those of `--entry`.
+    pub fn repeat_command_at(
+        &self,
+        subject: Subject<'_>,
+        grader: &Grader,
+        entry_points: &[ChosenEntry],
+    ) -> Vec<String> {
         let suite = match &grader.suite.store {
             Store::BuiltIn { name, .. } => name.clone(),
             Store::Folder(folder) => as_argument(folder),
@@ -99,6 +109,9 @@ impl SessionArgs {
         ];
         words.extend(self.suite.bare_words());
         words.extend(self.machine.limit_words());
+        for entry in entry_points {
+            words.extend(["--entry".into(), as_argument(entry.to_string().as_ref())]);
+        }
         for path in &self.machine.read {
             words.extend(["--read".into(), as_argument(path)]);
         }

@@ -9,6 +9,8 @@ use crate::table::Table;
 
 /// These may stand in any table.
 const DECISIONS: [Column; 3] = [Column::EXTENSION, Column::OVERRIDE, Column::WAIVE];
+/// So may these. Titles near theirs, such as `batch`, are too common to be refused.
+const REMEDIES: [Column; 3] = [Column::ENTRY, Column::PATCH, Column::PATCH_COST];
 /// These only say whose a row is.
 const IDENTITY: [Column; 10] = [
     Column::LOGIN,
@@ -46,7 +48,7 @@ impl Role {
             Self::Points => column == Column::COMMENT,
             Self::Times => [Column::DATE, Column::TIME].contains(&column),
         };
-        is_own || column == key || DECISIONS.contains(&column)
+        is_own || column == key || DECISIONS.contains(&column) || REMEDIES.contains(&column)
     }
 
     /// The known column that a title of no meaning was likely meant for.

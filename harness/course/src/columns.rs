@@ -59,6 +59,9 @@ impl Column {
         "extension prodlouzeni predlzenie verlangerung fristverlangerung",
     );
     pub const OVERRIDE: Self = column("override", "override");
+    pub const ENTRY: Self = column("entry", "entry entrypoint");
+    pub const PATCH: Self = column("patch", "patch");
+    pub const PATCH_COST: Self = column("patch-cost", "patchcost");
     pub const DATE: Self = column("date", "date datum");
     pub const TIME: Self = column(
         "time",
@@ -78,7 +81,7 @@ impl Column {
          zuletztgeandertbewertung",
     );
 
-    pub const ALL: [Self; 22] = [
+    pub const ALL: [Self; 25] = [
         Self::LOGIN,
         Self::EMAIL,
         Self::NAME,
@@ -96,6 +99,9 @@ impl Column {
         Self::WAIVE,
         Self::EXTENSION,
         Self::OVERRIDE,
+        Self::ENTRY,
+        Self::PATCH,
+        Self::PATCH_COST,
         Self::DATE,
         Self::TIME,
         Self::GRADE,

@@ -36,6 +36,8 @@ pub struct Course {
     pub assignment: Option<String>,
     /// All that the suite's tests can give, which tells what numbers can be points.
     pub suite_points: Option<f64>,
+    /// The names of the suite's tasks.
+    pub tasks: Vec<String>,
 }
 
 impl Course {

@@ -50,6 +50,7 @@ impl Course {
         }
         for table in [&roster, &points, &times].into_iter().flatten() {
             self.enter_decisions(table, &mut members)?;
+            self.enter_remedies(table, &mut members)?;
             notices.extend(self.unused_columns(table)?);
         }
         if let Some(table) = &roster {

@@ -202,7 +202,7 @@ fn settle<T: PartialEq>(known: &mut Option<T>, value: Option<T>) -> Result<(), (
 }
 
 /// Calls `enter` with each row and its student, and reports the problems of all rows together.
-fn each_row<H>(
+pub fn each_row<H>(
     table: &Table,
     members: &mut [Member<H>],
     mut enter: impl FnMut(&Row, &str, &mut Entries) -> Result<(), String>,

@@ -5,6 +5,7 @@ use jiff::Timestamp;
 
 use crate::dates::Deadline;
 use crate::hand_in::{Clues, HandedIn};
+use crate::remedies::Remedies;
 
 /// What stands for lateness among the waived rules.
 pub const LATENESS: &str = "late";
@@ -89,4 +90,6 @@ pub struct Entries {
     pub is_listed: bool,
     /// Why it is not sure what they handed in, each with its cure.
     pub doubts: Vec<String>,
+    /// Their own entry points, and the teacher's patch.
+    pub remedies: Remedies,
 }

@@ -1,7 +1,8 @@
 //! Adds up the parts of an assignment.
 
 use grade_results::{
-    Attention, Class, ClassGroup, ClassTest, Concern, Identity, Results, Student, Verdict,
+    Attention, Cause, Class, ClassGroup, ClassTest, Concern, GeneralCause, Identity, Results,
+    Student, Verdict,
 };
 
 use crate::course::Course;
@@ -76,6 +77,8 @@ pub fn join_results(whole: &mut Results, name: &str, mut part: Results) {
     part.tests
         .iter_mut()
         .for_each(|test| within(&mut test.group));
+    join_causes(whole, &mut part);
+    whole.patches.extend(part.patches);
     whole.groups.extend(part.groups);
     whole.tests.extend(part.tests);
     whole.tasks.extend(part.tasks);
@@ -94,6 +97,20 @@ pub fn join_results(whole: &mut Results, name: &str, mut part: Results) {
     score.incomplete |= part.score.incomplete;
     whole.environment = part.environment;
     whole.repeat_command = part.repeat_command;
+}
+
+/// The score without a cause then counts the points of the other parts too.
+fn join_causes(whole: &mut Results, part: &mut Results) {
+    let raise = |causes: &mut [Cause], points: f64| {
+        let hopes = causes.iter_mut().flat_map(|cause| &mut cause.score_without);
+        hopes.for_each(|hope| *hope += points);
+    };
+    raise(&mut whole.causes, part.score.earned);
+    raise(&mut part.causes, whole.score.earned);
+    whole.causes.append(&mut part.causes);
+    whole
+        .causes
+        .sort_by(|one, other| other.points.total_cmp(&one.points));
 }
 
 impl Course {
@@ -132,6 +149,12 @@ impl Course {
                     .iter()
                     .map(|(test, answer)| (first_test + test, answer.clone())),
             );
+            student
+                .causes
+                .extend(line.causes.iter().map(|cause| GeneralCause {
+                    summary: cause.summary.clone(),
+                    tests: cause.tests.iter().map(|test| first_test + test).collect(),
+                }));
             student.verdicts.extend(&line.verdicts);
             student.files.extend(line.files.iter().cloned());
             student

@@ -41,6 +41,19 @@ fn is_lateness_waived<H>(member: &Member<H>) -> bool {
     member.entries.waived.iter().any(|name| name == LATENESS)
 }
 
+/// Gives what it took.
+fn charge_patch<H>(member: &Member<H>, sum: &mut Sum) -> i64 {
+    let Some(patch) = &member.entries.remedies.patch else {
+        return 0;
+    };
+    let what = format!(
+        "The teacher's patch {}, which costs {}",
+        patch.name, patch.cost
+    );
+    sum.flag(Concern::Notice, &what);
+    sum.take(what, hundredths(patch.cost))
+}
+
 fn points(hundredths: i64) -> f64 {
     hundredths as f64 / 100.0
 }
@@ -112,7 +125,7 @@ impl Course {
             let what = format!("Bonus tests, at most {}", out_of(score.bonus_max));
             bonus = sum.add(what, hundredths(score.bonus));
         }
-        let teacher = self.add_teacher_points(member, &mut sum);
+        let teacher = self.add_teacher_points(member, &mut sum) - charge_patch(member, &mut sum);
         if member.clues().is_none() {
             sum.attention.clear();
         }

@@ -11,6 +11,7 @@ use serde::Deserialize;
 use crate::columns::ColumnTitles;
 use crate::course::Course;
 use crate::dates::DateOrder;
+use crate::remedies::StudentSettings;
 
 const FILE: &str = "grade.toml";
 
@@ -57,6 +58,9 @@ pub struct Settings {
     /// The parts of the assignment, if it is handed in piece by piece.
     #[serde(default, rename = "part")]
     pub parts: Vec<PartSettings>,
+    /// What is done for single students, by login.
+    #[serde(default, rename = "student")]
+    pub(crate) students: BTreeMap<String, StudentSettings>,
     /// Where the file is; its paths start here.
     #[serde(skip)]
     pub folder: PathBuf,
@@ -227,6 +231,7 @@ impl Settings {
         {
             return Err(self.error(format!("[teacher-points]: give {name} 0 or more points")));
         }
+        course.tasks = suite.tasks.iter().map(|task| task.name.clone()).collect();
         course.late = self.late.or(suite.late);
         course.penalties = suite
             .hand_in

@@ -30,6 +30,7 @@ impl Course {
             team: team.map(label).unwrap_or_default(),
             withheld: self.doubts(member),
             standing,
+            causes: Vec::new(),
             attention,
             verdicts: results.tests.iter().map(|test| test.verdict).collect(),
             answers: answers

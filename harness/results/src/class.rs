@@ -112,6 +112,18 @@ pub struct Student {
     /// The doubts that leave them without a total, each with what the teacher can do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub withheld: Vec<String>,
+    /// The costliest causes of their failures.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub causes: Vec<GeneralCause>,
+}
+
+/// One of a student's causes, in a form that can be compared with those of others.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct GeneralCause {
+    /// In words that fit any student who has it.
+    pub summary: String,
+    /// Indices into the class's tests.
+    pub tests: Vec<usize>,
 }
 
 /// A field is empty where nothing tells it.

@@ -10,10 +10,11 @@ mod test;
 
 pub use cause::{Cause, Evidence, Example, Location, Symptom};
 pub use class::{
-    Attention, Class, ClassGroup, ClassTest, Concern, Identity, Student, Worksheet, WorksheetRow,
+    Attention, Class, ClassGroup, ClassTest, Concern, GeneralCause, Identity, Student, Worksheet,
+    WorksheetRow,
 };
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
-pub use standing::{Penalty, RuleOutcome, RuleResult, Standing, Step};
+pub use standing::{AppliedPatch, Penalty, RuleOutcome, RuleResult, Standing, Step};
 pub use test::{Code, Detail, Excerpt, TestResult, Verdict};
 
 /// The format number that this release writes.

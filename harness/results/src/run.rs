@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cause::Cause;
 use crate::defaults::is_default;
-use crate::standing::Standing;
+use crate::standing::{AppliedPatch, Standing};
 use crate::test::{Excerpt, TestResult};
 
 /// One submission graded on one suite.
@@ -25,6 +25,9 @@ pub struct Results {
     /// The final points and how they come about; only `grade class` gives them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub standing: Option<Standing>,
+    /// The teacher's patch, or one for each part of the assignment.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub patches: Vec<AppliedPatch>,
     /// How many of the suite's tests `--task`, `--match` or `--testlist` left out.
     #[serde(default, skip_serializing_if = "is_default")]
     pub filtered_out: usize,

@@ -17,7 +17,7 @@ pub struct Standing {
     pub tests: f64,
     /// Bonus points from tests.
     pub bonus: f64,
-    /// Points that the teacher gave by hand.
+    /// Points that the teacher gave by hand, less the cost of a patch.
     pub teacher: f64,
     /// What hand-in rules took away.
     pub rule_penalty: f64,
@@ -38,6 +38,17 @@ pub struct Standing {
     /// The teacher set the total.
     #[serde(skip_serializing_if = "is_default")]
     pub overridden: bool,
+}
+
+/// A change that the teacher made to the hand-in before it was graded.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct AppliedPatch {
+    /// The name of its file.
+    pub name: String,
+    /// What it costs, in points.
+    pub cost: f64,
+    /// The change, as a unified diff.
+    pub diff: String,
 }
 
 /// One line of the sum that gives the total.

@@ -1,6 +1,7 @@
 //! What is worked out from a class's record, for the page, the gradebooks and the terminal.
 
 mod gradebooks;
+mod shared_causes;
 mod suspects;
 pub(crate) mod tally;
 
@@ -9,6 +10,7 @@ use std::collections::BTreeMap;
 use grade_results::{Class, Concern, Student};
 
 pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook, moodle_worksheet};
+pub use self::shared_causes::{SharedCause, shared_causes};
 pub use self::suspects::{Suspect, suspects};
 
 /// The students who need attention, with the particulars, the most pressing concern first.

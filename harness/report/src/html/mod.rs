@@ -5,6 +5,7 @@ mod class;
 mod diff;
 mod failure;
 mod page;
+mod patches;
 mod similarity;
 mod standing;
 mod summary;
@@ -33,6 +34,7 @@ pub fn html(results: &Results) -> String {
             main {
                 (summary::notices(results))
                 @if let Some(standing) = &results.standing { (standing::sections(standing)) }
+                (patches::section(results))
                 (causes::section(results))
                 (summary::groups(results))
                 (tests_list::tests(results))

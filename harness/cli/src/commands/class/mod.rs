@@ -109,7 +109,11 @@ impl ClassCommand {
     /// Grades each part as a class of its own, and adds them up.
     fn run_parts(&self, setup: &Setup, downloads: &mut [Download]) -> Result<Status> {
         let (suite, out) = (&setup.grader.suite, &self.grading.out);
-        let enrolment = setup.course.enrol(Vec::new()).map_err(Failure::usage)?;
+        let mut enrolment = setup.course.enrol(Vec::new()).map_err(Failure::usage)?;
+        setup
+            .settings
+            .enter_students(&setup.course, &mut enrolment.members)
+            .map_err(Failure::usage)?;
         let whole = Whole {
             course: &setup.course,
             members: enrolment.members,
@@ -125,6 +129,7 @@ impl ClassCommand {
         for (part, download) in setup.settings.parts.iter().zip(downloads) {
             let mut sitting = self.sitting(setup, Some(part), download)?;
             whole.pass_on_waivers(&mut sitting.members);
+            whole.pass_on_remedies(&part.name, &mut sitting.members)?;
             sittings.push((part.name.clone(), sitting));
         }
         let mut parts = Vec::new();
@@ -180,6 +185,12 @@ impl ClassCommand {
         }
         let hand_ins = std::mem::take(&mut download.hand_ins);
         let mut enrolment = course.enrol(hand_ins).map_err(Failure::usage)?;
+        if part.is_none() {
+            setup
+                .settings
+                .enter_students(&course, &mut enrolment.members)
+                .map_err(Failure::usage)?;
+        }
         grade_class::date_by_commits(&course, &mut enrolment.members);
 
         let mut outline = record::outline(suite, &selection.tests, course.assignment.as_deref());
@@ -238,12 +249,17 @@ impl ClassCommand {
         let tables = [&course.roster, &course.points, &course.times]
             .into_iter()
             .flatten();
+        let patches = settings.patch_files(&course);
         let teachers_files: Vec<_> = tables
             .cloned()
             .chain(of_parts)
+            .chain(patches.clone())
             .chain(settings.file())
             .collect();
         let sources = self.sources_of_hand_ins(&settings, &course)?;
+        for source in &sources {
+            grade_class::check_places_of_patches(source, &patches).map_err(Failure::usage)?;
+        }
         let open = |source: &PathBuf| self.open(source, &teachers_files, named_store.as_ref());
         let downloads: Vec<_> = sources.iter().map(open).collect::<Result<_>>()?;
         let store = match named_store {
@@ -360,7 +376,9 @@ impl ClassCommand {
             out,
         } = sitting;
         let teams = Candidate::in_teams(with_folders(members, &[]));
-        let candidates = Part::share(self.grading.shard, teams);
+        let mut candidates = Part::share(self.grading.shard, teams);
+        let entry_points = &self.grading.session.entry;
+        grade_class::settle_remedies(&setup.grader, &course, entry_points, &mut candidates);
         let earlier = regrade::earlier_record(&out);
         self.prepare_out(&out)?;
         let reports = StudentReports {

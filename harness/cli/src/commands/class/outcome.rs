@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use grade_report::class::{
-    beyond_worksheet, concerns, median, moodle_worksheet, suspects, totals, withheld,
+    beyond_worksheet, concerns, median, moodle_worksheet, shared_causes, suspects, totals, withheld,
 };
 use grade_report::points;
 use grade_results::{Class, ClassTest, Concern, Student, Verdict};
@@ -136,6 +136,15 @@ fn doubt_lines(class: &Class) -> Vec<String> {
     withheld(class).into_iter().map(line).collect()
 }
 
+fn shared_cause_lines(class: &Class) -> Vec<String> {
+    let causes = shared_causes(class);
+    let lines = causes.iter().take(NAMES_SHOWN).map(|cause| {
+        let (extent, test) = (cause.extent(), &cause.test.id);
+        format!("{extent}: {} All of them fail {test}.", cause.summary)
+    });
+    lines.collect()
+}
+
 fn print(class: &Class, out: &Path) {
     let note = |notice: String| format!("{NOTE}note:{NOTE:#} {}", safe(notice));
     let mut lines: Vec<_> = class
@@ -152,6 +161,10 @@ fn print(class: &Class, out: &Path) {
             "{NOTE}Suspect test{NOTE:#} {BOLD}{id}{BOLD:#}: {evidence}"
         ));
     }
+    lines.extend(section(
+        format!("{NOTE}Mistakes that many share{NOTE:#}; is the handout clear on them?"),
+        &shared_cause_lines(class),
+    ));
     lines.extend(section(
         format!("{BAD}No total until you decide{BAD:#}"),
         &doubt_lines(class),

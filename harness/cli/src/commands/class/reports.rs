@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use grade_class::Reporter;
+use grade_class::{Candidate, Reporter};
 use grade_engine::Grader;
-use grade_results::Results;
+use grade_results::{Cause, Results};
 
 use crate::commands::run::GradingArgs;
 use crate::failure::{Failure, Result};
@@ -30,16 +30,21 @@ impl Reporter for StudentReports<'_> {
         self.progress.test_ended(has_passed, was_cached);
     }
 
-    fn student_ended(&self, folder: &str, mut results: Results) -> Result<()> {
+    fn student_ended(&self, who: &Candidate, mut results: Results) -> Result<Vec<Cause>> {
         results.filtered_out = self.filtered_out;
         results.notices.extend(self.dropped.clone());
         // The student runs it in their own folder, and need not learn the teacher's.
         let own_folder = Some(Path::new("."));
-        results.repeat_command = self.args.session.repeat_command(own_folder, self.grader);
+        let entry_points = &who.member.entries.remedies.entry_points;
+        results.repeat_command =
+            self.args
+                .session
+                .repeat_command_at(own_folder, self.grader, entry_points);
         if !self.args.reveal {
             self.grader.suite.conceal(&mut results);
         }
         grade_explain::explain(&mut results);
-        output::write_reports(&self.out.join(folder), &results)
+        output::write_reports(&self.out.join(&who.folder), &results)?;
+        Ok(results.causes)
     }
 }

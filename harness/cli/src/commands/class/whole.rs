@@ -35,6 +35,28 @@ impl Whole<'_> {
         }
     }
 
+    /// Gives the members of a part their entry points and patches from the whole.
+    pub fn pass_on_remedies(&self, part: &str, members: &mut [Member]) -> Result<()> {
+        for own in &self.members {
+            let (login, remedies) = (&own.identity.login, &own.entries.remedies);
+            let refuse = |problem| Failure::usage(format!("{login} has {problem}"));
+            if remedies.patch.is_some() && remedies.part.is_none() {
+                return Err(refuse(
+                    "a patch for no part; set `part` in their [student] table of grade.toml, or \
+                     name the patch in a table of its [[part]]",
+                ));
+            } else if remedies.part.as_ref().is_some_and(|meant| meant != part) {
+                continue;
+            }
+            let is_same =
+                |member: &&mut Member| parts::is_same_student(&own.identity, &member.identity);
+            if let Some(member) = members.iter_mut().find(is_same) {
+                member.entries.remedies.add(remedies).map_err(refuse)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The parts' reports lie in `out`, each in a folder of its name.
     pub fn add_up(self, graded: &[GradedPart], out: &Path) -> Result<Class> {
         let mut class = self.outline;

@@ -5,6 +5,8 @@ mod downloads;
 pub mod generated;
 mod people;
 mod properties;
+mod remedies;
+mod shared_causes;
 mod ten;
 
 use std::process::Stdio;

@@ -133,7 +133,10 @@ fn hand_in(project: &Project, layout: Layout, members: &[&Student], mess: &Mess)
     };
     let folder = match layout {
         Layout::Folders => login,
-        Layout::Archives => return drop(project.write(&format!("class/{login}.zip"), archive)),
+        Layout::Archives => {
+            project.write(&format!("class/{login}.zip"), archive);
+            return;
+        }
         Layout::Canvas => {
             let name = first.team.map_or(
                 format!("{}sample", SURNAMES[first.number].to_lowercase()),

@@ -1,5 +1,6 @@
 //! The class's page. All of it is there without scripts; the script only sorts and filters.
 
+mod causes;
 mod distribution;
 mod labels;
 mod table;
@@ -73,6 +74,7 @@ pub fn class_html(class: &Class) -> String {
                 (changes(class))
                 (distribution::chart(&totals, max))
                 (suspect_tests(class))
+                (causes::section(class))
                 (attention(class))
                 (table::students(class))
             }

@@ -1,0 +1,23 @@
+//! What the class's record keeps of a student's causes.
+
+use std::collections::HashMap;
+
+use grade_results::{Cause, GeneralCause, TestResult};
+
+/// The costliest are kept, so that the record stays small.
+const MOST_CAUSES: usize = 20;
+
+/// `tests` are in the order of the class's.
+pub fn in_general(causes: Vec<Cause>, tests: &[TestResult]) -> Vec<GeneralCause> {
+    let ids = tests.iter().map(|test| test.id.as_str());
+    let indices: HashMap<_, _> = ids.zip(0..).collect();
+    let index_of = |id: &String| indices.get(id.as_str()).copied();
+    let general = |cause: Cause| GeneralCause {
+        tests: cause.tests.iter().filter_map(index_of).collect(),
+        summary: cause.in_general,
+    };
+    let kept = causes
+        .into_iter()
+        .filter(|cause| !cause.in_general.is_empty());
+    kept.take(MOST_CAUSES).map(general).collect()
+}

@@ -1,0 +1,40 @@
+//! Reads a member's hand-in on their own terms: their deadline and their entry points.
+
+use grade_common::{ChosenEntry, Tree, Unusable};
+use grade_course::Course;
+use grade_engine::Grader;
+use grade_engine::suite::Config;
+use grade_intake::course::Member;
+use grade_intake::{Contents, Cutoff, Terms};
+
+/// The files as they were handed in, without any patch.
+pub fn read(grader: &Grader, course: &Course, member: &Member) -> Result<Contents, Unusable> {
+    let Some(hand_in) = &member.hand_in else {
+        return Err(Unusable::theirs("nothing was handed in"));
+    };
+    let entries = &member.entries;
+    let deadline = entries.extension.as_ref().or(course.deadline.as_ref());
+    let cutoff = deadline.map(|deadline| Cutoff {
+        deadline,
+        handed_in: entries.handed_in,
+    });
+    let is_secret = grader.secret_filter();
+    let terms = Terms::new(&is_secret).until(cutoff);
+    let (suite, chosen) = (&grader.suite.config, &entries.remedies.entry_points);
+    if chosen.is_empty() {
+        return hand_in.read_on(terms.for_suite(suite));
+    }
+    // Which task a bare file is for depends on what else was handed in.
+    let is_open = suite.tasks.len() > 1 && chosen.iter().any(|entry| entry.task.is_none());
+    let first_look = is_open.then(|| hand_in.read_on(terms).ok()).flatten();
+    let suite = starting_at(suite, &first_look.unwrap_or_default().tree, chosen);
+    hand_in.read_on(terms.for_suite(&suite))
+}
+
+fn starting_at(suite: &Config, tree: &Tree, chosen: &[ChosenEntry]) -> Config {
+    let mut changed = suite.clone();
+    for (index, task) in changed.tasks.iter_mut().enumerate() {
+        task.start = suite.starts_with_entries(index, tree, chosen);
+    }
+    changed
+}
