@@ -1,27 +1,48 @@
 //! One mistake often shows in several ways. What the programs use tells which belong together.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use grade_results::Results;
 
 use crate::features::Features;
 use crate::group::Group;
+use crate::words::weight;
 
 /// Only the largest groups take in others, so that the work stays linear.
 const MOST_HOSTS: usize = 30;
+/// A word that fewer tests share may be chance, and says nothing of other failures.
+const LEAST_IN_HOST: usize = 6;
 /// More symptoms would not fit one sentence.
 const MOST_GUESTS: usize = 2;
 
 /// Joins each group that has a telling word with smaller ones whose programs all use it.
-pub fn by_shared_feature(mut groups: Vec<Group>, features: &Features<'_>) -> Vec<Group> {
+pub fn by_shared_feature(
+    mut groups: Vec<Group>,
+    results: &Results,
+    features: &Features<'_>,
+) -> Vec<Group> {
+    let task_of = |test: usize| results.tests[test].task.as_str();
     groups.sort_by_key(|group| Reverse(group.members.len()));
     let mut place = 0;
     while place < groups.len().min(MOST_HOSTS) {
         let host = groups[place].clone();
         place += 1;
+        if host.members.len() < LEAST_IN_HOST {
+            break;
+        }
         let Some(word) = features.word_of(&host).filter(|_| is_open(&host)) else {
             continue;
         };
+        // A name that many programs use hides too many mistakes.
+        if weight(word) < 2 {
+            continue;
+        }
+        // In another task, many passing tests may use the word.
+        let tasks: BTreeSet<_> = host.members.iter().map(|&test| task_of(test)).collect();
+        let is_alike = |&test: &usize| features.uses(test, word) && tasks.contains(task_of(test));
         let belongs = |guest: &mut Group| {
-            let all_use_it = guest.members.iter().all(|&test| features.uses(test, word));
+            let all_use_it = guest.members.iter().all(is_alike);
             let has_another = || features.word_of(guest).is_some_and(|own| own != word);
             is_open(guest) && all_use_it && !has_another()
         };

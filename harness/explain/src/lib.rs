@@ -60,7 +60,7 @@ fn causes(results: &Results) -> Vec<Cause> {
         groups.extend(features.split(Group::saying(what, members)));
     }
 
-    let mut groups = joining::by_shared_feature(groups, &features);
+    let mut groups = joining::by_shared_feature(groups, results, &features);
     groups.sort_by(|one, other| {
         other
             .points(results)
