@@ -6,6 +6,7 @@ mod causes;
 mod ci;
 mod class;
 mod containment;
+mod courses;
 mod endings;
 mod first_release;
 mod fuzzing;
