@@ -8,12 +8,39 @@ use crate::store::SuiteError;
 use crate::suite::Suite;
 use crate::test::Test;
 
+/// A companion that has not been read.
+struct Located<'a> {
+    /// In the suite.
+    path: &'a str,
+    /// In the sandbox.
+    name: &'a str,
+}
+
 impl Suite {
-    /// The files that a test's `companions` match, which are never anybody's answer.
+    /// Where in the suite a test's companions lie.
+    pub fn companion_paths(&self, test: &Test) -> Result<Vec<&str>, SuiteError> {
+        let located = self.locate_companions(test)?;
+        Ok(located.into_iter().map(|file| file.path).collect())
+    }
+
     pub(crate) fn companions_of(&self, test: &Test) -> Result<Vec<Companion>, SuiteError> {
+        let read = |Located { path, name }| {
+            Ok(Companion {
+                name: name.to_owned(),
+                bytes: self.test_store().read(path)?,
+            })
+        };
+        self.locate_companions(test)?
+            .into_iter()
+            .map(read)
+            .collect()
+    }
+
+    /// The files that a test's `companions` match, which are never anybody's answer.
+    fn locate_companions(&self, test: &Test) -> Result<Vec<Located<'_>>, SuiteError> {
         let own_file = self.config.tasks[test.task].defining_file(&test.id);
         let own_folder = own_file.rsplit_once('/').map_or("", |(folder, _)| folder);
-        let mut found: Vec<Companion> = Vec::new();
+        let mut found: Vec<Located<'_>> = Vec::new();
         for glob in &test.rules.companions {
             let Some((folder, pattern)) = start_of(own_folder, glob) else {
                 continue;
@@ -37,10 +64,7 @@ impl Suite {
                     && *path != own_file
                     && !self.holds_answers(path);
                 if is_wanted && found.iter().all(|other| other.name != name) {
-                    found.push(Companion {
-                        name: name.to_owned(),
-                        bytes: self.test_store().read(path)?,
-                    });
+                    found.push(Located { path, name });
                 }
             }
         }

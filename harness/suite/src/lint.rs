@@ -109,6 +109,10 @@ impl Suite {
                 rules.stdin,
                 &rules.output,
                 &rules.files,
+                &rules.env,
+                &rules.stages,
+                &rules.stage,
+                &question.rules.attached.companions,
             ));
             asked.bytes(&question.source).bytes(&question.input);
             let answer = Digest::default()

@@ -86,6 +86,14 @@ impl Shrink {
             code.as_bytes(),
         ];
         output::write_files(&out, names.iter().map(String::as_str).zip(contents))?;
+        if let Some((extension, text)) = task
+            .stderr_ext
+            .as_ref()
+            .zip(question.rules.expect_stderr.as_ref())
+        {
+            let path = task.file_of(name, extension);
+            output::write_files(&out, [(path.as_str(), text.as_bytes())])?;
+        }
         print(&shrunk, &out.join(task.defining_file(name)));
         Ok(Status::Passed)
     }

@@ -154,7 +154,8 @@ fn public_files(suite: &Suite) -> Result<Files> {
     let ids: std::collections::HashSet<&str> = public.iter().map(|test| test.id.as_str()).collect();
     let checkers = public
         .iter()
-        .filter_map(|test| test.rules.compare.0.checker.as_ref());
+        .map(|test| &test.rules.compare.0)
+        .flat_map(|comparison| comparison.checker.iter().chain(&comparison.checker_build));
     let stages = suite
         .config
         .tasks
@@ -163,10 +164,24 @@ fn public_files(suite: &Suite) -> Result<Files> {
         .filter_map(|task| task.reference.as_ref());
     let words = checkers.chain(stages).flat_map(|Words(words)| words);
     let needed: std::collections::HashSet<&str> = words
-        .filter_map(|word| Some(word.split_once("{suite}/")?.1))
+        .filter_map(|word| {
+            Some(
+                word.split_once("{suite}/")
+                    .or(word.split_once("{tests}/"))?
+                    .1,
+            )
+        })
         .collect();
+    let mut companions = std::collections::HashSet::new();
+    for test in &public {
+        companions.extend(suite.companion_paths(test)?);
+    }
+    let hidden = suite.aliases();
     let mut files = files_where(suite, |path| match suite.owner_of(path) {
-        Some((_, id, _)) => ids.contains(id),
+        Some((_, id, _)) => {
+            ids.contains(id) || (companions.contains(path) && !hidden.contains_key(id))
+        }
+        None if companions.contains(path) => true,
         None => needed
             .iter()
             .any(|needed| Path::new(path).starts_with(needed)),

@@ -59,3 +59,15 @@ fn shrinking_needs_a_reference_a_failure_and_leave_to_show_the_test() {
         .exits(2)
         .says("--reveal");
 }
+
+#[test]
+fn the_small_test_keeps_an_expected_standard_error() {
+    let project = misspelling();
+    let settings = project.read("suite/suite.toml") + "\nstderr-ext = 'err'";
+    project
+        .write("suite/suite.toml", settings)
+        .write("suite/long.err", "old\n")
+        .grade("shrink sub long --suite suite --out small --reference \"sh -c 'echo new >&2'\"")
+        .exits(0);
+    assert_eq!(project.read("small/long.err"), "new\n");
+}

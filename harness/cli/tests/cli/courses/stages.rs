@@ -93,3 +93,20 @@ fn a_change_to_a_teachers_file_or_a_companion_is_not_hidden_by_the_cache() {
         project.grade("run sub --suite suite").exits(code);
     }
 }
+
+#[test]
+fn a_public_copy_keeps_the_companions_of_public_tests() {
+    let project = shell_suite(
+        "companions = ['*.txt', '*.src']\n[test.secret]\nhidden = true\ncompanions = ['*.key']",
+    );
+    project
+        .write("suite/data.txt", "data\n")
+        .write("suite/only.key", "key\n")
+        .case("open", "cat data.txt", "data\n")
+        .case("secret", "cat only.key", "key\n");
+    project.grade("suite export suite public --public").exits(0);
+    project.grade("run sub --suite public").exits(0);
+    for name in ["secret.src", "secret.out", "only.key"] {
+        assert!(!project.path("public").join(name).exists(), "{name}");
+    }
+}

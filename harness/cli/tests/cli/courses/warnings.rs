@@ -44,3 +44,23 @@ fn an_answer_over_the_output_limit_is_not_the_students_fault() {
     assert_warns(&project, "a: the answer is larger than the output limit");
     assert_verdicts(&project.run(""), &[("a", Verdict::Error)]);
 }
+
+#[test]
+fn tests_that_differ_in_variables_or_companions_are_no_duplicates() {
+    let project = shell_suite(
+        "reference = 'sh {src}'\ncompanions = ['*.txt']\n[test.'one/b']\nenv = { WORD = 'b' }",
+    );
+    let source = "echo $WORD; cat data.txt";
+    project
+        .write("suite/one/data.txt", "1")
+        .write("suite/two/data.txt", "2")
+        .case("one/a", source, "\n1")
+        .case("one/b", source, "b\n1")
+        .case("two/a", source, "\n2");
+    project.grade("suite check suite").exits(0);
+    project.case("two/b", source, "\n2");
+    project
+        .grade("suite check suite")
+        .exits(1)
+        .says("two/a = two/b");
+}
