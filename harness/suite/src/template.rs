@@ -119,15 +119,13 @@ fn pieces(mut word: &str) -> Vec<Piece<'_>> {
 /// Refuses placeholders other than `known`.
 pub fn check(word: &str, known: &[&str]) -> Result<(), String> {
     pieces(word).into_iter().try_for_each(|piece| match piece {
-        Piece::Name(name)
-            if !known.contains(&name)
-                && !(name.starts_with("companions-") && known.contains(&"companions")) =>
-        {
-            Err(format!(
-                "{{{name}}} is no placeholder here; use one of {{{}}}, or double the braces",
-                known.join("}, {")
-            ))
+        Piece::Name(name) if name.starts_with("companions-") && known.contains(&"companions") => {
+            Ok(())
         }
+        Piece::Name(name) if !known.contains(&name) => Err(format!(
+            "{{{name}}} is no placeholder here; use one of {{{}}}, or double the braces",
+            known.join("}, {")
+        )),
         _ => Ok(()),
     })
 }
