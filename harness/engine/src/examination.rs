@@ -19,6 +19,7 @@ use crate::plan::{Plan, Turn};
 use crate::runner::Runner;
 use crate::score::{self, MOST_DETAILS};
 use crate::scrutiny::{Finding, Inquiry, Scrutiny};
+use crate::twin;
 
 /// The grading of one submission, in which any number of threads can take part.
 pub struct Examination<'a> {
@@ -266,9 +267,10 @@ impl<'a> Examination<'a> {
         runner: &mut Runner<'_>,
         inquiry: Inquiry<'_>,
     ) -> Result<Finding, Unusable> {
-        let mut first = self.scrutiny.examine(&self.candidate, runner, inquiry)?;
+        let mut first = twin::examine(&self.scrutiny, &self.candidate, runner, inquiry)?;
         for _ in 1..self.plan.context.options.repeat {
-            let again = self.scrutiny.examine(
+            let again = twin::examine(
+                &self.scrutiny,
                 &self.candidate,
                 runner,
                 Inquiry {

@@ -101,9 +101,7 @@ impl Grader {
                 details: Details::Always,
                 is_sample: false,
             };
-            Ok(Scrutiny::default()
-                .examine(&candidate, runner, inquiry)?
-                .result)
+            Ok(crate::twin::examine(&Scrutiny::default(), &candidate, runner, inquiry)?.result)
         };
         let judged = self.on_workers(1, |runner| examine(runner).unwrap_or_else(judge::not_run))?;
         Ok(score::results(&candidate, &[test], judged))

@@ -32,6 +32,7 @@ mod shrink;
 mod stage;
 mod streams;
 mod tool;
+mod twin;
 
 pub use grade_common::{Submission, Unusable, text};
 pub use grade_suite as suite;

@@ -27,7 +27,7 @@ macro_rules! table_with_rules {
             env: BTreeMap<String, String>, input: String, expect: String, expect_stderr: String,
             stderr_compare: Compare, compare_at_any_code: bool, answer_optional: bool,
             absent: Vec<String>, companions: Vec<String>, keep_name: bool, stages: Vec<String>,
-            checker_args: Words);
+            checker_args: Words, twin_input: String, twin_args: Words);
     };
     (@ $(#[$meta:meta])* $name:ident { $($own:tt)* } $($key:ident: $kind:ty),*) => {
         $(#[$meta])*
@@ -140,6 +140,8 @@ table_with_rules! {
         pub has_source: Option<bool>,
         /// The extension of files with the expected standard error.
         pub stderr_ext: Option<String>,
+        /// The extension of files with a valid twin of a program that is to be rejected.
+        pub twin_ext: Option<String>,
         /// Where else a test's expectations and arguments are found.
         #[serde(default)]
         pub extract: Vec<Extract>,

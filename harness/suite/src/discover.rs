@@ -43,7 +43,12 @@ pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a 
         nearest().find_map(|(index, task)| Some((index, split(task, task.defining_extension())?)));
     let as_other = || {
         nearest().find_map(|(index, task)| {
-            let mut extensions = task.ext.all().into_iter().chain(task.stderr_ext.as_deref());
+            let further = [&task.stderr_ext, &task.twin_ext].into_iter().flatten();
+            let mut extensions = task
+                .ext
+                .all()
+                .into_iter()
+                .chain(further.map(String::as_str));
             Some((
                 index,
                 extensions.find_map(|extension| split(task, extension))?,
@@ -245,6 +250,7 @@ impl Discovery<'_> {
             code,
             has_input: existing(&task.ext.input).is_some(),
             has_output: existing(&task.ext.out).is_some(),
+            has_twin: task.twin_ext.as_deref().and_then(existing).is_some(),
             has_stderr: task.stderr_ext.as_deref().and_then(existing).is_some(),
         }))
     }

@@ -29,7 +29,11 @@ impl Suite {
             Arc::make_mut(&mut rules).attached = Attached {
                 name,
                 companions: self.companions_of(test)?,
+                twin: None,
             };
+        }
+        if let Some(extension) = task.twin_ext.as_ref().filter(|_| test.has_twin) {
+            Arc::make_mut(&mut rules).attached.twin = Some(read(extension)?);
         }
         Ok(Question {
             task: test.task,

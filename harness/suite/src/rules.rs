@@ -78,17 +78,23 @@ pub struct Rules {
     pub stage: BTreeMap<String, StageRules>,
     /// The arguments after the checker's command.
     pub checker_args: Words,
+    /// The input of the test's valid twin.
+    pub twin_input: Option<String>,
+    /// The arguments of the test's valid twin.
+    pub twin_args: Option<Words>,
     /// What was read with the test's files.
     pub attached: Attached,
 }
 
-/// What `keep-name` and `companions` come to for one test.
+/// What `keep-name`, `companions` and `twin-ext` come to for one test.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Attached {
     /// The test's path without its extension, if it keeps that.
     pub name: Option<String>,
     /// In the order of their globs.
     pub companions: Vec<Companion>,
+    /// The program of its valid twin, if that has one of its own.
+    pub twin: Option<Vec<u8>>,
 }
 
 /// A file that goes into the sandbox with a test.
@@ -181,6 +187,8 @@ impl Rules {
             stages: Vec::new(),
             stage: BTreeMap::new(),
             checker_args: Words::default(),
+            twin_input: None,
+            twin_args: None,
             attached: Attached::default(),
         }
     }

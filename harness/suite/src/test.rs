@@ -21,6 +21,7 @@ pub struct Test {
     pub(crate) has_input: bool,
     pub(crate) has_output: bool,
     pub(crate) has_stderr: bool,
+    pub(crate) has_twin: bool,
 }
 
 /// A test with its files read, or a program made up on the spot.
@@ -41,6 +42,26 @@ pub struct Question {
 }
 
 impl Question {
+    /// The valid twin of a program that is to be rejected, under the expectations of the test.
+    pub fn twin(&self) -> Option<Self> {
+        let rules = &self.rules;
+        let source = rules.attached.twin.as_ref();
+        if source.is_none() && rules.twin_input.is_none() && rules.twin_args.is_none() {
+            return None;
+        }
+        let mut twin = self.clone();
+        if let Some(source) = source {
+            twin.source.clone_from(source);
+        }
+        if let Some(input) = &rules.twin_input {
+            twin.input = input.clone().into_bytes();
+        }
+        if let Some(args) = &rules.twin_args {
+            Arc::make_mut(&mut twin.rules).args = args.clone();
+        }
+        Some(twin)
+    }
+
     /// The acceptable return codes.
     pub fn codes(&self) -> Codes {
         self.rules

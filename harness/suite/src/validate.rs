@@ -75,7 +75,9 @@ fn task(task: &Task, config: &Config) -> Result<(), String> {
             ));
         }
     }
-    let extensions = task.ext.all();
+    let mut extensions = task.ext.all().to_vec();
+    extensions.extend(task.stderr_ext.as_deref());
+    extensions.extend(task.twin_ext.as_deref());
     for (index, extension) in extensions.iter().enumerate() {
         if extension.starts_with('.') || extension.is_empty() || extension.contains(['/', '\0']) {
             return Err(format!(

@@ -2,7 +2,9 @@
 
 mod bless;
 mod confirm;
+mod guessing;
 mod trials;
 
 pub use bless::Blessing;
 pub use grade_suite::Flaw;
+pub use guessing::Guess;

@@ -4,13 +4,15 @@ use std::io;
 
 use grade_common::Submission;
 use grade_results::Verdict;
+use grade_sandbox::Ending;
 use grade_suite::{Flaw, Test};
 
 use crate::attempt::Attempt;
-use crate::checker;
+use crate::candidate::{Candidate, Starting};
 use crate::grader::Grader;
 use crate::judge::Details;
 use crate::runner::Runner;
+use crate::{checker, twin};
 
 /// A student's solution on a slower machine needs at least this much room.
 const SAFE_SHARE_OF_TIME: f64 = 0.5;
@@ -30,6 +32,9 @@ impl Grader {
             let Ok(question) = self.suite.question(test) else {
                 return false;
             };
+            if question.twin().is_some() && twin::is_rejection(&question, &Ending::Exited(0)) {
+                return false;
+            }
             let stages = self.suite.config.stages_of(test.task, &test.rules);
             let first_rules = if stages == [test.task] {
                 &test.rules
@@ -87,6 +92,7 @@ impl Grader {
             return Ok(None);
         }
         let results = self.grade_one(&tests, Submission::reference())?;
+        let invalid_twins = self.try_twins(&tests)?;
         let (mut failed, mut slow) = (Vec::new(), Vec::new());
         for (result, test) in results.tests.iter().zip(tests) {
             let (used, limit) = (
@@ -105,12 +111,37 @@ impl Grader {
         );
         Ok(Some(
             failed
+                .chain(invalid_twins)
                 .chain(Flaw::each(
                     "The reference comes near the time limit; raise it, or shorten these",
                     slow,
                 ))
                 .collect(),
         ))
+    }
+
+    /// The twins that the reference does not end with 0.
+    fn try_twins(&self, tests: &[&Test]) -> io::Result<Vec<Flaw>> {
+        let tasks = tests.iter().map(|test| test.task);
+        let reference = Candidate::new(self.context(), Submission::reference(), tasks);
+        let refused = self.on_workers(1, |runner| {
+            let is_refused = |test: &&&Test| {
+                let question = self.suite.question(test).ok();
+                let Some(twin) = question.and_then(|question| question.twin()) else {
+                    return false;
+                };
+                let attempt = reference.attempt(runner, &twin, Starting::Plain);
+                // A stage's code is set aside where it is not judged, so each is asked.
+                attempt.is_ok_and(|attempt| {
+                    let mut steps = attempt.steps.iter();
+                    steps.any(|step| step.outcome.ending != Ending::Exited(0))
+                })
+            };
+            let refused = tests.iter().filter(is_refused);
+            refused.map(|test| test.id.clone()).collect::<Vec<_>>()
+        })?;
+        let kind = "The reference does not end the twins of these with 0; make them valid";
+        Ok(Flaw::each(kind, refused.concat()).collect())
     }
 
     /// A flaw if no scored test catches this known-wrong solution.

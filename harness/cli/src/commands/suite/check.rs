@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use clap::Args;
-use grade_engine::maintain::Flaw;
+use grade_engine::maintain::{Flaw, Guess};
+use grade_engine::text::{lossless, shortened};
 use grade_engine::{Grader, Submission, Suite, Unusable};
+use grade_report::points;
 use grade_sandbox::{Entry, Tree};
 
 use super::target::Target;
@@ -90,6 +92,8 @@ impl Check {
                 .for_each(|flaw| say!("  - {}", safe(&flaw.detail)));
             say!();
         }
+        // A test that cannot be read is among the flaws already.
+        show_guesses(&grader.best_guesses().unwrap_or_default());
         let suite = &grader.suite;
         let verdict = if flaws.is_empty() {
             format!("{GOOD}clean{GOOD:#}")
@@ -105,6 +109,37 @@ impl Check {
             safe(&suite.name)
         );
         Ok(Status::failed_if(!flaws.is_empty()))
+    }
+}
+
+fn show_guesses(guesses: &[Guess]) {
+    let earned: f64 = guesses.iter().map(|guess| guess.points).sum();
+    let possible: f64 = guesses.iter().map(|guess| guess.possible).sum();
+    if guesses.is_empty() {
+        return;
+    }
+    say!(
+        "The best constant program earns {} of {} points ({:.1}%), bonus included.",
+        points(earned),
+        points(possible),
+        100.0 * earned / possible
+    );
+    for guess in guesses.iter().filter(|guess| guess.points > 0.0) {
+        let output = match shortened(&lossless(&guess.output), 40) {
+            text if text.is_empty() => "nothing".to_owned(),
+            text => format!("{text:?}"),
+        };
+        let message = match guess.stderr.as_slice() {
+            [] => "",
+            _ => ", with a message on standard error",
+        };
+        say!(
+            "  - {}: {} by printing {} and exiting with {}{message}",
+            safe(&guess.task),
+            points(guess.points),
+            safe(&output),
+            guess.code
+        );
     }
 }
 

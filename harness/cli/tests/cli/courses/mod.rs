@@ -6,4 +6,5 @@ mod expectations;
 mod fixtures;
 mod shrinking;
 mod stages;
+mod twins;
 mod warnings;
