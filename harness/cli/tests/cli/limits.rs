@@ -140,8 +140,9 @@ fn what_is_shared_counts_once_and_every_child_counts() {
     let project = Project::evaluating(
         "limits = { time = 5, memory = 100 }\n[test.'cpu-*']\nlimits = { time = 0.5 }",
     );
-    let children =
-        "for _ in range(4):\n    if os.fork() == 0: spin(0.2); os._exit(0)\n    time.sleep(0.3)";
+    // The pipe tells of a child's end without waiting for it, however busy the machine is.
+    let children = "for _ in range(4):\n    ended, alive = os.pipe()\n    \
+        if os.fork() == 0: spin(0.2); os._exit(0)\n    os.close(alive); os.read(ended, 1)";
     let cases = [
         ("spawning", "import subprocess\ndata = b'x' * (60 << 20)\nfor _ in range(200): subprocess.run('true')".into()),
         ("forking", "data = b'x' * (60 << 20)\nos.fork(); os.fork(); time.sleep(0.2)".into()),
