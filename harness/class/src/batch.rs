@@ -7,9 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use grade_course::{Course, Patch};
 use grade_engine::suite::Test;
 use grade_engine::{Batch, Grader, Submission, Unusable};
-use grade_intake::{Contents, Cutoff};
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
+use grade_intake::{Contents, Cutoff};
 use grade_results::{Cause, Results, RuleOutcome, RuleResult, Student};
 
 use crate::{causes, patch, reading};
