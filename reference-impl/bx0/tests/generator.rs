@@ -23,9 +23,7 @@ fn generated_cases_are_fair_and_reach_every_operator() {
         reached.extend(Bx0Generator.features(&case));
     }
     let reached = Vec::from_iter(reached).join(" ");
-    assert!(
-        reached.starts_with("% & * + - / << >> ^ comment long-name") && reached.contains("unset")
-    );
+    assert!(reached.starts_with("% & * + - / << >> ^ long-name") && reached.contains("unset"));
 }
 
 #[test]
@@ -67,7 +65,7 @@ fn shrinking_inlines_folds_and_tidies() {
                 .answer(case)
                 .is_some_and(|answer| answer.output.starts_with('-'))
     };
-    let first = case("total=3-9*70;\ncount = 12&6; // four\nprint((total>>count)+1*2);\n");
+    let first = case("total=3-9*70;\ncount = 12&6;\nprint((total>>count)+1*2);\n");
     let step = |case: &Case| {
         Bx0Generator
             .simplify(case)

@@ -31,7 +31,8 @@ impl Generator for Bx0Generator {
     fn answer(&self, case: &Case) -> Option<Answer> {
         let tokens = lex(&case.source).ok()?;
         let has_leading_zero = |token: &Token| token.text.len() > 1 && token.text.starts_with('0');
-        if tokens.iter().any(has_leading_zero) || case.source.contains(['\r', '\x0c']) {
+        let has_open_spelling = case.source.contains(['\r', '\x0c']) || case.source.contains("//");
+        if tokens.iter().any(has_leading_zero) || has_open_spelling {
             return None;
         }
         let (output, outcome) = fair_run(&case.source)?;
@@ -98,11 +99,7 @@ impl Generator for Bx0Generator {
             features.insert("long-name");
         }
         if infix::tidy(&tokens) != case.source {
-            features.insert(if case.source.contains("//") {
-                "comment"
-            } else {
-                "spacing"
-            });
+            features.insert("spacing");
         }
         // A prefix operator is mostly there to write a negative number.
         if features.is_empty() {

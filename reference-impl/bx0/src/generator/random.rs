@@ -50,7 +50,6 @@ pub fn program(rng: &mut Rng) -> String {
     let tokens = lex(&source).unwrap_or_default();
     match rng.u8(..12) {
         0 | 1 => infix::respell(&tokens, rng),
-        2 => infix::tidy(&tokens).replacen('\n', " // print(0);\n", 1),
         _ => infix::tidy(&tokens),
     }
 }

@@ -1,0 +1,1 @@
+print("error: nobody is not set")

@@ -1,0 +1,1 @@
+print("ERROR: the data file has no more values")

@@ -1,0 +1,3 @@
+#!/bin/sh
+echo "syntax error" >&2
+exit 1

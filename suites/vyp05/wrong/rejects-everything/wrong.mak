@@ -1,0 +1,3 @@
+compile: compile.sh
+	cp compile.sh compile
+	chmod +x compile
