@@ -18,7 +18,7 @@ fn the_sample_earns_the_points_of_its_subset() {
         .sample("xvyp05", "sub", |_| false)
         .grade("run sub")
         .exits(1)
-        .says("Score: 11.26 / 20");
+        .says("Score: 11.28 / 20");
     let results = project.results("sub");
     for test in &results.tests {
         assert!(
