@@ -79,7 +79,7 @@ class Machine:
         line = self.reader.readline().decode("utf-8", errors="replace")
         if not line:
             raise ScriptError(code_at_end, "no more input")
-        return line.strip()
+        return " ".join(line.split())
 
     def do_mov(self, dst: Operand, src: Operand) -> None:
         self.variables[dst.text] = self.value(src)
