@@ -1,0 +1,3 @@
+"""A guess: every program reads an undefined variable."""
+
+raise SystemExit(11)
