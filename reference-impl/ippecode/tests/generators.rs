@@ -56,7 +56,7 @@ fn every_program_is_fair_and_every_code_is_reached() {
     let expected: [(_, &[u8]); 3] = [
         (PARSER, &[0, 11, 12, 14, 17]),
         (INTERPRETER, &[0, 21, 23, 24, 25, 26, 27, 28, 30]),
-        (TACI, &[0, 3, 5, 10, 11, 12, 13, 14, 15, 20]),
+        (TACI, &[0, 5, 10, 11, 12, 13, 14, 15, 20]),
     ];
     for (name, codes) in expected {
         let answer = |case| {

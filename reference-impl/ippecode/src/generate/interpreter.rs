@@ -25,7 +25,7 @@ impl Generator for InterpreterGenerator {
     }
 
     fn answer(&self, case: &Case) -> Option<Answer> {
-        let (program, layout) = Layout::recognize(&case.source, self.0)?;
+        let (program, _) = Layout::recognize(&case.source, self.0)?;
         // A solution might decode escapes as it prints, in text that it has read too.
         if program.instructions.is_empty() || case.input.contains(['\\', '\r', '\u{feff}']) {
             return None;
@@ -37,11 +37,11 @@ impl Generator for InterpreterGenerator {
         {
             return None;
         }
-        let (mut fault, output) = single_fault_run(&program, &case.input)?;
-        if layout == Layout::Unclosed {
-            (fault.is_none() && self.0 == Dialect::Taci2018).then_some(())?;
-            fault = Some(Fault::InvalidXml);
+        // The handouts do not say whether spaces at the ends of a line are read.
+        if case.input.lines().any(|line| line != line.trim()) {
+            return None;
         }
+        let (fault, output) = single_fault_run(&program, &case.input)?;
         let is_bonus = program
             .instructions
             .iter()
@@ -95,9 +95,7 @@ impl Generator for InterpreterGenerator {
 
 impl InterpreterGenerator {
     fn draw(&self, rng: &mut Rng, faulty: bool) -> Case {
-        let unclosed = faulty && self.0 == Dialect::Taci2018 && one_in(rng, 20);
         let layout = match rng.u8(..4) {
-            _ if unclosed => Layout::Unclosed,
             0 => pick(
                 rng,
                 &[Layout::Verbose, Layout::Annotated, Layout::References],
@@ -110,7 +108,7 @@ impl InterpreterGenerator {
             false if one_in(builder.rng, 30) => builder.restart(),
             false => builder.statements(7),
         }
-        if faulty && !unclosed {
+        if faulty {
             builder.fault();
         }
         if !one_in(builder.rng, 4) {

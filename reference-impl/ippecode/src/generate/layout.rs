@@ -34,28 +34,20 @@ pub enum Layout {
     Annotated,
     /// Strings as numeric character references.
     References,
-    /// The root is never closed. Only TACI's handout admits such input.
-    Unclosed,
 }
 
 impl Layout {
-    const ALL: [Self; 5] = [
+    const ALL: [Self; 4] = [
         Self::Plain,
         Self::Verbose,
         Self::Annotated,
         Self::References,
-        Self::Unclosed,
     ];
 
     /// The program and its layout, if `write` could have made this text. Nothing else is known to
     /// be valid by the DTD.
     pub fn recognize(source: &str, dialect: Dialect) -> Option<(Program, Self)> {
-        let closed = if source.ends_with(END) {
-            source.into()
-        } else {
-            format!("{source}{END}")
-        };
-        let program = read_xml(closed.as_bytes(), dialect).ok()?;
+        let program = read_xml(source.as_bytes(), dialect).ok()?;
         let fits = |layout: &Self| layout.write(&program.instructions, dialect) == source;
         let layout = Self::ALL.into_iter().find(fits)?;
         Some((program, layout))
@@ -67,7 +59,6 @@ impl Layout {
             Self::Verbose => Some("verbose-xml"),
             Self::Annotated => Some("annotated-xml"),
             Self::References => Some("character-references"),
-            Self::Unclosed => Some("malformed-xml"),
         }
     }
 
@@ -102,11 +93,7 @@ impl Layout {
             }
             xml += &format!("</{tag}>\n");
         }
-        if self == Self::Unclosed {
-            xml
-        } else {
-            xml + END
-        }
+        xml + END
     }
 
     fn attributes(self, kind: Kind, dialect: Dialect) -> String {

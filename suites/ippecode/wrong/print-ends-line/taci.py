@@ -6,7 +6,7 @@ import argparse
 import operator
 import sys
 import xml.etree.ElementTree as ET
-from typing import Any, Callable
+from typing import Any, Callable, TextIO
 
 # The types of the sources, the operation, and the return code if the operation fails.
 OPERATIONS: dict[str, tuple[list[type], Callable[..., Any], int]] = {
@@ -49,7 +49,8 @@ cli.add_argument("program")
 cli.add_argument("output", nargs="?", default=1)
 paths = cli.parse_args()
 program = attempt(20, ET.parse, paths.program).getroot()
-reader, writer = open(paths.input, encoding="utf-8"), open(paths.output, "w", encoding="utf-8")
+reader: TextIO = open(paths.input, encoding="utf-8")
+writer = open(paths.output, "w", encoding="utf-8")
 labels = {tac[0].text: index for index, tac in enumerate(program) if tac.get("opcode") == "LABEL"}
 if len(labels) != len(program.findall("tac[@opcode='LABEL']")):
     sys.exit(21)
