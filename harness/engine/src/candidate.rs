@@ -88,8 +88,28 @@ impl<'a> Candidate<'a> {
         Ok(&self.build_of(task)?.program)
     }
 
-    /// Runs the question's stages in turn, until one does not succeed.
+    /// Runs a question, and again with its `fallback-args` if that may give the missing file.
     pub fn attempt(
+        &self,
+        runner: &mut Runner<'_>,
+        question: &Question,
+        starting: Starting,
+    ) -> Result<Attempt, Unusable> {
+        let first = self.run_stages(runner, question, starting)?;
+        let lacks_its_file = first.ending == Ending::Exited(0) && first.output.is_err();
+        let fallback = question.rules.fallback_args.as_ref();
+        let Some(args) = fallback.filter(|_| lacks_its_file) else {
+            return Ok(first);
+        };
+        let mut retry = question.clone();
+        Arc::make_mut(&mut retry.rules).args = args.clone();
+        let second = self.run_stages(runner, &retry, starting)?;
+        let has_helped = second.ending == first.ending && second.output.is_ok();
+        Ok(if has_helped { second } else { first })
+    }
+
+    /// Runs the question's stages in turn, until one does not succeed.
+    fn run_stages(
         &self,
         runner: &mut Runner<'_>,
         question: &Question,

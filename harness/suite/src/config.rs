@@ -27,7 +27,7 @@ macro_rules! table_with_rules {
             env: BTreeMap<String, String>, input: String, expect: String, expect_stderr: String,
             stderr_compare: Compare, compare_at_any_code: bool, answer_optional: bool,
             absent: Vec<String>, companions: Vec<String>, keep_name: bool, stages: Vec<String>,
-            checker_args: Words, twin_input: String, twin_args: Words);
+            checker_args: Words, twin_input: String, twin_args: Words, fallback_args: Words);
     };
     (@ $(#[$meta:meta])* $name:ident { $($own:tt)* } $($key:ident: $kind:ty),*) => {
         $(#[$meta])*

@@ -78,6 +78,8 @@ pub struct Rules {
     pub stage: BTreeMap<String, StageRules>,
     /// The arguments after the checker's command.
     pub checker_args: Words,
+    /// For a second try, if the program exits with 0 and has not written the judged file.
+    pub fallback_args: Option<Words>,
     /// The input of the test's valid twin.
     pub twin_input: Option<String>,
     /// The arguments of the test's valid twin.
@@ -187,6 +189,7 @@ impl Rules {
             stages: Vec::new(),
             stage: BTreeMap::new(),
             checker_args: Words::default(),
+            fallback_args: None,
             twin_input: None,
             twin_args: None,
             attached: Attached::default(),

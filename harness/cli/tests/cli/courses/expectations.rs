@@ -228,3 +228,16 @@ fn borrowed_tests_are_run_but_neither_changed_nor_shown_to_the_submission() {
     project.grade("suite bless suite --yes").exits(2);
     assert_eq!(project.read("borrowed/a.out"), "stale\n");
 }
+
+#[test]
+fn a_missing_file_gets_a_second_try_with_other_arguments() {
+    let project = shell_suite("output = 'result'\nargs = 'named'\nfallback-args = 'plain'");
+    project
+        .case("at-once", "echo $1 >result", "named\n")
+        .case("later", "[ $1 = named ] || echo 1 >result", "1\n")
+        .case("wrong-at-once", "echo $1 >result", "plain\n");
+    assert_verdicts(
+        &project.run(""),
+        &[("wrong-at-once", grade_results::Verdict::WrongOutput)],
+    );
+}
