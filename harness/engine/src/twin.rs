@@ -20,7 +20,7 @@ pub fn examine(
 ) -> Result<Finding, Unusable> {
     let mut finding = scrutiny.examine(candidate, runner, inquiry)?;
     let question = inquiry.question;
-    if finding.result.verdict != Verdict::Pass || !is_rejection(question, &finding.ending) {
+    if finding.result.verdict != Verdict::Pass || !must_be_tried(question, &finding.ending) {
         return Ok(finding);
     }
     let Some(twin) = question.twin() else {
@@ -46,17 +46,19 @@ pub fn examine(
     }
 }
 
-/// A test that allows both 0 and an error has not been rejected by a program that exits with 0.
-pub fn is_rejection(question: &Question, ending: &Ending) -> bool {
-    match question.codes() {
-        Codes::OneOf(codes) if codes != [0] => *ending != Ending::Exited(0),
-        _ => true,
-    }
+/// Whether a pass with this ending depends on a twin. A test that allows both 0 and an error has
+/// not been rejected by a program that exits with 0.
+pub fn must_be_tried(question: &Question, ending: &Ending) -> bool {
+    question.has_twin() && (!rejects_by_code(question) || *ending != Ending::Exited(0))
+}
+
+fn rejects_by_code(question: &Question) -> bool {
+    matches!(question.codes(), Codes::OneOf(codes) if codes != [0])
 }
 
 /// The failure that a twin's run amounts to, when that run would have passed the test.
 fn undeserved(mut of_twin: TestResult, question: &Question) -> TestResult {
-    let is_by_code = matches!(question.codes(), Codes::OneOf(codes) if codes != [0]);
+    let is_by_code = rejects_by_code(question);
     if let Some(detail) = &mut of_twin.detail {
         detail.expected_output = None;
         if is_by_code {

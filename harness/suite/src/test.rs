@@ -42,15 +42,20 @@ pub struct Question {
 }
 
 impl Question {
+    /// Whether a program, an input or arguments are given for a twin.
+    pub fn has_twin(&self) -> bool {
+        let rules = &self.rules;
+        rules.attached.twin.is_some() || rules.twin_input.is_some() || rules.twin_args.is_some()
+    }
+
     /// The valid twin of a program that is to be rejected, under the expectations of the test.
     pub fn twin(&self) -> Option<Self> {
-        let rules = &self.rules;
-        let source = rules.attached.twin.as_ref();
-        if source.is_none() && rules.twin_input.is_none() && rules.twin_args.is_none() {
+        if !self.has_twin() {
             return None;
         }
+        let rules = &self.rules;
         let mut twin = self.clone();
-        if let Some(source) = source {
+        if let Some(source) = &rules.attached.twin {
             twin.source.clone_from(source);
         }
         if let Some(input) = &rules.twin_input {

@@ -1,6 +1,6 @@
 //! What a program earns that ignores its input.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use grade_results::Verdict;
 use grade_sandbox::Ending;
@@ -75,7 +75,7 @@ impl Grader {
 
     fn passes(&self, guess: &Guess, question: &Question) -> bool {
         let ending = Ending::Exited(guess.code.into());
-        let is_given_away = question.twin().is_some() && twin::is_rejection(question, &ending);
+        let is_given_away = twin::must_be_tried(question, &ending);
         if is_given_away || !question.codes().accept(guess.code.into()) {
             return false;
         }
@@ -100,19 +100,17 @@ impl Grader {
 
 /// Every code that a test accepts, and the commonest answers, each with and without a message.
 fn guesses_at(stakes: &[Stake]) -> Vec<Guess> {
-    let mut codes = vec![0];
+    let mut codes = BTreeSet::from([0]);
     let mut answers: BTreeMap<(u8, &[u8]), f64> = BTreeMap::new();
     for Stake { question, points } in stakes {
         let accepted = match question.codes() {
             Codes::OneOf(accepted) => accepted,
             Codes::Any => vec![0],
         };
-        if !question.output.is_empty() && question.twin().is_none() {
+        if !question.output.is_empty() && !question.has_twin() {
             *answers.entry((accepted[0], &question.output)).or_default() += points;
         }
         codes.extend(accepted);
-        codes.sort_unstable();
-        codes.dedup();
     }
     let mut answers = Vec::from_iter(answers);
     answers.sort_by(|(_, one), (_, other)| other.total_cmp(one));

@@ -32,7 +32,7 @@ impl Grader {
             let Ok(question) = self.suite.question(test) else {
                 return false;
             };
-            if question.twin().is_some() && twin::is_rejection(&question, &Ending::Exited(0)) {
+            if twin::must_be_tried(&question, &Ending::Exited(0)) {
                 return false;
             }
             let stages = self.suite.config.stages_of(test.task, &test.rules);
