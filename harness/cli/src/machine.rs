@@ -36,7 +36,7 @@ pub struct MachineArgs {
     /// A further file or folder that submissions may read; may be repeated
     #[arg(long, value_name = "PATH", value_parser = existing_path)]
     pub read: Vec<PathBuf>,
-    /// Start Python afresh for every test
+    /// Start the program afresh for every test
     #[arg(long)]
     cold: bool,
     /// Neither read nor write cached verdicts

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use grade_common::{Submission, Unusable};
-use grade_sandbox::{Ending, Job};
+use grade_sandbox::{Ending, FastStart, Job};
 use grade_suite::{Codes, Question, Task, entry};
 
 use crate::attempt::{Attempt, Step, Voice};
 use crate::build::{Built, LazyBuild, Precompiled};
 use crate::context::Context;
 use crate::program::Program;
-use crate::runner::{Order, Runner};
+use crate::runner::{Audience, Order, Runner};
 use crate::stage::{FileNames, Manner, Stage};
 use crate::streams::breach;
 use crate::{blame, runtime};
@@ -19,7 +19,7 @@ use crate::{blame, runtime};
 /// How a program is started.
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 pub enum Starting {
-    /// From a waiting interpreter, where there can be one.
+    /// With a fast start, where there can be one.
     Warm,
     Plain,
     /// Plain, and without the variables that a runtime would announce.
@@ -184,7 +184,7 @@ impl<'a> Candidate<'a> {
         let program = self.program(task)?;
         let built = self
             .build_of(task)?
-            .get(self.context.host, runner)
+            .get(self.context, runner)
             .map_err(|failure| failure.unusable)?;
         let own_task = &self.context.suite.config.tasks[task];
         let source = std::mem::replace(&mut attempt.output, Ok(Vec::new())).unwrap_or_default();
@@ -199,14 +199,6 @@ impl<'a> Candidate<'a> {
         };
         let (mut job, shown) = stage.job(attempt.limits);
         attempt.commands.push(shown);
-        let is_defeated = program
-            .command
-            .runtime()
-            .is_some_and(|runtime| runtime.defeats_warm_start(&job));
-        job.warm = built
-            .warm
-            .clone()
-            .filter(|_| starting == Starting::Warm && !is_defeated);
         if starting == Starting::Unannounced {
             runtime::remove_announced_variables(&mut job);
         }
@@ -218,7 +210,21 @@ impl<'a> Candidate<'a> {
         let forbidden: Vec<_> = forbidden
             .map(|name| entry::join(&job.folder, &stage.file_name(name)))
             .collect();
-        let step = self.run(runner, task, Arc::clone(&built), job)?;
+        let fast = (starting == Starting::Warm)
+            .then(|| self.fast_start(program, &built, &job))
+            .flatten();
+        let audience = if question.rules.hidden {
+            Audience::Teacher
+        } else {
+            Audience::Student
+        };
+        let step = self.run(
+            runner,
+            task,
+            Arc::clone(&built),
+            job,
+            fast.zip(Some(audience)),
+        )?;
         if !forbidden.is_empty() && attempt.broken_rule.is_none() {
             let left = runner
                 .existing(forbidden)?
@@ -230,20 +236,37 @@ impl<'a> Candidate<'a> {
         Ok(step)
     }
 
+    fn fast_start(&self, program: &Program, built: &Built, job: &Job) -> Option<FastStart> {
+        let command = &program.command;
+        if command.is_trusted || !self.context.options.allows_fast_starts() {
+            return None;
+        }
+        let starter = built
+            .fast_starter
+            .get_or_init(|| command.fast_starter(&built.tree, job));
+        starter(job)
+    }
+
     fn run(
         &self,
         runner: &mut Runner<'_>,
         task: usize,
         built: Arc<Built>,
         job: Job,
+        fast: Option<(FastStart, Audience)>,
     ) -> Result<Step, Unusable> {
         let command = &self.program(task)?.command;
-        let outcome = runner.run(Order {
+        let order = Order {
             task,
             access: &command.access,
             tree: &built.tree,
             job: &job,
-        })?;
+        };
+        let quick = fast.map(|(start, audience)| runner.run_fast(order, &start, audience));
+        let outcome = match quick.transpose()?.flatten() {
+            Some(outcome) => outcome,
+            None => runner.run(order)?,
+        };
         let serves_submission = command.is_trusted && !self.submission.is_reference();
         match &outcome.ending {
             Ending::NotStarted(reason) => Err(blame::not_started(

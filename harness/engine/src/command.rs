@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use grade_common::{Digest, Unusable};
-use grade_sandbox::{Access, Job, Limits, WORKING_FOLDER};
+use grade_sandbox::{Access, FastStart, Job, Limits, Tree, WORKING_FOLDER};
 use grade_suite::{Words, template};
 
 use crate::host::places::{is_executable, is_library, is_system, real};
 use crate::host::{Host, Installed, Survey, paths_in};
-use crate::runtime::{self, Runtime};
+use crate::runtime::{self, FastStarter, Runtime};
 use crate::tool::Tool;
 
 /// Fixed, so that no verdict depends on whose machine it is.
@@ -187,6 +187,19 @@ impl Command {
     /// The runtime that the command starts directly, if it is a known one.
     pub fn runtime(&self) -> Option<&'static dyn Runtime> {
         runtime::named(&self.tool.as_ref()?.family)
+    }
+
+    /// For the program in `tree`, of which `job` is a plain start.
+    pub fn fast_starter(&self, tree: &Tree, job: &Job) -> FastStarter {
+        match self.runtime().zip(self.tool.as_ref()) {
+            Some((runtime, tool)) => runtime.fast_starter(tool, tree, job),
+            None => runtime::forking(),
+        }
+    }
+
+    /// As [`Runtime::fast_build`].
+    pub fn fast_build(&self, tree: &Tree, job: &Job) -> Option<FastStart> {
+        self.runtime()?.fast_build(self.tool.as_ref()?, tree, job)
     }
 
     /// Adds to `digest` all that can change what the command does, the suite's files aside.

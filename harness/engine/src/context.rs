@@ -7,6 +7,7 @@ use grade_suite::{Rules, Suite};
 use crate::checkers::Checkers;
 use crate::host::Host;
 use crate::options::Options;
+use crate::resident_compiler::ResidentCompiler;
 
 /// A suite, the machine that runs it, and how.
 #[derive(Clone, Copy)]
@@ -17,4 +18,5 @@ pub struct Context<'a> {
     /// Each task's own rules, which a pipeline's stages follow.
     pub task_rules: &'a [Arc<Rules>],
     pub checkers: &'a Checkers,
+    pub compiler: &'a ResidentCompiler,
 }

@@ -14,6 +14,7 @@ use crate::context::Context;
 use crate::host::Host;
 use crate::judge::{self, Details};
 use crate::options::Options;
+use crate::resident_compiler::ResidentCompiler;
 use crate::runner::Runner;
 use crate::scrutiny::{Inquiry, Scrutiny};
 use crate::{cache, score};
@@ -29,6 +30,7 @@ pub struct Grader {
     host: Host,
     task_rules: Vec<Arc<Rules>>,
     checkers: Checkers,
+    compiler: ResidentCompiler,
     machine: RwLock<()>,
 }
 
@@ -45,6 +47,7 @@ impl Grader {
             host: Host::new(&suite, &options)?,
             task_rules: (0..suite.config.tasks.len()).map(rules_of).collect(),
             checkers: Checkers::default(),
+            compiler: ResidentCompiler::default(),
             machine: RwLock::default(),
             suite,
             options,
@@ -58,6 +61,7 @@ impl Grader {
             host,
             task_rules,
             checkers,
+            compiler,
             ..
         } = self;
         Context {
@@ -66,6 +70,7 @@ impl Grader {
             host,
             task_rules,
             checkers,
+            compiler,
         }
     }
 

@@ -24,6 +24,7 @@ mod overlay;
 mod plan;
 mod pool;
 mod program;
+mod resident_compiler;
 mod runner;
 mod runtime;
 mod score;

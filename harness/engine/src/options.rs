@@ -29,6 +29,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Repeated runs must be free to differ as plain ones do, in their addresses and their seeds.
+    pub(crate) fn allows_fast_starts(&self) -> bool {
+        !self.cold && self.repeat <= 1
+    }
+
     /// The limits of a test with these rules.
     pub(crate) fn limits(&self, rules: &Rules) -> Limits {
         let Self {

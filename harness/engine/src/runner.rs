@@ -4,11 +4,13 @@ use std::io;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use grade_common::Unusable;
-use grade_sandbox::{Access, Cell, Ending, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree};
+use grade_sandbox::{
+    Access, Cell, Clients, Ending, FastStart, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree,
+};
 
 use crate::runtime;
 
-const MOST_CELLS: usize = 4;
+const MOST_CELLS: usize = 8;
 
 /// Scratch space comes in steps, so that most submissions and tests fit the cell that is open.
 const SPACE_STEP: u64 = 32 << 20;
@@ -16,7 +18,7 @@ const SPACE_STEP: u64 = 32 << 20;
 /// A job, with the files that it runs among and what else it may read.
 #[derive(Clone, Copy)]
 pub struct Order<'a> {
-    /// Each task keeps its own files and waiting interpreter, as tasks take turns in pipelines and
+    /// Each task keeps its own files and templates, as tasks take turns in pipelines and
     /// in fuzzing.
     pub task: usize,
     pub access: &'a Arc<Access>,
@@ -24,8 +26,24 @@ pub struct Order<'a> {
     pub job: &'a Job,
 }
 
+/// Who may see what a job prints.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Audience {
+    Student,
+    /// As of a hidden test.
+    Teacher,
+}
+
+/// A server has a cell to itself, and one that has seen a hidden test does no other kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Occupant {
+    Jobs,
+    Server(Clients, Audience),
+}
+
 #[derive(PartialEq)]
 struct Purpose {
+    occupant: Occupant,
     task: usize,
     access: Arc<Access>,
     space: u64,
@@ -52,19 +70,35 @@ impl<'a> Runner<'a> {
     /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run
     /// again alone.
     pub fn run(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
+        let run = |cell: &mut Cell| cell.run(order.tree, order.job);
         let machine = self.machine;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
-        let mut outcome = self.in_cell(order, |cell| cell.run(order.tree, order.job))?;
+        let mut outcome = self.in_cell(order, Occupant::Jobs, run)?;
         drop(shared);
         if outcome.ending == Ending::Exceeded(Limit::Wall) {
             let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
-            let plain = Job {
-                warm: None,
-                ..order.job.clone()
-            };
-            outcome = self.in_cell(order, |cell| cell.run(order.tree, &plain))?;
+            outcome = self.in_cell(order, Occupant::Jobs, run)?;
         }
         Ok(amended(outcome))
+    }
+
+    /// `None` when the job needs [`run`](Self::run) after all.
+    pub fn run_fast(
+        &mut self,
+        order: Order<'_>,
+        start: &FastStart,
+        audience: Audience,
+    ) -> Result<Option<Outcome>, Unusable> {
+        let occupant = match start {
+            FastStart::Served { server, .. } => Occupant::Server(server.clients, audience),
+            _ => Occupant::Jobs,
+        };
+        let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
+        let outcome = self.in_cell(order, occupant, |cell| {
+            cell.run_fast(order.tree, order.job, start)
+        })?;
+        let has_counted = |outcome: &Outcome| outcome.ending != Ending::Exceeded(Limit::Wall);
+        Ok(outcome.filter(has_counted).map(amended))
     }
 
     /// Runs a job under a tracer, with more time to make up for it. `None` where that is not
@@ -80,7 +114,7 @@ impl<'a> Runner<'a> {
             ..order.job.clone()
         };
         let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
-        let traced = self.in_cell(order, |cell| cell.trace(order.tree, &job))?;
+        let traced = self.in_cell(order, Occupant::Jobs, |cell| cell.trace(order.tree, &job))?;
         Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
     }
 
@@ -106,6 +140,7 @@ impl<'a> Runner<'a> {
     fn in_cell<T>(
         &mut self,
         order: Order<'_>,
+        occupant: Occupant,
         work: impl Fn(&mut Cell) -> io::Result<T>,
     ) -> Result<T, Unusable> {
         let inputs: u64 = order
@@ -118,6 +153,7 @@ impl<'a> Runner<'a> {
             + (order.tree.footprint() + inputs + (4 << 20)).next_multiple_of(SPACE_STEP);
         let mut try_once = || {
             let purpose = Purpose {
+                occupant,
                 task: order.task,
                 access: Arc::clone(order.access),
                 space,

@@ -270,7 +270,6 @@ fn look_again(
             step.job.limits
         };
         let job = Job {
-            warm: None,
             limits,
             ..step.job.clone()
         };
@@ -343,15 +342,11 @@ fn difference_from_plain_start(
         return Ok(None);
     }
     let access = &candidate.program(step.task)?.command.access;
-    let job = Job {
-        warm: None,
-        ..step.job.clone()
-    };
     let plain = runner.run(Order {
         task: step.task,
         access,
         tree: &step.built.tree,
-        job: &job,
+        job: &step.job,
     })?;
     Ok(difference(&step.outcome, &plain))
 }

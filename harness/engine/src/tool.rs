@@ -23,7 +23,8 @@ pub struct Tool {
     pub(crate) env: Vec<(String, String)>,
     /// The name under which a runtime knows it; empty if none does.
     pub(crate) family: String,
-    pub(crate) can_start_warm: bool,
+    /// From 3.8 on, whose bytecode files and teardown are known.
+    pub(crate) is_recent_cpython: bool,
 }
 
 impl Tool {

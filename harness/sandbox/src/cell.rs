@@ -14,7 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
-use crate::{Access, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree};
+use crate::{Access, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree};
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
 pub struct Cell {
@@ -76,8 +76,25 @@ impl Cell {
 
     /// Runs `job` on a pristine copy of `tree`. An error means that the cell is broken.
     pub fn run(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Outcome> {
+        if job.warm.is_some()
+            && let Some(outcome) = self.run_fast(tree, job, &FastStart::ForkPython)?
+        {
+            return Ok(outcome);
+        }
         self.load(tree)?;
         self.ask(&Request::Run(Cow::Borrowed(job)))
+    }
+
+    /// Runs `job` without starting its program anew. `None` when that cannot be done, does not
+    /// pay, or has left the outcome in doubt; [`run`](Self::run) it then.
+    pub fn run_fast(
+        &mut self,
+        tree: &Arc<Tree>,
+        job: &Job,
+        start: &FastStart,
+    ) -> io::Result<Option<Outcome>> {
+        self.load(tree)?;
+        self.ask(&Request::RunFast(Cow::Borrowed(job), Cow::Borrowed(start)))
     }
 
     /// Runs `job` with a plain start, and notes what it asks of the machine. That is slow, and a

@@ -16,7 +16,7 @@ pub struct Folders {
     pub tmp: PathBuf,
     /// A job's `HOME`.
     pub home: PathBuf,
-    /// Holds the warm interpreter's start-up modules; jobs cannot write there.
+    /// Holds what residents need to start; jobs cannot write there.
     pub lib: PathBuf,
     /// Entries of `tmp` that belong to the view, and stay when it is emptied.
     pub mounted_in_tmp: Vec<PathBuf>,
@@ -100,7 +100,7 @@ impl Folders {
             .into_iter()
             .chain([self.lib.as_path()])
             .try_for_each(fs::create_dir_all)?;
-        crate::start_up_modules::ALL
+        crate::start_up::FILES
             .into_iter()
             .try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
     }

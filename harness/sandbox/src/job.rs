@@ -10,7 +10,7 @@ use serde_bytes::ByteBuf;
 pub const STACK_VARIABLE: &str = "\0stack";
 
 /// One run of one program.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     /// The program, by a path, and its arguments.
     pub argv: Vec<String>,
@@ -30,7 +30,8 @@ pub struct Job {
     pub warm: Option<WarmStart>,
 }
 
-/// Asks that a Python script be forked from a waiting interpreter.
+/// Asks for [`FastStart::ForkPython`](crate::FastStart::ForkPython), which needs none of its
+/// fields.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct WarmStart {
     /// Where the script stands in `argv`.
@@ -88,7 +89,7 @@ pub struct Outcome {
     pub wall: Duration,
     /// In bytes.
     pub peak_memory: u64,
-    /// Whether it was forked from a waiting interpreter.
+    /// Whether it had a fast start.
     pub warm: bool,
 }
 
@@ -113,6 +114,8 @@ impl Outcome {
 pub(crate) enum Role {
     Plain,
     Traced,
-    /// An interpreter that waits, and forks for each job.
-    Resident,
+    /// Traced up to its first look at a job, and copied for each.
+    Template,
+    /// Does job after job.
+    Server,
 }

@@ -7,14 +7,16 @@
 
 mod access;
 mod cell;
+mod fast_start;
 mod folders;
+mod held;
 mod job;
 mod level;
 mod probe;
 mod protocol;
 mod removal;
 mod session;
-mod start_up_modules;
+mod start_up;
 mod supervisor;
 mod trace;
 mod usage;
@@ -25,6 +27,7 @@ mod platform;
 
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
+pub use fast_start::{Clients, FastStart, Server};
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
 pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};

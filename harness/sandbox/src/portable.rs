@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rustix::process::Pid;
 
@@ -12,7 +13,12 @@ use crate::protocol::Setup;
 use crate::usage::Usage;
 use crate::{Limits, Mechanisms, Trace};
 
-pub const CAN_START_WARM: bool = false;
+#[path = "no_forking.rs"]
+mod forking;
+
+pub use self::forking::{Approach, CAN_FORK, Progress, StopWatcher, Surroundings, Template};
+
+pub const CAN_LIST_CHILDREN: bool = false;
 pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") {
     1
 } else {
@@ -69,8 +75,12 @@ impl Containment {
         false
     }
 
-    pub fn children_of(&self, _: Pid) -> Vec<Pid> {
-        Vec::new()
+    pub fn may_trace(&self) -> bool {
+        false
+    }
+
+    pub fn can_hold_a_server(&self) -> bool {
+        false
     }
 
     pub fn clear_after_job(&self) {}
@@ -107,6 +117,18 @@ impl Tracer {
 
 pub fn release_tracee(_: Pid, _: i32) {}
 
+pub fn cpu_of(_: Pid) -> Duration {
+    Duration::ZERO
+}
+
+pub fn peak_memory_of(_: Pid) -> u64 {
+    0
+}
+
+pub fn open_descriptors(_: Pid) -> usize {
+    0
+}
+
 /// Knows of no changes, so the scratch folder is made anew for each job.
 #[derive(Default)]
 pub struct Changes;
@@ -115,6 +137,10 @@ impl Changes {
     pub fn forget(&mut self) {}
 
     pub fn watch(&mut self, _: &Path) {}
+
+    pub fn peek(&mut self) -> Option<Vec<PathBuf>> {
+        None
+    }
 
     pub fn take(&mut self) -> Option<Vec<PathBuf>> {
         None

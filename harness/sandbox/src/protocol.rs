@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, Job, Mechanisms, Tree};
+use crate::{Access, FastStart, Job, Mechanisms, Tree};
 
 /// The first message. The reply is the mechanisms that the supervisor could put in place.
 #[derive(Serialize, Deserialize)]
@@ -26,6 +26,8 @@ pub enum Request<'a> {
     Load(Cow<'a, Tree>),
     /// Replied to with an `Outcome`.
     Run(Cow<'a, Job>),
+    /// Replied to with an `Option<Outcome>`.
+    RunFast(Cow<'a, Job>, Cow<'a, FastStart>),
     /// Replied to with an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),
     /// Replied to with those of the paths in the tree that the last job left existing.

@@ -1,22 +1,23 @@
 //! The steps from a hand-in to a program that is ready to run.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use grade_common::{Digest, Unusable};
 use grade_results::Excerpt;
-use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Tree, WarmStart};
+use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Tree};
 use grade_suite::{Words, entry, template};
 
 use super::bulk::Withheld;
 use super::products;
 use crate::blame::{self, Incident};
 use crate::command::Command;
+use crate::context::Context;
 use crate::endings::describe_ending;
-use crate::host::Host;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
+use crate::runtime::FastStarter;
 use crate::{excerpt, runtime};
 
 const LIMITS: Limits = Limits {
@@ -38,7 +39,8 @@ pub struct Built {
     pub executable: String,
     /// What `{main-class}` stands for.
     pub main_class: String,
-    pub warm: Option<WarmStart>,
+    /// Made when its first job is known.
+    pub fast_starter: OnceLock<FastStarter>,
     /// What of the hand-in `tree` lacks.
     pub withheld: Withheld,
     pub warnings: Option<Excerpt>,
@@ -73,7 +75,7 @@ pub struct Precompiled(Mutex<HashMap<String, Option<Arc<Tree>>>>);
 
 /// One build of one program.
 pub struct Builder<'a, 'r> {
-    pub host: &'a Host,
+    pub context: Context<'a>,
     pub runner: &'a mut Runner<'r>,
     pub program: &'a Program,
     pub precompiled: &'a Precompiled,
@@ -104,23 +106,14 @@ impl Builder<'_, '_> {
         }
 
         let (command, folder) = (&program.command, &program.entry.folder);
-        let mut warm = None;
-        if let Some(runtime) = command.runtime().filter(|_| {
-            command
-                .tool
-                .as_ref()
-                .is_some_and(|tool| tool.can_start_warm)
-        }) {
+        if let Some((runtime, tool)) = command.runtime().zip(command.tool.as_ref()) {
             let value = |name: &str| {
                 program
                     .placeholder(name)
                     .or((name == "built").then_some(executable.as_str().into()))
             };
             let words = command.filled(&Words::default(), |name| program.list(name), value);
-            warm = runtime
-                .warm_start(&tree, folder, &words)
-                .filter(|_| !command.is_trusted);
-            if let Some(words) = runtime.precompilation(&tree, folder, &words) {
+            if let Some(words) = runtime.precompilation(tool, &tree, folder, &words) {
                 // It only saves time, so a submission that defeats it goes on without.
                 tree = self.precompile(words, &tree).unwrap_or(tree);
             }
@@ -131,7 +124,7 @@ impl Builder<'_, '_> {
             tree,
             executable,
             main_class,
-            warm,
+            fast_starter: OnceLock::new(),
             withheld: self.withheld.clone(),
             warnings,
         })
@@ -199,7 +192,12 @@ impl Builder<'_, '_> {
                 tree: &sources,
                 job: &job,
             };
-            let outcome = self.runner.run(order)?;
+            let outcome = match command.fast_build(&sources, &job) {
+                Some(start) if self.context.options.allows_fast_starts() => {
+                    self.context.compiler.run(self.runner, order, &start)?
+                }
+                _ => self.runner.run(order)?,
+            };
             let product = match &outcome.ending {
                 Ending::Exited(0) => self.product()?,
                 ending => Err(describe_ending(ending, &LIMITS)),
@@ -238,7 +236,7 @@ impl Builder<'_, '_> {
                     }),
                     Err(problem) => Err({
                         let incident = Incident {
-                            host: self.host,
+                            host: self.context.host,
                             command,
                             tree: &sources,
                             outcome: &outcome,

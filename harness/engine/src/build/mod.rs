@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use self::builder::Builder;
 pub use self::builder::{Built, Failure, Precompiled};
 pub use self::bulk::Withheld;
-use crate::host::Host;
+use crate::context::Context;
 use crate::program::Program;
 use crate::runner::Runner;
 
@@ -44,10 +44,14 @@ impl LazyBuild {
     }
 
     /// Builds it if nobody has. Other threads wait meanwhile.
-    pub fn get(&self, host: &Host, runner: &mut Runner<'_>) -> Result<Arc<Built>, Failure> {
+    pub fn get(
+        &self,
+        context: Context<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Result<Arc<Built>, Failure> {
         let State { withheld, built } = &mut *self.state();
         let mut builder = Builder {
-            host,
+            context,
             runner,
             program: &self.program,
             precompiled: &self.precompiled,

@@ -2,10 +2,18 @@
 
 use std::path::Path;
 
-use grade_sandbox::{Job, Limits, Outcome, Tree, WarmStart};
+use grade_sandbox::{FastStart, Job, Limits, Outcome, Tree};
 
 use super::exception::Exception;
 use crate::tool::Tool;
+
+/// Gives each job of one program its fast start, if it has one.
+pub type FastStarter = Box<dyn Fn(&Job) -> Option<FastStart> + Send + Sync>;
+
+/// Needs no knowledge of a language.
+pub fn forking() -> FastStarter {
+    Box::new(|_| Some(FastStart::Fork))
+}
 
 /// What is special about one runtime.
 pub trait Runtime: Sync {
@@ -48,6 +56,7 @@ pub trait Runtime: Sync {
     /// A command that leaves files in `folder` which make `words` start sooner.
     fn precompilation(
         &self,
+        _tool: &Tool,
         _tree: &Tree,
         _folder: &str,
         _words: &[String],
@@ -55,13 +64,13 @@ pub trait Runtime: Sync {
         None
     }
 
-    /// How tests can be forked from a waiting interpreter, if they can.
-    fn warm_start(&self, _tree: &Tree, _folder: &str, _words: &[String]) -> Option<WarmStart> {
-        None
+    /// For the program in `tree`, of which `job` is a plain start.
+    fn fast_starter(&self, _tool: &Tool, _tree: &Tree, _job: &Job) -> FastStarter {
+        forking()
     }
 
-    /// Whether a job's own files could change what the waiting interpreter has already loaded.
-    fn defeats_warm_start(&self, _job: &Job) -> bool {
-        false
+    /// How the build `job` can be done by a compiler that stays loaded, if that is safe.
+    fn fast_build(&self, _tool: &Tool, _tree: &Tree, _job: &Job) -> Option<FastStart> {
+        None
     }
 }

@@ -14,7 +14,7 @@ use std::path::Path;
 use grade_sandbox::{Intent, Job, PathUse, Place, Trace};
 
 pub use self::exception::Frame;
-pub use self::interface::Runtime;
+pub use self::interface::{FastStarter, Runtime, forking};
 pub use self::java::main_class;
 pub use self::python::missing_module;
 use crate::tool::{self, Tool};

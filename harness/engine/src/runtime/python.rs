@@ -1,15 +1,11 @@
 //! Python: where it is installed, and what makes it start quickly.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
-use grade_sandbox::{Entry, Job, Limits, Tree, WarmStart};
-use grade_suite::entry;
-use regex::bytes::Regex;
+use grade_sandbox::{FastStart, Job, Limits, Tree};
 
 use super::exception::{Exception, LazyPattern};
-use super::interface::Runtime;
+use super::interface::{FastStarter, Runtime};
 use crate::tool::{Tool, ask};
 
 /// Imports nothing new: the current folder is on its path, and may be a student's.
@@ -23,23 +19,6 @@ for line in [sys.executable, '%d.%d.%d' % sys.version_info[:3], sys.version, sys
 /// Writes the bytecode of the files that it is given.
 const PRECOMPILE: &str = include_str!("precompile.py");
 const MOST_PRECOMPILED: usize = 300;
-const MODULE_ENDINGS: [&str; 3] = [".py", ".pyc", ".so"];
-
-/// Standard modules whose import prints nothing and depends on nothing that differs between tests.
-const HARMLESS: &str = "\
-    __future__ argparse array ast base64 binascii bisect codecs collections collections.abc \
-    contextlib copy csv dataclasses datetime decimal enum errno fileinput fnmatch fractions \
-    functools getopt glob heapq html inspect itertools json keyword locale logging math numbers \
-    operator optparse pathlib pickle pprint queue random re shlex shutil signal statistics \
-    string struct tempfile textwrap threading token tokenize traceback types typing unicodedata \
-    unittest warnings weakref xml xml.dom xml.dom.expatbuilder xml.dom.minidom xml.etree \
-    xml.etree.ElementTree xml.parsers.expat xml.sax xml.sax.expatreader xml.sax.saxutils";
-
-/// Modules that load another only when first used.
-const LATE_IMPORTS: &[(&str, &str)] = &[
-    ("xml.dom.minidom", "xml.dom.expatbuilder"),
-    ("xml.sax", "xml.sax.expatreader"),
-];
 
 static FRAME: LazyPattern = LazyPattern::new(|| {
     regex::Regex::new(r#"(?m)^ +File "(?<file>[^"]+)", line (?<line>\d+)"#).ok()
@@ -91,7 +70,7 @@ impl Runtime for Python {
             .split('.')
             .filter_map(|number| number.parse().ok())
             .collect();
-        tool.can_start_warm = numbers >= vec![3, 8] && !banner.contains("PyPy");
+        tool.is_recent_cpython = numbers >= vec![3, 8] && !banner.contains("PyPy");
         Some(tool)
     }
 
@@ -113,32 +92,28 @@ impl Runtime for Python {
         Some(Exception::headed(heading, frames))
     }
 
-    fn precompilation(&self, tree: &Tree, folder: &str, words: &[String]) -> Option<Vec<String>> {
+    fn precompilation(
+        &self,
+        tool: &Tool,
+        tree: &Tree,
+        folder: &str,
+        words: &[String],
+    ) -> Option<Vec<String>> {
         let script = script_index(words).map(|index| words[index].as_str());
         let modules: Vec<_> = modules(tree, folder).collect();
         let has_imports = modules.iter().any(|path| Some(*path) != script);
         let command = ["python", "-I", "-S", "-c", PRECOMPILE].into_iter();
-        has_imports.then(|| command.chain(modules).map(str::to_owned).collect())
+        (has_imports && tool.is_recent_cpython)
+            .then(|| command.chain(modules).map(str::to_owned).collect())
     }
 
-    /// The script is compiled once, so it must be one of the submission's files and not a test's.
-    fn warm_start(&self, tree: &Tree, folder: &str, words: &[String]) -> Option<WarmStart> {
-        let index = script_index(words)?;
-        let script = tree.get(&entry::join(folder, words[index].trim_start_matches("./")))?;
-        matches!(script, Entry::File { .. }).then(|| warm_start(tree, index))
-    }
-
-    fn defeats_warm_start(&self, job: &Job) -> bool {
-        let script = script_index(&job.argv).map(|index| job.argv[index].trim_start_matches("./"));
-        let is_module = |name: &str| {
-            name != "test.py" && MODULE_ENDINGS.iter().any(|ending| name.ends_with(ending))
-        };
-        let mut names = job
-            .files
-            .iter()
-            .map(|(name, _)| name)
-            .chain(&job.output_file);
-        names.any(|name| Some(name.as_str()) == script || is_module(name))
+    fn fast_starter(&self, tool: &Tool, _: &Tree, _: &Job) -> FastStarter {
+        let is_known = tool.is_recent_cpython;
+        // Other flags may keep `sitecustomize` from loading.
+        Box::new(move |job| match script_index(&job.argv) {
+            Some(_) if is_known => Some(FastStart::ForkPython),
+            _ => Some(FastStart::Fork),
+        })
     }
 }
 
@@ -173,57 +148,4 @@ fn modules<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a str>
     files
         .filter(move |path| is_importable(path))
         .take(MOST_PRECOMPILED)
-}
-
-fn warm_start(tree: &Tree, script_index: usize) -> WarmStart {
-    static IMPORT: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        Regex::new(r"(?m-u)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]+)").ok()
-    });
-    let mut imported = BTreeSet::new();
-    for (_, source) in tree.files().filter(|(path, _)| path.ends_with(".py")) {
-        for statement in IMPORT
-            .iter()
-            .flat_map(|import| import.captures_iter(source))
-        {
-            let text = |group| {
-                statement
-                    .get(group)
-                    .map(|found| String::from_utf8_lossy(found.as_bytes()).into_owned())
-            };
-            let (package, names) = (text(1), text(2).unwrap_or_default());
-            for name in names
-                .split(',')
-                .filter_map(|name| name.split_whitespace().next())
-            {
-                imported.insert(
-                    package
-                        .as_ref()
-                        .map_or_else(|| name.to_owned(), |package| format!("{package}.{name}")),
-                );
-            }
-            imported.extend(package);
-        }
-    }
-    let late = LATE_IMPORTS
-        .iter()
-        .filter(|(module, _)| imported.contains(*module))
-        .map(|(_, late)| *late);
-    let preload = HARMLESS
-        .split_whitespace()
-        .filter(|name| imported.contains(*name))
-        .chain(late);
-
-    let stems = tree.entries().filter_map(|(path, entry)| {
-        let name = path.rsplit('/').next()?;
-        let is_module = MODULE_ENDINGS.iter().any(|ending| name.ends_with(ending));
-        (is_module || *entry == Entry::Folder).then(|| name.split('.').next())?
-    });
-    let own_modules: BTreeSet<&str> = stems
-        .filter(|stem| !stem.contains(char::is_whitespace))
-        .collect();
-    WarmStart {
-        script_index,
-        preload: preload.map(str::to_owned).collect(),
-        own_modules: own_modules.into_iter().map(str::to_owned).collect(),
-    }
 }

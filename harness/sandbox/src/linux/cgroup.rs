@@ -66,7 +66,7 @@ impl Ceiling {
         Ok(ceiling)
     }
 
-    /// It never comes down: waiting interpreters live under it from job to job.
+    /// It never comes down: residents live under it from job to job.
     pub fn raise_to(&self, memory: u64, processes: u64) {
         for (Knob(file, current), value) in [(&self.memory, memory), (&self.processes, processes)] {
             if current.fetch_max(value, Ordering::Relaxed) < value {

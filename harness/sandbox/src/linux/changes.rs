@@ -14,6 +14,8 @@ use rustix::io::Errno;
 pub struct Changes {
     inotify: Option<OwnedFd>,
     watched: HashMap<i32, PathBuf>,
+    /// What [`peek`](Self::peek) has read.
+    peeked: BTreeSet<PathBuf>,
     /// False once a watch was refused or an event lost.
     is_complete: bool,
 }
@@ -24,6 +26,7 @@ impl Default for Changes {
         Self {
             inotify,
             watched: HashMap::new(),
+            peeked: BTreeSet::new(),
             is_complete: false,
         }
     }
@@ -54,11 +57,18 @@ impl Changes {
         }
     }
 
+    /// As [`take`](Self::take), which will still give them.
+    pub fn peek(&mut self) -> Option<Vec<PathBuf>> {
+        let changed = self.take()?;
+        self.peeked.extend(changed.iter().cloned());
+        Some(changed)
+    }
+
     /// The paths touched since the last call, or `None` if they are not all known.
     pub fn take(&mut self) -> Option<Vec<PathBuf>> {
         let mut buffer = [MaybeUninit::uninit(); 4096];
         let mut events = inotify::Reader::new(self.inotify.as_ref()?, &mut buffer);
-        let mut changed = BTreeSet::new();
+        let mut changed = std::mem::take(&mut self.peeked);
         loop {
             let event = match events.next() {
                 Ok(event) => event,

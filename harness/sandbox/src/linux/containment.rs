@@ -15,7 +15,7 @@ use super::seccomp::{self, Confined};
 use super::syscall::checked;
 use super::tracer::{self, Tracer};
 use super::view::View;
-use super::{ipc, measure, namespaces, privileges};
+use super::{ipc, measure, namespaces, privileges, ptrace};
 use crate::folders::Folders;
 use crate::job::Role;
 use crate::protocol::Setup;
@@ -43,8 +43,10 @@ pub struct Containment {
 /// What a job takes on and the supervisor does not.
 struct ChildRules {
     ruleset: Option<OwnedFd>,
+    /// Without `/proc`, where a job could read what earlier ones left in the server's memory.
+    servers_ruleset: Option<OwnedFd>,
     filter: Option<BpfProgram>,
-    resident_filter: Option<BpfProgram>,
+    templates_filter: Option<BpfProgram>,
     ceiling: Option<Ceiling>,
     /// The process group that jobs start in.
     group: Pid,
@@ -80,14 +82,22 @@ impl Containment {
         let genealogy = Genealogy::open();
 
         let abi = landlock::abi().min(wanted.landlock);
-        let ruleset = (abi > 0).then(|| match wanted.namespaces {
-            true => landlock::ruleset(abi, &["/".into()], &folders, Network::Private),
+        let (readable, network) = match wanted.namespaces {
+            true => (top_folders_but_proc()?, Network::Private),
             false => {
                 let readable = [view.carved(), ACCOUNT_FILES.map(PathBuf::from).into()].concat();
-                landlock::ruleset(abi, &readable, &folders, Network::Shared)
+                (readable, Network::Shared)
             }
-        });
-        let ruleset = ruleset.transpose()?;
+        };
+        let ruleset_with = |further: &[PathBuf]| {
+            let readable = [&readable, further].concat();
+            (abi > 0)
+                .then(|| landlock::ruleset(abi, &readable, &folders, network))
+                .transpose()
+        };
+        // Landlock itself closes the private parts of `/proc` for processes outside the job.
+        let ruleset = ruleset_with(&[if wanted.namespaces { "/" } else { "/proc" }.into()])?;
+        let servers_ruleset = ruleset_with(&[])?;
         if wanted != Mechanisms::default() {
             // Root owns too much to be a safe user where there are no namespaces to hide it.
             let is_within_reach = || {
@@ -115,10 +125,11 @@ impl Containment {
         let seccomp = wanted.seccomp && filters.into_iter().all(is_applied);
         let rules = ChildRules {
             ruleset,
+            servers_ruleset,
             filter: (seccomp && !wanted.namespaces)
                 .then(seccomp::shared_files_filter)
                 .transpose()?,
-            resident_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
+            templates_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
             ceiling,
             group: found_group()?,
         };
@@ -139,7 +150,7 @@ impl Containment {
     }
 
     pub fn child_guard(&self, limits: &Limits, role: Role) -> ChildGuard {
-        // Room for the supervisor and its interpreters, and for the monitor to see the limit
+        // Room for the supervisor and its templates, and for the monitor to see the limit
         // passed.
         let processes = limits.processes + 9;
         if let Some(ceiling) = &self.rules.ceiling {
@@ -152,14 +163,24 @@ impl Containment {
         }
     }
 
+    pub fn may_trace(&self) -> bool {
+        (!self.mechanisms.seccomp || self.confined.tracing) && tracer::is_supported()
+    }
+
     /// `None` where the supervisor may not trace.
     pub fn tracer(&self, folders: &Folders) -> Option<Tracer> {
         let filter = self.mechanisms.seccomp.then_some(self.confined);
-        let may_trace = filter.is_none_or(|confined| confined.tracing) && tracer::is_supported();
-        may_trace.then(|| Tracer::new(folders, filter, self.rules.filter.is_some()))
+        self.may_trace()
+            .then(|| Tracer::new(folders, filter, self.rules.filter.is_some()))
     }
 
-    /// Whether a job with a plain start could reach into a waiting interpreter.
+    /// Only Landlock keeps a job out of its server's memory. Without namespaces too, nothing keeps
+    /// it from other tests anyway.
+    pub fn can_hold_a_server(&self) -> bool {
+        self.mechanisms.landlock > 0 || !self.mechanisms.namespaces
+    }
+
+    /// Whether a job with a plain start could reach into a resident.
     pub fn exposes_residents(&self) -> bool {
         self.mechanisms.namespaces && self.mechanisms.landlock == 0
     }
@@ -168,10 +189,6 @@ impl Containment {
         let mut children = self.genealogy.own_children();
         children.retain(|&child| child != self.rules.group);
         children
-    }
-
-    pub fn children_of(&self, parent: Pid) -> Vec<Pid> {
-        self.genealogy.children_of(parent)
     }
 
     /// One round of killing. Without namespaces, orphans of this round are children in the next.
@@ -209,6 +226,15 @@ impl Containment {
         };
         measure::measure(&self.genealogy, roots, detached, known_peak)
     }
+}
+
+fn top_folders_but_proc() -> io::Result<Vec<PathBuf>> {
+    let mut folders = Vec::new();
+    for entry in std::fs::read_dir("/")? {
+        folders.push(entry?.path());
+    }
+    folders.retain(|folder| !folder.ends_with("proc"));
+    Ok(folders)
 }
 
 /// Makes a process group that no job leads, since a leader can start no group or session of its
@@ -249,21 +275,23 @@ impl ChildGuard {
                 },
             )?;
         }
-        if let Some(ruleset) = &self.rules.ruleset {
+        let ruleset = match self.role {
+            Role::Server => &self.rules.servers_ruleset,
+            _ => &self.rules.ruleset,
+        };
+        if let Some(ruleset) = ruleset {
             // SAFETY: takes a descriptor that we hold open, and no pointer.
             checked(unsafe {
                 libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0)
             })?;
         }
         self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)?;
-        match self.role {
-            Role::Plain => Ok(()),
-            Role::Traced => tracer::submit(),
-            Role::Resident => self
-                .rules
-                .resident_filter
-                .as_ref()
-                .map_or(Ok(()), seccomp::apply),
+        if matches!(self.role, Role::Traced | Role::Template) {
+            ptrace::submit()?;
         }
+        let filter = self.rules.templates_filter.as_ref();
+        filter
+            .filter(|_| self.role == Role::Template)
+            .map_or(Ok(()), seccomp::apply)
     }
 }

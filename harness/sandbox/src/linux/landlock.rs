@@ -61,11 +61,10 @@ pub fn ruleset(
         if version >= 6 {
             ruleset = ruleset.scope(Scope::from_all(abi))?;
         }
-        // Landlock itself closes the private parts of `/proc` for processes outside the job.
         let readable = readable
             .iter()
             .map(PathBuf::as_path)
-            .chain([Path::new("/proc"), &folders.lib]);
+            .chain([folders.lib.as_path()]);
         let writable = DEVICES.iter().map(Path::new).chain(folders.writable());
         Ok(ruleset
             .create()?

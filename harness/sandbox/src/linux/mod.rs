@@ -1,14 +1,18 @@
 //! Containment on Linux: namespaces, Landlock, seccomp and cgroups, each where the kernel gives it.
 
+mod calls;
 mod cgroup;
 mod changes;
 mod containment;
+#[cfg_attr(not(target_arch = "x86_64"), path = "../no_forking.rs")]
+mod forking;
 mod ipc;
 mod landlock;
 mod measure;
 mod namespaces;
 mod privileges;
 mod processes;
+mod ptrace;
 mod root;
 mod seccomp;
 mod syscall;
@@ -22,9 +26,12 @@ use std::path::PathBuf;
 pub use self::cgroup::claim_cgroup;
 pub use self::changes::Changes;
 pub use self::containment::Containment;
-pub use self::tracer::{Tracer, release_tracee};
+pub use self::forking::{Approach, CAN_FORK, Progress, StopWatcher, Surroundings, Template};
+pub use self::processes::{cpu_of, open_descriptors, peak_memory_of};
+pub use self::ptrace::release as release_tracee;
+pub use self::tracer::Tracer;
 
-pub const CAN_START_WARM: bool = true;
+pub const CAN_LIST_CHILDREN: bool = true;
 pub const MAXRSS_UNIT: u64 = 1024;
 
 /// Still this program if an upgrade replaces its file during a run.

@@ -84,14 +84,43 @@ pub fn threads_of(process: Pid) -> impl Iterator<Item = PathBuf> {
         .map(|thread| thread.path())
 }
 
+/// The CPU time of all its threads, exactly.
+pub fn cpu_of(process: Pid) -> Duration {
+    let mut clock = 0;
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
+    // SAFETY: both pointers are to live values of the right types.
+    let is_known = unsafe {
+        libc::clock_getcpuclockid(process.as_raw_pid(), &raw mut clock) == 0
+            && libc::clock_gettime(clock, &raw mut time) == 0
+    };
+    match is_known {
+        true => Duration::new(time.tv_sec as u64, time.tv_nsec as u32),
+        false => Stat::of(process).map_or(Duration::ZERO, |stat| stat.own_cpu()),
+    }
+}
+
+/// The most bytes that it has had resident.
+pub fn peak_memory_of(process: Pid) -> u64 {
+    status_number(process, "VmHWM:").unwrap_or(0) * 1024
+}
+
+pub fn open_descriptors(process: Pid) -> usize {
+    fs::read_dir(file_of(process, "fd")).map_or(0, Iterator::count)
+}
+
+fn status_number(process: Pid, title: &str) -> Option<u64> {
+    let status = fs::read(file_of(process, "status")).ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let value = status.lines().find_map(|line| line.strip_prefix(title))?;
+    value.split_whitespace().next()?.parse().ok()
+}
+
 /// Whether `id` is a thread of another process. gVisor lists threads among the children.
 pub fn is_thread(id: Pid) -> bool {
-    let status = fs::read(file_of(id, "status")).unwrap_or_default();
-    let status = String::from_utf8_lossy(&status);
-    let group = status
-        .lines()
-        .find_map(|line| line.strip_prefix("Tgid:")?.trim().parse().ok());
-    group.is_some_and(|group: i32| group != id.as_raw_pid())
+    status_number(id, "Tgid:").is_some_and(|group| group != id.as_raw_pid() as u64)
 }
 
 /// A `stat` file of a process or a thread.

@@ -199,13 +199,7 @@ pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
         vec![when(0, SeccompCmpOp::Ne, 0)?, when(1, SeccompCmpOp::Ne, 0)?],
     );
     let has_flag = |flag: i32| when(0, SeccompCmpOp::MaskedEq(flag as u64), flag as u64);
-    rules.insert(
-        libc::SYS_clone,
-        vec![
-            has_flag(libc::CLONE_NEWUSER)?,
-            has_flag(libc::CLONE_PARENT)?,
-        ],
-    );
+    rules.insert(libc::SYS_clone, vec![has_flag(libc::CLONE_NEWUSER)?]);
 
     let instruction = |code: u32, k, jt, jf| sock_filter {
         code: code as u16,
@@ -274,7 +268,7 @@ pub fn shared_files_filter() -> io::Result<BpfProgram> {
     compile(rules, 0)
 }
 
-/// For a waiting interpreter, whose forks must not reach into it.
+/// For a template, whose copies must not reach into it.
 pub fn no_tracing_filter() -> io::Result<BpfProgram> {
     compile(always(TRACING), libc::EPERM)
 }

@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use crate::platform::{self, Containment};
 
@@ -40,7 +40,7 @@ pub enum Event {
 /// All the processes of a cell. Dropping it ends them.
 pub struct Children {
     pub containment: Containment,
-    /// The waiting interpreters: the only children that outlive a job.
+    /// The only children that outlive a job.
     pub residents: Vec<Pid>,
     /// The running job's first process.
     pub first: Option<Pid>,
@@ -76,11 +76,28 @@ impl Children {
     /// The next event that concerns the job, if there is one already.
     pub fn next_event(&mut self) -> Option<Event> {
         loop {
-            match wait(libc::WNOHANG).ok()?? {
+            match wait(None, libc::WNOHANG).ok()?? {
                 Event::Ended(process, _) if self.residents.contains(&process) => {
-                    self.residents.retain(|&resident| resident != process);
+                    self.forget_resident(process);
                 }
                 event => return Some(event),
+            }
+        }
+    }
+
+    /// For one that has been reaped.
+    pub fn forget_resident(&mut self, process: Pid) {
+        self.residents.retain(|&resident| resident != process);
+    }
+
+    /// Kills and reaps `process`, unless it is gone already.
+    pub fn end_resident(&mut self, process: Pid) {
+        while self.residents.contains(&process) {
+            let _ = kill_process(process, Signal::KILL);
+            match wait(Some(process), 0) {
+                Ok(Some(Event::Stopped(..))) => {}
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                _ => self.forget_resident(process),
             }
         }
     }
@@ -94,19 +111,19 @@ impl Children {
 
     /// Where children cannot be listed, this is all that can be done about those that a job left.
     pub fn kill_first_group(&mut self) {
-        if let Some(first) = self.first.take().filter(|_| !platform::CAN_START_WARM) {
+        if let Some(first) = self.first.take().filter(|_| !platform::CAN_LIST_CHILDREN) {
             let _ = kill_process_group(first, Signal::KILL);
         }
     }
 
-    /// Kills and reaps every descendant, waiting interpreters too. Returns what the others used.
+    /// Kills and reaps every descendant, residents too. Returns what the others used.
     pub fn end_all(&mut self) -> io::Result<Spent> {
         self.kill_first_group();
         let residents = std::mem::take(&mut self.residents);
         let mut spent = Spent::default();
         loop {
             self.containment.kill_everything();
-            let mut event = match wait(0) {
+            let mut event = match wait(None, 0) {
                 Err(error) if error.raw_os_error() == Some(libc::ECHILD) => return Ok(spent),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 event => event?,
@@ -119,7 +136,7 @@ impl Children {
                     Event::Ended(..) => {}
                     Event::Stopped(thread, _) => platform::release_tracee(thread, libc::SIGKILL),
                 }
-                event = wait(libc::WNOHANG).unwrap_or(None);
+                event = wait(None, libc::WNOHANG).unwrap_or(None);
             }
         }
     }
@@ -144,10 +161,12 @@ pub fn own_peak_memory() -> u64 {
     usage.ru_maxrss as u64 * platform::MAXRSS_UNIT
 }
 
-fn wait(flags: i32) -> io::Result<Option<Event>> {
+/// Waits for `child`, or for any.
+pub fn wait(child: Option<Pid>, flags: i32) -> io::Result<Option<Event>> {
+    let child = child.map_or(-1, Pid::as_raw_pid);
     let (mut status, mut usage) = (0, empty_rusage());
     // SAFETY: both pointers are to live values of the right types.
-    let process = unsafe { libc::wait4(-1, &raw mut status, flags, &raw mut usage) };
+    let process = unsafe { libc::wait4(child, &raw mut status, flags, &raw mut usage) };
     if process < 0 {
         return Err(io::Error::last_os_error());
     }

@@ -16,6 +16,8 @@ pub struct Meter {
     limits: Limits,
     started: Instant,
     measured: Instant,
+    /// By the part of its program that ran before the job, once for many.
+    shared: Spent,
     /// By the processes that the supervisor has reaped.
     reaped: Spent,
     /// The last reading of every process. One that nobody waits for leaves no other record.
@@ -28,15 +30,21 @@ pub struct Meter {
 
 impl Meter {
     pub fn start(limits: Limits) -> Self {
+        Self::after(Spent::default(), limits)
+    }
+
+    /// For a job that is charged `shared` from the start.
+    pub fn after(shared: Spent, limits: Limits) -> Self {
         let now = Instant::now();
         Self {
             limits,
             started: now,
             measured: now,
+            shared,
             reaped: Spent::default(),
             by_process: HashMap::new(),
             cpu: Duration::ZERO,
-            peak_memory: 0,
+            peak_memory: shared.peak_memory,
             runnable: Duration::ZERO,
         }
     }
@@ -50,7 +58,7 @@ impl Meter {
     }
 
     pub fn cpu(&self) -> Duration {
-        self.cpu.max(self.reaped.cpu)
+        self.shared.cpu + self.cpu.max(self.reaped.cpu)
     }
 
     pub fn peak_memory(&self) -> u64 {

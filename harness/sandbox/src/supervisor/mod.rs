@@ -1,12 +1,12 @@
 //! The process inside a cell. It has one thread, and acts on files only while no job runs.
 
 mod children;
+mod fast;
 mod meter;
 mod monitor;
 mod scratch;
 mod spawn;
 mod streams;
-mod warm;
 
 use std::io::{self, BufReader};
 use std::net::Shutdown;
@@ -17,11 +17,11 @@ use std::process::ExitCode;
 use serde::Serialize;
 
 use self::children::Children;
+use self::fast::Residents;
 use self::meter::Meter;
 use self::monitor::{Monitor, Subject};
 use self::scratch::Scratch;
 use self::streams::Streams;
-use self::warm::Interpreters;
 use crate::job::Role;
 use crate::platform::{self, Containment, Tracer};
 use crate::protocol::{self, Request, Setup};
@@ -45,32 +45,38 @@ fn serve(control: &UnixStream) -> io::Result<()> {
         protocol::send(control, &Ok::<_, String>(value))
     }
     let mut requests = BufReader::new(control);
-    let mut supervisor = Supervisor::new(control, &protocol::receive(&mut requests)?)?;
-    reply(control, supervisor.monitor.children.containment.mechanisms)?;
+    let mut place = Workplace::new(control, &protocol::receive(&mut requests)?)?;
+    let mut residents = Residents::default();
+    reply(control, place.monitor.children.containment.mechanisms)?;
     while let Ok(request) = protocol::receive(&mut requests) {
         match request {
             Request::Load(tree) => {
-                supervisor.monitor.children.end_all()?;
-                supervisor.interpreters = Interpreters::default();
-                reply(control, supervisor.scratch.load(tree.into_owned())?)?;
+                residents.leave_tree(&mut place);
+                reply(control, place.scratch.load(tree.into_owned())?)?;
             }
-            Request::Run(job) => reply(control, supervisor.run(&job)?)?,
-            Request::Trace(job) => reply(control, supervisor.trace(&job)?)?,
-            Request::Existing(paths) => reply(control, supervisor.scratch.existing(paths))?,
-            Request::Snapshot => reply(control, supervisor.scratch.snapshot())?,
+            Request::Run(job) => reply(control, place.run(&job)?)?,
+            Request::RunFast(job, start) => {
+                let outcome = residents.run(&mut place, &job, &start)?;
+                reply(
+                    control,
+                    outcome.map(|outcome| place.with_files(&job, outcome)),
+                )?;
+            }
+            Request::Trace(job) => reply(control, place.trace(&job)?)?,
+            Request::Existing(paths) => reply(control, place.scratch.existing(paths))?,
+            Request::Snapshot => reply(control, place.scratch.snapshot())?,
         }
     }
     Ok(())
 }
 
-/// Fields drop in order: the monitor ends the processes before the scratch folder is removed.
-struct Supervisor<'a> {
+/// Where jobs run. Fields drop in order: the monitor ends the processes before the scratch folder is removed.
+struct Workplace<'a> {
     monitor: Monitor<'a>,
-    interpreters: Interpreters,
     scratch: Scratch,
 }
 
-impl<'a> Supervisor<'a> {
+impl<'a> Workplace<'a> {
     fn new(control: &'a UnixStream, setup: &Setup) -> io::Result<Self> {
         spawn::detach_and_reset()?;
         let stdin = platform::anonymous_file()?;
@@ -82,16 +88,12 @@ impl<'a> Supervisor<'a> {
         };
         Ok(Self {
             monitor,
-            interpreters: Interpreters::default(),
             scratch: Scratch::new(folders),
         })
     }
 
     fn run(&mut self, job: &Job) -> io::Result<Outcome> {
-        let outcome = match self.run_warm(job)? {
-            Some(outcome) => outcome,
-            None => self.run_cold(job, None)?,
-        };
+        let outcome = self.start_plainly(job, None)?;
         Ok(self.with_files(job, outcome))
     }
 
@@ -104,7 +106,7 @@ impl<'a> Supervisor<'a> {
         else {
             return Ok(None);
         };
-        let outcome = self.run_cold(job, Some(&mut tracer))?;
+        let outcome = self.start_plainly(job, Some(&mut tracer))?;
         Ok(Some((self.with_files(job, outcome), tracer.finish())))
     }
 
@@ -132,31 +134,7 @@ impl<'a> Supervisor<'a> {
         self.monitor.streams.reset(&job.stdin)
     }
 
-    /// `None` when no interpreter can serve the job, or the one that did was lost on the way.
-    fn run_warm(&mut self, job: &Job) -> io::Result<Option<Outcome>> {
-        if job.warm.is_none() || !platform::CAN_START_WARM {
-            return Ok(None);
-        }
-        self.prepare(job)?;
-        let Some(interpreter) = self
-            .interpreters
-            .find(job, &self.scratch, &mut self.monitor)?
-        else {
-            return Ok(None);
-        };
-        let meter = Meter::start(job.limits);
-        if interpreter.fork(job, &self.scratch).is_err() {
-            self.monitor.children.end_all()?;
-            return Ok(None);
-        }
-        let subject = Subject::Fork {
-            parent: interpreter.process,
-            socket: &interpreter.socket,
-        };
-        self.monitor.watch(subject, meter, &self.scratch)
-    }
-
-    fn run_cold(&mut self, job: &Job, mut tracer: Option<&mut Tracer>) -> io::Result<Outcome> {
+    fn start_plainly(&mut self, job: &Job, mut tracer: Option<&mut Tracer>) -> io::Result<Outcome> {
         let children = &mut self.monitor.children;
         if children.containment.exposes_residents() && !children.residents.is_empty() {
             children.end_all()?;

@@ -1,7 +1,6 @@
 //! Watches a running job: collects its output, holds it to its limits, and ends all its processes.
 
-use std::io::{self, Read};
-use std::mem::take;
+use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
@@ -9,39 +8,55 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::Pid;
 
-use super::children::{Children, Event, Exit, Spent};
+use super::children::{Children, Event, Spent};
 use super::meter::Meter;
 use super::scratch::Scratch;
-use super::streams::Streams;
+use super::streams::{Printed, Streams};
 use crate::platform::{self, Tracer};
+use crate::usage::Usage;
 use crate::{Ending, Limit, Outcome};
 
 /// How often a job is measured. Most tests end before the first time.
-const TICK: Duration = Duration::from_millis(20);
+pub const TICK: Duration = Duration::from_millis(20);
 
 /// A job's first process.
 pub enum Subject<'a> {
     Child(Pid),
     TracedChild(Pid, &'a mut Tracer),
-    /// The fork of a waiting interpreter, which reports its end on the socket.
-    Fork {
-        parent: Pid,
-        socket: &'a UnixStream,
-    },
+    Served(Errand<'a>),
+}
+
+/// A job that a server is doing.
+pub struct Errand<'a> {
+    pub server: Pid,
+    /// What the server had used when the job began.
+    pub cpu_before: Duration,
+    /// Readable when the job has ended.
+    pub answers: BorrowedFd<'a>,
+    pub read_exit_code: &'a dyn Fn() -> Option<u8>,
+}
+
+impl Errand<'_> {
+    fn spent(&self) -> Spent {
+        Spent {
+            cpu: platform::cpu_of(self.server).saturating_sub(self.cpu_before),
+            peak_memory: platform::peak_memory_of(self.server),
+        }
+    }
 }
 
 enum Stop {
     /// With this status.
     Exited(i32),
     Exceeded(Limit),
-    InterpreterLost,
+    ServerLost,
 }
 
 /// What [`Monitor::poll`] found waiting.
 pub struct Ready {
     pub output: bool,
     pub child_event: bool,
-    pub socket: bool,
+    pub answer: bool,
 }
 
 /// Watches one job at a time.
@@ -52,7 +67,7 @@ pub struct Monitor<'a> {
 }
 
 impl Monitor<'_> {
-    /// Waits for the job's end. `None` when its interpreter died, so that the result is unknown.
+    /// Waits for the job's end. `None` when its server gave no answer, so that the result is unknown.
     pub fn watch(
         &mut self,
         mut subject: Subject<'_>,
@@ -78,7 +93,7 @@ impl Monitor<'_> {
 
         let output_fits = self.streams.drain(meter.limits().output)?;
         let ending = match stop {
-            Stop::InterpreterLost => return Ok(None),
+            Stop::ServerLost => return Ok(None),
             Stop::Exceeded(limit) => Ending::Exceeded(limit),
             Stop::Exited(_) if !output_fits => Ending::Exceeded(Limit::Output),
             // A limit counts even if the process ended before a measurement caught it.
@@ -91,15 +106,16 @@ impl Monitor<'_> {
                 "the disk of the temporary folder is full; free it or set TMPDIR",
             ));
         }
+        let Printed { stdout, stderr } = self.streams.take();
         Ok(Some(Outcome {
             ending,
-            stdout: take(&mut self.streams.stdout.bytes).into(),
-            stderr: take(&mut self.streams.stderr.bytes).into(),
+            stdout: stdout.into(),
+            stderr: stderr.into(),
             output_file: None,
             cpu: meter.cpu(),
             wall,
             peak_memory: meter.peak_memory(),
-            warm: subject.socket().is_some(),
+            warm: false,
         }))
     }
 
@@ -117,7 +133,7 @@ impl Monitor<'_> {
             } else {
                 next_tick
             };
-            let ready = self.poll(subject.socket().map(AsFd::as_fd), deadline)?;
+            let ready = self.poll(subject.errand().map(|errand| errand.answers), deadline)?;
             if ready.output && !self.streams.drain(meter.limits().output)? {
                 return Ok(Stop::Exceeded(Limit::Output));
             }
@@ -136,12 +152,12 @@ impl Monitor<'_> {
                     None => has_events = false,
                 }
             }
-            if let Some(socket) = subject.socket().filter(|_| ready.socket) {
-                let Some(exit) = reported_exit(socket) else {
-                    return Ok(Stop::InterpreterLost);
+            if let Some(errand) = subject.errand().filter(|_| ready.answer) {
+                let Some(code) = (errand.read_exit_code)() else {
+                    return Ok(Stop::ServerLost);
                 };
-                meter.add_reaped(exit.spent);
-                return Ok(Stop::Exited(exit.status));
+                meter.add_reaped(errand.spent());
+                return Ok(Stop::Exited(i32::from(code) << 8));
             }
             if Instant::now() >= next_tick {
                 if let Some(limit) = self.measure(subject, meter, scratch)? {
@@ -160,11 +176,16 @@ impl Monitor<'_> {
         scratch: &Scratch,
     ) -> io::Result<Option<Limit>> {
         let containment = &self.children.containment;
-        let mut roots = self.children.of_job();
-        if let Subject::Fork { parent, .. } = subject {
-            roots.extend(containment.children_of(*parent));
-        }
-        let usage = containment.measure(roots, meter.peak_memory());
+        let usage = match subject.errand() {
+            None => containment.measure(self.children.of_job(), meter.peak_memory()),
+            // Its threads are its own, and its time is that of all its jobs.
+            Some(errand) => Usage {
+                cpu: errand.spent().cpu,
+                tasks: 0,
+                processes: Vec::new(),
+                ..containment.measure(vec![errand.server], meter.peak_memory())
+            },
+        };
         meter.add_measurement(&usage);
         if meter.is_starved() {
             return Err(io::Error::other(
@@ -179,13 +200,13 @@ impl Monitor<'_> {
     }
 
     /// Waits until something happens or `deadline` comes. Fails when `grade` has gone.
-    pub fn poll(&self, socket: Option<BorrowedFd<'_>>, deadline: Instant) -> io::Result<Ready> {
+    pub fn poll(&self, answers: Option<BorrowedFd<'_>>, deadline: Instant) -> io::Result<Ready> {
         let watched = [
             self.control.as_fd(),
             self.streams.stdout.reader.as_fd(),
             self.streams.stderr.reader.as_fd(),
             self.children.notice(),
-            socket.unwrap_or(self.control.as_fd()),
+            answers.unwrap_or(self.control.as_fd()),
         ];
         let mut watched =
             watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
@@ -196,10 +217,10 @@ impl Monitor<'_> {
         }
         match watched.map(|descriptor| !descriptor.revents().is_empty()) {
             [true, ..] => Err(io::Error::other("the run was interrupted")),
-            [_, stdout, stderr, child_event, socket] => Ok(Ready {
+            [_, stdout, stderr, child_event, answer] => Ok(Ready {
                 output: stdout || stderr,
                 child_event,
-                socket,
+                answer,
             }),
         }
     }
@@ -209,13 +230,13 @@ impl Subject<'_> {
     fn child(&self) -> Option<Pid> {
         match self {
             Self::Child(process) | Self::TracedChild(process, _) => Some(*process),
-            Self::Fork { .. } => None,
+            Self::Served(_) => None,
         }
     }
 
-    fn socket(&self) -> Option<&UnixStream> {
+    fn errand(&self) -> Option<&Errand<'_>> {
         match self {
-            Self::Fork { socket, .. } => Some(socket),
+            Self::Served(errand) => Some(errand),
             _ => None,
         }
     }
@@ -240,25 +261,6 @@ impl Subject<'_> {
         }
         None
     }
-}
-
-/// Reads `STATUS MICROSECONDS KIBIBYTES`, as a waiting interpreter writes it.
-fn reported_exit(mut socket: &UnixStream) -> Option<Exit> {
-    let mut report = [0; 128];
-    let length = socket.read(&mut report).ok()?;
-    let mut numbers = std::str::from_utf8(&report[..length])
-        .ok()?
-        .split(' ')
-        .map(str::parse::<u64>);
-    let mut next = || numbers.next()?.ok();
-    let status = next()? as i32;
-    Some(Exit {
-        status,
-        spent: Spent {
-            cpu: Duration::from_micros(next()?),
-            peak_memory: next()? * 1024,
-        },
-    })
 }
 
 fn ending_of(status: i32) -> Ending {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use serde_bytes::ByteBuf;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::folders::{Folders, HomeLink};
 use crate::platform::Changes;
@@ -89,6 +89,32 @@ impl Scratch {
             None => self.own_file_system_use()?.0,
         };
         Ok(())
+    }
+
+    /// Puts a file in the temporary folder, until the next job.
+    pub fn add_temporary_file(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        if !Tree::is_valid_path(name) {
+            return Err(io::Error::other("a server's file lies outside its folder"));
+        }
+        fs::write(make_room(&self.folders.tmp, name)?, bytes)
+    }
+
+    /// Empties the files that the last job was given or wrote, for a process that outlives the job
+    /// and may still have them open. `false` if they are not all known.
+    pub fn wipe_changed_files(&mut self) -> bool {
+        let Some(changed) = self.changes.peek() else {
+            return false;
+        };
+        let mut files = changed
+            .into_iter()
+            .flat_map(|path| WalkDir::new(path).follow_root_links(false))
+            .flatten()
+            .filter(|entry| entry.file_type().is_file());
+        let mut emptying = OpenOptions::new();
+        emptying.write(true).truncate(true);
+        // A file with another name may be no file of the cell's.
+        let has_one_name = |entry: &DirEntry| entry.metadata().is_ok_and(|file| file.nlink() == 1);
+        files.all(|entry| has_one_name(&entry) && emptying.open(entry.path()).is_ok())
     }
 
     /// Restores only what was touched. `false` when that is not enough.

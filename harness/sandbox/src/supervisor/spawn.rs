@@ -1,10 +1,12 @@
 //! Starting a job's first process.
 
 use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use rustix::fs::Mode;
+use rustix::io::fcntl_dupfd_cloexec;
 use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
 
 use super::monitor::Monitor;
@@ -12,6 +14,9 @@ use super::scratch::Scratch;
 use crate::job::Role;
 use crate::session::start_session;
 use crate::{Job, STACK_VARIABLE, TEMPORARY_FOLDER, WORKING_FOLDER};
+
+/// The CPU time of the jobs that a server has done counts against it. It is replaced after this much.
+const SERVERS_CPU_SECONDS: u64 = 600;
 
 /// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
 pub fn detach_and_reset() -> io::Result<()> {
@@ -83,16 +88,40 @@ pub fn command(
         .iter()
         .find(|(name, _)| name == STACK_VARIABLE)
         .and_then(|(_, bytes)| bytes.parse().ok());
+    let spare_seconds = match role {
+        Role::Server => SERVERS_CPU_SECONDS,
+        _ => 3,
+    };
     let confine = move || {
         stack.map_or(Ok(()), |bytes| lower(Resource::Stack, bytes))?;
         // The monitor enforces the exact figures; these hold even if it is gone.
-        lower(Resource::Cpu, limits.cpu.as_secs() + 3)?;
+        lower(Resource::Cpu, limits.cpu.as_secs() + spare_seconds)?;
         lower(Resource::Fsize, limits.disk + 1)?;
         guard.apply()
     };
     // SAFETY: the supervisor has one thread, so its fork inherits no lock that another holds.
     unsafe { command.pre_exec(confine) };
     Ok(command)
+}
+
+/// Gives the command's process each descriptor under its number, which is below 10.
+pub fn pass_descriptors(command: &mut Command, wanted: [(OwnedFd, i32); 2]) -> io::Result<()> {
+    let mut passed = Vec::new();
+    for (descriptor, number) in wanted {
+        passed.push((fcntl_dupfd_cloexec(descriptor, 10)?, number));
+    }
+    let renumber = move || {
+        for (descriptor, number) in &passed {
+            // SAFETY: runs last before `exec`, which would have closed what `number` was.
+            if unsafe { libc::dup2(descriptor.as_raw_fd(), *number) } < 0 {
+                return Err(io::Error::last_os_error());
+            }
+        }
+        Ok(())
+    };
+    // SAFETY: the closure makes only `dup2` calls.
+    unsafe { command.pre_exec(renumber) };
+    Ok(())
 }
 
 /// The inner error says why this program cannot be started; the outer, why none can.

@@ -19,7 +19,14 @@ pub struct Streams {
 pub struct Capture {
     pub reader: PipeReader,
     writer: PipeWriter,
-    pub bytes: Vec<u8>,
+    bytes: Vec<u8>,
+}
+
+/// What has been read from standard output and error.
+#[derive(Default)]
+pub struct Printed {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
 }
 
 impl Streams {
@@ -47,6 +54,20 @@ impl Streams {
             .stdout(self.stdout.writer.try_clone()?)
             .stderr(self.stderr.writer.try_clone()?);
         Ok(())
+    }
+
+    /// Takes what has been read.
+    pub fn take(&mut self) -> Printed {
+        Printed {
+            stdout: std::mem::take(&mut self.stdout.bytes),
+            stderr: std::mem::take(&mut self.stderr.bytes),
+        }
+    }
+
+    /// As if the job had printed this first.
+    pub fn begin_with(&mut self, printed: &Printed) {
+        self.stdout.bytes.clone_from(&printed.stdout);
+        self.stderr.bytes.clone_from(&printed.stderr);
     }
 
     /// Reads what is waiting, and says whether both streams are still within `limit`.

@@ -1,7 +1,13 @@
 //! The system calls that name a path.
 
-use libc::c_long;
+use std::fs;
+use std::path::PathBuf;
 
+use libc::c_long;
+use rustix::process::Pid;
+
+use super::processes::file_of;
+use super::ptrace;
 use crate::Intent;
 
 /// A path that a call names.
@@ -11,6 +17,20 @@ pub struct PathArgument {
     /// Of the string, in the caller's memory.
     pub address: u64,
     pub intent: Intent,
+}
+
+impl PathArgument {
+    /// `None` for an empty path, which stands for an open file.
+    pub fn absolute(&self, thread: Pid) -> Option<PathBuf> {
+        let path =
+            ptrace::read_path(thread, self.address).filter(|path| !path.as_os_str().is_empty())?;
+        let start = match self.folder {
+            _ if path.is_absolute() => return Some(path),
+            libc::AT_FDCWD => file_of(thread, "cwd"),
+            descriptor => file_of(thread, &format!("fd/{descriptor}")),
+        };
+        Some(fs::read_link(start).ok()?.join(path))
+    }
 }
 
 /// The paths among a call's arguments.

@@ -1,8 +1,5 @@
 //! Follows a job's system calls, to learn which paths it uses and what it is refused.
 
-mod calls;
-mod ptrace;
-
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Read;
@@ -12,10 +9,8 @@ use std::sync::OnceLock;
 use libc::c_long;
 use rustix::process::{Pid, Signal, WaitOptions};
 
-use self::calls::PathArgument;
-use self::ptrace::CallStop;
-pub use self::ptrace::{release as release_tracee, submit};
-use super::processes::file_of;
+use super::calls;
+use super::ptrace::{self, CallStop};
 use super::seccomp::Confined;
 use crate::folders::Folders;
 use crate::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
@@ -52,7 +47,7 @@ pub fn is_supported() -> bool {
         // SAFETY: the supervisor has one thread, so the child may go on as the parent would have.
         let forked = unsafe { libc::fork() };
         if forked == 0 {
-            let _ = submit()
+            let _ = ptrace::submit()
                 .map(|()| rustix::process::kill_process(rustix::process::getpid(), Signal::STOP));
             // SAFETY: ends the fork without running the destructors of what the parent owns.
             unsafe { libc::_exit(0) };
@@ -119,7 +114,7 @@ impl Tracer {
                 let named = calls::paths_of(number, arguments);
                 let paths = named
                     .iter()
-                    .filter_map(|path| Some((absolute(thread, path)?, path.intent)))
+                    .filter_map(|path| Some((path.absolute(thread)?, path.intent)))
                     .collect();
                 let asks_for_rights = calls::asks_for_rights(number, arguments);
                 self.pending.insert(
@@ -207,18 +202,6 @@ fn answer_of(error: i32) -> Answer {
         libc::EACCES | libc::EPERM | libc::EROFS => Answer::Denied,
         _ => Answer::Failed,
     }
-}
-
-/// `None` for an empty path, which stands for an open file.
-fn absolute(thread: Pid, argument: &PathArgument) -> Option<PathBuf> {
-    let path =
-        ptrace::read_path(thread, argument.address).filter(|path| !path.as_os_str().is_empty())?;
-    let start = match argument.folder {
-        _ if path.is_absolute() => return Some(path),
-        libc::AT_FDCWD => file_of(thread, "cwd"),
-        descriptor => file_of(thread, &format!("fd/{descriptor}")),
-    };
-    Some(fs::read_link(start).ok()?.join(path))
 }
 
 /// Follows links as far as they lead, but not the cell's own, which the machine does not have.

@@ -1,4 +1,4 @@
-//! The requests of `ptrace` that the tracer makes.
+//! The requests of `ptrace` that follow a process.
 
 use std::ffi::OsString;
 use std::io;
@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use libc::c_long;
 use rustix::process::Pid;
 
-use super::super::syscall::checked;
+use super::syscall::checked;
 
 const GET_SYSCALL_INFO: c_long = 0x420e;
 const PAGE: u64 = 4096;
@@ -39,7 +39,7 @@ struct SyscallInfo {
 }
 
 /// For the requests that take no pointer.
-fn request(kind: c_long, thread: i32, data: c_long) -> io::Result<()> {
+pub fn request(kind: c_long, thread: i32, data: c_long) -> io::Result<()> {
     // SAFETY: every caller passes a request that reads `data` as a number.
     checked(unsafe { libc::syscall(libc::SYS_ptrace, kind, thread, 0_usize, data) }).map(drop)
 }

@@ -1,15 +1,21 @@
 //! The JVM, from Java 8 on.
 
+mod class_file;
+mod class_path;
+mod resident;
+mod vetting;
+
 use std::borrow::Cow;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use grade_sandbox::{Ending, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
+use grade_sandbox::{Ending, FastStart, Job, Limit, Limits, Outcome, TEMPORARY_FOLDER, Tree};
 use grade_suite::entry;
 use regex::bytes::Regex;
 
+use self::resident::Resident;
 use super::exception::{Exception, LazyPattern};
-use super::interface::Runtime;
+use super::interface::{FastStarter, Runtime};
 use crate::tool::{Tool, ask};
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
@@ -136,6 +142,19 @@ impl Runtime for Java {
             was_caught: uncaught.is_none(),
             ..exception
         })
+    }
+
+    /// A JVM has threads, and so cannot be forked.
+    fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job) -> FastStarter {
+        let resident = (tool.family == "java")
+            .then(|| Resident::for_program(tree, job))
+            .flatten();
+        Box::new(move |job| resident.as_ref()?.start_of(job))
+    }
+
+    fn fast_build(&self, tool: &Tool, tree: &Tree, job: &Job) -> Option<FastStart> {
+        let home = tool.needs.first().filter(|_| tool.family == "javac")?;
+        resident::compiler_start(home, tree, job)
     }
 
     fn starts_slowly(&self) -> bool {

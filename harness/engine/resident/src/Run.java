@@ -1,0 +1,107 @@
+package grade_resident;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.WrongMethodTypeException;
+import java.lang.reflect.Method;
+import java.util.concurrent.CountDownLatch;
+
+/** One run of the program, on a thread that passes for a new JVM's first. */
+public final class Run extends Thread {
+    private static final String UNFIT = "unfit";
+    private static final String IN_DOUBT = "in doubt";
+    private static final long UNWINDING_MILLISECONDS = 200;
+
+    private final String mainClass;
+    private final String[] arguments;
+    private final CountDownLatch ended = new CountDownLatch(1);
+    private final CountDownLatch judged = new CountDownLatch(1);
+    private Object outcome;
+
+    /** Takes the thread out of a program that has called {@code System.exit}. */
+    static final class Over extends Error {
+        private static final long serialVersionUID = 1;
+
+        Over() {
+            super(null, null, false, false);
+        }
+    }
+
+    Run(ClassLoader loader, String mainClass, String[] arguments) {
+        super("main");
+        setContextClassLoader(loader);
+        this.mainClass = mainClass;
+        this.arguments = arguments;
+    }
+
+    /**
+     * What the program calls in place of {@code System.exit}. No {@code finally} of its own runs until
+     * all that it has printed and written has been taken.
+     */
+    public static void exit(int code) throws InterruptedException {
+        Run run = (Run) currentThread();
+        run.end(code & 0xff);
+        run.judged.await();
+        throw new Over();
+    }
+
+    /** Runs the program, and gives its exit code or why there is none. */
+    Object outcome() throws InterruptedException {
+        start();
+        ended.await();
+        return outcome;
+    }
+
+    /** Returns only if none of the program runs any longer. */
+    void unwind() throws InterruptedException {
+        judged.countDown();
+        join(UNWINDING_MILLISECONDS);
+        if (isAlive()) {
+            throw new IllegalStateException("the program runs on");
+        }
+    }
+
+    @Override
+    public void run() {
+        MethodHandle main;
+        try {
+            Method method = getContextClassLoader().loadClass(mainClass).getMethod("main", String[].class);
+            method.setAccessible(true);
+            // Unlike reflection, a handle leaves no frames in a stack trace.
+            main = MethodHandles.lookup().unreflect(method);
+        } catch (Throwable trouble) {
+            end(UNFIT);
+            return;
+        }
+        try {
+            main.invokeExact(arguments);
+            end(0);
+        } catch (WrongMethodTypeException notAStaticMain) {
+            end(UNFIT);
+        } catch (LinkageError | VirtualMachineError | SecurityException trouble) {
+            // These may be of this JVM's making, and may have broken it.
+            end(IN_DOUBT);
+        } catch (Throwable uncaught) {
+            report(uncaught);
+        }
+    }
+
+    private void report(Throwable uncaught) {
+        try {
+            if (ended.getCount() > 0) {
+                System.err.print("Exception in thread \"main\" ");
+                uncaught.printStackTrace();
+            }
+            end(1);
+        } catch (Throwable trouble) {
+            end(IN_DOUBT);
+        }
+    }
+
+    private void end(Object outcome) {
+        if (ended.getCount() > 0) {
+            this.outcome = outcome;
+            ended.countDown();
+        }
+    }
+}

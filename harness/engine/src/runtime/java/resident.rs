@@ -1,0 +1,163 @@
+//! The JVMs that stay: one that runs a program's tests, and one that runs `javac`.
+//!
+//! Their sources are in `resident/` beside this crate's `src/`.
+
+use std::path::Path;
+
+use grade_sandbox::{Clients, FastStart, Job, Server, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
+use include_dir::{Dir, include_dir};
+use serde_bytes::ByteBuf;
+
+use super::class_path::ClassPath;
+use super::vetting::vetted;
+
+static CLASSES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/resident/classes/grade_resident");
+
+/// Of the flags of `java`, those that start thus mean the same for a JVM that stays.
+const JVM_FLAGS: [&str; 10] = [
+    "-XX:",
+    "-Xss",
+    "-Xms",
+    "-Xmx",
+    "-Xshare",
+    "-Xint",
+    "-D",
+    "-ea",
+    "-enableassertions",
+    "-server",
+];
+
+/// Of those of `javac`, these name no file and load no code.
+const COMPILER_FLAGS: [&str; 6] = [
+    "-g",
+    "-nowarn",
+    "-deprecation",
+    "-parameters",
+    "-Werror",
+    "-Xlint",
+];
+const COMPILER_FLAGS_WITH_A_VALUE: [&str; 4] = ["-encoding", "-source", "-target", "--release"];
+
+const CLASS_PATH_FLAGS: [&str; 3] = ["-cp", "-classpath", "--class-path"];
+
+/// A JVM for the jobs whose commands start with `command`.
+pub struct Resident {
+    command: Vec<String>,
+    class_path_variable: Option<String>,
+    server: Server,
+}
+
+impl Resident {
+    /// For `job`, a plain start of `java`. `None` if its runs could not safely share a JVM.
+    pub fn for_program(tree: &Tree, job: &Job) -> Option<Self> {
+        let mut words = job.argv.iter().map(String::as_str);
+        let mut argv = vec![words.next()?.to_owned()];
+        let mut list = variable(job, "CLASSPATH").unwrap_or(".");
+        let named_class = loop {
+            match words.next()? {
+                "-jar" => {
+                    list = words.next()?;
+                    break None;
+                }
+                flag if CLASS_PATH_FLAGS.contains(&flag) => list = words.next()?,
+                flag if JVM_FLAGS.iter().any(|start| flag.starts_with(start)) => {
+                    argv.push(flag.to_owned());
+                }
+                class => break Some(class.to_owned()),
+            }
+        };
+        let mut class_path = ClassPath::new(tree, &job.folder, list)?;
+        let main_class = named_class.or_else(|| class_path.main_class())?;
+        let classes = vetted(&main_class.replace('.', "/"), |name| class_path.class(name))?;
+
+        let dotted = |name: &str| name.replace('/', ".");
+        argv.extend([
+            "-cp".to_owned(),
+            TEMPORARY_FOLDER.to_owned(),
+            "grade_resident.Resident".to_owned(),
+            format!("{TEMPORARY_FOLDER}/program"),
+            dotted(&main_class),
+            list.to_owned(),
+        ]);
+        let program = classes
+            .into_iter()
+            .map(|(name, bytes)| (format!("program/{}", dotted(&name)), bytes.into()));
+        (!class_path.is_exhausted()).then(|| Self {
+            command: job.argv[..job.argv.len() - words.len()].to_vec(),
+            class_path_variable: variable(job, "CLASSPATH").map(str::to_owned),
+            server: Server {
+                argv,
+                files: own_classes().chain(program).collect(),
+                clients: Clients::OneTree,
+            },
+        })
+    }
+
+    /// `None` for a job that starts another program, or brings classes of its own.
+    pub fn start_of(&self, job: &Job) -> Option<FastStart> {
+        let arguments = job.argv.strip_prefix(&self.command[..])?;
+        let is_code = |name: &str| name.ends_with(".class") || name.ends_with(".jar");
+        let is_own_program = !job.files.iter().any(|(name, _)| is_code(name))
+            && variable(job, "CLASSPATH") == self.class_path_variable.as_deref();
+        is_own_program.then(|| FastStart::Served {
+            server: self.server.clone(),
+            arguments: arguments.to_vec(),
+        })
+    }
+}
+
+/// For `job`, a plain start of `javac` from the kit at `home`. `None` unless it only compiles files
+/// of `tree`, and so runs no code of theirs.
+pub fn compiler_start(home: &Path, tree: &Tree, job: &Job) -> Option<FastStart> {
+    let has_processors = tree
+        .entries()
+        .any(|(path, _)| path.contains("META-INF/services"));
+    if has_processors || variable(job, "CLASSPATH").is_some() {
+        return None;
+    }
+    let within = |path: &str| match path {
+        "." => Some(WORKING_FOLDER.to_owned()),
+        _ => Tree::is_valid_path(path).then(|| format!("{WORKING_FOLDER}/{path}")),
+    };
+    let mut argv = vec![home.join("bin/java").to_str()?.to_owned()];
+    let mut arguments = [WORKING_FOLDER, "-proc:none", "-cp", WORKING_FOLDER]
+        .map(str::to_owned)
+        .to_vec();
+    let mut words = job.argv.iter().skip(1).map(String::as_str);
+    while let Some(word) = words.next() {
+        match word {
+            "-d" => arguments.extend([word.to_owned(), within(words.next()?)?]),
+            _ if word.starts_with("-J") => argv.push(word["-J".len()..].to_owned()),
+            _ if CLASS_PATH_FLAGS.contains(&word) => (words.next()? == ".").then_some(())?,
+            _ if COMPILER_FLAGS_WITH_A_VALUE.contains(&word) => {
+                arguments.extend([word, words.next()?].map(str::to_owned));
+            }
+            _ if COMPILER_FLAGS.contains(&word.split(':').next()?) => arguments.push(word.into()),
+            _ if word.ends_with(".java") && !word.starts_with(['-', '@']) => {
+                arguments.push(within(word.trim_start_matches("./"))?);
+            }
+            _ => return None,
+        }
+    }
+    // Java 8 keeps its compiler in a jar.
+    let class_path = format!("{TEMPORARY_FOLDER}:{}/lib/tools.jar", home.to_str()?);
+    argv.extend(["-cp", &class_path, "grade_resident.Compiler"].map(str::to_owned));
+    let server = Server {
+        argv,
+        files: own_classes().collect(),
+        clients: Clients::AnyTree,
+    };
+    Some(FastStart::Served { server, arguments })
+}
+
+fn own_classes() -> impl Iterator<Item = (String, ByteBuf)> {
+    CLASSES.files().map(|file| {
+        let name = format!("grade_resident/{}", file.path().display());
+        (name, file.contents().to_vec().into())
+    })
+}
+
+fn variable<'a>(job: &'a Job, wanted: &str) -> Option<&'a str> {
+    let found = job.env.iter().rfind(|(name, _)| name == wanted);
+    found.map(|(_, value)| value.as_str())
+}

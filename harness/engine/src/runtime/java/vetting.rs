@@ -1,0 +1,134 @@
+//! Decides whether a program's runs can share a JVM, by what its classes name.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::LazyLock;
+
+use super::class_file::{ClassFile, Member};
+
+/// Has the `exit` that takes the place of `System.exit`.
+const EXITING_CLASS: &str = "grade_resident/Run";
+
+/// Whatever the class, as a program's own may inherit them. They use the table of strings, other
+/// threads, or frames below `main`.
+const FORBIDDEN_MEMBERS: [&str; 8] = [
+    "intern",
+    "parallel",
+    "parallelStream",
+    "parallelSort",
+    "parallelSetAll",
+    "parallelPrefix",
+    "getStackTrace",
+    "setDefault",
+];
+
+/// A method of this name would run during a later test.
+const FINALISER: &str = "finalize";
+
+/// What `stateless.txt` allows.
+#[derive(Default)]
+struct Allowance {
+    /// By package, with its last `/`.
+    whole_classes: HashMap<&'static str, Vec<&'static str>>,
+    members: HashMap<&'static str, Vec<&'static str>>,
+}
+
+static ALLOWED: LazyLock<Allowance> = LazyLock::new(|| {
+    let mut allowed = Allowance::default();
+    let lines = include_str!("stateless.txt").lines();
+    let words = lines
+        .filter(|line| !line.starts_with('#'))
+        .flat_map(str::split_whitespace);
+    let mut list = &mut Vec::new();
+    for word in words {
+        match word.strip_suffix(':') {
+            Some(class) => list = allowed.members.entry(class).or_default(),
+            None if word.ends_with('/') => list = allowed.whole_classes.entry(word).or_default(),
+            None => list.push(word),
+        }
+    }
+    allowed
+});
+
+impl Allowance {
+    fn has_whole(&self, class: &str) -> bool {
+        let (package, name) = class.split_at(class.rfind('/').map_or(0, |slash| slash + 1));
+        let outermost = name.split('$').next().unwrap_or(name);
+        let is_match = |pattern: &&str| match pattern.strip_prefix('*') {
+            Some(ending) => outermost.ends_with(ending),
+            None => outermost == *pattern,
+        };
+        let patterns = self.whole_classes.get(package);
+        patterns.is_some_and(|patterns| patterns.iter().any(is_match))
+    }
+
+    fn has_member(&self, member: &Member<'_>) -> bool {
+        let listed = self.members.get(member.class);
+        self.has_whole(member.class) || listed.is_some_and(|names| names.contains(&member.name))
+    }
+}
+
+/// The classes that a run of `main_class` can load, by name and ready for a shared JVM. `None` if a
+/// run could leave something behind there. Names have `/` between their parts, and `find` gives the
+/// program's own class of a name.
+pub fn vetted(
+    main_class: &str,
+    mut find: impl FnMut(&str) -> Option<Vec<u8>>,
+) -> Option<BTreeMap<String, Vec<u8>>> {
+    let mut own = BTreeMap::from([(main_class.to_owned(), find(main_class)?)]);
+    let mut pending = vec![main_class.to_owned()];
+    while let Some(name) = pending.pop() {
+        let bytes = own[&name].clone();
+        let file = ClassFile::parse(&bytes)?;
+        // The interface of a lambda may be named in a descriptor alone.
+        let named = file.classes()?.into_iter();
+        for other in named.chain(file.texts().flat_map(classes_in_descriptor)) {
+            if !own.contains_key(other)
+                && let Some(bytes) = find(other)
+            {
+                own.insert(other.to_owned(), bytes);
+                pending.push(other.to_owned());
+            }
+        }
+    }
+    let is_own = |class: &str| own.contains_key(class);
+    let prepare = |(name, bytes): (&String, &Vec<u8>)| {
+        let is_ours_or_the_jdks = name == EXITING_CLASS || name.starts_with("java/");
+        let prepared = prepared(&ClassFile::parse(bytes)?, is_own)?;
+        (!is_ours_or_the_jdks).then(|| (name.clone(), prepared))
+    };
+    own.iter().map(prepare).collect()
+}
+
+/// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
+fn prepared(file: &ClassFile<'_>, is_own: impl Fn(&str) -> bool) -> Option<Vec<u8>> {
+    let can_be_extended = |class: &str| is_own(class) || ALLOWED.has_whole(class);
+    let can_be_named = |class: &str| can_be_extended(class) || ALLOWED.members.contains_key(class);
+    let is_allowed_type = |name: &str| match name.starts_with('[') {
+        true => classes_in_descriptor(name).all(can_be_named),
+        false => can_be_named(name),
+    };
+    let is_allowed_member = |member: &Member<'_>| {
+        let is_of_the_program = is_own(member.class) || member.class.starts_with('[');
+        // Only the standard streams leave the frames below `main` out.
+        let shows_frames =
+            member.name == "printStackTrace" && member.descriptor.contains("PrintWriter");
+        (is_of_the_program || ALLOWED.has_member(member))
+            && !FORBIDDEN_MEMBERS.contains(&member.name)
+            && !shows_frames
+    };
+    let members = file.members()?;
+    let is_stateless = file.parents()?.into_iter().all(can_be_extended)
+        && file.classes()?.into_iter().all(is_allowed_type)
+        && members.iter().all(is_allowed_member)
+        && file.texts().all(|text| text != FINALISER);
+    let is_exit =
+        |member: &&Member<'_>| (member.class, member.name) == ("java/lang/System", "exit");
+    let exits: Vec<_> = members.iter().filter(is_exit).collect();
+    is_stateless.then(|| file.redirected(&exits, EXITING_CLASS))?
+}
+
+/// `A` and `b/C` of `(ILA;)[Lb/C;`.
+fn classes_in_descriptor(descriptor: &str) -> impl Iterator<Item = &str> {
+    let parts = descriptor.split_inclusive(';');
+    parts.filter_map(|part| Some(part.strip_suffix(';')?.split_once('L')?.1))
+}

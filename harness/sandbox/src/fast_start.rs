@@ -1,0 +1,55 @@
+//! The ways of running a job without starting its program from the beginning.
+
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+/// How [`Cell::run_fast`](crate::Cell::run_fast) saves a job the start of its program.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum FastStart {
+    /// The program runs once up to its first look at a job's files or input, and each job is a
+    /// copy of it from there.
+    Fork,
+    /// The same for a CPython script, whose teardown is also shortened where nothing could tell.
+    ForkPython,
+    /// A process that stays does the job in the program's place.
+    Served {
+        /// That process.
+        server: Server,
+        /// What it is told of this job.
+        arguments: Vec<String>,
+    },
+}
+
+/// A process that does job after job. It has the jobs' variables and streams, and must itself keep
+/// each job from the next. Give it a cell of its own, as its threads count among the cell's.
+///
+/// It reads orders from descriptor 3, each a 32-bit big-endian length and then words that end in
+/// NUL, and writes a line for each to descriptor 4:
+///
+/// | order | answer |
+/// |---|---|
+/// | `tidy`, a token | the token and `0`, once nothing of the last job runs |
+/// | `run`, a token, the arguments | the token and the job's exit code |
+///
+/// It may exit at any time, and the job is then not done. Answering with the token and `unfit` says
+/// that it would do no other job either. What it prints before its first answer is put before each
+/// job's output.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Server {
+    /// Its program, by a path, and its arguments.
+    pub argv: Vec<String>,
+    /// Files that are in the temporary folder until its first answer.
+    pub files: Vec<(String, ByteBuf)>,
+    /// Whose jobs it does.
+    pub clients: Clients,
+}
+
+/// Whose jobs a [`Server`] does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Clients {
+    /// Those of the tree that it started in. It works in their folder.
+    OneTree,
+    /// Those of any tree, so it must run no code of theirs. It works at the top of the tree.
+    AnyTree,
+}

@@ -1,0 +1,126 @@
+//! Stops a program where it first looks at a test, and makes copies of it from there.
+
+mod puppet;
+mod renewal;
+mod sharing;
+mod stops;
+mod tracee;
+
+use std::io;
+
+use rustix::process::{Pid, Signal};
+
+use self::puppet::{Call, Puppet};
+use self::renewal::Renewals;
+pub use self::sharing::Surroundings;
+use self::sharing::{Ruling, SharedPart};
+pub use self::stops::StopWatcher;
+use super::ptrace::{self, CallStop};
+use crate::held::Held;
+
+/// Whether this kind of processor has the code for it.
+pub const CAN_FORK: bool = true;
+
+/// A traced program on its way to the first look.
+pub struct Approach {
+    process: Pid,
+    shared: SharedPart,
+    has_started: bool,
+}
+
+/// What a stop of an [`Approach`] has come to.
+pub enum Progress {
+    /// It runs on.
+    Going,
+    /// Here it can be copied.
+    Arrived(Box<Template>),
+    /// Copies would be wrong, or would save nothing.
+    Unfit,
+}
+
+impl Approach {
+    /// `process` has asked to be traced, and has not been waited for yet.
+    pub fn new(process: Pid, surroundings: Surroundings) -> Self {
+        Self {
+            process,
+            shared: SharedPart::new(process, surroundings),
+            has_started: false,
+        }
+    }
+
+    /// Takes in a stop with `status`.
+    pub fn step(&mut self, status: i32) -> Progress {
+        self.try_step(status).unwrap_or(Progress::Unfit)
+    }
+
+    fn try_step(&mut self, status: i32) -> io::Result<Progress> {
+        let is_exec = status >> 16 == libc::PTRACE_EVENT_EXEC;
+        if !std::mem::replace(&mut self.has_started, true) {
+            tracee::follow_alone(self.process)?;
+            self.shared.note_new_program()?;
+        } else if is_exec {
+            self.shared.note_new_program()?;
+        } else if libc::WSTOPSIG(status) != ptrace::CALL_STOP {
+            return Ok(Progress::Unfit);
+        } else if let Some(CallStop::Entry { number, arguments }) = ptrace::call_stop(self.process)?
+        {
+            match self.shared.rule_on(Call { number, arguments }) {
+                Ruling::Share => {}
+                Ruling::Refuse => puppet::cancel_call(self.process)?,
+                Ruling::Unfit => return Ok(Progress::Unfit),
+                Ruling::ForkHere => return Ok(Progress::Arrived(Box::new(self.arrive()?))),
+            }
+        }
+        ptrace::resume(self.process, 0);
+        Ok(Progress::Going)
+    }
+
+    fn arrive(&mut self) -> io::Result<Template> {
+        Ok(Template {
+            puppet: Puppet::hold_before_call(self.process)?,
+            renewals: Renewals::of(self.process, &self.shared)?,
+            thread_id_address: self.shared.thread_id_address,
+            held: self.shared.held_files()?,
+        })
+    }
+}
+
+/// A program that stands still just before its first look.
+pub struct Template {
+    puppet: Puppet,
+    renewals: Renewals,
+    thread_id_address: u64,
+    held: Held,
+}
+
+impl Template {
+    /// Whether all that it holds is still what the tree has under those names.
+    pub fn is_current(&self) -> bool {
+        self.held.is_in_place()
+    }
+
+    /// False once a copy has sent it a signal, which the copy may have meant for itself.
+    pub fn is_unharmed(&self) -> bool {
+        tracee::has_pending_signal(self.puppet.process).is_ok_and(|has_one| !has_one)
+    }
+
+    /// Starts a copy as a child of the caller. It makes the call that the template stands before,
+    /// untraced, once it has handled `greeting`.
+    pub fn fork(&self, greeting: Option<Signal>) -> io::Result<Pid> {
+        // The C library's note of its thread's id stays as it is: it may hold a lock under that id.
+        let flags =
+            libc::CLONE_PARENT | libc::CLONE_PTRACE | libc::CLONE_CHILD_CLEARTID | libc::SIGCHLD;
+        let id = self.puppet.call(
+            libc::SYS_clone,
+            &[flags as u64, 0, 0, self.thread_id_address],
+        )?;
+        let process = Pid::from_raw(id as i32).ok_or(io::ErrorKind::InvalidData)?;
+        let copy = self.puppet.adopt_copy(process)?;
+        self.renewals.apply(&copy)?;
+        if let Some(signal) = greeting {
+            rustix::process::kill_process(process, signal)?;
+        }
+        copy.release()?;
+        Ok(process)
+    }
+}

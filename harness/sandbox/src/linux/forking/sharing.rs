@@ -1,0 +1,359 @@
+//! Decides which of a program's system calls can be made once for all tests.
+//!
+//! A call is shared only if it is listed here: it changes nothing outside the process, and its
+//! answer is the same for every test. The runtime's own start-up, which lasts until a file of the
+//! submission is first read, may also ask for what differs between runs: its process id, random
+//! bytes, and what kind of file its input is.
+
+use std::fs::{self, Metadata};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use libc::c_long;
+use rustix::process::Pid;
+
+use super::super::calls::{self, PathArgument};
+use super::super::processes::file_of;
+use super::puppet::Call;
+use super::tracee;
+use crate::Intent;
+use crate::held::Held;
+
+/// A shorter shared part costs less than a fork does.
+const FEWEST_CALLS: usize = 100;
+
+/// These act on the caller's own memory and settings, which a fork inherits, or ask for constants.
+const INWARD: &[c_long] = &[
+    libc::SYS_brk,
+    libc::SYS_munmap,
+    libc::SYS_mprotect,
+    libc::SYS_mremap,
+    libc::SYS_close,
+    libc::SYS_getcwd,
+    libc::SYS_umask,
+    libc::SYS_uname,
+    libc::SYS_sysinfo,
+    libc::SYS_arch_prctl,
+    libc::SYS_set_robust_list,
+    libc::SYS_rseq,
+    libc::SYS_rt_sigaction,
+    libc::SYS_rt_sigprocmask,
+    libc::SYS_sigaltstack,
+    libc::SYS_getrlimit,
+    libc::SYS_sched_getaffinity,
+    libc::SYS_get_mempolicy,
+    libc::SYS_getuid,
+    libc::SYS_geteuid,
+    libc::SYS_getresuid,
+    libc::SYS_getgid,
+    libc::SYS_getegid,
+    libc::SYS_getresgid,
+    libc::SYS_getgroups,
+    libc::SYS_getppid,
+    libc::SYS_getpgrp,
+    // Libraries of threads note it as they load, and only show it.
+    libc::SYS_gettid,
+];
+
+const ADVICE: &[i32] = &[
+    libc::MADV_NORMAL,
+    libc::MADV_WILLNEED,
+    libc::MADV_DONTNEED,
+    libc::MADV_FREE,
+    libc::MADV_HUGEPAGE,
+    libc::MADV_NOHUGEPAGE,
+    libc::MADV_DONTDUMP,
+];
+
+const SETTINGS: &[i32] = &[
+    libc::PR_SET_VMA,
+    libc::PR_SET_THP_DISABLE,
+    libc::PR_SET_NAME,
+    libc::PR_GET_NAME,
+    libc::PR_CAPBSET_READ,
+];
+
+/// Questions for a terminal, which no descriptor is, and the flag that closes one at `exec`.
+const CONTROLS: &[u32] = &[
+    libc::TCGETS as u32,
+    libc::TCGETS2 as u32,
+    libc::TIOCGWINSZ as u32,
+    libc::FIOCLEX as u32,
+    libc::FIONCLEX as u32,
+];
+
+/// Through these entries of `/proc`, a path can lead to any file.
+const PROC_DOORS: [&str; 5] = ["fd", "fdinfo", "cwd", "root", "map_files"];
+
+/// Where the program runs.
+pub struct Surroundings {
+    /// Holds the submission's files.
+    pub work: PathBuf,
+    /// The empty files that stand where each test's will.
+    pub test_files: Vec<Metadata>,
+    /// The name of folders in which the program writes only to save time later.
+    pub cache_folder: Option<&'static str>,
+}
+
+/// What becomes of a call.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ruling {
+    Share,
+    /// It fails, and the program does without.
+    Refuse,
+    /// Each test makes it for itself.
+    ForkHere,
+    Unfit,
+}
+
+/// What a call is to the tests.
+enum Nature {
+    Harmless,
+    Dispensable,
+    /// Its answer differs from run to run, though not by what a test holds.
+    Varying,
+    Look,
+    Unknown,
+}
+
+impl Nature {
+    fn harmless_if(condition: bool) -> Self {
+        if condition {
+            Self::Harmless
+        } else {
+            Self::Unknown
+        }
+    }
+}
+
+/// What a descriptor stands for.
+pub enum Opened {
+    Input,
+    Output,
+    Own(PathBuf),
+    Machines(PathBuf),
+    /// A device, or a file of `/proc`.
+    Changing,
+    EventCounter,
+    Other,
+}
+
+/// A timer that has been made, and never set.
+#[derive(Clone)]
+pub struct Timer {
+    pub clock: u64,
+    pub event: [u8; size_of::<libc::sigevent>()],
+}
+
+/// What a program has done so far.
+pub struct SharedPart {
+    process: Pid,
+    surroundings: Surroundings,
+    calls: usize,
+    last_call: c_long,
+    has_own_code_begun: bool,
+    pub thread_id_address: u64,
+    pub timers: Vec<Timer>,
+}
+
+impl SharedPart {
+    pub fn new(process: Pid, surroundings: Surroundings) -> Self {
+        Self {
+            process,
+            surroundings,
+            calls: 0,
+            last_call: libc::SYS_execve,
+            has_own_code_begun: false,
+            thread_id_address: 0,
+            timers: Vec::new(),
+        }
+    }
+
+    /// After an `exec`.
+    pub fn note_new_program(&mut self) -> io::Result<()> {
+        let program = fs::read_link(file_of(self.process, "exe"))?;
+        self.has_own_code_begun = program.starts_with(&self.surroundings.work);
+        self.thread_id_address = 0;
+        self.timers.clear();
+        Ok(())
+    }
+
+    pub fn held_files(&self) -> io::Result<Held> {
+        tracee::held_within(self.process, &self.surroundings.work)
+    }
+
+    pub fn rule_on(&mut self, call: Call) -> Ruling {
+        // The id would be used at once, to send a signal, and is not the copy's.
+        let has_just_learned_its_id = matches!(
+            std::mem::replace(&mut self.last_call, call.number),
+            libc::SYS_gettid | libc::SYS_getpid
+        );
+        self.calls += 1;
+        let is_worthwhile = match self.nature_of(call) {
+            Nature::Harmless => return Ruling::Share,
+            Nature::Dispensable => return Ruling::Refuse,
+            Nature::Varying if !self.has_own_code_begun => return Ruling::Share,
+            Nature::Look => true,
+            // A runtime that starts threads does so long before it has loaded the program.
+            Nature::Varying | Nature::Unknown => {
+                self.has_own_code_begun && !has_just_learned_its_id
+            }
+        };
+        if is_worthwhile && self.calls >= FEWEST_CALLS {
+            Ruling::ForkHere
+        } else {
+            Ruling::Unfit
+        }
+    }
+
+    fn nature_of(&mut self, call: Call) -> Nature {
+        let [first, second, third, fourth, fifth, _] = call.arguments;
+        match call.number {
+            number if INWARD.contains(&number) => Nature::Harmless,
+            libc::SYS_getpid | libc::SYS_getrandom | libc::SYS_clock_gettime => Nature::Varying,
+            libc::SYS_madvise => Nature::harmless_if(ADVICE.contains(&(third as i32))),
+            libc::SYS_prctl => Nature::harmless_if(SETTINGS.contains(&(first as i32))),
+            libc::SYS_ioctl => Nature::harmless_if(CONTROLS.contains(&(second as u32))),
+            libc::SYS_futex => {
+                Nature::harmless_if(second as i32 & !libc::FUTEX_PRIVATE_FLAG == libc::FUTEX_WAKE)
+            }
+            // A copy's CPU time counts from 0.
+            libc::SYS_prlimit64 => {
+                Nature::harmless_if(third == 0 || second != libc::RLIMIT_CPU as u64)
+            }
+            libc::SYS_set_tid_address => {
+                self.thread_id_address = first;
+                Nature::Harmless
+            }
+            libc::SYS_eventfd2 => {
+                Nature::harmless_if(first as u32 == 0 && second as i32 & libc::EFD_SEMAPHORE == 0)
+            }
+            libc::SYS_timer_create => self.of_new_timer(first, second),
+            libc::SYS_mmap => self.of_mapping(third as i32, fourth as i32, fifth),
+            libc::SYS_read | libc::SYS_pread64 | libc::SYS_readv | libc::SYS_getdents64 => {
+                self.of_reading(first)
+            }
+            libc::SYS_fstat | libc::SYS_fstatfs | libc::SYS_fadvise64 => self.of_status(first),
+            libc::SYS_lseek if second == 0 && third as i32 == libc::SEEK_CUR => Nature::Harmless,
+            libc::SYS_lseek => match self.opened_as(first) {
+                Opened::Input => Nature::Look,
+                _ => Nature::Harmless,
+            },
+            libc::SYS_dup | libc::SYS_dup2 | libc::SYS_dup3 => self.of_duplicating(first),
+            libc::SYS_fcntl => match second as i32 {
+                libc::F_GETFD | libc::F_SETFD | libc::F_GETFL => Nature::Harmless,
+                libc::F_DUPFD | libc::F_DUPFD_CLOEXEC => self.of_duplicating(first),
+                _ => Nature::Unknown,
+            },
+            // Its flags, which may ask for writing, lie elsewhere.
+            libc::SYS_openat2 => Nature::Unknown,
+            libc::SYS_open if second as i32 & libc::O_TRUNC != 0 => Nature::Unknown,
+            libc::SYS_openat if third as i32 & libc::O_TRUNC != 0 => Nature::Unknown,
+            libc::SYS_statfs => Nature::Varying,
+            _ => match &calls::paths_of(call.number, call.arguments)[..] {
+                [path] => self.of_naming(path),
+                _ => Nature::Unknown,
+            },
+        }
+    }
+
+    fn of_new_timer(&mut self, clock: u64, event_address: u64) -> Nature {
+        let mut event = [0; size_of::<libc::sigevent>()];
+        if tracee::read_memory(self.process, event_address, &mut event).is_err() {
+            return Nature::Unknown;
+        }
+        self.timers.push(Timer { clock, event });
+        Nature::Harmless
+    }
+
+    fn of_mapping(&mut self, protection: i32, flags: i32, descriptor: u64) -> Nature {
+        let is_private = flags & libc::MAP_TYPE == libc::MAP_PRIVATE;
+        if flags & libc::MAP_ANONYMOUS != 0 {
+            Nature::harmless_if(is_private)
+        } else if is_private || protection & libc::PROT_WRITE == 0 {
+            self.of_reading(descriptor)
+        } else {
+            Nature::Unknown
+        }
+    }
+
+    fn of_reading(&mut self, descriptor: u64) -> Nature {
+        match self.opened_as(descriptor) {
+            Opened::Input => Nature::Look,
+            Opened::Own(_) => {
+                self.has_own_code_begun = true;
+                Nature::Harmless
+            }
+            Opened::Machines(_) => Nature::Harmless,
+            Opened::Changing => Nature::Varying,
+            Opened::Output | Opened::EventCounter | Opened::Other => Nature::Unknown,
+        }
+    }
+
+    fn of_status(&self, descriptor: u64) -> Nature {
+        match self.opened_as(descriptor) {
+            Opened::Input => Nature::Varying,
+            _ => Nature::Harmless,
+        }
+    }
+
+    /// Two descriptors of one file would each get an offset of their own in a copy.
+    fn of_duplicating(&self, descriptor: u64) -> Nature {
+        let opened = self.opened_as(descriptor);
+        Nature::harmless_if(matches!(opened, Opened::Input | Opened::Output))
+    }
+
+    fn of_naming(&self, argument: &PathArgument) -> Nature {
+        let Some(path) = argument.absolute(self.process) else {
+            return match argument.intent {
+                Intent::Look => self.of_status(argument.folder as u64),
+                _ => Nature::Unknown,
+            };
+        };
+        let has_part = |name: &str| path.iter().any(|part| part == name);
+        if argument.intent == Intent::Write {
+            return match self.surroundings.cache_folder {
+                Some(name) if has_part(name) => Nature::Dispensable,
+                _ => Nature::Unknown,
+            };
+        }
+        if path.starts_with("/proc") {
+            return match PROC_DOORS.into_iter().any(has_part) {
+                true => Nature::Look,
+                false => Nature::Varying,
+            };
+        }
+        if ["/dev/urandom", "/dev/random"]
+            .map(Path::new)
+            .contains(&&*path)
+        {
+            return Nature::Varying;
+        }
+        let is_of_a_test = |file: &Metadata| {
+            let mut test_files = self.surroundings.test_files.iter();
+            test_files.any(|other| (other.dev(), other.ino()) == (file.dev(), file.ino()))
+        };
+        match fs::metadata(&path) {
+            _ if path.starts_with("/dev") => Nature::Look,
+            Ok(file) if is_of_a_test(&file) => Nature::Look,
+            Ok(file) => Nature::harmless_if(file.is_file() || file.is_dir()),
+            Err(_) => Nature::Harmless,
+        }
+    }
+
+    pub fn opened_as(&self, descriptor: u64) -> Opened {
+        let link = file_of(self.process, &format!("fd/{}", descriptor as i32));
+        let target = fs::read_link(link).unwrap_or_default();
+        // It can have made neither a pipe nor a file in memory, so these are the supervisor's.
+        match target.as_os_str().as_encoded_bytes() {
+            name if name.starts_with(b"/memfd:") => Opened::Input,
+            name if name.starts_with(b"pipe:") => Opened::Output,
+            b"anon_inode:[eventfd]" => Opened::EventCounter,
+            _ if target.starts_with(&self.surroundings.work) => Opened::Own(target),
+            _ if target.starts_with("/proc") || target.starts_with("/dev") => Opened::Changing,
+            _ if target.is_absolute() => Opened::Machines(target),
+            _ => Opened::Other,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Stands in for `linux/forking/` on other systems and processors, where nothing is forked.
+
+use std::fs::Metadata;
+use std::io;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use rustix::process::{Pid, Signal};
+
+pub const CAN_FORK: bool = false;
+
+#[expect(dead_code)]
+pub struct Surroundings {
+    pub work: PathBuf,
+    pub test_files: Vec<Metadata>,
+    pub cache_folder: Option<&'static str>,
+}
+
+pub struct Approach;
+
+#[expect(dead_code)]
+pub enum Progress {
+    Going,
+    Arrived(Box<Template>),
+    Unfit,
+}
+
+impl Approach {
+    pub fn new(_: Pid, _: Surroundings) -> Self {
+        Self
+    }
+
+    pub fn step(&mut self, _: i32) -> Progress {
+        Progress::Unfit
+    }
+}
+
+pub struct StopWatcher;
+
+impl StopWatcher {
+    pub fn new() -> Self {
+        Self
+    }
+
+    pub fn wait_until(&self, _: Instant) {}
+}
+
+pub enum Template {}
+
+impl Template {
+    pub fn is_current(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn is_unharmed(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn fork(&self, _: Option<Signal>) -> io::Result<Pid> {
+        match *self {}
+    }
+}

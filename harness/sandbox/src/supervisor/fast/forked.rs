@@ -1,0 +1,206 @@
+//! Runs a job as a copy of its program, made at the program's first look at a job.
+
+use std::io;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use rustix::process::{Pid, Signal};
+use serde_bytes::ByteBuf;
+
+use super::roster::{Found, Resident, Roster};
+use crate::job::Role;
+use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Template};
+use crate::supervisor::children::{self, Event, Spent};
+use crate::supervisor::meter::Meter;
+use crate::supervisor::monitor::{Subject, TICK};
+use crate::supervisor::{Workplace, spawn};
+use crate::{Ending, FastStart, Job, Outcome};
+
+/// Tells `sitecustomize.py` that it is in a copy.
+const PYTHONS_GREETING: Signal = Signal::URG;
+
+/// What copies share counts only in part towards their memory, so it may be no more than this
+/// fraction of the limit.
+const MEMORY_DIVISOR: u64 = 4;
+
+/// A job without what its files and its input hold, which is all that a template ever gets.
+#[derive(PartialEq)]
+pub struct Purpose {
+    blank: Job,
+    is_python: bool,
+}
+
+/// A template, with what it used on its way. Each job is charged that.
+pub struct Original {
+    template: Box<Template>,
+    spent: Spent,
+}
+
+impl Purpose {
+    fn of(job: &Job, start: &FastStart) -> Self {
+        let names = job.files.iter().map(|(name, _)| name.clone());
+        let blank = Job {
+            argv: job.argv.clone(),
+            env: job.env.clone(),
+            folder: job.folder.clone(),
+            files: names.map(|name| (name, ByteBuf::new())).collect(),
+            stdin: ByteBuf::new(),
+            output_file: job.output_file.clone(),
+            limits: job.limits,
+            warm: None,
+        };
+        Self {
+            blank,
+            is_python: *start == FastStart::ForkPython,
+        }
+    }
+}
+
+/// `None` when the job needs a plain start after all.
+pub fn run(
+    roster: &mut Roster<Purpose, Original>,
+    place: &mut Workplace<'_>,
+    job: &Job,
+    start: &FastStart,
+) -> io::Result<Option<Outcome>> {
+    if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
+        return Ok(None);
+    }
+    let purpose = Purpose::of(job, start);
+    let resident = match roster.find(&purpose, &mut place.monitor.children) {
+        Found::Waiting(resident) => resident,
+        Found::Nothing => return Ok(None),
+        Found::Vacancy => match start_template(place, &purpose)? {
+            Some(resident) => resident,
+            None => {
+                roster.give_up(purpose);
+                return Ok(None);
+            }
+        },
+    };
+    let outcome = run_copy(place, job, &resident.state, purpose.is_python)?;
+    match outcome {
+        Some(_) => roster.keep(purpose, resident),
+        None => roster.write_off(resident.process, &mut place.monitor.children),
+    }
+    Ok(outcome)
+}
+
+fn run_copy(
+    place: &mut Workplace<'_>,
+    job: &Job,
+    Original { template, spent }: &Original,
+    is_python: bool,
+) -> io::Result<Option<Outcome>> {
+    place.prepare(job)?;
+    if !template.is_current() {
+        return Ok(None);
+    }
+    let meter = Meter::after(*spent, job.limits);
+    let Ok(copy) = template.fork(is_python.then_some(PYTHONS_GREETING)) else {
+        place.monitor.children.end_all()?;
+        return Ok(None);
+    };
+    let outcome = place
+        .monitor
+        .watch(Subject::Child(copy), meter, &place.scratch)?;
+    // Passing a limit ends every process, the template too.
+    let is_sound =
+        |outcome: &Outcome| matches!(outcome.ending, Ending::Exceeded(_)) || template.is_unharmed();
+    Ok(outcome.filter(is_sound).map(|outcome| Outcome {
+        warm: true,
+        ..outcome
+    }))
+}
+
+fn start_template(
+    place: &mut Workplace<'_>,
+    Purpose { blank, is_python }: &Purpose,
+) -> io::Result<Option<Resident<Original>>> {
+    place.prepare(blank)?;
+    let Workplace { monitor, scratch } = &*place;
+    let folder = scratch.working_folder(blank);
+    let test_files = blank
+        .files
+        .iter()
+        .filter_map(|(name, _)| folder.join(name).metadata().ok());
+    let surroundings = Surroundings {
+        work: scratch.folders.work.clone(),
+        test_files: test_files.collect(),
+        cache_folder: is_python.then_some("__pycache__"),
+    };
+    let mut command = spawn::command(&blank.argv, blank, Role::Template, scratch, monitor)?;
+    if *is_python {
+        add_start_up_module(&mut command, &scratch.folders.lib);
+    }
+    let Ok(process) = spawn::start(command)? else {
+        return Ok(None);
+    };
+    place.monitor.children.residents.push(process);
+
+    let template = follow(place, process, blank, surroundings)?;
+    let children = &mut place.monitor.children;
+    let spent = Spent {
+        cpu: platform::cpu_of(process),
+        peak_memory: platform::peak_memory_of(process),
+    };
+    match template.filter(|_| spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR) {
+        Some(template) => Ok(Some(Resident {
+            process,
+            state: Original { template, spent },
+        })),
+        None => {
+            children.end_resident(process);
+            Ok(None)
+        }
+    }
+}
+
+/// Lets `process` run to its first look, within the job's limits.
+fn follow(
+    place: &mut Workplace<'_>,
+    process: Pid,
+    blank: &Job,
+    surroundings: Surroundings,
+) -> io::Result<Option<Box<Template>>> {
+    let mut approach = Approach::new(process, surroundings);
+    let mut meter = Meter::start(blank.limits);
+    let watcher = StopWatcher::new();
+    let mut next_tick = Instant::now() + TICK;
+    loop {
+        match children::wait(Some(process), libc::WNOHANG)? {
+            Some(Event::Stopped(_, status)) => match approach.step(status) {
+                Progress::Going => {}
+                Progress::Arrived(template) => return Ok(Some(template)),
+                Progress::Unfit => return Ok(None),
+            },
+            Some(Event::Ended(..)) => {
+                place.monitor.children.forget_resident(process);
+                return Ok(None);
+            }
+            None => watcher.wait_until(next_tick),
+        }
+        if Instant::now() >= next_tick {
+            // Fails when `grade` has gone.
+            place.monitor.poll(None, next_tick)?;
+            let containment = &place.monitor.children.containment;
+            meter.add_measurement(&containment.measure(vec![process], 0));
+            if meter.exceeded().is_some() || meter.elapsed() > blank.limits.wall {
+                return Ok(None);
+            }
+            next_tick = Instant::now() + TICK;
+        }
+    }
+}
+
+/// `sitecustomize.py` takes itself off the path again.
+fn add_start_up_module(command: &mut Command, folder: &Path) {
+    const VARIABLE: &str = "PYTHONPATH";
+    let mut path = folder.as_os_str().to_owned();
+    if let Some((_, Some(given))) = command.get_envs().find(|(name, _)| *name == VARIABLE) {
+        path.push(":");
+        path.push(given);
+    }
+    command.env(VARIABLE, path);
+}

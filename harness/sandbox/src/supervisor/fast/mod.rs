@@ -1,0 +1,45 @@
+//! Runs jobs through residents: processes that outlive a job, and so start once for many.
+
+mod forked;
+mod roster;
+mod served;
+
+use std::io;
+
+use self::roster::Roster;
+use super::Workplace;
+use crate::{FastStart, Job, Outcome};
+
+/// A cell's residents.
+#[derive(Default)]
+pub struct Residents {
+    templates: Roster<forked::Purpose, forked::Original>,
+    servers: Roster<served::Purpose, served::Connection>,
+}
+
+impl Residents {
+    /// `None` when the job needs a plain start after all.
+    pub fn run(
+        &mut self,
+        place: &mut Workplace<'_>,
+        job: &Job,
+        start: &FastStart,
+    ) -> io::Result<Option<Outcome>> {
+        match start {
+            FastStart::Fork | FastStart::ForkPython => {
+                forked::run(&mut self.templates, place, job, start)
+            }
+            FastStart::Served { server, arguments } => {
+                served::run(&mut self.servers, place, job, server, arguments)
+            }
+        }
+    }
+
+    /// Ends all that belongs to the tree that is loaded.
+    pub fn leave_tree(&mut self, place: &mut Workplace<'_>) {
+        let children = &mut place.monitor.children;
+        self.templates.dismiss(children, |_| true);
+        self.servers
+            .dismiss(children, served::Purpose::is_for_one_tree);
+    }
+}

@@ -1,0 +1,99 @@
+//! Which residents there are, and whether another is worth starting.
+
+use rustix::process::Pid;
+
+use crate::supervisor::children::Children;
+
+/// The limit on a job's processes leaves room for this many.
+const MOST_RESIDENTS: usize = 4;
+const MOST_REMEMBERED: usize = 32;
+
+/// Starting a resident costs more than a plain start, and pays only if it does several jobs. So a
+/// start spends credit and a further job earns it back; without credit, jobs start plainly, and each
+/// earns a little for the next try.
+const COST_OF_A_START: u32 = 10;
+const MOST_CREDIT: u32 = 6 * COST_OF_A_START;
+
+/// A process that waits for jobs.
+pub struct Resident<State> {
+    pub process: Pid,
+    pub state: State,
+}
+
+/// Residents by their purposes, each of which is all that their jobs have in common.
+pub struct Roster<Purpose, State> {
+    /// The one used last comes last.
+    waiting: Vec<(Purpose, Resident<State>)>,
+    hopeless: Vec<Purpose>,
+    credit: u32,
+}
+
+/// What there is for a purpose.
+pub enum Found<State> {
+    /// It is off the roster until it is [kept](Roster::keep) again.
+    Waiting(Resident<State>),
+    /// None yet; start one.
+    Vacancy,
+    /// None, and none should be started.
+    Nothing,
+}
+
+impl<Purpose, State> Default for Roster<Purpose, State> {
+    fn default() -> Self {
+        Self {
+            waiting: Vec::new(),
+            hopeless: Vec::new(),
+            credit: MOST_CREDIT,
+        }
+    }
+}
+
+impl<Purpose: PartialEq, State> Roster<Purpose, State> {
+    pub fn find(&mut self, purpose: &Purpose, children: &mut Children) -> Found<State> {
+        self.waiting
+            .retain(|(_, resident)| children.residents.contains(&resident.process));
+        if let Some(index) = self.waiting.iter().position(|(known, _)| known == purpose) {
+            self.credit = MOST_CREDIT.min(self.credit + COST_OF_A_START);
+            return Found::Waiting(self.waiting.remove(index).1);
+        }
+        if self.hopeless.contains(purpose) {
+            return Found::Nothing;
+        }
+        if self.credit < COST_OF_A_START {
+            self.credit += 1;
+            return Found::Nothing;
+        }
+        self.credit -= COST_OF_A_START;
+        if self.waiting.len() == MOST_RESIDENTS {
+            children.end_resident(self.waiting.remove(0).1.process);
+        }
+        Found::Vacancy
+    }
+
+    pub fn keep(&mut self, purpose: Purpose, resident: Resident<State>) {
+        self.waiting.push((purpose, resident));
+    }
+
+    /// Ends a resident that was [found](Self::find) and has not done the job.
+    pub fn write_off(&mut self, process: Pid, children: &mut Children) {
+        self.credit = self.credit.saturating_sub(2 * COST_OF_A_START);
+        children.end_resident(process);
+    }
+
+    /// No resident is started for this purpose again.
+    pub fn give_up(&mut self, purpose: Purpose) {
+        if self.hopeless.len() == MOST_REMEMBERED {
+            self.hopeless.remove(0);
+        }
+        self.hopeless.push(purpose);
+    }
+
+    /// Ends the residents of the purposes that are over, and forgets those.
+    pub fn dismiss(&mut self, children: &mut Children, is_over: impl Fn(&Purpose) -> bool) {
+        self.hopeless.retain(|purpose| !is_over(purpose));
+        self.credit = MOST_CREDIT;
+        self.waiting
+            .extract_if(.., |(purpose, _)| is_over(purpose))
+            .for_each(|(_, resident)| children.end_resident(resident.process));
+    }
+}
