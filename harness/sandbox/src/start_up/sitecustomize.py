@@ -129,7 +129,11 @@ class Objects:
     def ends_quietly(self, item: "Any") -> bool:
         kind = type(item)
         if isinstance(item, self.reference):
-            return item.__callback__ is None or getattr(item.__callback__, "__module__", None) in TIDYING_MODULES
+            callback = item.__callback__
+            # Abstract base classes keep their caches tidy with this.
+            if type(callback) is type(id) and callback.__name__ == "_destroy":
+                return True
+            return callback is None or getattr(callback, "__module__", None) in TIDYING_MODULES
         if kind.__module__ == "_io":
             return bool(kind.__name__ in ("StringIO", "BytesIO") or item.closed or not item.writable())
         return kind.__name__ == "generator" and item.gi_frame is None
