@@ -6,11 +6,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use grade_course::{Course, Patch};
 use grade_engine::suite::Test;
-use grade_engine::{Batch, Grader, Submission, Unusable};
+use grade_engine::{Batch, Grader, Origin, Submission, TestEnd, Unusable};
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
 use grade_intake::{Contents, Cutoff};
-use grade_results::{Cause, Results, RuleOutcome, RuleResult, Student};
+use grade_results::{Cause, Results, RuleOutcome, RuleResult, Student, Verdict};
 
 use crate::{causes, patch, reading};
 
@@ -69,7 +69,12 @@ pub trait Reporter: Sync {
     type Error: Send;
 
     /// As [`Batch::test_ended`].
-    fn test_ended(&self, has_passed: bool, was_cached: bool);
+    fn test_ended(&self, _has_passed: bool, _was_cached: bool) {}
+
+    /// As [`Batch::test_settled`].
+    fn test_settled(&self, end: TestEnd) {
+        self.test_ended(end.verdict == Verdict::Pass, end.origin == Origin::Cache);
+    }
 
     /// Writes a student's reports, and gives the causes that they name. The results still show
     /// hidden tests in full.
@@ -166,8 +171,8 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
             .with_entries(&remedies.entry_points)
     }
 
-    fn test_ended(&self, has_passed: bool, was_cached: bool) {
-        self.reporter.test_ended(has_passed, was_cached);
+    fn test_settled(&self, end: TestEnd) {
+        self.reporter.test_settled(end);
     }
 
     fn submission_ended(&self, index: usize, shared: Results) {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use grade_results::{Results, TestResult, Verdict};
 
 use crate::failure::{Failure, Result};
-use crate::terminal::{BAD, GOOD, count, safe, say};
+use crate::terminal::{BAD, GOOD, NOTE, count, safe, say};
 
 /// What a test is known by in both runs.
 #[derive(PartialEq, Eq, Hash)]
@@ -33,20 +33,21 @@ pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
         true => [by_number(baseline)?, by_number(results)?],
         false => runs.map(|run| run.tests.iter().map(|test| Name::Id(&test.id)).collect()),
     };
-    let earlier: HashMap<Name<'_>, Verdict> = earlier
-        .into_iter()
-        .zip(baseline.tests.iter().map(|test| test.verdict))
-        .collect();
-    let has_passed =
-        |verdict: Verdict| (verdict != Verdict::Error).then_some(verdict == Verdict::Pass);
-    let (mut fixed, mut broken) = (Vec::new(), Vec::new());
+    let earlier: HashMap<Name<'_>, &TestResult> =
+        earlier.into_iter().zip(&baseline.tests).collect();
+    let has_passed = |test: &TestResult| {
+        let is_judged = test.verdict != Verdict::Error && !test.unfinished;
+        is_judged.then_some(test.verdict == Verdict::Pass)
+    };
+    let (mut fixed, mut broken, mut unfinished) = (Vec::new(), Vec::new(), Vec::new());
     for (name, test) in now.iter().zip(&results.tests) {
         match (
             earlier.get(name).copied().and_then(has_passed),
-            has_passed(test.verdict),
+            has_passed(test),
         ) {
             (Some(false), Some(true)) => fixed.push(test),
             (Some(true), Some(false)) => broken.push(test),
+            (Some(true), None) if test.unfinished => unfinished.push(test),
             _ => {}
         }
     }
@@ -61,7 +62,15 @@ pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
     for test in &broken {
         say!("  {BAD}broken{BAD:#} {}", safe(&test.id));
     }
-    Ok(broken.iter().filter(|test| test.scored).count())
+    for test in &unfinished {
+        say!(
+            "  {NOTE}passed before, now unfinished{NOTE:#} {}",
+            safe(&test.id)
+        );
+    }
+    // Otherwise a new endless loop would leave the job green.
+    let regressions = broken.iter().chain(&unfinished);
+    Ok(regressions.filter(|test| test.scored).count())
 }
 
 /// The `N` of `GROUP/hidden-N`.

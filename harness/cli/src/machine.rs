@@ -47,6 +47,14 @@ pub struct MachineArgs {
     sandbox: Sandbox,
 }
 
+/// The flag of the commands that can leave tests unfinished.
+#[derive(Args)]
+pub struct BudgetArgs {
+    /// The most CPU time that one submission may take in all; two seconds of waiting count as one
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub budget: Option<Amount>,
+}
+
 fn existing_path(text: &str) -> std::result::Result<PathBuf, String> {
     let path = std::path::absolute(text).and_then(|path| path.metadata().map(|_| path));
     path.map_err(|error| format!("{error}; name a file or a folder that exists"))
@@ -75,6 +83,7 @@ impl MachineArgs {
             caches_verdicts: !self.no_cache,
             mechanisms: self.mechanisms()?,
             secret,
+            ..Options::default()
         })
     }
 

@@ -1,15 +1,28 @@
 //! How far a run has come.
 
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use grade_engine::{Origin, TestEnd};
+use grade_results::Verdict;
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::terminal::count;
 
 /// A bar on a terminal, and nothing when piped.
 pub struct Progress {
     bar: ProgressBar,
-    failed: AtomicUsize,
-    cached: AtomicUsize,
+    counts: Mutex<Counts>,
+}
+
+/// Of the tests that have ended.
+#[derive(Default)]
+struct Counts {
+    failed: usize,
+    run: usize,
+    cached: usize,
+    cached_timeouts: usize,
+    not_started: usize,
+    unfinished: usize,
 }
 
 impl Progress {
@@ -21,18 +34,28 @@ impl Progress {
             .progress_chars("━━─");
         Self {
             bar: ProgressBar::new(tests as u64).with_style(style),
-            failed: 0.into(),
-            cached: 0.into(),
+            counts: Mutex::default(),
         }
     }
 
-    pub fn test_ended(&self, has_passed: bool, was_cached: bool) {
-        self.cached.fetch_add(usize::from(was_cached), Relaxed);
-        if !has_passed {
-            self.bar.set_message(format!(
-                ", {} failed",
-                self.failed.fetch_add(1, Relaxed) + 1
-            ));
+    fn counts(&self) -> MutexGuard<'_, Counts> {
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn test_ended(&self, end: TestEnd) {
+        let mut counts = self.counts();
+        match end.origin {
+            Origin::Cache => {
+                counts.cached += 1;
+                counts.cached_timeouts += usize::from(end.verdict == Verdict::Timeout);
+            }
+            Origin::NoStart => counts.not_started += 1,
+            Origin::Unfinished => counts.unfinished += 1,
+            _ => counts.run += 1,
+        }
+        if end.verdict != Verdict::Pass && end.origin != Origin::Unfinished {
+            counts.failed += 1;
+            self.bar.set_message(format!(", {} failed", counts.failed));
         }
         self.bar.inc(1);
     }
@@ -44,12 +67,27 @@ impl Progress {
     /// Clears the bar, and says how much was done in how long.
     pub fn finish(&self) -> String {
         self.bar.finish_and_clear();
-        let (all, cached) = (self.bar.position() as usize, self.cached.load(Relaxed));
-        let tests = crate::terminal::count(all, "test");
-        format!(
-            "{tests} in {:.1} s: {} run, {cached} from the cache",
+        let counts = self.counts();
+        let mut text = format!(
+            "{} in {:.1} s: {} run, {} from the cache",
+            count(self.bar.position() as usize, "test"),
             self.bar.elapsed().as_secs_f64(),
-            all - cached
-        )
+            counts.run,
+            counts.cached
+        );
+        for (tests, state) in [
+            (counts.not_started, "not started"),
+            (counts.unfinished, "unfinished"),
+        ] {
+            if tests > 0 {
+                text += &format!(", {tests} {state}");
+            }
+        }
+        if counts.cached_timeouts > 0 {
+            let timeouts = count(counts.cached_timeouts, "timeout");
+            text +=
+                &format!("\n{timeouts} came from the cache; to try again, add --retry-timeouts");
+        }
+        text
     }
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use grade_report::{
     cost, is_of_a_task_that_did_not_run, points, repeat_command, score_without, smallest_test,
+    so_far,
 };
-use grade_results::{Cause, Group, Results, Score, Task, TestResult, Tool, Verdict};
+use grade_results::{Cause, Group, Results, Task, TestResult, Tool, Verdict};
 
 use crate::terminal::{BAD, BOLD, DIM, GOOD, NOTE, count, indented, safe, say};
 
@@ -49,7 +50,7 @@ fn tool_label(tool: &Tool) -> String {
 }
 
 fn print_score(results: &Results) {
-    say!("Score: {BOLD}{}{BOLD:#}", score(&results.score));
+    say!("Score: {BOLD}{}{BOLD:#}", score(results));
     if results.filtered_out > 0 {
         say!(
             "       of the selected tests; {} left out",
@@ -66,7 +67,8 @@ fn print_score(results: &Results) {
 }
 
 /// The points in words, with the bonus if there is one to earn.
-pub fn score(score: &Score) -> String {
+fn score(results: &Results) -> String {
+    let score = &results.score;
     let mut text = format!("{} / {}", points(score.earned), points(score.max));
     if score.bonus_max > 0.0 {
         text += &format!(
@@ -75,10 +77,10 @@ pub fn score(score: &Score) -> String {
             points(score.bonus_max)
         );
     }
-    if score.incomplete {
-        text = format!("none, as some tests could not be judged (at least {text})");
+    match results.has_unjudged_tests() {
+        true => format!("none, as some tests could not be judged (at least {text})"),
+        false => text + &so_far(results),
     }
-    text
 }
 
 fn print_groups(groups: &[Group]) {
@@ -189,8 +191,8 @@ fn print_cause(results: &Results, cause: &Cause) {
     if let Some(hope) = score_without(results, cause) {
         say!("  {hope}");
     }
-    if let Some(test) = smallest_test(results, cause).filter(|test| test.verdict != Verdict::NotRun)
-    {
+    let can_start = |test: &&TestResult| test.verdict != Verdict::NotRun || test.unfinished;
+    if let Some(test) = smallest_test(results, cause).filter(can_start) {
         say!("  test:  {} {}", test.verdict, safe(&test.id));
         print_reason(results, test);
     }
@@ -261,7 +263,7 @@ fn is_worth_listing(results: &Results, test: &TestResult) -> bool {
     let matters = match test.verdict {
         Verdict::Pass => false,
         Verdict::Error => true,
-        _ => test.scored,
+        _ => test.scored && !test.unfinished,
     };
     matters && !is_of_a_task_that_did_not_run(results, test)
 }

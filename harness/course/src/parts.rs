@@ -156,6 +156,7 @@ impl Course {
                     tests: cause.tests.iter().map(|test| first_test + test).collect(),
                 }));
             student.verdicts.extend(&line.verdicts);
+            student.unfinished += line.unfinished;
             student.files.extend(line.files.iter().cloned());
             student
                 .withheld

@@ -6,6 +6,9 @@ use crate::course::Course;
 use crate::hand_in::HandedIn;
 use crate::member::{Member, Override, Team};
 
+const UNFINISHED: &str = "the budget left tests unfinished; grade again with a larger --budget or \
+                          with none, or give an `override`";
+
 impl Course {
     /// A member's points, verdicts and concerns. `folder` is where their reports go.
     pub fn student<H: HandedIn>(
@@ -20,6 +23,11 @@ impl Course {
         attention.sort_by_key(|item| item.concern);
         let answers = results.tests.iter().map(|test| test.answer.clone());
         let team = member.entries.team.as_ref();
+        let unfinished = results.unfinished();
+        let mut withheld = self.doubts(member);
+        if unfinished > 0 && member.entries.overriding.is_none() {
+            withheld.push(UNFINISHED.to_owned());
+        }
         Student {
             identity: member.identity.clone(),
             folder: folder.to_owned(),
@@ -28,7 +36,8 @@ impl Course {
                 None => member.hand_in.iter().flat_map(H::file_names).collect(),
             },
             team: team.map(label).unwrap_or_default(),
-            withheld: self.doubts(member),
+            withheld,
+            unfinished,
             standing,
             causes: Vec::new(),
             attention,
@@ -68,12 +77,12 @@ fn concerns<H: HandedIn>(member: &Member<H>, results: &Results) -> Vec<Attention
         all.push(attention(Concern::UnknownStudent, cure));
     }
     let scored = || results.tests.iter().filter(|test| test.scored);
-    let first = |verdict| scored().find(|test| test.verdict == verdict);
+    let first = |verdict| scored().find(|test| test.verdict == verdict && !test.unfinished);
     let (not_graded, not_run) = (first(Verdict::Error), first(Verdict::NotRun));
     all.extend(not_graded.map(|test| attention(Concern::NotGraded, &test.reason)));
     all.extend(not_run.map(|test| attention(Concern::DidNotRun, &test.reason)));
     let passes_nothing = results.score.max > 0.0 && first(Verdict::Pass).is_none();
-    if passes_nothing && not_graded.is_none() && not_run.is_none() {
+    if passes_nothing && !results.score.incomplete && not_run.is_none() {
         all.push(attention(
             Concern::DidNotRun,
             "it starts, but passes no scored test",

@@ -238,7 +238,7 @@ impl<'a> Candidate<'a> {
         job: Job,
     ) -> Result<Step, Unusable> {
         let command = &self.program(task)?.command;
-        let outcome = runner.run(Order {
+        let outcome = runner.run_stage(Order {
             task,
             access: &command.access,
             tree: &built.tree,

@@ -58,7 +58,11 @@ fn run(
         .checkers
         .get(context.host, &rules.compare.0)
         .map_err(|unusable| unusable.reason)?;
-    let tree = checker.files(runner)?;
+    // Its build serves every submission, so no one's budget may cut it short.
+    let allowance = std::mem::take(&mut runner.allowance);
+    let tree = checker.files(runner);
+    runner.allowance = allowance;
+    let tree = tree?;
     let value = |name: &str| match (name, &attempt.ending) {
         ("code", Ending::Exited(code)) => Some(Cow::Owned(code.to_string())),
         _ => Some(Cow::Owned(format!("test.{name}"))),

@@ -2,23 +2,26 @@
 //! repeats.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use grade_common::{Digest, Submission, Unusable};
 use grade_results::{Evidence, Excerpt, Results, TestResult, Verdict};
-use grade_sandbox::Ending;
+use grade_sandbox::{Ending, Limit};
 use grade_suite::{Codes, Question};
 
+use crate::agenda::{Agenda, Pace, Try};
+use crate::allowance::{Allowance, is_cut_short};
+use crate::budget::Budget;
 use crate::cache::Log;
 use crate::candidate::{Candidate, Starting};
 use crate::context::Context;
 use crate::judge::{self, Details};
 use crate::plan::{Plan, Turn};
 use crate::runner::Runner;
-use crate::score::{self, MOST_DETAILS};
+use crate::score;
 use crate::scrutiny::{Finding, Inquiry, Scrutiny};
+use crate::sheet::Sheet;
 use crate::twin;
 
 /// The grading of one submission, in which any number of threads can take part.
@@ -28,34 +31,57 @@ pub struct Examination<'a> {
     log: Option<Log>,
     /// Of each task's program, for the cache.
     fingerprints: Vec<OnceLock<String>>,
-    next: AtomicUsize,
+    budget: Option<Arc<Budget>>,
     scrutiny: Scrutiny,
     /// How a warm start differed from a plain one. Once that is known, all starts are plain.
     warm_difference: OnceLock<String>,
-    sheet: Mutex<Sheet>,
+    state: Mutex<State>,
 }
 
-#[derive(Default)]
-struct Sheet {
-    results: Vec<TestResult>,
-    /// The tests whose details are kept: the first ones, whatever order they ended in.
-    detailed: BTreeSet<usize>,
+struct State {
+    agenda: Agenda,
+    sheet: Sheet,
     /// The tests that were asked for while warm starts were allowed.
     asked_warm: Vec<usize>,
-    done: usize,
+    time_lost: Duration,
 }
 
-/// What became of one test.
+/// How one test got its result.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TestEnd {
+    /// The result's verdict.
+    pub verdict: Verdict,
+    /// Where that came from.
+    pub origin: Origin,
+}
+
+/// Where a result came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The test ran.
+    Run,
+    /// An earlier run.
+    Cache,
+    /// The test could not be started, as when the entry point is missing.
+    NoStart,
+    /// The budget ran out before the test had ended.
+    Unfinished,
+}
+
+/// What became of one try.
+#[derive(Default)]
 pub struct Progress {
-    pub was_cached: bool,
-    pub has_passed: bool,
+    /// Set the first time that a test gets a result.
+    pub end: Option<TestEnd>,
     /// This was the submission's last test, so it is time to [`finish`](Examination::finish).
     pub was_last: bool,
 }
 
 struct Answered {
     result: TestResult,
-    was_cached: bool,
+    origin: Origin,
 }
 
 impl<'a> Examination<'a> {
@@ -73,75 +99,106 @@ impl<'a> Examination<'a> {
         };
         let log = cache.and_then(|cache| Log::open(cache, &name()));
         let tasks: BTreeSet<usize> = plan.tests.iter().map(|test| test.task).collect();
+        let budget = Budget::of(options);
+        let agenda = Agenda::new(plan.turns(), budget.as_deref().map(Budget::left));
         Self {
             plan,
             candidate: Candidate::new(plan.context, submission, tasks),
             log,
             fingerprints: vec![OnceLock::new(); plan.context.suite.config.tasks.len()],
-            next: AtomicUsize::new(0),
+            budget,
             scrutiny: Scrutiny::default(),
             warm_difference: OnceLock::new(),
-            sheet: Mutex::new(Sheet {
-                results: vec![TestResult::default(); plan.tests.len()],
-                ..Sheet::default()
+            state: Mutex::new(State {
+                agenda,
+                sheet: Sheet::new(plan.tests.len()),
+                asked_warm: Vec::new(),
+                time_lost: Duration::ZERO,
             }),
         }
     }
 
-    fn sheet(&self) -> MutexGuard<'_, Sheet> {
-        self.sheet.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs the next test, if one is left.
-    pub fn step(&self, runner: &mut Runner<'_>) -> Option<Progress> {
-        let turn = self.plan.turn(self.next.fetch_add(1, Relaxed))?;
-        let may_start_warm =
-            !self.plan.context.options.cold && self.warm_difference.get().is_none();
-        let starting = if may_start_warm {
-            Starting::Warm
-        } else {
+    /// What its timeouts and the tries that were cut short have taken.
+    pub fn time_lost(&self) -> Duration {
+        self.state().time_lost
+    }
+
+    /// Tries the next test, if one is waiting.
+    pub fn step(&self, runner: &mut Runner<'_>, pace: Pace) -> Option<Progress> {
+        let left = self.budget.as_deref().map(Budget::left);
+        let next = self.state().agenda.next(pace, left)?;
+        let starting = if self.plan.context.options.cold || self.warm_difference.get().is_some() {
             Starting::Plain
+        } else {
+            Starting::Warm
         };
-        let Answered { result, was_cached } = self.answer(runner, turn, starting);
-        let has_passed = result.verdict == Verdict::Pass;
-        let mut sheet = self.sheet();
-        sheet.enter(turn.index, result);
-        sheet
-            .asked_warm
-            .extend(may_start_warm.then_some(turn.index));
-        sheet.done += 1;
-        Some(Progress {
-            was_cached,
-            has_passed,
-            was_last: sheet.done == self.plan.tests.len(),
+        runner.allowance = Allowance::new(self.budget.clone(), next.length);
+        let answered = self.answer(runner, next.turn, starting);
+        let allowance = std::mem::take(&mut runner.allowance);
+        Some(match answered {
+            Some(answered) => self.enter(next, starting, answered, &allowance),
+            None => {
+                let mut state = self.state();
+                state.time_lost += allowance.spent;
+                state
+                    .agenda
+                    .put_off(next, self.plan.tests[next.turn.index].points);
+                Progress::default()
+            }
         })
     }
 
-    /// The record of all tests, of which those that started warm run again if that made a
-    /// difference.
-    pub fn finish(&self, runner: &mut Runner<'_>) -> Results {
-        let mut sheet = std::mem::take(&mut *self.sheet());
-        let went_cold = self.warm_difference.get().is_some();
-        for index in std::mem::take(&mut sheet.asked_warm)
-            .into_iter()
-            .filter(|_| went_cold)
-        {
-            sheet.enter(
-                index,
-                self.answer(
-                    runner,
-                    Turn {
-                        index,
-                        is_sample: false,
-                    },
-                    Starting::Plain,
-                )
-                .result,
-            );
+    /// Notes a result. Those of warm starts are asked for again once one has made a difference.
+    fn enter(
+        &self,
+        tried: Try,
+        starting: Starting,
+        answered: Answered,
+        used: &Allowance,
+    ) -> Progress {
+        let Answered { result, origin } = answered;
+        let (index, verdict) = (tried.turn.index, result.verdict);
+        let state = &mut *self.state();
+        let has_timed_out = verdict == Verdict::Timeout;
+        if has_timed_out {
+            state.time_lost += used.spent;
         }
-        let mut results = score::results(&self.candidate, self.plan.tests, sheet.results);
+        let has_run_to_its_end = origin == Origin::Run && !has_timed_out;
+        state
+            .agenda
+            .close(tried, has_run_to_its_end.then_some(used.longest_stage));
+        let is_first = !state.sheet.has(index);
+        state.sheet.enter(index, result);
+        state
+            .asked_warm
+            .extend((starting == Starting::Warm).then_some(index));
+        if self.warm_difference.get().is_some() {
+            for index in state.asked_warm.drain(..) {
+                state.agenda.add(Turn {
+                    index,
+                    is_sample: false,
+                });
+            }
+        }
+        Progress {
+            end: is_first.then_some(TestEnd { verdict, origin }),
+            was_last: state.agenda.is_done(),
+        }
+    }
+
+    /// The record of all tests.
+    pub fn finish(&self) -> Results {
+        let judged = self.state().sheet.take_results();
+        let mut results = score::results(&self.candidate, self.plan.tests, judged);
         self.add_build_warnings(&mut results);
         results.notices.extend(self.warm_difference.get().cloned());
+        if let Some(budget) = &self.budget {
+            budget.add_notice(&mut results);
+        }
         results
     }
 
@@ -184,31 +241,37 @@ impl<'a> Examination<'a> {
         }
     }
 
-    fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Answered {
-        let answered = self.answer_with_evidence(runner, turn, starting);
-        answered.unwrap_or_else(|unusable| Answered {
+    /// `None` for a try that was cut short while there is time for another.
+    fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Option<Answered> {
+        let not_started = |unusable| Answered {
             result: judge::not_run(unusable),
-            was_cached: false,
-        })
-    }
-
-    fn answer_with_evidence(
-        &self,
-        runner: &mut Runner<'_>,
-        turn: Turn,
-        starting: Starting,
-    ) -> Result<Answered, Unusable> {
-        let test = self.plan.tests[turn.index];
-        let question = self
+            origin: Origin::NoStart,
+        };
+        let question = match self
             .plan
             .context
             .suite
-            .question(test)
-            .map_err(Unusable::ours)?;
-        let mut answered = self.recall_or_run(runner, turn, &question, starting)?;
-        let evidence = answered.result.evidence.get_or_insert_default();
-        add_the_test(evidence, &question);
-        Ok(answered)
+            .question(self.plan.tests[turn.index])
+        {
+            Ok(question) => question,
+            Err(error) => return Some(not_started(Unusable::ours(error))),
+        };
+        let mut answered = match self.recall_or_run(runner, turn, &question, starting) {
+            Ok(answered) => answered,
+            Err(unusable) if is_cut_short(&unusable) => {
+                let spent = self
+                    .budget
+                    .as_ref()
+                    .filter(|budget| budget.left().is_zero())?;
+                Answered {
+                    result: spent.unfinished(),
+                    origin: Origin::Unfinished,
+                }
+            }
+            Err(unusable) => return Some(not_started(unusable)),
+        };
+        add_the_test(answered.result.evidence.get_or_insert_default(), &question);
+        Some(answered)
     }
 
     fn recall_or_run(
@@ -225,10 +288,14 @@ impl<'a> Examination<'a> {
             .map(|_| self.key(question, starting))
             .transpose()?;
         let slot = self.log.as_ref().zip(key);
-        if let Some(result) = slot.as_ref().and_then(|(log, key)| log.get(key)) {
+        let recalled = slot.as_ref().and_then(|(log, key)| log.get(key));
+        let counts = |result: &TestResult| {
+            result.verdict != Verdict::Timeout || self.plan.context.options.recalls_timeouts
+        };
+        if let Some(result) = recalled.filter(counts) {
             return Ok(Answered {
                 result,
-                was_cached: true,
+                origin: Origin::Cache,
             });
         }
 
@@ -238,7 +305,9 @@ impl<'a> Examination<'a> {
             details: Details::OfFailures,
             is_sample: turn.is_sample,
         };
-        let finding = self.run_repeatedly(runner, inquiry)?;
+        let finding = self.run_repeatedly(runner, inquiry);
+        runner.allowance.check()?;
+        let finding = finding?;
         if let Some(part) = finding.warm_difference {
             let test = if test.rules.hidden {
                 "a hidden test"
@@ -257,7 +326,7 @@ impl<'a> Examination<'a> {
         }
         Ok(Answered {
             result: finding.result,
-            was_cached: false,
+            origin: Origin::Run,
         })
     }
 
@@ -294,8 +363,12 @@ impl<'a> Examination<'a> {
     fn is_lasting(&self, finding: &Finding) -> bool {
         // SIGKILL and SIGTERM may have come from outside, as when a batch system ends the run.
         let was_ended = matches!(finding.ending, Ending::Signalled(9 | 15));
+        // A busy disk can make a program wait, but not use CPU time.
+        let has_waited = finding.result.verdict == Verdict::Timeout
+            && finding.ending != Ending::Exceeded(Limit::Cpu);
         let mut builds = self.candidate.programs.iter().flatten().flatten();
-        !matches!(finding.result.verdict, Verdict::Error | Verdict::Timeout)
+        finding.result.verdict != Verdict::Error
+            && !has_waited
             && !was_ended
             && finding.warm_difference.is_none()
             && !builds.any(|build| build.uses_a_large_file())
@@ -359,20 +432,5 @@ fn add_the_test(evidence: &mut Evidence, question: &Question) {
         .join(" ");
     if let Codes::OneOf(codes) = question.codes() {
         evidence.expected_codes = codes.into_iter().map(i32::from).collect();
-    }
-}
-
-impl Sheet {
-    fn enter(&mut self, index: usize, result: TestResult) {
-        self.detailed.remove(&index);
-        self.detailed
-            .extend(result.detail.is_some().then_some(index));
-        self.results[index] = result;
-        if let Some(last) = (self.detailed.len() > MOST_DETAILS)
-            .then(|| self.detailed.pop_last())
-            .flatten()
-        {
-            self.results[last].detail = None;
-        }
     }
 }

@@ -8,6 +8,8 @@ use grade_common::{Submission, Unusable};
 use grade_results::Results;
 use grade_suite::{CONFIG_FILE, Rules, Suite, Test};
 
+use crate::allowance::{Allowance, is_cut_short};
+use crate::budget::Budget;
 use crate::candidate::{Candidate, Starting};
 use crate::checkers::Checkers;
 use crate::context::Context;
@@ -93,7 +95,9 @@ impl Grader {
     /// Runs one test afresh, and keeps its details even if it passes.
     pub fn show(&self, submission: Submission, test: &Test) -> io::Result<Results> {
         let candidate = Candidate::new(self.context(), submission, [test.task]);
+        let budget = Budget::of(&self.options);
         let examine = |runner: &mut Runner<'_>| {
+            runner.allowance = Allowance::new(budget.clone(), None);
             let question = &self.suite.question(test).map_err(Unusable::ours)?;
             let inquiry = Inquiry {
                 question,
@@ -101,9 +105,15 @@ impl Grader {
                 details: Details::Always,
                 is_sample: false,
             };
-            Ok(crate::twin::examine(&Scrutiny::default(), &candidate, runner, inquiry)?.result)
+            let finding = crate::twin::examine(&Scrutiny::default(), &candidate, runner, inquiry);
+            runner.allowance.check()?;
+            Ok(finding?.result)
         };
-        let judged = self.on_workers(1, |runner| examine(runner).unwrap_or_else(judge::not_run))?;
+        let unjudged = |unusable: Unusable| match &budget {
+            Some(budget) if is_cut_short(&unusable) => budget.unfinished(),
+            _ => judge::not_run(unusable),
+        };
+        let judged = self.on_workers(1, |runner| examine(runner).unwrap_or_else(unjudged))?;
         Ok(score::results(&candidate, &[test], judged))
     }
 

@@ -2,8 +2,11 @@
 //!
 //! [`Grader`] is the way in. `docs/architecture.md` follows one test through the modules.
 
+mod agenda;
+mod allowance;
 mod attempt;
 mod blame;
+mod budget;
 mod build;
 mod cache;
 mod candidate;
@@ -28,12 +31,14 @@ mod runner;
 mod runtime;
 mod score;
 mod scrutiny;
+mod sheet;
 mod shrink;
 mod stage;
 mod streams;
 mod tool;
 mod twin;
 
+pub use examination::{Origin, TestEnd};
 pub use grade_common::{Submission, Unusable, text};
 pub use grade_suite as suite;
 pub use grade_suite::{Suite, SuiteError};

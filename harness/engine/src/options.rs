@@ -22,6 +22,10 @@ pub struct Options {
     pub cache: Option<PathBuf>,
     /// Whether the cache is used.
     pub caches_verdicts: bool,
+    /// A timeout in the cache counts, and does not run again.
+    pub recalls_timeouts: bool,
+    /// The most time that one submission may take in all.
+    pub budget: Option<Amount>,
     /// As found by [`Mechanisms::probe`].
     pub mechanisms: Mechanisms,
     /// What submissions must not read, besides the suite, the cache, the home folder and `grade`.

@@ -56,11 +56,11 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The test that runs as number `count`, from 0.
-    pub fn turn(&self, count: usize) -> Option<Turn> {
-        Some(Turn {
-            index: *self.order.get(count)?,
-            is_sample: count < self.samples,
+    /// Every test, in the order of their first tries.
+    pub fn turns(&self) -> impl Iterator<Item = Turn> {
+        self.order.iter().enumerate().map(|(place, &index)| Turn {
+            index,
+            is_sample: place < self.samples,
         })
     }
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use grade_common::Unusable;
 use grade_sandbox::{Access, Cell, Ending, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree};
 
+use crate::allowance::{Allowance, Errand};
 use crate::runtime;
 
 const MOST_CELLS: usize = 4;
@@ -38,6 +39,8 @@ pub struct Runner<'a> {
     machine: &'a RwLock<()>,
     /// The one used last comes last.
     cells: Vec<(Purpose, Cell)>,
+    /// Holds back the jobs of the test at hand.
+    pub allowance: Allowance,
 }
 
 impl<'a> Runner<'a> {
@@ -46,23 +49,37 @@ impl<'a> Runner<'a> {
             mechanisms,
             machine,
             cells: Vec::new(),
+            allowance: Allowance::default(),
         }
     }
 
     /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run
     /// again alone.
     pub fn run(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
+        self.run_for(Errand::Support, order)
+    }
+
+    /// The same for a stage of a test, which may get only a short try.
+    pub fn run_stage(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
+        self.run_for(Errand::Stage, order)
+    }
+
+    fn run_for(&mut self, errand: Errand, order: Order<'_>) -> Result<Outcome, Unusable> {
         let machine = self.machine;
+        let permit = self.allowance.permit(order.job, errand)?;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
-        let mut outcome = self.in_cell(order, |cell| cell.run(order.tree, order.job))?;
+        let mut outcome = self.in_cell(order, |cell| cell.run(order.tree, &permit.job))?;
         drop(shared);
+        self.allowance.settle(permit, &outcome)?;
         if outcome.ending == Ending::Exceeded(Limit::Wall) {
-            let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
             let plain = Job {
                 warm: None,
                 ..order.job.clone()
             };
-            outcome = self.in_cell(order, |cell| cell.run(order.tree, &plain))?;
+            let permit = self.allowance.permit(&plain, errand)?;
+            let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
+            outcome = self.in_cell(order, |cell| cell.run(order.tree, &permit.job))?;
+            self.allowance.settle(permit, &outcome)?;
         }
         Ok(amended(outcome))
     }
@@ -79,8 +96,12 @@ impl<'a> Runner<'a> {
             limits,
             ..order.job.clone()
         };
+        let permit = self.allowance.permit(&job, Errand::Support)?;
         let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
-        let traced = self.in_cell(order, |cell| cell.trace(order.tree, &job))?;
+        let traced = self.in_cell(order, |cell| cell.trace(order.tree, &permit.job))?;
+        if let Some((outcome, _)) = &traced {
+            self.allowance.settle(permit, outcome)?;
+        }
         Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
     }
 

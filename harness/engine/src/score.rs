@@ -207,7 +207,7 @@ pub fn tally(results: &mut Results) {
         incomplete: results
             .tests
             .iter()
-            .any(|test| test.scored && test.verdict == Verdict::Error),
+            .any(|test| test.scored && (test.verdict == Verdict::Error || test.unfinished)),
     };
     results
         .tests

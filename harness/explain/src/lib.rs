@@ -41,6 +41,7 @@ fn causes(results: &Results) -> Vec<Cause> {
         .collect();
     let features = Features::of(results, &failures);
     let mut groups = tasks_that_did_not_run(results);
+    groups.extend(unfinished(results));
     groups.extend(by_exception::groups(&failures));
     groups.extend(by_code::groups(results, &failures));
     let (shaped, unshaped) = by_shape::groups(results, &failures);
@@ -78,10 +79,25 @@ fn causes(results: &Results) -> Vec<Cause> {
     described.collect()
 }
 
+/// A concealed test has no reason.
+fn unfinished(results: &Results) -> Option<Group> {
+    let tests = results.tests.iter().enumerate();
+    let members: Vec<_> = tests
+        .filter(|(_, test)| test.unfinished && test.scored && !test.reason.is_empty())
+        .map(|(index, _)| index)
+        .collect();
+    (!members.is_empty()).then(|| Group {
+        in_general: String::new(),
+        is_explained: true,
+        ..Group::saying("did not finish within its budget of time", members)
+    })
+}
+
 fn tasks_that_did_not_run(results: &Results) -> Vec<Group> {
     let mut by_reason: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for (index, test) in results.tests.iter().enumerate() {
-        if test.verdict == Verdict::NotRun && test.scored && !test.reason.is_empty() {
+        let has_not_started = test.verdict == Verdict::NotRun && !test.unfinished;
+        if has_not_started && test.scored && !test.reason.is_empty() {
             by_reason.entry(&test.reason).or_default().push(index);
         }
     }

@@ -5,11 +5,11 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use grade_results::{Results, TestResult, Verdict};
+use grade_results::{Results, Score, TestResult, Verdict};
 use serde_json::{Value, json};
 
 use crate::visible::one_line;
-use crate::wording::points;
+use crate::wording::{UNFINISHED, points, so_far};
 
 /// The result passes through an environment variable, which holds 128 KiB.
 const MOST_SHARES: usize = 900;
@@ -35,9 +35,9 @@ pub fn classroom_result(results: &Results) -> String {
         .all(|test| test.points == tests[0].points && test.credit == 0.0);
     let rows = match are_equal && tests.len() <= MOST_NAMED_TESTS {
         true => tests.iter().map(|test| row_of(test)).collect(),
-        false => shares(score.earned, score.max),
+        false => shares(results),
     };
-    let overall = match score.incomplete {
+    let overall = match results.has_unjudged_tests() {
         true => "error",
         false => status(tests.iter().all(|test| test.verdict == Verdict::Pass)),
     };
@@ -61,12 +61,16 @@ fn row_of(test: &TestResult) -> Row {
     Row {
         name: one_line(&test.id).chars().take(NAME_CHARACTERS).collect(),
         has_passed: test.verdict == Verdict::Pass,
-        message: test.verdict.to_string(),
+        message: match test.unfinished {
+            true => UNFINISHED.to_owned(),
+            false => test.verdict.to_string(),
+        },
     }
 }
 
-/// The fewest equal shares of which a whole number makes `earned`, or else the closest.
-fn shares(earned: f64, max: f64) -> Vec<Row> {
+/// The fewest equal shares of which a whole number makes the points earned, or else the closest.
+fn shares(results: &Results) -> Vec<Row> {
+    let Score { earned, max, .. } = results.score;
     let passed_of = |count: usize| {
         let passed = (earned / max * count as f64).round() as usize;
         // Only a full score may look like one.
@@ -85,9 +89,10 @@ fn shares(earned: f64, max: f64) -> Vec<Row> {
         has_passed: index < passed_of(count),
         message: match index == passed_of(count) {
             true => format!(
-                "{} of {} points; the job's summary says why",
+                "{} of {} points{}; the job's summary says why",
                 points(earned),
-                points(max)
+                points(max),
+                so_far(results)
             ),
             false => String::new(),
         },

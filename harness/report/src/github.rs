@@ -39,7 +39,7 @@ fn cell(text: &str) -> String {
 /// The results as Markdown, for the summary of a GitHub Actions job.
 pub fn github_summary(results: &Results) -> String {
     let score = &results.score;
-    let mut lines = vec![match score.incomplete {
+    let mut lines = vec![match results.has_unjudged_tests() {
         true => {
             format!(
                 "## {}: no score, as some tests could not be judged\n",
@@ -47,10 +47,11 @@ pub fn github_summary(results: &Results) -> String {
             )
         }
         false => format!(
-            "## {}: {} / {}\n",
+            "## {}: {} / {}{}\n",
             cell(&results.title),
             points(score.earned),
-            points(score.max)
+            points(score.max),
+            wording::so_far(results)
         ),
     }];
     let problems = results
@@ -89,8 +90,12 @@ pub fn github_summary(results: &Results) -> String {
     }
     let failures = failures(results);
     if !failures.is_empty() {
+        let state = match results.unfinished() {
+            0 => "failed",
+            _ => "failed or unfinished",
+        };
         lines.push(format!(
-            "\n### {} failed\n\n| Test | Verdict | Why |\n|---|---|---|",
+            "\n### {} {state}\n\n| Test | Verdict | Why |\n|---|---|---|",
             count(failures.len(), "test")
         ));
         let row = |test: &&TestResult| {
@@ -98,7 +103,7 @@ pub fn github_summary(results: &Results) -> String {
                 "| {} | {} | {} |",
                 cell(&test.id),
                 test.verdict,
-                cell(&test.reason)
+                cell(wording::reason(test))
             )
         };
         lines.extend(failures.iter().take(MOST_ROWS).map(row));
@@ -159,7 +164,7 @@ pub fn github_annotations(results: &Results) -> String {
         let message = format!(
             "{}: {}\n{}",
             test.verdict,
-            one_line(&test.reason),
+            one_line(wording::reason(test)),
             repeat_command(results, test)
         );
         let message: String = message

@@ -15,6 +15,7 @@ const MOST_DESCRIBED: usize = 100;
 const MOST_CAUSES: usize = 10;
 
 /// A run with an `error` gets no score at all, which Gradescope shows as the autograder's failure.
+/// One with unfinished tests gets the points so far.
 pub fn gradescope(results: &Results) -> String {
     let problems = results
         .tasks
@@ -30,12 +31,19 @@ pub fn gradescope(results: &Results) -> String {
     let score = &results.score;
     let mut document =
         json!({"output_format": "text", "visibility": "visible", "stdout_visibility": "hidden"});
-    if score.incomplete {
+    if results.has_unjudged_tests() {
         lines.push(
             "Some tests could not be judged. That is no fault of the submission; tell the teacher."
                 .into(),
         );
     } else {
+        if score.incomplete {
+            let (earned, max) = (points(score.earned), points(score.max));
+            lines.insert(
+                0,
+                format!("{earned} of {max} points{}.", wording::so_far(results)),
+            );
+        }
         lines.extend((score.bonus_max > 0.0).then(|| {
             format!(
                 "Bonus: {} of {}",
@@ -48,7 +56,7 @@ pub fn gradescope(results: &Results) -> String {
             let has_passed = test.verdict == Verdict::Pass;
             described += usize::from(!has_passed);
             let output = match has_passed || described > MOST_DESCRIBED {
-                true => one_line(&test.reason),
+                true => one_line(wording::reason(test)),
                 false => describe(results, test, deadline),
             };
             json!({

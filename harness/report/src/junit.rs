@@ -11,6 +11,7 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 use crate::diff::Deadline;
 use crate::text::describe;
 use crate::visible::one_line;
+use crate::wording;
 
 /// Bytes for all bodies, and for all messages. GitLab refuses a file of 30 MB.
 const BODY_BUDGET: usize = 16_000_000;
@@ -135,10 +136,9 @@ fn message(test: &TestResult) -> String {
         (true, true) => "Bonus: ",
         (true, false) => "",
     };
-    let reason = if test.reason.is_empty() {
-        test.verdict.name()
-    } else {
-        &test.reason
+    let reason = match wording::reason(test) {
+        "" => test.verdict.name(),
+        reason => reason,
     };
     format!("{prefix}{}", one_line(reason))
 }

@@ -25,5 +25,5 @@ pub use text::{failure_text, repeat_command};
 pub use visible::printable;
 pub use wording::{
     cost, count, is_of_a_task_that_did_not_run, percent, points, rule_outcome, score_without,
-    smallest_test,
+    smallest_test, so_far,
 };

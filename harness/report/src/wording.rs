@@ -11,6 +11,8 @@ const ROUNDING_ERROR: f64 = 1e-9;
 
 pub(crate) const ONLY_WHITESPACE: &str = "Only white space differs.";
 
+pub(crate) const UNFINISHED: &str = "unfinished";
+
 /// Points with at most two decimals. They are rounded down, so that 15.999 is not shown as 16.
 pub fn points(points: f64) -> String {
     let hundredths = ((points + ROUNDING_ERROR) * 100.0).floor();
@@ -30,6 +32,7 @@ pub fn count(number: usize, noun: &str) -> String {
 /// What sets a test apart from an ordinary scored one.
 pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
     [
+        (test.unfinished, UNFINISHED),
         (!test.scored, "unscored"),
         (test.scored && test.bonus, "bonus"),
         (test.hidden, "hidden"),
@@ -37,6 +40,22 @@ pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
     ]
     .into_iter()
     .filter_map(|(applies, tag)| applies.then_some(tag))
+}
+
+/// Its reason. Of a concealed test it can only say whether that is unfinished.
+pub(crate) fn reason(test: &TestResult) -> &str {
+    match test.reason.as_str() {
+        "" if test.unfinished => UNFINISHED,
+        reason => reason,
+    }
+}
+
+/// What follows points that may yet grow, as in " so far, with 3 tests unfinished"; else nothing.
+pub fn so_far(results: &Results) -> String {
+    match results.unfinished() {
+        0 => String::new(),
+        tests => format!(" so far, with {} {UNFINISHED}", count(tests, "test")),
+    }
 }
 
 pub(crate) fn expected_codes(detail: &Detail) -> String {
@@ -123,6 +142,7 @@ pub fn smallest_test<'a>(results: &'a Results, cause: &Cause) -> Option<&'a Test
 pub fn is_of_a_task_that_did_not_run(results: &Results, test: &TestResult) -> bool {
     let is_the_problem = |task: &Task| task.problem.as_ref() == Some(&test.reason);
     match test.verdict {
+        _ if test.unfinished => false,
         Verdict::NotRun if test.hidden => true,
         Verdict::NotRun | Verdict::Error => results.tasks.iter().any(is_the_problem),
         _ => false,

@@ -114,6 +114,9 @@ pub struct Student {
     /// The doubts that leave them without a total, each with what the teacher can do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub withheld: Vec<String>,
+    /// How many of their scored tests the budget left unfinished; each is `n` in `verdicts`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unfinished: usize,
     /// The costliest causes of their failures.
     #[serde(default, skip_serializing_if = "is_default")]
     pub causes: Vec<GeneralCause>,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::cause::Cause;
 use crate::defaults::is_default;
 use crate::standing::{AppliedPatch, Standing};
-use crate::test::{Excerpt, TestResult};
+use crate::test::{Excerpt, TestResult, Verdict};
 
 /// One submission graded on one suite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -56,6 +56,20 @@ pub struct Results {
     pub tests: Vec<TestResult>,
 }
 
+impl Results {
+    /// How many scored tests are unfinished.
+    pub fn unfinished(&self) -> usize {
+        let is_open = |test: &&TestResult| test.scored && test.unfinished;
+        self.tests.iter().filter(is_open).count()
+    }
+
+    /// Whether a fault of ours leaves the score open, and not the budget alone.
+    pub fn has_unjudged_tests(&self) -> bool {
+        let is_unjudged = |test: &TestResult| test.scored && test.verdict == Verdict::Error;
+        self.score.incomplete && (self.unfinished() == 0 || self.tests.iter().any(is_unjudged))
+    }
+}
+
 /// Points from tests. Bonus points are not part of `earned` or `max`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Score {
@@ -72,7 +86,7 @@ pub struct Score {
     /// The suite's limit on bonus points, if it sets one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus_cap: Option<f64>,
-    /// A scored test ended in `error`, so the points are a lower bound and no grade.
+    /// A scored test ended in `error` or is unfinished, so the points are a lower bound and no grade.
     #[serde(default, skip_serializing_if = "is_default")]
     pub incomplete: bool,
 }

@@ -39,7 +39,7 @@ pub enum Verdict {
     OutputLimit,
     /// Ended by a signal.
     Crash,
-    /// No entry point, or the build failed.
+    /// No entry point, the build failed, or the test is `unfinished`.
     NotRun,
     /// A fault of `grade`, of the suite or of the machine; never the student's.
     #[default]
@@ -93,6 +93,10 @@ pub struct TestResult {
     /// Its points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
+    /// The budget ran out before it had ended, so it has neither passed nor failed. Its verdict is
+    /// `not-run`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unfinished: bool,
     /// Unless `--reveal` was given, a hidden test has nothing below this field.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden: bool,

@@ -38,6 +38,7 @@ impl Suite {
                 points,
                 credit,
                 bonus,
+                unfinished,
                 hidden,
                 ..
             } = std::mem::take(test);
@@ -53,6 +54,7 @@ impl Suite {
                 points,
                 credit,
                 bonus,
+                unfinished,
                 hidden,
                 ..TestResult::default()
             };

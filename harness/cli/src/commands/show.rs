@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use grade_engine::Options;
 use grade_results::Verdict;
 
 use crate::failure::{Failure, Result, Status};
+use crate::machine::BudgetArgs;
 use crate::selection;
 use crate::session::SessionArgs;
 use crate::terminal::{indented, say};
@@ -35,6 +37,8 @@ pub struct Show {
     reveal: bool,
     #[command(flatten)]
     session: SessionArgs,
+    #[command(flatten)]
+    budget: BudgetArgs,
 }
 
 impl Show {
@@ -47,10 +51,11 @@ impl Show {
         let store = self
             .session
             .store_for(subject, &self.session.settings(submission.as_slice())?)?;
-        let options = self
-            .session
-            .machine
-            .options(submission.iter().cloned().collect())?;
+        let secret = submission.iter().cloned().collect();
+        let options = Options {
+            budget: self.budget.budget,
+            ..self.session.machine.options(secret)?
+        };
         let grader = self.session.grader(store, self.reference, options)?;
         let test = selection::one(&grader.suite, name)?;
         if test.rules.hidden && !self.reveal {

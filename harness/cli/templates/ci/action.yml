@@ -10,6 +10,9 @@ inputs:
   min-score:
     description: The points, or the percentage, from which the step succeeds
     default: 100%
+  budget:
+    description: The most CPU time that the tests may take in all, in seconds
+    default: @BUDGET@
 outputs:
   result:
     description: The result for GitHub Classroom's reporter
@@ -35,9 +38,10 @@ runs:
       env:
         SUITE: ${{ inputs.suite }}
         MIN_SCORE: ${{ inputs.min-score }}
+        BUDGET: ${{ inputs.budget }}
       run: |
         "$RUNNER_TEMP/grade/bin/grade" run . --suite "$SUITE" --min-score "$MIN_SCORE" \
-          --out "$RUNNER_TEMP/grade-report" --no-cache --ci github
+          --budget "$BUDGET" --out "$RUNNER_TEMP/grade-report" --no-cache --ci github
     - uses: actions/upload-artifact@v4
       if: ${{ !cancelled() }}
       with:

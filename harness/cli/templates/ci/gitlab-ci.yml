@@ -5,12 +5,14 @@ grade:
 @SOURCE_VARIABLE@
     GRADE_SUITE: @SUITE@
     GRADE_MIN_SCORE: @MIN_SCORE@
+    # Seconds of CPU time. The tests can take twice as long, which must fit the job's timeout.
+    GRADE_BUDGET: @BUDGET@
   before_script:
     - apt-get update -qq && apt-get install -y -qq @PACKAGES@
   script:
     - sh .gitlab/install-grade.sh "${GRADE_SOURCE:-}" "${TMPDIR:-/tmp}/grade"
     - rm -rf grade-report
-    - '"${TMPDIR:-/tmp}/grade/bin/grade" run . --suite "$GRADE_SUITE" --min-score "$GRADE_MIN_SCORE" --out grade-report --no-cache'
+    - '"${TMPDIR:-/tmp}/grade/bin/grade" run . --suite "$GRADE_SUITE" --min-score "$GRADE_MIN_SCORE" --budget "$GRADE_BUDGET" --out grade-report --no-cache'
   after_script:
     - mv grade-report/*/* grade-report/
   artifacts:

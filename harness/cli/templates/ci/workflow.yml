@@ -18,4 +18,6 @@ jobs:
           source: @SOURCE@
           suite: @SUITE@
           min-score: @MIN_SCORE@
+          # Seconds of CPU time. The tests can take twice as long, which must fit timeout-minutes.
+          budget: @BUDGET@
 @CLASSROOM_STEP@

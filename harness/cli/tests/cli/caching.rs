@@ -85,11 +85,32 @@ fn another_tool_or_another_grade_runs_everything_again() {
 }
 
 #[test]
-fn timeouts_and_errors_are_not_kept() {
-    let project = three_tests("[test.a]\nlimits = { time = 0.2 }\n[test.b]\ncompare = 'xml'");
-    project.case("a", "import time\nwhile time.process_time() < 1: pass", "");
+fn errors_and_timeouts_by_the_clock_are_not_kept() {
+    let project = three_tests("[test.a]\nlimits = { wall = 0.2 }\n[test.b]\ncompare = 'xml'");
+    project.case("a", "import time\ntime.sleep(8)", "");
     assert_runs(&project, "", 3);
     assert_runs(&project, "", 2);
+}
+
+#[test]
+fn a_timeout_of_cpu_time_is_kept_until_it_is_retried() {
+    let project = three_tests("[test.a]\nlimits = { time = 0.2 }");
+    project.case("a", "import time\nwhile time.process_time() < 1: pass", "");
+    assert_runs(&project, "", 3);
+    project
+        .grade("run sub --suite suite")
+        .says(": 0 run,")
+        .says("1 timeout came from the cache; to try again, add --retry-timeouts");
+    assert_runs(&project, "--retry-timeouts", 1);
+}
+
+#[test]
+fn tests_that_could_not_start_do_not_count_as_run() {
+    let project = three_tests("");
+    project
+        .write("empty/notes.txt", "")
+        .grade("run empty --suite suite")
+        .says(": 0 run, 0 from the cache, 3 not started");
 }
 
 #[test]

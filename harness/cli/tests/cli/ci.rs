@@ -273,6 +273,11 @@ fn the_gradescope_zip_runs_in_its_layout() {
     );
     let script = "source/setup.sh; cp source/run_autograder .; ./run_autograder";
     shell(&project, "autograder", script, &[]).exits(0);
+    assert!(
+        project
+            .read("autograder/run_autograder")
+            .contains("--budget 180")
+    );
     let text = project.read("autograder/results/results.json");
     let results: Value = serde_json::from_str(&text).unwrap();
     let hidden = results["tests"]

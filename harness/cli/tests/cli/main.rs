@@ -15,6 +15,7 @@ mod installed;
 mod large;
 mod layers;
 mod limits;
+mod loops;
 mod maintaining;
 mod manual;
 mod official;

@@ -63,6 +63,7 @@ pub fn header(results: &Results) -> Markup {
             (bar(earned, max))
             p.headline.muted {
                 span { (passed) " of " (count(required().count(), "required test")) " passed" }
+                @if results.unfinished() > 0 { span { (count(results.unfinished(), "test")) " unfinished" } }
                 @if score.bonus_max > 0.0 {
                     span { "and " (points(score.bonus)) " / " (points(score.bonus_max)) " bonus points" }
                 }
@@ -73,11 +74,16 @@ pub fn header(results: &Results) -> Markup {
 
 pub fn notices(results: &Results) -> Markup {
     html! {
-        @if results.score.incomplete {
+        @if results.has_unjudged_tests() {
             p.notice.bad {
                 strong { "This is not a grade. " }
                 "Some scored tests could not be judged, through no fault of the submission. "
                 "The points are a lower bound."
+            }
+        } @else if results.score.incomplete {
+            p.notice.bad {
+                strong { "These are the points so far. " }
+                "An unfinished test has neither passed nor failed."
             }
         }
         @if results.filtered_out > 0 {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use grade_class::{Candidate, Reporter};
-use grade_engine::Grader;
+use grade_engine::{Grader, TestEnd};
 use grade_results::{Cause, Results};
 
 use crate::commands::run::GradingArgs;
@@ -26,8 +26,8 @@ pub struct StudentReports<'a> {
 impl Reporter for StudentReports<'_> {
     type Error = Failure;
 
-    fn test_ended(&self, has_passed: bool, was_cached: bool) {
-        self.progress.test_ended(has_passed, was_cached);
+    fn test_settled(&self, end: TestEnd) {
+        self.progress.test_ended(end);
     }
 
     fn student_ended(&self, who: &Candidate, mut results: Results) -> Result<Vec<Cause>> {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use grade_engine::Suite;
+use grade_engine::suite::Amount;
 
 use super::destination::Destination;
 use crate::failure::{Failure, Result};
@@ -19,6 +20,9 @@ pub struct Course {
     /// Where grade is installed from: a git URL, or a release's .tar.gz [default: `install-from` in grade.toml]
     #[arg(long, value_name = "URL")]
     install_from: Option<String>,
+    /// The most CPU time that a submission may take in all [default: what fits the system's time limit]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    budget: Option<Amount>,
     #[command(flatten)]
     pub destination: Destination,
 }
@@ -31,6 +35,12 @@ pub struct Resolved {
 }
 
 impl Course {
+    /// The value of `--budget` for the job, where `fitting` seconds suit its system.
+    pub fn budget_or(&self, fitting: u32) -> String {
+        self.budget
+            .map_or_else(|| fitting.to_string(), |given| given.to_string())
+    }
+
     pub fn resolve(&self) -> Result<Resolved> {
         let settings = Settings::find(&[], StudentsFile::Counts).map_err(Failure::usage)?;
         let store = match &self.suite {

@@ -11,6 +11,9 @@ use super::template::{INSTALLER, render, shell_word};
 use crate::failure::{Failure, Result};
 use crate::terminal::say;
 
+/// Gradescope stops a run after 600 s, and a run on half a core takes up to three times its budget.
+const BUDGET_SECONDS: u32 = 180;
+
 /// Write autograder.zip; without a place to install from, it holds this very binary
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade init gradescope --suite ippecode")]
@@ -34,6 +37,7 @@ impl Gradescope {
                 }),
             ),
             ("PACKAGES", packages(&suite)),
+            ("BUDGET", self.course.budget_or(BUDGET_SECONDS)),
         ];
         let mut files = vec![
             (

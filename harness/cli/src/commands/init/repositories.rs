@@ -9,6 +9,11 @@ use crate::ci::MinScore;
 use crate::failure::{Failure, Result};
 use crate::terminal::{self, say};
 
+/// A run takes up to twice its budget, which leaves 14 of the workflow's 30 minutes for installing.
+const GITHUB_BUDGET_SECONDS: u32 = 480;
+/// Likewise, half of the hour that GitLab gives a job.
+const GITLAB_BUDGET_SECONDS: u32 = 900;
+
 const CLASSROOM_STEP: &str = "      - uses: classroom-resources/autograding-grading-reporter@v1
         if: ${{ !cancelled() && steps.grade.outputs.result }}
         env:
@@ -64,6 +69,10 @@ impl Github {
             ("SUITE", self.job.suite_value(&suite)?),
             ("MIN_SCORE", yaml(&self.job.min_score.to_string())?),
             (
+                "BUDGET",
+                yaml(&self.job.course.budget_or(GITHUB_BUDGET_SECONDS))?,
+            ),
+            (
                 "CLASSROOM_PERMISSIONS",
                 for_classroom("  actions: read\n  checks: write"),
             ),
@@ -87,7 +96,7 @@ impl Github {
             ),
             (
                 ".github/actions/grade/action.yml",
-                render(include_str!("../../../templates/ci/action.yml"), &[]),
+                render(include_str!("../../../templates/ci/action.yml"), &values),
             ),
             (".github/actions/grade/install.sh", render(INSTALLER, &[])),
         ])?;
@@ -110,6 +119,10 @@ impl Gitlab {
             ("SOURCE_VARIABLE", variable.unwrap_or_default()),
             ("SUITE", self.job.suite_value(&suite)?),
             ("MIN_SCORE", yaml(&self.job.min_score.to_string())?),
+            (
+                "BUDGET",
+                yaml(&self.job.course.budget_or(GITLAB_BUDGET_SECONDS))?,
+            ),
             ("PACKAGES", packages(&suite)),
         ];
         self.job.course.destination.write(&[

@@ -13,6 +13,9 @@ use crate::failure::{Failure, Result};
 use crate::suites;
 use crate::terminal::{safe, say};
 
+/// One student then takes at most 40 minutes of a job's two hours.
+const BUDGET_SECONDS: u32 = 1200;
+
 /// Write an array job that grades a class in shards, and a job that merges them
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade init slurm hand-ins --shards 8 --suite ippecode")]
@@ -79,9 +82,13 @@ impl Slurm {
             .suite
             .iter()
             .flat_map(|suite| ["--suite".into(), shell_word(suite)]);
+        let is_budget = |flag: &String| flag == "--budget" || flag.starts_with("--budget=");
+        let has_own_budget = self.flags.iter().any(is_budget);
+        let budget = (!has_own_budget).then(|| format!("--budget {BUDGET_SECONDS}"));
         let class = [shell_word(here.join(&self.class))]
             .into_iter()
             .chain(suite)
+            .chain(budget)
             .chain(self.flags.iter().map(shell_word));
         let values = [
             ("SHARDS", self.shards.to_string()),

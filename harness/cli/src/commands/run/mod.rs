@@ -9,12 +9,13 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use grade_engine::suite::Store;
-use grade_engine::{Batch, Grader, Options, Submission};
+use grade_engine::{Batch, Grader, Options, Submission, TestEnd};
 use grade_results::{Results, Shard};
 
 use self::watch::Saves;
 use crate::ci::{CiArgs, Gate};
 use crate::failure::{Failure, Result, Status};
+use crate::machine::BudgetArgs;
 use crate::progress::Progress;
 use crate::selection::{Selection, SelectionArgs};
 use crate::session::{self, SessionArgs, Subject};
@@ -68,6 +69,11 @@ pub struct GradingArgs {
     pub shard: Option<Part>,
     #[command(flatten)]
     pub session: SessionArgs,
+    /// Run the tests again whose timeouts are in the cache
+    #[arg(long)]
+    retry_timeouts: bool,
+    #[command(flatten)]
+    budget: BudgetArgs,
     #[command(flatten)]
     pub selection: SelectionArgs,
 }
@@ -96,6 +102,8 @@ impl GradingArgs {
         let secret = submissions.iter().chain([&self.out]).cloned().collect();
         Ok(Options {
             repeat: self.repeat.into(),
+            recalls_timeouts: !self.retry_timeouts,
+            budget: self.budget.budget,
             ..self.session.machine.options(secret)?
         })
     }
@@ -346,8 +354,8 @@ impl Batch for Reporter<'_> {
         self.args.session.load(self.subjects[index], self.grader)
     }
 
-    fn test_ended(&self, has_passed: bool, was_cached: bool) {
-        self.progress.test_ended(has_passed, was_cached);
+    fn test_settled(&self, end: TestEnd) {
+        self.progress.test_ended(end);
     }
 
     fn submission_ended(&self, index: usize, mut results: Results) {

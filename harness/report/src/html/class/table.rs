@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use super::labels::{link, tone};
 use crate::class::tally::{Tally, tallies};
 use crate::visible::one_line;
-use crate::wording::points;
+use crate::wording::{UNFINISHED, points};
 
 /// From the class of a cell in the map to what it means.
 const SHADES: [(&str, &str); 6] = [
@@ -113,6 +113,7 @@ fn row(class: &Class, student: &Student, figures: &[Figure], groups: &[usize]) -
                         (concern.title())
                     }
                 }
+                @if student.unfinished > 0 { " " span.tag.warn { (student.unfinished) " " (UNFINISHED) } }
             }
         }
     }

@@ -1,0 +1,49 @@
+//! One submission's results so far, with no more details than its record can keep.
+
+use std::collections::BTreeSet;
+
+use grade_results::TestResult;
+
+use crate::score::MOST_DETAILS;
+
+/// A place for each test's result, which may come in any order.
+pub struct Sheet {
+    results: Vec<Option<TestResult>>,
+    /// The tests whose details are kept: the first ones, whatever order they ended in.
+    detailed: BTreeSet<usize>,
+}
+
+impl Sheet {
+    /// For this many tests.
+    pub fn new(tests: usize) -> Self {
+        Self {
+            results: vec![None; tests],
+            detailed: BTreeSet::new(),
+        }
+    }
+
+    /// Whether a test has a result.
+    pub fn has(&self, index: usize) -> bool {
+        self.results[index].is_some()
+    }
+
+    /// Gives a test this result, in place of any that it had.
+    pub fn enter(&mut self, index: usize, result: TestResult) {
+        self.detailed.remove(&index);
+        self.detailed
+            .extend(result.detail.is_some().then_some(index));
+        self.results[index] = Some(result);
+        if self.detailed.len() > MOST_DETAILS
+            && let Some(last) = self.detailed.pop_last()
+            && let Some(result) = &mut self.results[last]
+        {
+            result.detail = None;
+        }
+    }
+
+    /// Empties the sheet. A test without a result gets `error`.
+    pub fn take_results(&mut self) -> Vec<TestResult> {
+        let results = std::mem::take(&mut self.results).into_iter();
+        results.map(Option::unwrap_or_default).collect()
+    }
+}
