@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use grade_sandbox::{Ending, Job, Limits, Outcome};
+use grade_sandbox::{Ending, FastStart, Job, Limits, Outcome};
 
 use crate::build::Built;
 
@@ -41,6 +41,8 @@ pub struct Step {
     pub task: usize,
     pub built: Arc<Built>,
     pub job: Job,
+    /// How it was started, unless plainly.
+    pub fast: Option<FastStart>,
     pub outcome: Outcome,
 }
 

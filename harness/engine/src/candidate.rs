@@ -7,6 +7,7 @@ use grade_common::{Submission, Unusable};
 use grade_sandbox::{Ending, FastStart, Job};
 use grade_suite::{Codes, Question, Task, entry};
 
+use crate::allowance::Errand;
 use crate::attempt::{Attempt, Step, Voice};
 use crate::build::{Built, LazyBuild, Precompiled};
 use crate::context::Context;
@@ -218,13 +219,7 @@ impl<'a> Candidate<'a> {
         } else {
             Audience::Student
         };
-        let step = self.run(
-            runner,
-            task,
-            Arc::clone(&built),
-            job,
-            fast.zip(Some(audience)),
-        )?;
+        let step = self.run(runner, task, Arc::clone(&built), job, fast, audience)?;
         if !forbidden.is_empty() && attempt.broken_rule.is_none() {
             let left = runner
                 .existing(forbidden)?
@@ -253,7 +248,8 @@ impl<'a> Candidate<'a> {
         task: usize,
         built: Arc<Built>,
         job: Job,
-        fast: Option<(FastStart, Audience)>,
+        fast: Option<FastStart>,
+        audience: Audience,
     ) -> Result<Step, Unusable> {
         let command = &self.program(task)?.command;
         let order = Order {
@@ -262,11 +258,11 @@ impl<'a> Candidate<'a> {
             tree: &built.tree,
             job: &job,
         };
-        let quick = fast.map(|(start, audience)| runner.run_fast(order, &start, audience));
-        let outcome = match quick.transpose()?.flatten() {
-            Some(outcome) => outcome,
-            None => runner.run(order)?,
+        let fast_outcome = match &fast {
+            Some(start) => runner.run_fast(Errand::Stage, order, start, audience)?,
+            None => None,
         };
+        let outcome = fast_outcome.map_or_else(|| runner.run_stage(order), Ok)?;
         let serves_submission = command.is_trusted && !self.submission.is_reference();
         match &outcome.ending {
             Ending::NotStarted(reason) => Err(blame::not_started(
@@ -283,6 +279,7 @@ impl<'a> Candidate<'a> {
                 task,
                 built,
                 job,
+                fast: fast.filter(|_| outcome.warm),
                 outcome,
             }),
         }

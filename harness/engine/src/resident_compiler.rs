@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use grade_common::Unusable;
 use grade_sandbox::{Ending, FastStart, Outcome};
 
+use crate::allowance::Errand;
 use crate::runner::{Audience, Order, Runner};
 
 /// One build in this many is compared with a plain one.
@@ -32,7 +33,7 @@ impl ResidentCompiler {
         if earlier_builds == 0 || self.has_differed.load(Relaxed) {
             return runner.run(order);
         }
-        let fast = runner.run_fast(order, start, Audience::Student)?;
+        let fast = runner.run_fast(Errand::Support, order, start, Audience::Student)?;
         let Some(fast) = fast.filter(|outcome| outcome.ending == Ending::Exited(0)) else {
             return runner.run(order);
         };

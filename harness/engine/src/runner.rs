@@ -5,9 +5,11 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use grade_common::Unusable;
 use grade_sandbox::{
-    Access, Cell, Clients, Ending, FastStart, Job, Limit, Limits, Mechanisms, Outcome, Trace, Tree,
+    Access, Cell, Clients, CopyTrace, Ending, FastStart, Job, Limit, Limits, Mechanisms, Outcome,
+    Trace, Tree,
 };
 
+use crate::allowance::{Allowance, Errand};
 use crate::runtime;
 
 const MOST_CELLS: usize = 8;
@@ -56,6 +58,8 @@ pub struct Runner<'a> {
     machine: &'a RwLock<()>,
     /// The one used last comes last.
     cells: Vec<(Purpose, Cell)>,
+    /// Holds back the jobs of the test at hand.
+    pub allowance: Allowance,
 }
 
 impl<'a> Runner<'a> {
@@ -64,27 +68,45 @@ impl<'a> Runner<'a> {
             mechanisms,
             machine,
             cells: Vec::new(),
+            allowance: Allowance::default(),
         }
     }
 
     /// Runs a job. One that runs out of wall time may have waited for a busy disk, so it is run
     /// again alone.
     pub fn run(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
-        let run = |cell: &mut Cell| cell.run(order.tree, order.job);
+        self.run_for(Errand::Support, order)
+    }
+
+    /// The same for a stage of a test, which may get only a short try.
+    pub fn run_stage(&mut self, order: Order<'_>) -> Result<Outcome, Unusable> {
+        self.run_for(Errand::Stage, order)
+    }
+
+    fn run_for(&mut self, errand: Errand, order: Order<'_>) -> Result<Outcome, Unusable> {
         let machine = self.machine;
+        let permit = self.allowance.permit(order.job, errand)?;
         let shared = machine.read().unwrap_or_else(PoisonError::into_inner);
-        let mut outcome = self.in_cell(order, Occupant::Jobs, run)?;
+        let mut outcome = self.in_cell(order, Occupant::Jobs, |cell| {
+            cell.run(order.tree, &permit.job)
+        })?;
         drop(shared);
+        self.allowance.settle(permit, &outcome)?;
         if outcome.ending == Ending::Exceeded(Limit::Wall) {
+            let permit = self.allowance.permit(order.job, errand)?;
             let _alone = machine.write().unwrap_or_else(PoisonError::into_inner);
-            outcome = self.in_cell(order, Occupant::Jobs, run)?;
+            outcome = self.in_cell(order, Occupant::Jobs, |cell| {
+                cell.run(order.tree, &permit.job)
+            })?;
+            self.allowance.settle(permit, &outcome)?;
         }
         Ok(amended(outcome))
     }
 
-    /// `None` when the job needs [`run`](Self::run) after all.
+    /// `None` when the job needs a plain start after all.
     pub fn run_fast(
         &mut self,
+        errand: Errand,
         order: Order<'_>,
         start: &FastStart,
         audience: Audience,
@@ -93,12 +115,14 @@ impl<'a> Runner<'a> {
             FastStart::Served { server, .. } => Occupant::Server(server.clients, audience),
             _ => Occupant::Jobs,
         };
-        let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
-        let outcome = self.in_cell(order, occupant, |cell| {
-            cell.run_fast(order.tree, order.job, start)
-        })?;
-        let has_counted = |outcome: &Outcome| outcome.ending != Ending::Exceeded(Limit::Wall);
-        Ok(outcome.filter(has_counted).map(amended))
+        let run = |cell: &mut Cell, job: &Job| {
+            let outcome = cell.run_fast(order.tree, job, start)?;
+            Ok(outcome.map(|outcome| (outcome, ())))
+        };
+        let outcome = self
+            .try_job(errand, order, occupant, run)?
+            .map(|(outcome, ())| outcome);
+        Ok(outcome.filter(|outcome| outcome.ending != Ending::Exceeded(Limit::Wall)))
     }
 
     /// Runs a job under a tracer, with more time to make up for it. `None` where that is not
@@ -109,13 +133,46 @@ impl<'a> Runner<'a> {
             wall: order.job.limits.wall * 2,
             ..order.job.limits
         };
-        let job = Job {
+        let job = &Job {
             limits,
             ..order.job.clone()
         };
+        let trace = |cell: &mut Cell, job: &Job| cell.trace(order.tree, job);
+        self.try_job(
+            Errand::Support,
+            Order { job, ..order },
+            Occupant::Jobs,
+            trace,
+        )
+    }
+
+    /// Traces a job from its first look on. `None` where it cannot be forked.
+    pub fn trace_copy(
+        &mut self,
+        order: Order<'_>,
+        start: &FastStart,
+    ) -> Result<Option<(Outcome, CopyTrace)>, Unusable> {
+        let trace = |cell: &mut Cell, job: &Job| cell.trace_copy(order.tree, job, start);
+        self.try_job(Errand::Support, order, Occupant::Jobs, trace)
+    }
+
+    /// Has `run` do a job within the allowance, if it can do it at all.
+    fn try_job<Findings>(
+        &mut self,
+        errand: Errand,
+        order: Order<'_>,
+        occupant: Occupant,
+        run: impl Fn(&mut Cell, &Job) -> io::Result<Option<(Outcome, Findings)>>,
+    ) -> Result<Option<(Outcome, Findings)>, Unusable> {
+        let permit = self.allowance.permit(order.job, errand)?;
         let _shared = self.machine.read().unwrap_or_else(PoisonError::into_inner);
-        let traced = self.in_cell(order, Occupant::Jobs, |cell| cell.trace(order.tree, &job))?;
-        Ok(traced.map(|(outcome, trace)| (amended(outcome), trace)))
+        let Some((outcome, findings)) =
+            self.in_cell(order, occupant, |cell| run(cell, &permit.job))?
+        else {
+            return Ok(None);
+        };
+        self.allowance.settle(permit, &outcome)?;
+        Ok(Some((amended(outcome), findings)))
     }
 
     /// Those of `paths` that the last job left existing.

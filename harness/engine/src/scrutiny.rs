@@ -1,32 +1,25 @@
 //! Gives a verdict only after a second look at each new way of failing.
-//!
-//! The second look is a plain start under a tracer. It shows whether a warm start made the
-//! difference, whether the program needs files that were withheld, and whether the machine is at
-//! fault.
 
 use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use grade_common::{Digest, Unusable};
 use grade_results::{TestResult, Verdict};
-use grade_sandbox::{Ending, Intent, Job, Limit, Limits, Outcome};
+use grade_sandbox::Ending;
 use grade_suite::Question;
 
-use crate::attempt::{Attempt, Step};
-use crate::blame::{self, Incident};
+use crate::attempt::Attempt;
+use crate::blame;
 use crate::candidate::{Candidate, Starting};
+use crate::checker;
 use crate::judge::Details;
-use crate::runner::{Order, Runner};
-use crate::{checker, runtime};
+use crate::runner::Runner;
+use crate::second_look::{Looks, Novelty, SecondLook, compare_with_plain_starts};
 
 /// Up to this many of a submission's failures get a second look unless another was the same to the
 /// byte. After that it takes a new kind: another ending, message or first wrong line, numbers
 /// aside.
 const MOST_TOLD_APART_EXACTLY: usize = 24;
-
-/// A program that ran out of time is watched only as it starts.
-const GLANCE: Duration = Duration::from_millis(500);
 
 /// What to run, and how.
 #[derive(Clone, Copy)]
@@ -48,31 +41,30 @@ pub struct Finding {
 
 /// The ways of failing that a second look has found to be the submission's own.
 #[derive(Default)]
-pub struct Scrutiny(Mutex<Confirmed>);
+pub struct Scrutiny {
+    confirmed: Mutex<Confirmed>,
+    looks: Looks,
+}
 
 #[derive(Default)]
 struct Confirmed {
     exact: HashSet<String>,
     kinds: HashSet<String>,
+    endings: HashSet<String>,
 }
 
 struct Way {
     exact: String,
     kind: String,
-}
-
-enum SecondLook {
-    Holds,
-    NeedsMoreFiles,
-    /// It holds, unless a runtime's announcement of our variables misled a script.
-    MayBeMisled,
-    WarmDifference(&'static str),
-    MachinesFault(String),
+    /// Its task, verdict and code or signal.
+    ending: String,
 }
 
 impl Scrutiny {
     fn confirmed(&self) -> MutexGuard<'_, Confirmed> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.confirmed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Runs a question and judges it.
@@ -93,7 +85,9 @@ impl Scrutiny {
             );
             let way = Way::of(&attempt, &result).filter(|way| self.is_new(way));
             let look = match &way {
-                Some(_) => look_again(candidate, runner, &attempt)?,
+                Some(way) => self
+                    .looks
+                    .take(candidate, runner, &attempt, self.novelty_of(way))?,
                 None if inquiry.is_sample => {
                     compare_with_plain_starts(candidate, runner, &attempt)?
                 }
@@ -152,10 +146,22 @@ impl Scrutiny {
         }
     }
 
+    fn novelty_of(&self, way: &Way) -> Novelty {
+        let confirmed = self.confirmed();
+        if !confirmed.endings.contains(&way.ending) {
+            Novelty::Ending
+        } else if !confirmed.kinds.contains(&way.kind) {
+            Novelty::Kind
+        } else {
+            Novelty::Details
+        }
+    }
+
     fn confirm(&self, way: Way) {
         let mut confirmed = self.confirmed();
         confirmed.exact.insert(way.exact);
         confirmed.kinds.insert(way.kind);
+        confirmed.endings.insert(way.ending);
     }
 }
 
@@ -182,10 +188,12 @@ impl Way {
             attempt.output.is_ok(),
             result.verdict,
         ));
+        let ending = kind.finish();
         if matches!(attempt.ending, Ending::Exceeded(_)) {
             return Some(Self {
                 exact: kind.finish(),
                 kind: kind.finish(),
+                ending,
             });
         }
         let output = attempt.output.as_deref().unwrap_or_default();
@@ -205,6 +213,7 @@ impl Way {
         Some(Self {
             exact,
             kind: kind.finish(),
+            ending,
         })
     }
 }
@@ -245,121 +254,4 @@ fn outline(line: &str) -> String {
         .filter(|letter| !letter.is_ascii_digit())
         .take(32)
         .collect()
-}
-
-fn look_again(
-    candidate: &Candidate<'_>,
-    runner: &mut Runner<'_>,
-    attempt: &Attempt,
-) -> Result<SecondLook, Unusable> {
-    let mut look = SecondLook::Holds;
-    for step in &attempt.steps {
-        let build = candidate.build_of(step.task)?;
-        let (command, tree) = (&build.program.command, &build.program.tree);
-        let is_out_of_time = matches!(
-            step.outcome.ending,
-            Ending::Exceeded(Limit::Cpu | Limit::Wall)
-        );
-        let limits = if is_out_of_time {
-            Limits {
-                cpu: GLANCE,
-                wall: GLANCE,
-                ..step.job.limits
-            }
-        } else {
-            step.job.limits
-        };
-        let job = Job {
-            limits,
-            ..step.job.clone()
-        };
-        let traced = runner.trace(Order {
-            task: step.task,
-            access: &command.access,
-            tree: &step.built.tree,
-            job: &job,
-        })?;
-        let (again, trace) = traced.unzip();
-
-        let needed = step
-            .built
-            .withheld
-            .reached(tree, trace.as_ref(), Intent::Look);
-        if !needed.is_empty() {
-            build.supply(&needed);
-            return Ok(SecondLook::NeedsMoreFiles);
-        }
-        // The tracer itself can make a difference, so only a run without it decides.
-        if again.is_none_or(|again| difference(&step.outcome, &again).is_some())
-            && let Some(part) = difference_from_plain_start(candidate, runner, step)?
-        {
-            return Ok(SecondLook::WarmDifference(part));
-        }
-        let host = candidate.context.host;
-        if let Some(fault) = (Incident {
-            host,
-            command,
-            tree,
-            outcome: &step.outcome,
-            trace: trace.as_ref(),
-        })
-        .machines_fault()
-        {
-            return Ok(SecondLook::MachinesFault(fault));
-        }
-        if matches!(step.outcome.ending, Ending::Exited(_))
-            && runtime::may_mislead(command.runtime(), trace.as_ref())
-        {
-            look = SecondLook::MayBeMisled;
-        }
-    }
-    Ok(look)
-}
-
-fn compare_with_plain_starts(
-    candidate: &Candidate<'_>,
-    runner: &mut Runner<'_>,
-    attempt: &Attempt,
-) -> Result<SecondLook, Unusable> {
-    for step in attempt
-        .steps
-        .iter()
-        .filter(|step| !matches!(step.outcome.ending, Ending::Exceeded(_)))
-    {
-        if let Some(part) = difference_from_plain_start(candidate, runner, step)? {
-            return Ok(SecondLook::WarmDifference(part));
-        }
-    }
-    Ok(SecondLook::Holds)
-}
-
-fn difference_from_plain_start(
-    candidate: &Candidate<'_>,
-    runner: &mut Runner<'_>,
-    step: &Step,
-) -> Result<Option<&'static str>, Unusable> {
-    if !step.outcome.warm {
-        return Ok(None);
-    }
-    let access = &candidate.program(step.task)?.command.access;
-    let plain = runner.run(Order {
-        task: step.task,
-        access,
-        tree: &step.built.tree,
-        job: &step.job,
-    })?;
-    Ok(difference(&step.outcome, &plain))
-}
-
-/// What tells two runs of one job apart, if anything does.
-fn difference(first: &Outcome, second: &Outcome) -> Option<&'static str> {
-    let is_whole = !matches!(first.ending, Ending::Exceeded(_));
-    if first.ending != second.ending {
-        Some("way of ending")
-    } else if is_whole && (first.output_file != second.output_file || first.stdout != second.stdout)
-    {
-        Some("output")
-    } else {
-        (is_whole && first.stderr != second.stderr).then_some("standard error")
-    }
 }

@@ -14,7 +14,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
-use crate::{Access, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree};
+use crate::{
+    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree,
+};
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
 pub struct Cell {
@@ -102,6 +104,21 @@ impl Cell {
     pub fn trace(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
         self.load(tree)?;
         self.ask(&Request::Trace(Cow::Borrowed(job)))
+    }
+
+    /// Runs `job` as [`run_fast`](Self::run_fast) would fork it, but traced and with Python's whole
+    /// teardown. `None` where that cannot be done.
+    pub fn trace_copy(
+        &mut self,
+        tree: &Arc<Tree>,
+        job: &Job,
+        start: &FastStart,
+    ) -> io::Result<Option<(Outcome, CopyTrace)>> {
+        self.load(tree)?;
+        self.ask(&Request::TraceCopy(
+            Cow::Borrowed(job),
+            Cow::Borrowed(start),
+        ))
     }
 
     fn load(&mut self, tree: &Arc<Tree>) -> io::Result<()> {

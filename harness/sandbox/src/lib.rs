@@ -32,7 +32,7 @@ pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKI
 pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};
 pub use supervisor::supervise;
-pub use trace::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
+pub use trace::{Answer, CopyTrace, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
 
 /// The first argument on which `main` must call [`supervise`], before it starts any thread.
 pub const SUPERVISOR_ARGUMENT: &str = "--sandbox-supervisor";

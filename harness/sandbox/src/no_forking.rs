@@ -7,6 +7,8 @@ use std::time::Instant;
 
 use rustix::process::{Pid, Signal};
 
+use super::Tracer;
+
 pub const CAN_FORK: bool = false;
 
 #[expect(dead_code)]
@@ -53,6 +55,10 @@ impl Template {
     }
 
     pub fn is_unharmed(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn fork_traced(&self, _: Option<Signal>, _: &mut Tracer) -> io::Result<Pid> {
         match *self {}
     }
 

@@ -110,6 +110,10 @@ impl Tracer {
 
     pub fn step(&mut self, _: Pid, _: i32) {}
 
+    pub fn has_seen_more_than_files(&self) -> bool {
+        match *self {}
+    }
+
     pub fn finish(self) -> Trace {
         match self {}
     }

@@ -16,6 +16,15 @@ pub struct Trace {
     pub is_cut_short: bool,
 }
 
+/// What a forked job did from its first look on.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct CopyTrace {
+    /// Of that part alone.
+    pub trace: Trace,
+    /// It did more than work on files and memory, and so may have met what a plain start would not.
+    pub could_tell: bool,
+}
+
 /// One attempt to use a path.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PathUse {

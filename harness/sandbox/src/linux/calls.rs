@@ -1,4 +1,4 @@
-//! The system calls that name a path.
+//! What system calls do: which name a path, and which only work on files and memory.
 
 use std::fs;
 use std::path::PathBuf;
@@ -81,6 +81,44 @@ pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
         libc::SYS_renameat => vec![at(0, Intent::Read), at(2, Intent::Write)],
         _ => Vec::new(),
     }
+}
+
+/// Whether a call that names no path acts on open files, memory or the caller's own settings, and so
+/// does the same in a forked process as in any other.
+pub fn is_on_files_or_memory(number: c_long) -> bool {
+    const ON_FILES: &[c_long] = &[
+        libc::SYS_read,
+        libc::SYS_readv,
+        libc::SYS_pread64,
+        libc::SYS_write,
+        libc::SYS_writev,
+        libc::SYS_lseek,
+        libc::SYS_close,
+        libc::SYS_dup,
+        libc::SYS_fcntl,
+        libc::SYS_ioctl,
+        libc::SYS_fstat,
+        libc::SYS_ftruncate,
+        libc::SYS_getcwd,
+        libc::SYS_getdents64,
+    ];
+    const ON_ITSELF: &[c_long] = &[
+        libc::SYS_brk,
+        libc::SYS_mmap,
+        libc::SYS_munmap,
+        libc::SYS_mremap,
+        libc::SYS_mprotect,
+        libc::SYS_madvise,
+        libc::SYS_futex,
+        libc::SYS_rt_sigaction,
+        libc::SYS_rt_sigprocmask,
+        libc::SYS_rt_sigreturn,
+        libc::SYS_sigaltstack,
+        libc::SYS_getrandom,
+        libc::SYS_sysinfo,
+        libc::SYS_exit_group,
+    ];
+    ON_FILES.contains(&number) || ON_ITSELF.contains(&number)
 }
 
 /// Whether the call is `chmod` in one of its forms.

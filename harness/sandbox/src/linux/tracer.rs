@@ -26,6 +26,7 @@ pub struct Tracer {
     /// The call that each thread is in.
     pending: HashMap<Pid, Call>,
     has_started: bool,
+    has_made_other_calls: bool,
     work: PathBuf,
     home: PathBuf,
     tmp: PathBuf,
@@ -76,6 +77,7 @@ impl Tracer {
             seen: HashSet::new(),
             pending: HashMap::new(),
             has_started: false,
+            has_made_other_calls: false,
             work: folders.work.clone(),
             home: folders.home.clone(),
             tmp: folders.tmp.clone(),
@@ -86,6 +88,23 @@ impl Tracer {
 
     pub fn finish(self) -> Trace {
         self.trace
+    }
+
+    /// Whether the job did anything but work on its memory and on ordinary files.
+    pub fn has_seen_more_than_files(&self) -> bool {
+        let is_in_proc = |used: &PathUse| matches!(&used.place, Place::Machine(path) if path.starts_with("/proc") || path.starts_with("/dev/fd"));
+        self.has_made_other_calls
+            || self.trace.is_cut_short
+            || self.trace.paths.iter().any(is_in_proc)
+    }
+
+    /// Follows a process that is stopped and traced already.
+    #[cfg(target_arch = "x86_64")]
+    pub fn take_over(&mut self, process: Pid) -> std::io::Result<()> {
+        self.has_started = true;
+        ptrace::follow_all(process)?;
+        ptrace::resume(process, 0);
+        Ok(())
     }
 
     /// Notes the job's first `exec`, which comes before any stop. `error` is 0 if it succeeded.
@@ -112,6 +131,8 @@ impl Tracer {
         match ptrace::call_stop(thread) {
             Ok(Some(CallStop::Entry { number, arguments })) => {
                 let named = calls::paths_of(number, arguments);
+                self.has_made_other_calls |=
+                    named.is_empty() && !calls::is_on_files_or_memory(number);
                 let paths = named
                     .iter()
                     .filter_map(|path| Some((path.absolute(thread)?, path.intent)))

@@ -82,7 +82,7 @@ class Shutdown:
             return False
         if self.thread._count() or "_ctypes" in sys.modules:
             return False
-        return self.objects.all_end_quietly()
+        return self.objects.may_shorten and self.objects.all_end_quietly()
 
 
 class Objects:
@@ -93,8 +93,11 @@ class Objects:
         self.signal: "Any" = sys.modules["_signal"]
         self.failed_freezes = 0
         gc.callbacks.append(self.freeze_survivors)
-        # Each copy is sent this signal before it goes on.
-        self.signal.signal(self.signal.SIGURG, self.enter_copy)
+        self.may_shorten = False
+        # Each copy is sent one of these before it goes on. The second asks for the whole teardown.
+        self.greetings = (self.signal.SIGURG, self.signal.SIGWINCH)
+        for greeting in self.greetings:
+            self.signal.signal(greeting, self.enter_copy)
 
     def freeze_survivors(self, phase: str, _: object) -> None:
         if phase == "stop" and self.failed_freezes < MOST_FAILED_FREEZES:
@@ -112,7 +115,11 @@ class Objects:
         self.failed_freezes = MOST_FAILED_FREEZES
         if self.freeze_survivors in self.gc.callbacks:
             self.gc.callbacks.remove(self.freeze_survivors)
-        self.signal.signal(number, self.signal.SIG_DFL)
+        for greeting in self.greetings:
+            self.signal.signal(greeting, self.signal.SIG_DFL)
+        self.may_shorten = number == self.greetings[0]
+        if not self.may_shorten:
+            self.gc.unfreeze()
 
     def all_end_quietly(self) -> bool:
         """Whether none can act as it ends, now or after any later use."""

@@ -56,13 +56,12 @@ fn serve(control: &UnixStream) -> io::Result<()> {
             }
             Request::Run(job) => reply(control, place.run(&job)?)?,
             Request::RunFast(job, start) => {
-                let outcome = residents.run(&mut place, &job, &start)?;
-                reply(
-                    control,
-                    outcome.map(|outcome| place.with_files(&job, outcome)),
-                )?;
+                reply(control, residents.run(&mut place, &job, &start)?)?
             }
             Request::Trace(job) => reply(control, place.trace(&job)?)?,
+            Request::TraceCopy(job, start) => {
+                reply(control, residents.trace_copy(&mut place, &job, &start)?)?;
+            }
             Request::Existing(paths) => reply(control, place.scratch.existing(paths))?,
             Request::Snapshot => reply(control, place.scratch.snapshot())?,
         }
@@ -97,13 +96,15 @@ impl<'a> Workplace<'a> {
         Ok(self.with_files(job, outcome))
     }
 
-    fn trace(&mut self, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
-        let Some(mut tracer) = self
-            .monitor
+    fn tracer(&self) -> Option<Tracer> {
+        self.monitor
             .children
             .containment
             .tracer(&self.scratch.folders)
-        else {
+    }
+
+    fn trace(&mut self, job: &Job) -> io::Result<Option<(Outcome, Trace)>> {
+        let Some(mut tracer) = self.tracer() else {
             return Ok(None);
         };
         let outcome = self.start_plainly(job, Some(&mut tracer))?;

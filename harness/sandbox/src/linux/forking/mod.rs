@@ -16,6 +16,7 @@ pub use self::sharing::Surroundings;
 use self::sharing::{Ruling, SharedPart};
 pub use self::stops::StopWatcher;
 use super::ptrace::{self, CallStop};
+use super::tracer::Tracer;
 use crate::held::Held;
 
 /// Whether this kind of processor has the code for it.
@@ -107,6 +108,18 @@ impl Template {
     /// Starts a copy as a child of the caller. It makes the call that the template stands before,
     /// untraced, once it has handled `greeting`.
     pub fn fork(&self, greeting: Option<Signal>) -> io::Result<Pid> {
+        let process = self.stopped_copy(greeting)?;
+        ptrace::release(process, 0);
+        Ok(process)
+    }
+
+    /// The same, with `tracer` following it.
+    pub fn fork_traced(&self, greeting: Option<Signal>, tracer: &mut Tracer) -> io::Result<Pid> {
+        let process = self.stopped_copy(greeting)?;
+        tracer.take_over(process).map(|()| process)
+    }
+
+    fn stopped_copy(&self, greeting: Option<Signal>) -> io::Result<Pid> {
         // The C library's note of its thread's id stays as it is: it may hold a lock under that id.
         let flags =
             libc::CLONE_PARENT | libc::CLONE_PTRACE | libc::CLONE_CHILD_CLEARTID | libc::SIGCHLD;
@@ -120,7 +133,7 @@ impl Template {
         if let Some(signal) = greeting {
             rustix::process::kill_process(process, signal)?;
         }
-        copy.release()?;
+        copy.rewind()?;
         Ok(process)
     }
 }

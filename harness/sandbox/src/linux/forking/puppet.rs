@@ -84,11 +84,9 @@ impl Puppet {
         tracee::write_memory(self.process, address, bytes).map(|()| address)
     }
 
-    /// Lets it go on untraced, from where it was held.
-    pub fn release(self) -> io::Result<()> {
-        set_registers(self.process, &self.resumption)?;
-        ptrace::release(self.process, 0);
-        Ok(())
+    /// Has it go on, once it may, from where it was held.
+    pub fn rewind(self) -> io::Result<()> {
+        set_registers(self.process, &self.resumption)
     }
 
     fn run_to_next_edge(&self) -> io::Result<()> {

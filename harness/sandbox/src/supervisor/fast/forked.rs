@@ -3,29 +3,35 @@
 use std::io;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal};
 use serde_bytes::ByteBuf;
 
 use super::roster::{Found, Resident, Roster};
 use crate::job::Role;
-use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Template};
+use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Template, Tracer};
 use crate::supervisor::children::{self, Event, Spent};
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::{Workplace, spawn};
-use crate::{Ending, FastStart, Job, Outcome};
+use crate::{Ending, FastStart, Job, Limits, Outcome};
 
-/// Tells `sitecustomize.py` that it is in a copy.
-const PYTHONS_GREETING: Signal = Signal::URG;
+/// Tell `sitecustomize.py` that it is in a copy, and whether that may shorten its teardown.
+const GREETING: Signal = Signal::URG;
+const THOROUGH_GREETING: Signal = Signal::WINCH;
+
+/// A program may have read the clock in its shared part, so that must not lie long ago.
+const LIFETIME: Duration = Duration::from_secs(2);
+/// One that is slow to start lasts this many times as long as that took.
+const LIFETIME_IN_STARTS: u32 = 10;
 
 /// What copies share counts only in part towards their memory, so it may be no more than this
 /// fraction of the limit.
 const MEMORY_DIVISOR: u64 = 4;
 
 /// A job without what its files and its input hold, which is all that a template ever gets.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Purpose {
     blank: Job,
     is_python: bool,
@@ -35,11 +41,15 @@ pub struct Purpose {
 pub struct Original {
     template: Box<Template>,
     spent: Spent,
+    expiry: Instant,
 }
 
 impl Purpose {
     fn of(job: &Job, start: &FastStart) -> Self {
         let names = job.files.iter().map(|(name, _)| name.clone());
+        // Jobs whose times differ a little can share a template, as the monitor holds each to its own.
+        let rounded_up =
+            |time: Duration| Duration::from_millis((time.as_millis() as u64).next_power_of_two());
         let blank = Job {
             argv: job.argv.clone(),
             env: job.env.clone(),
@@ -47,7 +57,11 @@ impl Purpose {
             files: names.map(|name| (name, ByteBuf::new())).collect(),
             stdin: ByteBuf::new(),
             output_file: job.output_file.clone(),
-            limits: job.limits,
+            limits: Limits {
+                cpu: rounded_up(job.limits.cpu),
+                wall: rounded_up(job.limits.wall),
+                ..job.limits
+            },
             warm: None,
         };
         Self {
@@ -63,11 +77,14 @@ pub fn run(
     place: &mut Workplace<'_>,
     job: &Job,
     start: &FastStart,
+    tracer: Option<&mut Tracer>,
 ) -> io::Result<Option<Outcome>> {
     if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
         return Ok(None);
     }
     let purpose = Purpose::of(job, start);
+    let has_expired = |original: &Original| Instant::now() > original.expiry;
+    roster.retire(&mut place.monitor.children, has_expired);
     let resident = match roster.find(&purpose, &mut place.monitor.children) {
         Found::Waiting(resident) => resident,
         Found::Nothing => return Ok(None),
@@ -79,7 +96,7 @@ pub fn run(
             }
         },
     };
-    let outcome = run_copy(place, job, &resident.state, purpose.is_python)?;
+    let outcome = run_copy(place, job, &resident.state, purpose.is_python, tracer)?;
     match outcome {
         Some(_) => roster.keep(purpose, resident),
         None => roster.write_off(resident.process, &mut place.monitor.children),
@@ -90,28 +107,34 @@ pub fn run(
 fn run_copy(
     place: &mut Workplace<'_>,
     job: &Job,
-    Original { template, spent }: &Original,
+    Original {
+        template, spent, ..
+    }: &Original,
     is_python: bool,
+    tracer: Option<&mut Tracer>,
 ) -> io::Result<Option<Outcome>> {
     place.prepare(job)?;
     if !template.is_current() {
         return Ok(None);
     }
     let meter = Meter::after(*spent, job.limits);
-    let Ok(copy) = template.fork(is_python.then_some(PYTHONS_GREETING)) else {
+    let subject = match tracer {
+        None => template
+            .fork(is_python.then_some(GREETING))
+            .map(Subject::Child),
+        Some(tracer) => template
+            .fork_traced(is_python.then_some(THOROUGH_GREETING), tracer)
+            .map(|copy| Subject::TracedChild(copy, tracer)),
+    };
+    let Ok(subject) = subject else {
         place.monitor.children.end_all()?;
         return Ok(None);
     };
-    let outcome = place
-        .monitor
-        .watch(Subject::Child(copy), meter, &place.scratch)?;
+    let outcome = place.monitor.watch(subject, meter, &place.scratch)?;
     // Passing a limit ends every process, the template too.
     let is_sound =
         |outcome: &Outcome| matches!(outcome.ending, Ending::Exceeded(_)) || template.is_unharmed();
-    Ok(outcome.filter(is_sound).map(|outcome| Outcome {
-        warm: true,
-        ..outcome
-    }))
+    Ok(outcome.filter(is_sound))
 }
 
 fn start_template(
@@ -148,7 +171,11 @@ fn start_template(
     match template.filter(|_| spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR) {
         Some(template) => Ok(Some(Resident {
             process,
-            state: Original { template, spent },
+            state: Original {
+                template,
+                spent,
+                expiry: Instant::now() + LIFETIME.max(spent.cpu * LIFETIME_IN_STARTS),
+            },
         })),
         None => {
             children.end_resident(process);

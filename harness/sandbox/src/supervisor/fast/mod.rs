@@ -8,7 +8,7 @@ use std::io;
 
 use self::roster::Roster;
 use super::Workplace;
-use crate::{FastStart, Job, Outcome};
+use crate::{CopyTrace, FastStart, Job, Outcome};
 
 /// A cell's residents.
 #[derive(Default)]
@@ -25,14 +25,37 @@ impl Residents {
         job: &Job,
         start: &FastStart,
     ) -> io::Result<Option<Outcome>> {
-        match start {
+        let outcome = match start {
             FastStart::Fork | FastStart::ForkPython => {
-                forked::run(&mut self.templates, place, job, start)
+                forked::run(&mut self.templates, place, job, start, None)?
             }
             FastStart::Served { server, arguments } => {
-                served::run(&mut self.servers, place, job, server, arguments)
+                served::run(&mut self.servers, place, job, server, arguments)?
             }
-        }
+        };
+        Ok(outcome.map(|outcome| Outcome {
+            warm: true,
+            ..place.with_files(job, outcome)
+        }))
+    }
+
+    /// `None` when the job cannot be forked.
+    pub fn trace_copy(
+        &mut self,
+        place: &mut Workplace<'_>,
+        job: &Job,
+        start: &FastStart,
+    ) -> io::Result<Option<(Outcome, CopyTrace)>> {
+        let is_fork = matches!(start, FastStart::Fork | FastStart::ForkPython);
+        let Some(mut tracer) = place.tracer().filter(|_| is_fork) else {
+            return Ok(None);
+        };
+        let outcome = forked::run(&mut self.templates, place, job, start, Some(&mut tracer))?;
+        let findings = CopyTrace {
+            could_tell: tracer.has_seen_more_than_files(),
+            trace: tracer.finish(),
+        };
+        Ok(outcome.map(|outcome| (place.with_files(job, outcome), findings)))
     }
 
     /// Ends all that belongs to the tree that is loaded.

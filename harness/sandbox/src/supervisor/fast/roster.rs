@@ -25,6 +25,8 @@ pub struct Roster<Purpose, State> {
     /// The one used last comes last.
     waiting: Vec<(Purpose, Resident<State>)>,
     hopeless: Vec<Purpose>,
+    /// Beside a resident, another is started only for a purpose that comes up again.
+    asked_for: Vec<Purpose>,
     credit: u32,
 }
 
@@ -43,12 +45,13 @@ impl<Purpose, State> Default for Roster<Purpose, State> {
         Self {
             waiting: Vec::new(),
             hopeless: Vec::new(),
+            asked_for: Vec::new(),
             credit: MOST_CREDIT,
         }
     }
 }
 
-impl<Purpose: PartialEq, State> Roster<Purpose, State> {
+impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
     pub fn find(&mut self, purpose: &Purpose, children: &mut Children) -> Found<State> {
         self.waiting
             .retain(|(_, resident)| children.residents.contains(&resident.process));
@@ -58,6 +61,12 @@ impl<Purpose: PartialEq, State> Roster<Purpose, State> {
         }
         if self.hopeless.contains(purpose) {
             return Found::Nothing;
+        }
+        if !self.asked_for.contains(purpose) {
+            remember(&mut self.asked_for, purpose.clone());
+            if !self.waiting.is_empty() {
+                return Found::Nothing;
+            }
         }
         if self.credit < COST_OF_A_START {
             self.credit += 1;
@@ -82,18 +91,30 @@ impl<Purpose: PartialEq, State> Roster<Purpose, State> {
 
     /// No resident is started for this purpose again.
     pub fn give_up(&mut self, purpose: Purpose) {
-        if self.hopeless.len() == MOST_REMEMBERED {
-            self.hopeless.remove(0);
-        }
-        self.hopeless.push(purpose);
+        remember(&mut self.hopeless, purpose);
+    }
+
+    /// Ends some residents, in whose places others may be started.
+    pub fn retire(&mut self, children: &mut Children, is_due: impl Fn(&State) -> bool) {
+        self.waiting
+            .extract_if(.., |(_, resident)| is_due(&resident.state))
+            .for_each(|(_, resident)| children.end_resident(resident.process));
     }
 
     /// Ends the residents of the purposes that are over, and forgets those.
     pub fn dismiss(&mut self, children: &mut Children, is_over: impl Fn(&Purpose) -> bool) {
         self.hopeless.retain(|purpose| !is_over(purpose));
+        self.asked_for.retain(|purpose| !is_over(purpose));
         self.credit = MOST_CREDIT;
         self.waiting
             .extract_if(.., |(purpose, _)| is_over(purpose))
             .for_each(|(_, resident)| children.end_resident(resident.process));
     }
+}
+
+fn remember<Purpose>(list: &mut Vec<Purpose>, purpose: Purpose) {
+    if list.len() == MOST_REMEMBERED {
+        list.remove(0);
+    }
+    list.push(purpose);
 }

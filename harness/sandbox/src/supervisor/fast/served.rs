@@ -31,7 +31,7 @@ const MOST_DESCRIPTORS: usize = 400;
 const MOST_PREAMBLE_BYTES: u64 = 1 << 16;
 
 /// A server, with all of a job that is fixed when it starts.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Purpose {
     server: Server,
     blank: Job,
@@ -49,7 +49,12 @@ impl Purpose {
             files: Vec::new(),
             stdin: ByteBuf::new(),
             output_file: None,
-            limits: job.limits,
+            // The server's own time is limited apart from each job's.
+            limits: Limits {
+                cpu: Duration::ZERO,
+                wall: Duration::ZERO,
+                ..job.limits
+            },
             warm: None,
         };
         Self {
@@ -217,11 +222,7 @@ fn send_on_errand(
     let outcome = place
         .monitor
         .watch(Subject::Served(errand), meter, &place.scratch)?;
-    let outcome = outcome.filter(|outcome| is_beyond_doubt(outcome, &job.limits));
-    Ok(outcome.map(|outcome| Outcome {
-        warm: true,
-        ..outcome
-    }))
+    Ok(outcome.filter(|outcome| is_beyond_doubt(outcome, &job.limits)))
 }
 
 /// A server is quicker than a plain start and holds more memory, so near a limit only a plain start
