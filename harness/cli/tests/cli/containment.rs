@@ -185,9 +185,8 @@ fn it_cannot_read_or_run_grade() {
                 ),
             ],
         );
-        // A warm test's parent is its interpreter, which is no secret.
         assert_verdicts(&project.run("--cold"), &[]);
-        assert_verdicts(&project.run("--match read|run"), &[]);
+        assert_verdicts(&project.run(""), &[]);
         assert_all_escape(&project.run("--sandbox off --cold"));
     });
 }

@@ -10,7 +10,7 @@ import java.util.concurrent.CountDownLatch;
 public final class Run extends Thread {
     private static final String UNFIT = "unfit";
     private static final String IN_DOUBT = "in doubt";
-    private static final long UNWINDING_MILLISECONDS = 200;
+    private static final long UNWINDING_MILLISECONDS = 500;
 
     private final String mainClass;
     private final String[] arguments;

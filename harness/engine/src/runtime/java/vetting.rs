@@ -132,3 +132,74 @@ fn classes_in_descriptor(descriptor: &str) -> impl Iterator<Item = &str> {
     let parts = descriptor.split_inclusive(';');
     parts.filter_map(|part| Some(part.strip_suffix(';')?.split_once('L')?.1))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    const STATELESS: &[&str] = &[
+        "System.out.printf(\"%d\", new Scanner(System.in).nextInt()); System.exit(1);",
+        "Map<String, int[]> map = new TreeMap<>(); map.forEach((k, v) -> v.clone()); long l = 1L << 40;",
+        "Files.readAllLines(Paths.get(a[0])).stream().map(s -> s + 1.5).count();",
+        "try { new PrintWriter(new File(a[0])); } catch (IOException e) { e.printStackTrace(); }",
+    ];
+    const STATEFUL: &[&str] = &[
+        "System.setProperty(\"a\", \"b\");",
+        "System.getProperties().put(\"a\", \"b\");",
+        "System.setOut(null);",
+        "new Thread().start();",
+        "new Thread() {};",
+        "new Timer();",
+        "Runtime.getRuntime().halt(0);",
+        "Locale.setDefault(Locale.US);",
+        "a[0].intern();",
+        "Class.forName(a[0]);",
+        "String.class.getDeclaredFields();",
+        "new ArrayList<String>() {}.parallelStream();",
+        "new Object() { protected void finalize() {} };",
+        "new File(\"a\") { void hide() { delete(); } };",
+        "Enum.valueOf(StandardOpenOption.class, a[0]);",
+        "new Exception().getStackTrace();",
+        "java.util.function.Consumer<java.io.InputStream> c = System::setIn;",
+        "Runnable r = (Runnable) (Sly) () -> {}; r.run();",
+    ];
+
+    #[test]
+    fn only_programs_that_can_leave_nothing_behind_share_a_jvm() {
+        let bodies = [STATELESS, STATEFUL].concat();
+        let mut source = "import java.io.*; import java.nio.file.*; import java.util.*;\n\
+            interface Sly extends Runnable { void go(); default void run() { System.setIn(null); } }\n"
+            .to_owned();
+        for (index, body) in bodies.iter().enumerate() {
+            source +=
+                &format!("class C{index} {{ void f(String[] a) throws Exception {{ {body} }} }}\n");
+        }
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("All.java"), source).unwrap();
+        let Ok(javac) = Command::new("javac")
+            .arg("All.java")
+            .current_dir(&folder)
+            .output()
+        else {
+            assert!(std::env::var_os("CI").is_none(), "CI must install javac");
+            return;
+        };
+        assert!(javac.status.success(), "{javac:?}");
+        let find = |name: &str| std::fs::read(folder.path().join(format!("{name}.class"))).ok();
+        for (index, body) in bodies.iter().enumerate() {
+            let is_accepted = vetted(&format!("C{index}"), find).is_some();
+            assert_eq!(is_accepted, STATELESS.contains(body), "{body}");
+        }
+
+        // No damage makes it panic, and a class whose pool is cut off is refused.
+        let whole = find("C1").unwrap();
+        for place in 0..whole.len() {
+            let mut damaged = whole.clone();
+            damaged[place] ^= 0x5a;
+            vetted("C1", |name| (name == "C1").then(|| damaged.clone()));
+        }
+        assert!(vetted("C1", |_| Some(whole[..40].to_vec())).is_none());
+    }
+}

@@ -243,6 +243,10 @@ impl SharedPart {
             libc::SYS_dup | libc::SYS_dup2 | libc::SYS_dup3 => self.of_duplicating(first),
             libc::SYS_fcntl => match second as i32 {
                 libc::F_GETFD | libc::F_SETFD | libc::F_GETFL => Nature::Harmless,
+                libc::F_SETFL => Nature::harmless_if(matches!(
+                    self.opened_as(first),
+                    Opened::Own(_) | Opened::Machines(_)
+                )),
                 libc::F_DUPFD | libc::F_DUPFD_CLOEXEC => self.of_duplicating(first),
                 _ => Nature::Unknown,
             },

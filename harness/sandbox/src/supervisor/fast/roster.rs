@@ -85,7 +85,7 @@ impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
 
     /// Ends a resident that was [found](Self::find) and has not done the job.
     pub fn write_off(&mut self, process: Pid, children: &mut Children) {
-        self.credit = self.credit.saturating_sub(2 * COST_OF_A_START);
+        self.credit = self.credit.saturating_sub(COST_OF_A_START);
         children.end_resident(process);
     }
 

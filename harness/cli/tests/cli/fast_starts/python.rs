@@ -1,8 +1,8 @@
-//! A warm start cannot be told from a plain one, on every Python that is installed.
-#![cfg(target_os = "linux")]
+//! A fast start cannot be told from a plain one, on every Python that is installed.
 
 use std::path::PathBuf;
 
+use super::IS_FORKED;
 use crate::support::*;
 
 /// Each case is a branch of the script itself, so that it runs at the top of the stack.
@@ -73,7 +73,7 @@ fn pythons() -> Vec<PathBuf> {
 #[test]
 fn warm_and_cold_agree() {
     let mut script =
-        "'''Text.'''\nimport os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
+        "'''Text.'''\nimport atexit, os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
                       case = int(open(sys.argv[1]).read())\n"
             .to_owned();
     // Expecting a code that no case gives keeps every detail in the results.
@@ -85,7 +85,6 @@ fn warm_and_cold_agree() {
             .write(&format!("suite/{index:02}.rc"), "200");
         project.write(&format!("suite/{index:02}.in"), "one\ntwo");
     }
-    // Most scripts end in a statement that holds all of their work, and a warm start treats that one specially.
     let (head, cases) = script.split_once("if case == 0").unwrap();
     let script = format!(
         "{head}if __name__ == '__main__':\n if case == 0{}",
@@ -125,15 +124,87 @@ fn warm_and_cold_agree() {
     }
 }
 
-/// True in a fork of a waiting interpreter.
-const IS_WARM: &str = "b'/proc/self/fd' in open('/proc/self/cmdline', 'rb').read()";
+/// What the shared part leaves behind, and what a test then does with it.
+const LEFT_BY_THE_SHARED_PART: &[(&str, &str)] = &[
+    (
+        "class A:\n  def __del__(self): print('finalised')\na = A()",
+        "",
+    ),
+    (
+        "class A:\n  def __del__(self): print('finalised')",
+        "a = A(); a.self = a",
+    ),
+    (
+        "class A:\n  __slots__ = ()\n  def __del__(self): print('finalised')",
+        "a = A()",
+    ),
+    (
+        "file = open(1, 'w', closefd=False)",
+        "file.write('never closed')",
+    ),
+    (
+        "def g():\n  try: yield\n  finally: print('finally')\nkept = g()",
+        "next(kept)",
+    ),
+    (
+        "import weakref\nclass A: pass\na = A(); r = weakref.ref(a, lambda _, w=os.write: w(1, b'gone'))",
+        "",
+    ),
+    (
+        "import atexit; atexit.register(print, 'at exit')",
+        "sys.exit(3)",
+    ),
+    ("print('buffered', end='')", "print(' and more')"),
+    (
+        "import gc; gc.disable()",
+        "print(gc.isenabled(), gc.callbacks)",
+    ),
+    (
+        "import weakref\nclass A: pass",
+        "a = A(); a.self = a; r = weakref.ref(a); del a; [[] for _ in range(9999)]; print(r())",
+    ),
+];
+
+#[test]
+fn objects_of_the_shared_part_end_as_in_a_plain_start() {
+    let project = Project::new();
+    let mut suite = "format = 1\n".to_owned();
+    for (index, (before, after)) in LEFT_BY_THE_SHARED_PART.iter().enumerate() {
+        // So many new objects make Python collect, which is when the old ones are frozen.
+        let script = format!("import os\n{before}\nmany = [[] for _ in range(9999)]\n{EVALUATOR}");
+        project.write(&format!("sub/{index}.py"), script);
+        suite += &format!(
+            "[[task]]\nname = 't{index}'\ndir = '{index}'\nrc = 'any'\nstart = [{{ command = 'python3 {index}.py {{src}}' }}]\n"
+        );
+        // Each task's one test is a sample, and so is compared with a plain start.
+        project.case(&format!("{index}/a"), after, "not this");
+    }
+    let results = project.write("suite/suite.toml", suite).run("");
+    assert_eq!(results.notices, Vec::<String>::new());
+    let printed = |id| {
+        test(&results, id)
+            .detail
+            .clone()
+            .unwrap()
+            .actual_output
+            .text
+    };
+    assert_eq!(
+        ["0/a", "3/a", "4/a"].map(printed),
+        ["finalised\n", "never closed", "finally\n"]
+    );
+}
 
 #[test]
 fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
     let project = Project::new();
     project.write("sub/main.py", EVALUATOR);
     (0..6).for_each(|index| {
-        _ = project.case(&index.to_string(), &format!("print({IS_WARM})"), "False\n")
+        _ = project.case(
+            &index.to_string(),
+            &format!("print({IS_FORKED})"),
+            "False\n",
+        )
     });
     for python in pythons() {
         let results = project.run(&format!("--cmd '{} main.py {{src}}'", python.display()));
@@ -144,24 +215,6 @@ fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
             python.display()
         );
     }
-}
-
-#[test]
-fn a_test_that_kills_or_rewrites_its_interpreter_harms_no_other() {
-    let project = Project::evaluating("");
-    let when_warm = |harm: &str| format!("import os\nif {IS_WARM}:\n  {harm}\nprint(1)");
-    project.case("a", &when_warm("os.kill(os.getppid(), 9)"), "1\n");
-    project.case(
-        "c",
-        &when_warm(
-            "try: open(f'/proc/{os.getppid()}/fd/4', 'w').write('x')\n  except OSError: pass",
-        ),
-        "1\n",
-    );
-    ["b", "d", "e"]
-        .iter()
-        .for_each(|id| _ = project.case(id, "print(1)", "1\n"));
-    assert_verdicts(&project.run("-j1"), &[]);
 }
 
 #[test]
@@ -204,7 +257,7 @@ fn a_difference_is_found_after_any_number_of_real_failures() {
         _ = project.case(&format!("a{index:02}"), &format!("print({index})"), "no\n")
     });
     let results = project
-        .case("z", &format!("print({IS_WARM})"), "False\n")
+        .case("z", &format!("print({IS_FORKED})"), "False\n")
         .run("-j1");
     assert_eq!(test(&results, "z").verdict, grade_results::Verdict::Pass);
 }

@@ -1,0 +1,36 @@
+//! A fast start gives the verdicts of a plain one, and carries nothing from test to test.
+#![cfg(target_os = "linux")]
+
+#[cfg(target_arch = "x86_64")]
+mod forks;
+mod java;
+#[cfg(target_arch = "x86_64")]
+mod python;
+
+use grade_results::Results;
+
+use crate::support::*;
+
+/// Grades `sub` both ways. Every test must pass, but for `fast`, which passes only after a fast
+/// start. Being last, that one is no sample, so its pass is not compared with a plain start.
+#[track_caller]
+fn assert_fast_and_right(project: &Project, flags: &str) {
+    let fast = project.run(&format!("-j1 {flags}"));
+    assert_eq!(fast.notices, Vec::<String>::new());
+    assert_verdicts(&fast, &[]);
+    assert_eq!(failures(&project.run(&format!("--cold {flags}"))), [PROBE]);
+}
+
+/// The id of the test that asks whether it had a fast start.
+const PROBE: &str = "zz-fast";
+
+fn failures(results: &Results) -> Vec<&str> {
+    let failed = results
+        .tests
+        .iter()
+        .filter(|test| test.verdict != grade_results::Verdict::Pass);
+    failed.map(|test| test.id.as_str()).collect()
+}
+
+/// True in Python if the process was forked and has run no new program since.
+const IS_FORKED: &str = "int(open('/proc/self/stat').read().split()[8]) & 0x40 > 0";
