@@ -1,23 +1,21 @@
-//! One submission on its way through the tests: the cache, the fall back to plain starts, and
+//! One submission on its way through the tests: its tries, the fall back to plain starts, and
 //! repeats.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use grade_common::{Digest, Submission, Unusable};
-use grade_results::{Evidence, Excerpt, Results, TestResult, Verdict};
-use grade_sandbox::{Ending, Limit};
+use grade_common::{Submission, Unusable};
+use grade_results::{Evidence, Results, TestResult, Verdict};
 use grade_suite::{Codes, Question};
 
 use crate::agenda::{Agenda, Pace, Try};
 use crate::allowance::{Allowance, is_cut_short};
 use crate::budget::Budget;
-use crate::cache::Log;
 use crate::candidate::{Candidate, Starting};
-use crate::context::Context;
 use crate::judge::{self, Details};
 use crate::plan::{Plan, Turn};
+use crate::records::Records;
 use crate::runner::Runner;
 use crate::score;
 use crate::scrutiny::{Finding, Inquiry, Scrutiny};
@@ -28,9 +26,7 @@ use crate::twin;
 pub struct Examination<'a> {
     plan: &'a Plan<'a>,
     candidate: Candidate<'a>,
-    log: Option<Log>,
-    /// Of each task's program, for the cache.
-    fingerprints: Vec<OnceLock<String>>,
+    records: Records<'a>,
     budget: Option<Arc<Budget>>,
     scrutiny: Scrutiny,
     /// How a warm start differed from a plain one. Once that is known, all starts are plain.
@@ -86,26 +82,16 @@ struct Answered {
 
 impl<'a> Examination<'a> {
     pub fn new(plan: &'a Plan<'a>, submission: Submission) -> Self {
-        let options = plan.context.options;
-        let cache = options
-            .cache
-            .as_deref()
-            .filter(|_| options.caches_verdicts && options.repeat <= 1);
-        let name = || {
-            Digest::default()
-                .bytes(submission.digest())
-                .bytes(plan.circumstances())
-                .finish()
-        };
-        let log = cache.and_then(|cache| Log::open(cache, &name()));
         let tasks: BTreeSet<usize> = plan.tests.iter().map(|test| test.task).collect();
-        let budget = Budget::of(options);
+        let candidate = Candidate::new(plan.context, submission, tasks);
+        let records = Records::open(plan, &candidate.submission);
+        records.recall_failed_builds(&candidate);
+        let budget = Budget::of(plan.context.options);
         let agenda = Agenda::new(plan.turns(), budget.as_deref().map(Budget::left));
         Self {
             plan,
-            candidate: Candidate::new(plan.context, submission, tasks),
-            log,
-            fingerprints: vec![OnceLock::new(); plan.context.suite.config.tasks.len()],
+            candidate,
+            records,
             budget,
             scrutiny: Scrutiny::default(),
             warm_difference: OnceLock::new(),
@@ -194,51 +180,14 @@ impl<'a> Examination<'a> {
     pub fn finish(&self) -> Results {
         let judged = self.state().sheet.take_results();
         let mut results = score::results(&self.candidate, self.plan.tests, judged);
-        self.add_build_warnings(&mut results);
+        self.records.keep_failed_builds(&self.candidate);
+        self.records
+            .add_build_warnings(&self.candidate, &mut results);
         results.notices.extend(self.warm_difference.get().cloned());
         if let Some(budget) = &self.budget {
             budget.add_notice(&mut results);
         }
         results
-    }
-
-    /// They are kept in the cache, since a run that finds every verdict there builds nothing.
-    fn add_build_warnings(&self, results: &mut Results) {
-        let Context { suite, host, .. } = self.plan.context;
-        let mut shown: Vec<Excerpt> = Vec::new();
-        for record in results
-            .tasks
-            .iter_mut()
-            .filter(|task| task.problem.is_none())
-        {
-            let Ok(task) = suite.config.task_named(&record.name) else {
-                continue;
-            };
-            let Some(build) = self
-                .candidate
-                .build_of(task)
-                .ok()
-                .filter(|build| build.program.build.is_some())
-            else {
-                continue;
-            };
-            let slot = self.log.as_ref().map(|log| {
-                (
-                    log,
-                    self.fingerprints[task].get_or_init(|| build.program.fingerprint(host)),
-                )
-            });
-            let warnings = match (build.warnings(), slot) {
-                (Some(warnings), Some((log, key))) => {
-                    log.put(key, &warnings);
-                    Some(warnings)
-                }
-                (None, Some((log, key))) => log.get(key),
-                (warnings, None) => warnings,
-            };
-            record.build_log = warnings.filter(|warnings| !shown.contains(warnings));
-            shown.extend(record.build_log.clone());
-        }
     }
 
     /// `None` for a try that was cut short while there is time for another.
@@ -282,17 +231,8 @@ impl<'a> Examination<'a> {
         starting: Starting,
     ) -> Result<Answered, Unusable> {
         let test = self.plan.tests[turn.index];
-        let key = self
-            .log
-            .as_ref()
-            .map(|_| self.key(question, starting))
-            .transpose()?;
-        let slot = self.log.as_ref().zip(key);
-        let recalled = slot.as_ref().and_then(|(log, key)| log.get(key));
-        let counts = |result: &TestResult| {
-            result.verdict != Verdict::Timeout || self.plan.context.options.recalls_timeouts
-        };
-        if let Some(result) = recalled.filter(counts) {
+        let key = self.records.key(&self.candidate, question, starting)?;
+        if let Some(result) = key.as_ref().and_then(|key| self.records.result(key)) {
             return Ok(Answered {
                 result,
                 origin: Origin::Cache,
@@ -321,8 +261,8 @@ impl<'a> Examination<'a> {
                 )
             });
         }
-        if let Some((log, key)) = slot.filter(|_| self.is_lasting(&finding)) {
-            log.put(&key, &finding.result);
+        if let Some(key) = key {
+            self.records.keep(&self.candidate, &key, &finding);
         }
         Ok(Answered {
             result: finding.result,
@@ -357,62 +297,6 @@ impl<'a> Examination<'a> {
             first.warm_difference = first.warm_difference.or(again.warm_difference);
         }
         Ok(first)
-    }
-
-    /// Whether the same circumstances would give the same result again.
-    fn is_lasting(&self, finding: &Finding) -> bool {
-        // SIGKILL and SIGTERM may have come from outside, as when a batch system ends the run.
-        let was_ended = matches!(finding.ending, Ending::Signalled(9 | 15));
-        // A busy disk can make a program wait, but not use CPU time.
-        let has_waited = finding.result.verdict == Verdict::Timeout
-            && finding.ending != Ending::Exceeded(Limit::Cpu);
-        let mut builds = self.candidate.programs.iter().flatten().flatten();
-        finding.result.verdict != Verdict::Error
-            && !has_waited
-            && !was_ended
-            && finding.warm_difference.is_none()
-            && !builds.any(|build| build.uses_a_large_file())
-    }
-
-    fn key(&self, question: &Question, starting: Starting) -> Result<String, Unusable> {
-        let context = self.plan.context;
-        let config = &context.suite.config;
-        let mut digest = Digest::default();
-        digest.value(&(
-            &*question.rules,
-            question.code,
-            starting,
-            &config.tasks[question.task].codes,
-        ));
-        digest
-            .bytes(&question.source)
-            .bytes(&question.input)
-            .bytes(&question.output);
-        let mut reads_the_suite = false;
-        for stage in config.stages_of(question.task, &question.rules) {
-            let (task, program) = (&config.tasks[stage], self.candidate.program(stage)?);
-            digest
-                .bytes(self.fingerprints[stage].get_or_init(|| program.fingerprint(context.host)));
-            digest.value(&(&task.ext, &task.codes));
-            if stage != question.task {
-                digest.value(&*context.task_rules[stage]);
-            }
-            reads_the_suite |= program.command.is_trusted;
-        }
-        let comparison = &question.rules.compare.0;
-        if comparison.checker.is_some() {
-            digest.bytes(
-                context
-                    .checkers
-                    .get(context.host, comparison)?
-                    .fingerprint(context.host),
-            );
-            reads_the_suite = true;
-        }
-        if reads_the_suite {
-            digest.bytes(self.plan.support_files());
-        }
-        Ok(digest.finish())
     }
 }
 

@@ -27,6 +27,7 @@ mod overlay;
 mod plan;
 mod pool;
 mod program;
+mod records;
 mod runner;
 mod runtime;
 mod score;

@@ -114,6 +114,26 @@ fn tests_that_could_not_start_do_not_count_as_run() {
 }
 
 #[test]
+fn a_build_that_refuses_is_kept_and_one_that_is_killed_is_not() {
+    for (ending, is_kept) in [("exit 1", true), ("kill -9 $$", false)] {
+        let project = Project::new();
+        project
+            .starting("{ build = 'sh build.sh', command = 'true' }")
+            .case("a", "", "")
+            .write("sub/build.sh", format!("date +%N; {ending}"));
+        let build_log = || {
+            project.grade("run sub --suite suite").exits(1);
+            project.results("sub").tasks.remove(0).build_log.unwrap()
+        };
+        assert_eq!(build_log() == build_log(), is_kept, "{ending}");
+        project
+            .write("sub/build.sh", "")
+            .grade("run sub --suite suite")
+            .exits(0);
+    }
+}
+
+#[test]
 fn a_damaged_cache_is_a_miss() {
     let project = three_tests("");
     assert_runs(&project, "", 3);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use grade_common::{Digest, Unusable};
 use grade_results::Excerpt;
-use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Tree, WarmStart};
+use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Outcome, Tree, WarmStart};
 use grade_suite::{Words, entry, template};
 
 use super::bulk::Withheld;
@@ -56,6 +56,8 @@ struct Compiled {
 pub struct Failure {
     pub unusable: Unusable,
     pub log: Option<Excerpt>,
+    /// The build command has just refused the submission, and would again.
+    pub is_lasting: bool,
 }
 
 impl From<Unusable> for Failure {
@@ -63,6 +65,7 @@ impl From<Unusable> for Failure {
         Self {
             unusable,
             log: None,
+            is_lasting: false,
         }
     }
 }
@@ -309,11 +312,21 @@ fn failure(incident: &Incident<'_>, job: &Job, complaint: &str) -> Failure {
         (_, None) => Unusable::theirs(complaint),
     };
     Failure {
+        is_lasting: !unusable.is_ours && has_refused(outcome),
         unusable,
         log: Some(excerpt::ends(
             &[outcome.stdout.as_slice(), &outcome.stderr].concat(),
         )),
     }
+}
+
+/// A step that was killed from outside shows in a shell's code, or in what `make` or a compiler says.
+fn has_refused(outcome: &Outcome) -> bool {
+    let said = String::from_utf8_lossy(&outcome.stderr);
+    let was_killed = ["Killed", "Terminated"]
+        .iter()
+        .any(|word| said.contains(word));
+    matches!(outcome.ending, Ending::Exited(1..128)) && !was_killed
 }
 
 fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<String, Unusable> {

@@ -58,6 +58,11 @@ impl LazyBuild {
             .clone()
     }
 
+    /// Has it fail as an earlier run's build did.
+    pub fn fail(&self, failure: Failure) {
+        self.state().built = Some(Err(failure));
+    }
+
     /// Has it built again with what a test has reached for.
     pub fn supply(&self, needed: &Withheld) {
         let mut state = self.state();
