@@ -60,8 +60,8 @@ struct Precedence {
     index: usize,
 }
 
-/// The length of a first try under a budget. It moves by doubling and halving alone, as other limits
-/// mean another waiting interpreter.
+/// The length of a first try under a budget. It moves by doubling and halving alone, as a fast
+/// start must be prepared anew for other limits.
 struct FirstTries {
     /// An equal share of half the budget.
     fair: Duration,
@@ -149,7 +149,7 @@ impl Agenda {
     pub fn put_off(&mut self, cut: Try, points: f64) {
         self.close(cut, None);
         if let Some(tries) = &mut self.first_tries {
-            tries.cuts_in_a_row += 1;
+            tries.note_cut();
         }
         let precedence = Precedence {
             round: cut.round,
@@ -183,8 +183,8 @@ impl FirstTries {
     fn next_length(&mut self, left: Duration, others: usize) -> Duration {
         let mut length = self.usual;
         if self.is_probe_due() {
-            (self.usual, self.cuts_in_a_row) = (self.fair, 0);
-            length = self.probe.max(self.fair);
+            self.cuts_in_a_row = 0;
+            length = self.probe.max(self.usual);
         }
         let with_the_others =
             |length: Duration| length + length.min(self.fair).mul_f64(others as f64);
@@ -199,6 +199,11 @@ impl FirstTries {
         while self.usual < needed * 2 {
             self.usual *= 2;
         }
+    }
+
+    fn note_cut(&mut self) {
+        self.cuts_in_a_row += 1;
+        self.usual = self.fair.max(self.usual / 2);
     }
 
     fn note_failure(&mut self, failed: Try) {
@@ -284,6 +289,13 @@ mod tests {
             finished(&fates(20, &needs, |_| 1.0)),
             Vec::from_iter(5..106)
         );
+    }
+
+    #[test]
+    fn one_slow_test_does_not_hand_the_budget_to_the_loops_after_it() {
+        let loops_among_passes = [ENDLESS, 0.01].repeat(40);
+        let needs = [&[ENDLESS; 4][..], &[2.0], &loops_among_passes, &[0.8]].concat();
+        assert!(fates(90, &needs, |_| 1.0).last().unwrap().has_finished);
     }
 
     #[test]

@@ -68,12 +68,26 @@ fn a_baseline_lists_changes_and_can_decide_alone() {
         .says("a.out");
 }
 
-#[test]
-fn github_gets_a_summary_annotations_and_a_result_and_no_command_of_the_students() {
+/// An evaluating project, where each of GitHub's files has the name of its variable.
+pub fn on_github() -> Project {
     let mut project = Project::evaluating("");
     project.env = ["GITHUB_STEP_SUMMARY", "GITHUB_OUTPUT"]
         .map(|name| (name.into(), name.into()))
         .into();
+    project
+}
+
+/// What a run [`on_github`] told Classroom's reporter.
+pub fn classroom_result(project: &Project) -> Value {
+    let output = project.read("GITHUB_OUTPUT");
+    let first_line = output.lines().next().unwrap();
+    let encoded = first_line.strip_prefix("result=").unwrap();
+    serde_json::from_slice(&base64::prelude::BASE64_STANDARD.decode(encoded).unwrap()).unwrap()
+}
+
+#[test]
+fn github_gets_a_summary_annotations_and_a_result_and_no_command_of_the_students() {
+    let project = on_github();
     project.case("passes", "", "");
     for index in 0..12 {
         project.case(
@@ -111,15 +125,7 @@ fn github_gets_a_summary_annotations_and_a_result_and_no_command_of_the_students
         summary.contains("1 / 13") && !summary.contains("<b>") && !summary.contains("1|"),
         "{summary}"
     );
-    let output = project.read("GITHUB_OUTPUT");
-    let encoded = output
-        .lines()
-        .next()
-        .unwrap()
-        .strip_prefix("result=")
-        .unwrap();
-    let result: Value =
-        serde_json::from_slice(&base64::prelude::BASE64_STANDARD.decode(encoded).unwrap()).unwrap();
+    let result = classroom_result(&project);
     assert_eq!(
         (
             &result["status"],

@@ -1,9 +1,9 @@
 //! Endless loops: what is slow runs last, and `--budget`. Every loop here ends by itself.
 
-use base64::Engine;
 use grade_results::{Class, Results, Verdict};
 use serde_json::Value;
 
+use crate::ci::{classroom_result, on_github};
 use crate::support::*;
 
 const LOOP: &str = "import time\nwhile time.process_time() < 20: pass\n";
@@ -107,10 +107,7 @@ fn a_budget_finishes_a_slow_test_and_leaves_loops_and_sleepers_unfinished() {
 
 #[test]
 fn github_gets_the_points_so_far_and_a_new_loop_is_a_regression() {
-    let mut project = Project::evaluating("");
-    project.env = ["GITHUB_STEP_SUMMARY", "GITHUB_OUTPUT"]
-        .map(|name| (name.into(), name.into()))
-        .into();
+    let project = on_github();
     project
         .case("a", "", "")
         .case("b", "", "")
@@ -130,15 +127,7 @@ fn github_gets_the_points_so_far_and_a_new_loop_is_a_regression() {
         summary.contains("1 / 2 so far, with 1 test unfinished"),
         "{summary}"
     );
-    let output = project.read("GITHUB_OUTPUT");
-    let encoded = output
-        .lines()
-        .next()
-        .unwrap()
-        .strip_prefix("result=")
-        .unwrap();
-    let decoded = base64::prelude::BASE64_STANDARD.decode(encoded).unwrap();
-    let result: Value = serde_json::from_slice(&decoded).unwrap();
+    let result = classroom_result(&project);
     assert_eq!(result["status"], "fail");
     assert_eq!(result["tests"][1]["message"], "unfinished");
 }

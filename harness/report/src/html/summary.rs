@@ -82,7 +82,7 @@ pub fn notices(results: &Results) -> Markup {
             }
         } @else if results.score.incomplete {
             p.notice.bad {
-                strong { "These are the points so far. " }
+                strong { "The points are a lower bound. " }
                 "An unfinished test has neither passed nor failed."
             }
         }
