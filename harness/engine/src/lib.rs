@@ -27,6 +27,7 @@ mod overlay;
 mod plan;
 mod pool;
 mod program;
+mod records;
 mod resident_compiler;
 mod runner;
 mod runtime;
