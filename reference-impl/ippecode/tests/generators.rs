@@ -117,6 +117,42 @@ fn planted_bugs_are_found_and_shrink_to_a_few_instructions() {
     }
 }
 
+/// Before each read of a variable comes a LEN or an INTSTR, which fails unless its `type` is true.
+#[test]
+fn taci_programs_have_identifiers_and_true_types() {
+    let generator = generator(TACI).unwrap();
+    let mut string_variables = 0;
+    for case in cases(TACI).take(500) {
+        let mut checked = String::new();
+        for line in case.source.lines() {
+            let operands = line.split('<').filter(|_| line.starts_with("<taci"));
+            for (tag, name) in operands.filter_map(|operand| operand.split_once('>')) {
+                let is_variable = tag.starts_with("src") && !tag.contains("literal");
+                if is_variable || tag.starts_with("dst") {
+                    let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_';
+                    assert!(name.chars().all(is_plain), "{line}");
+                }
+                if is_variable && tag.contains("string") {
+                    string_variables += 1;
+                    checked +=
+                        &format!("<taci opcode='LEN'><dst>z</dst><src1>{name}</src1></taci>");
+                } else if is_variable {
+                    checked +=
+                        &format!("<taci opcode='INTSTR'><dst>z</dst><src1>{name}</src1></taci>");
+                }
+            }
+            checked += line;
+        }
+        let code = generator.answer(&case).unwrap().code;
+        let checked = Case {
+            source: checked,
+            ..case
+        };
+        assert_eq!(buggy(TACI, &checked, "", "").0, code, "{}", checked.source);
+    }
+    assert!(string_variables > 50);
+}
+
 #[test]
 fn shrinking_ends_even_when_every_variant_is_taken() {
     for name in [PARSER, INTERPRETER, TACI] {

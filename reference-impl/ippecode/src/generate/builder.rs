@@ -2,6 +2,7 @@
 
 use grade_lang::{Position, Rng};
 
+use super::traits::is_name_in;
 use super::{literals, one_in, pick};
 use crate::opcode::Opcode;
 use crate::program::{Dialect, Instruction, Kind, Operand};
@@ -55,12 +56,12 @@ impl<'a> Builder<'a> {
 
     /// A name that nothing else uses. Neighbours differ only in case.
     pub fn fresh(&mut self, kind: Kind) -> Operand {
-        let mark = if kind == Kind::Label && self.dialect == Dialect::Ippecode {
-            "@"
-        } else {
-            ""
+        let (mark, special) = match (self.dialect, kind) {
+            (Dialect::Ippecode, Kind::Label) => ("@", "$%&"),
+            (Dialect::Ippecode, _) => ("", "$%&"),
+            (Dialect::Taci2018, _) => ("", "k_"),
         };
-        let stem = ["k", "K", "_k", "$%&"][self.fresh_names % 4];
+        let stem = ["k", "K", "_k", special][self.fresh_names % 4];
         self.fresh_names += 1;
         Operand::new(kind, format!("{mark}{stem}{}", (self.fresh_names - 1) / 4))
     }
@@ -133,7 +134,9 @@ impl<'a> Builder<'a> {
 
     /// Emits an instruction whose result has the type `kind`, and mostly prints that result.
     fn assign(&mut self, opcode: Opcode, kind: Kind, sources: &[&Operand]) {
-        let name = pick(self.rng, literals::NAMES);
+        let mut names = literals::NAMES.to_vec();
+        names.retain(|name| is_name_in(self.dialect, name));
+        let name = pick(self.rng, &names);
         // Only code that runs exactly once may change a variable's type.
         let retypes = self
             .known

@@ -6,7 +6,7 @@ use grade_lang::{Answer, Budget, Case, Generator, Rng};
 
 use super::builder::{Builder, integer};
 use super::layout::Layout;
-use super::{first_fair, one_in, pick, simplify, traits};
+use super::{first_fair, one_in, pick, simplify, string_variables, traits};
 use crate::error::Fault;
 use crate::opcode::{Opcode, Role};
 use crate::program::{Dialect, Instruction, Kind, Operand, Program};
@@ -42,6 +42,11 @@ impl Generator for InterpreterGenerator {
             return None;
         }
         let (fault, output) = single_fault_run(&program, &case.input)?;
+        if self.0 == Dialect::Taci2018
+            && !string_variables::hold_in_run(&program, &case.input, STEPS as usize)
+        {
+            return None;
+        }
         let is_bonus = program
             .instructions
             .iter()
@@ -130,6 +135,7 @@ impl InterpreterGenerator {
                 .contains(|c| matches!(c, '\\' | '"') || c.is_control()),
             Kind::Integer if self.0 == Dialect::Taci2018 && operand.text.starts_with('+') => true,
             Kind::Integer if lexer::operand(&operand.text).is_err() => true,
+            Kind::Variable | Kind::Label if !traits::is_name_in(self.0, &operand.text) => true,
             _ => operand.text.is_empty() || traits::is_open(operand),
         };
         let is_addition = matches!(instruction.opcode, Opcode::PrintLn | Opcode::JumpIfGr);

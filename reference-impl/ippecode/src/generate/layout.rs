@@ -1,5 +1,6 @@
 //! The XML of generated programs: one instruction a line, in a few legal spellings.
 
+use super::string_variables;
 use crate::program::{Dialect, Instruction, Kind, Operand, Program};
 use crate::xml::{HEADER, escape, read_xml};
 
@@ -74,6 +75,7 @@ impl Layout {
             ("", "")
         };
         let mut xml = format!("{HEADER}{dtd}<program{name}>\n");
+        let marks = string_variables::marks(instructions);
         for (
             Instruction {
                 opcode, operands, ..
@@ -86,9 +88,13 @@ impl Layout {
                 Dialect::Taci2018 => ("taci", String::new()),
             };
             xml += &format!("<{tag} opcode=\"{opcode}\"{order}>{comment}");
-            for (operand, element) in operands.iter().zip(opcode.elements()) {
-                let (attributes, text) =
-                    (self.attributes(operand.kind, dialect), self.text(operand));
+            let marked = operands.iter().zip(&marks[number - 1]);
+            for ((operand, &is_string), element) in marked.zip(opcode.elements()) {
+                let mut attributes = self.attributes(operand.kind, dialect);
+                if dialect == Dialect::Taci2018 && operand.kind == Kind::Variable && is_string {
+                    attributes += " type=\"string\"";
+                }
+                let text = self.text(operand);
                 xml += &format!("<{element}{attributes}>{text}</{element}>");
             }
             xml += &format!("</{tag}>\n");

@@ -8,6 +8,7 @@ mod literals;
 mod parser;
 mod simplify;
 mod source_text;
+mod string_variables;
 mod traits;
 
 use grade_lang::{Case, Generator, Rng};

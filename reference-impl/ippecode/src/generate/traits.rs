@@ -50,6 +50,13 @@ pub fn is_open(operand: &Operand) -> bool {
     }
 }
 
+/// Whether a name of IPPeCode is one in this dialect: of the special characters, TACI has only `_`.
+pub fn is_name_in(dialect: Dialect, name: &str) -> bool {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    dialect == Dialect::Ippecode
+        || (name.chars().all(is_plain) && !name.starts_with(|c: char| c.is_ascii_digit()))
+}
+
 /// The names of the opcodes, without assignment and printing unless there is nothing else.
 pub fn opcode_features(opcodes: &[Opcode]) -> BTreeSet<String> {
     use Opcode::{Label, Mov, Print, PrintLn};
