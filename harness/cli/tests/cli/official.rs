@@ -73,3 +73,20 @@ fn mended_samples_get_full_points() {
             .says(&format!("Score: {points}"));
     }
 }
+
+#[test]
+fn bx0_takes_the_one_marker_that_a_submission_uses_throughout() {
+    // The test prints 42 and 7213.
+    for (printed, status) in [
+        (r"statements: 2\nValue: 42\nValue: 7213", 0),
+        (r"Value: 42\nValue: 7213\nsteps: 8\nvariables: 0", 0),
+        (r"19 + 23: 42\n4817 + 2396: 7213", 0),
+        (r"Value: 42\nValue: 7213\nValue: 0", 1),
+        (r"a: 42\na: 7213\nb: 1\nb: 2", 1),
+    ] {
+        Project::new()
+            .write("sub/bx0_interpreter.py", format!("print('{printed}')"))
+            .grade("show sub --suite bx0 arithmetic/add")
+            .exits(status);
+    }
+}

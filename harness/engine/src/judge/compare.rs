@@ -32,7 +32,7 @@ impl Difference {
 }
 
 /// Lines without their ends: LF, CRLF or a lone CR.
-fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let lines = bytes
         .split_inclusive(|&byte| byte == b'\n')
         .map(|line| line.strip_suffix(b"\n").unwrap_or(line));
@@ -43,7 +43,7 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn joined<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
+pub fn joined<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
     lines
         .flat_map(|line| line.iter().chain(b"\n"))
         .copied()
@@ -70,35 +70,6 @@ fn tokens<'a>(bytes: &'a [u8], options: &Comparison) -> Box<dyn Iterator<Item = 
                 .filter(|token| !token.is_empty()),
         ),
     }
-}
-
-/// The submission's output after `drop` and `keep`.
-pub fn filtered<'a>(actual: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
-    if options.drop.is_empty() && options.keep.is_empty() {
-        return actual.into();
-    }
-    let remaining = || {
-        lines(actual).filter(|line| !options.drop.iter().any(|pattern| pattern.0.is_match(line)))
-    };
-    if options.keep.is_empty() {
-        return joined(remaining()).into();
-    }
-    let Some(keep) = options
-        .keep
-        .iter()
-        .find(|pattern| remaining().any(|line| pattern.0.is_match(line)))
-    else {
-        return Cow::Borrowed(&[]);
-    };
-    joined(remaining().filter_map(|line| {
-        Some(
-            keep.0
-                .captures(line)?
-                .get(1)
-                .map_or(line, |group| group.as_bytes()),
-        )
-    }))
-    .into()
 }
 
 /// Splits off the message that follows as many lines as are expected, and says what is wrong with
@@ -377,6 +348,7 @@ fn are_close(expected: &[u8], actual: &[u8], options: &Comparison) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::judge::filter::filtered;
 
     fn agrees(options: &str, expected: &str, actual: &str) -> bool {
         let options: Comparison = toml::from_str(options).unwrap();

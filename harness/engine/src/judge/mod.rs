@@ -4,6 +4,7 @@ mod codes;
 mod compare;
 mod crash;
 mod detail;
+mod filter;
 mod output;
 mod symptom;
 mod xml;

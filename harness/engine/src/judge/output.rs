@@ -1,10 +1,13 @@
 //! Holds what a program printed against all that a test accepts.
 
+use std::borrow::Cow;
+
 use grade_common::text::unmarked;
 use grade_sandbox::Ending;
 use grade_suite::{Codes, Comparison, Mode, Question};
 
-use super::compare::{self, Difference, filtered};
+use super::compare::{self, Difference};
+use super::filter::{filtered, under_commonest_marker};
 use crate::attempt::Attempt;
 use crate::streams::breach;
 
@@ -75,8 +78,8 @@ pub fn difference(
     // An editor may have put a byte-order mark on the file, or the program may really print one.
     let text = unmarked(&question.output);
     let marked = Some(question.output.as_slice()).filter(|bytes| *bytes != &*text);
-    let actual = match &attempt.output {
-        Ok(output) => filtered(output, options),
+    let output = match &attempt.output {
+        Ok(output) => output,
         Err(name) => {
             return Ok(Some(Difference::new(
                 format!("the file {name} was not written"),
@@ -86,12 +89,16 @@ pub fn difference(
         }
     };
     let others = question.rules.also.iter().map(String::as_bytes);
+    let answers = [&*text].into_iter().chain(marked).chain(others);
+    let narrowed = under_commonest_marker(output, options).map(Cow::from);
     let mut first = None;
-    for expected in [&*text].into_iter().chain(marked).chain(others) {
-        match difference_from(expected, &actual, options, checker)? {
-            None => return Ok(None),
-            Some(difference) => first.get_or_insert(difference),
-        };
+    for actual in narrowed.into_iter().chain([filtered(output, options)]) {
+        for expected in answers.clone() {
+            match difference_from(expected, &actual, options, checker)? {
+                None => return Ok(None),
+                Some(difference) => first.get_or_insert(difference),
+            };
+        }
     }
     Ok(first)
 }
