@@ -274,6 +274,26 @@ pub struct WrongSolution {
     pub path: String,
     #[serde(default)]
     pub about: String,
+    /// With these the solution is a right one, and each, planted alone, makes a wrong one.
+    #[serde(default, rename = "slip")]
+    pub slips: Vec<Slip>,
+}
+
+/// One mistake, as a change to the text of a solution.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Slip {
+    /// The mistake, in one sentence.
+    pub about: String,
+    /// The solution's file that it is planted in.
+    pub file: String,
+    /// A text that occurs once in that file.
+    pub right: String,
+    /// What takes its place.
+    pub wrong: String,
+    /// The `dir` of each group that it loses points in; no other may.
+    pub costs: Option<Vec<String>>,
 }
 
 impl Default for Extensions {

@@ -29,7 +29,7 @@ mod warnings;
 
 pub use bare::Bare;
 pub use compare::{Comparison, Message, Mode};
-pub use config::{Config, Extensions, Extract, Layout, Start, Task};
+pub use config::{Config, Extensions, Extract, Layout, Slip, Start, Task};
 pub use examiner::Examiner;
 pub use flaw::Flaw;
 pub use limits::{Amount, LimitSettings};

@@ -105,6 +105,41 @@ fn check_names_each_kind_of_flaw() {
 }
 
 #[test]
+fn check_plants_each_slip_and_holds_it_to_its_groups() {
+    let both = "costs = ['tests/arithmetic', 'tests/errors']";
+    let cases = [
+        ("sys.exit(3)", "", 0, "clean"),
+        ("sys.exit(3)", "costs = ['tests/errors']", 0, "clean"),
+        ("sys.exit(3)", both, 1, "loses nothing in tests/arithmetic"),
+        (
+            "sys.exit(3)",
+            "costs = []",
+            1,
+            "also fails tests/errors/divide-by-zero",
+        ),
+        ("# harmless", "", 1, "it fails no test"),
+        ("absent", "", 1, "calc.py holds `right` 0 times"),
+    ];
+    for (right, costs, status, message) in cases {
+        let slip = format!(
+            "[[wrong]]\npath = 'solution'\n[[wrong.slip]]\nabout = 'A slip.'\nfile = 'calc.py'\n\
+             right = '{right}'\nwrong = '{}'\n{costs}\n[[wrong]]",
+            right.replace('3', "4")
+        );
+        starter()
+            .replace(
+                "suite/solution/calc.py",
+                "import sys\n",
+                "import sys # harmless\n",
+            )
+            .replace("suite/suite.toml", "[[wrong]]", &slip)
+            .grade("suite check suite")
+            .exits(status)
+            .says(message);
+    }
+}
+
+#[test]
 fn bless_shows_the_diff_and_writes_only_when_told() {
     let project = starter();
     project

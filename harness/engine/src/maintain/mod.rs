@@ -3,6 +3,7 @@
 mod bless;
 mod confirm;
 mod guessing;
+mod slips;
 mod trials;
 
 pub use bless::Blessing;

@@ -17,8 +17,13 @@ use crate::{checker, twin};
 /// A student's solution on a slower machine needs at least this much room.
 const SAFE_SHARE_OF_TIME: f64 = 0.5;
 
+/// A solution that only guesses fails one of so many tests, and is spared the rest.
+const FIRST_TRIED: usize = 8;
+
+pub(super) const UNCAUGHT: &str = "No test catches these known-wrong solutions; add one that does";
+
 impl Grader {
-    fn graded_tests(&self) -> Vec<&Test> {
+    pub(super) fn graded_tests(&self) -> Vec<&Test> {
         self.suite
             .tests
             .iter()
@@ -144,35 +149,46 @@ impl Grader {
         Ok(Flaw::each(kind, refused.concat()).collect())
     }
 
-    /// A flaw if no scored test catches this known-wrong solution.
+    /// A flaw if no scored test catches this known-wrong solution. If the suite lists slips under
+    /// the solution's name, each of those is tried in its place.
     pub fn try_wrong_solution(&self, solution: Submission) -> io::Result<Vec<Flaw>> {
-        let results = self.grade_one(&self.graded_tests(), solution)?;
-        let is_caught =
-            |verdict| !matches!(verdict, Verdict::Pass | Verdict::NotRun | Verdict::Error);
-        if results
-            .tests
-            .iter()
-            .any(|test| test.scored && test.points > 0.0 && is_caught(test.verdict))
-        {
-            return Ok(Vec::new());
+        let declared = self.suite.config.wrong.iter();
+        let slips: Vec<_> = declared
+            .filter(|wrong| wrong.path == solution.name)
+            .flat_map(|wrong| &wrong.slips)
+            .collect();
+        if !slips.is_empty() {
+            return self.try_slips(&solution, &slips);
+        }
+        let tests = self.graded_tests();
+        let (first, rest) = tests.split_at(tests.len().min(FIRST_TRIED));
+        let mut results = Vec::new();
+        for part in [first, rest] {
+            results.extend(self.grade_one(part, solution.clone())?.tests);
+            let mut with_points = results
+                .iter()
+                .filter(|test| test.scored && test.points > 0.0);
+            if with_points.any(|test| is_caught(test.verdict)) {
+                return Ok(Vec::new());
+            }
         }
         let unrun = results
-            .tests
             .iter()
             .find(|test| matches!(test.verdict, Verdict::NotRun | Verdict::Error));
         let detail = match unrun {
             Some(test) => {
                 format!(
                     "{}: it fails no test that ran, and {}",
-                    results.submission, test.reason
+                    solution.name, test.reason
                 )
             }
-            None => format!("{}: it gets full points", results.submission),
+            None => format!("{}: it gets full points", solution.name),
         };
-        Ok(Flaw::each(
-            "No test catches these known-wrong solutions; add one that does",
-            [detail],
-        )
-        .collect())
+        Ok(Flaw::each(UNCAUGHT, [detail]).collect())
     }
+}
+
+/// Whether a test ran, and the solution failed it.
+pub(super) fn is_caught(verdict: Verdict) -> bool {
+    !matches!(verdict, Verdict::Pass | Verdict::NotRun | Verdict::Error)
 }
