@@ -1,4 +1,4 @@
-"""Core by translation to Python, with one slip: `share` copies the cell."""
+"""A right interpreter, by translation to Python, in which suite.toml plants its slips."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def assignment(target: str, words: list[str]) -> str:
     if words[0] == "new":
         return f"{target} = [0]"
     if words[0] == "share":
-        return f"{target} = list({variable(words[1])})"
+        return f"{target} = {variable(words[1])}"
     return f"{target}[0] = " + ("next(data)" if words[0] == "input" else expression(words))
 
 

@@ -1,4 +1,4 @@
-"""An interpreter with one slip: PRINT ends the line, as PRINTLN does."""
+"""A right interpreter, in which suite.toml plants its slips."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ while counter < len(program):
             sys.exit(27)
         variables[target] = attempt(code, operation, *sources)
     elif opcode in ("PRINT", "PRINTLN"):
-        print(sources[0], file=writer, flush=True)  # The slip.
+        print(sources[0], end="\n" if opcode == "PRINTLN" else "", file=writer, flush=True)
     elif opcode == "PUSH":
         stack.append(sources[0])
     elif opcode == "RETURN":

@@ -1,4 +1,4 @@
-"""A parser with one slip: without an output argument it writes to standard output."""
+"""A right parser, in which suite.toml plants its slips."""
 
 import argparse
 import re
@@ -53,7 +53,7 @@ def instruction(line: str, order: int) -> str:
 
 cli = argparse.ArgumentParser()
 cli.add_argument("source")
-cli.add_argument("output", nargs="?", default="-")  # The slip.
+cli.add_argument("output", nargs="?", default="out.xml")
 paths = cli.parse_args()
 source = sys.stdin.buffer.read() if paths.source == "-" else Path(paths.source).read_bytes()
 lines = [line for line in source.decode().splitlines() if line.partition("#")[0].strip()]

@@ -1,4 +1,4 @@
-"""An interpreter with one slip: DIV goes through a float."""
+"""A right interpreter, in which suite.toml plants its slips."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class Machine:
             "ADD": lambda x, y: x + y,
             "SUB": lambda x, y: x - y,
             "MUL": lambda x, y: x * y,
-            "DIV": lambda x, y: int(x / y),  # The slip.
+            "DIV": lambda x, y: x // y,
             "READINT": lambda: int(input()),
             "READSTR": input,
             "PRINT": lambda x: print(x, end=""),

@@ -1,0 +1,2 @@
+compile: compile.c
+	gcc -o compile compile.c
