@@ -3,7 +3,8 @@
 use std::process::Command;
 use std::{env, fs};
 
-/// Parts of the suite, so that a mutant's first failure ends its trial early.
+/// Parts of the suite, so that a mutant's first failure ends its trial early. A test runs in
+/// the first that matches it.
 const PARTS: [&str; 5] = [
     "/programs/",
     "^interpreter/(errors|xml|command-line|input-output)/",
@@ -22,8 +23,10 @@ fn the_reference_gets_full_points() {
         format!("{folder}/mutant/ippecode"),
     )
     .unwrap();
-    for part in PARTS {
+    for (index, part) in PARTS.into_iter().enumerate() {
         let mut grade = Command::new(format!("{folder}/grade"));
+        // Cargo's library path lies in the build folder, which the sandbox hides.
+        grade.env_remove("LD_LIBRARY_PATH");
         grade.args([
             "run",
             "mutant",
@@ -35,6 +38,9 @@ fn the_reference_gets_full_points() {
             "--match",
             part,
         ]);
+        for done in ["/open/"].iter().chain(&PARTS[..index]) {
+            grade.args(["--exclude", done]);
+        }
         let output =
             String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
         assert!(
