@@ -11,6 +11,15 @@ const ROUNDING_ERROR: f64 = 1e-9;
 
 pub(crate) const ONLY_WHITESPACE: &str = "Only white space differs.";
 
+pub(crate) const ABOUT_TWIN: &str = "The test's own program has a fault, and the submission \
+    rightly rejected it. Shown here is its twin: the same case without the fault, which should run \
+    with no error. The submission rejected that too, so it does not tell the two apart.";
+
+/// Whether the test failed by its twin, whose run its details then show.
+pub(crate) fn shows_twin(test: &TestResult) -> bool {
+    test.detail.is_some() && test.reason.starts_with("the rejection does not count")
+}
+
 /// Points with at most two decimals. They are rounded down, so that 15.999 is not shown as 16.
 pub fn points(points: f64) -> String {
     let hundredths = ((points + ROUNDING_ERROR) * 100.0).floor();

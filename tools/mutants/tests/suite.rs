@@ -5,7 +5,10 @@ use std::{env, fs};
 
 /// Parts of the suite, so that a mutant's first failure ends its trial early. A test runs in
 /// the first that matches it.
-const PARTS: [&str; 5] = [
+const PARTS: [&str; 7] = [
+    // A mutant that loops for ever waits for the time limit in each test of a part.
+    "^interpreter/programs/primes",
+    "^interpreter/programs/fibonacci-recursive",
     "/programs/",
     "^interpreter/(errors|xml|command-line|input-output)/",
     "^parser/",

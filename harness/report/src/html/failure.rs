@@ -21,18 +21,22 @@ pub fn beside(
     deadline: Deadline,
 ) -> Markup {
     let repeat = repeat_command(results, test);
+    let shows_twin = wording::shows_twin(test);
     html! {
         div.explanation {
+            @if shows_twin { p.notice { (wording::ABOUT_TWIN) } }
             @if test.verdict == Verdict::Error {
                 p.notice { "This test could not be judged. That is not the submission's fault." }
             }
             dl {
-                @if !test.about.is_empty() { dt { "Checks" } dd { (one_line(&test.about)) } }
+                @if !test.about.is_empty() && !shows_twin {
+                    dt { "Checks" } dd { (one_line(&test.about)) }
+                }
                 @if let Some(detail) = &test.detail { (facts(test, detail)) }
                 @if !repeat.is_empty() { dt { "Repeat" } dd { code.command { (repeat) } } }
             }
             @if let Some(detail) = &test.detail {
-                (streams(detail, neighbour, deadline))
+                (streams(detail, shows_twin, neighbour, deadline))
             } @else if test.hidden {
                 p.muted { "This test is hidden: only its verdict is shown." }
             } @else if !matches!(test.verdict, Verdict::NotRun | Verdict::Error) {
@@ -58,7 +62,12 @@ fn facts(test: &TestResult, detail: &Detail) -> Markup {
     }
 }
 
-fn streams(detail: &Detail, neighbour: Option<Markup>, deadline: Deadline) -> Markup {
+fn streams(
+    detail: &Detail,
+    is_twin: bool,
+    neighbour: Option<Markup>,
+    deadline: Deadline,
+) -> Markup {
     html! {
         @if let Some(diff) = Diff::of(detail, deadline) {
             @if detail.only_whitespace_differs { p.notice { (wording::ONLY_WHITESPACE) } }
@@ -69,7 +78,7 @@ fn streams(detail: &Detail, neighbour: Option<Markup>, deadline: Deadline) -> Ma
         @if let Some(stdout) = &detail.stdout { (excerpt("Standard output", stdout)) }
         (excerpt("Standard error", &detail.stderr))
         div.pair.even[neighbour.is_some()] {
-            (excerpt("Program", &detail.source))
+            (excerpt(if is_twin { "Valid twin" } else { "Program" }, &detail.source))
             (excerpt("Input", &detail.input))
             @if let Some(neighbour) = neighbour { (neighbour) }
         }

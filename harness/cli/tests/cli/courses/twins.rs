@@ -28,6 +28,8 @@ fn a_rejection_counts_unless_the_twin_is_rejected_in_the_same_way() {
         ("single", Pass),
     ];
     assert_verdicts(&project.run(""), &expected);
+    let page = project.read("reports/sub/index.html");
+    assert!(page.contains("Shown here is its twin") && page.contains("Valid twin"));
     project
         .grade("show sub --suite suite alike")
         .exits(1)
