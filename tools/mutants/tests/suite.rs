@@ -3,8 +3,12 @@
 use std::process::Command;
 use std::{env, fs};
 
-/// Parts of the suite, so that a mutant's first failure ends its trial early.
-const PARTS: [&str; 5] = [
+/// Parts of the suite, so that a mutant's first failure ends its trial early. A test runs in
+/// the first that matches it.
+const PARTS: [&str; 7] = [
+    // A mutant that loops for ever waits for the time limit in each test of a part.
+    "^interpreter/programs/primes",
+    "^interpreter/programs/fibonacci-recursive",
     "/programs/",
     "^interpreter/(errors|xml|command-line|input-output)/",
     "^parser/",
@@ -22,8 +26,10 @@ fn the_reference_gets_full_points() {
         format!("{folder}/mutant/ippecode"),
     )
     .unwrap();
-    for part in PARTS {
+    for (index, part) in PARTS.into_iter().enumerate() {
         let mut grade = Command::new(format!("{folder}/grade"));
+        // Cargo's library path lies in the build folder, which the sandbox hides.
+        grade.env_remove("LD_LIBRARY_PATH");
         grade.args([
             "run",
             "mutant",
@@ -35,6 +41,9 @@ fn the_reference_gets_full_points() {
             "--match",
             part,
         ]);
+        for done in ["/open/"].iter().chain(&PARTS[..index]) {
+            grade.args(["--exclude", done]);
+        }
         let output =
             String::from_utf8(grade.current_dir(&folder).output().unwrap().stdout).unwrap();
         assert!(
