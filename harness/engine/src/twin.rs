@@ -72,9 +72,10 @@ fn undeserved(mut of_twin: TestResult, question: &Question) -> TestResult {
         } else {
             Verdict::WrongOutput
         },
-        reason: "the rejection does not count: a valid twin of the program, which the details \
-                 show, is rejected in the same way"
-            .to_owned(),
+        reason: format!(
+            "{}: a valid twin of the program, which the details show, is rejected in the same way",
+            TestResult::TWIN_REJECTED
+        ),
         evidence: Some(Box::new(Evidence {
             symptom: Some(Symptom::Other(symptom.to_owned())),
             ..Evidence::default()

@@ -19,7 +19,7 @@ pub(crate) const ABOUT_TWIN: &str = "The test's own program has a fault, and the
 
 /// Whether the test failed by its twin, whose run its details then show.
 pub(crate) fn shows_twin(test: &TestResult) -> bool {
-    test.detail.is_some() && test.reason.starts_with("the rejection does not count")
+    test.detail.is_some() && test.reason.starts_with(TestResult::TWIN_REJECTED)
 }
 
 /// Points with at most two decimals. They are rounded down, so that 15.999 is not shown as 16.

@@ -130,6 +130,9 @@ pub struct TestResult {
 }
 
 impl TestResult {
+    /// How the `reason` starts when a valid twin was rejected too.
+    pub const TWIN_REJECTED: &'static str = "the rejection does not count";
+
     /// The points that it got.
     pub fn earned(&self) -> f64 {
         if self.verdict == Verdict::Pass {

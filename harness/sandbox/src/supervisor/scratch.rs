@@ -1,9 +1,9 @@
 //! The folder that jobs run in, and its return to the loaded tree between them.
 
 use std::collections::BTreeSet;
-use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, symlink};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -99,8 +99,8 @@ impl Scratch {
         fs::write(make_room(&self.folders.tmp, name)?, bytes)
     }
 
-    /// Empties the files that the last job was given or wrote, for a process that outlives the job
-    /// and may still have them open. `false` if they are not all known.
+    /// Empties the files that the last job was given or wrote, and bars opening them anew, for a
+    /// process that outlives the job and may still have them open. `false` if they are not all known.
     pub fn wipe_changed_files(&mut self) -> bool {
         let Some(changed) = self.changes.peek() else {
             return false;
@@ -110,11 +110,13 @@ impl Scratch {
             .flat_map(|path| WalkDir::new(path).follow_root_links(false))
             .flatten()
             .filter(|entry| entry.file_type().is_file());
-        let mut emptying = OpenOptions::new();
-        emptying.write(true).truncate(true);
+        let wipe = |path: &Path| {
+            let emptied = OpenOptions::new().write(true).truncate(true).open(path)?;
+            emptied.set_permissions(Permissions::from_mode(0))
+        };
         // A file with another name may be no file of the cell's.
         let has_one_name = |entry: &DirEntry| entry.metadata().is_ok_and(|file| file.nlink() == 1);
-        files.all(|entry| has_one_name(&entry) && emptying.open(entry.path()).is_ok())
+        files.all(|entry| has_one_name(&entry) && wipe(entry.path()).is_ok())
     }
 
     /// Restores only what was touched. `false` when that is not enough.
