@@ -54,6 +54,12 @@ class Case:
     def runtime(self) -> str:
         return Path(shlex.split(self.command)[0]).name
 
+    @property
+    def expanded_build(self) -> str:
+        """As a shell would take it; grade uses none."""
+        matches = [sorted(self.submission.glob(word)) if "*" in word else [word] for word in shlex.split(self.build)]
+        return shlex.join(str(word).removeprefix(f"{self.submission}/") for words in matches for word in words)
+
 
 @dataclass(frozen=True)
 class Speeds:
@@ -94,7 +100,7 @@ class Heat:
                 (self.tests / f"{number}{ours}").write_bytes(file.read_bytes() if file.exists() else b"")
 
     def grading(self, *flags: str) -> Contender:
-        build = ["--build", self.case.build] if self.case.build else []
+        build = ["--build", self.case.expanded_build] if self.case.build else []
         return grading(self.grade, self.folder, self.case.command, "--stdin", self.case.stdin, *build, *flags)
 
     def verdicts(self, *flags: str) -> dict[str, str]:

@@ -6,6 +6,7 @@ use std::time::Duration;
 use grade_sandbox::{Ending, FastStart, Job, Limits, Outcome};
 
 use crate::build::Built;
+use crate::runner::Audience;
 
 /// What happened, before any judging.
 #[derive(Clone)]
@@ -43,6 +44,7 @@ pub struct Step {
     pub job: Job,
     /// How it was started, unless plainly.
     pub fast: Option<FastStart>,
+    pub audience: Audience,
     pub outcome: Outcome,
 }
 

@@ -280,6 +280,7 @@ impl<'a> Candidate<'a> {
                 built,
                 job,
                 fast: fast.filter(|_| outcome.warm),
+                audience,
                 outcome,
             }),
         }

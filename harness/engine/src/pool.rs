@@ -174,8 +174,12 @@ impl Grader {
             next: AtomicUsize::new(0),
             put_off: Mutex::default(),
         };
-        self.on_workers(batch.count() * tests.len(), |runner| pool.work(runner))
-            .map(drop)
+        std::thread::scope(|scope| {
+            // The first test needs this, and meanwhile waits for its tool to answer.
+            scope.spawn(|| plan.context.host.software());
+            self.on_workers(batch.count() * tests.len(), |runner| pool.work(runner))
+                .map(drop)
+        })
     }
 
     /// Grades a single submission.

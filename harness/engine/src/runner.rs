@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use grade_common::Unusable;
 use grade_sandbox::{
     Access, Cell, Clients, CopyTrace, Ending, FastStart, Job, Limit, Limits, Mechanisms, Outcome,
-    Trace, Tree,
+    Teardown, Trace, Tree,
 };
 
 use crate::allowance::{Allowance, Errand};
@@ -146,13 +146,14 @@ impl<'a> Runner<'a> {
         )
     }
 
-    /// Traces a job from its first look on. `None` where it cannot be forked.
+    /// Traces a forked job. `None` where it cannot be forked.
     pub fn trace_copy(
         &mut self,
         order: Order<'_>,
         start: &FastStart,
+        teardown: Teardown,
     ) -> Result<Option<(Outcome, CopyTrace)>, Unusable> {
-        let trace = |cell: &mut Cell, job: &Job| cell.trace_copy(order.tree, job, start);
+        let trace = |cell: &mut Cell, job: &Job| cell.trace_copy(order.tree, job, start, teardown);
         self.try_job(Errand::Support, order, Occupant::Jobs, trace)
     }
 

@@ -85,9 +85,13 @@ impl Scrutiny {
             );
             let way = Way::of(&attempt, &result).filter(|way| self.is_new(way));
             let look = match &way {
-                Some(way) => self
-                    .looks
-                    .take(candidate, runner, &attempt, self.novelty_of(way))?,
+                Some(way) => {
+                    let novelty = match inquiry.is_sample {
+                        true => Novelty::Sample,
+                        false => self.novelty_of(way),
+                    };
+                    self.looks.take(candidate, runner, &attempt, novelty)?
+                }
                 None if inquiry.is_sample => {
                     compare_with_plain_starts(candidate, runner, &attempt)?
                 }
@@ -147,13 +151,9 @@ impl Scrutiny {
     }
 
     fn novelty_of(&self, way: &Way) -> Novelty {
-        let confirmed = self.confirmed();
-        if !confirmed.endings.contains(&way.ending) {
-            Novelty::Ending
-        } else if !confirmed.kinds.contains(&way.kind) {
-            Novelty::Kind
-        } else {
-            Novelty::Details
+        match self.confirmed().endings.contains(&way.ending) {
+            true => Novelty::Details,
+            false => Novelty::Ending,
         }
     }
 

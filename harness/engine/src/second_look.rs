@@ -1,13 +1,14 @@
 //! Runs a test again, to learn whether a fast start made a difference, whether the program needs
 //! files that were withheld, and whether the machine is at fault.
 
-use std::collections::HashSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use grade_common::Unusable;
-use grade_sandbox::{Ending, FastStart, Intent, Job, Limit, Limits, Outcome, Trace};
+use grade_sandbox::{Ending, FastStart, Intent, Job, Limit, Limits, Outcome, Teardown, Trace};
 
+use crate::allowance::Errand;
 use crate::attempt::{Attempt, Step};
 use crate::blame::{self, Incident};
 use crate::candidate::Candidate;
@@ -16,6 +17,16 @@ use crate::runtime;
 
 /// A program that ran out of time is watched only as it starts.
 const GLANCE: Duration = Duration::from_millis(500);
+
+/// So many of a forked submission's new endings get a plain start, whatever their traces show.
+const PLAIN_ENDINGS: usize = 2;
+
+/// Python's whole teardown triples the cost of a traced copy. The later new endings get it, and so
+/// many other failures.
+const WHOLE_TEARDOWNS: usize = 6;
+
+/// A served failure must come out the same so many more times, or it gets a plain start.
+const SERVED_RERUNS: usize = 3;
 
 /// What a second look has found.
 pub enum SecondLook {
@@ -30,18 +41,19 @@ pub enum SecondLook {
 /// In what a failure differs from those that have had their second looks.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Novelty {
+    /// What it printed.
     Details,
-    /// Its message, or its first wrong line.
-    Kind,
     /// Its verdict, code or signal.
     Ending,
+    /// In nothing, perhaps, but its test is one of those that always get a plain start too.
+    Sample,
 }
 
 /// The second looks at one submission.
 #[derive(Default)]
 pub struct Looks {
-    /// The tasks of which a whole run has been traced, and found to be the submission's own doing.
-    traced_tasks: Mutex<HashSet<usize>>,
+    plain_endings: AtomicUsize,
+    whole_teardowns: AtomicUsize,
 }
 
 /// What running a step again has shown.
@@ -52,12 +64,6 @@ struct Rerun {
 }
 
 impl Looks {
-    fn traced_tasks(&self) -> MutexGuard<'_, HashSet<usize>> {
-        self.traced_tasks
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Looks again at each stage of `attempt`.
     pub fn take(
         &self,
@@ -71,11 +77,7 @@ impl Looks {
             let build = candidate.build_of(step.task)?;
             let (command, tree) = (&build.program.command, &build.program.tree);
             let order = order_of(candidate, step)?;
-            let is_start_known = self.traced_tasks().contains(&step.task);
-            let short_rerun = match is_start_known {
-                true => rerun_in_part(runner, order, step, novelty)?,
-                false => None,
-            };
+            let short_rerun = self.rerun_fast(runner, order, step, novelty)?;
             let Rerun { trace, is_in_doubt } =
                 short_rerun.map_or_else(|| rerun_whole(runner, order, step), Ok)?;
 
@@ -83,7 +85,6 @@ impl Looks {
             let needed = withheld.reached(tree, trace.as_ref(), Intent::Look);
             if !needed.is_empty() {
                 build.supply(&needed);
-                self.traced_tasks().clear();
                 return Ok(SecondLook::NeedsMoreFiles);
             }
             if is_in_doubt && let Some(part) = difference_from_plain_start(runner, order, step)? {
@@ -103,11 +104,60 @@ impl Looks {
                 && runtime::may_mislead(command.runtime(), trace.as_ref())
             {
                 look = SecondLook::MayBeMisled;
-            } else if trace.is_some() {
-                self.traced_tasks().insert(step.task);
             }
         }
         Ok(look)
+    }
+
+    /// Spares a step that had a fast start the tracing of a plain one. `None` where that will not do.
+    fn rerun_fast(
+        &self,
+        runner: &mut Runner<'_>,
+        order: Order<'_>,
+        step: &Step,
+        novelty: Novelty,
+    ) -> Result<Option<Rerun>, Unusable> {
+        match &step.fast {
+            None => Ok(None),
+            Some(_) if matches!(step.outcome.ending, Ending::Exceeded(_)) => Ok(None),
+            Some(start @ FastStart::Served { .. }) => {
+                rerun_served(runner, order, step, start, novelty)
+            }
+            Some(start) => self.rerun_forked(runner, order, step, start, novelty),
+        }
+    }
+
+    /// A copy that only works on files goes on from the very state that a plain start reaches.
+    fn rerun_forked(
+        &self,
+        runner: &mut Runner<'_>,
+        order: Order<'_>,
+        Step { outcome, .. }: &Step,
+        start: &FastStart,
+        novelty: Novelty,
+    ) -> Result<Option<Rerun>, Unusable> {
+        let needs_plain_start = self.is_plain_start_due(&outcome.ending, novelty);
+        let teardown = match !needs_plain_start && self.is_whole_teardown_due(novelty) {
+            true => Teardown::Whole,
+            false => Teardown::Short,
+        };
+        let traced = runner.trace_copy(order, start, teardown)?;
+        Ok(traced.map(|(again, copy)| Rerun {
+            trace: Some(copy.trace),
+            is_in_doubt: needs_plain_start
+                || copy.could_tell
+                || difference(outcome, &again).is_some(),
+        }))
+    }
+
+    fn is_plain_start_due(&self, ending: &Ending, novelty: Novelty) -> bool {
+        let is_early =
+            novelty >= Novelty::Ending && self.plain_endings.fetch_add(1, Relaxed) < PLAIN_ENDINGS;
+        is_early || novelty == Novelty::Sample || matches!(ending, Ending::Signalled(_))
+    }
+
+    fn is_whole_teardown_due(&self, novelty: Novelty) -> bool {
+        novelty == Novelty::Ending || self.whole_teardowns.fetch_add(1, Relaxed) < WHOLE_TEARDOWNS
     }
 }
 
@@ -131,37 +181,31 @@ fn rerun_whole(runner: &mut Runner<'_>, order: Order<'_>, step: &Step) -> Result
     Ok(Rerun { trace, is_in_doubt })
 }
 
-/// Spares a step that had a fast start the tracing of its program's start, which is that of every
-/// test. `None` where that will not do.
-fn rerun_in_part(
+/// A vetted program can ask the machine for files alone, and names none outside its folder. What it
+/// can still owe to the server, such as the order of objects in a hash table, varies from run to run.
+fn rerun_served(
     runner: &mut Runner<'_>,
     order: Order<'_>,
     step: &Step,
+    start: &FastStart,
     novelty: Novelty,
 ) -> Result<Option<Rerun>, Unusable> {
     let outcome = &step.outcome;
-    Ok(match &step.fast {
-        None => None,
-        Some(_) if matches!(outcome.ending, Ending::Exceeded(_)) => None,
-        // A vetted program can ask the machine for files alone, and is told when it cannot have one.
-        Some(FastStart::Served { .. }) => {
-            let may_lack_a_file = !step.built.withheld.is_empty()
-                || [&outcome.stdout, &outcome.stderr]
-                    .into_iter()
-                    .any(|printed| blame::sounds_refused(printed));
-            (!may_lack_a_file).then(|| Rerun {
-                trace: Some(Trace::default()),
-                is_in_doubt: novelty >= Novelty::Kind,
-            })
-        }
-        // A copy that only works on files goes on from the very state that a plain start reaches.
-        Some(start) => runner.trace_copy(order, start)?.map(|(again, copy)| Rerun {
-            trace: Some(copy.trace),
-            is_in_doubt: copy.could_tell
-                || novelty == Novelty::Ending
-                || difference(outcome, &again).is_some(),
-        }),
-    })
+    let printed = [&outcome.stdout, &outcome.stderr];
+    if !step.built.withheld.is_empty() || printed.iter().any(|text| blame::sounds_refused(text)) {
+        return Ok(None);
+    }
+    let mut is_in_doubt = novelty >= Novelty::Ending;
+    for _ in 0..SERVED_RERUNS {
+        is_in_doubt = is_in_doubt
+            || runner
+                .run_fast(Errand::Support, order, start, step.audience)?
+                .is_none_or(|again| difference(outcome, &again).is_some());
+    }
+    Ok(Some(Rerun {
+        trace: Some(Trace::default()),
+        is_in_doubt,
+    }))
 }
 
 /// For a sample of the tests, whatever their verdicts.

@@ -15,7 +15,8 @@ use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
 use crate::{
-    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Trace, Tree,
+    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Teardown, Trace,
+    Tree,
 };
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
@@ -106,18 +107,20 @@ impl Cell {
         self.ask(&Request::Trace(Cow::Borrowed(job)))
     }
 
-    /// Runs `job` as [`run_fast`](Self::run_fast) would fork it, but traced and with Python's whole
-    /// teardown. `None` where that cannot be done.
+    /// Runs `job` as [`run_fast`](Self::run_fast) would fork it, but traced. `None` where
+    /// that cannot be done.
     pub fn trace_copy(
         &mut self,
         tree: &Arc<Tree>,
         job: &Job,
         start: &FastStart,
+        teardown: Teardown,
     ) -> io::Result<Option<(Outcome, CopyTrace)>> {
         self.load(tree)?;
         self.ask(&Request::TraceCopy(
             Cow::Borrowed(job),
             Cow::Borrowed(start),
+            teardown,
         ))
     }
 

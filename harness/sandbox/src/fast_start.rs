@@ -53,3 +53,12 @@ pub enum Clients {
     /// Those of any tree, so it must run no code of theirs. It works at the top of the tree.
     AnyTree,
 }
+
+/// How a copy of a Python program ends.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Teardown {
+    /// Cut short where no object could tell.
+    Short,
+    /// As in a plain start.
+    Whole,
+}

@@ -32,7 +32,7 @@ impl Approach {
         Self
     }
 
-    pub fn step(&mut self, _: i32) -> Progress {
+    pub fn step(&mut self, _: i32, _: &mut Tracer) -> Progress {
         Progress::Unfit
     }
 }

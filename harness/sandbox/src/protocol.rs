@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, FastStart, Job, Mechanisms, Tree};
+use crate::{Access, FastStart, Job, Mechanisms, Teardown, Tree};
 
 /// The first message. The reply is the mechanisms that the supervisor could put in place.
 #[derive(Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub enum Request<'a> {
     /// Replied to with an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),
     /// Replied to with an `Option<(Outcome, CopyTrace)>`.
-    TraceCopy(Cow<'a, Job>, Cow<'a, FastStart>),
+    TraceCopy(Cow<'a, Job>, Cow<'a, FastStart>, Teardown),
     /// Replied to with those of the paths in the tree that the last job left existing.
     Existing(Vec<String>),
     /// Replied to with what the last job left, as a `Reply<Tree>`.

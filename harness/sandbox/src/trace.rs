@@ -16,12 +16,22 @@ pub struct Trace {
     pub is_cut_short: bool,
 }
 
-/// What a forked job did from its first look on.
+impl Trace {
+    /// Adds what another part of the same run did.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.paths.extend(other.paths.iter().cloned());
+        self.refused_calls
+            .extend(other.refused_calls.iter().cloned());
+        self.is_cut_short |= other.is_cut_short;
+    }
+}
+
+/// What a forked job did.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct CopyTrace {
-    /// Of that part alone.
+    /// The shared part included.
     pub trace: Trace,
-    /// It did more than work on files and memory, and so may have met what a plain start would not.
+    /// From its first look on, it did more than work on files and memory, and so may have met what a plain start would not.
     pub could_tell: bool,
 }
 

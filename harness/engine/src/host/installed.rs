@@ -3,7 +3,7 @@
 //! It starts from the programs on `PATH`, and follows what leads from a program to its files:
 //! links, `#!` lines, the layout of a prefix, and the program's name.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -63,6 +63,9 @@ pub struct Survey<'a> {
     places: &'a Places,
     found: Installed,
     visited: HashSet<PathBuf>,
+    interpreters: HashSet<PathBuf>,
+    /// What has been asked of [`Places::is_workplace`], as hundreds of shims share a prefix.
+    workplaces: HashMap<PathBuf, bool>,
     /// The stems of the names of all programs met.
     stems: HashSet<String>,
     /// The text of the scripts among them.
@@ -75,6 +78,8 @@ impl<'a> Survey<'a> {
             places,
             found: Installed::default(),
             visited: HashSet::new(),
+            interpreters: HashSet::new(),
+            workplaces: HashMap::new(),
             stems: HashSet::new(),
             scripts: String::new(),
         }
@@ -132,7 +137,8 @@ impl<'a> Survey<'a> {
         if !self.holds(program) || !self.holds(&target) {
             self.add(program);
         }
-        for path in [program, &target] {
+        let link_target = (target != program).then_some(target.as_path());
+        for path in [program].into_iter().chain(link_target) {
             if let Some(folder) = path.parent().filter(|folder| !is_system(folder)) {
                 self.add_surroundings(folder, stem_of(path));
             }
@@ -144,7 +150,9 @@ impl<'a> Survey<'a> {
                 interpreter_of(&head).filter(|path| path.is_absolute() && path.exists())
             {
                 self.scripts += &String::from_utf8_lossy(&head);
-                self.add_program(interpreter);
+                if self.interpreters.insert(interpreter.to_owned()) {
+                    self.add_program(interpreter);
+                }
             }
         }
     }
@@ -205,6 +213,11 @@ impl<'a> Survey<'a> {
         }
     }
 
+    fn is_workplace(&mut self, folder: &Path) -> bool {
+        let known = self.workplaces.entry(folder.to_owned());
+        *known.or_insert_with(|| self.places.is_workplace(folder))
+    }
+
     /// Adds what belongs to a program that lies in `folder`.
     fn add_surroundings(&mut self, folder: &Path, stem: &str) {
         let is_for_programs = matches!(name_of(folder), "bin" | "sbin" | "shims");
@@ -213,9 +226,8 @@ impl<'a> Survey<'a> {
             .filter(|_| is_for_programs)
             .unwrap_or(folder);
         let at_home = self.places.within_home(prefix);
-        let is_personal = prefix.ends_with(".local")
-            || prefix.ends_with(".config")
-            || self.places.is_workplace(prefix);
+        let is_personal =
+            prefix.ends_with(".local") || prefix.ends_with(".config") || self.is_workplace(prefix);
         if !is_personal && !NO_TOOLCHAINS.contains(&stem) {
             self.add(&prefix.join(stem));
         }

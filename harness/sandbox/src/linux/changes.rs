@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsStr;
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,8 @@ use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 use rustix::io::Errno;
 
 pub struct Changes {
-    inotify: Option<OwnedFd>,
+    /// Closing it waits some 10 ms for the kernel, so that is left to the supervisor's exit.
+    inotify: ManuallyDrop<Option<OwnedFd>>,
     watched: HashMap<i32, PathBuf>,
     /// What [`peek`](Self::peek) has read.
     peeked: BTreeSet<PathBuf>,
@@ -24,7 +25,7 @@ impl Default for Changes {
     fn default() -> Self {
         let inotify = inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok();
         Self {
-            inotify,
+            inotify: ManuallyDrop::new(inotify),
             watched: HashMap::new(),
             peeked: BTreeSet::new(),
             is_complete: false,

@@ -119,7 +119,9 @@ impl Tracer {
         if is_first {
             let _ = ptrace::follow_all(thread);
         } else if signal == ptrace::CALL_STOP {
-            self.note_call(thread);
+            if let Ok(Some(stop)) = ptrace::call_stop(thread) {
+                self.note_call(thread, stop);
+            }
         }
         // Each new thread starts with a `SIGSTOP`, and an event has its number above the signal's.
         let is_ours =
@@ -127,9 +129,9 @@ impl Tracer {
         ptrace::resume(thread, if is_ours { 0 } else { signal });
     }
 
-    fn note_call(&mut self, thread: Pid) {
-        match ptrace::call_stop(thread) {
-            Ok(Some(CallStop::Entry { number, arguments })) => {
+    pub(super) fn note_call(&mut self, thread: Pid, stop: CallStop) {
+        match stop {
+            CallStop::Entry { number, arguments } => {
                 let named = calls::paths_of(number, arguments);
                 self.has_made_other_calls |=
                     named.is_empty() && !calls::is_on_files_or_memory(number);
@@ -147,7 +149,7 @@ impl Tracer {
                     },
                 );
             }
-            Ok(Some(CallStop::Exit { result })) => {
+            CallStop::Exit { result } => {
                 if let Some(call) = self.pending.remove(&thread) {
                     self.note_result(
                         call,
@@ -159,7 +161,6 @@ impl Tracer {
                     );
                 }
             }
-            _ => {}
         }
     }
 

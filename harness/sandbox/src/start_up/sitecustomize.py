@@ -34,6 +34,8 @@ class Shutdown:
         self.noted_code = [UNKNOWN]
         self.objects = Objects(self.gc, self.reference)
         self.listen_for_exit_code()
+        if sys.version_info < (3, 12):
+            make_exits_audible()
 
     def listen_for_exit_code(self) -> None:
         """Notes the code when the interpreter reads it from a `SystemExit`, as it often does."""
@@ -52,9 +54,15 @@ class Shutdown:
 
     def exit_code(self) -> object:
         code = self.noted_code[0]
+        main = vars(sys.modules["__main__"])
         # The interpreter takes `__file__` away only from a script that it did not exit from.
-        ran_to_its_end = "__file__" not in vars(sys.modules["__main__"]) and not hasattr(sys, "last_value")
-        return 0 if code is None or (code is UNKNOWN and ran_to_its_end) else code
+        if code is not UNKNOWN or "__file__" in main:
+            return 0 if code is None else code
+        if not hasattr(sys, "last_value"):
+            return 0
+        frame = sys.last_traceback.tb_frame if sys.last_traceback else None
+        left_the_script = frame is not None and frame.f_locals is main
+        return 1 if left_the_script and isinstance(sys.last_value, Exception) else UNKNOWN
 
     def __del__(self) -> None:
         try:
@@ -144,6 +152,30 @@ class Objects:
         if kind.__module__ == "_io":
             return bool(kind.__name__ in ("StringIO", "BytesIO") or item.closed or not item.writable())
         return kind.__name__ == "generator" and item.gi_frame is None
+
+
+def make_exits_audible() -> None:
+    """Has `sys.exit` of a number raise a whole `SystemExit`, as Python 3.12 does, so that its code is read.
+
+    It becomes a class: `__new__` chooses, and has returned when `__init__` raises, so no traceback shows it.
+    """
+    finished = (nothing for nothing in "")
+    finished.close()
+    bound_method: "Any" = type(make_exits_audible.__get__(finished))
+
+    class Exit:
+        __init__ = staticmethod(sys.exit)  # type: ignore[assignment]
+
+        def __new__(cls, *given: object, **named: object) -> "Exit":
+            is_number = len(given) == 1 and type(given[0]) is int
+            # While another exception is handled, Python makes a whole one by itself.
+            is_simple = (is_number or not given) and not named and sys.exc_info()[0] is None
+            return object.__new__(WholeExit if is_simple else Exit)
+
+    class WholeExit(Exit):
+        __init__ = staticmethod(bound_method(finished.throw, SystemExit))
+
+    sys.exit = Exit  # type: ignore[assignment]
 
 
 def install() -> None:

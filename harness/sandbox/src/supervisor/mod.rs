@@ -59,8 +59,9 @@ fn serve(control: &UnixStream) -> io::Result<()> {
                 reply(control, residents.run(&mut place, &job, &start)?)?
             }
             Request::Trace(job) => reply(control, place.trace(&job)?)?,
-            Request::TraceCopy(job, start) => {
-                reply(control, residents.trace_copy(&mut place, &job, &start)?)?;
+            Request::TraceCopy(job, start, teardown) => {
+                let traced = residents.trace_copy(&mut place, &job, &start, teardown)?;
+                reply(control, traced)?;
             }
             Request::Existing(paths) => reply(control, place.scratch.existing(paths))?,
             Request::Snapshot => reply(control, place.scratch.snapshot())?,

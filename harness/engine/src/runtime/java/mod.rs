@@ -2,6 +2,7 @@
 
 mod class_file;
 mod class_path;
+mod kit;
 mod resident;
 mod vetting;
 
@@ -13,10 +14,11 @@ use grade_sandbox::{Ending, FastStart, Job, Limit, Limits, Outcome, TEMPORARY_FO
 use grade_suite::entry;
 use regex::bytes::Regex;
 
+use self::kit::{Kit, flag_prefix};
 use self::resident::Resident;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
-use crate::tool::{Tool, ask};
+use crate::tool::Tool;
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
 
@@ -39,29 +41,14 @@ impl Runtime for Java {
     }
 
     fn examine(&self, path: &Path, family: &str) -> Option<Tool> {
-        let answer = ask(
-            path,
-            &[
-                &format!("{}-XshowSettings:properties", flag_prefix(family)),
-                "-version",
-            ],
-        )?;
-        let property = |name| {
-            answer
-                .lines()
-                .find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" = "))
-        };
-        let home = Path::new(property("java.home")?);
+        let Kit { home, version } = Kit::around(path, family).or_else(|| Kit::ask(path, family))?;
         // Java 8 names the runtime within its kit.
         let home = home
             .parent()
             .filter(|_| home.ends_with("jre"))
-            .unwrap_or(home);
+            .unwrap_or(&home);
         let real = home.join("bin").join(family);
-        let tool = Tool::at(
-            if real.exists() { &real } else { path },
-            property("java.version")?,
-        );
+        let tool = Tool::at(if real.exists() { &real } else { path }, &version);
         Some(Tool {
             needs: vec![home.to_owned()],
             ..tool
@@ -95,12 +82,13 @@ impl Runtime for Java {
         Some(OPTIONS_VARIABLE)
     }
 
-    /// Most runs take a second or less, in which the second compiler does not pay.
+    /// Most runs take a second or less, in which the second compiler does not pay. `javac` would
+    /// spend a fifth of its time on collecting a small heap.
     fn flags(&self, tool: &Tool) -> Vec<String> {
-        vec![format!(
-            "{}-XX:TieredStopAtLevel=1",
-            flag_prefix(&tool.family)
-        )]
+        let prefix = flag_prefix(&tool.family);
+        let large_heap = (tool.family == "javac").then_some("-XX:InitialRAMPercentage=50.0");
+        let flags = ["-XX:TieredStopAtLevel=1"].into_iter().chain(large_heap);
+        flags.map(|flag| format!("{prefix}{flag}")).collect()
     }
 
     fn amend(&self, outcome: &mut Outcome) {
@@ -160,11 +148,6 @@ impl Runtime for Java {
     fn starts_slowly(&self) -> bool {
         true
     }
-}
-
-/// What goes before a flag that is meant for the JVM.
-fn flag_prefix(family: &str) -> &'static str {
-    if family == "javac" { "-J" } else { "" }
 }
 
 /// The class in `folder` that is named `stem`: `main.java` may hold `class Main`, in a package or

@@ -1,6 +1,7 @@
 //! Decides whether a program's runs can share a JVM, by what its classes name.
 
 use std::collections::{BTreeMap, HashMap};
+use std::path::{Component, Path};
 use std::sync::LazyLock;
 
 use super::class_file::{ClassFile, Member};
@@ -23,6 +24,9 @@ const FORBIDDEN_MEMBERS: [&str; 8] = [
 
 /// A method of this name would run during a later test.
 const FINALISER: &str = "finalize";
+
+/// The property and the variable.
+const HOME_NAMES: [&str; 2] = ["user.home", "HOME"];
 
 /// What `stateless.txt` allows.
 #[derive(Default)]
@@ -120,11 +124,20 @@ fn prepared(file: &ClassFile<'_>, is_own: impl Fn(&str) -> bool) -> Option<Vec<u
     let is_stateless = file.parents()?.into_iter().all(can_be_extended)
         && file.classes()?.into_iter().all(is_allowed_type)
         && members.iter().all(is_allowed_member)
-        && file.texts().all(|text| text != FINALISER);
+        && file
+            .texts()
+            .all(|text| text != FINALISER && !may_name_the_machine(text));
     let is_exit =
         |member: &&Member<'_>| (member.class, member.name) == ("java/lang/System", "exit");
     let exits: Vec<_> = members.iter().filter(is_exit).collect();
     is_stateless.then(|| file.redirected(&exits, EXITING_CLASS))?
+}
+
+/// A JVM that stays is not traced, so a file that containment hides would be missed unnoticed.
+fn may_name_the_machine(text: &str) -> bool {
+    let path = Path::new(text);
+    let has_a_name = matches!(path.components().nth(1), Some(Component::Normal(_)));
+    (path.is_absolute() && has_a_name && path.exists()) || HOME_NAMES.contains(&text)
 }
 
 /// `A` and `b/C` of `(ILA;)[Lb/C;`.
@@ -142,6 +155,7 @@ mod tests {
     const STATELESS: &[&str] = &[
         "System.out.printf(\"%d\", new Scanner(System.in).nextInt()); System.exit(1);",
         "Map<String, int[]> map = new TreeMap<>(); map.forEach((k, v) -> v.clone()); long l = 1L << 40;",
+        "a[0].split(\"/\"); a[0].startsWith(\"//\"); a[0].equals(\"/*\");",
         "Files.readAllLines(Paths.get(a[0])).stream().map(s -> s + 1.5).count();",
         "try { new PrintWriter(new File(a[0])); } catch (IOException e) { e.printStackTrace(); }",
     ];
@@ -155,6 +169,7 @@ mod tests {
         "Runtime.getRuntime().halt(0);",
         "Locale.setDefault(Locale.US);",
         "a[0].intern();",
+        "new File(\"/etc/passwd\").exists();",
         "Class.forName(a[0]);",
         "String.class.getDeclaredFields();",
         "new ArrayList<String>() {}.parallelStream();",

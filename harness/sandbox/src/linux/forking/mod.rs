@@ -49,12 +49,12 @@ impl Approach {
         }
     }
 
-    /// Takes in a stop with `status`.
-    pub fn step(&mut self, status: i32) -> Progress {
-        self.try_step(status).unwrap_or(Progress::Unfit)
+    /// Takes in a stop with `status`, and tells `tracer` of the calls that are shared.
+    pub fn step(&mut self, status: i32, tracer: &mut Tracer) -> Progress {
+        self.try_step(status, tracer).unwrap_or(Progress::Unfit)
     }
 
-    fn try_step(&mut self, status: i32) -> io::Result<Progress> {
+    fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<Progress> {
         let is_exec = status >> 16 == libc::PTRACE_EVENT_EXEC;
         if !std::mem::replace(&mut self.has_started, true) {
             tracee::follow_alone(self.process)?;
@@ -63,10 +63,15 @@ impl Approach {
             self.shared.note_new_program()?;
         } else if libc::WSTOPSIG(status) != ptrace::CALL_STOP {
             return Ok(Progress::Unfit);
-        } else if let Some(CallStop::Entry { number, arguments }) = ptrace::call_stop(self.process)?
-        {
-            match self.shared.rule_on(Call { number, arguments }) {
-                Ruling::Share => {}
+        } else if let Some(stop) = ptrace::call_stop(self.process)? {
+            let ruling = match stop {
+                CallStop::Entry { number, arguments } => {
+                    self.shared.rule_on(Call { number, arguments })
+                }
+                CallStop::Exit { .. } => Ruling::Share,
+            };
+            match ruling {
+                Ruling::Share => tracer.note_call(self.process, stop),
                 Ruling::Refuse => puppet::cancel_call(self.process)?,
                 Ruling::Unfit => return Ok(Progress::Unfit),
                 Ruling::ForkHere => return Ok(Progress::Arrived(Box::new(self.arrive()?))),

@@ -15,11 +15,7 @@ use crate::supervisor::children::{self, Event, Spent};
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::{Workplace, spawn};
-use crate::{Ending, FastStart, Job, Limits, Outcome};
-
-/// Tell `sitecustomize.py` that it is in a copy, and whether that may shorten its teardown.
-const GREETING: Signal = Signal::URG;
-const THOROUGH_GREETING: Signal = Signal::WINCH;
+use crate::{CopyTrace, Ending, FastStart, Job, Limits, Outcome, Teardown, Trace};
 
 /// A program may have read the clock in its shared part, so that must not lie long ago.
 const LIFETIME: Duration = Duration::from_secs(2);
@@ -41,7 +37,32 @@ pub struct Purpose {
 pub struct Original {
     template: Box<Template>,
     spent: Spent,
+    trace: Trace,
     expiry: Instant,
+}
+
+/// The tracing of one copy.
+pub struct Watch {
+    tracer: Tracer,
+    shared_part: Trace,
+}
+
+impl Watch {
+    pub fn new(tracer: Tracer) -> Self {
+        Self {
+            tracer,
+            shared_part: Trace::default(),
+        }
+    }
+
+    pub fn finish(mut self) -> CopyTrace {
+        let could_tell = self.tracer.has_seen_more_than_files();
+        self.shared_part.add(&self.tracer.finish());
+        CopyTrace {
+            trace: self.shared_part,
+            could_tell,
+        }
+    }
 }
 
 impl Purpose {
@@ -77,7 +98,8 @@ pub fn run(
     place: &mut Workplace<'_>,
     job: &Job,
     start: &FastStart,
-    tracer: Option<&mut Tracer>,
+    teardown: Teardown,
+    watch: Option<&mut Watch>,
 ) -> io::Result<Option<Outcome>> {
     if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
         return Ok(None);
@@ -96,7 +118,8 @@ pub fn run(
             }
         },
     };
-    let outcome = run_copy(place, job, &resident.state, purpose.is_python, tracer)?;
+    let greeting = purpose.is_python.then_some(greeting_for(teardown));
+    let outcome = run_copy(place, job, &resident.state, greeting, watch)?;
     match outcome {
         Some(_) => roster.keep(purpose, resident),
         None => roster.write_off(resident.process, &mut place.monitor.children),
@@ -107,24 +130,26 @@ pub fn run(
 fn run_copy(
     place: &mut Workplace<'_>,
     job: &Job,
-    Original {
-        template, spent, ..
-    }: &Original,
-    is_python: bool,
-    tracer: Option<&mut Tracer>,
+    original: &Original,
+    greeting: Option<Signal>,
+    watch: Option<&mut Watch>,
 ) -> io::Result<Option<Outcome>> {
+    let template = &original.template;
     place.prepare(job)?;
     if !template.is_current() {
         return Ok(None);
     }
-    let meter = Meter::after(*spent, job.limits);
-    let subject = match tracer {
-        None => template
-            .fork(is_python.then_some(GREETING))
-            .map(Subject::Child),
-        Some(tracer) => template
-            .fork_traced(is_python.then_some(THOROUGH_GREETING), tracer)
-            .map(|copy| Subject::TracedChild(copy, tracer)),
+    let meter = Meter::after(original.spent, job.limits);
+    let subject = match watch {
+        None => template.fork(greeting).map(Subject::Child),
+        Some(Watch {
+            tracer,
+            shared_part,
+        }) => {
+            shared_part.clone_from(&original.trace);
+            let copy = template.fork_traced(greeting, tracer);
+            copy.map(|copy| Subject::TracedChild(copy, tracer))
+        }
     };
     let Ok(subject) = subject else {
         place.monitor.children.end_all()?;
@@ -157,12 +182,16 @@ fn start_template(
     if *is_python {
         add_start_up_module(&mut command, &scratch.folders.lib);
     }
+    let Some(mut tracer) = place.tracer() else {
+        return Ok(None);
+    };
+    tracer.note_start(folder.join(command.get_program()), 0);
     let Ok(process) = spawn::start(command)? else {
         return Ok(None);
     };
     place.monitor.children.residents.push(process);
 
-    let template = follow(place, process, blank, surroundings)?;
+    let template = follow(place, process, blank, surroundings, &mut tracer)?;
     let children = &mut place.monitor.children;
     let spent = Spent {
         cpu: platform::cpu_of(process),
@@ -174,6 +203,7 @@ fn start_template(
             state: Original {
                 template,
                 spent,
+                trace: tracer.finish(),
                 expiry: Instant::now() + LIFETIME.max(spent.cpu * LIFETIME_IN_STARTS),
             },
         })),
@@ -190,6 +220,7 @@ fn follow(
     process: Pid,
     blank: &Job,
     surroundings: Surroundings,
+    tracer: &mut Tracer,
 ) -> io::Result<Option<Box<Template>>> {
     let mut approach = Approach::new(process, surroundings);
     let mut meter = Meter::start(blank.limits);
@@ -197,7 +228,7 @@ fn follow(
     let mut next_tick = Instant::now() + TICK;
     loop {
         match children::wait(Some(process), libc::WNOHANG)? {
-            Some(Event::Stopped(_, status)) => match approach.step(status) {
+            Some(Event::Stopped(_, status)) => match approach.step(status, tracer) {
                 Progress::Going => {}
                 Progress::Arrived(template) => return Ok(Some(template)),
                 Progress::Unfit => return Ok(None),
@@ -218,6 +249,14 @@ fn follow(
             }
             next_tick = Instant::now() + TICK;
         }
+    }
+}
+
+/// Tells `sitecustomize.py` that it is in a copy, and how to end.
+fn greeting_for(teardown: Teardown) -> Signal {
+    match teardown {
+        Teardown::Short => Signal::URG,
+        Teardown::Whole => Signal::WINCH,
     }
 }
 

@@ -6,9 +6,10 @@ mod served;
 
 use std::io;
 
+use self::forked::Watch;
 use self::roster::Roster;
 use super::Workplace;
-use crate::{CopyTrace, FastStart, Job, Outcome};
+use crate::{CopyTrace, FastStart, Job, Outcome, Teardown};
 
 /// A cell's residents.
 #[derive(Default)]
@@ -26,9 +27,14 @@ impl Residents {
         start: &FastStart,
     ) -> io::Result<Option<Outcome>> {
         let outcome = match start {
-            FastStart::Fork | FastStart::ForkPython => {
-                forked::run(&mut self.templates, place, job, start, None)?
-            }
+            FastStart::Fork | FastStart::ForkPython => forked::run(
+                &mut self.templates,
+                place,
+                job,
+                start,
+                Teardown::Short,
+                None,
+            )?,
             FastStart::Served { server, arguments } => {
                 served::run(&mut self.servers, place, job, server, arguments)?
             }
@@ -45,17 +51,16 @@ impl Residents {
         place: &mut Workplace<'_>,
         job: &Job,
         start: &FastStart,
+        teardown: Teardown,
     ) -> io::Result<Option<(Outcome, CopyTrace)>> {
         let is_fork = matches!(start, FastStart::Fork | FastStart::ForkPython);
-        let Some(mut tracer) = place.tracer().filter(|_| is_fork) else {
+        let Some(tracer) = place.tracer().filter(|_| is_fork) else {
             return Ok(None);
         };
-        let outcome = forked::run(&mut self.templates, place, job, start, Some(&mut tracer))?;
-        let findings = CopyTrace {
-            could_tell: tracer.has_seen_more_than_files(),
-            trace: tracer.finish(),
-        };
-        Ok(outcome.map(|outcome| (place.with_files(job, outcome), findings)))
+        let mut watch = Watch::new(tracer);
+        let templates = &mut self.templates;
+        let outcome = forked::run(templates, place, job, start, teardown, Some(&mut watch))?;
+        Ok(outcome.map(|outcome| (place.with_files(job, outcome), watch.finish())))
     }
 
     /// Ends all that belongs to the tree that is loaded.
