@@ -256,7 +256,7 @@ impl<'a> Examination<'a> {
             };
             self.warm_difference.get_or_init(|| {
                 format!(
-                    "The {part} of {test} differed between a warm and a plain start, \
+                    "The {part} of {test} differed between a fast and a plain start, \
                      so every test was started cold."
                 )
             });

@@ -32,7 +32,7 @@ fn imports(folder: &Path) -> BTreeMap<Module, BTreeSet<Module>> {
             code.collect::<Vec<_>>().join(" ").replace("pub(super)", ""),
         );
     }
-    let path = Regex::new(r"\b((?:crate|self|super)(?:::\w+)*)(?:::\{([^}]*)\})?").unwrap();
+    let path = Regex::new(r"\b((?:crate|self|super)\b(?:::\w+)*)(?:::\{([^}]*)\})?").unwrap();
     let named_by = |module: &Module, text: &str| {
         let mut named = BTreeSet::new();
         for found in path.captures_iter(text) {

@@ -163,7 +163,13 @@ def make_exits_audible() -> None:
     finished.close()
     bound_method: "Any" = type(make_exits_audible.__get__(finished))
 
-    class Exit:
+    shown = repr(sys.exit)
+
+    class ShownAsExit(type):
+        def __repr__(cls) -> str:
+            return shown
+
+    class Exit(metaclass=ShownAsExit):
         __init__ = staticmethod(sys.exit)  # type: ignore[assignment]
 
         def __new__(cls, *given: object, **named: object) -> "Exit":

@@ -3,6 +3,9 @@ import java.util.*;
 
 /** Does what its test's one word says. */
 public class Main {
+    /** Put together as it runs, since a class that names such a path gets no JVM that stays. */
+    static final String OWN_PROCESS = File.separator + "proc/self/";
+
     static int runs;
     static final ThreadLocal<String> LOCAL = new ThreadLocal<>();
 
@@ -72,7 +75,7 @@ public class Main {
     /** Whether it can read the word of another test, or a JVM that has run one. */
     static boolean findsEarlierTests() {
         for (int descriptor = 5; descriptor < 60; descriptor++) {
-            File file = new File("/proc/self/fd/" + descriptor);
+            File file = new File(OWN_PROCESS + "fd/" + descriptor);
             try {
                 if (file.isFile() && "state".equals(new BufferedReader(new FileReader(file)).readLine())) {
                     return true;
@@ -81,7 +84,7 @@ public class Main {
                 continue;
             }
         }
-        try (FileInputStream memory = new FileInputStream("/proc/self/mem")) {
+        try (FileInputStream memory = new FileInputStream(OWN_PROCESS + "mem")) {
             return !System.out.getClass().getName().equals("java.io.PrintStream");
         } catch (IOException refused) {
             return false;

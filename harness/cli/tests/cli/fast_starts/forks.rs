@@ -45,6 +45,17 @@ fn a_file_that_the_shared_part_holds_is_whole_again_after_a_test_has_changed_it(
 }
 
 #[test]
+fn two_descriptors_that_share_an_offset_go_on_sharing_it() {
+    let prelude = "first = os.open('data.txt', os.O_RDONLY); second = os.dup(first)";
+    let step = "print(os.read(first, 2), os.read(second, 2))";
+    let results = repeating(prelude, step, "b'ab' b'cd'\n").run("-j1");
+    assert_eq!(
+        (failures(&results), &results.notices),
+        (vec![PROBE], &vec![])
+    );
+}
+
+#[test]
 fn every_way_of_looking_at_a_test_ends_the_shared_part() {
     let looks = [
         "os.stat('test.in').st_size",
@@ -138,11 +149,9 @@ fn a_test_that_signals_or_rewrites_its_template_harms_no_other() {
         &when_forked(&format!("id = {template}; {opening}")),
         "1\n",
     );
-    if project
-        .grade("doctor --quick")
-        .stdout
-        .contains("namespaces")
-    {
+    // Only with namespaces does `/proc` show nothing but the cell's own processes.
+    let environment = project.run("--match ^a$").environment;
+    if environment.mechanisms.contains(&"namespaces".to_owned()) {
         assert_fast_and_right(&project, "");
     }
 }

@@ -49,8 +49,11 @@ impl Runtime for Java {
             .unwrap_or(&home);
         let real = home.join("bin").join(family);
         let tool = Tool::at(if real.exists() { &real } else { path }, &version);
+        // Conda's links to the libraries beside it.
+        let libraries = home.parent().filter(|_| home.ends_with("lib/jvm"));
+        let needs = [home].into_iter().chain(libraries);
         Some(Tool {
-            needs: vec![home.to_owned()],
+            needs: needs.map(Path::to_owned).collect(),
             ..tool
         })
     }

@@ -38,6 +38,9 @@ const COMPILER_FLAGS: [&str; 6] = [
 ];
 const COMPILER_FLAGS_WITH_A_VALUE: [&str; 4] = ["-encoding", "-source", "-target", "--release"];
 
+/// Java 8 warns that it cannot read `/proc`.
+const QUIET: &str = "-XX:-PrintWarnings";
+
 const CLASS_PATH_FLAGS: [&str; 3] = ["-cp", "-classpath", "--class-path"];
 
 /// A JVM for the jobs whose commands start with `command`.
@@ -72,6 +75,7 @@ impl Resident {
 
         let dotted = |name: &str| name.replace('/', ".");
         argv.extend([
+            QUIET.to_owned(),
             "-cp".to_owned(),
             TEMPORARY_FOLDER.to_owned(),
             "grade_resident.Resident".to_owned(),
@@ -141,7 +145,7 @@ pub fn compiler_start(home: &Path, tree: &Tree, job: &Job) -> Option<FastStart> 
     }
     // Java 8 keeps its compiler in a jar.
     let class_path = format!("{TEMPORARY_FOLDER}:{}/lib/tools.jar", home.to_str()?);
-    argv.extend(["-cp", &class_path, "grade_resident.Compiler"].map(str::to_owned));
+    argv.extend([QUIET, "-cp", &class_path, "grade_resident.Compiler"].map(str::to_owned));
     let server = Server {
         argv,
         files: own_classes().collect(),

@@ -1,5 +1,6 @@
 //! What each copy makes anew, because a fork would lose it or share it with the other copies.
 
+use std::collections::HashSet;
 use std::ffi::CString;
 use std::fs;
 use std::io;
@@ -33,6 +34,7 @@ impl Renewals {
     /// Fails if the process holds what no copy could make anew.
     pub fn of(process: Pid, shared: &SharedPart) -> io::Result<Self> {
         let mut descriptors = Vec::new();
+        let mut open_files = HashSet::new();
         for entry in fs::read_dir(file_of(process, "fd"))? {
             let name = entry?.file_name();
             let number: u64 = name.to_string_lossy().parse().map_err(io::Error::other)?;
@@ -40,10 +42,16 @@ impl Renewals {
             let source = match shared.opened_as(number) {
                 // A plain start shares these with the supervisor too.
                 Opened::Input | Opened::Output => continue,
-                Opened::Own(path) | Opened::Machines(path) => Source::File {
-                    path: CString::new(path.into_os_string().into_vec())?,
-                    offset: field(&info, "pos:", 10)?,
-                },
+                Opened::Own(path) | Opened::Machines(path) => {
+                    // In a copy, each of the two would have an offset of its own.
+                    if shared.duplicated.contains(&path) && !open_files.insert(path.clone()) {
+                        return Err(io::ErrorKind::Unsupported.into());
+                    }
+                    Source::File {
+                        path: CString::new(path.into_os_string().into_vec())?,
+                        offset: field(&info, "pos:", 10)?,
+                    }
+                }
                 Opened::EventCounter => Source::EventCounter,
                 Opened::Changing | Opened::Other => return Err(io::ErrorKind::Unsupported.into()),
             };

@@ -155,6 +155,8 @@ pub struct SharedPart {
     has_own_code_begun: bool,
     pub thread_id_address: u64,
     pub timers: Vec<Timer>,
+    /// The files of which two descriptors may share an offset.
+    pub duplicated: Vec<PathBuf>,
 }
 
 impl SharedPart {
@@ -167,6 +169,7 @@ impl SharedPart {
             has_own_code_begun: false,
             thread_id_address: 0,
             timers: Vec::new(),
+            duplicated: Vec::new(),
         }
     }
 
@@ -302,10 +305,16 @@ impl SharedPart {
         }
     }
 
-    /// Two descriptors of one file would each get an offset of their own in a copy.
-    fn of_duplicating(&self, descriptor: u64) -> Nature {
-        let opened = self.opened_as(descriptor);
-        Nature::harmless_if(matches!(opened, Opened::Input | Opened::Output))
+    /// A shell moves its script's descriptor out of the way.
+    fn of_duplicating(&mut self, descriptor: u64) -> Nature {
+        match self.opened_as(descriptor) {
+            Opened::Input | Opened::Output => Nature::Harmless,
+            Opened::Own(path) | Opened::Machines(path) => {
+                self.duplicated.push(path);
+                Nature::Harmless
+            }
+            _ => Nature::Unknown,
+        }
     }
 
     fn of_naming(&self, argument: &PathArgument) -> Nature {

@@ -14,7 +14,8 @@ use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Templ
 use crate::supervisor::children::{self, Event, Spent};
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
-use crate::supervisor::{Workplace, spawn};
+use crate::supervisor::spawn;
+use crate::supervisor::workplace::Workplace;
 use crate::{CopyTrace, Ending, FastStart, Job, Limits, Outcome, Teardown, Trace};
 
 /// A program may have read the clock in its shared part, so that must not lie long ago.

@@ -8,7 +8,7 @@ use std::io;
 
 use self::forked::Watch;
 use self::roster::Roster;
-use super::Workplace;
+use super::workplace::Workplace;
 use crate::{CopyTrace, FastStart, Job, Outcome, Teardown};
 
 /// A cell's residents.

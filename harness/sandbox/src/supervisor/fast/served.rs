@@ -15,8 +15,9 @@ use crate::platform;
 use crate::supervisor::children::Spent;
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Errand, Subject};
+use crate::supervisor::spawn;
 use crate::supervisor::streams::Printed;
-use crate::supervisor::{Workplace, spawn};
+use crate::supervisor::workplace::Workplace;
 use crate::{Clients, Ending, Job, Limit, Limits, Outcome, Server};
 
 const ORDERS_DESCRIPTOR: i32 = 3;
