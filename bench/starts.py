@@ -148,11 +148,10 @@ class Heat:
         contenders = {
             "lit": lit,
             "xargs": bare,
-            "grade --cold": self.grading("--no-cache", "--cold"),
             "grade": self.grading("--no-cache"),
             "grade, unchanged": self.grading(),
         }
-        seconds = race(contenders, rounds)
+        seconds = race(contenders, rounds) | race({"grade --cold": self.grading("--no-cache", "--cold")}, 1)
         speeds = Speeds(self.case, seconds["lit"] / seconds["grade"], seconds["xargs"] / seconds["grade"])
         print(f"  grade is {speeds.against_lit:.1f} times as fast as lit, and {speeds.against_xargs:.1f} as xargs")
         print(f"  --cold takes {seconds['grade --cold'] / seconds['xargs']:.2f} times the time of xargs", flush=True)

@@ -21,12 +21,11 @@ const GLANCE: Duration = Duration::from_millis(500);
 /// So many of a forked submission's new endings get a plain start, whatever their traces show.
 const PLAIN_ENDINGS: usize = 2;
 
-/// Python's whole teardown triples the cost of a traced copy. The later new endings get it, and so
-/// many other failures.
-const WHOLE_TEARDOWNS: usize = 6;
+/// So many of its other traced copies get Python's whole teardown, which triples their cost.
+const WHOLE_TEARDOWNS: usize = 4;
 
 /// A served failure must come out the same so many more times, or it gets a plain start.
-const SERVED_RERUNS: usize = 3;
+const SERVED_RERUNS: usize = 2;
 
 /// What a second look has found.
 pub enum SecondLook {
@@ -137,7 +136,7 @@ impl Looks {
         novelty: Novelty,
     ) -> Result<Option<Rerun>, Unusable> {
         let needs_plain_start = self.is_plain_start_due(&outcome.ending, novelty);
-        let teardown = match !needs_plain_start && self.is_whole_teardown_due(novelty) {
+        let teardown = match !needs_plain_start && self.is_whole_teardown_due() {
             true => Teardown::Whole,
             false => Teardown::Short,
         };
@@ -156,8 +155,8 @@ impl Looks {
         is_early || novelty == Novelty::Sample || matches!(ending, Ending::Signalled(_))
     }
 
-    fn is_whole_teardown_due(&self, novelty: Novelty) -> bool {
-        novelty == Novelty::Ending || self.whole_teardowns.fetch_add(1, Relaxed) < WHOLE_TEARDOWNS
+    fn is_whole_teardown_due(&self) -> bool {
+        self.whole_teardowns.fetch_add(1, Relaxed) < WHOLE_TEARDOWNS
     }
 }
 

@@ -269,7 +269,14 @@ impl Builder<'_, '_> {
             start,
             ..
         } = self.program;
-        let job = command.job(words, &entry.folder, LIMITS);
+        // With the tests' disk it can use the cell that they will.
+        let Context {
+            options,
+            task_rules,
+            ..
+        } = self.context;
+        let disk = options.limits(task_rules.first()?).disk;
+        let job = command.job(words, &entry.folder, Limits { disk, ..LIMITS });
         let built_from = start.build.as_ref().map(|_| self.program.identity());
         let how = Digest::default()
             .value(&(&job.argv, &job.folder, built_from, &*self.withheld))

@@ -169,7 +169,10 @@ impl Scratch {
         folders.for_each(|(path, _)| self.changes.watch(&self.folders.work.join(path)));
         self.changes.watch(&self.folders.work);
         self.changes.watch(&self.folders.tmp);
-        self.rebuild_home()
+        self.rebuild_home()?;
+        // The top folders were watched all along, and filling them is no job's change.
+        self.changes.take();
+        Ok(())
     }
 
     fn rebuild_home(&mut self) -> io::Result<()> {

@@ -55,6 +55,17 @@ fn two_descriptors_that_share_an_offset_go_on_sharing_it() {
     );
 }
 
+/// Precompiling its module makes a cell load a second tree, which must not be copied for every test.
+#[test]
+fn a_program_in_a_folder_keeps_its_template() {
+    let project = repeating("", "print(1)", "1\n");
+    std::fs::remove_file(project.path("sub/main.py")).unwrap();
+    project
+        .write("sub/in/main.py", format!("import helper\n{EVALUATOR}"))
+        .write("sub/in/helper.py", "");
+    assert_fast_and_right(&project, "");
+}
+
 #[test]
 fn every_way_of_looking_at_a_test_ends_the_shared_part() {
     let looks = [
