@@ -181,7 +181,7 @@ fn rerun_whole(runner: &mut Runner<'_>, order: Order<'_>, step: &Step) -> Result
 }
 
 /// A vetted program can ask the machine for files alone, and names none outside its folder. What it
-/// can still owe to the server, such as the order of objects in a hash table, varies from run to run.
+/// can still owe to the server, such as an object's hash, varies from run to run.
 fn rerun_served(
     runner: &mut Runner<'_>,
     order: Order<'_>,
@@ -194,7 +194,9 @@ fn rerun_served(
     if !step.built.withheld.is_empty() || printed.iter().any(|text| blame::sounds_refused(text)) {
         return Ok(None);
     }
-    let mut is_in_doubt = novelty >= Novelty::Ending;
+    let is_left_to_chance =
+        matches!(start, FastStart::Served { server, .. } if server.is_left_to_chance);
+    let mut is_in_doubt = is_left_to_chance || novelty >= Novelty::Ending;
     for _ in 0..SERVED_RERUNS {
         is_in_doubt = is_in_doubt
             || runner

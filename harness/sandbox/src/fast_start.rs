@@ -43,6 +43,8 @@ pub struct Server {
     pub files: Vec<(String, ByteBuf)>,
     /// Whose jobs it does.
     pub clients: Clients,
+    /// Whether a job may come out otherwise by chance, so that only a plain start can fail it.
+    pub is_left_to_chance: bool,
 }
 
 /// Whose jobs a [`Server`] does.

@@ -170,9 +170,9 @@ def make_exits_audible() -> None:
             return shown
 
     class Exit(metaclass=ShownAsExit):
-        __init__ = staticmethod(sys.exit)  # type: ignore[assignment]
+        __init__ = staticmethod(sys.exit)
 
-        def __new__(cls, *given: object, **named: object) -> "Exit":
+        def __new__(cls, *given: object, **named: object) -> "Any":
             is_number = len(given) == 1 and type(given[0]) is int
             # While another exception is handled, Python makes a whole one by itself.
             is_simple = (is_number or not given) and not named and sys.exc_info()[0] is None
@@ -181,7 +181,7 @@ def make_exits_audible() -> None:
     class WholeExit(Exit):
         __init__ = staticmethod(bound_method(finished.throw, SystemExit))
 
-    sys.exit = Exit  # type: ignore[assignment]
+    sys.exit = Exit
 
 
 def install() -> None:

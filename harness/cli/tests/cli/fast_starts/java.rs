@@ -84,6 +84,33 @@ fn nothing_of_one_run_reaches_the_next() {
     }
 }
 
+/// Two enums lie in a hash table in either order, so running again in the same JVM proves nothing.
+#[test]
+fn only_a_plain_start_fails_a_program_that_walks_a_hash_table() {
+    if !has_tool("javac") {
+        return;
+    }
+    let project = Project::new();
+    project.starting("{ entry = 'Main.java', build = 'javac Main.java', command = 'java Main' }");
+    let source = "import java.util.*; class Main { public static void main(String[] a) {
+        String word = new HashSet<>(Arrays.asList(new Scanner(System.in).next())).iterator().next();
+        System.out.println(word.equals(\"z\") ? System.out.getClass() == java.io.PrintStream.class : word); } }";
+    project.write("sub/Main.java", source);
+    for (id, output) in [
+        ("a", "no\n"),
+        ("b", "b\n"),
+        ("c", "c\n"),
+        ("d", "d\n"),
+        ("z", "true\n"),
+    ] {
+        project.case(id, "", output);
+        project.write(&format!("suite/{id}.in"), id);
+    }
+    let results = project.run("-j1");
+    assert_eq!(failures(&results), ["a"]);
+    assert!(results.notices.concat().contains("started cold"));
+}
+
 #[test]
 fn a_class_is_built_by_one_compiler_and_a_failed_build_says_what_javac_says() {
     if !has_tool("javac") {

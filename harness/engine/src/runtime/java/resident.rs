@@ -9,7 +9,7 @@ use include_dir::{Dir, include_dir};
 use serde_bytes::ByteBuf;
 
 use super::class_path::ClassPath;
-use super::vetting::vetted;
+use super::vetting::{may_show_hash_order, vetted};
 
 static CLASSES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/resident/classes/grade_resident");
 
@@ -73,6 +73,8 @@ impl Resident {
         let main_class = named_class.or_else(|| class_path.main_class())?;
         let classes = vetted(&main_class.replace('.', "/"), |name| class_path.class(name))?;
 
+        let is_left_to_chance = may_show_hash_order(classes.values());
+
         let dotted = |name: &str| name.replace('/', ".");
         argv.extend([
             QUIET.to_owned(),
@@ -93,6 +95,7 @@ impl Resident {
                 argv,
                 files: own_classes().chain(program).collect(),
                 clients: Clients::OneTree,
+                is_left_to_chance,
             },
         })
     }
@@ -150,6 +153,7 @@ pub fn compiler_start(home: &Path, tree: &Tree, job: &Job) -> Option<FastStart> 
         argv,
         files: own_classes().collect(),
         clients: Clients::AnyTree,
+        is_left_to_chance: false,
     };
     Some(FastStart::Served { server, arguments })
 }

@@ -1,6 +1,6 @@
 //! Decides whether a program's runs can share a JVM, by what its classes name.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Component, Path};
 use std::sync::LazyLock;
 
@@ -27,6 +27,22 @@ const FINALISER: &str = "finalize";
 
 /// The property and the variable.
 const HOME_NAMES: [&str; 2] = ["user.home", "HOME"];
+
+const HASHED_SETS: [&str; 2] = ["java/util/HashSet", "toSet"];
+const HASHED_MAPS: [&str; 5] = [
+    "java/util/HashMap",
+    "java/util/Hashtable",
+    "java/util/IdentityHashMap",
+    "toMap",
+    "groupingBy",
+];
+const WALKS_OF_A_MAP: [&str; 5] = [
+    "keySet",
+    "entrySet",
+    "keys",
+    "forEach",
+    "()Ljava/util/Collection;",
+];
 
 /// What `stateless.txt` allows.
 #[derive(Default)]
@@ -101,6 +117,17 @@ pub fn vetted(
         (!is_ours_or_the_jdks).then(|| (name.clone(), prepared))
     };
     own.iter().map(prepare).collect()
+}
+
+/// Whether a program may walk through a hash table. Enums and plain objects lie in one in the same
+/// order after every plain start, but not in a JVM that stays.
+pub fn may_show_hash_order<'a>(classes: impl Iterator<Item = &'a Vec<u8>>) -> bool {
+    let files: Vec<_> = classes
+        .filter_map(|bytes| ClassFile::parse(bytes))
+        .collect();
+    let texts: HashSet<&str> = files.iter().flat_map(ClassFile::texts).collect();
+    let names_any = |names: &[&str]| names.iter().any(|name| texts.contains(name));
+    names_any(&HASHED_SETS) || (names_any(&HASHED_MAPS) && names_any(&WALKS_OF_A_MAP))
 }
 
 /// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
