@@ -60,8 +60,7 @@ struct Precedence {
     index: usize,
 }
 
-/// The length of a first try under a budget. It moves by doubling and halving alone, as a fast
-/// start must be prepared anew for other limits.
+/// The length of a first try under a budget.
 struct FirstTries {
     /// An equal share of half the budget.
     fair: Duration,

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use grade_common::Unusable;
 use grade_sandbox::{Ending, Job, Limit, Limits, Outcome};
@@ -46,6 +46,7 @@ pub struct Permit<'a> {
     own_limits: Limits,
     errand: Errand,
     time: Duration,
+    granted: Instant,
     reservation: Option<Reservation>,
 }
 
@@ -89,6 +90,7 @@ impl Allowance {
             own_limits,
             errand,
             time,
+            granted: Instant::now(),
             reservation,
         })
     }
@@ -97,7 +99,12 @@ impl Allowance {
     pub fn settle(&mut self, mut permit: Permit<'_>, outcome: &Outcome) -> Result<(), Unusable> {
         // What the clock shows beyond the permit was spent waiting for a busy CPU.
         let by_the_clock = (outcome.wall / CLOCK_PER_CPU).min(permit.time);
-        let cost = outcome.cpu.max(by_the_clock);
+        // A fast start's CPU time includes a start that was paid for earlier.
+        let used = match outcome.warm {
+            true => outcome.cpu.min(permit.granted.elapsed()),
+            false => outcome.cpu,
+        };
+        let cost = used.max(by_the_clock);
         if let Some(reservation) = &mut permit.reservation {
             reservation.cost = cost;
         }

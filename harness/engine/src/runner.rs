@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use grade_common::Unusable;
 use grade_sandbox::{
     Access, Cell, Clients, CopyTrace, Ending, FastStart, Job, Limit, Limits, Mechanisms, Outcome,
-    Teardown, Trace, Tree,
+    Ration, Teardown, Trace, Tree,
 };
 
 use crate::allowance::{Allowance, Errand};
@@ -115,8 +115,9 @@ impl<'a> Runner<'a> {
             FastStart::Served { server, .. } => Occupant::Server(server.clients, audience),
             _ => Occupant::Jobs,
         };
-        let run = |cell: &mut Cell, job: &Job| {
-            let outcome = cell.run_fast(order.tree, job, start)?;
+        let run = |cell: &mut Cell, permitted: &Job| {
+            let ration = Ration::of(&permitted.limits);
+            let outcome = cell.run_fast(order.tree, order.job, start, ration)?;
             Ok(outcome.map(|outcome| (outcome, ())))
         };
         let outcome = self

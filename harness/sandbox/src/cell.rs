@@ -15,8 +15,8 @@ use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
 use crate::{
-    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, SUPERVISOR_ARGUMENT, Teardown, Trace,
-    Tree,
+    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, Ration, SUPERVISOR_ARGUMENT, Teardown,
+    Trace, Tree,
 };
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
@@ -80,7 +80,8 @@ impl Cell {
     /// Runs `job` on a pristine copy of `tree`. An error means that the cell is broken.
     pub fn run(&mut self, tree: &Arc<Tree>, job: &Job) -> io::Result<Outcome> {
         if job.warm.is_some()
-            && let Some(outcome) = self.run_fast(tree, job, &FastStart::ForkPython)?
+            && let Some(outcome) =
+                self.run_fast(tree, job, &FastStart::ForkPython, Ration::of(&job.limits))?
         {
             return Ok(outcome);
         }
@@ -95,9 +96,14 @@ impl Cell {
         tree: &Arc<Tree>,
         job: &Job,
         start: &FastStart,
+        ration: Ration,
     ) -> io::Result<Option<Outcome>> {
         self.load(tree)?;
-        self.ask(&Request::RunFast(Cow::Borrowed(job), Cow::Borrowed(start)))
+        self.ask(&Request::RunFast(
+            Cow::Borrowed(job),
+            Cow::Borrowed(start),
+            ration,
+        ))
     }
 
     /// Runs `job` with a plain start, and notes what it asks of the machine. That is slow, and a

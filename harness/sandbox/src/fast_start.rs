@@ -1,7 +1,11 @@
 //! The ways of running a job without starting its program from the beginning.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
+
+use crate::Limits;
 
 /// How [`Cell::run_fast`](crate::Cell::run_fast) saves a job the start of its program.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -54,6 +58,35 @@ pub enum Clients {
     OneTree,
     /// Those of any tree, so it must run no code of theirs. It works at the top of the tree.
     AnyTree,
+}
+
+/// The time that a job may take from its fast start on. Its own limits, which count that start too,
+/// hold as well.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Ration {
+    /// Of CPU time.
+    pub cpu: Duration,
+    /// On the clock.
+    pub wall: Duration,
+}
+
+impl Ration {
+    /// The times of `limits`.
+    pub fn of(limits: &Limits) -> Self {
+        Self {
+            cpu: limits.cpu,
+            wall: limits.wall,
+        }
+    }
+
+    /// What is left of `limits` for a job that is charged `start` before it begins.
+    pub(crate) fn within(self, limits: Limits, start: Duration) -> Limits {
+        Limits {
+            cpu: limits.cpu.min(self.cpu.saturating_add(start)),
+            wall: limits.wall.min(self.wall),
+            ..limits
+        }
+    }
 }
 
 /// How a copy of a Python program ends.

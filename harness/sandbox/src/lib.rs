@@ -27,7 +27,7 @@ mod platform;
 
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
-pub use fast_start::{Clients, FastStart, Server, Teardown};
+pub use fast_start::{Clients, FastStart, Ration, Server, Teardown};
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
 pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};

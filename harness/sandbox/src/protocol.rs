@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, FastStart, Job, Mechanisms, Teardown, Tree};
+use crate::{Access, FastStart, Job, Mechanisms, Ration, Teardown, Tree};
 
 /// The first message. The reply is the mechanisms that the supervisor could put in place.
 #[derive(Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub enum Request<'a> {
     /// Replied to with an `Outcome`.
     Run(Cow<'a, Job>),
     /// Replied to with an `Option<Outcome>`.
-    RunFast(Cow<'a, Job>, Cow<'a, FastStart>),
+    RunFast(Cow<'a, Job>, Cow<'a, FastStart>, Ration),
     /// Replied to with an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),
     /// Replied to with an `Option<(Outcome, CopyTrace)>`.

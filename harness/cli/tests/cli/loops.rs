@@ -106,6 +106,23 @@ fn a_budget_finishes_a_slow_test_and_leaves_loops_and_sleepers_unfinished() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn a_start_that_is_shared_draws_on_the_budget_once() {
+    let project = Project::evaluating("");
+    // It is slow to start without asking the kernel for the time, which would end the shared part.
+    project.write(
+        "sub/main.py",
+        format!("sum(range(10_000_000))\n{EVALUATOR}"),
+    );
+    for number in 0..200 {
+        project.case(&format!("{number:03}"), "print(1)", "1\n");
+    }
+    let start = test(&project.run("--cold --match 000"), "000").cpu_ms;
+    let results = project.run(&format!("-j1 --budget {}", start as f64 * 0.1));
+    assert_eq!(unfinished(&results), Vec::<&str>::new());
+}
+
+#[test]
 fn github_gets_the_points_so_far_and_a_new_loop_is_a_regression() {
     let project = on_github();
     project

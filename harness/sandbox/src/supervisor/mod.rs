@@ -50,8 +50,8 @@ fn serve(control: &UnixStream) -> io::Result<()> {
                 reply(control, place.scratch.load(tree.into_owned())?)?;
             }
             Request::Run(job) => reply(control, place.run(&job)?)?,
-            Request::RunFast(job, start) => {
-                reply(control, residents.run(&mut place, &job, &start)?)?
+            Request::RunFast(job, start, ration) => {
+                reply(control, residents.run(&mut place, &job, &start, ration)?)?
             }
             Request::Trace(job) => reply(control, place.trace(&job)?)?,
             Request::TraceCopy(job, start, teardown) => {

@@ -16,12 +16,18 @@ use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
 use crate::supervisor::workplace::Workplace;
-use crate::{CopyTrace, Ending, FastStart, Job, Limits, Outcome, Teardown, Trace};
+use crate::{CopyTrace, Ending, FastStart, Job, Limits, Outcome, Ration, Teardown, Trace};
 
 /// A program may have read the clock in its shared part, so that must not lie long ago.
 const LIFETIME: Duration = Duration::from_secs(2);
 /// One that is slow to start lasts this many times as long as that took.
 const LIFETIME_IN_STARTS: u32 = 10;
+
+/// A template serves many jobs, so its start may take longer than one job's ration.
+const LEAST_RATION: Ration = Ration {
+    cpu: Duration::from_secs(1),
+    wall: Duration::from_secs(2),
+};
 
 /// What copies share counts only in part towards their memory, so it may be no more than this
 /// fraction of the limit.
@@ -45,13 +51,15 @@ pub struct Original {
 /// The tracing of one copy.
 pub struct Watch {
     tracer: Tracer,
+    teardown: Teardown,
     shared_part: Trace,
 }
 
 impl Watch {
-    pub fn new(tracer: Tracer) -> Self {
+    pub fn new(tracer: Tracer, teardown: Teardown) -> Self {
         Self {
             tracer,
+            teardown,
             shared_part: Trace::default(),
         }
     }
@@ -69,9 +77,6 @@ impl Watch {
 impl Purpose {
     fn of(job: &Job, start: &FastStart) -> Self {
         let names = job.files.iter().map(|(name, _)| name.clone());
-        // Jobs whose times differ a little can share a template, as the monitor holds each to its own.
-        let rounded_up =
-            |time: Duration| Duration::from_millis((time.as_millis() as u64).next_power_of_two());
         let blank = Job {
             argv: job.argv.clone(),
             env: job.env.clone(),
@@ -79,11 +84,7 @@ impl Purpose {
             files: names.map(|name| (name, ByteBuf::new())).collect(),
             stdin: ByteBuf::new(),
             output_file: job.output_file.clone(),
-            limits: Limits {
-                cpu: rounded_up(job.limits.cpu),
-                wall: rounded_up(job.limits.wall),
-                ..job.limits
-            },
+            limits: job.limits,
             warm: None,
         };
         Self {
@@ -99,7 +100,7 @@ pub fn run(
     place: &mut Workplace<'_>,
     job: &Job,
     start: &FastStart,
-    teardown: Teardown,
+    ration: Ration,
     watch: Option<&mut Watch>,
 ) -> io::Result<Option<Outcome>> {
     if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
@@ -111,7 +112,7 @@ pub fn run(
     let resident = match roster.find(&purpose, &mut place.monitor.children) {
         Found::Waiting(resident) => resident,
         Found::Nothing => return Ok(None),
-        Found::Vacancy => match start_template(place, &purpose)? {
+        Found::Vacancy => match start_template(place, &purpose, ration)? {
             Some(resident) => resident,
             None => {
                 roster.give_up(purpose);
@@ -119,8 +120,11 @@ pub fn run(
             }
         },
     };
+    let teardown = watch
+        .as_ref()
+        .map_or(Teardown::Short, |watch| watch.teardown);
     let greeting = purpose.is_python.then_some(greeting_for(teardown));
-    let outcome = run_copy(place, job, &resident.state, greeting, watch)?;
+    let outcome = run_copy(place, job, &resident.state, ration, greeting, watch)?;
     match outcome {
         Some(_) => roster.keep(purpose, resident),
         None => roster.write_off(resident.process, &mut place.monitor.children),
@@ -132,6 +136,7 @@ fn run_copy(
     place: &mut Workplace<'_>,
     job: &Job,
     original: &Original,
+    ration: Ration,
     greeting: Option<Signal>,
     watch: Option<&mut Watch>,
 ) -> io::Result<Option<Outcome>> {
@@ -140,12 +145,16 @@ fn run_copy(
     if !template.is_current() {
         return Ok(None);
     }
-    let meter = Meter::after(original.spent, job.limits);
+    let meter = Meter::after(
+        original.spent,
+        ration.within(job.limits, original.spent.cpu),
+    );
     let subject = match watch {
         None => template.fork(greeting).map(Subject::Child),
         Some(Watch {
             tracer,
             shared_part,
+            ..
         }) => {
             shared_part.clone_from(&original.trace);
             let copy = template.fork_traced(greeting, tracer);
@@ -166,6 +175,7 @@ fn run_copy(
 fn start_template(
     place: &mut Workplace<'_>,
     Purpose { blank, is_python }: &Purpose,
+    ration: Ration,
 ) -> io::Result<Option<Resident<Original>>> {
     place.prepare(blank)?;
     let Workplace { monitor, scratch } = &*place;
@@ -192,7 +202,12 @@ fn start_template(
     };
     place.monitor.children.residents.push(process);
 
-    let template = follow(place, process, blank, surroundings, &mut tracer)?;
+    let for_a_start = Ration {
+        cpu: ration.cpu.max(LEAST_RATION.cpu),
+        wall: ration.wall.max(LEAST_RATION.wall),
+    };
+    let limits = for_a_start.within(blank.limits, Duration::ZERO);
+    let template = follow(place, process, limits, surroundings, &mut tracer)?;
     let children = &mut place.monitor.children;
     let spent = Spent {
         cpu: platform::cpu_of(process),
@@ -215,16 +230,16 @@ fn start_template(
     }
 }
 
-/// Lets `process` run to its first look, within the job's limits.
+/// Lets `process` run to its first look, within `limits`.
 fn follow(
     place: &mut Workplace<'_>,
     process: Pid,
-    blank: &Job,
+    limits: Limits,
     surroundings: Surroundings,
     tracer: &mut Tracer,
 ) -> io::Result<Option<Box<Template>>> {
     let mut approach = Approach::new(process, surroundings);
-    let mut meter = Meter::start(blank.limits);
+    let mut meter = Meter::start(limits);
     let watcher = StopWatcher::new();
     let mut next_tick = Instant::now() + TICK;
     loop {
@@ -245,7 +260,7 @@ fn follow(
             place.monitor.poll(None, next_tick)?;
             let containment = &place.monitor.children.containment;
             meter.add_measurement(&containment.measure(vec![process], 0));
-            if meter.exceeded().is_some() || meter.elapsed() > blank.limits.wall {
+            if meter.exceeded().is_some() || meter.elapsed() > limits.wall {
                 return Ok(None);
             }
             next_tick = Instant::now() + TICK;

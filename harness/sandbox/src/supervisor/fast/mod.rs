@@ -9,7 +9,7 @@ use std::io;
 use self::forked::Watch;
 use self::roster::Roster;
 use super::workplace::Workplace;
-use crate::{CopyTrace, FastStart, Job, Outcome, Teardown};
+use crate::{CopyTrace, FastStart, Job, Outcome, Ration, Teardown};
 
 /// A cell's residents.
 #[derive(Default)]
@@ -25,18 +25,14 @@ impl Residents {
         place: &mut Workplace<'_>,
         job: &Job,
         start: &FastStart,
+        ration: Ration,
     ) -> io::Result<Option<Outcome>> {
         let outcome = match start {
-            FastStart::Fork | FastStart::ForkPython => forked::run(
-                &mut self.templates,
-                place,
-                job,
-                start,
-                Teardown::Short,
-                None,
-            )?,
+            FastStart::Fork | FastStart::ForkPython => {
+                forked::run(&mut self.templates, place, job, start, ration, None)?
+            }
             FastStart::Served { server, arguments } => {
-                served::run(&mut self.servers, place, job, server, arguments)?
+                served::run(&mut self.servers, place, job, server, arguments, ration)?
             }
         };
         Ok(outcome.map(|outcome| Outcome {
@@ -57,9 +53,9 @@ impl Residents {
         let Some(tracer) = place.tracer().filter(|_| is_fork) else {
             return Ok(None);
         };
-        let mut watch = Watch::new(tracer);
-        let templates = &mut self.templates;
-        let outcome = forked::run(templates, place, job, start, teardown, Some(&mut watch))?;
+        let mut watch = Watch::new(tracer, teardown);
+        let (templates, ration) = (&mut self.templates, Ration::of(&job.limits));
+        let outcome = forked::run(templates, place, job, start, ration, Some(&mut watch))?;
         Ok(outcome.map(|outcome| (place.with_files(job, outcome), watch.finish())))
     }
 

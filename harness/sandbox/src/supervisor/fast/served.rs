@@ -18,7 +18,7 @@ use crate::supervisor::monitor::{Errand, Subject};
 use crate::supervisor::spawn;
 use crate::supervisor::streams::Printed;
 use crate::supervisor::workplace::Workplace;
-use crate::{Clients, Ending, Job, Limit, Limits, Outcome, Server};
+use crate::{Clients, Ending, Job, Limit, Limits, Outcome, Ration, Server};
 
 const ORDERS_DESCRIPTOR: i32 = 3;
 const ANSWERS_DESCRIPTOR: i32 = 4;
@@ -98,6 +98,7 @@ pub fn run(
     job: &Job,
     server: &Server,
     arguments: &[String],
+    ration: Ration,
 ) -> io::Result<Option<Outcome>> {
     if !place.monitor.children.containment.can_hold_a_server() {
         return Ok(None);
@@ -118,7 +119,7 @@ pub fn run(
             }
         },
     };
-    let outcome = send_on_errand(place, job, &resident, arguments)?;
+    let outcome = send_on_errand(place, job, &resident, arguments, ration)?;
     let children = &mut place.monitor.children;
     match &outcome {
         Some(_) if platform::open_descriptors(resident.process) <= MOST_DESCRIPTORS => {
@@ -196,6 +197,7 @@ fn send_on_errand(
     job: &Job,
     Resident { process, state }: &Resident<Connection>,
     arguments: &[String],
+    ration: Ration,
 ) -> io::Result<Option<Outcome>> {
     let is_wiped = place.scratch.wipe_changed_files();
     place.prepare(job)?;
@@ -209,7 +211,7 @@ fn send_on_errand(
         cpu: state.start_up,
         peak_memory: 0,
     };
-    let meter = Meter::after(start_up, job.limits);
+    let meter = Meter::after(start_up, ration.within(job.limits, start_up.cpu));
     let cpu_before = platform::cpu_of(*process);
     let Ok(token) = state.order("run", &arguments) else {
         return Ok(None);
