@@ -140,6 +140,19 @@ fn check_plants_each_slip_and_holds_it_to_its_groups() {
 }
 
 #[test]
+fn a_slip_is_planted_in_a_solution_with_windows_line_ends() {
+    let project = starter();
+    let solution = project.read("suite/solution/calc.py").replace('\n', "\r\n");
+    let slip = "[[wrong]]\npath = 'solution'\n[[wrong.slip]]\nabout = 'A slip.'\nfile = 'calc.py'\n\
+                right = \"exit(3)\\n\"\nwrong = \"exit(4)\\n\"\ncosts = ['tests/errors']\n[[wrong]]";
+    project
+        .write("suite/solution/calc.py", solution)
+        .replace("suite/suite.toml", "[[wrong]]", slip)
+        .grade("suite check suite")
+        .exits(0);
+}
+
+#[test]
 fn bless_shows_the_diff_and_writes_only_when_told() {
     let project = starter();
     project

@@ -85,11 +85,17 @@ fn planted(solution: &Submission, slip: &Slip) -> Result<Submission, String> {
         return Err(format!("there is no file {}", slip.file));
     };
     let text = str::from_utf8(bytes).map_err(|_| format!("{} is not UTF-8", slip.file))?;
-    let places = text.matches(&slip.right).count();
+    // A checkout on Windows has other line ends than the slip.
+    let in_kind = |part: &str| match text.contains("\r\n") {
+        true => part.replace("\r\n", "\n").replace('\n', "\r\n"),
+        false => part.replace("\r\n", "\n"),
+    };
+    let (right, wrong) = (in_kind(&slip.right), in_kind(&slip.wrong));
+    let places = text.matches(&right).count();
     if places != 1 {
         return Err(format!("{} holds `right` {places} times", slip.file));
     }
-    let changed = text.replace(&slip.right, &slip.wrong).into_bytes();
+    let changed = text.replace(&right, &wrong).into_bytes();
     let mut tree = tree.filtered(|path, _| path != slip.file);
     tree.insert(&slip.file, Entry::file(changed, *executable))
         .map_err(|error| error.to_string())?;
