@@ -29,7 +29,7 @@ pub struct Examination<'a> {
     records: Records<'a>,
     budget: Option<Arc<Budget>>,
     scrutiny: Scrutiny,
-    /// How a warm start differed from a plain one. Once that is known, all starts are plain.
+    /// How a fast start differed from a plain one. Once that is known, all starts are plain.
     warm_difference: OnceLock<String>,
     state: Mutex<State>,
 }
@@ -37,7 +37,7 @@ pub struct Examination<'a> {
 struct State {
     agenda: Agenda,
     sheet: Sheet,
-    /// The tests that were asked for while warm starts were allowed.
+    /// The tests that were asked for while fast starts were allowed.
     asked_warm: Vec<usize>,
     time_lost: Duration,
 }
@@ -138,7 +138,7 @@ impl<'a> Examination<'a> {
         })
     }
 
-    /// Notes a result. Those of warm starts are asked for again once one has made a difference.
+    /// Notes a result. Those of fast starts are asked for again once one has made a difference.
     fn enter(
         &self,
         tried: Try,

@@ -11,7 +11,7 @@ use grade_suite::{CONFIG_FILE, Test};
 use crate::context::Context;
 use crate::host::stamp_all;
 
-/// Of each task, this many tests run both warm and cold.
+/// Of each task, this many tests run with both a fast and a plain start.
 const SAMPLES_PER_TASK: usize = 2;
 
 /// The selected tests, in the order in which they run.

@@ -27,7 +27,7 @@ pub struct Inquiry<'a> {
     pub question: &'a Question,
     pub starting: Starting,
     pub details: Details,
-    /// A warm start is compared with a plain one even if it passes.
+    /// A fast start is compared with a plain one even if it passes.
     pub is_sample: bool,
 }
 
@@ -35,7 +35,7 @@ pub struct Inquiry<'a> {
 pub struct Finding {
     pub result: TestResult,
     pub ending: Ending,
-    /// What differed between a warm and a plain start, so that the result cannot be trusted.
+    /// What differed between a fast and a plain start, so that the result cannot be trusted.
     pub warm_difference: Option<&'static str>,
 }
 
