@@ -36,12 +36,14 @@ const HASHED_MAPS: [&str; 5] = [
     "toMap",
     "groupingBy",
 ];
-const WALKS_OF_A_MAP: [&str; 5] = [
-    "keySet",
-    "entrySet",
-    "keys",
-    "forEach",
-    "()Ljava/util/Collection;",
+/// Methods by their names and the starts of their descriptors, as an enum has `values` too.
+const WALKS_OF_A_MAP: [(&str, &str); 6] = [
+    ("keySet", "()"),
+    ("entrySet", "()"),
+    ("keys", "()Ljava/util/Enumeration;"),
+    ("elements", "()Ljava/util/Enumeration;"),
+    ("values", "()Ljava/util/Collection;"),
+    ("forEach", "(Ljava/util/function/BiConsumer;)"),
 ];
 
 /// What `stateless.txt` allows.
@@ -127,7 +129,12 @@ pub fn may_show_hash_order<'a>(classes: impl Iterator<Item = &'a Vec<u8>>) -> bo
         .collect();
     let texts: HashSet<&str> = files.iter().flat_map(ClassFile::texts).collect();
     let names_any = |names: &[&str]| names.iter().any(|name| texts.contains(name));
-    names_any(&HASHED_SETS) || (names_any(&HASHED_MAPS) && names_any(&WALKS_OF_A_MAP))
+    let is_a_walk = |member: Member<'_>| {
+        let mut walks = WALKS_OF_A_MAP.iter();
+        walks.any(|(name, start)| member.name == *name && member.descriptor.starts_with(start))
+    };
+    let mut members = files.iter().filter_map(ClassFile::members).flatten();
+    names_any(&HASHED_SETS) || (names_any(&HASHED_MAPS) && members.any(is_a_walk))
 }
 
 /// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
@@ -208,9 +215,8 @@ mod tests {
         "Runnable r = (Runnable) (Sly) () -> {}; r.run();",
     ];
 
-    #[test]
-    fn only_programs_that_can_leave_nothing_behind_share_a_jvm() {
-        let bodies = [STATELESS, STATEFUL].concat();
+    /// A folder in which class `C0` has the first body, and so on. `None` without `javac`.
+    fn compiled(bodies: &[&str]) -> Option<tempfile::TempDir> {
         let mut source = "import java.io.*; import java.nio.file.*; import java.util.*;\n\
             interface Sly extends Runnable { void go(); default void run() { System.setIn(null); } }\n"
             .to_owned();
@@ -226,9 +232,47 @@ mod tests {
             .output()
         else {
             assert!(std::env::var_os("CI").is_none(), "CI must install javac");
-            return;
+            return None;
         };
         assert!(javac.status.success(), "{javac:?}");
+        Some(folder)
+    }
+
+    #[test]
+    fn a_walk_through_a_hash_table_is_told_from_a_name_like_it() {
+        let cases = [
+            ("new HashMap<>().keySet();", true),
+            ("Map<?, ?> map = new HashMap<>(); map.values();", true),
+            ("new HashMap<>().forEach((key, value) -> {});", true),
+            ("new Hashtable<>().elements();", true),
+            ("new HashSet<>();", true),
+            ("new TreeMap<>().keySet();", false),
+            ("new HashMap<>().get(\"keys\");", false),
+            (
+                "new HashMap<>(); List.class.cast(a).forEach(x -> {});",
+                false,
+            ),
+            ("new HashMap<>(); LinkOption.values();", false),
+        ];
+        let Some(folder) = compiled(&cases.map(|(body, _)| body)) else {
+            return;
+        };
+        for (index, (body, is_a_walk)) in cases.into_iter().enumerate() {
+            let class = std::fs::read(folder.path().join(format!("C{index}.class"))).unwrap();
+            assert_eq!(
+                may_show_hash_order([&class].into_iter()),
+                is_a_walk,
+                "{body}"
+            );
+        }
+    }
+
+    #[test]
+    fn only_programs_that_can_leave_nothing_behind_share_a_jvm() {
+        let bodies = [STATELESS, STATEFUL].concat();
+        let Some(folder) = compiled(&bodies) else {
+            return;
+        };
         let find = |name: &str| std::fs::read(folder.path().join(format!("{name}.class"))).ok();
         for (index, body) in bodies.iter().enumerate() {
             let is_accepted = vetted(&format!("C{index}"), find).is_some();
