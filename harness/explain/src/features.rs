@@ -218,7 +218,7 @@ impl<'a> Features<'a> {
 
     /// The passing test of the same task whose words are most like those of `test`.
     pub fn most_similar_pass(&self, test: usize) -> Option<usize> {
-        let own = &self.of_test[test];
+        let own: FxHashSet<_> = self.of_test[test].iter().collect();
         let size = |index: usize| {
             self.results.tests[index]
                 .evidence
@@ -226,9 +226,9 @@ impl<'a> Features<'a> {
                 .map_or(0, |evidence| evidence.source_bytes)
         };
         let likeness = |other: usize| {
-            let shared = own.iter().filter(|word| self.uses(other, word)).count();
-            let share =
-                shared as f64 / (own.len() + self.of_test[other].len() - shared).max(1) as f64;
+            let theirs = &self.of_test[other];
+            let shared = theirs.iter().filter(|word| own.contains(word)).count();
+            let share = shared as f64 / (own.len() + theirs.len() - shared).max(1) as f64;
             let length_share =
                 (size(test).min(size(other)) + 1) as f64 / (size(test).max(size(other)) + 1) as f64;
             share + 0.2 * length_share
