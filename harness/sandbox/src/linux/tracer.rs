@@ -118,10 +118,10 @@ impl Tracer {
         let is_first = !std::mem::replace(&mut self.has_started, true);
         if is_first {
             let _ = ptrace::follow_all(thread);
-        } else if signal == ptrace::CALL_STOP {
-            if let Ok(Some(stop)) = ptrace::call_stop(thread) {
-                self.note_call(thread, stop);
-            }
+        } else if signal == ptrace::CALL_STOP
+            && let Ok(Some(stop)) = ptrace::call_stop(thread)
+        {
+            self.note_call(thread, stop);
         }
         // Each new thread starts with a `SIGSTOP`, and an event has its number above the signal's.
         let is_ours =

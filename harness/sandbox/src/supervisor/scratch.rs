@@ -112,7 +112,7 @@ impl Scratch {
             .filter(|entry| entry.file_type().is_file());
         let wipe = |path: &Path| {
             let emptied = OpenOptions::new().write(true).truncate(true).open(path)?;
-            emptied.set_permissions(Permissions::from_mode(0))
+            emptied.set_permissions(Permissions::from_mode(0o000))
         };
         // A file with another name may be no file of the cell's.
         let has_one_name = |entry: &DirEntry| entry.metadata().is_ok_and(|file| file.nlink() == 1);
