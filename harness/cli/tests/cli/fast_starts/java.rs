@@ -1,7 +1,7 @@
 //! A JVM that stays, on every JDK that is installed.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use super::{PROBE, failures};
 use crate::support::*;
@@ -82,6 +82,37 @@ fn nothing_of_one_run_reaches_the_next() {
             "{stderr}"
         );
     }
+}
+
+#[test]
+fn a_hidden_test_gets_a_jvm_of_its_own() {
+    if !has_tool("javac") {
+        return;
+    }
+    let project = Project::new();
+    let class = format!("Sleeper{}", std::process::id());
+    let main = "public static void main(String[] a) throws Exception { Thread.sleep(400); }";
+    project.write("sub/Main.java", format!("class {class} {{ {main} }}"));
+    project.starting(&format!(
+        "{{ entry = 'Main.java', build = 'javac Main.java', command = 'java {class}' }}"
+    ));
+    project.case("open", "", "").case("secret", "", "");
+    let most_jvms = || {
+        let mut command = project.command("run sub --suite suite --no-cache -j1");
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        let mut grade = command.spawn().unwrap();
+        let mut most = 0;
+        wait_until("the end of the run", || {
+            most = most.max(processes_with(&format!("/program\0{class}\0")));
+            grade.try_wait().unwrap().is_some()
+        });
+        assert!(grade.wait().unwrap().success());
+        most
+    };
+    assert_eq!(most_jvms(), 1);
+    let rules = project.read("suite/suite.toml") + "\n[test.secret]\nhidden = true";
+    project.write("suite/suite.toml", rules);
+    assert_eq!(most_jvms(), 2);
 }
 
 /// Two enums lie in a hash table in either order, so running again in the same JVM proves nothing.
