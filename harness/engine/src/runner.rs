@@ -111,6 +111,11 @@ impl<'a> Runner<'a> {
         start: &FastStart,
         audience: Audience,
     ) -> Result<Option<Outcome>, Unusable> {
+        // A rewound copy could sense a hidden test that it has run.
+        let start = match (start, audience) {
+            (FastStart::RewindPython, Audience::Teacher) => &FastStart::ForkPython,
+            _ => start,
+        };
         let occupant = match start {
             FastStart::Served { server, .. } => Occupant::Server(server.clients, audience),
             _ => Occupant::Jobs,

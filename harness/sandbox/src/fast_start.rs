@@ -23,6 +23,10 @@ pub enum FastStart {
         /// What it is told of this job.
         arguments: Vec<String>,
     },
+    /// As `ForkPython`, but one copy does job after job, and is put back to its beginning after
+    /// each. A job can sense by timing which pages the earlier ones wrote to. One that does more
+    /// than work on files and memory gets a copy of its own.
+    RewindPython,
 }
 
 /// A process that does job after job. It has the jobs' variables and streams, and must itself keep

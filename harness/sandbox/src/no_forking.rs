@@ -65,4 +65,43 @@ impl Template {
     pub fn fork(&self, _: Option<Signal>) -> io::Result<Pid> {
         match *self {}
     }
+
+    pub fn can_be_rewound(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn fork_still(&self) -> io::Result<Pid> {
+        match *self {}
+    }
+
+    pub fn make_rewindable(&self, _: Pid) -> io::Result<Rewindable> {
+        match *self {}
+    }
+}
+
+pub enum Rewindable {}
+
+#[expect(dead_code)]
+pub enum Course {
+    Going,
+    Exiting(u8),
+    Strayed,
+}
+
+impl Rewindable {
+    pub fn process(&self) -> Pid {
+        match *self {}
+    }
+
+    pub fn start(&self, _: Signal) -> io::Result<()> {
+        match *self {}
+    }
+
+    pub fn step(&mut self, _: i32) -> Course {
+        match *self {}
+    }
+
+    pub fn rewind(&mut self) -> io::Result<()> {
+        match *self {}
+    }
 }

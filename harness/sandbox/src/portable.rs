@@ -16,7 +16,9 @@ use crate::{Limits, Mechanisms, Trace};
 #[path = "no_forking.rs"]
 mod forking;
 
-pub use self::forking::{Approach, CAN_FORK, Progress, StopWatcher, Surroundings, Template};
+pub use self::forking::{
+    Approach, CAN_FORK, Course, Progress, Rewindable, StopWatcher, Surroundings, Template,
+};
 
 pub const CAN_LIST_CHILDREN: bool = false;
 pub const MAXRSS_UNIT: u64 = if cfg!(target_vendor = "apple") {

@@ -111,7 +111,7 @@ impl Runtime for Python {
         let is_known = tool.is_recent_cpython;
         // Other flags may keep `sitecustomize` from loading.
         Box::new(move |job| match script_index(&job.argv) {
-            Some(_) if is_known => Some(FastStart::ForkPython),
+            Some(_) if is_known => Some(FastStart::RewindPython),
             _ => Some(FastStart::Fork),
         })
     }

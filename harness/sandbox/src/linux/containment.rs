@@ -150,9 +150,9 @@ impl Containment {
     }
 
     pub fn child_guard(&self, limits: &Limits, role: Role) -> ChildGuard {
-        // Room for the supervisor and its templates, and for the monitor to see the limit
-        // passed.
-        let processes = limits.processes + 9;
+        // Room for the supervisor, its templates and the copy that each keeps, and for the monitor
+        // to see the limit passed.
+        let processes = limits.processes + 13;
         if let Some(ceiling) = &self.rules.ceiling {
             ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
         }

@@ -26,7 +26,9 @@ use std::path::PathBuf;
 pub use self::cgroup::claim_cgroup;
 pub use self::changes::Changes;
 pub use self::containment::Containment;
-pub use self::forking::{Approach, CAN_FORK, Progress, StopWatcher, Surroundings, Template};
+pub use self::forking::{
+    Approach, CAN_FORK, Course, Progress, Rewindable, StopWatcher, Surroundings, Template,
+};
 pub use self::processes::{cpu_of, open_descriptors, peak_memory_of};
 pub use self::ptrace::release as release_tracee;
 pub use self::tracer::Tracer;

@@ -12,7 +12,7 @@ use super::children::{Children, Event, Spent};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use super::streams::{Printed, Streams};
-use crate::platform::{self, Tracer};
+use crate::platform::{self, Course, Rewindable, Tracer};
 use crate::usage::Usage;
 use crate::{Ending, Limit, Outcome};
 
@@ -24,6 +24,18 @@ pub enum Subject<'a> {
     Child(Pid),
     TracedChild(Pid, &'a mut Tracer),
     Served(Errand<'a>),
+    Rewindable {
+        copy: &'a mut Rewindable,
+        /// What it had used when the job began.
+        cpu_before: Duration,
+    },
+}
+
+/// A resident that is doing a job.
+#[derive(Clone, Copy)]
+struct Busy {
+    process: Pid,
+    cpu_before: Duration,
 }
 
 /// A job that a server is doing.
@@ -36,11 +48,11 @@ pub struct Errand<'a> {
     pub read_exit_code: &'a dyn Fn() -> Option<u8>,
 }
 
-impl Errand<'_> {
-    fn spent(&self) -> Spent {
+impl Busy {
+    fn spent(self) -> Spent {
         Spent {
-            cpu: platform::cpu_of(self.server).saturating_sub(self.cpu_before),
-            peak_memory: platform::peak_memory_of(self.server),
+            cpu: platform::cpu_of(self.process).saturating_sub(self.cpu_before),
+            peak_memory: platform::peak_memory_of(self.process),
         }
     }
 }
@@ -49,7 +61,8 @@ enum Stop {
     /// With this status.
     Exited(i32),
     Exceeded(Limit),
-    ServerLost,
+    /// The resident that had the job has not finished it.
+    Unfinished,
 }
 
 /// What [`Monitor::poll`] found waiting.
@@ -67,7 +80,7 @@ pub struct Monitor<'a> {
 }
 
 impl Monitor<'_> {
-    /// Waits for the job's end. `None` when its server gave no answer, so that the result is unknown.
+    /// Waits for the job's end. `None` when a resident has not finished it.
     pub fn watch(
         &mut self,
         mut subject: Subject<'_>,
@@ -78,22 +91,16 @@ impl Monitor<'_> {
         let stop = self.wait_for_stop(&mut subject, &mut meter, scratch)?;
         let wall = meter.elapsed();
 
-        let has_exited = matches!(stop, Stop::Exited(_));
-        if has_exited && self.children.of_job().is_empty() {
-            self.children.kill_first_group();
-        } else {
-            let leftovers = self.children.end_all()?;
-            meter.add_reaped(if has_exited {
-                leftovers
-            } else {
-                Spent::default()
-            });
+        // Such a copy can leave nothing behind, and is its owner's to end.
+        let is_held_alone =
+            matches!(subject, Subject::Rewindable { .. }) && !matches!(stop, Stop::Exceeded(_));
+        if !is_held_alone {
+            self.clear_after(&stop, &mut meter)?;
         }
-        self.children.containment.clear_after_job();
 
         let output_fits = self.streams.drain(meter.limits().output)?;
         let ending = match stop {
-            Stop::ServerLost => return Ok(None),
+            Stop::Unfinished => return Ok(None),
             Stop::Exceeded(limit) => Ending::Exceeded(limit),
             Stop::Exited(_) if !output_fits => Ending::Exceeded(Limit::Output),
             // A limit counts even if the process ended before a measurement caught it.
@@ -117,6 +124,21 @@ impl Monitor<'_> {
             peak_memory: meter.peak_memory(),
             warm: false,
         }))
+    }
+
+    /// Ends the processes that the job has left, and removes what else it has made.
+    fn clear_after(&mut self, stop: &Stop, meter: &mut Meter) -> io::Result<()> {
+        let has_exited = matches!(stop, Stop::Exited(_));
+        if has_exited && self.children.of_job().is_empty() {
+            self.children.kill_first_group();
+        } else {
+            let leftovers = self.children.end_all()?;
+            if has_exited {
+                meter.add_reaped(leftovers);
+            }
+        }
+        self.children.containment.clear_after_job();
+        Ok(())
     }
 
     fn wait_for_stop(
@@ -147,17 +169,20 @@ impl Monitor<'_> {
                     .next_event()
                     .map(|event| subject.handle(event, meter))
                 {
-                    Some(Some(status)) => return Ok(Stop::Exited(status)),
+                    Some(Some(stop)) => return Ok(stop),
                     Some(None) => {}
                     None => has_events = false,
                 }
             }
             if let Some(errand) = subject.errand().filter(|_| ready.answer) {
                 let Some(code) = (errand.read_exit_code)() else {
-                    return Ok(Stop::ServerLost);
+                    return Ok(Stop::Unfinished);
                 };
-                meter.add_reaped(errand.spent());
-                return Ok(Stop::Exited(i32::from(code) << 8));
+                return Ok(subject.finish_with(code, meter));
+            }
+            let is_gone = |busy: Busy| !self.children.residents.contains(&busy.process);
+            if subject.busy().is_some_and(is_gone) {
+                return Ok(Stop::Unfinished);
             }
             if Instant::now() >= next_tick {
                 if let Some(limit) = self.measure(subject, meter, scratch)? {
@@ -176,14 +201,14 @@ impl Monitor<'_> {
         scratch: &Scratch,
     ) -> io::Result<Option<Limit>> {
         let containment = &self.children.containment;
-        let usage = match subject.errand() {
+        let usage = match subject.busy() {
             None => containment.measure(self.children.of_job(), meter.peak_memory()),
             // Its threads are its own, and its time is that of all its jobs.
-            Some(errand) => Usage {
-                cpu: errand.spent().cpu,
+            Some(busy) => Usage {
+                cpu: busy.spent().cpu,
                 tasks: 0,
                 processes: Vec::new(),
-                ..containment.measure(vec![errand.server], meter.peak_memory())
+                ..containment.measure(vec![busy.process], meter.peak_memory())
             },
         };
         meter.add_measurement(&usage);
@@ -230,7 +255,7 @@ impl Subject<'_> {
     fn child(&self) -> Option<Pid> {
         match self {
             Self::Child(process) | Self::TracedChild(process, _) => Some(*process),
-            Self::Served(_) => None,
+            Self::Served(_) | Self::Rewindable { .. } => None,
         }
     }
 
@@ -241,9 +266,36 @@ impl Subject<'_> {
         }
     }
 
-    /// The status, if the event is the subject's own end.
-    fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<i32> {
-        match (event, self) {
+    fn busy(&self) -> Option<Busy> {
+        let (process, cpu_before) = match self {
+            Self::Child(_) | Self::TracedChild(..) => return None,
+            Self::Served(errand) => (errand.server, errand.cpu_before),
+            Self::Rewindable { copy, cpu_before } => (copy.process(), *cpu_before),
+        };
+        Some(Busy {
+            process,
+            cpu_before,
+        })
+    }
+
+    /// For a job that a resident has done.
+    fn finish_with(&self, code: u8, meter: &mut Meter) -> Stop {
+        meter.add_reaped(self.busy().map(Busy::spent).unwrap_or_default());
+        Stop::Exited(i32::from(code) << 8)
+    }
+
+    /// What the event comes to, if it ends the job.
+    fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<Stop> {
+        match (event, &mut *self) {
+            (Event::Stopped(process, status), Self::Rewindable { copy, .. })
+                if process == copy.process() =>
+            {
+                match copy.step(status) {
+                    Course::Going => {}
+                    Course::Exiting(code) => return Some(self.finish_with(code, meter)),
+                    Course::Strayed => return Some(Stop::Unfinished),
+                }
+            }
             (Event::Stopped(thread, status), Self::TracedChild(_, tracer)) => {
                 tracer.step(thread, status)
             }
@@ -253,7 +305,7 @@ impl Subject<'_> {
             }
             (Event::Ended(process, exit), subject) if subject.child() == Some(process) => {
                 meter.add_reaped(exit.spent);
-                return Some(exit.status);
+                return Some(Stop::Exited(exit.status));
             }
             // A tracer hears of every end, also of those that the job itself waits for.
             (Event::Ended(..), Self::TracedChild(..)) => {}

@@ -6,6 +6,8 @@ mod forks;
 mod java;
 #[cfg(target_arch = "x86_64")]
 mod python;
+#[cfg(target_arch = "x86_64")]
+mod rewinding;
 
 use grade_results::Results;
 
@@ -34,3 +36,9 @@ fn failures(results: &Results) -> Vec<&str> {
 
 /// True in Python if the process was forked and has run no new program since.
 const IS_FORKED: &str = "int(open('/proc/self/stat').read().split()[8]) & 0x40 > 0";
+
+/// What [`IS_REWOUND`] needs in the shared part.
+const REWINDING_PRELUDE: &str = "spare = [bytes(1 << 26)]";
+
+/// True in Python, once, if the process will be rewound: it keeps the memory that it gives back.
+const IS_REWOUND: &str = "abs(id(spare.pop()) - id(bytes(1 << 26))) >= 1 << 26";

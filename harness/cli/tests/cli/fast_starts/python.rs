@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::IS_FORKED;
+use super::{IS_FORKED, IS_REWOUND, REWINDING_PRELUDE};
 use crate::support::*;
 
 /// Each case is a branch of the script itself, so that it runs at the top of the stack.
 const CASES: &[&str] = &[
     "print(sys.argv, __name__, __file__, __doc__, __spec__, __cached__, type(__loader__), sys.path, sorted(globals()))",
-    "print(sorted(sys.modules), sorted(os.environ), getattr(sys, 'orig_argv', 0), sys.flags, os.listdir('/dev/fd'))",
     "print([(s.encoding, s.errors, s.line_buffering, s.seekable(), s.name) for s in (sys.stdin, sys.stdout, sys.stderr)])",
     "print(input(), sys.stdin.read()); print('e', file=sys.stderr); os.write(1, b'raw'); input()",
     "sys.exit()",
@@ -30,20 +29,16 @@ const CASES: &[&str] = &[
     "print('lost'); os._exit(4)",
     "try: sys.exit(5)\nexcept SystemExit as e: print(e.code)",
     "class Stop(SystemExit): code = 6\nraise Stop",
-    "raise KeyboardInterrupt",
     "def f(): return {}['key']\ntry: f()\nexcept KeyError as e: raise ValueError from e",
     "import helper; helper.fail()",
     "sys.excepthook = lambda *a: sys.exit(9)\n1 / 0",
     "import traceback, inspect; traceback.print_stack(); print(len(inspect.stack()))",
     "print(depth(), sys.getrecursionlimit()); sys.setrecursionlimit(200); print(depth())",
     "import atexit; atexit.register(print, 1); atexit.register(lambda: 1 / 0 if 0 else print(2)); sys.exit(3)",
-    "import threading, time; threading.Thread(target=lambda: (time.sleep(0.05), print('late'))).start()",
-    "import threading, time; threading.Thread(target=time.sleep, args=[9], daemon=True).start()",
     "file = open(1, 'w', closefd=False); file.write('never closed')",
     "import helper; helper.file = open(1, 'w', closefd=False); helper.file.write('in a module')",
     "sys.stdout = open(1, 'w', closefd=False); print('replaced')",
     "print('closed'); sys.stdout.close()",
-    "print('broken'); os.close(1)",
     "class A:\n  def __del__(self): print('finalised')\na = A()",
     "def g():\n  try: yield\n  finally: print('finally')\nkept = g(); next(kept)",
     "import weakref\nclass A: pass\na = A(); weakref.finalize(a, print, 'finalize')",
@@ -54,8 +49,18 @@ const CASES: &[&str] = &[
     "import csv; print(csv.MINE)",
     "import glob",
     "import resource",
+    "print({'a', 'b', 'c', 'd'}, eval('1 is 1'))",
+    "print(sorted(sys.modules), sorted(os.environ), getattr(sys, 'orig_argv', 0), sys.flags)",
+];
+
+/// These do more than work on files and memory. They come last, as they may end the rewinding.
+const CASES_FOR_FRESH_COPIES: &[&str] = &[
+    "print(os.listdir('/dev/fd'))",
+    "raise KeyboardInterrupt",
+    "import threading, time; threading.Thread(target=lambda: (time.sleep(0.05), print('late'))).start()",
+    "import threading, time; threading.Thread(target=time.sleep, args=[9], daemon=True).start()",
+    "print('broken'); os.close(1)",
     "import random, subprocess; print(random.random() != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
-    "print({'a', 'b', 'c', 'd'}, 1 is 1)",
 ];
 
 fn pythons() -> Vec<PathBuf> {
@@ -80,13 +85,16 @@ fn pythons() -> Vec<PathBuf> {
 
 #[test]
 fn warm_and_cold_agree() {
-    let mut script =
-        "'''Text.'''\nimport atexit, os, sys\ndef depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
-                      case = int(open(sys.argv[1]).read())\n"
-            .to_owned();
-    // Expecting a code that no case gives keeps every detail in the results.
+    let mut script = format!(
+        "'''Text.'''\nimport atexit, os, sys\n{REWINDING_PRELUDE}\n\
+        def depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
+        case = int(open(sys.argv[1]).read())\n"
+    );
+    let probe = format!("sys.exit(200 if {IS_REWOUND} else 1)");
+    let all_cases = [CASES, &[&probe], CASES_FOR_FRESH_COPIES].concat();
+    // Expecting a code that no other case gives keeps every detail in the results.
     let project = Project::new();
-    for (index, case) in CASES.iter().enumerate() {
+    for (index, case) in all_cases.iter().enumerate() {
         script += &format!("if case == {index}:\n  {}\n", case.replace('\n', "\n  "));
         project
             .case(&format!("{index:02}"), &index.to_string(), "")
@@ -121,7 +129,13 @@ fn warm_and_cold_agree() {
             scratch.replace_all(&text, "").into_owned()
         };
         assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
-        for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(CASES) {
+        for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(&all_cases) {
+            if *case == probe {
+                let verdicts = [warm.verdict, cold.verdict];
+                let passes = verdicts.map(|verdict| verdict == grade_results::Verdict::Pass);
+                assert_eq!(passes, [true, false], "{}", python.display());
+                continue;
+            }
             assert_eq!(
                 (warm.verdict, seen(warm)),
                 (cold.verdict, seen(cold)),
@@ -171,6 +185,8 @@ const LEFT_BY_THE_SHARED_PART: &[(&str, &str)] = &[
         "import weakref\nclass A: pass",
         "a = A(); a.self = a; r = weakref.ref(a); del a; [[] for _ in range(9999)]; print(r())",
     ),
+    // Python warns of this as it compiles the script.
+    ("1 is 1", ""),
 ];
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod puppet;
 mod renewal;
+mod rewinding;
 mod sharing;
 mod stops;
 mod tracee;
@@ -12,6 +13,7 @@ use rustix::process::{Pid, Signal};
 
 use self::puppet::{Call, Puppet};
 use self::renewal::Renewals;
+pub use self::rewinding::{Course, Rewindable};
 pub use self::sharing::Surroundings;
 use self::sharing::{Ruling, SharedPart};
 pub use self::stops::StopWatcher;
@@ -124,7 +126,33 @@ impl Template {
         tracer.take_over(process).map(|()| process)
     }
 
+    /// Whether a copy would hold nothing but its memory and its standard streams.
+    pub fn can_be_rewound(&self) -> bool {
+        self.renewals.are_of_standard_streams_alone()
+    }
+
+    /// Takes over a copy that is [still](Self::fork_still).
+    pub fn make_rewindable(&self, copy: Pid) -> io::Result<Rewindable> {
+        Rewindable::of(self.renewed(copy)?, self.puppet.process)
+    }
+
     fn stopped_copy(&self, greeting: Option<Signal>) -> io::Result<Pid> {
+        let process = self.fork_still()?;
+        let copy = self.renewed(process)?;
+        if let Some(signal) = greeting {
+            rustix::process::kill_process(process, signal)?;
+        }
+        copy.rewind()?;
+        Ok(process)
+    }
+
+    fn renewed(&self, process: Pid) -> io::Result<Puppet> {
+        let copy = self.puppet.adopt_copy(process)?;
+        self.renewals.apply(&copy).map(|()| copy)
+    }
+
+    /// Makes a copy that stands still, as a child of the caller, who must end it.
+    pub fn fork_still(&self) -> io::Result<Pid> {
         // The C library's note of its thread's id stays as it is: it may hold a lock under that id.
         let flags =
             libc::CLONE_PARENT | libc::CLONE_PTRACE | libc::CLONE_CHILD_CLEARTID | libc::SIGCHLD;
@@ -132,13 +160,6 @@ impl Template {
             libc::SYS_clone,
             &[flags as u64, 0, 0, self.thread_id_address],
         )?;
-        let process = Pid::from_raw(id as i32).ok_or(io::ErrorKind::InvalidData)?;
-        let copy = self.puppet.adopt_copy(process)?;
-        self.renewals.apply(&copy)?;
-        if let Some(signal) = greeting {
-            rustix::process::kill_process(process, signal)?;
-        }
-        copy.rewind()?;
-        Ok(process)
+        Pid::from_raw(id as i32).ok_or_else(|| io::ErrorKind::InvalidData.into())
     }
 }

@@ -4,6 +4,7 @@ use std::io;
 
 use libc::{c_long, user_regs_struct};
 use rustix::process::{Pid, WaitOptions, waitpid};
+use seccompiler::sock_filter;
 
 use super::super::ptrace;
 use super::super::syscall::checked;
@@ -84,8 +85,42 @@ impl Puppet {
         tracee::write_memory(self.process, address, bytes).map(|()| address)
     }
 
+    /// Has it take on a seccomp filter.
+    pub fn add_filter(&self, filter: &[sock_filter]) -> io::Result<()> {
+        let mut instructions = Vec::new();
+        for sock_filter { code, jt, jf, k } in filter {
+            instructions.extend(code.to_ne_bytes());
+            instructions.extend([jt, jf]);
+            instructions.extend(k.to_ne_bytes());
+        }
+        let room_for_header = [0; size_of::<libc::sock_fprog>()];
+        let address = self.lend(&[&room_for_header[..], &instructions].concat())?;
+        let header = [filter.len() as u64, address + room_for_header.len() as u64];
+        tracee::write_memory(
+            self.process,
+            address,
+            &header.map(u64::to_ne_bytes).concat(),
+        )?;
+        self.call(libc::SYS_prctl, &[libc::PR_SET_NO_NEW_PRIVS as u64, 1])?;
+        let arguments = [libc::SECCOMP_SET_MODE_FILTER.into(), 0, address];
+        self.call(libc::SYS_seccomp, &arguments).map(drop)
+    }
+
+    /// Has it run, with the registers that `aim` sets, up to an `int3`. Gives the registers there.
+    pub fn run_to_breakpoint(
+        &self,
+        aim: impl Fn(&mut user_regs_struct),
+    ) -> io::Result<user_regs_struct> {
+        let mut aimed = self.resumption;
+        aim(&mut aimed);
+        set_registers(self.process, &aimed)?;
+        tracee::run_on(self.process, None)?;
+        self.wait_for_stop(libc::SIGTRAP)?;
+        registers(self.process)
+    }
+
     /// Has it go on, once it may, from where it was held.
-    pub fn rewind(self) -> io::Result<()> {
+    pub fn rewind(&self) -> io::Result<()> {
         set_registers(self.process, &self.resumption)
     }
 
@@ -110,6 +145,34 @@ pub fn cancel_call(process: Pid) -> io::Result<()> {
         ..registers(process)?
     };
     set_registers(process, &cancelled)
+}
+
+/// Makes the call that a filter has stopped give 0, without any effect.
+pub fn feign_call(process: Pid) -> io::Result<()> {
+    let feigned = user_regs_struct {
+        orig_rax: NO_CALL,
+        rax: 0,
+        ..registers(process)?
+    };
+    set_registers(process, &feigned)
+}
+
+/// The call that a filter has stopped.
+pub fn entered_call(process: Pid) -> io::Result<Call> {
+    let user_regs_struct {
+        orig_rax,
+        rdi,
+        rsi,
+        rdx,
+        r10,
+        r8,
+        r9,
+        ..
+    } = registers(process)?;
+    Ok(Call {
+        number: orig_rax as c_long,
+        arguments: [rdi, rsi, rdx, r10, r8, r9],
+    })
 }
 
 fn registers(process: Pid) -> io::Result<user_regs_struct> {

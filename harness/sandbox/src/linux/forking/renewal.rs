@@ -1,6 +1,6 @@
 //! What each copy makes anew, because a fork would lose it or share it with the other copies.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ffi::CString;
 use std::fs;
 use std::io;
@@ -15,6 +15,8 @@ use super::sharing::{Opened, SharedPart, Timer};
 pub struct Renewals {
     descriptors: Vec<Descriptor>,
     timers: Vec<Timer>,
+    /// The descriptors of the standard streams, and their duplicates.
+    streams: BTreeSet<u64>,
     /// False where the end of the supervisor's namespace ends every process.
     needs_death_signal: bool,
 }
@@ -34,6 +36,7 @@ impl Renewals {
     /// Fails if the process holds what no copy could make anew.
     pub fn of(process: Pid, shared: &SharedPart) -> io::Result<Self> {
         let mut descriptors = Vec::new();
+        let mut streams = BTreeSet::new();
         let mut open_files = HashSet::new();
         for entry in fs::read_dir(file_of(process, "fd"))? {
             let name = entry?.file_name();
@@ -41,7 +44,10 @@ impl Renewals {
             let info = fs::read_to_string(file_of(process, &format!("fdinfo/{number}")))?;
             let source = match shared.opened_as(number) {
                 // A plain start shares these with the supervisor too.
-                Opened::Input | Opened::Output => continue,
+                Opened::Input | Opened::Output => {
+                    streams.insert(number);
+                    continue;
+                }
                 Opened::Own(path) | Opened::Machines(path) => {
                     // In a copy, each of the two would have an offset of its own.
                     if shared.duplicated.contains(&path) && !open_files.insert(path.clone()) {
@@ -64,8 +70,14 @@ impl Renewals {
         Ok(Self {
             descriptors,
             timers: shared.timers.clone(),
+            streams,
             needs_death_signal: !rustix::process::getpid().is_init(),
         })
+    }
+
+    /// Whether the process has descriptors 0 to 2, as it was given them, and no other and no timer.
+    pub fn are_of_standard_streams_alone(&self) -> bool {
+        self.descriptors.is_empty() && self.timers.is_empty() && self.streams == [0, 1, 2].into()
     }
 
     pub fn apply(&self, copy: &Puppet) -> io::Result<()> {

@@ -5,18 +5,68 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use libc::c_long;
-use rustix::process::Pid;
+use rustix::process::{Pid, Signal};
 
 use super::super::processes::file_of;
 use super::super::ptrace;
 use super::super::syscall::checked;
 use crate::held::Held;
 
-/// Has it stop at each call and `exec`, but not follow what it starts.
+/// The set of registers that `xsave` stores.
+const NT_X86_XSTATE: usize = 0x202;
+const MOST_XSTATE_BYTES: usize = 1 << 15;
+
+/// Has it stop at each call and `exec`, and where a filter says, but not follow what it starts.
 pub fn follow_alone(process: Pid) -> io::Result<()> {
-    let options = libc::PTRACE_O_TRACEEXEC | libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
+    let options = libc::PTRACE_O_TRACEEXEC
+        | libc::PTRACE_O_TRACESECCOMP
+        | libc::PTRACE_O_TRACESYSGOOD
+        | libc::PTRACE_O_EXITKILL;
     let kind = libc::PTRACE_SETOPTIONS as c_long;
     ptrace::request(kind, process.as_raw_pid(), options.into())
+}
+
+/// Lets it run without a stop at each call. `signal` takes the place of the one that stopped it.
+pub fn run_on(process: Pid, signal: Option<Signal>) -> io::Result<()> {
+    let signal = signal.map_or(0, Signal::as_raw);
+    ptrace::request(
+        libc::PTRACE_CONT as c_long,
+        process.as_raw_pid(),
+        signal.into(),
+    )
+}
+
+/// All of a process's registers but the general ones.
+pub struct VectorRegisters(Vec<u8>);
+
+impl VectorRegisters {
+    pub fn of(process: Pid) -> io::Result<Self> {
+        let mut bytes = vec![0; MOST_XSTATE_BYTES];
+        let length = Self::exchange(libc::PTRACE_GETREGSET as c_long, process, &mut bytes)?;
+        bytes.truncate(length);
+        Ok(Self(bytes))
+    }
+
+    pub fn restore(&mut self, process: Pid) -> io::Result<()> {
+        Self::exchange(libc::PTRACE_SETREGSET as c_long, process, &mut self.0).map(drop)
+    }
+
+    /// Gives the number of bytes that the kernel has used.
+    fn exchange(request: c_long, process: Pid, bytes: &mut [u8]) -> io::Result<usize> {
+        let mut buffer = span(bytes.as_mut_ptr() as u64, bytes.len());
+        let id = process.as_raw_pid();
+        // SAFETY: the kernel reads or writes at most the live buffer that `buffer` describes.
+        checked(unsafe {
+            libc::syscall(
+                libc::SYS_ptrace,
+                request,
+                id,
+                NT_X86_XSTATE,
+                &raw mut buffer,
+            )
+        })?;
+        Ok(buffer.iov_len)
+    }
 }
 
 /// Fails for a process that is not stopped under this tracer.
@@ -43,15 +93,31 @@ pub fn read_memory(process: Pid, address: u64, bytes: &mut [u8]) -> io::Result<(
     let remote = span(address, bytes.len());
     // SAFETY: `local` describes a live buffer; the remote address is never followed here.
     let moved = unsafe { libc::process_vm_readv(process.as_raw_pid(), &local, 1, &remote, 1, 0) };
-    whole(moved, bytes)
+    whole(moved, bytes.len())
 }
 
 pub fn write_memory(process: Pid, address: u64, bytes: &[u8]) -> io::Result<()> {
-    let local = span(bytes.as_ptr() as u64, bytes.len());
-    let remote = span(address, bytes.len());
-    // SAFETY: `local` describes a live buffer, which is only read.
-    let moved = unsafe { libc::process_vm_writev(process.as_raw_pid(), &local, 1, &remote, 1, 0) };
-    whole(moved, bytes)
+    write_pieces(process, &[(address, bytes)])
+}
+
+/// Writes each piece to its address.
+pub fn write_pieces(process: Pid, pieces: &[(u64, &[u8])]) -> io::Result<()> {
+    for batch in pieces.chunks(libc::UIO_MAXIOV as usize) {
+        let spans = |&(address, bytes): &(u64, &[u8])| {
+            (
+                span(bytes.as_ptr() as u64, bytes.len()),
+                span(address, bytes.len()),
+            )
+        };
+        let (local, remote): (Vec<_>, Vec<_>) = batch.iter().map(spans).unzip();
+        let (id, count) = (process.as_raw_pid(), batch.len() as _);
+        // SAFETY: `local` describes live buffers, which are only read.
+        let moved = unsafe {
+            libc::process_vm_writev(id, local.as_ptr(), count, remote.as_ptr(), count, 0)
+        };
+        whole(moved, batch.iter().map(|(_, bytes)| bytes.len()).sum())?;
+    }
+    Ok(())
 }
 
 fn span(address: u64, length: usize) -> libc::iovec {
@@ -61,8 +127,8 @@ fn span(address: u64, length: usize) -> libc::iovec {
     }
 }
 
-fn whole(moved: isize, bytes: &[u8]) -> io::Result<()> {
-    match checked(moved as c_long)? as usize == bytes.len() {
+fn whole(moved: isize, length: usize) -> io::Result<()> {
+    match checked(moved as c_long)? as usize == length {
         true => Ok(()),
         false => Err(io::ErrorKind::UnexpectedEof.into()),
     }

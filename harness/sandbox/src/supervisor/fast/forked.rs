@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal};
 use serde_bytes::ByteBuf;
 
-use super::roster::{Found, Resident, Roster};
+use super::rewound::{Ledger, Stayer, Try, Turn};
+use super::roster::{Dependants, Found, Resident, Roster};
 use crate::job::Role;
 use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Template, Tracer};
-use crate::supervisor::children::{self, Event, Spent};
+use crate::supervisor::children::{self, Children, Event, Spent};
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
@@ -46,6 +47,21 @@ pub struct Original {
     spent: Spent,
     trace: Trace,
     expiry: Instant,
+    stayer: Stayer,
+}
+
+impl Dependants for Original {
+    fn end_dependants(&mut self, children: &mut Children) {
+        self.stayer.end(children);
+    }
+}
+
+/// Which copy a job gets.
+pub enum Manner<'a> {
+    Fresh,
+    /// The one that stays, where that will do.
+    Rewound(&'a mut Ledger),
+    Traced(&'a mut Watch),
 }
 
 /// The tracing of one copy.
@@ -89,7 +105,7 @@ impl Purpose {
         };
         Self {
             blank,
-            is_python: *start == FastStart::ForkPython,
+            is_python: matches!(start, FastStart::ForkPython | FastStart::RewindPython),
         }
     }
 }
@@ -101,7 +117,7 @@ pub fn run(
     job: &Job,
     start: &FastStart,
     ration: Ration,
-    watch: Option<&mut Watch>,
+    manner: Manner<'_>,
 ) -> io::Result<Option<Outcome>> {
     if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
         return Ok(None);
@@ -109,7 +125,7 @@ pub fn run(
     let purpose = Purpose::of(job, start);
     let has_expired = |original: &Original| Instant::now() > original.expiry;
     roster.retire(&mut place.monitor.children, has_expired);
-    let resident = match roster.find(&purpose, &mut place.monitor.children) {
+    let mut resident = match roster.find(&purpose, &mut place.monitor.children) {
         Found::Waiting(resident) => resident,
         Found::Nothing => return Ok(None),
         Found::Vacancy => match start_template(place, &purpose, ration)? {
@@ -120,14 +136,15 @@ pub fn run(
             }
         },
     };
-    let teardown = watch
-        .as_ref()
-        .map_or(Teardown::Short, |watch| watch.teardown);
+    let teardown = match &manner {
+        Manner::Traced(watch) => watch.teardown,
+        Manner::Fresh | Manner::Rewound(_) => Teardown::Short,
+    };
     let greeting = purpose.is_python.then_some(greeting_for(teardown));
-    let outcome = run_copy(place, job, &resident.state, ration, greeting, watch)?;
+    let outcome = run_copy(place, job, &mut resident.state, ration, greeting, manner)?;
     match outcome {
         Some(_) => roster.keep(purpose, resident),
-        None => roster.write_off(resident.process, &mut place.monitor.children),
+        None => roster.write_off(resident, &mut place.monitor.children),
     }
     Ok(outcome)
 }
@@ -135,23 +152,36 @@ pub fn run(
 fn run_copy(
     place: &mut Workplace<'_>,
     job: &Job,
-    original: &Original,
+    original: &mut Original,
     ration: Ration,
     greeting: Option<Signal>,
-    watch: Option<&mut Watch>,
+    mut manner: Manner<'_>,
 ) -> io::Result<Option<Outcome>> {
     let template = &original.template;
     place.prepare(job)?;
     if !template.is_current() {
         return Ok(None);
     }
-    let meter = Meter::after(
-        original.spent,
-        ration.within(job.limits, original.spent.cpu),
-    );
-    let subject = match watch {
-        None => template.fork(greeting).map(Subject::Child),
-        Some(Watch {
+    let limits = ration.within(job.limits, original.spent.cpu);
+    if let (Manner::Rewound(ledger), Some(greeting)) = (&mut manner, greeting) {
+        let turn = Turn {
+            template,
+            shared: original.spent,
+            limits,
+            greeting,
+        };
+        match original.stayer.run(place, ledger, &turn)? {
+            Try::Done(outcome) => return Ok(Some(outcome)),
+            Try::Untouched => {}
+            Try::Abandoned => {
+                return run_copy(place, job, original, ration, Some(greeting), Manner::Fresh);
+            }
+        }
+    }
+    let meter = Meter::after(original.spent, limits);
+    let subject = match manner {
+        Manner::Fresh | Manner::Rewound(_) => template.fork(greeting).map(Subject::Child),
+        Manner::Traced(Watch {
             tracer,
             shared_part,
             ..
@@ -221,6 +251,7 @@ fn start_template(
                 spent,
                 trace: tracer.finish(),
                 expiry: Instant::now() + LIFETIME.max(spent.cpu * LIFETIME_IN_STARTS),
+                stayer: Stayer::default(),
             },
         })),
         None => {

@@ -1,12 +1,13 @@
 //! Runs jobs through residents: processes that outlive a job, and so start once for many.
 
 mod forked;
+mod rewound;
 mod roster;
 mod served;
 
 use std::io;
 
-use self::forked::Watch;
+use self::forked::{Manner, Watch};
 use self::roster::Roster;
 use super::workplace::Workplace;
 use crate::{CopyTrace, FastStart, Job, Outcome, Ration, Teardown};
@@ -15,6 +16,7 @@ use crate::{CopyTrace, FastStart, Job, Outcome, Ration, Teardown};
 #[derive(Default)]
 pub struct Residents {
     templates: Roster<forked::Purpose, forked::Original>,
+    rewinding: rewound::Ledger,
     servers: Roster<served::Purpose, served::Connection>,
 }
 
@@ -28,8 +30,17 @@ impl Residents {
         ration: Ration,
     ) -> io::Result<Option<Outcome>> {
         let outcome = match start {
-            FastStart::Fork | FastStart::ForkPython => {
-                forked::run(&mut self.templates, place, job, start, ration, None)?
+            FastStart::Fork | FastStart::ForkPython => forked::run(
+                &mut self.templates,
+                place,
+                job,
+                start,
+                ration,
+                Manner::Fresh,
+            )?,
+            FastStart::RewindPython => {
+                let manner = Manner::Rewound(&mut self.rewinding);
+                forked::run(&mut self.templates, place, job, start, ration, manner)?
             }
             FastStart::Served { server, arguments } => {
                 served::run(&mut self.servers, place, job, server, arguments, ration)?
@@ -49,13 +60,20 @@ impl Residents {
         start: &FastStart,
         teardown: Teardown,
     ) -> io::Result<Option<(Outcome, CopyTrace)>> {
-        let is_fork = matches!(start, FastStart::Fork | FastStart::ForkPython);
+        let is_fork = !matches!(start, FastStart::Served { .. });
         let Some(tracer) = place.tracer().filter(|_| is_fork) else {
             return Ok(None);
         };
         let mut watch = Watch::new(tracer, teardown);
         let (templates, ration) = (&mut self.templates, Ration::of(&job.limits));
-        let outcome = forked::run(templates, place, job, start, ration, Some(&mut watch))?;
+        let outcome = forked::run(
+            templates,
+            place,
+            job,
+            start,
+            ration,
+            Manner::Traced(&mut watch),
+        )?;
         Ok(outcome.map(|outcome| (place.with_files(job, outcome), watch.finish())))
     }
 
@@ -63,6 +81,7 @@ impl Residents {
     pub fn leave_tree(&mut self, place: &mut Workplace<'_>) {
         let children = &mut place.monitor.children;
         self.templates.dismiss(children, |_| true);
+        self.rewinding = rewound::Ledger::default();
         self.servers
             .dismiss(children, served::Purpose::is_for_one_tree);
     }

@@ -20,6 +20,18 @@ pub struct Resident<State> {
     pub state: State,
 }
 
+/// The state of a resident, which may have further processes that are of no use without it.
+pub trait Dependants {
+    fn end_dependants(&mut self, _: &mut Children) {}
+}
+
+impl<State: Dependants> Resident<State> {
+    fn end(mut self, children: &mut Children) {
+        self.state.end_dependants(children);
+        children.end_resident(self.process);
+    }
+}
+
 /// Residents by their purposes, each of which is all that their jobs have in common.
 pub struct Roster<Purpose, State> {
     /// The one used last comes last.
@@ -51,10 +63,12 @@ impl<Purpose, State> Default for Roster<Purpose, State> {
     }
 }
 
-impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
+impl<Purpose: Clone + PartialEq, State: Dependants> Roster<Purpose, State> {
     pub fn find(&mut self, purpose: &Purpose, children: &mut Children) -> Found<State> {
+        let living = children.residents.clone();
         self.waiting
-            .retain(|(_, resident)| children.residents.contains(&resident.process));
+            .extract_if(.., |(_, resident)| !living.contains(&resident.process))
+            .for_each(|(_, resident)| resident.end(children));
         if let Some(index) = self.waiting.iter().position(|(known, _)| known == purpose) {
             self.credit = MOST_CREDIT.min(self.credit + COST_OF_A_START);
             return Found::Waiting(self.waiting.remove(index).1);
@@ -74,7 +88,7 @@ impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
         }
         self.credit -= COST_OF_A_START;
         if self.waiting.len() == MOST_RESIDENTS {
-            children.end_resident(self.waiting.remove(0).1.process);
+            self.waiting.remove(0).1.end(children);
         }
         Found::Vacancy
     }
@@ -84,9 +98,9 @@ impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
     }
 
     /// Ends a resident that was [found](Self::find) and has not done the job.
-    pub fn write_off(&mut self, process: Pid, children: &mut Children) {
+    pub fn write_off(&mut self, resident: Resident<State>, children: &mut Children) {
         self.credit = self.credit.saturating_sub(COST_OF_A_START);
-        children.end_resident(process);
+        resident.end(children);
     }
 
     /// No resident is started for this purpose again.
@@ -98,7 +112,7 @@ impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
     pub fn retire(&mut self, children: &mut Children, is_due: impl Fn(&State) -> bool) {
         self.waiting
             .extract_if(.., |(_, resident)| is_due(&resident.state))
-            .for_each(|(_, resident)| children.end_resident(resident.process));
+            .for_each(|(_, resident)| resident.end(children));
     }
 
     /// Ends the residents of the purposes that are over, and forgets those.
@@ -108,7 +122,7 @@ impl<Purpose: Clone + PartialEq, State> Roster<Purpose, State> {
         self.credit = MOST_CREDIT;
         self.waiting
             .extract_if(.., |(purpose, _)| is_over(purpose))
-            .for_each(|(_, resident)| children.end_resident(resident.process));
+            .for_each(|(_, resident)| resident.end(children));
     }
 }
 

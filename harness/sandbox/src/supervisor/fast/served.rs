@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde_bytes::ByteBuf;
 
-use super::roster::{Found, Resident, Roster};
+use super::roster::{Dependants, Found, Resident, Roster};
 use crate::held::Held;
 use crate::job::Role;
 use crate::platform;
@@ -82,6 +82,8 @@ pub struct Connection {
     held: Held,
 }
 
+impl Dependants for Connection {}
+
 /// Shows that an answer is the server's: a job never sees one that is still to be used.
 struct Token(String);
 
@@ -107,8 +109,8 @@ pub fn run(
     let resident = match roster.find(&purpose, &mut place.monitor.children) {
         Found::Nothing => return Ok(None),
         Found::Waiting(resident) if tidy(place, &resident.state)? => resident,
-        Found::Waiting(Resident { process, .. }) => {
-            roster.write_off(process, &mut place.monitor.children);
+        Found::Waiting(resident) => {
+            roster.write_off(resident, &mut place.monitor.children);
             return Ok(None);
         }
         Found::Vacancy => match start(place, &purpose)? {
@@ -127,7 +129,7 @@ pub fn run(
         }
         Some(_) => children.end_resident(resident.process),
         None if resident.state.is_unfit.get() => roster.give_up(purpose),
-        None => roster.write_off(resident.process, children),
+        None => roster.write_off(resident, children),
     }
     Ok(outcome)
 }

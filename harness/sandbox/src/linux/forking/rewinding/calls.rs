@@ -1,0 +1,222 @@
+//! The system calls that a copy may make and still be rewound.
+//!
+//! A filter lets the common ones through, and stops the copy before any other. What they do to
+//! files is undone as after any job. None tells what the process has used, which no one can reset.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::ops::Range;
+use std::os::fd::OwnedFd;
+
+use libc::c_long;
+use rustix::fs::{Mode, OFlags, PROC_SUPER_MAGIC, ResolveFlags};
+use rustix::io::Errno;
+use rustix::process::Pid;
+use seccompiler::{
+    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
+    SeccompRule, TargetArch,
+};
+
+use super::super::super::processes::file_of;
+use super::super::super::ptrace;
+use super::super::puppet::{Call, Puppet};
+use super::layout::{Layout, PAGE_BYTES};
+
+/// Those below are the standard streams, which must stay.
+pub const FIRST_OWN_DESCRIPTOR: u64 = 3;
+
+/// Python sets the first as it ends, scripts the next two, and `sitecustomize.py` the last two.
+pub const SETTABLE_SIGNALS: [i32; 5] = [
+    libc::SIGINT,
+    libc::SIGPIPE,
+    libc::SIGTERM,
+    libc::SIGURG,
+    libc::SIGWINCH,
+];
+
+/// Allowed whatever their arguments.
+const HARMLESS: &[c_long] = &[
+    libc::SYS_read,
+    libc::SYS_readv,
+    libc::SYS_pread64,
+    libc::SYS_write,
+    libc::SYS_writev,
+    libc::SYS_lseek,
+    libc::SYS_ftruncate,
+    libc::SYS_dup,
+    libc::SYS_getdents64,
+    libc::SYS_fstat,
+    libc::SYS_stat,
+    libc::SYS_lstat,
+    libc::SYS_newfstatat,
+    libc::SYS_statx,
+    libc::SYS_access,
+    libc::SYS_readlink,
+    libc::SYS_mkdir,
+    libc::SYS_rename,
+    libc::SYS_unlink,
+    libc::SYS_getcwd,
+    libc::SYS_getpid,
+    libc::SYS_gettid,
+    libc::SYS_getuid,
+    libc::SYS_uname,
+    libc::SYS_sysinfo,
+    libc::SYS_getrandom,
+    libc::SYS_rt_sigprocmask,
+    libc::SYS_rt_sigreturn,
+    libc::SYS_sigaltstack,
+];
+
+/// Allowed if the argument of that index has one of those values.
+const HARMLESS_IF: &[(c_long, u8, &[i32])] = &[
+    (
+        libc::SYS_ioctl,
+        1,
+        &[
+            libc::TCGETS as i32,
+            libc::TCGETS2 as i32,
+            libc::TIOCGWINSZ as i32,
+        ],
+    ),
+    (
+        libc::SYS_fcntl,
+        1,
+        &[libc::F_GETFD, libc::F_GETFL, libc::F_DUPFD_CLOEXEC],
+    ),
+    (
+        libc::SYS_futex,
+        1,
+        &[libc::FUTEX_WAKE | libc::FUTEX_PRIVATE_FLAG],
+    ),
+    (
+        libc::SYS_clock_gettime,
+        0,
+        &[libc::CLOCK_REALTIME, libc::CLOCK_MONOTONIC],
+    ),
+    (libc::SYS_rt_sigaction, 0, &SETTABLE_SIGNALS),
+];
+
+/// What becomes of a call that the filter has stopped.
+pub enum Ruling {
+    Allow,
+    /// It gives up these addresses, which will hold zeros when they are mapped again.
+    AllowLossOf(Range<u64>),
+    /// It succeeds without any effect.
+    Feign,
+    Exit(u8),
+    Refuse,
+}
+
+/// Rules on the calls of one copy.
+pub struct Gate {
+    process: Pid,
+    layout: Layout,
+    working_folder: OwnedFd,
+}
+
+impl Gate {
+    /// Puts the filter on `copy`, for good.
+    pub fn close(copy: &Puppet, layout: Layout) -> io::Result<Self> {
+        copy.add_filter(&filter(&layout).map_err(io::Error::other)?)?;
+        let working_folder = file_of(copy.process, "cwd");
+        let flags = OFlags::PATH | OFlags::CLOEXEC;
+        Ok(Self {
+            process: copy.process,
+            layout,
+            working_folder: rustix::fs::open(working_folder, flags, Mode::empty())?,
+        })
+    }
+
+    pub fn rule_on(&self, call: Call) -> Ruling {
+        let [first, second, _, fourth, ..] = call.arguments;
+        let addresses = first..first.saturating_add(second);
+        let is_in_a_gap = self.layout.is_in_a_gap(&addresses);
+        let is_allowed = match call.number {
+            libc::SYS_exit_group => return Ruling::Exit(first as u8),
+            libc::SYS_brk => {
+                let whole_pages = first - first % PAGE_BYTES;
+                return Ruling::AllowLossOf(whole_pages..self.layout.heap_end);
+            }
+            libc::SYS_munmap if self.layout.is_allocated(&addresses) => return Ruling::Feign,
+            libc::SYS_munmap | libc::SYS_mmap | libc::SYS_mprotect => is_in_a_gap,
+            // With a length of 0, it would copy the mapping that begins where the gap ends.
+            libc::SYS_mremap => is_in_a_gap && second > 0 && fourth == libc::MREMAP_MAYMOVE as u64,
+            libc::SYS_open => self.leads_past_proc(first),
+            libc::SYS_openat => first as i32 == libc::AT_FDCWD && self.leads_past_proc(second),
+            _ => false,
+        };
+        match is_allowed {
+            true => Ruling::Allow,
+            false => Ruling::Refuse,
+        }
+    }
+
+    /// Whether the path at `address` surely leads elsewhere than to `/proc`, which would tell what
+    /// the earlier jobs have used.
+    fn leads_past_proc(&self, address: u64) -> bool {
+        let Some(path) = ptrace::read_path(self.process, address) else {
+            return false;
+        };
+        let flags = OFlags::PATH | OFlags::CLOEXEC;
+        let find =
+            |ways| rustix::fs::openat2(&self.working_folder, &path, flags, Mode::empty(), ways);
+        match find(ResolveFlags::NO_MAGICLINKS) {
+            Ok(file) => rustix::fs::fstatfs(file).is_ok_and(|disk| disk.f_type != PROC_SUPER_MAGIC),
+            // Only by the link `/proc/self` could the copy find what is missing here.
+            Err(_) => matches!(
+                find(ResolveFlags::NO_SYMLINKS),
+                Err(Errno::NOENT | Errno::NOTDIR)
+            ),
+        }
+    }
+}
+
+fn filter(layout: &Layout) -> Result<BpfProgram, seccompiler::BackendError> {
+    use SeccompCmpOp::{Eq, Ge};
+    let number = |argument, comparison, value: u64| {
+        SeccompCondition::new(argument, SeccompCmpArgLen::Dword, comparison, value)
+    };
+    let address = |argument, comparison, value| {
+        SeccompCondition::new(argument, SeccompCmpArgLen::Qword, comparison, value)
+    };
+    let is_own_descriptor = number(0, Ge, FIRST_OWN_DESCRIPTOR)?;
+    let on_own_descriptor =
+        |request: u64| Ok(vec![is_own_descriptor.clone(), number(1, Eq, request)?]);
+    let mut allowed = vec![
+        (libc::SYS_close, vec![is_own_descriptor.clone()]),
+        (libc::SYS_close_range, vec![is_own_descriptor.clone()]),
+        (libc::SYS_fcntl, on_own_descriptor(libc::F_SETFD as u64)?),
+        (libc::SYS_ioctl, on_own_descriptor(libc::FIOCLEX as _)?),
+        (libc::SYS_brk, vec![address(0, Ge, layout.heap_end)?]),
+        // The kernel chooses an address in a gap.
+        (
+            libc::SYS_mmap,
+            vec![
+                address(0, Eq, 0)?,
+                number(3, SeccompCmpOp::MaskedEq(libc::MAP_FIXED as u64), 0)?,
+            ],
+        ),
+        // Without a new action, it only asks.
+        (libc::SYS_rt_sigaction, vec![address(1, Eq, 0)?]),
+    ];
+    for gap in &layout.gaps {
+        let is_whole_gap = vec![
+            address(0, Eq, gap.start)?,
+            address(1, Eq, gap.end - gap.start)?,
+        ];
+        allowed.push((libc::SYS_munmap, is_whole_gap));
+    }
+    for &(call, argument, values) in HARMLESS_IF {
+        for &value in values {
+            allowed.push((call, vec![number(argument, Eq, (value as u32).into())?]));
+        }
+    }
+
+    let mut rules: BTreeMap<_, _> = HARMLESS.iter().map(|&call| (call, Vec::new())).collect();
+    for (call, conditions) in allowed {
+        let rule = SeccompRule::new(conditions)?;
+        rules.entry(call).or_default().push(rule);
+    }
+    let (stop, allow) = (SeccompAction::Trace(0), SeccompAction::Allow);
+    SeccompFilter::new(rules, stop, allow, TargetArch::x86_64)?.try_into()
+}
