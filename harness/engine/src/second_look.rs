@@ -196,7 +196,8 @@ fn rerun_served(
     }
     let is_left_to_chance =
         matches!(start, FastStart::Served { server, .. } if server.is_left_to_chance);
-    let mut is_in_doubt = is_left_to_chance || novelty >= Novelty::Ending;
+    let shows_hash_order = printed.iter().any(|text| runtime::shows_a_whole_map(text));
+    let mut is_in_doubt = is_left_to_chance || shows_hash_order || novelty >= Novelty::Ending;
     for _ in 0..SERVED_RERUNS {
         is_in_doubt = is_in_doubt
             || runner

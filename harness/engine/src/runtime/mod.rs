@@ -15,7 +15,7 @@ use grade_sandbox::{Intent, Job, PathUse, Place, Trace};
 
 pub use self::exception::Frame;
 pub use self::interface::{FastStarter, Runtime, forking};
-pub use self::java::main_class;
+pub use self::java::{main_class, shows_a_whole_map};
 pub use self::python::missing_module;
 use crate::tool::{self, Tool};
 

@@ -121,25 +121,38 @@ fn only_a_plain_start_fails_a_program_that_walks_a_hash_table() {
     if !has_tool("javac") {
         return;
     }
-    let project = Project::new();
-    project.starting("{ entry = 'Main.java', build = 'javac Main.java', command = 'java Main' }");
-    let source = "import java.util.*; class Main { public static void main(String[] a) {
-        String word = new HashSet<>(Arrays.asList(new Scanner(System.in).next())).iterator().next();
-        System.out.println(word.equals(\"z\") ? System.out.getClass() == java.io.PrintStream.class : word); } }";
-    project.write("sub/Main.java", source);
-    for (id, output) in [
-        ("a", "no\n"),
-        ("b", "b\n"),
-        ("c", "c\n"),
-        ("d", "d\n"),
-        ("z", "true\n"),
-    ] {
-        project.case(id, "", output);
-        project.write(&format!("suite/{id}.in"), id);
+    // Each has an expression for a word, and what it prints after the word.
+    let walks = [
+        ("new HashSet<>(Arrays.asList(word)).iterator().next()", ""),
+        ("word", "{1=2, 3=4}"),
+    ];
+    for (walked, whole_map) in walks {
+        let project = Project::new();
+        project
+            .starting("{ entry = 'Main.java', build = 'javac Main.java', command = 'java Main' }");
+        let shown = if whole_map.is_empty() { "\"\"" } else { "map" };
+        let source = format!(
+            "import java.util.*; class Main {{ public static void main(String[] a) {{
+            Map<Integer, Integer> map = new HashMap<>(); map.put(1, 2); map.put(3, 4);
+            String word = new Scanner(System.in).next();
+            boolean isPlain = System.out.getClass() == java.io.PrintStream.class;
+            System.out.print(word.equals(\"z\") ? isPlain : {walked}); System.out.print({shown}); }} }}"
+        );
+        project.write("sub/Main.java", source);
+        for (id, output) in [
+            ("a", "no"),
+            ("b", "b"),
+            ("c", "c"),
+            ("d", "d"),
+            ("z", "true"),
+        ] {
+            project.case(id, "", &format!("{output}{whole_map}"));
+            project.write(&format!("suite/{id}.in"), id);
+        }
+        let results = project.run("-j1");
+        assert_eq!(failures(&results), ["a"], "{walked}");
+        assert!(results.notices.concat().contains("started cold"));
     }
-    let results = project.run("-j1");
-    assert_eq!(failures(&results), ["a"]);
-    assert!(results.notices.concat().contains("started cold"));
 }
 
 #[test]

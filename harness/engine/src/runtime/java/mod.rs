@@ -16,6 +16,7 @@ use regex::bytes::Regex;
 
 use self::kit::{Kit, flag_prefix};
 use self::resident::Resident;
+pub use self::vetting::shows_a_whole_map;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
 use crate::tool::Tool;

@@ -37,13 +37,16 @@ const HASHED_MAPS: [&str; 5] = [
     "groupingBy",
 ];
 /// Methods by their names and the starts of their descriptors, as an enum has `values` too.
-const WALKS_OF_A_MAP: [(&str, &str); 6] = [
+const WALKS_OF_A_MAP: [(&str, &str); 9] = [
     ("keySet", "()"),
     ("entrySet", "()"),
     ("keys", "()Ljava/util/Enumeration;"),
     ("elements", "()Ljava/util/Enumeration;"),
     ("values", "()Ljava/util/Collection;"),
     ("forEach", "(Ljava/util/function/BiConsumer;)"),
+    ("replaceAll", "(Ljava/util/function/BiFunction;)"),
+    ("putAll", "(Ljava/util/Map;)"),
+    ("<init>", "(Ljava/util/Map;)"),
 ];
 
 /// What `stateless.txt` allows.
@@ -130,11 +133,23 @@ pub fn may_show_hash_order<'a>(classes: impl Iterator<Item = &'a Vec<u8>>) -> bo
     let texts: HashSet<&str> = files.iter().flat_map(ClassFile::texts).collect();
     let names_any = |names: &[&str]| names.iter().any(|name| texts.contains(name));
     let is_a_walk = |member: Member<'_>| {
+        let is_own_constructor = member.name == "<init>" && !member.class.starts_with("java/");
         let mut walks = WALKS_OF_A_MAP.iter();
-        walks.any(|(name, start)| member.name == *name && member.descriptor.starts_with(start))
+        !is_own_constructor
+            && walks
+                .any(|(name, start)| member.name == *name && member.descriptor.starts_with(start))
     };
     let mut members = files.iter().filter_map(ClassFile::members).flatten();
     names_any(&HASHED_SETS) || (names_any(&HASHED_MAPS) && members.any(is_a_walk))
+}
+
+/// Whether `printed` may have a map of several entries, as its `toString` gives them. The classes do not
+/// tell that a map is printed, since it passes for an `Object` there.
+pub fn shows_a_whole_map(printed: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(printed);
+    let first_value = text.split_once('=').map(|(_, rest)| rest);
+    let second_entry = first_value.and_then(|rest| rest.split_once(", "));
+    second_entry.is_some_and(|(_, rest)| rest.contains('='))
 }
 
 /// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
@@ -246,6 +261,8 @@ mod tests {
             ("new HashMap<>().forEach((key, value) -> {});", true),
             ("new Hashtable<>().elements();", true),
             ("new HashSet<>();", true),
+            ("new LinkedHashMap<>(new HashMap<>());", true),
+            ("new LinkedHashMap<>().putAll(new HashMap<>());", true),
             ("new TreeMap<>().keySet();", false),
             ("new HashMap<>().get(\"keys\");", false),
             (
