@@ -142,6 +142,16 @@ fn what_the_shared_part_used_counts_against_each_tests_limits() {
 }
 
 #[test]
+fn what_tracing_adds_to_the_shared_part_causes_no_timeout() {
+    let prelude = "import time\nfor _ in range(15_000): os.getuid()";
+    let project = repeating(prelude, "print(1)", "1\n");
+    let step = "end = time.process_time() + 0.75\nwhile time.process_time() < end: pass";
+    project.case("e", step, "");
+    let results = project.run("-j1 --timeout 1");
+    assert_eq!((failures(&results), &results.notices), (vec![], &vec![]));
+}
+
+#[test]
 fn a_test_that_signals_or_rewrites_its_template_harms_no_other() {
     let template = "next(int(id) for id in os.listdir('/proc') if id.isdigit() \
         and int(id) != os.getpid() and b'main.py' in open(f'/proc/{id}/cmdline', 'rb').read() \

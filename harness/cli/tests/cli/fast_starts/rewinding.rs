@@ -249,6 +249,18 @@ fn a_test_that_is_begun_again_leaves_no_trace_of_its_first_try() {
 }
 
 #[test]
+fn a_test_is_not_slowed_by_many_stops() {
+    let recursion = "f = lambda n: n and f(n - 1)\nfor _ in range(300): f(800)";
+    let openings = "for _ in range(300): open('main.py').close()";
+    for (step, is_rewound) in [(recursion, "True\n"), (openings, "False\n")] {
+        let project = Project::evaluating("");
+        fill(&project);
+        project.case(PROBE, &format!("{step}\nprint({IS_REWOUND})"), is_rewound);
+        assert_verdicts(&project.run("-j1"), &[]);
+    }
+}
+
+#[test]
 fn limits_hold_for_each_test_alone() {
     let project = Project::evaluating("");
     fill(&project);

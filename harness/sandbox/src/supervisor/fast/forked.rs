@@ -17,7 +17,7 @@ use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
 use crate::supervisor::workplace::Workplace;
-use crate::{CopyTrace, Ending, FastStart, Job, Limits, Outcome, Ration, Teardown, Trace};
+use crate::{CopyTrace, Ending, FastStart, Job, Limit, Limits, Outcome, Ration, Teardown, Trace};
 
 /// A program may have read the clock in its shared part, so that must not lie long ago.
 const LIFETIME: Duration = Duration::from_secs(2);
@@ -146,7 +146,11 @@ pub fn run(
         Some(_) => roster.keep(purpose, resident),
         None => roster.write_off(resident, &mut place.monitor.children),
     }
-    Ok(outcome)
+    // Only a plain start can tell whether a job is too slow that its shared part takes over the limit.
+    let is_clear = |outcome: &Outcome| {
+        outcome.cpu <= job.limits.cpu || outcome.ending == Ending::Exceeded(Limit::Cpu)
+    };
+    Ok(outcome.filter(is_clear))
 }
 
 fn run_copy(
@@ -162,7 +166,9 @@ fn run_copy(
     if !template.is_current() {
         return Ok(None);
     }
-    let limits = ration.within(job.limits, original.spent.cpu);
+    // Tracing has made the shared part dearer than it is, so only a copy's own time stops it.
+    let mut limits = ration.within(job.limits, Duration::ZERO);
+    limits.cpu += original.spent.cpu;
     if let (Manner::Rewound(ledger), Some(greeting)) = (&mut manner, greeting) {
         let turn = Turn {
             template,

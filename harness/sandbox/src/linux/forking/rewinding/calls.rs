@@ -25,6 +25,9 @@ use super::layout::{Layout, PAGE_BYTES};
 /// Those below are the standard streams, which must stay.
 pub const FIRST_OWN_DESCRIPTOR: u64 = 3;
 
+/// Python maps and unmaps such a piece for its frames whenever a recursion passes a certain depth.
+const FRAME_CHUNK_BYTES: u64 = 16 << 10;
+
 /// Python sets the first as it ends, scripts the next two, and `sitecustomize.py` the last two.
 pub const SETTABLE_SIGNALS: [i32; 5] = [
     libc::SIGINT,
@@ -172,7 +175,7 @@ impl Gate {
 }
 
 fn filter(layout: &Layout) -> Result<BpfProgram, seccompiler::BackendError> {
-    use SeccompCmpOp::{Eq, Ge};
+    use SeccompCmpOp::{Eq, Ge, Le};
     let number = |argument, comparison, value: u64| {
         SeccompCondition::new(argument, SeccompCmpArgLen::Dword, comparison, value)
     };
@@ -205,6 +208,14 @@ fn filter(layout: &Layout) -> Result<BpfProgram, seccompiler::BackendError> {
             address(1, Eq, gap.end - gap.start)?,
         ];
         allowed.push((libc::SYS_munmap, is_whole_gap));
+        if gap.end - gap.start >= FRAME_CHUNK_BYTES {
+            let is_chunk_in_gap = vec![
+                address(0, Ge, gap.start)?,
+                address(0, Le, gap.end - FRAME_CHUNK_BYTES)?,
+                address(1, Eq, FRAME_CHUNK_BYTES)?,
+            ];
+            allowed.push((libc::SYS_munmap, is_chunk_in_gap));
+        }
     }
     for &(call, argument, values) in HARMLESS_IF {
         for &value in values {

@@ -20,6 +20,9 @@ use self::script::Script;
 use super::puppet::{self, Puppet};
 use super::tracee::{self, VectorRegisters};
 
+/// Each stop costs the job time that a plain start would not. So many cost more than a fork.
+const MOST_STOPS: u32 = 200;
+
 /// A traced copy of a template, which stands still between its jobs.
 pub struct Rewindable {
     puppet: Puppet,
@@ -27,6 +30,8 @@ pub struct Rewindable {
     gate: Gate,
     script: Script,
     pages: Pages,
+    /// Of the running job.
+    stops: u32,
 }
 
 /// What a stop of a [`Rewindable`] has come to.
@@ -35,7 +40,8 @@ pub enum Course {
     Going,
     /// It is held just before it would exit with this code.
     Exiting(u8),
-    /// It is held before what could not be undone, or has got a signal. It is of no further use.
+    /// It is held before what could not be undone, has got a signal, or stops too often. It is of
+    /// no further use.
     Strayed,
 }
 
@@ -56,6 +62,7 @@ impl Rewindable {
             gate,
             script,
             pages,
+            stops: 0,
         };
         rewindable.rewind().map(|()| rewindable)
     }
@@ -79,7 +86,8 @@ impl Rewindable {
     }
 
     fn try_step(&mut self, status: i32) -> io::Result<Course> {
-        if status >> 16 != libc::PTRACE_EVENT_SECCOMP {
+        self.stops += 1;
+        if status >> 16 != libc::PTRACE_EVENT_SECCOMP || self.stops > MOST_STOPS {
             return Ok(Course::Strayed);
         }
         let process = self.process();
@@ -95,6 +103,7 @@ impl Rewindable {
 
     /// Undoes all of the job that is [exiting](Course::Exiting).
     pub fn rewind(&mut self) -> io::Result<()> {
+        self.stops = 0;
         self.script.run(&self.puppet)?;
         self.pages.restore()?;
         self.vector_registers.restore(self.process())?;
