@@ -211,3 +211,19 @@ fn the_residents_classes_are_those_of_its_sources() {
     let is_current = read(project.path("classes")) == read(resident.join("classes"));
     assert!(is_current, "run harness/engine/resident/build");
 }
+
+#[test]
+fn every_kit_takes_the_flags_that_hurry_javac_without_a_word() {
+    for kit in kits() {
+        let project = Project::new();
+        project.write("sub/Main.java", "class Main { int x = y; }");
+        project.case("a", "", "").starting(&format!(
+            "{{ entry = 'Main.java', build = '{0}/javac Main.java', command = '{0}/java Main' }}",
+            kit.display()
+        ));
+        project.run("");
+        let report = project.read("reports/sub/results.json");
+        assert!(report.contains("Main.java:1: error"), "{report}");
+        assert!(!report.contains("warning"), "{report}");
+    }
+}

@@ -15,13 +15,15 @@ use grade_suite::entry;
 use regex::bytes::Regex;
 
 use self::kit::{Kit, flag_prefix};
-use self::resident::Resident;
+use self::resident::{QUIET, Resident};
 pub use self::vetting::shows_a_whole_map;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
 use crate::tool::Tool;
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
+
+const NEWEST_KNOWN_VERSION: u32 = 25;
 
 /// What a JVM needs beside its heap.
 const OVERHEAD_BYTES: u64 = 56 << 20;
@@ -87,12 +89,17 @@ impl Runtime for Java {
     }
 
     /// Most runs take a second or less, in which the second compiler does not pay. `javac` would
-    /// spend a fifth of its time on collecting a small heap.
+    /// spend a fifth of its time on collecting a small heap, and a tenth on verifying its own classes.
     fn flags(&self, tool: &Tool) -> Vec<String> {
+        let mut flags = vec!["-XX:TieredStopAtLevel=1"];
+        if tool.family == "javac" {
+            flags.push("-XX:InitialRAMPercentage=50.0");
+            if can_skip_verifying(&tool.version) {
+                flags.extend([QUIET, "-Xverify:none"]);
+            }
+        }
         let prefix = flag_prefix(&tool.family);
-        let large_heap = (tool.family == "javac").then_some("-XX:InitialRAMPercentage=50.0");
-        let flags = ["-XX:TieredStopAtLevel=1"].into_iter().chain(large_heap);
-        flags.map(|flag| format!("{prefix}{flag}")).collect()
+        flags.iter().map(|flag| format!("{prefix}{flag}")).collect()
     }
 
     fn amend(&self, outcome: &mut Outcome) {
@@ -152,6 +159,13 @@ impl Runtime for Java {
     fn starts_slowly(&self) -> bool {
         true
     }
+}
+
+/// The flag for that is deprecated, so it is given only to the kits that are known to take it.
+fn can_skip_verifying(version: &str) -> bool {
+    let major = version.split(['.', '-', '+']).next();
+    let major = major.and_then(|digits| digits.parse::<u32>().ok());
+    major.is_some_and(|major| major <= NEWEST_KNOWN_VERSION)
 }
 
 /// The class in `folder` that is named `stem`: `main.java` may hold `class Main`, in a package or

@@ -38,8 +38,19 @@ const COMPILER_FLAGS: [&str; 6] = [
 ];
 const COMPILER_FLAGS_WITH_A_VALUE: [&str; 4] = ["-encoding", "-source", "-target", "--release"];
 
-/// Java 8 warns that it cannot read `/proc`.
-const QUIET: &str = "-XX:-PrintWarnings";
+/// Java 8 warns that it cannot read `/proc`, and later ones of deprecated flags.
+pub const QUIET: &str = "-XX:-PrintWarnings";
+
+/// A test's compiled methods are dropped with its classes, so only busier ones are worth compiling.
+const LATER_COMPILING: [&str; 3] = [
+    "-XX:Tier3InvocationThreshold=1000",
+    "-XX:Tier3MinInvocationThreshold=500",
+    "-XX:Tier3CompileThreshold=6000",
+];
+
+/// Spares most collections. Under a lower limit, it would take the JVM past half of it.
+const LARGER_HEAP: &str = "-XX:InitialRAMPercentage=20.0";
+const LEAST_MEMORY_FOR_LARGER_HEAP: u64 = 256 << 20;
 
 const CLASS_PATH_FLAGS: [&str; 3] = ["-cp", "-classpath", "--class-path"];
 
@@ -55,6 +66,11 @@ impl Resident {
     pub fn for_program(tree: &Tree, job: &Job) -> Option<Self> {
         let mut words = job.argv.iter().map(String::as_str);
         let mut argv = vec![words.next()?.to_owned()];
+        // The command's own flags come later, and win.
+        argv.extend(LATER_COMPILING.map(str::to_owned));
+        if job.limits.memory >= LEAST_MEMORY_FOR_LARGER_HEAP {
+            argv.push(LARGER_HEAP.to_owned());
+        }
         let mut list = variable(job, "CLASSPATH").unwrap_or(".");
         let named_class = loop {
             match words.next()? {
