@@ -11,7 +11,9 @@ use rustix::process::Pid;
 use super::syscall::checked;
 
 const GET_SYSCALL_INFO: c_long = 0x420e;
-const PAGE: u64 = 4096;
+
+/// The smallest size of a page, and the only one on x86-64 that `/proc` counts in.
+pub const PAGE_BYTES: u64 = 4096;
 
 /// The signal of a stop at a system call, under the options that [`follow_all`] sets.
 pub const CALL_STOP: i32 = libc::SIGTRAP | 0x80;
@@ -96,7 +98,8 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     })?;
     let [first, arguments @ .., _] = info.values;
     Ok(match info.operation {
-        1 => Some(CallStop::Entry {
+        // The second is a stop that a seccomp filter has asked for.
+        1 | 3 => Some(CallStop::Entry {
             number: first as c_long,
             arguments,
         }),
@@ -111,7 +114,7 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
 pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     let mut bytes = vec![0_u8; libc::PATH_MAX as usize];
     // In two parts, since a part that reaches into an unmapped page is not read at all.
-    let first = (PAGE - address % PAGE).min(bytes.len() as u64);
+    let first = (PAGE_BYTES - address % PAGE_BYTES).min(bytes.len() as u64);
     let part = |start: u64, length: u64| libc::iovec {
         iov_base: start as *mut _,
         iov_len: length as usize,

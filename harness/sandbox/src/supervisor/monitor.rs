@@ -24,31 +24,34 @@ pub enum Subject<'a> {
     Child(Pid),
     TracedChild(Pid, &'a mut Tracer),
     Served(Errand<'a>),
-    Rewindable {
-        copy: &'a mut Rewindable,
-        /// What it had used when the job began.
-        cpu_before: Duration,
-    },
+    Rewindable(Busy, &'a mut Rewindable),
 }
 
 /// A resident that is doing a job.
 #[derive(Clone, Copy)]
-struct Busy {
+pub struct Busy {
     process: Pid,
+    /// What it had used when the job began.
     cpu_before: Duration,
 }
 
 /// A job that a server is doing.
 pub struct Errand<'a> {
-    pub server: Pid,
-    /// What the server had used when the job began.
-    pub cpu_before: Duration,
+    pub server: Busy,
     /// Readable when the job has ended.
     pub answers: BorrowedFd<'a>,
     pub read_exit_code: &'a dyn Fn() -> Option<u8>,
 }
 
 impl Busy {
+    /// What `process` uses from now on is the job's.
+    pub fn from_now(process: Pid) -> Self {
+        Self {
+            process,
+            cpu_before: platform::cpu_of(process),
+        }
+    }
+
     fn spent(self) -> Spent {
         Spent {
             cpu: platform::cpu_of(self.process).saturating_sub(self.cpu_before),
@@ -93,7 +96,7 @@ impl Monitor<'_> {
 
         // Such a copy can leave nothing behind, and is its owner's to end.
         let is_held_alone =
-            matches!(subject, Subject::Rewindable { .. }) && !matches!(stop, Stop::Exceeded(_));
+            matches!(subject, Subject::Rewindable(..)) && !matches!(stop, Stop::Exceeded(_));
         if !is_held_alone {
             self.clear_after(&stop, &mut meter)?;
         }
@@ -255,7 +258,7 @@ impl Subject<'_> {
     fn child(&self) -> Option<Pid> {
         match self {
             Self::Child(process) | Self::TracedChild(process, _) => Some(*process),
-            Self::Served(_) | Self::Rewindable { .. } => None,
+            Self::Served(_) | Self::Rewindable(..) => None,
         }
     }
 
@@ -267,15 +270,11 @@ impl Subject<'_> {
     }
 
     fn busy(&self) -> Option<Busy> {
-        let (process, cpu_before) = match self {
-            Self::Child(_) | Self::TracedChild(..) => return None,
-            Self::Served(errand) => (errand.server, errand.cpu_before),
-            Self::Rewindable { copy, cpu_before } => (copy.process(), *cpu_before),
-        };
-        Some(Busy {
-            process,
-            cpu_before,
-        })
+        match self {
+            Self::Child(_) | Self::TracedChild(..) => None,
+            Self::Served(errand) => Some(errand.server),
+            Self::Rewindable(busy, _) => Some(*busy),
+        }
     }
 
     /// For a job that a resident has done.
@@ -287,7 +286,7 @@ impl Subject<'_> {
     /// What the event comes to, if it ends the job.
     fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<Stop> {
         match (event, &mut *self) {
-            (Event::Stopped(process, status), Self::Rewindable { copy, .. })
+            (Event::Stopped(process, status), Self::Rewindable(_, copy))
                 if process == copy.process() =>
             {
                 match copy.step(status) {

@@ -2,7 +2,9 @@
 
 use grade_results::Verdict;
 
-use super::{IS_FORKED, PROBE, assert_fast_and_right, failures};
+use super::{
+    IS_FORKED, PROBE, assert_fast_and_right, assert_passes_without_notice, failures, spin,
+};
 use crate::support::*;
 
 /// A submission that runs `prelude`, and then each test as Python. Five tests run `step`, and
@@ -86,11 +88,7 @@ fn every_way_of_looking_at_a_test_ends_the_shared_part() {
             project.write(&format!("suite/{id}.out"), format!("{size}\n"));
         }
         let results = project.run("-j1");
-        assert_eq!(
-            (failures(&results), &results.notices),
-            (vec![], &vec![]),
-            "{look}"
-        );
+        assert_passes_without_notice(&results, look);
     }
 }
 
@@ -114,11 +112,6 @@ fn a_program_learns_its_own_id_and_gets_its_own_random_seed() {
 
 #[test]
 fn what_the_shared_part_used_counts_against_each_tests_limits() {
-    let spin = |seconds: f64| {
-        format!(
-            "import time\nend = time.monotonic() + {seconds}\nwhile time.monotonic() < end: pass"
-        )
-    };
     let project = Project::evaluating("");
     let prelude = "total = sum(range(10_000_000))";
     project.write("sub/main.py", format!("{prelude}\n{EVALUATOR}"));
@@ -148,7 +141,7 @@ fn what_tracing_adds_to_the_shared_part_causes_no_timeout() {
     let step = "end = time.process_time() + 0.75\nwhile time.process_time() < end: pass";
     project.case("e", step, "");
     let results = project.run("-j1 --timeout 1");
-    assert_eq!((failures(&results), &results.notices), (vec![], &vec![]));
+    assert_passes_without_notice(&results, step);
 }
 
 #[test]

@@ -23,6 +23,21 @@ fn assert_fast_and_right(project: &Project, flags: &str) {
     assert_eq!(failures(&project.run(&format!("--cold {flags}"))), [PROBE]);
 }
 
+/// Every test must pass, without a fall back to plain starts. `label` says which fixture did not.
+#[track_caller]
+fn assert_passes_without_notice(results: &Results, label: &str) {
+    assert_eq!(
+        (failures(results), &results.notices),
+        (vec![], &vec![]),
+        "{label}"
+    );
+}
+
+/// Python that is busy for so long.
+fn spin(seconds: f64) -> String {
+    format!("import time\nend = time.monotonic() + {seconds}\nwhile time.monotonic() < end: pass")
+}
+
 /// The id of the test that asks whether it had a fast start.
 const PROBE: &str = "zz-fast";
 

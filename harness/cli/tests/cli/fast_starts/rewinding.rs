@@ -2,7 +2,10 @@
 
 use grade_results::Verdict;
 
-use super::{IS_REWOUND, PROBE, REWINDING_PRELUDE, assert_fast_and_right, failures};
+use super::{
+    IS_REWOUND, PROBE, REWINDING_PRELUDE, assert_fast_and_right, assert_passes_without_notice,
+    failures, spin,
+};
 use crate::support::*;
 
 /// Something that a process keeps, and a test can change.
@@ -188,11 +191,7 @@ impl State {
             &format!("{output}{}\n", u8::from(is_rewound)),
         );
         let results = project.run("-j1");
-        assert_eq!(
-            (failures(&results), &results.notices),
-            (vec![], &vec![]),
-            "{step}"
-        );
+        assert_passes_without_notice(&results, &step);
     }
 }
 
@@ -245,7 +244,7 @@ fn a_test_that_is_begun_again_leaves_no_trace_of_its_first_try() {
         .case(PROBE, step, "line False\n")
         .write(&format!("suite/{PROBE}.in"), "line\n");
     let results = project.run("-j1");
-    assert_eq!((failures(&results), &results.notices), (vec![], &vec![]));
+    assert_passes_without_notice(&results, step);
 }
 
 #[test]
@@ -264,9 +263,6 @@ fn a_test_is_not_slowed_by_many_stops() {
 fn limits_hold_for_each_test_alone() {
     let project = Project::evaluating("");
     fill(&project);
-    let spin = |seconds: f64| {
-        format!("import time\nend = time.time() + {seconds}\nwhile time.time() < end: pass")
-    };
     // Together, these take more than the limit.
     for index in 0..8 {
         project.case(&format!("f{index}"), &spin(0.15), "");

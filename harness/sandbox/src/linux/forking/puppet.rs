@@ -157,24 +157,6 @@ pub fn feign_call(process: Pid) -> io::Result<()> {
     set_registers(process, &feigned)
 }
 
-/// The call that a filter has stopped.
-pub fn entered_call(process: Pid) -> io::Result<Call> {
-    let user_regs_struct {
-        orig_rax,
-        rdi,
-        rsi,
-        rdx,
-        r10,
-        r8,
-        r9,
-        ..
-    } = registers(process)?;
-    Ok(Call {
-        number: orig_rax as c_long,
-        arguments: [rdi, rsi, rdx, r10, r8, r9],
-    })
-}
-
 fn registers(process: Pid) -> io::Result<user_regs_struct> {
     // SAFETY: the structure holds only integers, for which zero is valid.
     let mut registers: user_regs_struct = unsafe { std::mem::zeroed() };

@@ -17,6 +17,7 @@ const NT_X86_XSTATE: usize = 0x202;
 const MOST_XSTATE_BYTES: usize = 1 << 15;
 
 /// Has it stop at each call and `exec`, and where a filter says, but not follow what it starts.
+/// Its traced copies inherit this.
 pub fn follow_alone(process: Pid) -> io::Result<()> {
     let options = libc::PTRACE_O_TRACEEXEC
         | libc::PTRACE_O_TRACESECCOMP

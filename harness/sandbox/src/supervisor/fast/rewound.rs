@@ -8,7 +8,7 @@ use rustix::process::Signal;
 use crate::platform::{self, Rewindable, Template};
 use crate::supervisor::children::{Children, Spent};
 use crate::supervisor::meter::Meter;
-use crate::supervisor::monitor::Subject;
+use crate::supervisor::monitor::{Busy, Subject};
 use crate::supervisor::workplace::Workplace;
 use crate::{Ending, Limits, Outcome};
 
@@ -101,11 +101,11 @@ impl Stayer {
             return Ok(None);
         };
         let meter = Meter::after(turn.shared, turn.limits);
-        let cpu_before = platform::cpu_of(copy.process());
+        let busy = Busy::from_now(copy.process());
         if copy.start(turn.greeting).is_err() {
             return Ok(None);
         }
-        let subject = Subject::Rewindable { copy, cpu_before };
+        let subject = Subject::Rewindable(busy, copy);
         let Some(outcome) = place.monitor.watch(subject, meter, &place.scratch)? else {
             return Ok(None);
         };

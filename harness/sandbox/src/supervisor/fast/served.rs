@@ -14,7 +14,7 @@ use crate::job::Role;
 use crate::platform;
 use crate::supervisor::children::Spent;
 use crate::supervisor::meter::Meter;
-use crate::supervisor::monitor::{Errand, Subject};
+use crate::supervisor::monitor::{Busy, Errand, Subject};
 use crate::supervisor::spawn;
 use crate::supervisor::streams::Printed;
 use crate::supervisor::workplace::Workplace;
@@ -214,13 +214,12 @@ fn send_on_errand(
         peak_memory: 0,
     };
     let meter = Meter::after(start_up, ration.within(job.limits, start_up.cpu));
-    let cpu_before = platform::cpu_of(*process);
+    let server = Busy::from_now(*process);
     let Ok(token) = state.order("run", &arguments) else {
         return Ok(None);
     };
     let errand = Errand {
-        server: *process,
-        cpu_before,
+        server,
         answers: state.answers.as_fd(),
         read_exit_code: &|| state.answer(&token),
     };

@@ -18,9 +18,9 @@ use seccompiler::{
 };
 
 use super::super::super::processes::file_of;
-use super::super::super::ptrace;
+use super::super::super::ptrace::{self, PAGE_BYTES};
 use super::super::puppet::{Call, Puppet};
-use super::layout::{Layout, PAGE_BYTES};
+use super::layout::Layout;
 
 /// Those below are the standard streams, which must stay.
 pub const FIRST_OWN_DESCRIPTOR: u64 = 3;

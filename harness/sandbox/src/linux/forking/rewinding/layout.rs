@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::{fs, io};
 
 use super::super::super::processes::file_of;
+use super::super::super::ptrace::PAGE_BYTES;
 use super::super::puppet::Puppet;
-
-pub const PAGE_BYTES: u64 = 4096;
 
 /// The kernel maps nothing beyond these unless it is told an address there.
 const USUAL_ADDRESSES: Range<u64> = 0..(1 << 47) - PAGE_BYTES;

@@ -17,7 +17,8 @@ use self::calls::{Gate, Ruling};
 use self::layout::Layout;
 use self::pages::Pages;
 use self::script::Script;
-use super::puppet::{self, Puppet};
+use super::super::ptrace::{self, CallStop};
+use super::puppet::{self, Call, Puppet};
 use super::tracee::{self, VectorRegisters};
 
 /// Each stop costs the job time that a plain start would not. So many cost more than a fork.
@@ -50,7 +51,6 @@ impl Rewindable {
     pub(super) fn of(copy: Puppet, template: Pid) -> io::Result<Self> {
         let process = copy.process;
         let vector_registers = VectorRegisters::of(process)?;
-        tracee::follow_alone(process)?;
         let room = Script::make_room(&copy)?;
         let layout = Layout::of(&copy)?;
         let script = Script::write(&copy, room, &layout)?;
@@ -91,7 +91,10 @@ impl Rewindable {
             return Ok(Course::Strayed);
         }
         let process = self.process();
-        match self.gate.rule_on(puppet::entered_call(process)?) {
+        let Some(CallStop::Entry { number, arguments }) = ptrace::call_stop(process)? else {
+            return Ok(Course::Strayed);
+        };
+        match self.gate.rule_on(Call { number, arguments }) {
             Ruling::Allow => {}
             Ruling::AllowLossOf(addresses) => self.pages.note_changed(addresses),
             Ruling::Feign => puppet::feign_call(process)?,

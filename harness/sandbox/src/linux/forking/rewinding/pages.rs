@@ -11,8 +11,9 @@ use std::os::unix::fs::FileExt;
 use rustix::process::Pid;
 
 use super::super::super::processes::file_of;
+use super::super::super::ptrace::PAGE_BYTES;
 use super::super::tracee;
-use super::layout::{Layout, PAGE_BYTES};
+use super::layout::Layout;
 use super::script::Room;
 
 /// In an entry of `/proc/PID/pagemap`.

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use libc::c_long;
 
+use super::super::super::ptrace::PAGE_BYTES;
 use super::super::puppet::Puppet;
 use super::super::tracee;
 use super::calls::{FIRST_OWN_DESCRIPTOR, SETTABLE_SIGNALS};
-use super::layout::{Layout, PAGE_BYTES};
+use super::layout::Layout;
 
 /// Takes the steps from `rbx` up to `rbp`, and then stops. It stops early at a wrong result.
 const CODE: &[u8] = &[
