@@ -35,9 +35,9 @@ pub struct HomeLink {
     pub target: PathBuf,
 }
 
-/// The times of a folder, which any change to it or to its list of entries moves.
+/// The times of a folder, which any change to it or to its list of entries moves, and its mode.
 #[derive(PartialEq)]
-struct Seal([i64; 4]);
+struct Seal([i64; 5]);
 
 impl Folders {
     /// Names the folders, and makes none.
@@ -130,6 +130,7 @@ impl Folders {
             top.mtime_nsec(),
             top.ctime(),
             top.ctime_nsec(),
+            top.mode().into(),
         ]))
     }
 }

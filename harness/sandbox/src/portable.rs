@@ -1,7 +1,8 @@
 //! Unix systems other than Linux: limits alone, on the process group that a job starts in.
 
-use std::fs::File;
+use std::fs::{File, Permissions};
 use std::io;
+use std::os::fd::BorrowedFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -44,6 +45,32 @@ pub fn close_inherited_descriptors() {
 
 pub fn anonymous_file() -> io::Result<File> {
     tempfile::tempfile()
+}
+
+/// No stream is reused here, because there are no fast starts.
+#[derive(PartialEq)]
+pub struct StreamSettings;
+
+impl StreamSettings {
+    pub fn of(_: BorrowedFd<'_>) -> io::Result<Self> {
+        Ok(Self)
+    }
+}
+
+pub fn release_locks(_: BorrowedFd<'_>) {}
+
+/// The mode of a folder.
+#[derive(PartialEq)]
+pub struct FolderSettings(Permissions);
+
+impl FolderSettings {
+    pub fn of(path: &Path) -> io::Result<Self> {
+        Ok(Self(path.metadata()?.permissions()))
+    }
+}
+
+pub fn open_sockets() -> Option<u64> {
+    None
 }
 
 pub struct Containment {

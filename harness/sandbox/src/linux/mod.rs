@@ -8,6 +8,7 @@ mod containment;
 mod forking;
 mod ipc;
 mod landlock;
+mod leftovers;
 mod measure;
 mod namespaces;
 mod privileges;
@@ -29,6 +30,7 @@ pub use self::containment::Containment;
 pub use self::forking::{
     Approach, CAN_FORK, Course, Progress, Rewindable, StopWatcher, Surroundings, Template,
 };
+pub use self::leftovers::{FolderSettings, StreamSettings, open_sockets, release_locks};
 pub use self::processes::{cpu_of, open_descriptors, peak_memory_of};
 pub use self::ptrace::release as release_tracee;
 pub use self::tracer::Tracer;

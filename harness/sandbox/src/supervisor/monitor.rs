@@ -80,9 +80,31 @@ pub struct Monitor<'a> {
     pub control: &'a UnixStream,
     pub children: Children,
     pub streams: Streams,
+    /// How many sockets the sandbox's own network had at first. `None` if it has no network.
+    original_sockets: Option<u64>,
+    has_leftover_socket: bool,
 }
 
-impl Monitor<'_> {
+impl<'a> Monitor<'a> {
+    pub fn new(control: &'a UnixStream, children: Children) -> io::Result<Self> {
+        let has_own_network = children.containment.mechanisms.namespaces;
+        Ok(Self {
+            control,
+            children,
+            streams: Streams::new(&[])?,
+            original_sockets: has_own_network.then(platform::open_sockets).flatten(),
+            has_leftover_socket: false,
+        })
+    }
+
+    /// Fails if a socket has outlived the job that made it, so that the next job could reach it.
+    pub fn check_no_socket_is_left(&self) -> io::Result<()> {
+        match self.has_leftover_socket {
+            true => Err(io::Error::other("an earlier program left a socket behind")),
+            false => Ok(()),
+        }
+    }
+
     /// Waits for the job's end. `None` when a resident has not finished it.
     pub fn watch(
         &mut self,
@@ -99,6 +121,10 @@ impl Monitor<'_> {
             matches!(subject, Subject::Rewindable(..)) && !matches!(stop, Stop::Exceeded(_));
         if !is_held_alone {
             self.clear_after(&stop, &mut meter)?;
+        }
+        // The programs that run inside a resident cannot make sockets, but a JVM has some itself.
+        if subject.child().is_some() && self.original_sockets.is_some() {
+            self.has_leftover_socket |= platform::open_sockets() > self.original_sockets;
         }
 
         let output_fits = self.streams.drain(meter.limits().output)?;
@@ -132,7 +158,10 @@ impl Monitor<'_> {
     /// Ends the processes that the job has left, and removes what else it has made.
     fn clear_after(&mut self, stop: &Stop, meter: &mut Meter) -> io::Result<()> {
         let has_exited = matches!(stop, Stop::Exited(_));
-        if has_exited && self.children.of_job().is_empty() {
+        // The residents share the job's streams, so changed streams are of no further use to them.
+        let can_residents_stay =
+            || self.children.residents.is_empty() || self.streams.is_unchanged();
+        if has_exited && self.children.of_job().is_empty() && can_residents_stay() {
             self.children.kill_first_group();
         } else {
             let leftovers = self.children.end_all()?;

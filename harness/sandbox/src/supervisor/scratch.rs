@@ -7,11 +7,12 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsE
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, utimensat};
 use serde_bytes::ByteBuf;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::folders::{Folders, HomeLink};
-use crate::platform::Changes;
+use crate::platform::{Changes, FolderSettings};
 use crate::removal::{empty, empty_but, remove};
 use crate::{Entry, FIXED_MTIME, Job, Tree};
 
@@ -23,17 +24,31 @@ pub struct Scratch {
     pub folders: Folders,
     tree: Tree,
     changes: Changes,
+    /// The settings of the writable folders when they were new.
+    original_settings: Vec<FolderSettings>,
     /// Bytes in use when the job began.
     baseline: u64,
 }
 
 impl Scratch {
-    pub fn new(folders: Folders) -> Self {
-        Self {
+    pub fn new(folders: Folders) -> io::Result<Self> {
+        Ok(Self {
+            original_settings: settings_of(&folders)?,
             folders,
             tree: Tree::default(),
             changes: Changes::default(),
             baseline: 0,
+        })
+    }
+
+    /// Fails if a job has changed a writable folder itself, for example its mode or an extended
+    /// attribute. Landlock's rules are tied to these folders, so only a new sandbox has new ones.
+    fn check_top_folders(&self) -> io::Result<()> {
+        match settings_of(&self.folders).is_ok_and(|now| now == self.original_settings) {
+            true => Ok(()),
+            false => Err(io::Error::other(
+                "an earlier program changed the settings of a writable folder",
+            )),
         }
     }
 
@@ -136,17 +151,39 @@ impl Scratch {
         if changed.iter().any(is_folder) {
             return Ok(false);
         }
+        let (mut touched_folders, mut reordered_folders) = (BTreeSet::new(), BTreeSet::new());
         for path in &changed {
             remove(path)?;
-            if let Some(name) = self.name_in_tree(path) {
+            touched_folders.extend(path.parent());
+            let name = self.name_in_tree(path);
+            if let Some(name) = name.filter(|name| self.tree.get(name).is_some()) {
                 create(&self.folders.work, &self.tree, name, &mut self.changes)?;
+                reordered_folders.insert(folder_of(name));
             }
         }
+        for folder in reordered_folders {
+            self.restore_order(folder)?;
+        }
+        touched_folders.into_iter().try_for_each(reset_times)?;
         if !at_home.is_empty() {
+            self.check_top_folders()?;
             self.rebuild_home()?;
         }
         self.changes.take();
         Ok(true)
+    }
+
+    /// A file system in memory lists a folder in the order in which its entries got their names.
+    /// So after one file was made again, each entry is renamed and gets its name back, in turn.
+    fn restore_order(&self, folder: &str) -> io::Result<()> {
+        let parked = self.folders.tmp.join(".grade-renaming");
+        let names = self.tree.entries().map(|(name, _)| name);
+        for name in names.filter(|name| folder_of(name) == folder) {
+            let path = self.folders.work.join(name);
+            fs::rename(&path, &parked)?;
+            fs::rename(&parked, &path)?;
+        }
+        reset_times(&self.folders.tmp)
     }
 
     fn name_in_tree<'a>(&self, path: &'a Path) -> Option<&'a str> {
@@ -154,6 +191,7 @@ impl Scratch {
     }
 
     fn rebuild(&mut self) -> io::Result<()> {
+        self.check_top_folders()?;
         empty(&self.folders.work)?;
         empty_but(&self.folders.tmp, &self.folders.mounted_in_tmp)?;
         empty(&self.folders.home)?;
@@ -166,9 +204,11 @@ impl Scratch {
             .tree
             .entries()
             .filter(|(_, entry)| **entry == Entry::Folder);
-        folders.for_each(|(path, _)| self.changes.watch(&self.folders.work.join(path)));
-        self.changes.watch(&self.folders.work);
-        self.changes.watch(&self.folders.tmp);
+        let folders = folders.map(|(path, _)| self.folders.work.join(path));
+        for folder in folders.chain([self.folders.work.clone(), self.folders.tmp.clone()]) {
+            reset_times(&folder)?;
+            self.changes.watch(&folder);
+        }
         self.rebuild_home()?;
         // The top folders were watched all along, and filling them is no job's change.
         self.changes.take();
@@ -185,7 +225,10 @@ impl Scratch {
             symlink(target, &link)?;
             folders.extend(name.ancestors().skip(1).map(|above| home.join(above)));
         }
-        folders.iter().for_each(|folder| self.changes.watch(folder));
+        for folder in &folders {
+            reset_times(folder)?;
+            self.changes.watch(folder);
+        }
         Ok(())
     }
 
@@ -265,6 +308,26 @@ impl Scratch {
             disk.f_bfree == 0 || disk.f_ffree == 0,
         ))
     }
+}
+
+fn settings_of(folders: &Folders) -> io::Result<Vec<FolderSettings>> {
+    let writable = folders.writable().into_iter();
+    writable.map(FolderSettings::of).collect()
+}
+
+/// The folder of the tree that holds the entry `name`.
+fn folder_of(name: &str) -> &str {
+    name.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+/// Gives a folder the fixed times, so that it does not show what an earlier job did in it.
+fn reset_times(folder: &Path) -> io::Result<()> {
+    let fixed = Timespec::try_from(FIXED_MTIME).map_err(io::Error::other)?;
+    let times = Timestamps {
+        last_access: fixed,
+        last_modification: fixed,
+    };
+    Ok(utimensat(CWD, folder, &times, AtFlags::SYMLINK_NOFOLLOW)?)
 }
 
 /// Clears the way for a new file, replacing any link on the way to it by a real folder.

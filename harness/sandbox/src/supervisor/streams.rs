@@ -2,20 +2,31 @@
 
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter, Read, Seek};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::FileExt;
 use std::process::Command;
 
-use rustix::fs::{OFlags, fcntl_setfl};
+use rustix::fs::{OFlags, Timespec, Timestamps, UTIME_NOW, fcntl_setfl};
 
-/// The standard streams that all of a cell's jobs get in turn.
+use crate::platform::{self, StreamSettings};
+
+/// One set of standard streams.
 ///
-/// Input is a file, so it need not be read. The pipes never close, so holding one stalls nothing.
+/// A cold start gets a new set. The jobs of a fast start inherit the set of the process that they
+/// start from, so that set is [reused](Self::reuse) for as long as it is
+/// [unchanged](Self::is_unchanged).
+///
+/// Input is a file, so a program need not read it. The supervisor keeps the writing ends of the
+/// pipes open and never waits for their end, so a process that holds one cannot stall the run.
 pub struct Streams {
     stdin: File,
     pub stdout: Capture,
     pub stderr: Capture,
+    /// The settings of the three streams when they were new.
+    original: Vec<StreamSettings>,
 }
 
+/// A pipe, and the bytes that have been read from it.
 pub struct Capture {
     pub reader: PipeReader,
     writer: PipeWriter,
@@ -30,22 +41,58 @@ pub struct Printed {
 }
 
 impl Streams {
-    pub fn new(stdin: File) -> io::Result<Self> {
-        Ok(Self {
-            stdin,
+    /// Makes new streams for a job whose standard input is `input`.
+    pub fn new(input: &[u8]) -> io::Result<Self> {
+        let mut streams = Self {
+            stdin: platform::anonymous_file()?,
             stdout: Capture::new()?,
             stderr: Capture::new()?,
-        })
+            original: Vec::new(),
+        };
+        streams.stdin.write_all_at(input, 0)?;
+        streams.original = streams.settings()?;
+        Ok(streams)
     }
 
-    /// Descriptors share their flags and offsets, so whatever the last job did to them is undone.
-    pub fn reset(&mut self, input: &[u8]) -> io::Result<()> {
-        fcntl_setfl(&self.stdin, OFlags::empty())?;
+    /// Prepares the same streams for another job, whose standard input is `input`.
+    pub fn reuse(&mut self, input: &[u8]) -> io::Result<()> {
         self.stdin.set_len(0)?;
         self.stdin.write_all_at(input, 0)?;
         self.stdin.rewind()?;
-        self.stdout.reset()?;
-        self.stderr.reset()
+        self.stdout.discard()?;
+        self.stderr.discard()?;
+        let now = Timespec {
+            tv_sec: 0,
+            tv_nsec: UTIME_NOW,
+        };
+        let times = Timestamps {
+            last_access: now,
+            last_modification: now,
+        };
+        for stream in self.jobs_ends() {
+            platform::release_locks(stream);
+            // A kernel that refuses this has also refused to let the last job set the times.
+            let _ = rustix::fs::futimens(stream, &times);
+        }
+        Ok(())
+    }
+
+    /// Whether no job has changed a setting of a stream, such as its mode or its flags.
+    pub fn is_unchanged(&self) -> bool {
+        self.settings().is_ok_and(|now| now == self.original)
+    }
+
+    fn settings(&self) -> io::Result<Vec<StreamSettings>> {
+        let streams = self.jobs_ends().into_iter();
+        streams.map(StreamSettings::of).collect()
+    }
+
+    fn jobs_ends(&self) -> [BorrowedFd<'_>; 3] {
+        [
+            self.stdin.as_fd(),
+            self.stdout.writer.as_fd(),
+            self.stderr.writer.as_fd(),
+        ]
     }
 
     pub fn attach(&self, command: &mut Command) -> io::Result<()> {
@@ -64,7 +111,7 @@ impl Streams {
         }
     }
 
-    /// As if the job had printed this first.
+    /// Makes it look as if the job had printed this first.
     pub fn begin_with(&mut self, printed: &Printed) {
         self.stdout.bytes.clone_from(&printed.stdout);
         self.stderr.bytes.clone_from(&printed.stderr);
@@ -87,10 +134,11 @@ impl Capture {
         })
     }
 
-    fn reset(&mut self) -> io::Result<()> {
+    /// Throws away what the last job wrote beyond its limit.
+    fn discard(&mut self) -> io::Result<()> {
         self.drain(u64::MAX)?;
         self.bytes.clear();
-        Ok(fcntl_setfl(&self.writer, OFlags::empty())?)
+        Ok(())
     }
 
     fn drain(&mut self, limit: u64) -> io::Result<bool> {

@@ -10,7 +10,7 @@ use super::scratch::Scratch;
 use super::spawn;
 use super::streams::Streams;
 use crate::job::Role;
-use crate::platform::{self, Containment, Tracer};
+use crate::platform::{Containment, Tracer};
 use crate::protocol::Setup;
 use crate::{Ending, Job, Limit, Outcome, Trace};
 
@@ -23,16 +23,11 @@ pub struct Workplace<'a> {
 impl<'a> Workplace<'a> {
     pub fn new(control: &'a UnixStream, setup: &Setup) -> io::Result<Self> {
         spawn::detach_and_reset()?;
-        let stdin = platform::anonymous_file()?;
         let (containment, folders) = Containment::establish(setup)?;
-        let monitor = Monitor {
-            control,
-            children: Children::new(containment)?,
-            streams: Streams::new(stdin)?,
-        };
+        let monitor = Monitor::new(control, Children::new(containment)?)?;
         Ok(Self {
             monitor,
-            scratch: Scratch::new(folders),
+            scratch: Scratch::new(folders)?,
         })
     }
 
@@ -75,17 +70,42 @@ impl<'a> Workplace<'a> {
         outcome
     }
 
+    /// Puts the files and the input of a job with a fast start in place.
     pub fn prepare(&mut self, job: &Job) -> io::Result<()> {
-        self.scratch.prepare(job)?;
-        self.monitor.streams.reset(&job.stdin)
+        self.prepare_files(job)?;
+        if self.monitor.children.residents.is_empty() {
+            self.monitor.streams = Streams::new(&job.stdin)?;
+            Ok(())
+        } else {
+            self.monitor.streams.reuse(&job.stdin)
+        }
     }
 
-    fn start_plainly(&mut self, job: &Job, mut tracer: Option<&mut Tracer>) -> io::Result<Outcome> {
+    /// An error makes the engine replace the whole sandbox.
+    fn prepare_files(&mut self, job: &Job) -> io::Result<()> {
+        self.monitor.check_no_socket_is_left()?;
+        self.scratch.prepare(job)
+    }
+
+    /// Runs the job on streams of its own. The residents keep theirs for later jobs.
+    fn start_plainly(&mut self, job: &Job, tracer: Option<&mut Tracer>) -> io::Result<Outcome> {
         let children = &mut self.monitor.children;
         if children.containment.exposes_residents() && !children.residents.is_empty() {
             children.end_all()?;
         }
-        self.prepare(job)?;
+        self.prepare_files(job)?;
+        let own_streams = Streams::new(&job.stdin)?;
+        let residents_streams = std::mem::replace(&mut self.monitor.streams, own_streams);
+        let outcome = self.spawn_and_watch(job, tracer);
+        self.monitor.streams = residents_streams;
+        outcome
+    }
+
+    fn spawn_and_watch(
+        &mut self,
+        job: &Job,
+        mut tracer: Option<&mut Tracer>,
+    ) -> io::Result<Outcome> {
         let meter = Meter::start(job.limits);
         let role = if tracer.is_some() {
             Role::Traced
