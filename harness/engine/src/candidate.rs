@@ -239,7 +239,7 @@ impl<'a> Candidate<'a> {
         let starter = built
             .fast_starter
             .get_or_init(|| command.fast_starter(&built.tree, job));
-        starter(job)
+        starter(job).ok()
     }
 
     fn run(

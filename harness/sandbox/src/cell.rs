@@ -15,8 +15,8 @@ use serde::de::DeserializeOwned;
 
 use crate::protocol::{self, Reply, Request, Setup};
 use crate::{
-    Access, CopyTrace, FastStart, Job, Mechanisms, Outcome, Ration, SUPERVISOR_ARGUMENT, Teardown,
-    Trace, Tree,
+    Access, CopyTrace, Declined, FastOutcome, FastStart, Job, Mechanisms, Outcome, Ration,
+    SUPERVISOR_ARGUMENT, Teardown, Trace, Tree,
 };
 
 /// A contained place that runs one job at a time. It ends when dropped or when this process dies.
@@ -89,8 +89,7 @@ impl Cell {
         self.ask(&Request::Run(Cow::Borrowed(job)))
     }
 
-    /// Runs `job` without starting its program anew. `None` when that cannot be done, does not
-    /// pay, or has left the outcome in doubt; [`run`](Self::run) it then.
+    /// Runs `job` as [`try_fast`](Self::try_fast) does, but gives neither the method nor a reason.
     pub fn run_fast(
         &mut self,
         tree: &Arc<Tree>,
@@ -98,6 +97,19 @@ impl Cell {
         start: &FastStart,
         ration: Ration,
     ) -> io::Result<Option<Outcome>> {
+        let fast = self.try_fast(tree, job, start, ration)?;
+        Ok(fast.ok().map(|fast| fast.outcome))
+    }
+
+    /// Runs `job` without starting its program anew. The sandbox declines when that cannot be done,
+    /// does not pay, or has left the outcome in doubt; [`run`](Self::run) the job then.
+    pub fn try_fast(
+        &mut self,
+        tree: &Arc<Tree>,
+        job: &Job,
+        start: &FastStart,
+        ration: Ration,
+    ) -> io::Result<Result<FastOutcome, Declined>> {
         self.load(tree)?;
         self.ask(&Request::RunFast(
             Cow::Borrowed(job),

@@ -5,9 +5,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use crate::Limits;
+use crate::{Limits, Outcome};
 
-/// How [`Cell::run_fast`](crate::Cell::run_fast) saves a job the start of its program.
+/// How [`Cell::try_fast`](crate::Cell::try_fast) saves a job the start of its program.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FastStart {
@@ -27,6 +27,29 @@ pub enum FastStart {
     /// each. A job can sense by timing which pages the earlier ones wrote to. One that does more
     /// than work on files and memory gets a copy of its own.
     RewindPython,
+}
+
+/// How a job with a fast start really ran.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FastMethod {
+    /// The job had its own copy of the fork server.
+    Fork,
+    /// The job ran in a copy that is restored to a snapshot after each job.
+    SnapshotRestore,
+    /// A [`Server`] did the job.
+    PersistentProcess,
+}
+
+/// The result of a job that had a fast start.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FastOutcome {
+    /// What the job printed and used.
+    pub outcome: Outcome,
+    /// How the job ran. A job that asked for snapshot restore may have had a fork instead.
+    pub method: FastMethod,
 }
 
 /// A process that does job after job. It has the jobs' variables and streams, and must itself keep

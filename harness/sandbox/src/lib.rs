@@ -7,6 +7,7 @@
 
 mod access;
 mod cell;
+mod declined;
 mod fast_start;
 mod folders;
 mod held;
@@ -27,7 +28,8 @@ mod platform;
 
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
-pub use fast_start::{Clients, FastStart, Ration, Server, Teardown};
+pub use declined::Declined;
+pub use fast_start::{Clients, FastMethod, FastOutcome, FastStart, Ration, Server, Teardown};
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
 pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};

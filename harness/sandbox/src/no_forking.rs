@@ -8,6 +8,7 @@ use std::time::Instant;
 use rustix::process::{Pid, Signal};
 
 use super::Tracer;
+use crate::Declined;
 
 pub const CAN_FORK: bool = false;
 
@@ -24,7 +25,7 @@ pub struct Approach;
 pub enum Progress {
     Going,
     Arrived(Box<Template>),
-    Unfit,
+    Unfit(Declined),
 }
 
 impl Approach {
@@ -33,7 +34,7 @@ impl Approach {
     }
 
     pub fn step(&mut self, _: i32, _: &mut Tracer) -> Progress {
-        Progress::Unfit
+        Progress::Unfit(Declined::UnsupportedSystem)
     }
 }
 

@@ -26,7 +26,7 @@ pub enum Request<'a> {
     Load(Cow<'a, Tree>),
     /// Replied to with an `Outcome`.
     Run(Cow<'a, Job>),
-    /// Replied to with an `Option<Outcome>`.
+    /// Replied to with a `Result<FastOutcome, Declined>`.
     RunFast(Cow<'a, Job>, Cow<'a, FastStart>, Ration),
     /// Replied to with an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),

@@ -5,14 +5,15 @@ use std::path::Path;
 use grade_sandbox::{FastStart, Job, Limits, Outcome, Tree};
 
 use super::exception::Exception;
+use super::unsuitable::Unsuitable;
 use crate::tool::Tool;
 
-/// Gives each job of one program its fast start, if it has one.
-pub type FastStarter = Box<dyn Fn(&Job) -> Option<FastStart> + Send + Sync>;
+/// Gives each job of one program its fast start, or the reason why it has none.
+pub type FastStarter = Box<dyn Fn(&Job) -> Result<FastStart, Unsuitable> + Send + Sync>;
 
 /// Needs no knowledge of a language.
 pub fn forking() -> FastStarter {
-    Box::new(|_| Some(FastStart::Fork))
+    Box::new(|_| Ok(FastStart::Fork))
 }
 
 /// What is special about one runtime.

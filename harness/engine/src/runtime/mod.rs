@@ -8,6 +8,7 @@ mod node;
 mod php;
 mod python;
 mod sanitizers;
+mod unsuitable;
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ pub use self::exception::Frame;
 pub use self::interface::{FastStarter, Runtime, forking};
 pub use self::java::{main_class, shows_a_whole_map};
 pub use self::python::missing_module;
+pub use self::unsuitable::Unsuitable;
 use crate::tool::{self, Tool};
 
 /// Every runtime that has a file here.

@@ -111,8 +111,8 @@ impl Runtime for Python {
         let is_known = tool.is_recent_cpython;
         // Other flags may keep `sitecustomize` from loading.
         Box::new(move |job| match script_index(&job.argv) {
-            Some(_) if is_known => Some(FastStart::RewindPython),
-            _ => Some(FastStart::Fork),
+            Some(_) if is_known => Ok(FastStart::RewindPython),
+            _ => Ok(FastStart::Fork),
         })
     }
 }

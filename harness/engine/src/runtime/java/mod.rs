@@ -19,6 +19,7 @@ use self::resident::{QUIET, Resident};
 pub use self::vetting::shows_a_whole_map;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
+use super::unsuitable::Unsuitable;
 use crate::tool::Tool;
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
@@ -145,10 +146,11 @@ impl Runtime for Java {
 
     /// A JVM has threads, and so cannot be forked.
     fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job) -> FastStarter {
-        let resident = (tool.family == "java")
-            .then(|| Resident::for_program(tree, job))
-            .flatten();
-        Box::new(move |job| resident.as_ref()?.start_of(job))
+        let resident = match tool.family.as_str() {
+            "java" => Resident::for_program(tree, job),
+            _ => Err(Unsuitable::UnknownCommand),
+        };
+        Box::new(move |job| resident.as_ref().map_err(Unsuitable::clone)?.start_of(job))
     }
 
     fn fast_build(&self, tool: &Tool, tree: &Tree, job: &Job) -> Option<FastStart> {

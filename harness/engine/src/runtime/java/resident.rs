@@ -8,6 +8,7 @@ use grade_sandbox::{Clients, FastStart, Job, Server, TEMPORARY_FOLDER, Tree, WOR
 use include_dir::{Dir, include_dir};
 use serde_bytes::ByteBuf;
 
+use super::super::unsuitable::Unsuitable;
 use super::class_path::ClassPath;
 use super::vetting::{may_show_hash_order, vetted};
 
@@ -62,10 +63,11 @@ pub struct Resident {
 }
 
 impl Resident {
-    /// For `job`, a plain start of `java`. `None` if its runs could not safely share a JVM.
-    pub fn for_program(tree: &Tree, job: &Job) -> Option<Self> {
+    /// For `job`, a plain start of `java`. Fails if its runs could not safely share a JVM.
+    pub fn for_program(tree: &Tree, job: &Job) -> Result<Self, Unsuitable> {
         let mut words = job.argv.iter().map(String::as_str);
-        let mut argv = vec![words.next()?.to_owned()];
+        let mut next_word = || words.next().ok_or(Unsuitable::UnknownCommand);
+        let mut argv = vec![next_word()?.to_owned()];
         // The command's own flags come later, and win.
         argv.extend(LATER_COMPILING.map(str::to_owned));
         if job.limits.memory >= LEAST_MEMORY_FOR_LARGER_HEAP {
@@ -73,21 +75,27 @@ impl Resident {
         }
         let mut list = variable(job, "CLASSPATH").unwrap_or(".");
         let named_class = loop {
-            match words.next()? {
+            match next_word()? {
                 "-jar" => {
-                    list = words.next()?;
+                    list = next_word()?;
                     break None;
                 }
-                flag if CLASS_PATH_FLAGS.contains(&flag) => list = words.next()?,
+                flag if CLASS_PATH_FLAGS.contains(&flag) => list = next_word()?,
                 flag if JVM_FLAGS.iter().any(|start| flag.starts_with(start)) => {
                     argv.push(flag.to_owned());
                 }
                 class => break Some(class.to_owned()),
             }
         };
-        let mut class_path = ClassPath::new(tree, &job.folder, list)?;
-        let main_class = named_class.or_else(|| class_path.main_class())?;
-        let classes = vetted(&main_class.replace('.', "/"), |name| class_path.class(name))?;
+        let mut class_path =
+            ClassPath::new(tree, &job.folder, list).ok_or(Unsuitable::ClassPath)?;
+        let main_class = named_class.or_else(|| class_path.main_class());
+        let main_class = main_class.ok_or(Unsuitable::UnknownCommand)?;
+        let classes = vetted(&main_class.replace('.', "/"), |name| class_path.class(name));
+        if class_path.is_exhausted() {
+            return Err(Unsuitable::TooLarge);
+        }
+        let classes = classes?;
 
         let is_left_to_chance = may_show_hash_order(classes.values());
 
@@ -104,7 +112,7 @@ impl Resident {
         let program = classes
             .into_iter()
             .map(|(name, bytes)| (format!("program/{}", dotted(&name)), bytes.into()));
-        (!class_path.is_exhausted()).then(|| Self {
+        Ok(Self {
             command: job.argv[..job.argv.len() - words.len()].to_vec(),
             class_path_variable: variable(job, "CLASSPATH").map(str::to_owned),
             server: Server {
@@ -116,13 +124,19 @@ impl Resident {
         })
     }
 
-    /// `None` for a job that starts another program, or brings classes of its own.
-    pub fn start_of(&self, job: &Job) -> Option<FastStart> {
-        let arguments = job.argv.strip_prefix(&self.command[..])?;
+    /// Fails for a job that starts another program, or brings classes of its own.
+    pub fn start_of(&self, job: &Job) -> Result<FastStart, Unsuitable> {
+        let arguments = job
+            .argv
+            .strip_prefix(&self.command[..])
+            .ok_or(Unsuitable::TestBringsCode)?;
         let is_code = |name: &str| name.ends_with(".class") || name.ends_with(".jar");
         let is_own_program = !job.files.iter().any(|(name, _)| is_code(name))
             && variable(job, "CLASSPATH") == self.class_path_variable.as_deref();
-        is_own_program.then(|| FastStart::Served {
+        if !is_own_program {
+            return Err(Unsuitable::TestBringsCode);
+        }
+        Ok(FastStart::Served {
             server: self.server.clone(),
             arguments: arguments.to_vec(),
         })

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Component, Path};
 use std::sync::LazyLock;
 
+use super::super::unsuitable::Unsuitable;
 use super::class_file::{ClassFile, Member};
 
 /// Has the `exit` that takes the place of `System.exit`.
@@ -92,20 +93,21 @@ impl Allowance {
     }
 }
 
-/// The classes that a run of `main_class` can load, by name and ready for a shared JVM. `None` if a
+/// The classes that a run of `main_class` can load, by name and ready for a shared JVM. Fails if a
 /// run could leave something behind there. Names have `/` between their parts, and `find` gives the
 /// program's own class of a name.
 pub fn vetted(
     main_class: &str,
     mut find: impl FnMut(&str) -> Option<Vec<u8>>,
-) -> Option<BTreeMap<String, Vec<u8>>> {
-    let mut own = BTreeMap::from([(main_class.to_owned(), find(main_class)?)]);
+) -> Result<BTreeMap<String, Vec<u8>>, Unsuitable> {
+    let main = find(main_class).ok_or_else(|| unreadable(main_class))?;
+    let mut own = BTreeMap::from([(main_class.to_owned(), main)]);
     let mut pending = vec![main_class.to_owned()];
     while let Some(name) = pending.pop() {
         let bytes = own[&name].clone();
-        let file = ClassFile::parse(&bytes)?;
+        let file = ClassFile::parse(&bytes).ok_or_else(|| unreadable(&name))?;
         // The interface of a lambda may be named in a descriptor alone.
-        let named = file.classes()?.into_iter();
+        let named = file.classes().ok_or_else(|| unreadable(&name))?.into_iter();
         for other in named.chain(file.texts().flat_map(classes_in_descriptor)) {
             if !own.contains_key(other)
                 && let Some(bytes) = find(other)
@@ -118,10 +120,15 @@ pub fn vetted(
     let is_own = |class: &str| own.contains_key(class);
     let prepare = |(name, bytes): (&String, &Vec<u8>)| {
         let is_ours_or_the_jdks = name == EXITING_CLASS || name.starts_with("java/");
-        let prepared = prepared(&ClassFile::parse(bytes)?, is_own)?;
-        (!is_ours_or_the_jdks).then(|| (name.clone(), prepared))
+        let file = ClassFile::parse(bytes).filter(|_| !is_ours_or_the_jdks);
+        let file = file.ok_or_else(|| unreadable(name))?;
+        Ok((name.clone(), prepared(name, &file, is_own)?))
     };
     own.iter().map(prepare).collect()
+}
+
+fn unreadable(class: &str) -> Unsuitable {
+    Unsuitable::UnreadableClass(class.to_owned())
 }
 
 /// Whether a program may walk through a hash table. Enums and plain objects lie in one in the same
@@ -153,7 +160,11 @@ pub fn shows_a_whole_map(printed: &[u8]) -> bool {
 }
 
 /// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
-fn prepared(file: &ClassFile<'_>, is_own: impl Fn(&str) -> bool) -> Option<Vec<u8>> {
+fn prepared(
+    name: &str,
+    file: &ClassFile<'_>,
+    is_own: impl Fn(&str) -> bool,
+) -> Result<Vec<u8>, Unsuitable> {
     let can_be_extended = |class: &str| is_own(class) || ALLOWED.has_whole(class);
     let can_be_named = |class: &str| can_be_extended(class) || ALLOWED.members.contains_key(class);
     let is_allowed_type = |name: &str| match name.starts_with('[') {
@@ -169,17 +180,25 @@ fn prepared(file: &ClassFile<'_>, is_own: impl Fn(&str) -> bool) -> Option<Vec<u
             && !FORBIDDEN_MEMBERS.contains(&member.name)
             && !shows_frames
     };
-    let members = file.members()?;
-    let is_stateless = file.parents()?.into_iter().all(can_be_extended)
-        && file.classes()?.into_iter().all(is_allowed_type)
-        && members.iter().all(is_allowed_member)
-        && file
-            .texts()
-            .all(|text| text != FINALISER && !may_name_the_machine(text));
+    let parts = file.parents().zip(file.classes()).zip(file.members());
+    let ((parents, classes), members) = parts.ok_or_else(|| unreadable(name))?;
+    let forbidden = (parents.into_iter().find(|class| !can_be_extended(class)))
+        .or_else(|| classes.into_iter().find(|class| !is_allowed_type(class)))
+        .or_else(|| file.texts().find(|text| *text == FINALISER));
+    if let Some(forbidden) = forbidden {
+        return Err(Unsuitable::StatefulApi(forbidden.to_owned()));
+    }
+    if let Some(Member { class, name, .. }) = members.iter().find(|used| !is_allowed_member(used)) {
+        return Err(Unsuitable::StatefulApi(format!("{class}.{name}")));
+    }
+    if let Some(path) = file.texts().find(|text| may_name_the_machine(text)) {
+        return Err(Unsuitable::OutsidePath(path.to_owned()));
+    }
     let is_exit =
         |member: &&Member<'_>| (member.class, member.name) == ("java/lang/System", "exit");
     let exits: Vec<_> = members.iter().filter(is_exit).collect();
-    is_stateless.then(|| file.redirected(&exits, EXITING_CLASS))?
+    file.redirected(&exits, EXITING_CLASS)
+        .ok_or_else(|| unreadable(name))
 }
 
 /// A JVM that stays is not traced, so a file that containment hides would be missed unnoticed.
@@ -292,7 +311,7 @@ mod tests {
         };
         let find = |name: &str| std::fs::read(folder.path().join(format!("{name}.class"))).ok();
         for (index, body) in bodies.iter().enumerate() {
-            let is_accepted = vetted(&format!("C{index}"), find).is_some();
+            let is_accepted = vetted(&format!("C{index}"), find).is_ok();
             assert_eq!(is_accepted, STATELESS.contains(body), "{body}");
         }
 
@@ -301,8 +320,8 @@ mod tests {
         for place in 0..whole.len() {
             let mut damaged = whole.clone();
             damaged[place] ^= 0x5a;
-            vetted("C1", |name| (name == "C1").then(|| damaged.clone()));
+            _ = vetted("C1", |name| (name == "C1").then(|| damaged.clone()));
         }
-        assert!(vetted("C1", |_| Some(whole[..40].to_vec())).is_none());
+        assert!(vetted("C1", |_| Some(whole[..40].to_vec())).is_err());
     }
 }

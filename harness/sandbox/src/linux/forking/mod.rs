@@ -19,6 +19,7 @@ use self::sharing::{Ruling, SharedPart};
 pub use self::stops::StopWatcher;
 use super::ptrace::{self, CallStop};
 use super::tracer::Tracer;
+use crate::Declined;
 use crate::held::Held;
 
 /// Whether this kind of processor has the code for it.
@@ -38,7 +39,7 @@ pub enum Progress {
     /// Here it can be copied.
     Arrived(Box<Template>),
     /// Copies would be wrong, or would save nothing.
-    Unfit,
+    Unfit(Declined),
 }
 
 impl Approach {
@@ -53,7 +54,8 @@ impl Approach {
 
     /// Takes in a stop with `status`, and tells `tracer` of the calls that are shared.
     pub fn step(&mut self, status: i32, tracer: &mut Tracer) -> Progress {
-        self.try_step(status, tracer).unwrap_or(Progress::Unfit)
+        self.try_step(status, tracer)
+            .unwrap_or(Progress::Unfit(Declined::CannotFork))
     }
 
     fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<Progress> {
@@ -64,7 +66,7 @@ impl Approach {
         } else if is_exec {
             self.shared.note_new_program()?;
         } else if libc::WSTOPSIG(status) != ptrace::CALL_STOP {
-            return Ok(Progress::Unfit);
+            return Ok(Progress::Unfit(Declined::CannotFork));
         } else if let Some(stop) = ptrace::call_stop(self.process)? {
             let ruling = match stop {
                 CallStop::Entry { number, arguments } => {
@@ -75,7 +77,7 @@ impl Approach {
             match ruling {
                 Ruling::Share => tracer.note_call(self.process, stop),
                 Ruling::Refuse => puppet::cancel_call(self.process)?,
-                Ruling::Unfit => return Ok(Progress::Unfit),
+                Ruling::Unfit(reason) => return Ok(Progress::Unfit(reason)),
                 Ruling::ForkHere => return Ok(Progress::Arrived(Box::new(self.arrive()?))),
             }
         }

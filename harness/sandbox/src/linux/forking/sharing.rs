@@ -17,8 +17,8 @@ use super::super::calls::{self, PathArgument};
 use super::super::processes::file_of;
 use super::puppet::Call;
 use super::tracee;
-use crate::Intent;
 use crate::held::Held;
+use crate::{Declined, Intent};
 
 /// A shorter shared part costs less than a fork does.
 const FEWEST_CALLS: usize = 100;
@@ -104,7 +104,7 @@ pub enum Ruling {
     Refuse,
     /// Each test makes it for itself.
     ForkHere,
-    Unfit,
+    Unfit(Declined),
 }
 
 /// What a call is to the tests.
@@ -203,10 +203,13 @@ impl SharedPart {
                 self.has_own_code_begun && !has_just_learned_its_id
             }
         };
-        if is_worthwhile && self.calls >= FEWEST_CALLS {
-            Ruling::ForkHere
-        } else {
-            Ruling::Unfit
+        match (is_worthwhile, call.number) {
+            (true, _) if self.calls >= FEWEST_CALLS => Ruling::ForkHere,
+            (true, _) => Ruling::Unfit(Declined::ShortStart),
+            (false, libc::SYS_clone | libc::SYS_clone3 | libc::SYS_fork | libc::SYS_vfork) => {
+                Ruling::Unfit(Declined::Threads)
+            }
+            (false, _) => Ruling::Unfit(Declined::CannotFork),
         }
     }
 

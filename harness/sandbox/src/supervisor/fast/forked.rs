@@ -17,7 +17,10 @@ use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
 use crate::supervisor::workplace::Workplace;
-use crate::{CopyTrace, Ending, FastStart, Job, Limit, Limits, Outcome, Ration, Teardown, Trace};
+use crate::{
+    CopyTrace, Declined, Ending, FastMethod, FastOutcome, FastStart, Job, Limit, Limits, Outcome,
+    Ration, Teardown, Trace,
+};
 
 /// A program may have read the clock in its shared part, so that must not lie long ago.
 const LIFETIME: Duration = Duration::from_secs(2);
@@ -110,7 +113,7 @@ impl Purpose {
     }
 }
 
-/// `None` when the job needs a plain start after all.
+/// Runs `job`, or says why it needs a cold start.
 pub fn run(
     roster: &mut Roster<Purpose, Original>,
     place: &mut Workplace<'_>,
@@ -118,21 +121,24 @@ pub fn run(
     start: &FastStart,
     ration: Ration,
     manner: Manner<'_>,
-) -> io::Result<Option<Outcome>> {
-    if !platform::CAN_FORK || !place.monitor.children.containment.may_trace() {
-        return Ok(None);
+) -> io::Result<Result<FastOutcome, Declined>> {
+    if !platform::CAN_FORK {
+        return Ok(Err(Declined::UnsupportedSystem));
+    }
+    if !place.monitor.children.containment.may_trace() {
+        return Ok(Err(Declined::NoTracing));
     }
     let purpose = Purpose::of(job, start);
     let has_expired = |original: &Original| Instant::now() > original.expiry;
     roster.retire(&mut place.monitor.children, has_expired);
     let mut resident = match roster.find(&purpose, &mut place.monitor.children) {
         Found::Waiting(resident) => resident,
-        Found::Nothing => return Ok(None),
+        Found::Nothing(reason) => return Ok(Err(reason)),
         Found::Vacancy => match start_template(place, &purpose, ration)? {
-            Some(resident) => resident,
-            None => {
-                roster.give_up(purpose);
-                return Ok(None);
+            Ok(resident) => resident,
+            Err(reason) => {
+                roster.give_up(purpose, reason);
+                return Ok(Err(reason));
             }
         },
     };
@@ -143,14 +149,18 @@ pub fn run(
     let greeting = purpose.is_python.then_some(greeting_for(teardown));
     let outcome = run_copy(place, job, &mut resident.state, ration, greeting, manner)?;
     match outcome {
-        Some(_) => roster.keep(purpose, resident),
-        None => roster.write_off(resident, &mut place.monitor.children),
+        Ok(_) => roster.keep(purpose, resident),
+        Err(_) => roster.write_off(resident, &mut place.monitor.children),
     }
     // Only a plain start can tell whether a job is too slow that its shared part takes over the limit.
     let is_clear = |outcome: &Outcome| {
         outcome.cpu <= job.limits.cpu || outcome.ending == Ending::Exceeded(Limit::Cpu)
     };
-    Ok(outcome.filter(is_clear))
+    Ok(outcome.and_then(|fast| {
+        is_clear(&fast.outcome)
+            .then_some(fast)
+            .ok_or(Declined::NearLimit)
+    }))
 }
 
 fn run_copy(
@@ -160,11 +170,11 @@ fn run_copy(
     ration: Ration,
     greeting: Option<Signal>,
     mut manner: Manner<'_>,
-) -> io::Result<Option<Outcome>> {
+) -> io::Result<Result<FastOutcome, Declined>> {
     let template = &original.template;
     place.prepare(job)?;
     if !template.is_current() {
-        return Ok(None);
+        return Ok(Err(Declined::FileChanged));
     }
     // Tracing has made the shared part dearer than it is, so only a copy's own time stops it.
     let mut limits = ration.within(job.limits, Duration::ZERO);
@@ -177,7 +187,10 @@ fn run_copy(
             greeting,
         };
         match original.stayer.run(place, ledger, &turn)? {
-            Try::Done(outcome) => return Ok(Some(outcome)),
+            Try::Done(outcome) => {
+                let method = FastMethod::SnapshotRestore;
+                return Ok(Ok(FastOutcome { outcome, method }));
+            }
             Try::Untouched => {}
             Try::Abandoned => {
                 return run_copy(place, job, original, ration, Some(greeting), Manner::Fresh);
@@ -199,20 +212,22 @@ fn run_copy(
     };
     let Ok(subject) = subject else {
         place.monitor.children.end_all()?;
-        return Ok(None);
+        return Ok(Err(Declined::Disturbed));
     };
     let outcome = place.monitor.watch(subject, meter, &place.scratch)?;
     // Passing a limit ends every process, the template too.
     let is_sound =
         |outcome: &Outcome| matches!(outcome.ending, Ending::Exceeded(_)) || template.is_unharmed();
-    Ok(outcome.filter(is_sound))
+    let outcome = outcome.filter(is_sound).ok_or(Declined::Disturbed);
+    let method = FastMethod::Fork;
+    Ok(outcome.map(|outcome| FastOutcome { outcome, method }))
 }
 
 fn start_template(
     place: &mut Workplace<'_>,
     Purpose { blank, is_python }: &Purpose,
     ration: Ration,
-) -> io::Result<Option<Resident<Original>>> {
+) -> io::Result<Result<Resident<Original>, Declined>> {
     place.prepare(blank)?;
     let Workplace { monitor, scratch } = &*place;
     let folder = scratch.working_folder(blank);
@@ -230,11 +245,11 @@ fn start_template(
         add_start_up_module(&mut command, &scratch.folders.lib);
     }
     let Some(mut tracer) = place.tracer() else {
-        return Ok(None);
+        return Ok(Err(Declined::NoTracing));
     };
     tracer.note_start(folder.join(command.get_program()), 0);
     let Ok(process) = spawn::start(command)? else {
-        return Ok(None);
+        return Ok(Err(Declined::EndedEarly));
     };
     place.monitor.children.residents.push(process);
 
@@ -249,8 +264,9 @@ fn start_template(
         cpu: platform::cpu_of(process),
         peak_memory: platform::peak_memory_of(process),
     };
-    match template.filter(|_| spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR) {
-        Some(template) => Ok(Some(Resident {
+    let is_small = spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR;
+    match template.and_then(|template| is_small.then_some(template).ok_or(Declined::CostlyStart)) {
+        Ok(template) => Ok(Ok(Resident {
             process,
             state: Original {
                 template,
@@ -260,9 +276,9 @@ fn start_template(
                 stayer: Stayer::default(),
             },
         })),
-        None => {
+        Err(reason) => {
             children.end_resident(process);
-            Ok(None)
+            Ok(Err(reason))
         }
     }
 }
@@ -274,7 +290,7 @@ fn follow(
     limits: Limits,
     surroundings: Surroundings,
     tracer: &mut Tracer,
-) -> io::Result<Option<Box<Template>>> {
+) -> io::Result<Result<Box<Template>, Declined>> {
     let mut approach = Approach::new(process, surroundings);
     let mut meter = Meter::start(limits);
     let watcher = StopWatcher::new();
@@ -283,12 +299,12 @@ fn follow(
         match children::wait(Some(process), libc::WNOHANG)? {
             Some(Event::Stopped(_, status)) => match approach.step(status, tracer) {
                 Progress::Going => {}
-                Progress::Arrived(template) => return Ok(Some(template)),
-                Progress::Unfit => return Ok(None),
+                Progress::Arrived(template) => return Ok(Ok(template)),
+                Progress::Unfit(reason) => return Ok(Err(reason)),
             },
             Some(Event::Ended(..)) => {
                 place.monitor.children.forget_resident(process);
-                return Ok(None);
+                return Ok(Err(Declined::EndedEarly));
             }
             None => watcher.wait_until(next_tick),
         }
@@ -298,7 +314,7 @@ fn follow(
             let containment = &place.monitor.children.containment;
             meter.add_measurement(&containment.measure(vec![process], 0));
             if meter.exceeded().is_some() || meter.elapsed() > limits.wall {
-                return Ok(None);
+                return Ok(Err(Declined::CostlyStart));
             }
             next_tick = Instant::now() + TICK;
         }

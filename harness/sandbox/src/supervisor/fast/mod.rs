@@ -10,7 +10,7 @@ use std::io;
 use self::forked::{Manner, Watch};
 use self::roster::Roster;
 use super::workplace::Workplace;
-use crate::{CopyTrace, FastStart, Job, Outcome, Ration, Teardown};
+use crate::{CopyTrace, Declined, FastOutcome, FastStart, Job, Outcome, Ration, Teardown};
 
 /// A cell's residents.
 #[derive(Default)]
@@ -21,14 +21,14 @@ pub struct Residents {
 }
 
 impl Residents {
-    /// `None` when the job needs a plain start after all.
+    /// Runs `job`, or says why it needs a cold start.
     pub fn run(
         &mut self,
         place: &mut Workplace<'_>,
         job: &Job,
         start: &FastStart,
         ration: Ration,
-    ) -> io::Result<Option<Outcome>> {
+    ) -> io::Result<Result<FastOutcome, Declined>> {
         let outcome = match start {
             FastStart::Fork | FastStart::ForkPython => forked::run(
                 &mut self.templates,
@@ -46,9 +46,12 @@ impl Residents {
                 served::run(&mut self.servers, place, job, server, arguments, ration)?
             }
         };
-        Ok(outcome.map(|outcome| Outcome {
-            warm: true,
-            ..place.with_files(job, outcome)
+        Ok(outcome.map(|FastOutcome { outcome, method }| FastOutcome {
+            outcome: Outcome {
+                warm: true,
+                ..place.with_files(job, outcome)
+            },
+            method,
         }))
     }
 
@@ -74,7 +77,9 @@ impl Residents {
             ration,
             Manner::Traced(&mut watch),
         )?;
-        Ok(outcome.map(|outcome| (place.with_files(job, outcome), watch.finish())))
+        Ok(outcome
+            .ok()
+            .map(|fast| (place.with_files(job, fast.outcome), watch.finish())))
     }
 
     /// Ends all that belongs to the tree that is loaded.

@@ -2,6 +2,7 @@
 
 use rustix::process::Pid;
 
+use crate::Declined;
 use crate::supervisor::children::Children;
 
 /// The limit on a job's processes leaves room for this many.
@@ -36,7 +37,7 @@ impl<State: Dependants> Resident<State> {
 pub struct Roster<Purpose, State> {
     /// The one used last comes last.
     waiting: Vec<(Purpose, Resident<State>)>,
-    hopeless: Vec<Purpose>,
+    hopeless: Vec<(Purpose, Declined)>,
     /// Beside a resident, another is started only for a purpose that comes up again.
     asked_for: Vec<Purpose>,
     credit: u32,
@@ -49,7 +50,7 @@ pub enum Found<State> {
     /// None yet; start one.
     Vacancy,
     /// None, and none should be started.
-    Nothing,
+    Nothing(Declined),
 }
 
 impl<Purpose, State> Default for Roster<Purpose, State> {
@@ -73,18 +74,18 @@ impl<Purpose: Clone + PartialEq, State: Dependants> Roster<Purpose, State> {
             self.credit = MOST_CREDIT.min(self.credit + COST_OF_A_START);
             return Found::Waiting(self.waiting.remove(index).1);
         }
-        if self.hopeless.contains(purpose) {
-            return Found::Nothing;
+        if let Some((_, reason)) = self.hopeless.iter().find(|(known, _)| known == purpose) {
+            return Found::Nothing(*reason);
         }
         if !self.asked_for.contains(purpose) {
             remember(&mut self.asked_for, purpose.clone());
             if !self.waiting.is_empty() {
-                return Found::Nothing;
+                return Found::Nothing(Declined::NotReused);
             }
         }
         if self.credit < COST_OF_A_START {
             self.credit += 1;
-            return Found::Nothing;
+            return Found::Nothing(Declined::NotReused);
         }
         self.credit -= COST_OF_A_START;
         if self.waiting.len() == MOST_RESIDENTS {
@@ -104,8 +105,8 @@ impl<Purpose: Clone + PartialEq, State: Dependants> Roster<Purpose, State> {
     }
 
     /// No resident is started for this purpose again.
-    pub fn give_up(&mut self, purpose: Purpose) {
-        remember(&mut self.hopeless, purpose);
+    pub fn give_up(&mut self, purpose: Purpose, reason: Declined) {
+        remember(&mut self.hopeless, (purpose, reason));
     }
 
     /// Ends some residents, in whose places others may be started.
@@ -117,7 +118,7 @@ impl<Purpose: Clone + PartialEq, State: Dependants> Roster<Purpose, State> {
 
     /// Ends the residents of the purposes that are over, and forgets those.
     pub fn dismiss(&mut self, children: &mut Children, is_over: impl Fn(&Purpose) -> bool) {
-        self.hopeless.retain(|purpose| !is_over(purpose));
+        self.hopeless.retain(|(purpose, _)| !is_over(purpose));
         self.asked_for.retain(|purpose| !is_over(purpose));
         self.credit = MOST_CREDIT;
         self.waiting
@@ -126,9 +127,9 @@ impl<Purpose: Clone + PartialEq, State: Dependants> Roster<Purpose, State> {
     }
 }
 
-fn remember<Purpose>(list: &mut Vec<Purpose>, purpose: Purpose) {
+fn remember<Item>(list: &mut Vec<Item>, item: Item) {
     if list.len() == MOST_REMEMBERED {
         list.remove(0);
     }
-    list.push(purpose);
+    list.push(item);
 }

@@ -18,7 +18,9 @@ use crate::supervisor::monitor::{Busy, Errand, Subject};
 use crate::supervisor::spawn;
 use crate::supervisor::streams::Printed;
 use crate::supervisor::workplace::Workplace;
-use crate::{Clients, Ending, Job, Limit, Limits, Outcome, Ration, Server};
+use crate::{
+    Clients, Declined, Ending, FastMethod, FastOutcome, Job, Limit, Limits, Outcome, Ration, Server,
+};
 
 const ORDERS_DESCRIPTOR: i32 = 3;
 const ANSWERS_DESCRIPTOR: i32 = 4;
@@ -93,7 +95,7 @@ impl Token {
     }
 }
 
-/// `None` when the job needs a plain start after all.
+/// Runs `job`, or says why it needs a cold start.
 pub fn run(
     roster: &mut Roster<Purpose, Connection>,
     place: &mut Workplace<'_>,
@@ -101,37 +103,38 @@ pub fn run(
     server: &Server,
     arguments: &[String],
     ration: Ration,
-) -> io::Result<Option<Outcome>> {
+) -> io::Result<Result<FastOutcome, Declined>> {
     if !place.monitor.children.containment.can_hold_a_server() {
-        return Ok(None);
+        return Ok(Err(Declined::NoIsolation));
     }
     let purpose = Purpose::of(job, server);
     let resident = match roster.find(&purpose, &mut place.monitor.children) {
-        Found::Nothing => return Ok(None),
+        Found::Nothing(reason) => return Ok(Err(reason)),
         Found::Waiting(resident) if tidy(place, &resident.state)? => resident,
         Found::Waiting(resident) => {
             roster.write_off(resident, &mut place.monitor.children);
-            return Ok(None);
+            return Ok(Err(Declined::Unfinished));
         }
         Found::Vacancy => match start(place, &purpose)? {
             Some(resident) => resident,
             None => {
-                roster.give_up(purpose);
-                return Ok(None);
+                roster.give_up(purpose, Declined::ServerUnavailable);
+                return Ok(Err(Declined::ServerUnavailable));
             }
         },
     };
     let outcome = send_on_errand(place, job, &resident, arguments, ration)?;
     let children = &mut place.monitor.children;
     match &outcome {
-        Some(_) if platform::open_descriptors(resident.process) <= MOST_DESCRIPTORS => {
+        Ok(_) if platform::open_descriptors(resident.process) <= MOST_DESCRIPTORS => {
             roster.keep(purpose, resident);
         }
-        Some(_) => children.end_resident(resident.process),
-        None if resident.state.is_unfit.get() => roster.give_up(purpose),
-        None => roster.write_off(resident, children),
+        Ok(_) => children.end_resident(resident.process),
+        Err(reason @ Declined::ServerUnavailable) => roster.give_up(purpose, *reason),
+        Err(_) => roster.write_off(resident, children),
     }
-    Ok(outcome)
+    let method = FastMethod::PersistentProcess;
+    Ok(outcome.map(|outcome| FastOutcome { outcome, method }))
 }
 
 fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resident<Connection>>> {
@@ -200,11 +203,11 @@ fn send_on_errand(
     Resident { process, state }: &Resident<Connection>,
     arguments: &[String],
     ration: Ration,
-) -> io::Result<Option<Outcome>> {
+) -> io::Result<Result<Outcome, Declined>> {
     let is_wiped = place.scratch.wipe_changed_files();
     place.prepare(job)?;
     if !is_wiped || !state.held.is_in_place() {
-        return Ok(None);
+        return Ok(Err(Declined::FileChanged));
     }
     place.monitor.streams.begin_with(&state.preamble);
     let expand = |argument: &String| spawn::expand(argument, job, &place.scratch);
@@ -216,7 +219,7 @@ fn send_on_errand(
     let meter = Meter::after(start_up, ration.within(job.limits, start_up.cpu));
     let server = Busy::from_now(*process);
     let Ok(token) = state.order("run", &arguments) else {
-        return Ok(None);
+        return Ok(Err(Declined::Unfinished));
     };
     let errand = Errand {
         server,
@@ -226,7 +229,12 @@ fn send_on_errand(
     let outcome = place
         .monitor
         .watch(Subject::Served(errand), meter, &place.scratch)?;
-    Ok(outcome.filter(|outcome| is_beyond_doubt(outcome, &job.limits)))
+    Ok(match outcome {
+        Some(outcome) if is_beyond_doubt(&outcome, &job.limits) => Ok(outcome),
+        Some(_) => Err(Declined::NearLimit),
+        None if state.is_unfit.get() => Err(Declined::ServerUnavailable),
+        None => Err(Declined::Unfinished),
+    })
 }
 
 /// A server is quicker than a plain start and holds more memory, so near a limit only a plain start
