@@ -10,7 +10,7 @@ use grade_engine::{Batch, Grader, Origin, Submission, TestEnd, Unusable};
 use grade_intake::course::Member;
 use grade_intake::rules::{self, Writer};
 use grade_intake::{Contents, Cutoff};
-use grade_results::{Cause, Results, RuleOutcome, RuleResult, Student, Verdict};
+use grade_results::{Cause, Record, Results, RuleOutcome, RuleResult, Student, Verdict};
 
 use crate::{causes, patch, reading};
 
@@ -79,6 +79,12 @@ pub trait Reporter: Sync {
     /// Writes a student's reports, and gives the causes that they name. The results still show
     /// hidden tests in full.
     fn student_ended(&self, who: &Candidate, results: Results) -> Result<Vec<Cause>, Self::Error>;
+
+    /// Takes the results together with how each test ran. By default it calls
+    /// [`student_ended`](Self::student_ended).
+    fn student_recorded(&self, who: &Candidate, record: Record) -> Result<Vec<Cause>, Self::Error> {
+        self.student_ended(who, record.results)
+    }
 }
 
 /// Each student's line of the record, by login, or why their reports are missing.
@@ -175,12 +181,17 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
         self.reporter.test_settled(end);
     }
 
-    fn submission_ended(&self, index: usize, shared: Results) {
+    fn submission_ended(&self, index: usize, results: Results) {
+        self.submission_recorded(index, results.into());
+    }
+
+    fn submission_recorded(&self, index: usize, shared: Record) {
         let rules = lock(&self.rules).remove(&index).unwrap_or_default();
         for candidate in self.candidates[index].with_teammates() {
             let Candidate { member, folder, .. } = candidate;
-            let mut results = shared.clone();
-            let student = self.course.student(member, folder, &results, rules.clone());
+            let mut record = shared.clone();
+            let results = &mut record.results;
+            let student = self.course.student(member, folder, results, rules.clone());
             results.submission.clone_from(&member.identity.login);
             results.standing = Some(student.standing.clone());
             results
@@ -191,10 +202,10 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
                     .notices
                     .push(format!("This is the hand-in of a team: {}.", student.team));
             }
-            grade_engine::drop_empty_groups(&mut results);
-            let written = self.reporter.student_ended(candidate, results);
+            grade_engine::drop_empty_groups(results);
+            let written = self.reporter.student_recorded(candidate, record);
             let student = written.map(|causes| Student {
-                causes: causes::in_general(causes, &shared.tests),
+                causes: causes::in_general(causes, &shared.results.tests),
                 ..student
             });
             let place = Place {

@@ -5,6 +5,7 @@ mod ci;
 mod commands;
 mod failure;
 mod interrupt;
+mod logging;
 mod machine;
 mod output;
 mod progress;
@@ -71,6 +72,7 @@ fn main() -> ExitCode {
     if first_argument == grade_intake::rules::PAGE_COUNTER_ARGUMENT {
         return grade_intake::rules::serve_as_page_counter();
     }
+    logging::install();
     let run = || match Command::parse() {
         Command::Ref(language) => Ok(language.run()),
         Command::Run(command) => command.run().map(Into::into),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use grade_results::Results;
+use grade_results::Record;
 
 use crate::failure::{Failure, Result};
 
@@ -71,12 +71,13 @@ pub fn json(value: &impl serde::Serialize) -> Result<String> {
 }
 
 /// Writes one submission's reports. A new report is one more line in this list.
-pub fn write_reports(folder: &Path, results: &Results) -> Result<()> {
+pub fn write_reports(folder: &Path, record: &Record) -> Result<()> {
+    let results = &record.results;
     let reports = [
         ("junit.xml", grade_report::junit(results)),
         (PAGE_FILE, grade_report::html(results)),
         // The record comes last, so that whoever finds it finds the others too.
-        (RESULTS_FILE, json(results)?),
+        (RESULTS_FILE, json(record)?),
     ];
     let files = reports.iter().map(|(name, text)| (*name, text.as_bytes()));
     write_files(folder, files)

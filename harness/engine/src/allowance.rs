@@ -50,6 +50,11 @@ pub struct Permit<'a> {
     reservation: Option<Reservation>,
 }
 
+/// The error of a job that was stopped early.
+pub fn cut_short() -> Unusable {
+    Unusable::theirs(CUT_SHORT)
+}
+
 /// Whether this error is that of a job that was stopped early, or never started for lack of time.
 pub fn is_cut_short(unusable: &Unusable) -> bool {
     unusable.reason == CUT_SHORT
@@ -124,7 +129,7 @@ impl Allowance {
     /// Fails once any job was cut short, whatever its caller made of that.
     pub fn check(&self) -> Result<(), Unusable> {
         match self.was_cut_short {
-            true => Err(Unusable::theirs(CUT_SHORT)),
+            true => Err(cut_short()),
             false => Ok(()),
         }
     }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use grade_sandbox::{Ending, FastStart, Job, Limits, Outcome};
+use grade_sandbox::{Ending, FastStart, Job, Limits, Teardown};
 
 use crate::build::Built;
-use crate::runner::Audience;
+use crate::runner::{Execution, Fast};
+use crate::runtime::Unsuitable;
+use crate::tenant::Tenant;
 
 /// What happened, before any judging.
 #[derive(Clone)]
@@ -31,7 +33,8 @@ pub struct Attempt {
     pub cpu: Duration,
     pub wall: Duration,
     pub peak_memory: u64,
-    pub was_warm: bool,
+    /// The owner of the sandboxes that it ran in.
+    pub tenant: Tenant,
     /// The stages that ran, as they were ordered.
     pub steps: Vec<Step>,
 }
@@ -42,10 +45,18 @@ pub struct Step {
     pub task: usize,
     pub built: Arc<Built>,
     pub job: Job,
-    /// How it was started, unless plainly.
+    /// The fast start that the stage had, if it had one.
     pub fast: Option<FastStart>,
-    pub audience: Audience,
-    pub outcome: Outcome,
+    /// Why the runtime offered no fast start, if one was wanted.
+    pub unsuitable: Option<Unsuitable>,
+    pub execution: Execution,
+}
+
+impl Step {
+    /// The fast start that runs the stage again in the same way, if it had one.
+    pub fn again(&self, teardown: Teardown) -> Option<Fast<'_>> {
+        self.fast.as_ref().map(|start| Fast { start, teardown })
+    }
 }
 
 /// Whom a stage speaks for.
@@ -74,14 +85,19 @@ impl Attempt {
             cpu: Duration::ZERO,
             wall: Duration::ZERO,
             peak_memory: 0,
-            was_warm: false,
+            tenant: Tenant::Suite,
             steps: Vec::new(),
         }
     }
 
+    /// Whether any stage had a fast start.
+    pub fn had_fast_start(&self) -> bool {
+        self.steps.iter().any(|step| step.fast.is_some())
+    }
+
     /// Takes in the outcome of the next stage.
     pub fn absorb(&mut self, step: Step, voice: Voice) {
-        let outcome = &step.outcome;
+        let outcome = &step.execution.outcome;
         self.last_task = step.task;
         self.output = match step.job.output_file.clone() {
             Some(name) => outcome
@@ -101,7 +117,6 @@ impl Attempt {
         self.cpu += outcome.cpu;
         self.wall += outcome.wall;
         self.peak_memory = self.peak_memory.max(outcome.peak_memory);
-        self.was_warm |= outcome.warm;
         self.steps.push(step);
     }
 }

@@ -4,21 +4,25 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use grade_common::{Submission, Unusable};
-use grade_sandbox::{Ending, FastStart, Job};
+use grade_sandbox::{Ending, FastStart, Job, Trace};
 use grade_suite::{Codes, Question, Task, entry};
 
 use crate::allowance::Errand;
 use crate::attempt::{Attempt, Step, Voice};
+use crate::attribution::Incident;
 use crate::build::{Built, LazyBuild, Precompiled};
 use crate::context::Context;
 use crate::program::Program;
-use crate::runner::{Audience, Order, Runner};
+use crate::runner::{Order, Runner};
+use crate::runtime::Unsuitable;
 use crate::stage::{FileNames, Manner, Stage};
 use crate::streams::breach;
-use crate::{blame, runtime};
+use crate::tenant::Tenant;
+use crate::triage::job::fallback_reason;
+use crate::{attribution, runtime};
 
 /// How a program is started.
-#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Starting {
     /// With a fast start, where there can be one.
     Warm,
@@ -31,6 +35,8 @@ pub enum Starting {
 pub struct Candidate<'a> {
     pub context: Context<'a>,
     pub submission: Submission,
+    /// The owner of the sandboxes of its builds and its visible tests.
+    tenant: Tenant,
     /// `None` for a task that is not needed, or is a pipeline.
     pub programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>>,
 }
@@ -46,6 +52,7 @@ impl<'a> Candidate<'a> {
         let mut programs: Vec<Option<Result<Arc<LazyBuild>, Unusable>>> =
             vec![None; config.tasks.len()];
         let precompiled = Arc::<Precompiled>::default();
+        let tenant = Tenant::new(&submission);
         let tasks: BTreeSet<usize> = tasks.into_iter().collect();
         let with_own_stages = context
             .suite
@@ -65,7 +72,7 @@ impl<'a> Candidate<'a> {
                         .find(|other| other.program.identity() == program.identity())
                         .cloned();
                     twin.unwrap_or_else(|| {
-                        Arc::new(LazyBuild::new(program, Arc::clone(&precompiled)))
+                        Arc::new(LazyBuild::new(program, Arc::clone(&precompiled), tenant))
                     })
                 });
                 programs[stage] = Some(located);
@@ -74,6 +81,7 @@ impl<'a> Candidate<'a> {
         Self {
             context,
             submission,
+            tenant,
             programs,
         }
     }
@@ -97,11 +105,11 @@ impl<'a> Candidate<'a> {
         starting: Starting,
     ) -> Result<Attempt, Unusable> {
         let first = self.run_stages(runner, question, starting)?;
-        let lacks_its_file = first.ending == Ending::Exited(0) && first.output.is_err();
-        let fallback = question.rules.fallback_args.as_ref();
-        let Some(args) = fallback.filter(|_| lacks_its_file) else {
+        let reason = fallback_reason(&first.ending, first.output.is_ok());
+        let Some((args, reason)) = question.rules.fallback_args.as_ref().zip(reason) else {
             return Ok(first);
         };
+        reason.log(format_args!("RunWithFallbackArguments"));
         let mut retry = question.clone();
         Arc::make_mut(&mut retry.rules).args = args.clone();
         let second = self.run_stages(runner, &retry, starting)?;
@@ -124,17 +132,18 @@ impl<'a> Candidate<'a> {
             .try_for_each(|&task| self.program(task).map(drop))?;
         let limits = options.limits(&question.rules);
         let mut attempt = Attempt::new(question.task, Ok(question.source.clone()), limits);
+        attempt.tenant = self.tenant.for_test(question.rules.hidden);
         for (place, &task) in stages.iter().enumerate() {
             let manner = Manner::of(self.context, question, &stages, task);
             let step = self.run_stage(runner, question, task, &manner, starting, &mut attempt)?;
             if is_pipeline
-                && step.outcome.ending == Ending::Exited(0)
+                && step.execution.outcome.ending == Ending::Exited(0)
                 && attempt.broken_rule.is_none()
             {
                 attempt.broken_rule = breach(
                     &manner.rules.stdout,
                     "standard output",
-                    &step.outcome.stdout,
+                    &step.execution.outcome.stdout,
                 );
             }
             // Which stages speak for the submission must not depend on who is being graded.
@@ -214,12 +223,7 @@ impl<'a> Candidate<'a> {
         let fast = (starting == Starting::Warm)
             .then(|| self.fast_start(program, &built, &job))
             .flatten();
-        let audience = if question.rules.hidden {
-            Audience::Teacher
-        } else {
-            Audience::Student
-        };
-        let step = self.run(runner, task, Arc::clone(&built), job, fast, audience)?;
+        let step = self.run(runner, attempt.tenant, task, Arc::clone(&built), job, fast)?;
         if !forbidden.is_empty() && attempt.broken_rule.is_none() {
             let left = runner
                 .existing(forbidden)?
@@ -231,7 +235,13 @@ impl<'a> Candidate<'a> {
         Ok(step)
     }
 
-    fn fast_start(&self, program: &Program, built: &Built, job: &Job) -> Option<FastStart> {
+    /// The result is `None` if no fast start is wanted.
+    fn fast_start(
+        &self,
+        program: &Program,
+        built: &Built,
+        job: &Job,
+    ) -> Option<Result<FastStart, Unsuitable>> {
         let command = &program.command;
         if command.is_trusted || !self.context.options.allows_fast_starts() {
             return None;
@@ -239,33 +249,34 @@ impl<'a> Candidate<'a> {
         let starter = built
             .fast_starter
             .get_or_init(|| command.fast_starter(&built.tree, job));
-        starter(job).ok()
+        Some(starter(job))
     }
 
     fn run(
         &self,
         runner: &mut Runner<'_>,
+        tenant: Tenant,
         task: usize,
         built: Arc<Built>,
         job: Job,
-        fast: Option<FastStart>,
-        audience: Audience,
+        fast: Option<Result<FastStart, Unsuitable>>,
     ) -> Result<Step, Unusable> {
         let command = &self.program(task)?.command;
         let order = Order {
+            tenant,
             task,
             access: &command.access,
             tree: &built.tree,
             job: &job,
         };
-        let fast_outcome = match &fast {
-            Some(start) => runner.run_fast(Errand::Stage, order, start, audience)?,
-            None => None,
+        let (fast, unsuitable) = match fast.transpose() {
+            Ok(fast) => (fast, None),
+            Err(unsuitable) => (None, Some(unsuitable)),
         };
-        let outcome = fast_outcome.map_or_else(|| runner.run_stage(order), Ok)?;
+        let execution = runner.execute(Errand::Stage, order, fast.as_ref())?;
         let serves_submission = command.is_trusted && !self.submission.is_reference();
-        match &outcome.ending {
-            Ending::NotStarted(reason) => Err(blame::not_started(
+        match &execution.outcome.ending {
+            Ending::NotStarted(reason) => Err(attribution::not_started(
                 self.context.host,
                 command,
                 &built.tree,
@@ -279,10 +290,41 @@ impl<'a> Candidate<'a> {
                 task,
                 built,
                 job,
-                fast: fast.filter(|_| outcome.warm),
-                audience,
-                outcome,
+                fast: fast.filter(|_| execution.method.is_some()),
+                unsuitable,
+                execution,
             }),
         }
+    }
+
+    /// Describes a stage's run for fault attribution.
+    pub fn incident<'s>(
+        &'s self,
+        step: &'s Step,
+        trace: Option<&'s Trace>,
+    ) -> Result<Incident<'s>, Unusable> {
+        let program = self.program(step.task)?;
+        Ok(Incident {
+            host: self.context.host,
+            command: &program.command,
+            tree: &program.tree,
+            outcome: &step.execution.outcome,
+            trace,
+        })
+    }
+
+    /// The order that runs a stage of `attempt` again.
+    pub fn order_of<'s>(
+        &'s self,
+        attempt: &Attempt,
+        step: &'s Step,
+    ) -> Result<Order<'s>, Unusable> {
+        Ok(Order {
+            tenant: attempt.tenant,
+            task: step.task,
+            access: &self.program(step.task)?.command.access,
+            tree: &step.built.tree,
+            job: &step.job,
+        })
     }
 }

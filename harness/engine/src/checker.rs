@@ -86,6 +86,7 @@ fn run(
     job.stdin = actual.to_vec().into();
     job.output_file.clone_from(&rules.compare.0.reason_file);
     let order = Order {
+        tenant: attempt.tenant,
         task: 0,
         access: &checker.command.access,
         tree: &tree,

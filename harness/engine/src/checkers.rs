@@ -12,6 +12,7 @@ use crate::command::Command;
 use crate::endings::describe_ending;
 use crate::host::Host;
 use crate::runner::{Order, Runner};
+use crate::tenant::Tenant;
 
 const BUILD_SECONDS: f64 = 120.0;
 const BUILD_MEBIBYTES: f64 = 2048.0;
@@ -94,6 +95,7 @@ fn build(command: &Command, runner: &mut Runner<'_>) -> Result<Arc<Tree>, String
         limits,
     );
     let order = Order {
+        tenant: Tenant::Suite,
         task: 0,
         access: &command.access,
         tree: &Arc::default(),

@@ -1,26 +1,27 @@
-//! One submission on its way through the tests: its tries, the fall back to plain starts, and
-//! repeats.
+//! One submission on its way through the tests: the cache, the scheduler's time slices, and the
+//! results so far.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use grade_common::{Submission, Unusable};
-use grade_results::{Evidence, Results, TestResult, Verdict};
+use grade_results::{Evidence, Record, StartMethod, TestResult, TestRun, Verdict};
 use grade_suite::{Codes, Question};
 
 use crate::agenda::{Agenda, Pace, Try};
 use crate::allowance::{Allowance, is_cut_short};
 use crate::budget::Budget;
-use crate::candidate::{Candidate, Starting};
+use crate::candidate::Candidate;
+use crate::checks::Checks;
 use crate::judge::{self, Details};
 use crate::plan::{Plan, Turn};
 use crate::records::Records;
 use crate::runner::Runner;
 use crate::score;
-use crate::scrutiny::{Finding, Inquiry, Scrutiny};
 use crate::sheet::Sheet;
-use crate::twin;
+use crate::test_run::{Request, run_test};
+use crate::triage::{self, Action, FastStarts};
 
 /// The grading of one submission, in which any number of threads can take part.
 pub struct Examination<'a> {
@@ -28,17 +29,15 @@ pub struct Examination<'a> {
     candidate: Candidate<'a>,
     records: Records<'a>,
     budget: Option<Arc<Budget>>,
-    scrutiny: Scrutiny,
-    /// How a fast start differed from a plain one. Once that is known, all starts are plain.
-    warm_difference: OnceLock<String>,
+    checks: Checks,
     state: Mutex<State>,
 }
 
 struct State {
     agenda: Agenda,
     sheet: Sheet,
-    /// The tests that were asked for while fast starts were allowed.
-    asked_warm: Vec<usize>,
+    /// The tests whose results came from fast starts.
+    started_fast: Vec<usize>,
     time_lost: Duration,
 }
 
@@ -77,6 +76,8 @@ pub struct Progress {
 
 struct Answered {
     result: TestResult,
+    /// A test that did not run to a verdict has none.
+    run: Option<TestRun>,
     origin: Origin,
 }
 
@@ -86,6 +87,10 @@ impl<'a> Examination<'a> {
         let candidate = Candidate::new(plan.context, submission, tasks);
         let records = Records::open(plan, &candidate.submission);
         records.recall_failed_builds(&candidate);
+        let checks = Checks::default();
+        if let Some(notice) = records.recall_difference(&candidate) {
+            checks.distrust_fast_starts(notice);
+        }
         let budget = Budget::of(plan.context.options);
         let agenda = Agenda::new(plan.turns(), budget.as_deref().map(Budget::left));
         Self {
@@ -93,12 +98,11 @@ impl<'a> Examination<'a> {
             candidate,
             records,
             budget,
-            scrutiny: Scrutiny::default(),
-            warm_difference: OnceLock::new(),
+            checks,
             state: Mutex::new(State {
                 agenda,
                 sheet: Sheet::new(plan.tests.len()),
-                asked_warm: Vec::new(),
+                started_fast: Vec::new(),
                 time_lost: Duration::ZERO,
             }),
         }
@@ -117,16 +121,11 @@ impl<'a> Examination<'a> {
     pub fn step(&self, runner: &mut Runner<'_>, pace: Pace) -> Option<Progress> {
         let left = self.budget.as_deref().map(Budget::left);
         let next = self.state().agenda.next(pace, left)?;
-        let starting = if self.plan.context.options.cold || self.warm_difference.get().is_some() {
-            Starting::Plain
-        } else {
-            Starting::Warm
-        };
         runner.allowance = Allowance::new(self.budget.clone(), next.length);
-        let answered = self.answer(runner, next.turn, starting);
+        let answered = self.answer(runner, next.turn);
         let allowance = std::mem::take(&mut runner.allowance);
         Some(match answered {
-            Some(answered) => self.enter(next, starting, answered, &allowance),
+            Some(answered) => self.enter(next, answered, &allowance),
             None => {
                 let mut state = self.state();
                 state.time_lost += allowance.spent;
@@ -138,15 +137,21 @@ impl<'a> Examination<'a> {
         })
     }
 
-    /// Notes a result. Those of fast starts are asked for again once one has made a difference.
-    fn enter(
-        &self,
-        tried: Try,
-        starting: Starting,
-        answered: Answered,
-        used: &Allowance,
-    ) -> Progress {
-        let Answered { result, origin } = answered;
+    fn fast_starts(&self) -> FastStarts {
+        let options = self.plan.context.options;
+        self.checks.fast_starts(options.allows_fast_starts())
+    }
+
+    /// Notes a result. Once fast starts are distrusted, the tests that had one are scheduled again.
+    fn enter(&self, tried: Try, answered: Answered, used: &Allowance) -> Progress {
+        let Answered {
+            result,
+            run,
+            origin,
+        } = answered;
+        let had_fast_start = run
+            .as_ref()
+            .is_some_and(|run| run.start != StartMethod::Cold);
         let (index, verdict) = (tried.turn.index, result.verdict);
         let state = &mut *self.state();
         let has_timed_out = verdict == Verdict::Timeout;
@@ -158,12 +163,12 @@ impl<'a> Examination<'a> {
             .agenda
             .close(tried, has_run_to_its_end.then_some(used.longest_stage));
         let is_first = !state.sheet.has(index);
-        state.sheet.enter(index, result);
-        state
-            .asked_warm
-            .extend((starting == Starting::Warm).then_some(index));
-        if self.warm_difference.get().is_some() {
-            for index in state.asked_warm.drain(..) {
+        state.sheet.enter(index, result, run);
+        state.started_fast.extend(had_fast_start.then_some(index));
+        let has_fast_results = !state.started_fast.is_empty();
+        if let Some(reason) = triage::reason_to_overrule(self.fast_starts(), has_fast_results) {
+            for index in state.started_fast.drain(..) {
+                reason.log((Action::RunTest, &self.plan.tests[index].id));
                 state.agenda.add(Turn {
                     index,
                     is_sample: false,
@@ -177,23 +182,26 @@ impl<'a> Examination<'a> {
     }
 
     /// The record of all tests.
-    pub fn finish(&self) -> Results {
-        let judged = self.state().sheet.take_results();
+    pub fn finish(&self) -> Record {
+        let (judged, runs) = self.state().sheet.take();
         let mut results = score::results(&self.candidate, self.plan.tests, judged);
         self.records.keep_failed_builds(&self.candidate);
         self.records
             .add_build_warnings(&self.candidate, &mut results);
-        results.notices.extend(self.warm_difference.get().cloned());
+        if self.fast_starts() == FastStarts::Distrusted {
+            results.notices.extend(self.checks.difference().cloned());
+        }
         if let Some(budget) = &self.budget {
             budget.add_notice(&mut results);
         }
-        results
+        score::record(results, runs)
     }
 
     /// `None` for a try that was cut short while there is time for another.
-    fn answer(&self, runner: &mut Runner<'_>, turn: Turn, starting: Starting) -> Option<Answered> {
+    fn answer(&self, runner: &mut Runner<'_>, turn: Turn) -> Option<Answered> {
         let not_started = |unusable| Answered {
             result: judge::not_run(unusable),
+            run: None,
             origin: Origin::NoStart,
         };
         let question = match self
@@ -205,7 +213,7 @@ impl<'a> Examination<'a> {
             Ok(question) => question,
             Err(error) => return Some(not_started(Unusable::ours(error))),
         };
-        let mut answered = match self.recall_or_run(runner, turn, &question, starting) {
+        let mut answered = match self.recall_or_run(runner, turn, &question) {
             Ok(answered) => answered,
             Err(unusable) if is_cut_short(&unusable) => {
                 let spent = self
@@ -214,6 +222,7 @@ impl<'a> Examination<'a> {
                     .filter(|budget| budget.left().is_zero())?;
                 Answered {
                     result: spent.unfinished(),
+                    run: None,
                     origin: Origin::Unfinished,
                 }
             }
@@ -228,75 +237,53 @@ impl<'a> Examination<'a> {
         runner: &mut Runner<'_>,
         turn: Turn,
         question: &Question,
-        starting: Starting,
     ) -> Result<Answered, Unusable> {
-        let test = self.plan.tests[turn.index];
-        let key = self.records.key(&self.candidate, question, starting)?;
-        if let Some(result) = key.as_ref().and_then(|key| self.records.result(key)) {
-            return Ok(Answered {
-                result,
-                origin: Origin::Cache,
-            });
+        let key = self.records.key(&self.candidate, question)?;
+        let allows_fast_starts = self.fast_starts() == FastStarts::Allowed;
+        let mut overruled = None;
+        match key.as_ref().and_then(|key| self.records.result(key)) {
+            Some((result, run)) if allows_fast_starts || run.start == StartMethod::Cold => {
+                let (run, origin) = (Some(run), Origin::Cache);
+                return Ok(Answered {
+                    result,
+                    run,
+                    origin,
+                });
+            }
+            Some((of_fast_start, _)) => overruled = Some(of_fast_start.verdict),
+            None => {}
         }
 
-        let inquiry = Inquiry {
+        let options = self.plan.context.options;
+        let request = Request {
             question,
-            starting,
+            name: &self.plan.tests[turn.index].id,
+            allows_fast_starts: options.allows_fast_starts(),
             details: Details::OfFailures,
             is_sample: turn.is_sample,
+            runs: options.repeat,
         };
-        let finding = self.run_repeatedly(runner, inquiry);
-        runner.allowance.check()?;
-        let finding = finding?;
-        if let Some(part) = finding.warm_difference {
-            let test = if test.rules.hidden {
-                "a hidden test"
-            } else {
-                &test.id
-            };
-            self.warm_difference.get_or_init(|| {
-                format!(
-                    "The {part} of {test} differed between a fast and a plain start, \
-                     so every test was started cold."
-                )
-            });
+        let finding = run_test(&self.candidate, &self.checks, runner, request);
+        if let (Some(verdict), Ok(finding)) = (overruled, &finding)
+            && verdict != finding.result.verdict
+        {
+            let notice = "A cold start has given another verdict than an earlier fast start, \
+                          so every test was started cold.";
+            self.checks.distrust_fast_starts(notice.to_owned());
         }
+        // The difference is kept at once, because the run may be interrupted before its end.
+        if let Some(notice) = self.checks.difference() {
+            self.records.keep_difference(&self.candidate, notice);
+        }
+        let finding = finding?;
         if let Some(key) = key {
             self.records.keep(&self.candidate, &key, &finding);
         }
         Ok(Answered {
             result: finding.result,
+            run: Some(finding.run),
             origin: Origin::Run,
         })
-    }
-
-    /// Under `--repeat`, the first run that fails counts.
-    fn run_repeatedly(
-        &self,
-        runner: &mut Runner<'_>,
-        inquiry: Inquiry<'_>,
-    ) -> Result<Finding, Unusable> {
-        let mut first = twin::examine(&self.scrutiny, &self.candidate, runner, inquiry)?;
-        for _ in 1..self.plan.context.options.repeat {
-            let again = twin::examine(
-                &self.scrutiny,
-                &self.candidate,
-                runner,
-                Inquiry {
-                    is_sample: false,
-                    ..inquiry
-                },
-            )?;
-            let differs = (again.result.verdict, &again.result.answer)
-                != (first.result.verdict, &first.result.answer);
-            let varies = first.result.varies || differs;
-            if first.result.verdict == Verdict::Pass {
-                first.result = again.result;
-            }
-            first.result.varies = varies;
-            first.warm_difference = first.warm_difference.or(again.warm_difference);
-        }
-        Ok(first)
     }
 }
 

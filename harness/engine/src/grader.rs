@@ -10,15 +10,16 @@ use grade_suite::{CONFIG_FILE, Rules, Suite, Test};
 
 use crate::allowance::{Allowance, is_cut_short};
 use crate::budget::Budget;
-use crate::candidate::{Candidate, Starting};
+use crate::candidate::Candidate;
 use crate::checkers::Checkers;
+use crate::checks::Checks;
 use crate::context::Context;
 use crate::host::Host;
 use crate::judge::{self, Details};
 use crate::options::Options;
 use crate::resident_compiler::ResidentCompiler;
 use crate::runner::Runner;
-use crate::scrutiny::{Inquiry, Scrutiny};
+use crate::test_run::{Request, run_test};
 use crate::{cache, score};
 
 /// Comparing XML recurses, within a limit that this covers with room to spare.
@@ -104,22 +105,21 @@ impl Grader {
         let examine = |runner: &mut Runner<'_>| {
             runner.allowance = Allowance::new(budget.clone(), None);
             let question = &self.suite.question(test).map_err(Unusable::ours)?;
-            let inquiry = Inquiry {
-                question,
-                starting: Starting::Plain,
-                details: Details::Always,
-                is_sample: false,
-            };
-            let finding = crate::twin::examine(&Scrutiny::default(), &candidate, runner, inquiry);
-            runner.allowance.check()?;
-            Ok(finding?.result)
+            let request = Request::cold(question, &test.id, Details::Always);
+            let finding = run_test(&candidate, &Checks::default(), runner, request)?;
+            Ok((finding.result, finding.run.note))
         };
         let unjudged = |unusable: Unusable| match &budget {
             Some(budget) if is_cut_short(&unusable) => budget.unfinished(),
             _ => judge::not_run(unusable),
         };
-        let judged = self.on_workers(1, |runner| examine(runner).unwrap_or_else(unjudged))?;
-        Ok(score::results(&candidate, &[test], judged))
+        let judged = self.on_workers(1, |runner| {
+            examine(runner).unwrap_or_else(|unusable| (unjudged(unusable), None))
+        })?;
+        let (judged, notes): (Vec<_>, Vec<_>) = judged.into_iter().unzip();
+        let mut results = score::results(&candidate, &[test], judged);
+        results.notices.extend(notes.into_iter().flatten());
+        Ok(results)
     }
 
     /// Runs `work` once on each worker thread, of which there are no more than `most`.

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use grade_common::Submission;
-use grade_results::{Results, Verdict};
+use grade_results::{Record, Results, Verdict};
 use grade_suite::Test;
 
 use crate::agenda::Pace;
@@ -39,6 +39,11 @@ pub trait Batch: Sync {
     }
     /// The results name hidden tests in full; see [`Suite::conceal`](crate::Suite::conceal).
     fn submission_ended(&self, index: usize, results: Results);
+    /// Takes the results together with how each test ran. By default it calls
+    /// [`submission_ended`](Self::submission_ended).
+    fn submission_recorded(&self, index: usize, record: Record) {
+        self.submission_ended(index, record.results);
+    }
 }
 
 /// A submission that is loaded.
@@ -120,7 +125,7 @@ impl<'a> Pool<'a> {
         };
         if self.plan.tests.is_empty() {
             self.batch
-                .submission_ended(index, active.examination.finish());
+                .submission_recorded(index, active.examination.finish());
             return None;
         }
         *slot = Slot::Quick(active.clone());
@@ -156,7 +161,7 @@ impl<'a> Pool<'a> {
             *lock(&self.slots[active.index]) = Slot::Left;
             lock(&self.put_off).retain(|other| other.index != active.index);
             self.batch
-                .submission_ended(active.index, active.examination.finish());
+                .submission_recorded(active.index, active.examination.finish());
         }
         true
     }

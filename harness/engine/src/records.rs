@@ -1,19 +1,19 @@
 //! What the cache holds of one submission: which results last, and under what key.
 
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 use grade_common::{Digest, Submission, Unusable};
-use grade_results::{Excerpt, Results, TestResult, Verdict};
+use grade_results::{Excerpt, Results, TestResult, TestRun, Verdict};
 use grade_sandbox::{Ending, Limit};
 use grade_suite::Question;
 use serde::{Deserialize, Serialize};
 
 use crate::build::{Failure, LazyBuild};
 use crate::cache::Log;
-use crate::candidate::{Candidate, Starting};
+use crate::candidate::Candidate;
 use crate::plan::Plan;
 use crate::program::Program;
-use crate::scrutiny::Finding;
+use crate::test_run::Finding;
 
 /// One submission's part of the cache. Where that is not used, it keeps and finds nothing.
 pub struct Records<'a> {
@@ -21,6 +21,7 @@ pub struct Records<'a> {
     log: Option<Log>,
     /// Of each task's program.
     fingerprints: Vec<OnceLock<String>>,
+    difference_kept: Once,
 }
 
 /// A build that refused the submission, as a compiler does for a syntax error.
@@ -47,6 +48,7 @@ impl<'a> Records<'a> {
         Self {
             plan,
             log: cache.and_then(|cache| Log::open(cache, &name())),
+            difference_kept: Once::new(),
             fingerprints: vec![OnceLock::new(); plan.context.suite.config.tasks.len()],
         }
     }
@@ -55,12 +57,12 @@ impl<'a> Records<'a> {
         self.fingerprints[task].get_or_init(|| program.fingerprint(self.plan.context.host))
     }
 
-    /// What a test's result is kept under; `None` where the cache is not used.
+    /// Returns the key of a test's result, or `None` if the cache is not used. Fast and cold starts
+    /// share the key, so that a cold start's result replaces that of a fast start.
     pub fn key(
         &self,
         candidate: &Candidate<'_>,
         question: &Question,
-        starting: Starting,
     ) -> Result<Option<String>, Unusable> {
         if self.log.is_none() {
             return Ok(None);
@@ -71,7 +73,6 @@ impl<'a> Records<'a> {
         digest.value(&(
             &*question.rules,
             question.code,
-            starting,
             &config.tasks[question.task].codes,
         ));
         digest
@@ -105,17 +106,46 @@ impl<'a> Records<'a> {
     }
 
     /// The result under `key`, unless that is a timeout and those are to run again.
-    pub fn result(&self, key: &str) -> Option<TestResult> {
-        let result: TestResult = self.log.as_ref()?.get(key)?;
+    pub fn result(&self, key: &str) -> Option<(TestResult, TestRun)> {
+        let (result, run): (TestResult, TestRun) = self.log.as_ref()?.get(key)?;
         let recalls_timeouts = self.plan.context.options.recalls_timeouts;
-        (result.verdict != Verdict::Timeout || recalls_timeouts).then_some(result)
+        (result.verdict != Verdict::Timeout || recalls_timeouts).then_some((result, run))
     }
 
     /// Keeps a result, if it would be the same again.
     pub fn keep(&self, candidate: &Candidate<'_>, key: &str, finding: &Finding) {
         if let Some(log) = self.log.as_ref().filter(|_| is_lasting(candidate, finding)) {
-            log.put(key, &finding.result);
+            log.put(key, &(&finding.result, &finding.run));
         }
+    }
+
+    /// Returns a key for each of the submission's programs, under which a difference is kept.
+    fn difference_keys<'s>(&'s self, candidate: &'s Candidate<'_>) -> impl Iterator<Item = String> {
+        (0..candidate.programs.len()).filter_map(|task| {
+            let fingerprint = self.fingerprint(task, candidate.program(task).ok()?);
+            Some(
+                Digest::default()
+                    .bytes(fingerprint)
+                    .bytes("difference")
+                    .finish(),
+            )
+        })
+    }
+
+    /// Returns the notice of an earlier run in which a fast start differed from a cold start.
+    pub fn recall_difference(&self, candidate: &Candidate<'_>) -> Option<String> {
+        let log = self.log.as_ref()?;
+        self.difference_keys(candidate)
+            .find_map(|key| log.get(&key))
+    }
+
+    /// Keeps the results of the submission's fast starts from counting in any later run.
+    pub fn keep_difference(&self, candidate: &Candidate<'_>, notice: &str) {
+        let Some(log) = &self.log else { return };
+        self.difference_kept.call_once(|| {
+            let keys = self.difference_keys(candidate);
+            keys.for_each(|key| log.put(&key, &notice));
+        });
     }
 
     fn failure_key(&self, task: usize, build: &LazyBuild) -> String {
@@ -195,6 +225,5 @@ fn is_lasting(candidate: &Candidate<'_>, finding: &Finding) -> bool {
     finding.result.verdict != Verdict::Error
         && !has_waited
         && !was_ended
-        && finding.warm_difference.is_none()
         && !builds.any(|build| build.uses_a_large_file())
 }

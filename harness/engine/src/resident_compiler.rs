@@ -7,7 +7,7 @@ use grade_common::Unusable;
 use grade_sandbox::{Ending, FastStart, Outcome};
 
 use crate::allowance::Errand;
-use crate::runner::{Audience, Order, Runner};
+use crate::runner::{Order, Runner};
 
 /// One build in this many is compared with a plain one.
 const BUILDS_PER_COMPARISON: usize = 25;
@@ -33,10 +33,13 @@ impl ResidentCompiler {
         if earlier_builds == 0 || self.has_differed.load(Relaxed) {
             return runner.run(order);
         }
-        let fast = runner.run_fast(Errand::Support, order, start, Audience::Student)?;
-        let Some(fast) = fast.filter(|outcome| outcome.ending == Ending::Exited(0)) else {
+        let fast = runner.execute(Errand::Support, order, Some(start))?.outcome;
+        if !fast.warm {
+            return Ok(fast);
+        }
+        if fast.ending != Ending::Exited(0) {
             return runner.run(order);
-        };
+        }
         if self.has_agreed.load(Relaxed) && !earlier_builds.is_multiple_of(BUILDS_PER_COMPARISON) {
             return Ok(fast);
         }

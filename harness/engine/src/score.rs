@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use grade_common::ChosenEntry;
-use grade_results::{Environment, FORMAT, Group, Results, Score, Task, TestResult, Tool, Verdict};
+use grade_results::{
+    Environment, FORMAT, Group, Record, Results, Score, Task, TestResult, TestRun, Tool, Verdict,
+};
 use grade_suite::Test;
 use grade_suite::entry::EntryPoint;
 
@@ -16,6 +18,9 @@ use crate::runtime;
 
 /// Failures past this many keep their reason but not their details, which bounds memory and pages.
 pub const MOST_DETAILS: usize = 2000;
+
+/// At most this many different notes on harmless obstacles become notices.
+const MOST_NOTES: usize = 3;
 
 /// The record of a submission, from the results of `tests` in their order.
 pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestResult>) -> Results {
@@ -66,6 +71,21 @@ pub fn results(candidate: &Candidate<'_>, tests: &[&Test], mut judged: Vec<TestR
     results.notices.extend(passes_by_exception(&results.tests));
     tally(&mut results);
     results
+}
+
+/// Adds how each test ran to the results. `runs` is in the order of the tests.
+pub fn record(results: Results, runs: Vec<Option<TestRun>>) -> Record {
+    let mut record = Record::from(results);
+    let mut notes = Vec::new();
+    for (test, run) in record.results.tests.iter().zip(runs) {
+        let Some(run) = run else { continue };
+        // A note names a path that the program chose, so a hidden test's note is no notice.
+        let is_shown = !test.hidden && notes.len() < MOST_NOTES;
+        add_new(&mut notes, run.note.clone().filter(|_| is_shown));
+        record.runs.insert(test.id.clone(), run);
+    }
+    record.results.notices.extend(notes);
+    record
 }
 
 fn describe_programs(candidate: &Candidate<'_>, results: &mut Results) {

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use grade_results::TestResult;
+use grade_results::{TestResult, TestRun};
 
 use crate::score::MOST_DETAILS;
 
 /// A place for each test's result, which may come in any order.
 pub struct Sheet {
     results: Vec<Option<TestResult>>,
+    runs: Vec<Option<TestRun>>,
     /// The tests whose details are kept: the first ones, whatever order they ended in.
     detailed: BTreeSet<usize>,
 }
@@ -18,6 +19,7 @@ impl Sheet {
     pub fn new(tests: usize) -> Self {
         Self {
             results: vec![None; tests],
+            runs: vec![None; tests],
             detailed: BTreeSet::new(),
         }
     }
@@ -28,7 +30,8 @@ impl Sheet {
     }
 
     /// Gives a test this result, in place of any that it had.
-    pub fn enter(&mut self, index: usize, result: TestResult) {
+    pub fn enter(&mut self, index: usize, result: TestResult, run: Option<TestRun>) {
+        self.runs[index] = run;
         self.detailed.remove(&index);
         self.detailed
             .extend(result.detail.is_some().then_some(index));
@@ -42,8 +45,9 @@ impl Sheet {
     }
 
     /// Empties the sheet. A test without a result gets `error`.
-    pub fn take_results(&mut self) -> Vec<TestResult> {
+    pub fn take(&mut self) -> (Vec<TestResult>, Vec<Option<TestRun>>) {
         let results = std::mem::take(&mut self.results).into_iter();
-        results.map(Option::unwrap_or_default).collect()
+        let results = results.map(Option::unwrap_or_default).collect();
+        (results, std::mem::take(&mut self.runs))
     }
 }

@@ -13,10 +13,11 @@ use regex::bytes::Regex;
 use crate::attempt::Attempt;
 use crate::candidate::{Candidate, Starting};
 use crate::checker;
+use crate::checks::Checks;
 use crate::grader::Grader;
 use crate::judge::{self, Details};
 use crate::runner::Runner;
-use crate::scrutiny::{Inquiry, Scrutiny};
+use crate::test_run::{Request, run_test};
 
 /// Stretches of up to this many tokens are tried at every place, as brackets come in pairs.
 const LONGEST_SHORT_CUT: usize = 4;
@@ -197,13 +198,8 @@ impl Search<'_, '_> {
             details,
         );
         if own.steps.iter().any(|step| !step.built.withheld.is_empty()) {
-            let inquiry = Inquiry {
-                question: &question,
-                starting: Starting::Plain,
-                details,
-                is_sample: false,
-            };
-            let finding = Scrutiny::default().examine(self.submission, self.runner, inquiry)?;
+            let request = Request::cold(&question, "a shrunk test", details);
+            let finding = run_test(self.submission, &Checks::default(), self.runner, request)?;
             (result, own.ending) = (finding.result, finding.ending);
         }
         let signature = Signature {
@@ -237,7 +233,8 @@ fn answered(mut question: Question, reference: &Attempt) -> Option<Question> {
         return None;
     };
     let mut rules = Rules::clone(&question.rules);
-    let last_stderr = String::from_utf8_lossy(&reference.steps.last()?.outcome.stderr).into_owned();
+    let last_stderr =
+        String::from_utf8_lossy(&reference.steps.last()?.execution.outcome.stderr).into_owned();
     rules.expect_stderr = rules.expect_stderr.map(|_| last_stderr);
     rules.also.clear();
     rules.rc = rules

@@ -3,6 +3,7 @@
 mod cause;
 mod class;
 mod defaults;
+mod record;
 mod run;
 pub mod similarity;
 mod standing;
@@ -13,6 +14,7 @@ pub use class::{
     Attention, Class, ClassGroup, ClassTest, Concern, GeneralCause, Identity, Student, Worksheet,
     WorksheetRow,
 };
+pub use record::{Record, StartMethod, TestRun};
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
 pub use standing::{AppliedPatch, Penalty, RuleOutcome, RuleResult, Standing, Step};
 pub use test::{Code, Detail, Excerpt, TestResult, Verdict};

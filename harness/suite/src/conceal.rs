@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use grade_results::{Results, TestResult};
+use grade_results::{Record, Results, TestResult};
 
 use crate::entry;
 use crate::suite::Suite;
@@ -23,6 +23,14 @@ impl Suite {
             }
         }
         aliases
+    }
+
+    /// Strips hidden tests of all but their verdict and points, and leaves out how they ran.
+    pub fn conceal_record(&self, record: &mut Record) {
+        for test in record.results.tests.iter().filter(|test| test.hidden) {
+            record.runs.remove(&test.id);
+        }
+        self.conceal(&mut record.results);
     }
 
     /// Strips hidden tests of all but their verdict and points.

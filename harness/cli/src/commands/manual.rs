@@ -116,7 +116,7 @@ impl Schema {
     pub fn run(self) -> Result<Status> {
         let schema = match self.file {
             File::Suite => schemars::schema_for!(grade_engine::suite::Config),
-            File::Results => schemars::schema_for!(grade_results::Results),
+            File::Results => schemars::schema_for!(grade_results::Record),
             File::Class => schemars::schema_for!(grade_results::Class),
             File::Grade => schemars::schema_for!(grade_course::Settings),
         };

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result, Status};
 use crate::machine::BudgetArgs;
 use crate::selection;
 use crate::session::SessionArgs;
-use crate::terminal::{indented, say};
+use crate::terminal::{indented, safe, say};
 
 /// Run one test, and print everything about it
 #[derive(Args)]
@@ -74,6 +74,9 @@ impl Show {
                 "{}",
                 grade_report::failure_text(&results, result).trim_end()
             );
+        }
+        for notice in &results.notices {
+            say!("\nnote: {}", safe(notice));
         }
         for log in results
             .tasks

@@ -1,5 +1,6 @@
 //! The real binary, run on throwaway projects.
 
+mod attribution;
 mod building;
 mod caching;
 mod causes;
@@ -13,6 +14,7 @@ mod first_release;
 mod fuzzing;
 mod hand_in_rules;
 mod installed;
+mod isolation;
 mod large;
 mod layers;
 mod limits;
@@ -29,4 +31,5 @@ mod students;
 mod suite_files;
 mod support;
 mod toolchains;
+mod triage;
 mod vyp05;

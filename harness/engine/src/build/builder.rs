@@ -11,13 +11,15 @@ use grade_suite::{Words, entry, template};
 
 use super::bulk::Withheld;
 use super::products;
-use crate::blame::{self, Incident};
+use crate::attribution::{self, Clearance, Incident, Investigation};
 use crate::command::Command;
 use crate::context::Context;
 use crate::endings::describe_ending;
 use crate::program::Program;
 use crate::runner::{Order, Runner};
 use crate::runtime::FastStarter;
+use crate::tenant::Tenant;
+use crate::triage::Reason;
 use crate::{excerpt, runtime};
 
 const LIMITS: Limits = Limits {
@@ -80,6 +82,7 @@ pub struct Precompiled(Mutex<HashMap<String, Option<Arc<Tree>>>>);
 pub struct Builder<'a, 'r> {
     pub context: Context<'a>,
     pub runner: &'a mut Runner<'r>,
+    pub tenant: Tenant,
     pub program: &'a Program,
     pub precompiled: &'a Precompiled,
     pub withheld: &'a mut Withheld,
@@ -166,6 +169,7 @@ impl Builder<'_, '_> {
             };
             job.argv.extend(products::LISTING_FLAGS.map(str::to_owned));
             let listing = self.runner.run(Order {
+                tenant: self.tenant,
                 task: 0,
                 access: &command.access,
                 tree: &tree,
@@ -190,6 +194,7 @@ impl Builder<'_, '_> {
         loop {
             let sources = self.sources(command, &job)?;
             let order = Order {
+                tenant: self.tenant,
                 task: 0,
                 access: &command.access,
                 tree: &sources,
@@ -209,7 +214,9 @@ impl Builder<'_, '_> {
             let is_in_doubt = matches!(outcome.ending, Ending::Exited(1..) | Ending::Signalled(_))
                 || !self.withheld.is_empty();
             let trace = if is_in_doubt {
-                self.runner.trace(order)?.map(|(_, trace)| trace)
+                self.runner
+                    .trace(order, None)?
+                    .and_then(|traced| traced.trace)
             } else {
                 None
             };
@@ -221,12 +228,15 @@ impl Builder<'_, '_> {
                 }
                 (Err(_), trace) => {
                     self.withheld
-                        .reached(&program.tree, trace.as_ref(), Intent::Look)
+                        .reached(&program.tree, trace.as_deref(), Intent::Look)
                 }
             };
             let may_have_misled =
-                product.is_err() && runtime::may_mislead(command.runtime(), trace.as_ref());
-            if may_have_misled && runtime::remove_announced_variables(&mut job) {
+                product.is_err() && runtime::may_mislead(command.runtime(), trace.as_deref());
+            let mut unannounced = job.clone();
+            if may_have_misled && runtime::remove_announced_variables(&mut unannounced) {
+                job = unannounced;
+                Reason::OptionsAnnounced.log(format_args!("Build"));
                 continue;
             }
             if !self.withheld.give_up(&needed) {
@@ -243,13 +253,53 @@ impl Builder<'_, '_> {
                             command,
                             tree: &sources,
                             outcome: &outcome,
-                            trace: trace.as_ref(),
+                            trace: trace.as_deref(),
                         };
-                        failure(&incident, &job, &format!("the build `{line}` {problem}"))
+                        self.failure(&incident, order, &format!("the build `{line}` {problem}"))?
                     }),
                 };
             }
+            Reason::FilesWithheld.log(format_args!("Build"));
         }
+    }
+
+    /// Explains a failed build. `complaint` is the reason, unless the machine is at fault.
+    fn failure(
+        &mut self,
+        incident: &Incident<'_>,
+        order: Order<'_>,
+        complaint: &str,
+    ) -> Result<Failure, Unusable> {
+        let Incident {
+            host,
+            command,
+            tree,
+            outcome,
+            ..
+        } = *incident;
+        let mut investigation = Investigation::open(incident);
+        investigation.find_needed_libraries(host, self.runner, order, None)?;
+        if !investigation.suspects().is_empty() {
+            let harmless =
+                attribution::suspects_of_empty_program(host, command, self.runner, order)?;
+            investigation.compare_with(&harmless, &Clearance::EmptyProgram);
+        }
+        let unusable = match (
+            &outcome.ending,
+            investigation.fault(host.mechanisms.level()),
+        ) {
+            (Ending::NotStarted(reason), _) => {
+                attribution::not_started(host, command, tree, order.job, reason)
+            }
+            (_, Some(fault)) => Unusable::ours(format!("the build {fault}")),
+            (_, None) => Unusable::theirs(complaint),
+        };
+        let printed = [outcome.stdout.as_slice(), &outcome.stderr].concat();
+        Ok(Failure {
+            is_lasting: !unusable.is_ours && has_refused(outcome),
+            unusable,
+            log: Some(excerpt::ends(&printed)),
+        })
     }
 
     /// What the last job left, or what is wrong with it.
@@ -290,6 +340,7 @@ impl Builder<'_, '_> {
             let outcome = self
                 .runner
                 .run(Order {
+                    tenant: self.tenant,
                     task: 0,
                     access: &command.access,
                     tree,
@@ -299,29 +350,6 @@ impl Builder<'_, '_> {
             (outcome.ending == Ending::Exited(0)).then(|| self.product().ok()?.ok())?
         };
         known.entry(how).or_insert_with(run).clone()
-    }
-}
-
-/// `complaint` is the reason, unless the machine is at fault.
-fn failure(incident: &Incident<'_>, job: &Job, complaint: &str) -> Failure {
-    let Incident {
-        host,
-        command,
-        tree,
-        outcome,
-        ..
-    } = *incident;
-    let unusable = match (&outcome.ending, incident.machines_fault()) {
-        (Ending::NotStarted(reason), _) => blame::not_started(host, command, tree, job, reason),
-        (_, Some(fault)) => Unusable::ours(format!("the build {fault}")),
-        (_, None) => Unusable::theirs(complaint),
-    };
-    Failure {
-        is_lasting: !unusable.is_ours && has_refused(outcome),
-        unusable,
-        log: Some(excerpt::ends(
-            &[outcome.stdout.as_slice(), &outcome.stderr].concat(),
-        )),
     }
 }
 

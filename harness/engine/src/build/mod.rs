@@ -12,6 +12,7 @@ pub use self::bulk::Withheld;
 use crate::context::Context;
 use crate::program::Program;
 use crate::runner::Runner;
+use crate::tenant::Tenant;
 
 /// A program that is built on first use, so that a run which finds every verdict in the cache
 /// builds nothing.
@@ -19,6 +20,7 @@ pub struct LazyBuild {
     pub program: Program,
     state: Mutex<State>,
     precompiled: Arc<Precompiled>,
+    tenant: Tenant,
 }
 
 struct State {
@@ -27,11 +29,12 @@ struct State {
 }
 
 impl LazyBuild {
-    pub fn new(program: Program, precompiled: Arc<Precompiled>) -> Self {
+    pub fn new(program: Program, precompiled: Arc<Precompiled>, tenant: Tenant) -> Self {
         let withheld = Withheld::bulk_of(&program.tree, &program.entry.path());
         Self {
             program,
             precompiled,
+            tenant,
             state: Mutex::new(State {
                 withheld,
                 built: None,
@@ -53,6 +56,7 @@ impl LazyBuild {
         let mut builder = Builder {
             context,
             runner,
+            tenant: self.tenant,
             program: &self.program,
             precompiled: &self.precompiled,
             withheld,

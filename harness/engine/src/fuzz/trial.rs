@@ -10,9 +10,10 @@ use grade_suite::{LimitSettings, Pattern, Question, StreamPatterns, StreamRule};
 use super::findings::Finding;
 use crate::candidate::{Candidate, Starting};
 use crate::checker;
+use crate::checks::Checks;
 use crate::judge::Details;
 use crate::runner::Runner;
-use crate::scrutiny::{Inquiry, Scrutiny};
+use crate::test_run::{Request, run_test};
 
 /// Generated programs are tiny, so a search need not wait out the suite's limit on each endless
 /// one.
@@ -112,15 +113,8 @@ impl Trial<'_, '_> {
                 checker::judge(context, self.runner, question, &attempt, details)
             }
             Pace::AsGraded => {
-                let inquiry = Inquiry {
-                    question,
-                    starting: Starting::Plain,
-                    details,
-                    is_sample: false,
-                };
-                Scrutiny::default()
-                    .examine(self.candidate, self.runner, inquiry)?
-                    .result
+                let request = Request::cold(question, "a generated test", details);
+                run_test(self.candidate, &Checks::default(), self.runner, request)?.result
             }
         };
         match result {

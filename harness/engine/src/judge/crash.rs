@@ -29,7 +29,7 @@ impl Crash {
                 stdout,
                 stderr,
                 ..
-            } = &step.outcome;
+            } = &step.execution.outcome;
             let printed = match ending {
                 Ending::Exceeded(_) => return None,
                 // PHP reports on standard output unless it is told otherwise.

@@ -46,7 +46,7 @@ pub fn stderr_difference(question: &Question, attempt: &Attempt) -> Option<Strin
     let actual = attempt
         .steps
         .last()
-        .map_or(&[][..], |step| &step.outcome.stderr);
+        .map_or(&[][..], |step| &step.execution.outcome.stderr);
     let difference =
         compare::difference(expected.as_bytes(), &filtered(actual, options), options).ok()??;
     Some(format!(

@@ -139,7 +139,7 @@ impl Grader {
                 // A stage's code is set aside where it is not judged, so each is asked.
                 attempt.is_ok_and(|attempt| {
                     let mut steps = attempt.steps.iter();
-                    steps.any(|step| step.outcome.ending != Ending::Exited(0))
+                    steps.any(|step| step.execution.outcome.ending != Ending::Exited(0))
                 })
             };
             let refused = tests.iter().filter(is_refused);

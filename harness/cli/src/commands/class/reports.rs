@@ -4,7 +4,7 @@ use std::path::Path;
 
 use grade_class::{Candidate, Reporter};
 use grade_engine::{Grader, TestEnd};
-use grade_results::{Cause, Results};
+use grade_results::{Cause, Record, Results};
 
 use crate::commands::run::GradingArgs;
 use crate::failure::{Failure, Result};
@@ -30,7 +30,12 @@ impl Reporter for StudentReports<'_> {
         self.progress.test_ended(end);
     }
 
-    fn student_ended(&self, who: &Candidate, mut results: Results) -> Result<Vec<Cause>> {
+    fn student_ended(&self, who: &Candidate, results: Results) -> Result<Vec<Cause>> {
+        self.student_recorded(who, results.into())
+    }
+
+    fn student_recorded(&self, who: &Candidate, mut record: Record) -> Result<Vec<Cause>> {
+        let results = &mut record.results;
         results.filtered_out = self.filtered_out;
         results.notices.extend(self.dropped.clone());
         // The student runs it in their own folder, and need not learn the teacher's.
@@ -41,10 +46,10 @@ impl Reporter for StudentReports<'_> {
                 .session
                 .repeat_command_at(own_folder, self.grader, entry_points);
         if !self.args.reveal {
-            self.grader.suite.conceal(&mut results);
+            self.grader.suite.conceal_record(&mut record);
         }
-        grade_explain::explain(&mut results);
-        output::write_reports(&self.out.join(&who.folder), &results)?;
-        Ok(results.causes)
+        grade_explain::explain(&mut record.results);
+        output::write_reports(&self.out.join(&who.folder), &record)?;
+        Ok(record.results.causes)
     }
 }

@@ -80,7 +80,7 @@ impl Whole<'_> {
                     parts::join_results(&mut results, &part.name, own);
                 }
             }
-            output::write_reports(&out.join(folder), &results)?;
+            output::write_reports(&out.join(folder), &results.into())?;
             class.students.push(student);
         }
         parts::join_outlines(&mut class, graded);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use grade_course::shards;
-use grade_results::{Class, Results};
+use grade_results::{Class, Record};
 
 use super::class::{outcome, regrade};
 use super::class_files::RECORD_FILE;
@@ -64,7 +64,7 @@ impl Merge {
         for record in &records {
             for student in &record.content.students {
                 let reports = record.reports_in(&student.folder).map_err(Failure::usage)?;
-                let results: Results =
+                let results: Record =
                     shards::read(&reports.join(RESULTS_FILE)).map_err(Failure::usage)?;
                 output::write_reports(&self.out.join(&student.folder), &results)?;
             }
@@ -79,11 +79,11 @@ impl Merge {
         let merged = runs::join(&self.shards).map_err(Failure::usage)?;
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
-        for (name, results) in merged {
+        for (name, record) in merged {
             let folder = self.out.join(name);
-            output::write_reports(&folder, &results)?;
-            summary::print(&results, &folder.join(output::PAGE_FILE));
-            status = status.max(gate.judge(&results, &folder)?);
+            output::write_reports(&folder, &record)?;
+            summary::print(&record.results, &folder.join(output::PAGE_FILE));
+            status = status.max(gate.judge(&record.results, &folder)?);
         }
         Ok(status)
     }

@@ -5,12 +5,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use grade_course::shards;
-use grade_results::Results;
+use grade_results::{Record, Results};
 
 use crate::output::RESULTS_FILE;
 
 /// The whole results of each submission, by the name of its folder.
-pub fn join(folders: &[PathBuf]) -> Result<BTreeMap<OsString, Results>, String> {
+pub fn join(folders: &[PathBuf]) -> Result<BTreeMap<OsString, Record>, String> {
     let mut by_submission = BTreeMap::<_, Vec<_>>::new();
     for folder in folders {
         for path in records_in(folder)? {
@@ -20,9 +20,12 @@ pub fn join(folders: &[PathBuf]) -> Result<BTreeMap<OsString, Results>, String> 
     }
     let mut merged = BTreeMap::new();
     for (name, paths) in by_submission {
-        let records = shards::in_order(paths, |results: &mut Results| results.shard.take())?;
+        let records = shards::in_order(paths, |part: &mut Record| part.results.shard.take())?;
         let parts = records.into_iter().map(|record| record.content);
-        merged.insert(name, joined(parts.collect()));
+        let (results, runs): (_, Vec<_>) = parts.map(|part| (part.results, part.runs)).unzip();
+        let mut whole = Record::from(joined(results));
+        whole.runs.extend(runs.into_iter().flatten());
+        merged.insert(name, whole);
     }
     Ok(merged)
 }

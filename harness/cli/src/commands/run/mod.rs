@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use clap::Args;
 use grade_engine::suite::Store;
 use grade_engine::{Batch, Grader, Options, Submission, TestEnd};
-use grade_results::{Results, Shard};
+use grade_results::{Record, Results, Shard};
 
 use self::watch::Saves;
 use crate::ci::{CiArgs, Gate};
@@ -309,7 +309,8 @@ struct Reporter<'a> {
 
 impl Reporter<'_> {
     /// Adds what only the command line knows, and takes out what students may not see.
-    fn complete(&self, results: &mut Results, subject: Subject<'_>) {
+    fn complete(&self, record: &mut Record, subject: Subject<'_>) {
+        let results = &mut record.results;
         results.filtered_out = self.filtered_out;
         results.repeat_command = self.args.session.repeat_command(subject, self.grader);
         results.shard.clone_from(&self.shard);
@@ -317,10 +318,10 @@ impl Reporter<'_> {
             grade_engine::drop_empty_groups(results);
         }
         if !self.args.reveal {
-            self.grader.suite.conceal(results);
+            self.grader.suite.conceal_record(record);
         }
         if self.shard.is_none() {
-            grade_explain::explain(results);
+            grade_explain::explain(&mut record.results);
         }
     }
 
@@ -358,13 +359,17 @@ impl Batch for Reporter<'_> {
         self.progress.test_ended(end);
     }
 
-    fn submission_ended(&self, index: usize, mut results: Results) {
-        self.complete(&mut results, self.subjects[index]);
-        let folder = self.args.out.join(&results.submission);
-        let written = output::write_reports(&folder, &results);
+    fn submission_ended(&self, index: usize, results: Results) {
+        self.submission_recorded(index, results.into());
+    }
+
+    fn submission_recorded(&self, index: usize, mut record: Record) {
+        self.complete(&mut record, self.subjects[index]);
+        let folder = self.args.out.join(&record.results.submission);
+        let written = output::write_reports(&folder, &record);
         // Held while printing, so that two summaries do not mix.
         let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
-        let judged = written.and_then(|()| self.announce(&results, &folder));
+        let judged = written.and_then(|()| self.announce(&record.results, &folder));
         *outcome = outcome.clone().and_then(|status| Ok(status.max(judged?)));
     }
 }

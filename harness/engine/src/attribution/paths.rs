@@ -1,17 +1,24 @@
-//! Picks, from the paths that a failed program could not use, one that it plainly could have.
+//! Picks, from the paths that a program could not use, those that it could have used outside the
+//! sandbox.
 
 use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
-use grade_common::text::shortened;
-use grade_sandbox::{Answer, Intent, PathUse, Place, Trace};
-use grade_suite::template::command_line;
+use grade_sandbox::{Answer, Intent, Job, PathUse, Place, Trace, Tree};
+use regex::bytes::Regex;
 
 use super::complaints::Complaints;
+use super::obstacle::{Mention, Obstacle, Suspect};
 use crate::command::Command;
-use crate::host::places::{head_of, is_executable, is_library, is_system, name_of, real, stem_of};
-use crate::host::{Host, paths_in};
+use crate::host::Host;
+use crate::host::places::{
+    entries, head_of, is_executable, is_library, is_system, name_of, real, stem_of,
+};
+
+/// So many entries of a hidden folder are compared with the words that a program uses.
+const MOST_ENTRIES_COMPARED: usize = 500;
 
 /// The kernel's and the running system's, which runtimes look at and do without.
 const VOLATILE: [&str; 5] = ["/proc", "/sys", "/dev", "/run", "/var/run"];
@@ -31,56 +38,87 @@ const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev/shm"];
 /// Where toolchains keep what can be made anew, or is a matter of taste.
 const DISPENSABLE_AT_HOME: [&str; 2] = [".cache", ".config"];
 
-/// The refusal that may have made the program fail, with its cure. `last_resort` is the cure where
-/// no path can be granted.
+/// Lists the paths that the sandbox refused a program. Files come before folders.
 pub fn refused(
     host: &Host,
     command: &Command,
+    tree: &Tree,
     trace: &Trace,
     complaints: &Complaints,
-    last_resort: &str,
-) -> Option<String> {
+) -> Vec<Suspect> {
     let review = Review::new(host, command, trace, complaints);
     let failed = || {
-        trace
-            .paths
-            .iter()
-            .filter(|used| matches!(used.answer, Answer::Missing | Answer::Denied))
+        let paths = trace.paths.iter();
+        paths.filter(|used| matches!(used.answer, Answer::Missing | Answer::Denied))
     };
-    let hidden_paths = failed().filter_map(|used| review.hidden_path(used));
-    // What the program complains of says most, and a file more than a folder.
-    let telling =
-        hidden_paths.min_by_key(|path| (!complaints.mention(name_of(path)), path.is_dir()));
-    telling.map(|path| hidden(&path)).or_else(|| {
-        let path = failed().find_map(|used| review.unwritable_path(used))?;
-        Some(format!(
-            "needs to write to {}, which containment does not allow here; {last_resort}",
-            shown(&path)
-        ))
+    let mut hidden: Vec<_> = failed()
+        .filter_map(|used| Some((review.hidden_path(used)?, used.intent > Intent::Look)))
+        .collect();
+    hidden.sort_by_cached_key(|(path, is_opened)| (path.is_dir(), !is_opened));
+    let hidden = hidden.into_iter().map(|(path, is_opened)| Suspect {
+        mention: mention_of(&path, tree, complaints),
+        obstacle: match review
+            .library_folder_holding(&path)
+            .filter(|_| path.is_dir())
+        {
+            Some(folder) => Obstacle::HiddenLibraryFolder(folder),
+            None => Obstacle::HiddenPath { path, is_opened },
+        },
+    });
+    let unwritable = failed().filter_map(|used| review.unwritable_path(used));
+    let unwritable = unwritable.map(|path| Suspect {
+        mention: match complaints.mention(&path.to_string_lossy()) {
+            true => Mention::InOutput,
+            false => Mention::None,
+        },
+        obstacle: Obstacle::UnwritablePath(path),
+    });
+    hidden.chain(unwritable).collect()
+}
+
+/// A runtime that misses a folder of libraries does not name the folder. The program then imports,
+/// or complains of, something that the folder holds.
+fn mention_of(path: &Path, tree: &Tree, complaints: &Complaints) -> Mention {
+    if complaints.name(name_of(path)) {
+        return Mention::InOutput;
+    }
+    let stem = |path: &Path| name_of(path).split('.').next().map(str::to_owned);
+    let held = entries(path).take(MOST_ENTRIES_COMPARED);
+    let mut names: HashSet<String> = held.filter_map(|entry| stem(&entry)).collect();
+    if names.is_empty() {
+        return Mention::None;
+    }
+    for (own, _) in tree.entries() {
+        names.remove(&stem(Path::new(own)).unwrap_or_default());
+    }
+    let is_held = |word: &[u8]| {
+        !word.is_empty() && str::from_utf8(word).is_ok_and(|word| names.contains(word))
+    };
+    let is_separator = |byte: &u8| !byte.is_ascii_alphanumeric() && *byte != b'_';
+    let names_one = |text: &[u8]| text.split(is_separator).any(is_held);
+    if complaints
+        .of_libraries()
+        .any(|line| names_one(line.as_bytes()))
+    {
+        Mention::InOutput
+    } else if tree.files().any(|(_, text)| names_one(text)) {
+        Mention::InSource
+    } else {
+        Mention::None
+    }
+}
+
+/// Whether a job's input holds the absolute path of something on this machine. This stands in for a
+/// trace where there can be none.
+pub fn names_a_path_outside(job: &Job) -> bool {
+    static PATH: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r"(?-u)(?:^|[^\w<])(/\w[\w.+-]*)").ok());
+    let files = job.files.iter().map(|(_, bytes)| bytes.as_slice());
+    let mut texts = files.chain([job.stdin.as_slice()]);
+    let exists = |top: &[u8]| str::from_utf8(top).is_ok_and(|top| Path::new(top).exists());
+    PATH.as_ref().is_none_or(|pattern| {
+        texts.any(|text| pattern.captures_iter(text).any(|found| exists(&found[1])))
     })
-}
-
-/// Says that `path` is hidden, and how to grant it together with the rest of its installation.
-pub fn hidden(path: &Path) -> String {
-    let prefix = path
-        .parent()
-        .filter(|folder| folder.ends_with("bin"))
-        .and_then(Path::parent);
-    let is_whole = |prefix: &&Path| {
-        prefix.join("lib").is_dir() && std::env::home_dir().as_deref() != Some(prefix)
-    };
-    let grant = command_line(&[
-        "--read".to_owned(),
-        shown(prefix.filter(is_whole).unwrap_or(path)),
-    ]);
-    format!(
-        "needs {}, which containment hides; if submissions may read it, give {grant}",
-        shown(path)
-    )
-}
-
-fn shown(path: &Path) -> String {
-    shortened(&path.to_string_lossy(), 300)
 }
 
 fn lies_in(path: &Path, folders: &[&str]) -> bool {
@@ -164,8 +202,8 @@ impl<'a> Review<'a> {
             .any(|masked| path.starts_with(masked));
         let matters = if is_masked || lies_in(&path, &OPTIONAL) {
             is_mentioned()
-        } else if path.is_dir() && self.is_in_a_library_list(&path) {
-            self.complaints.are_of_a_library()
+        } else if path.is_dir() && self.library_folder_holding(&path).is_some() {
+            true
         } else if path.is_dir()
             && (places.is_workplace(&path) || self.leads_to_something_readable(&path))
         {
@@ -193,10 +231,11 @@ impl<'a> Review<'a> {
             .any(|part| self.programs.contains(stem_of(Path::new(part))));
         match used.place {
             _ if lies_in(name, &DISPENSABLE_AT_HOME) => false,
-            _ if is_named_by_teacher || self.is_in_a_library_list(path) => true,
+            _ if is_named_by_teacher || self.library_folder_holding(path).is_some() => true,
             // A toolchain looks for the user's own packages whether a program needs them or not.
             Place::Home(_) => {
-                (is_programs_own || is_library(name)) && self.complaints.are_of_a_library()
+                (is_programs_own || is_library(name))
+                    && self.complaints.of_libraries().next().is_some()
             }
             _ => {
                 is_library(name)
@@ -211,14 +250,12 @@ impl<'a> Review<'a> {
         }
     }
 
-    fn is_in_a_library_list(&self, path: &Path) -> bool {
-        let mut listed = self
-            .host
-            .software()
-            .variables
-            .iter()
-            .flat_map(|(_, value)| paths_in(value));
-        listed.any(|library| path.starts_with(library))
+    /// The entry of a list such as `PYTHONPATH` that `path` lies in.
+    fn library_folder_holding(&self, path: &Path) -> Option<PathBuf> {
+        let variables = self.host.software().variables.iter();
+        let listed = variables.flat_map(|(_, value)| value.split(':').map(PathBuf::from));
+        let holding = listed.filter(|folder| folder.is_absolute() && path.starts_with(folder));
+        holding.max_by_key(|folder| folder.iter().count())
     }
 
     fn leads_to_something_readable(&self, folder: &Path) -> bool {

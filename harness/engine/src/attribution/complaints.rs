@@ -1,4 +1,5 @@
-//! What a failed program printed about files and calls.
+//! Reads what a failed program printed about files and calls. Attribution turns to these English
+//! phrases only where a trace cannot tell.
 
 use std::path::PathBuf;
 
@@ -80,22 +81,19 @@ impl Complaints {
         has_any(&self.lower_case, OF_CALLS)
     }
 
-    pub fn are_of_a_library(&self) -> bool {
-        has_any(&self.lower_case, OF_LIBRARIES)
+    /// The lines which say that a library is missing.
+    pub fn of_libraries(&self) -> impl Iterator<Item = &str> {
+        let lines = self.text.lines();
+        lines.filter(|line| has_any(&line.to_lowercase(), OF_LIBRARIES))
     }
 
     pub fn mention(&self, text: &str) -> bool {
         self.text.contains(text)
     }
 
-    /// Whether a line says that `name` was not found.
-    pub fn miss(&self, name: &str) -> bool {
-        let is_named =
-            |line: &&str| words_of(line).any(|word| word.rsplit('/').next() == Some(name));
-        self.text
-            .lines()
-            .filter(is_named)
-            .any(|line| has_any(&line.to_lowercase(), OF_MISSING))
+    /// Whether the program printed `name` as a word, or as the end of a path.
+    pub fn name(&self, name: &str) -> bool {
+        self.mention(name) && words_of(&self.text).any(|word| word.rsplit('/').next() == Some(name))
     }
 
     /// What a trace would probably have shown.
