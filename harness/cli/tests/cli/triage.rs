@@ -39,7 +39,7 @@ fn the_record_says_how_each_test_was_started() {
     assert_eq!(cold.len(), 6);
     assert!(cold.iter().all(|(_, start)| *start == StartMethod::Cold));
 
-    project.run("--cmd 'echo 1'");
+    project.starting("{ command = 'echo 1' }").run("");
     let run = &record(&project).runs["a"];
     assert_eq!(run.start, StartMethod::Cold);
     assert!(run.fast_start_declined.is_some());
