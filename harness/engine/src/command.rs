@@ -192,8 +192,8 @@ impl Command {
     /// For the program in `tree`, of which `job` is a plain start.
     pub fn fast_starter(&self, tree: &Tree, job: &Job) -> FastStarter {
         match self.runtime().zip(self.tool.as_ref()) {
-            Some((runtime, tool)) => runtime.fast_starter(tool, tree, job),
-            None => runtime::forking(),
+            Some((runtime, tool)) => runtime.fast_starter(tool, tree, job, runtime::forking(tree)),
+            None => runtime::forking(tree),
         }
     }
 

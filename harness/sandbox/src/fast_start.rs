@@ -12,9 +12,10 @@ use crate::{Limits, Outcome};
 #[non_exhaustive]
 pub enum FastStart {
     /// The program runs once up to its first look at a job's files or input, and each job is a
-    /// copy of it from there.
+    /// copy of it from there. Reading a clock or random bytes ends the shared part too.
     Fork,
     /// The same for a CPython script, whose teardown is also shortened where nothing could tell.
+    /// The script must observe neither a clock nor when objects are collected.
     ForkPython,
     /// A process that stays does the job in the program's place.
     Served {
@@ -27,6 +28,40 @@ pub enum FastStart {
     /// each. A job can sense by timing which pages the earlier ones wrote to. One that does more
     /// than work on files and memory gets a copy of its own.
     RewindPython,
+    /// As `Fork`, but all jobs may share the readings that the caller knows to be harmless.
+    ForkExempting(Vec<Exemption>),
+}
+
+/// Lets the fork server of one runtime make a [`Reading`] once for all jobs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Exemption {
+    /// The start of the executable's file name: `php` covers `php8.2`. An empty one covers all.
+    pub program: String,
+    /// What that executable may read.
+    pub reading: Reading,
+}
+
+impl Exemption {
+    /// Exempts `reading` in the executables whose names start with `program`.
+    pub fn new(program: &str, reading: Reading) -> Self {
+        Self {
+            program: program.to_owned(),
+            reading,
+        }
+    }
+}
+
+/// A value that differs between cold starts, but that all copies of a fork server would share.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Reading {
+    /// Random bytes that the runtime draws before it reads a file of the submission.
+    StartUpRandomness,
+    /// A clock that the runtime reads before it reads a file of the submission.
+    StartUpClock,
+    /// The time of day or the monotonic clock, whenever it is read.
+    AnyClock,
 }
 
 /// How a job with a fast start really ran.

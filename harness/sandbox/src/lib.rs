@@ -29,7 +29,9 @@ mod platform;
 pub use access::Access;
 pub use cell::{Cell, close_all_cells};
 pub use declined::Declined;
-pub use fast_start::{Clients, FastMethod, FastOutcome, FastStart, Ration, Server, Teardown};
+pub use fast_start::{
+    Clients, Exemption, FastMethod, FastOutcome, FastStart, Ration, Reading, Server, Teardown,
+};
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
 pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
 pub use level::{Level, Mechanisms};

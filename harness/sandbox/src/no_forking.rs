@@ -8,7 +8,7 @@ use std::time::Instant;
 use rustix::process::{Pid, Signal};
 
 use super::Tracer;
-use crate::Declined;
+use crate::{Declined, Exemption};
 
 pub const CAN_FORK: bool = false;
 
@@ -17,6 +17,7 @@ pub struct Surroundings {
     pub work: PathBuf,
     pub test_files: Vec<Metadata>,
     pub cache_folder: Option<&'static str>,
+    pub exemptions: Vec<Exemption>,
 }
 
 pub struct Approach;

@@ -2,18 +2,23 @@
 
 use std::path::Path;
 
-use grade_sandbox::{FastStart, Job, Limits, Outcome, Tree};
+use grade_sandbox::{FastStart, Job, Limits, Outcome, Reading, Tree};
 
 use super::exception::Exception;
+use super::pattern::SourcePattern;
 use super::unsuitable::Unsuitable;
 use crate::tool::Tool;
 
 /// Gives each job of one program its fast start, or the reason why it has none.
 pub type FastStarter = Box<dyn Fn(&Job) -> Result<FastStart, Unsuitable> + Send + Sync>;
 
-/// Needs no knowledge of a language.
-pub fn forking() -> FastStarter {
-    Box::new(|_| Ok(FastStart::Fork))
+/// A clock or random bytes that a runtime reads by itself, and that all tests may share.
+pub struct SharedReading {
+    /// The start of the runtime's file name.
+    pub program: &'static str,
+    pub reading: Reading,
+    /// Matches the code through which a program could observe the reading.
+    pub unless: Option<&'static SourcePattern>,
 }
 
 /// What is special about one runtime.
@@ -65,9 +70,22 @@ pub trait Runtime: Sync {
         None
     }
 
-    /// For the program in `tree`, of which `job` is a plain start.
-    fn fast_starter(&self, _tool: &Tool, _tree: &Tree, _job: &Job) -> FastStarter {
-        forking()
+    /// A runtime that reads a clock or random bytes as it starts is forked only if they are listed
+    /// here. The list also applies when a script starts the runtime.
+    fn shared_readings(&self) -> &'static [SharedReading] {
+        &[]
+    }
+
+    /// Chooses the fast starts of the program in `tree`, of which `job` is a cold start. `fork` is
+    /// the choice that needs no knowledge of a language.
+    fn fast_starter(
+        &self,
+        _tool: &Tool,
+        _tree: &Tree,
+        _job: &Job,
+        fork: FastStarter,
+    ) -> FastStarter {
+        fork
     }
 
     /// How the build `job` can be done by a compiler that stays loaded, if that is safe.

@@ -1,10 +1,12 @@
 //! What `grade` knows of particular runtimes. Any other works too, without these refinements.
 
+mod bash;
 mod dotnet;
 mod exception;
 mod interface;
 mod java;
 mod node;
+mod pattern;
 mod php;
 mod python;
 mod sanitizers;
@@ -12,21 +14,24 @@ mod unsuitable;
 
 use std::path::Path;
 
-use grade_sandbox::{Intent, Job, PathUse, Place, Trace};
+use grade_sandbox::{Exemption, FastStart, Intent, Job, PathUse, Place, Trace, Tree};
 
 pub use self::exception::Frame;
-pub use self::interface::{FastStarter, Runtime, forking};
+pub use self::interface::{FastStarter, Runtime};
 pub use self::java::{main_class, shows_a_whole_map};
+use self::pattern::SourcePattern;
 pub use self::python::missing_module;
+#[allow(unused_imports)]
 pub use self::unsuitable::Unsuitable;
 use crate::tool::{self, Tool};
 
 /// Every runtime that has a file here.
-pub const ALL: [&dyn Runtime; 6] = [
+pub const ALL: [&dyn Runtime; 7] = [
     &python::Python,
     &java::Java,
     &node::Node,
     &php::Php,
+    &bash::Bash,
     &dotnet::DotNet,
     &sanitizers::Sanitizers,
 ];
@@ -40,6 +45,24 @@ const VERSIONED: &[&str] = &[
 pub fn named(family: &str) -> Option<&'static dyn Runtime> {
     ALL.into_iter()
         .find(|runtime| runtime.families().contains(&family))
+}
+
+/// Forks the program in `tree`. Its tests share only the readings that they cannot observe.
+pub fn forking(tree: &Tree) -> FastStarter {
+    let is_in_program =
+        |pattern: &SourcePattern| tree.files().any(|(_, bytes)| pattern.is_in(bytes));
+    let unobserved: Vec<_> = ALL
+        .iter()
+        .flat_map(|runtime| runtime.shared_readings())
+        .filter(|shared| !shared.unless.is_some_and(is_in_program))
+        .collect();
+    Box::new(move |job| {
+        let exemptions = unobserved
+            .iter()
+            .filter(|shared| !shared.unless.is_some_and(|pattern| pattern.is_in_test(job)))
+            .map(|shared| Exemption::new(shared.program, shared.reading));
+        Ok(FastStart::ForkExempting(exemptions.collect()))
+    })
 }
 
 /// Whether a command that is not itself a runtime's started one that announces a variable. A

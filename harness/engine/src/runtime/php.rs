@@ -2,13 +2,33 @@
 
 use std::path::Path;
 
+use grade_sandbox::Reading;
+
 use super::exception::{Exception, LazyPattern};
-use super::interface::Runtime;
+use super::interface::{Runtime, SharedReading};
+use super::pattern::SourcePattern;
 use crate::tool::{Tool, ask};
 
 static FRAME: LazyPattern = LazyPattern::new(|| {
     regex::Regex::new(r#"(?<file>/[^\s:(]+\.php)(?::|\(| on line )(?<line>\d+)"#).ok()
 });
+
+/// `$_SERVER` holds the time at which PHP started, and `getrusage` counts from then.
+static SHOWS_START: SourcePattern = SourcePattern::new("REQUEST_TIME|(?i:getrusage)");
+
+static SHARED: [SharedReading; 2] = [
+    SharedReading {
+        program: "php",
+        reading: Reading::StartUpClock,
+        unless: Some(&SHOWS_START),
+    },
+    // These bytes only guard memory. PHP's hashes have no seed, and it seeds `rand` at the first use.
+    SharedReading {
+        program: "php",
+        reading: Reading::StartUpRandomness,
+        unless: None,
+    },
+];
 
 pub struct Php;
 
@@ -28,6 +48,10 @@ impl Runtime for Php {
             if real.is_absolute() { real } else { path },
             version,
         ))
+    }
+
+    fn shared_readings(&self) -> &'static [SharedReading] {
+        &SHARED
     }
 
     fn uncaught_exception(&self, printed: &str) -> Option<Exception> {

@@ -19,4 +19,6 @@ pub enum Unsuitable {
     UnknownCommand,
     #[error("the test brings its own classes or its own command")]
     TestBringsCode,
+    #[error("the program asks how much CPU time or memory it has used, which a fork counts anew")]
+    ReadsOwnUsage,
 }

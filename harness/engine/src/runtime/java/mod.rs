@@ -145,7 +145,7 @@ impl Runtime for Java {
     }
 
     /// A JVM has threads, and so cannot be forked.
-    fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job) -> FastStarter {
+    fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job, _: FastStarter) -> FastStarter {
         let resident = match tool.family.as_str() {
             "java" => Resident::for_program(tree, job),
             _ => Err(Unsuitable::UnknownCommand),

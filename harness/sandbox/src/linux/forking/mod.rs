@@ -1,5 +1,6 @@
 //! Stops a program where it first looks at a test, and makes copies of it from there.
 
+mod clocks;
 mod puppet;
 mod renewal;
 mod rewinding;
@@ -11,6 +12,7 @@ use std::io;
 
 use rustix::process::{Pid, Signal};
 
+use self::clocks::ClockWatch;
 use self::puppet::{Call, Puppet};
 use self::renewal::Renewals;
 pub use self::rewinding::{Course, Rewindable};
@@ -19,8 +21,8 @@ use self::sharing::{Ruling, SharedPart};
 pub use self::stops::StopWatcher;
 use super::ptrace::{self, CallStop};
 use super::tracer::Tracer;
-use crate::Declined;
 use crate::held::Held;
+use crate::{Declined, Reading};
 
 /// Whether this kind of processor has the code for it.
 pub const CAN_FORK: bool = true;
@@ -29,6 +31,7 @@ pub const CAN_FORK: bool = true;
 pub struct Approach {
     process: Pid,
     shared: SharedPart,
+    clocks: ClockWatch,
     has_started: bool,
 }
 
@@ -48,6 +51,7 @@ impl Approach {
         Self {
             process,
             shared: SharedPart::new(process, surroundings),
+            clocks: ClockWatch::default(),
             has_started: false,
         }
     }
@@ -62,9 +66,9 @@ impl Approach {
         let is_exec = status >> 16 == libc::PTRACE_EVENT_EXEC;
         if !std::mem::replace(&mut self.has_started, true) {
             tracee::follow_alone(self.process)?;
-            self.shared.note_new_program()?;
+            self.note_new_program()?;
         } else if is_exec {
-            self.shared.note_new_program()?;
+            self.note_new_program()?;
         } else if libc::WSTOPSIG(status) != ptrace::CALL_STOP {
             return Ok(Progress::Unfit(Declined::CannotFork));
         } else if let Some(stop) = ptrace::call_stop(self.process)? {
@@ -85,7 +89,20 @@ impl Approach {
         Ok(Progress::Going)
     }
 
+    fn note_new_program(&mut self) -> io::Result<()> {
+        if !puppet::is_64_bit(self.process)? {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
+        self.shared.note_new_program()?;
+        self.clocks = match self.shared.may_share(Reading::AnyClock) {
+            true => ClockWatch::default(),
+            false => ClockWatch::install(self.process)?,
+        };
+        Ok(())
+    }
+
     fn arrive(&mut self) -> io::Result<Template> {
+        self.clocks.remove(self.process)?;
         Ok(Template {
             puppet: Puppet::hold_before_call(self.process)?,
             renewals: Renewals::of(self.process, &self.shared)?,

@@ -17,6 +17,9 @@ const NO_CALL: u64 = u64::MAX;
 /// What code may use below its stack pointer.
 const RED_ZONE_BYTES: u64 = 128;
 
+/// The code segment of a 64-bit process.
+const LONG_MODE_SEGMENT: u64 = 0x33;
+
 /// A system call as it is made.
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -155,6 +158,11 @@ pub fn feign_call(process: Pid) -> io::Result<()> {
         ..registers(process)?
     };
     set_registers(process, &feigned)
+}
+
+/// Whether `process` runs 64-bit code. A 32-bit program has other call numbers and registers.
+pub fn is_64_bit(process: Pid) -> io::Result<bool> {
+    Ok(registers(process)?.cs == LONG_MODE_SEGMENT)
 }
 
 fn registers(process: Pid) -> io::Result<user_regs_struct> {

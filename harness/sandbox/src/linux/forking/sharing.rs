@@ -2,8 +2,8 @@
 //!
 //! A call is shared only if it is listed here: it changes nothing outside the process, and its
 //! answer is the same for every test. The runtime's own start-up, which lasts until a file of the
-//! submission is first read, may also ask for what differs between runs: its process id, random
-//! bytes, and what kind of file its input is.
+//! submission is first read, may also ask for what differs between runs: its process id, and
+//! what kind of file its input is. It may read a clock or random bytes only under an [`Exemption`].
 
 use std::fs::{self, Metadata};
 use std::io;
@@ -18,14 +18,16 @@ use super::super::processes::file_of;
 use super::puppet::Call;
 use super::tracee;
 use crate::held::Held;
-use crate::{Declined, Intent};
+use crate::{Declined, Exemption, Intent, Reading};
 
 /// A shorter shared part costs less than a fork does.
 const FEWEST_CALLS: usize = 100;
 
+/// The length and the flags with which glibc asks for the key of its `malloc`.
+const MALLOC_KEY: (u64, u64) = (8, libc::GRND_NONBLOCK as u64);
+
 /// These act on the caller's own memory and settings, which a fork inherits, or ask for constants.
 const INWARD: &[c_long] = &[
-    libc::SYS_brk,
     libc::SYS_munmap,
     libc::SYS_mprotect,
     libc::SYS_mremap,
@@ -94,6 +96,8 @@ pub struct Surroundings {
     pub test_files: Vec<Metadata>,
     /// The name of folders in which the program writes only to save time later.
     pub cache_folder: Option<&'static str>,
+    /// The readings that all jobs may share.
+    pub exemptions: Vec<Exemption>,
 }
 
 /// What becomes of a call.
@@ -113,6 +117,8 @@ enum Nature {
     Dispensable,
     /// Its answer differs from run to run, though not by what a test holds.
     Varying,
+    Clock,
+    Randomness,
     Look,
     Unknown,
 }
@@ -152,7 +158,10 @@ pub struct SharedPart {
     surroundings: Surroundings,
     calls: usize,
     last_call: c_long,
+    /// The file name of the executable.
+    program: String,
     has_own_code_begun: bool,
+    has_heap: bool,
     pub thread_id_address: u64,
     pub timers: Vec<Timer>,
     /// The files of which two descriptors may share an offset.
@@ -166,7 +175,9 @@ impl SharedPart {
             surroundings,
             calls: 0,
             last_call: libc::SYS_execve,
+            program: String::new(),
             has_own_code_begun: false,
+            has_heap: false,
             thread_id_address: 0,
             timers: Vec::new(),
             duplicated: Vec::new(),
@@ -177,9 +188,22 @@ impl SharedPart {
     pub fn note_new_program(&mut self) -> io::Result<()> {
         let program = fs::read_link(file_of(self.process, "exe"))?;
         self.has_own_code_begun = program.starts_with(&self.surroundings.work);
+        self.program = program
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        self.has_heap = false;
         self.thread_id_address = 0;
         self.timers.clear();
         Ok(())
+    }
+
+    /// Whether the present executable has an exemption for `reading`.
+    pub fn may_share(&self, reading: Reading) -> bool {
+        self.surroundings.exemptions.iter().any(|exemption| {
+            exemption.reading == reading && self.program.starts_with(&exemption.program)
+        })
     }
 
     pub fn held_files(&self) -> io::Result<Held> {
@@ -197,9 +221,16 @@ impl SharedPart {
             Nature::Harmless => return Ruling::Share,
             Nature::Dispensable => return Ruling::Refuse,
             Nature::Varying if !self.has_own_code_begun => return Ruling::Share,
+            Nature::Clock if !self.has_own_code_begun => {
+                return self.rule_on_start_up(Reading::StartUpClock, Declined::SharedClock);
+            }
+            Nature::Randomness if !self.has_own_code_begun => {
+                return self
+                    .rule_on_start_up(Reading::StartUpRandomness, Declined::SharedRandomness);
+            }
             Nature::Look => true,
             // A runtime that starts threads does so long before it has loaded the program.
-            Nature::Varying | Nature::Unknown => {
+            Nature::Varying | Nature::Clock | Nature::Randomness | Nature::Unknown => {
                 self.has_own_code_begun && !has_just_learned_its_id
             }
         };
@@ -213,11 +244,28 @@ impl SharedPart {
         }
     }
 
+    fn rule_on_start_up(&self, reading: Reading, otherwise: Declined) -> Ruling {
+        match self.may_share(reading) {
+            true => Ruling::Share,
+            false => Ruling::Unfit(otherwise),
+        }
+    }
+
     fn nature_of(&mut self, call: Call) -> Nature {
         let [first, second, third, fourth, fifth, _] = call.arguments;
         match call.number {
             number if INWARD.contains(&number) => Nature::Harmless,
-            libc::SYS_getpid | libc::SYS_getrandom | libc::SYS_clock_gettime => Nature::Varying,
+            libc::SYS_brk => {
+                self.has_heap |= first != 0;
+                Nature::Harmless
+            }
+            libc::SYS_getpid => Nature::Varying,
+            // Just before it makes the heap, glibc's `malloc` draws a key that detects double frees.
+            libc::SYS_getrandom if !self.has_heap && (second, third) == MALLOC_KEY => {
+                Nature::Varying
+            }
+            libc::SYS_getrandom => Nature::Randomness,
+            libc::SYS_clock_gettime | libc::SYS_gettimeofday | libc::SYS_time => Nature::Clock,
             libc::SYS_madvise => Nature::harmless_if(ADVICE.contains(&(third as i32))),
             libc::SYS_prctl => Nature::harmless_if(SETTINGS.contains(&(first as i32))),
             libc::SYS_ioctl => Nature::harmless_if(CONTROLS.contains(&(second as u32))),
@@ -344,7 +392,7 @@ impl SharedPart {
             .map(Path::new)
             .contains(&&*path)
         {
-            return Nature::Varying;
+            return Nature::Randomness;
         }
         let is_of_a_test = |file: &Metadata| {
             let mut test_files = self.surroundings.test_files.iter();

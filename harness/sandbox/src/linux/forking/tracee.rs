@@ -101,6 +101,14 @@ pub fn write_memory(process: Pid, address: u64, bytes: &[u8]) -> io::Result<()> 
     write_pieces(process, &[(address, bytes)])
 }
 
+/// Writes to memory that the process itself may only read or execute. It gets a private copy.
+pub fn write_code(process: Pid, address: u64, code: [u8; 8]) -> io::Result<()> {
+    let (request, id) = (libc::PTRACE_POKETEXT as c_long, process.as_raw_pid());
+    let word = u64::from_ne_bytes(code);
+    // SAFETY: the word is passed by value, and the address is never followed in this process.
+    checked(unsafe { libc::syscall(libc::SYS_ptrace, request, id, address, word) }).map(drop)
+}
+
 /// Writes each piece to its address.
 pub fn write_pieces(process: Pid, pieces: &[(u64, &[u8])]) -> io::Result<()> {
     for batch in pieces.chunks(libc::UIO_MAXIOV as usize) {

@@ -18,11 +18,12 @@ use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
 use crate::supervisor::workplace::Workplace;
 use crate::{
-    CopyTrace, Declined, Ending, FastMethod, FastOutcome, FastStart, Job, Limit, Limits, Outcome,
-    Ration, Teardown, Trace,
+    CopyTrace, Declined, Ending, Exemption, FastMethod, FastOutcome, FastStart, Job, Limit, Limits,
+    Outcome, Ration, Reading, Teardown, Trace,
 };
 
-/// A program may have read the clock in its shared part, so that must not lie long ago.
+/// An exemption can overlook a clock read, as in an installed library, so the shared part must not
+/// lie long ago.
 const LIFETIME: Duration = Duration::from_secs(2);
 /// One that is slow to start lasts this many times as long as that took.
 const LIFETIME_IN_STARTS: u32 = 10;
@@ -42,6 +43,7 @@ const MEMORY_DIVISOR: u64 = 4;
 pub struct Purpose {
     blank: Job,
     is_python: bool,
+    exemptions: Vec<Exemption>,
 }
 
 /// A template, with what it used on its way. Each job is charged that.
@@ -106,9 +108,19 @@ impl Purpose {
             limits: job.limits,
             warm: None,
         };
+        let is_python = matches!(start, FastStart::ForkPython | FastStart::RewindPython);
+        let exemptions = match start {
+            FastStart::ForkExempting(exemptions) => exemptions.clone(),
+            // CPython reads the monotonic clock whenever it takes a lock, as for each import.
+            _ if is_python => [Reading::StartUpClock, Reading::AnyClock]
+                .map(|reading| Exemption::new("", reading))
+                .into(),
+            _ => Vec::new(),
+        };
         Self {
             blank,
-            is_python: matches!(start, FastStart::ForkPython | FastStart::RewindPython),
+            is_python,
+            exemptions,
         }
     }
 }
@@ -147,20 +159,29 @@ pub fn run(
         Manner::Fresh | Manner::Rewound(_) => Teardown::Short,
     };
     let greeting = purpose.is_python.then_some(greeting_for(teardown));
+    let shared = resident.state.spent;
     let outcome = run_copy(place, job, &mut resident.state, ration, greeting, manner)?;
     match outcome {
         Ok(_) => roster.keep(purpose, resident),
         Err(_) => roster.write_off(resident, &mut place.monitor.children),
     }
-    // Only a plain start can tell whether a job is too slow that its shared part takes over the limit.
-    let is_clear = |outcome: &Outcome| {
-        outcome.cpu <= job.limits.cpu || outcome.ending == Ending::Exceeded(Limit::Cpu)
-    };
-    Ok(outcome.and_then(|fast| {
-        is_clear(&fast.outcome)
-            .then_some(fast)
-            .ok_or(Declined::NearLimit)
-    }))
+    Ok(outcome.and_then(
+        |fast| match is_near_a_limit(&fast.outcome, shared, &job.limits) {
+            true => Err(Declined::NearLimit),
+            false => Ok(fast),
+        },
+    ))
+}
+
+/// Whether the shared part could decide on which side of a limit a job falls. Tracing adds to the
+/// shared part's CPU time. Its memory counts only in part for a copy, but may hold garbage that a
+/// cold start would have freed.
+fn is_near_a_limit(outcome: &Outcome, shared: Spent, limits: &Limits) -> bool {
+    match outcome.ending {
+        Ending::Exceeded(Limit::Cpu) => false,
+        Ending::Exceeded(Limit::Memory) => true,
+        _ => outcome.cpu > limits.cpu || outcome.peak_memory + shared.peak_memory > limits.memory,
+    }
 }
 
 fn run_copy(
@@ -225,7 +246,11 @@ fn run_copy(
 
 fn start_template(
     place: &mut Workplace<'_>,
-    Purpose { blank, is_python }: &Purpose,
+    Purpose {
+        blank,
+        is_python,
+        exemptions,
+    }: &Purpose,
     ration: Ration,
 ) -> io::Result<Result<Resident<Original>, Declined>> {
     place.prepare(blank)?;
@@ -239,6 +264,7 @@ fn start_template(
         work: scratch.folders.work.clone(),
         test_files: test_files.collect(),
         cache_folder: is_python.then_some("__pycache__"),
+        exemptions: exemptions.clone(),
     };
     let mut command = spawn::command(&blank.argv, blank, Role::Template, scratch, monitor)?;
     if *is_python {

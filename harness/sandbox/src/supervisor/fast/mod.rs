@@ -30,7 +30,7 @@ impl Residents {
         ration: Ration,
     ) -> io::Result<Result<FastOutcome, Declined>> {
         let outcome = match start {
-            FastStart::Fork | FastStart::ForkPython => forked::run(
+            FastStart::Fork | FastStart::ForkExempting(_) | FastStart::ForkPython => forked::run(
                 &mut self.templates,
                 place,
                 job,

@@ -1,11 +1,15 @@
 //! Python: where it is installed, and what makes it start quickly.
 
+mod sources;
+
 use std::path::{Path, PathBuf};
 
-use grade_sandbox::{FastStart, Job, Limits, Tree};
+use grade_sandbox::{FastStart, Job, Limits, Reading, Tree};
 
+use self::sources::{CLOCKS, COLLECTION, OWN_USAGE, Sources};
 use super::exception::{Exception, LazyPattern};
-use super::interface::{FastStarter, Runtime};
+use super::interface::{FastStarter, Runtime, SharedReading};
+use super::unsuitable::Unsuitable;
 use crate::tool::{Tool, ask};
 
 /// Imports nothing new: the current folder is on its path, and may be a student's.
@@ -23,6 +27,20 @@ const MOST_PRECOMPILED: usize = 300;
 static FRAME: LazyPattern = LazyPattern::new(|| {
     regex::Regex::new(r#"(?m)^ +File "(?<file>[^"]+)", line (?<line>\d+)"#).ok()
 });
+
+/// Python reads the clock as it starts and whenever it takes a lock, but keeps none of those times.
+static SHARED: [SharedReading; 2] = [
+    SharedReading {
+        program: "py",
+        reading: Reading::StartUpClock,
+        unless: None,
+    },
+    SharedReading {
+        program: "py",
+        reading: Reading::AnyClock,
+        unless: Some(&CLOCKS),
+    },
+];
 
 pub struct Python;
 
@@ -107,12 +125,24 @@ impl Runtime for Python {
             .then(|| command.chain(modules).map(str::to_owned).collect())
     }
 
-    fn fast_starter(&self, tool: &Tool, _: &Tree, _: &Job) -> FastStarter {
-        let is_known = tool.is_recent_cpython;
-        // Other flags may keep `sitecustomize` from loading.
-        Box::new(move |job| match script_index(&job.argv) {
-            Some(_) if is_known => Ok(FastStart::RewindPython),
-            _ => Ok(FastStart::Fork),
+    fn shared_readings(&self) -> &'static [SharedReading] {
+        &SHARED
+    }
+
+    fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job, fork: FastStarter) -> FastStarter {
+        let script_of = |job: &Job| script_index(&job.argv).map(|index| job.argv[index].clone());
+        let script = script_of(job);
+        let sources = Sources::of(tree, &job.folder, script.as_deref());
+        if sources.contain(&OWN_USAGE) {
+            return Box::new(|_| Err(Unsuitable::ReadsOwnUsage));
+        }
+        // Without a script, the command has flags that may keep `sitecustomize` from loading.
+        let is_ordinary = tool.is_recent_cpython && script.is_some() && sources.are_ordinary();
+        Box::new(move |job| {
+            match is_ordinary && script_of(job) == script && !COLLECTION.is_in_test(job) {
+                true => Ok(FastStart::RewindPython),
+                false => fork(job),
+            }
         })
     }
 }
