@@ -55,4 +55,7 @@ pub enum Declined {
     /// The persistent process exited, or could not vouch for the result.
     #[error("the persistent process could not finish the test as a cold start would")]
     Unfinished,
+    /// A persistent process answered that the job depends on its hash codes or its hash seed.
+    #[error("the program iterates over a hash table whose order differs in a persistent process")]
+    HashOrder,
 }

@@ -99,8 +99,8 @@ pub struct FastOutcome {
 /// | `run`, a token, the arguments | the token and the job's exit code |
 ///
 /// It may exit at any time, and the job is then not done. Answering with the token and `unfit` says
-/// that it would do no other job either. What it prints before its first answer is put before each
-/// job's output.
+/// that it would do no other job either. So does `hash order`, which also gives the reason. What it
+/// prints before its first answer is put before each job's output.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Server {
     /// Its program, by a path, and its arguments.

@@ -16,7 +16,7 @@ final class Loader extends ClassLoader {
     protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
         byte[] bytes = classes.get(name);
         if (bytes == null) {
-            return name.equals(Run.class.getName()) ? Run.class : Class.forName(name, false, null);
+            return Class.forName(name, false, name.startsWith("grade_resident.") ? Run.class.getClassLoader() : null);
         }
         Class<?> loaded = findLoadedClass(name);
         return loaded != null ? loaded : defineClass(name, bytes, 0, bytes.length);

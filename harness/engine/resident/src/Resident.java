@@ -12,7 +12,8 @@ import java.util.Map;
  * Runs a program's {@code main} again and again, each time from classes that are loaded anew. Those
  * have been vetted to use nothing of the JDK that could outlast a run.
  *
- * <p>Its arguments are the folder of those classes, the main class, and the class path to pretend.
+ * <p>Its arguments are the folder of those classes, the main class, the class path to pretend, and
+ * the bytes of stack that a run gets.
  */
 public final class Resident {
     /** A collection unloads the classes of past runs, and closes the files that they left open. */
@@ -20,7 +21,9 @@ public final class Resident {
 
     /** The supervisor removes this class's folder after the first answer. */
     private static final Class<?>[] LOADED_IN_TIME = {
-        Run.class, Run.Over.class, Loader.class, Streams.Input.class, Streams.Output.class, Streams.Forwarder.class
+        Run.class, Run.Over.class, Loader.class, Streams.Input.class, Streams.Output.class, Streams.Forwarder.class,
+        HashOrder.class, CheckedMap.class, CheckedSet.class, CheckedCollectors.class,
+        FixedMap.class, FixedSet.class, MapFactory.class, SetFactory.class
     };
 
     private Resident() {}
@@ -28,14 +31,14 @@ public final class Resident {
     public static void main(String[] arguments) {
         try {
             System.setProperty("java.class.path", arguments[2]);
-            serve(read(new File(arguments[0])), arguments[1]);
+            serve(read(new File(arguments[0])), arguments[1], Long.parseLong(arguments[3]));
         } catch (Throwable trouble) {
-            // The test gets a plain start.
+            // The test gets a cold start.
             Runtime.getRuntime().halt(1);
         }
     }
 
-    private static void serve(Map<String, byte[]> classes, String mainClass) throws Exception {
+    private static void serve(Map<String, byte[]> classes, String mainClass, long stackBytes) throws Exception {
         Orders orders = new Orders();
         Streams streams = new Streams();
         Run run = null;
@@ -55,7 +58,7 @@ public final class Resident {
 
             String[] arguments = orders.await("run");
             streams.renew();
-            run = new Run(new Loader(classes), mainClass, arguments);
+            run = new Run(new Loader(classes), mainClass, arguments, stackBytes);
             orders.answer(run.outcome());
         }
     }

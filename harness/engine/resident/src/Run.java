@@ -8,8 +8,9 @@ import java.util.concurrent.CountDownLatch;
 
 /** One run of the program, on a thread that passes for a new JVM's first. */
 public final class Run extends Thread {
+    static final String IN_DOUBT = "in doubt";
+    static final String HASH_ORDER = "hash order";
     private static final String UNFIT = "unfit";
-    private static final String IN_DOUBT = "in doubt";
     private static final long UNWINDING_MILLISECONDS = 500;
 
     private final String mainClass;
@@ -27,8 +28,8 @@ public final class Run extends Thread {
         }
     }
 
-    Run(ClassLoader loader, String mainClass, String[] arguments) {
-        super("main");
+    Run(ClassLoader loader, String mainClass, String[] arguments, long stackBytes) {
+        super(null, null, "main", stackBytes);
         setContextClassLoader(loader);
         this.mainClass = mainClass;
         this.arguments = arguments;
@@ -43,6 +44,13 @@ public final class Run extends Thread {
         run.end(code & 0xff);
         run.judged.await();
         throw new Over();
+    }
+
+    /** Ends the present run without a result. The supervisor then ends this JVM, and starts the test cold. */
+    static Error abandon(String reason) {
+        Run run = (Run) currentThread();
+        run.end(reason);
+        return new Over();
     }
 
     /** Runs the program, and gives its exit code or why there is none. */
@@ -71,6 +79,14 @@ public final class Run extends Thread {
             main = MethodHandles.lookup().unreflect(method);
         } catch (Throwable trouble) {
             end(UNFIT);
+            return;
+        }
+        try {
+            // Calling main would initialise only the class that declares it, which may be a superclass.
+            Class.forName(mainClass, true, getContextClassLoader());
+        } catch (Throwable trouble) {
+            // The launcher has its own way of reporting this.
+            end(IN_DOUBT);
             return;
         }
         try {

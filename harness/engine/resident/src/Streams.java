@@ -63,6 +63,10 @@ final class Streams {
                     println(line.substring(0, start) + frames + MORE_END);
                 }
             } else if (!line.trim().startsWith(OWN_FRAME)) {
+                // The trace passes through a replaced class, or through the main class's initialiser.
+                if (line.contains("grade_resident.") || line.contains("java.lang.Class.forName")) {
+                    throw Run.abandon(Run.IN_DOUBT);
+                }
                 println(line);
             }
         }

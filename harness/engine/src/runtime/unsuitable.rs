@@ -6,6 +6,9 @@ pub enum Unsuitable {
     /// Holds a class or a member, such as `java/lang/Thread`.
     #[error("the program uses {0}, which could keep state in a persistent JVM")]
     StatefulApi(String),
+    /// Holds a class or a method, such as `identityHashCode`.
+    #[error("the program uses {0}, which depends on hash codes that differ in a persistent JVM")]
+    HashCodes(String),
     #[error("the program names {0}, which lies outside its folder")]
     OutsidePath(String),
     /// Holds the name of the class.

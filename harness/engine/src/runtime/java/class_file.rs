@@ -1,9 +1,13 @@
-//! Reads the constant pool of a class file, which names all that the class uses.
+//! Reads and edits a class file. Its constant pool names all that the class uses.
+
+use super::bytecode;
 
 /// After the magic number and the version.
 const COUNT_OFFSET: usize = 8;
 const UTF8_TAG: u8 = 1;
 const CLASS_TAG: u8 = 7;
+const METHOD_TAG: u8 = 10;
+const NAME_AND_TYPE_TAG: u8 = 12;
 
 /// Indices are into the pool.
 #[derive(Clone, Copy)]
@@ -30,7 +34,19 @@ pub struct Member<'a> {
     pub class: &'a str,
     pub name: &'a str,
     pub descriptor: &'a str,
-    offset: usize,
+    /// Where the file has the index of `class`.
+    pub offset: usize,
+}
+
+/// An instruction in one of a class's methods.
+pub struct Instruction<'a> {
+    /// The name of that method.
+    pub method: &'a str,
+    pub opcode: u8,
+    /// The next two bytes. For `new` and for calls they are an index into the pool.
+    pub operand: u16,
+    /// Where the file has the opcode.
+    pub offset: usize,
 }
 
 pub struct ClassFile<'a> {
@@ -66,7 +82,7 @@ impl<'a> ClassFile<'a> {
                     };
                     (member, 4)
                 }
-                12 => {
+                NAME_AND_TYPE_TAG => {
                     let (name, descriptor) = (first, second);
                     (Constant::NameAndType { name, descriptor }, 4)
                 }
@@ -102,7 +118,8 @@ impl<'a> ClassFile<'a> {
         }
     }
 
-    fn class(&self, index: u16) -> Option<&'a str> {
+    /// The class at `index` of the pool.
+    pub fn class(&self, index: u16) -> Option<&'a str> {
         match self.constant(index)? {
             Constant::Class { name } => self.text(name),
             _ => None,
@@ -125,8 +142,7 @@ impl<'a> ClassFile<'a> {
 
     /// The class that it extends, and the interfaces that it implements.
     pub fn parents(&self) -> Option<Vec<&'a str>> {
-        // After the pool come its flags and its own name.
-        let superclass = self.pool_end + 4;
+        let superclass = self.superclass_offset();
         let interfaces = (0..usize::from(number_at(self.bytes, superclass + 2)?))
             .map(|index| superclass + 4 + 2 * index);
         std::iter::once(superclass)
@@ -135,49 +151,138 @@ impl<'a> ClassFile<'a> {
             .collect()
     }
 
-    /// `None` if one cannot be read.
-    pub fn members(&self) -> Option<Vec<Member<'a>>> {
-        let mut members = Vec::new();
-        for constant in &self.constants {
-            if let Constant::Member {
-                class,
-                name_and_type,
-                offset,
-            } = *constant
-            {
-                let Constant::NameAndType { name, descriptor } = self.constant(name_and_type)?
-                else {
-                    return None;
-                };
-                members.push(Member {
-                    class: self.class(class)?,
-                    name: self.text(name)?,
-                    descriptor: self.text(descriptor)?,
-                    offset,
-                });
-            }
-        }
-        Some(members)
+    /// Where the file has the index of its superclass: after the pool, its flags and its own name.
+    pub fn superclass_offset(&self) -> usize {
+        self.pool_end + 4
     }
 
-    /// The file with `members` looked for in `class` instead. `None` if its pool is full.
-    pub fn redirected(&self, members: &[&Member<'_>], class: &str) -> Option<Vec<u8>> {
-        let name_index = u16::try_from(self.constants.len()).ok()?;
-        let count = name_index.checked_add(2)?;
-        let mut bytes = self.bytes[..self.pool_end].to_vec();
-        let mut set = |offset: usize, number: u16| {
-            bytes[offset..offset + 2].copy_from_slice(&number.to_be_bytes());
+    /// The field or the method at `index` of the pool.
+    pub fn member(&self, index: u16) -> Option<Member<'a>> {
+        let Constant::Member {
+            class,
+            name_and_type,
+            offset,
+        } = self.constant(index)?
+        else {
+            return None;
         };
-        set(COUNT_OFFSET, count);
-        for member in members {
-            set(member.offset, name_index + 1);
+        let Constant::NameAndType { name, descriptor } = self.constant(name_and_type)? else {
+            return None;
+        };
+        Some(Member {
+            class: self.class(class)?,
+            name: self.text(name)?,
+            descriptor: self.text(descriptor)?,
+            offset,
+        })
+    }
+
+    /// Every field and method that it uses. `None` if one cannot be read.
+    pub fn members(&self) -> Option<Vec<Member<'a>>> {
+        (0..self.constants.len())
+            .filter(|&index| matches!(self.constants[index], Constant::Member { .. }))
+            .map(|index| self.member(index as u16))
+            .collect()
+    }
+
+    /// The instructions of all its methods. `None` if the file is damaged.
+    pub fn instructions(&self) -> Option<Vec<Instruction<'a>>> {
+        let count_at = |offset| number_at(self.bytes, offset).map(usize::from);
+        let length_at = |offset| Some(count_at(offset)? << 16 | count_at(offset + 2)?);
+        let interfaces = self.superclass_offset() + 2;
+        let mut next = interfaces + 2 + 2 * count_at(interfaces)?;
+        let mut instructions = Vec::new();
+        // Fields and methods are laid out alike: flags, a name, a descriptor, and then attributes.
+        for _table in ["fields", "methods"] {
+            let entries = count_at(next)?;
+            next += 2;
+            for _ in 0..entries {
+                let method = self.text(number_at(self.bytes, next + 2)?)?;
+                let attributes = count_at(next + 6)?;
+                next += 8;
+                for _ in 0..attributes {
+                    if self.text(number_at(self.bytes, next)?)? == "Code" {
+                        // The attribute's header and the sizes of the frame come before the code.
+                        let start = next + 14;
+                        let code = self.bytes.get(start..)?.get(..length_at(start - 4)?)?;
+                        for place in bytecode::instruction_offsets(code)? {
+                            instructions.push(Instruction {
+                                method,
+                                opcode: code[place],
+                                operand: number_at(code, place + 1).unwrap_or_default(),
+                                offset: start + place,
+                            });
+                        }
+                    }
+                    next += 6 + length_at(next + 2)?;
+                }
+            }
         }
-        bytes.push(UTF8_TAG);
-        bytes.extend((class.len() as u16).to_be_bytes());
-        bytes.extend(class.as_bytes());
-        bytes.push(CLASS_TAG);
-        bytes.extend(name_index.to_be_bytes());
-        bytes.extend(&self.bytes[self.pool_end..]);
-        Some(bytes)
+        Some(instructions)
+    }
+
+    pub fn edit(&self) -> Editor {
+        Editor {
+            bytes: self.bytes.to_vec(),
+            pool_end: self.pool_end,
+            old_count: self.constants.len(),
+            added: Vec::new(),
+        }
+    }
+}
+
+/// A copy of a class file that takes new constants, and changes that move no other byte. Each method
+/// that adds a constant gives its index, or `None` if the pool is full.
+pub struct Editor {
+    bytes: Vec<u8>,
+    pool_end: usize,
+    old_count: usize,
+    added: Vec<Vec<u8>>,
+}
+
+impl Editor {
+    /// Overwrites the bytes that the original file has at `offset`.
+    pub fn set(&mut self, offset: usize, bytes: &[u8]) {
+        self.bytes[offset..offset + bytes.len()].copy_from_slice(bytes);
+    }
+
+    pub fn add_class(&mut self, name: &str) -> Option<u16> {
+        let name = self.add_text(name)?;
+        self.add(CLASS_TAG, &[name], "")
+    }
+
+    pub fn add_method(&mut self, class: &str, name: &str, descriptor: &str) -> Option<u16> {
+        let parts = [self.add_text(name)?, self.add_text(descriptor)?];
+        let parts = [
+            self.add_class(class)?,
+            self.add(NAME_AND_TYPE_TAG, &parts, "")?,
+        ];
+        self.add(METHOD_TAG, &parts, "")
+    }
+
+    pub fn finish(mut self) -> Option<Vec<u8>> {
+        let count = u16::try_from(self.old_count + self.added.len()).ok()?;
+        self.set(COUNT_OFFSET, &count.to_be_bytes());
+        let (pool, rest) = self.bytes.split_at(self.pool_end);
+        Some([pool, &self.added.concat(), rest].concat())
+    }
+
+    fn add_text(&mut self, text: &str) -> Option<u16> {
+        self.add(UTF8_TAG, &[text.len() as u16], text)
+    }
+
+    fn add(&mut self, tag: u8, numbers: &[u16], text: &str) -> Option<u16> {
+        let numbers = numbers.iter().flat_map(|number| number.to_be_bytes());
+        let constant: Vec<u8> = [tag]
+            .into_iter()
+            .chain(numbers)
+            .chain(text.bytes())
+            .collect();
+        let known = self.added.iter().position(|other| *other == constant);
+        let place = known.unwrap_or_else(|| {
+            self.added.push(constant);
+            self.added.len() - 1
+        });
+        u16::try_from(self.old_count + place).ok()
     }
 }

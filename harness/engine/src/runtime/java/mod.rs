@@ -1,9 +1,11 @@
 //! The JVM, from Java 8 on.
 
+mod bytecode;
 mod class_file;
 mod class_path;
 mod kit;
 mod resident;
+mod rewriting;
 mod vetting;
 
 use std::borrow::Cow;
@@ -28,7 +30,6 @@ const NEWEST_KNOWN_VERSION: u32 = 25;
 
 /// What a JVM needs beside its heap.
 const OVERHEAD_BYTES: u64 = 56 << 20;
-const LEAST_HEAP_SHARE: f64 = 0.5;
 
 /// What `ExitOnOutOfMemoryError` prints as it ends a JVM.
 const OUT_OF_MEMORY: &[u8] = b"Terminating due to java.lang.OutOfMemoryError";
@@ -65,15 +66,18 @@ impl Runtime for Java {
     /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over
     /// these.
     fn variables(&self, limits: &Limits) -> Vec<(String, String)> {
-        let heap =
-            limits.memory.saturating_sub(OVERHEAD_BYTES) as f64 / limits.memory.max(1) as f64;
-        // Java 8 takes only a percentage that has a decimal point.
-        let percent = format!("{:.1}", 100.0 * heap.max(LEAST_HEAP_SHARE));
+        let heap = limits
+            .memory
+            .saturating_sub(OVERHEAD_BYTES)
+            .max(limits.memory / 2);
         let options = [
-            format!(
-                "-XX:MaxRAM={} -XX:MaxRAMPercentage={percent} -XX:MinRAMPercentage={percent}",
-                limits.memory
-            ),
+            // Unlike `-Xmx`, this cap yields to a larger `-Xms`. `-XX:MaxRAM` is deprecated from JDK 26
+            // on, and any program may start any JDK, so no version gets it.
+            format!("-XX:ErgoHeapSizeLimit={heap}"),
+            // The heap starts small and may grow to the cap, whatever memory the machine has. Java 8
+            // takes only a percentage that has a decimal point.
+            "-XX:InitialRAMPercentage=0.0 -XX:MaxRAMPercentage=100.0 -XX:MinRAMPercentage=100.0"
+                .to_owned(),
             // Most of the heap is for what lasts. One processor means few threads, and the serial
             // collector.
             "-XX:NewRatio=7 -XX:ActiveProcessorCount=1".to_owned(),
@@ -94,7 +98,8 @@ impl Runtime for Java {
     fn flags(&self, tool: &Tool) -> Vec<String> {
         let mut flags = vec!["-XX:TieredStopAtLevel=1"];
         if tool.family == "javac" {
-            flags.push("-XX:InitialRAMPercentage=50.0");
+            // The heap starts at its largest size, which is capped by the memory limit.
+            flags.push("-XX:InitialRAMPercentage=100.0");
             if can_skip_verifying(&tool.version) {
                 flags.extend([QUIET, "-Xverify:none"]);
             }
@@ -104,8 +109,9 @@ impl Runtime for Java {
     }
 
     fn amend(&self, outcome: &mut Outcome) {
-        static ANNOUNCEMENT: LazyLock<Option<Regex>> =
-            LazyLock::new(|| Regex::new(r"(?-u)Picked up JAVA_TOOL_OPTIONS: -XX:MaxRAM=.*\n").ok());
+        static ANNOUNCEMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            Regex::new(r"(?-u)Picked up JAVA_TOOL_OPTIONS: -XX:ErgoHeapSizeLimit=.*\n").ok()
+        });
         let streams = [&mut outcome.stdout, &mut outcome.stderr]
             .into_iter()
             .chain(&mut outcome.output_file);

@@ -10,7 +10,7 @@ use serde_bytes::ByteBuf;
 
 use super::super::unsuitable::Unsuitable;
 use super::class_path::ClassPath;
-use super::vetting::{may_show_hash_order, vetted};
+use super::vetting::vetted;
 
 static CLASSES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/resident/classes/grade_resident");
 
@@ -49,8 +49,23 @@ const LATER_COMPILING: [&str; 3] = [
     "-XX:Tier3CompileThreshold=6000",
 ];
 
-/// Spares most collections. Under a lower limit, it would take the JVM past half of it.
-const LARGER_HEAP: &str = "-XX:InitialRAMPercentage=20.0";
+/// Ends the JVM at a stack overflow, even one that the program catches: its depth differs from a cold
+/// start's, and it can leave a class of the JDK half initialised. Java 8 lacks these flags.
+const ABORT_ON_OVERFLOW: [&str; 4] = [
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:AbortVMOnException=java.lang.StackOverflowError",
+    "-XX:+SuppressFatalErrorMessage",
+];
+
+/// Compiled code has smaller frames, so a warm JVM recurses deeper than a cold one. A run gets only
+/// this fraction of the stack, so that it overflows first, and a cold start then decides.
+const STACK_DIVISOR: u64 = 3;
+const DEFAULT_STACK_BYTES: u64 = 1 << 20;
+
+/// A heap that starts at this fraction of the memory limit spares most collections. Under a lower
+/// limit than the next, it would take the JVM past half of the limit.
+const FIRST_HEAP_DIVISOR: u64 = 5;
 const LEAST_MEMORY_FOR_LARGER_HEAP: u64 = 256 << 20;
 
 const CLASS_PATH_FLAGS: [&str; 3] = ["-cp", "-classpath", "--class-path"];
@@ -70,8 +85,17 @@ impl Resident {
         let mut argv = vec![next_word()?.to_owned()];
         // The command's own flags come later, and win.
         argv.extend(LATER_COMPILING.map(str::to_owned));
-        if job.limits.memory >= LEAST_MEMORY_FOR_LARGER_HEAP {
-            argv.push(LARGER_HEAP.to_owned());
+        argv.extend(ABORT_ON_OVERFLOW.map(str::to_owned));
+        // The JVM refuses to start with a first heap that is larger than the command's `-Xmx`.
+        let sizes_its_heap = job
+            .argv
+            .iter()
+            .any(|word| word.starts_with("-Xmx") || word.contains("HeapSize="));
+        if job.limits.memory >= LEAST_MEMORY_FOR_LARGER_HEAP && !sizes_its_heap {
+            argv.push(format!(
+                "-Xms{}m",
+                (job.limits.memory / FIRST_HEAP_DIVISOR) >> 20
+            ));
         }
         let mut list = variable(job, "CLASSPATH").unwrap_or(".");
         let named_class = loop {
@@ -97,7 +121,7 @@ impl Resident {
         }
         let classes = classes?;
 
-        let is_left_to_chance = may_show_hash_order(classes.values());
+        let stack = stack_bytes(&argv).ok_or(Unsuitable::UnknownCommand)? / STACK_DIVISOR;
 
         let dotted = |name: &str| name.replace('/', ".");
         argv.extend([
@@ -108,6 +132,7 @@ impl Resident {
             format!("{TEMPORARY_FOLDER}/program"),
             dotted(&main_class),
             list.to_owned(),
+            stack.to_string(),
         ]);
         let program = classes
             .into_iter()
@@ -119,7 +144,7 @@ impl Resident {
                 argv,
                 files: own_classes().chain(program).collect(),
                 clients: Clients::OneTree,
-                is_left_to_chance,
+                is_left_to_chance: false,
             },
         })
     }
@@ -186,6 +211,19 @@ pub fn compiler_start(home: &Path, tree: &Tree, job: &Job) -> Option<FastStart> 
         is_left_to_chance: false,
     };
     Some(FastStart::Served { server, arguments })
+}
+
+/// The stack that a JVM with these flags gives its main thread. `None` for a size that is not understood.
+fn stack_bytes(flags: &[String]) -> Option<u64> {
+    let is_size = |flag: &&String| flag.starts_with("-Xss") || flag.contains("ThreadStackSize");
+    let Some(flag) = flags.iter().rfind(is_size) else {
+        return Some(DEFAULT_STACK_BYTES);
+    };
+    let size = flag.strip_prefix("-Xss")?.to_ascii_lowercase();
+    let mut units = [("k", 1 << 10), ("m", 1 << 20), ("g", 1 << 30), ("", 1)].into_iter();
+    let (digits, unit) =
+        units.find_map(|(suffix, unit)| Some((size.strip_suffix(suffix)?, unit)))?;
+    digits.parse::<u64>().ok()?.checked_mul(unit)
 }
 
 fn own_classes() -> impl Iterator<Item = (String, ByteBuf)> {

@@ -1,14 +1,13 @@
 //! Decides whether a program's runs can share a JVM, by what its classes name.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Component, Path};
 use std::sync::LazyLock;
 
 use super::super::unsuitable::Unsuitable;
+use super::bytecode::{INVOKE_INTERFACE, INVOKE_VIRTUAL};
 use super::class_file::{ClassFile, Member};
-
-/// Has the `exit` that takes the place of `System.exit`.
-const EXITING_CLASS: &str = "grade_resident/Run";
+use super::rewriting::{OWN_PACKAGE, rewritten};
 
 /// Whatever the class, as a program's own may inherit them. They use the table of strings, other
 /// threads, or frames below `main`.
@@ -29,25 +28,16 @@ const FINALISER: &str = "finalize";
 /// The property and the variable.
 const HOME_NAMES: [&str; 2] = ["user.home", "HOME"];
 
-const HASHED_SETS: [&str; 2] = ["java/util/HashSet", "toSet"];
-const HASHED_MAPS: [&str; 5] = [
-    "java/util/HashMap",
+/// These classes and methods make hash tables that have no replacement which checks their order.
+const UNCHECKED_TABLES: [&str; 8] = [
     "java/util/Hashtable",
     "java/util/IdentityHashMap",
-    "toMap",
-    "groupingBy",
-];
-/// Methods by their names and the starts of their descriptors, as an enum has `values` too.
-const WALKS_OF_A_MAP: [(&str, &str); 9] = [
-    ("keySet", "()"),
-    ("entrySet", "()"),
-    ("keys", "()Ljava/util/Enumeration;"),
-    ("elements", "()Ljava/util/Enumeration;"),
-    ("values", "()Ljava/util/Collection;"),
-    ("forEach", "(Ljava/util/function/BiConsumer;)"),
-    ("replaceAll", "(Ljava/util/function/BiFunction;)"),
-    ("putAll", "(Ljava/util/Map;)"),
-    ("<init>", "(Ljava/util/Map;)"),
+    "newHashMap",
+    "newHashSet",
+    "toUnmodifiableSet",
+    "toUnmodifiableMap",
+    "toConcurrentMap",
+    "groupingByConcurrent",
 ];
 
 /// What `stateless.txt` allows.
@@ -119,7 +109,7 @@ pub fn vetted(
     }
     let is_own = |class: &str| own.contains_key(class);
     let prepare = |(name, bytes): (&String, &Vec<u8>)| {
-        let is_ours_or_the_jdks = name == EXITING_CLASS || name.starts_with("java/");
+        let is_ours_or_the_jdks = name.starts_with(OWN_PACKAGE) || name.starts_with("java/");
         let file = ClassFile::parse(bytes).filter(|_| !is_ours_or_the_jdks);
         let file = file.ok_or_else(|| unreadable(name))?;
         Ok((name.clone(), prepared(name, &file, is_own)?))
@@ -131,25 +121,6 @@ fn unreadable(class: &str) -> Unsuitable {
     Unsuitable::UnreadableClass(class.to_owned())
 }
 
-/// Whether a program may walk through a hash table. Enums and plain objects lie in one in the same
-/// order after every plain start, but not in a JVM that stays.
-pub fn may_show_hash_order<'a>(classes: impl Iterator<Item = &'a Vec<u8>>) -> bool {
-    let files: Vec<_> = classes
-        .filter_map(|bytes| ClassFile::parse(bytes))
-        .collect();
-    let texts: HashSet<&str> = files.iter().flat_map(ClassFile::texts).collect();
-    let names_any = |names: &[&str]| names.iter().any(|name| texts.contains(name));
-    let is_a_walk = |member: Member<'_>| {
-        let is_own_constructor = member.name == "<init>" && !member.class.starts_with("java/");
-        let mut walks = WALKS_OF_A_MAP.iter();
-        !is_own_constructor
-            && walks
-                .any(|(name, start)| member.name == *name && member.descriptor.starts_with(start))
-    };
-    let mut members = files.iter().filter_map(ClassFile::members).flatten();
-    names_any(&HASHED_SETS) || (names_any(&HASHED_MAPS) && members.any(is_a_walk))
-}
-
 /// Whether `printed` may have a map of several entries, as its `toString` gives them. The classes do not
 /// tell that a map is printed, since it passes for an `Object` there.
 pub fn shows_a_whole_map(printed: &[u8]) -> bool {
@@ -159,7 +130,7 @@ pub fn shows_a_whole_map(printed: &[u8]) -> bool {
     second_entry.is_some_and(|(_, rest)| rest.contains('='))
 }
 
-/// The class with its calls of `System.exit` redirected, if it uses only what is allowed.
+/// The class rewritten for a persistent JVM, if it uses only what is allowed.
 fn prepared(
     name: &str,
     file: &ClassFile<'_>,
@@ -194,11 +165,29 @@ fn prepared(
     if let Some(path) = file.texts().find(|text| may_name_the_machine(text)) {
         return Err(Unsuitable::OutsidePath(path.to_owned()));
     }
-    let is_exit =
-        |member: &&Member<'_>| (member.class, member.name) == ("java/lang/System", "exit");
-    let exits: Vec<_> = members.iter().filter(is_exit).collect();
-    file.redirected(&exits, EXITING_CLASS)
-        .ok_or_else(|| unreadable(name))
+    let instructions = file.instructions().ok_or_else(|| unreadable(name))?;
+    // Within `hashCode`, a hash code only goes to a hash table, and that is checked as the test runs.
+    let calls = instructions.iter().filter(|instruction| {
+        (INVOKE_VIRTUAL..=INVOKE_INTERFACE).contains(&instruction.opcode)
+            && instruction.method != "hashCode"
+    });
+    let hashing = calls
+        .filter_map(|call| file.member(call.operand))
+        .find(may_give_an_identity_hash);
+    let unchecked = file.texts().find(|text| UNCHECKED_TABLES.contains(text));
+    if let Some(used) = unchecked.or(hashing.map(|method| method.name)) {
+        return Err(Unsuitable::HashCodes(used.to_owned()));
+    }
+    rewritten(file).ok_or_else(|| unreadable(name))
+}
+
+fn may_give_an_identity_hash(method: &Member<'_>) -> bool {
+    match (method.class, method.name) {
+        // A `switch` on a string calls this.
+        ("java/lang/String", _) => false,
+        ("java/util/Objects", "hash") => true,
+        (_, name) => ["hashCode", "deepHashCode", "identityHashCode"].contains(&name),
+    }
 }
 
 /// A JVM that stays is not traced, so a file that containment hides would be missed unnoticed.
@@ -223,6 +212,7 @@ mod tests {
     const STATELESS: &[&str] = &[
         "System.out.printf(\"%d\", new Scanner(System.in).nextInt()); System.exit(1);",
         "Map<String, int[]> map = new TreeMap<>(); map.forEach((k, v) -> v.clone()); long l = 1L << 40;",
+        "switch (a[0]) { case \"a\": new HashSet<>(); } new Object() { public int hashCode() { return Objects.hash(1); } };",
         "a[0].split(\"/\"); a[0].startsWith(\"//\"); a[0].equals(\"/*\");",
         "Files.readAllLines(Paths.get(a[0])).stream().map(s -> s + 1.5).count();",
         "try { new PrintWriter(new File(a[0])); } catch (IOException e) { e.printStackTrace(); }",
@@ -245,6 +235,8 @@ mod tests {
         "new File(\"a\") { void hide() { delete(); } };",
         "Enum.valueOf(StandardOpenOption.class, a[0]);",
         "new Exception().getStackTrace();",
+        "new Object().hashCode();",
+        "new IdentityHashMap<>();",
         "java.util.function.Consumer<java.io.InputStream> c = System::setIn;",
         "Runnable r = (Runnable) (Sly) () -> {}; r.run();",
     ];
@@ -270,37 +262,6 @@ mod tests {
         };
         assert!(javac.status.success(), "{javac:?}");
         Some(folder)
-    }
-
-    #[test]
-    fn a_walk_through_a_hash_table_is_told_from_a_name_like_it() {
-        let cases = [
-            ("new HashMap<>().keySet();", true),
-            ("Map<?, ?> map = new HashMap<>(); map.values();", true),
-            ("new HashMap<>().forEach((key, value) -> {});", true),
-            ("new Hashtable<>().elements();", true),
-            ("new HashSet<>();", true),
-            ("new LinkedHashMap<>(new HashMap<>());", true),
-            ("new LinkedHashMap<>().putAll(new HashMap<>());", true),
-            ("new TreeMap<>().keySet();", false),
-            ("new HashMap<>().get(\"keys\");", false),
-            (
-                "new HashMap<>(); List.class.cast(a).forEach(x -> {});",
-                false,
-            ),
-            ("new HashMap<>(); LinkOption.values();", false),
-        ];
-        let Some(folder) = compiled(&cases.map(|(body, _)| body)) else {
-            return;
-        };
-        for (index, (body, is_a_walk)) in cases.into_iter().enumerate() {
-            let class = std::fs::read(folder.path().join(format!("C{index}.class"))).unwrap();
-            assert_eq!(
-                may_show_hash_order([&class].into_iter()),
-                is_a_walk,
-                "{body}"
-            );
-        }
     }
 
     #[test]

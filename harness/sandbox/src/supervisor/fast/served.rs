@@ -79,7 +79,8 @@ pub struct Connection {
     start_up: Duration,
     /// What it printed as it started, as a plain start would have.
     preamble: Printed,
-    is_unfit: Cell<bool>,
+    /// Why it will do no job of this purpose, if it has said so.
+    refusal: Cell<Option<Declined>>,
     /// Its working folder.
     held: Held,
 }
@@ -130,7 +131,10 @@ pub fn run(
             roster.keep(purpose, resident);
         }
         Ok(_) => children.end_resident(resident.process),
-        Err(reason @ Declined::ServerUnavailable) => roster.give_up(purpose, *reason),
+        Err(reason) if resident.state.refusal.get().is_some() => {
+            children.end_resident(resident.process);
+            roster.give_up(purpose, *reason);
+        }
         Err(_) => roster.write_off(resident, children),
     }
     let method = FastMethod::PersistentProcess;
@@ -165,7 +169,7 @@ fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resi
         answers,
         start_up: Duration::ZERO,
         preamble: Printed::default(),
-        is_unfit: Cell::new(false),
+        refusal: Cell::new(None),
         held,
     };
     if !tidy(place, &state)? || !place.monitor.streams.drain(MOST_PREAMBLE_BYTES)? {
@@ -232,8 +236,7 @@ fn send_on_errand(
     Ok(match outcome {
         Some(outcome) if is_beyond_doubt(&outcome, &job.limits) => Ok(outcome),
         Some(_) => Err(Declined::NearLimit),
-        None if state.is_unfit.get() => Err(Declined::ServerUnavailable),
-        None => Err(Declined::Unfinished),
+        None => Err(state.refusal.get().unwrap_or(Declined::Unfinished)),
     })
 }
 
@@ -264,7 +267,11 @@ impl Connection {
         let length = (&self.answers).read(&mut line).ok()?;
         let line = std::str::from_utf8(&line[..length]).ok()?;
         let answer = line.strip_prefix(&token.0)?.trim();
-        self.is_unfit.set(answer == "unfit");
+        self.refusal.set(match answer {
+            "unfit" => Some(Declined::ServerUnavailable),
+            "hash order" => Some(Declined::HashOrder),
+            _ => None,
+        });
         answer.parse().ok()
     }
 }
