@@ -28,6 +28,9 @@ pub enum Declined {
     /// Later jobs would seem to have started long ago.
     #[error("the runtime reads the clock before it reads the test")]
     SharedClock,
+    /// A copy would take the fork server's process id for its own.
+    #[error("the runtime remembers its process id, which differs in a fork")]
+    SharedProcessId,
     /// The program made a call or holds a descriptor that a fork would not reproduce.
     #[error("the program does something before it reads the test that a fork cannot copy")]
     CannotFork,

@@ -12,7 +12,7 @@ use crate::{Limits, Outcome};
 #[non_exhaustive]
 pub enum FastStart {
     /// The program runs once up to its first look at a job's files or input, and each job is a
-    /// copy of it from there. Reading a clock or random bytes ends the shared part too.
+    /// copy of it from there. A [`Reading`] ends the shared part too.
     Fork,
     /// The same for a CPython script, whose teardown is also shortened where nothing could tell.
     /// The script must observe neither a clock nor when objects are collected.
@@ -58,8 +58,12 @@ impl Exemption {
 pub enum Reading {
     /// Random bytes that the runtime draws before it reads a file of the submission.
     StartUpRandomness,
+    /// Only those random bytes that it draws before it has a heap, as a memory allocator does.
+    AllocatorKeys,
     /// A clock that the runtime reads before it reads a file of the submission.
     StartUpClock,
+    /// The process id, if the runtime asks for it before it reads a file of the submission.
+    StartUpProcessId,
     /// The time of day or the monotonic clock, whenever it is read.
     AnyClock,
 }

@@ -12,7 +12,7 @@ use crate::tool::Tool;
 /// Gives each job of one program its fast start, or the reason why it has none.
 pub type FastStarter = Box<dyn Fn(&Job) -> Result<FastStart, Unsuitable> + Send + Sync>;
 
-/// A clock or random bytes that a runtime reads by itself, and that all tests may share.
+/// A value such as the time that a runtime reads by itself, and that all tests may share.
 pub struct SharedReading {
     /// The start of the runtime's file name.
     pub program: &'static str,
@@ -70,8 +70,8 @@ pub trait Runtime: Sync {
         None
     }
 
-    /// A runtime that reads a clock or random bytes as it starts is forked only if they are listed
-    /// here. The list also applies when a script starts the runtime.
+    /// A runtime that makes a [`Reading`] as it starts is forked only if that is listed here.
+    /// The list also applies when a script starts the runtime.
     fn shared_readings(&self) -> &'static [SharedReading] {
         &[]
     }

@@ -1,6 +1,6 @@
 //! What `grade` knows of particular runtimes. Any other works too, without these refinements.
 
-mod bash;
+mod dash;
 mod dotnet;
 mod exception;
 mod interface;
@@ -21,7 +21,6 @@ pub use self::interface::{FastStarter, Runtime};
 pub use self::java::{main_class, shows_a_whole_map};
 use self::pattern::SourcePattern;
 pub use self::python::missing_module;
-#[allow(unused_imports)]
 pub use self::unsuitable::Unsuitable;
 use crate::tool::{self, Tool};
 
@@ -31,7 +30,7 @@ pub const ALL: [&dyn Runtime; 7] = [
     &java::Java,
     &node::Node,
     &php::Php,
-    &bash::Bash,
+    &dash::Dash,
     &dotnet::DotNet,
     &sanitizers::Sanitizers,
 ];
@@ -56,7 +55,7 @@ pub fn forking(tree: &Tree) -> FastStarter {
         .flat_map(|runtime| runtime.shared_readings())
         .filter(|shared| !shared.unless.is_some_and(is_in_program))
         .collect();
-    Box::new(move |job| {
+    Box::new(move |job| -> Result<_, Unsuitable> {
         let exemptions = unobserved
             .iter()
             .filter(|shared| !shared.unless.is_some_and(|pattern| pattern.is_in_test(job)))

@@ -16,7 +16,13 @@ static FRAME: LazyPattern = LazyPattern::new(|| {
 /// `$_SERVER` holds the time at which PHP started, and `getrusage` counts from then.
 static SHOWS_START: SourcePattern = SourcePattern::new("REQUEST_TIME|(?i:getrusage)");
 
-static SHARED: [SharedReading; 2] = [
+static SHARED: [SharedReading; 3] = [
+    // `getmypid` asks the kernel each time.
+    SharedReading {
+        program: "php",
+        reading: Reading::StartUpProcessId,
+        unless: None,
+    },
     SharedReading {
         program: "php",
         reading: Reading::StartUpClock,

@@ -22,6 +22,6 @@ pub enum Unsuitable {
     UnknownCommand,
     #[error("the test brings its own classes or its own command")]
     TestBringsCode,
-    #[error("the program asks how much CPU time or memory it has used, which a fork counts anew")]
+    #[error("the program asks for its own CPU time, memory or thread id, which differ in a fork")]
     ReadsOwnUsage,
 }

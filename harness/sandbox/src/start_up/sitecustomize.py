@@ -4,10 +4,16 @@ Teardown can be told only from objects that act as they end: a finaliser, a file
 data, a suspended generator, a weak reference's callback. Those of the shared part are looked at
 once, as it runs, and frozen. A copy then has only its own to look at, and if none acts, it exits
 after the last `atexit` handler. When in doubt, the whole teardown is left to Python.
+
+Freezing changes when garbage is collected. The engine gives a program that could observe this a fork
+without this module.
 """
 
 import os
 import sys
+
+# The program may replace a built-in function, and must not see that this module calls it.
+__builtins__ = dict(vars(sys.modules["builtins"]))
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,6 +36,7 @@ class Shutdown:
         self.gc: "Any" = __import__("gc")
         self.thread: "Any" = __import__("_thread")
         self.reference: "Any" = __import__("_weakref").ref
+        self.exit = os._exit
         self.streams = (sys.stdout, sys.stderr)
         self.noted_code = [UNKNOWN]
         self.objects = Objects(self.gc, self.reference)
@@ -71,7 +78,7 @@ class Shutdown:
                 sys.stderr.flush()
                 code = self.exit_code()
                 if isinstance(code, int) and 0 <= code <= 255:
-                    os._exit(code)
+                    self.exit(code)
                 self.spare_all_modules()
                 return
         except Exception:  # noqa: S110 - the real teardown meets the same trouble, and reports it
@@ -136,7 +143,7 @@ class Objects:
         if any(not cls.__flags__ & HAS_TRACKED_INSTANCES and "__del__" in vars(cls) for cls in classes):
             return False
         kinds = set(map(type, objects)) - {Shutdown}
-        suspects = {kind for kind in kinds if hasattr(kind, "__del__")}
+        suspects = {kind for kind in kinds if has_finaliser(kind)}
         if "weakref" in sys.modules:
             suspects.update(kind for kind in kinds if issubclass(kind, self.reference))
         return not suspects or all(self.ends_quietly(item) for item in objects if type(item) in suspects)
@@ -152,6 +159,13 @@ class Objects:
         if kind.__module__ == "_io":
             return bool(kind.__name__ in ("StringIO", "BytesIO") or item.closed or not item.writable())
         return kind.__name__ == "generator" and item.gi_frame is None
+
+
+def has_finaliser(kind: type) -> bool:
+    """Looks for `__del__` without running a metaclass's `__getattr__`."""
+    if type(kind) is type:
+        return hasattr(kind, "__del__")
+    return any("__del__" in vars(base) for base in kind.__mro__)
 
 
 def make_exits_audible() -> None:

@@ -136,9 +136,10 @@ fn what_the_shared_part_used_counts_against_each_tests_limits() {
 
 #[test]
 fn what_tracing_adds_to_the_shared_part_causes_no_timeout() {
-    let prelude = "import time\nfor _ in range(15_000): os.getuid()";
+    let prelude = "for _ in range(15_000): os.getuid()";
     let project = repeating(prelude, "print(1)", "1\n");
-    let step = "end = time.process_time() + 0.75\nwhile time.process_time() < end: pass";
+    let step =
+        "import time\nend = time.process_time() + 0.75\nwhile time.process_time() < end: pass";
     project.case("e", step, "");
     let results = project.run("-j1 --timeout 1");
     assert_passes_without_notice(&results, step);
@@ -187,7 +188,49 @@ fn every_level_that_can_trace_forks_and_the_others_start_plainly() {
 }
 
 #[test]
-fn php_ruby_perl_and_a_wrapper_script_are_forked_too() {
+fn a_program_that_could_observe_clocks_or_collection_is_still_forked() {
+    for prelude in ["import time; start = time.time()", "import weakref"] {
+        let step = "import gc; print(gc.get_freeze_count())";
+        let project = repeating(prelude, step, "0\n");
+        assert_fast_and_right(&project, "");
+    }
+}
+
+/// Cold starts each draw their own seed, so one seed for all tests would pass all or none by luck.
+#[test]
+fn a_runtime_that_seeds_its_hashes_starts_cold() {
+    let python = format!("input(); print(int({IS_FORKED}), end='')");
+    let languages = [
+        // This flag makes Python ignore `PYTHONHASHSEED`.
+        ("python3 -E", python.as_str()),
+        (
+            "perl",
+            "use strict; use warnings; use List::Util; <STDIN>; open my $stat, '<', '/proc/self/stat';
+            print(((split ' ', <$stat>)[8] >> 6) & 1)",
+        ),
+        ("ruby", "gets; print File.read('/proc/self/stat').split[8].to_i[6]"),
+    ];
+    for (tool, prints_whether_forked) in languages {
+        if !std::path::Path::new("/usr/bin")
+            .join(tool.trim_end_matches(" -E"))
+            .exists()
+        {
+            continue;
+        }
+        let project = Project::new();
+        project.write("sub/main", prints_whether_forked);
+        project.starting(&format!("{{ command = '{tool} main' }}"));
+        for id in ["a", "b", "c", "d"] {
+            project
+                .case(id, "", "0")
+                .write(&format!("suite/{id}.in"), "line\n");
+        }
+        assert_passes_without_notice(&project.run("-j1"), tool);
+    }
+}
+
+#[test]
+fn php_and_a_wrapper_script_are_forked_too() {
     struct Language {
         tool: &'static str,
         command: &'static str,
@@ -205,20 +248,6 @@ fn php_ruby_perl_and_a_wrapper_script_are_forked_too() {
             script: "<?php $count = 0; eval(file_get_contents($argv[1]));",
             step: "echo ++$count, fgets(STDIN);",
             probe: r#"echo (explode(' ', file_get_contents('/proc/self/stat'))[8] >> 6) & 1, "\n";"#,
-        },
-        Language {
-            tool: "perl",
-            command: "perl main",
-            script: "use strict; our $count = 0; open my $test, '<', $ARGV[0]; eval <$test>; __DATA__",
-            step: "print ++$count, scalar <STDIN>;",
-            probe: r#"open my $stat, '<', '/proc/self/stat'; print(((split ' ', <$stat>)[8] >> 6) & 1, "\n");"#,
-        },
-        Language {
-            tool: "ruby3.1",
-            command: "ruby3.1 main",
-            script: "$count = 0; eval File.read(ARGV[0])",
-            step: "print Thread.new { $count += 1 }.value, $stdin.gets",
-            probe: "puts File.read('/proc/self/stat').split[8].to_i[6]",
         },
         Language {
             tool: "sh",

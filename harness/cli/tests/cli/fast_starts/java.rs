@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::{PROBE, failures};
+use super::{PROBE, assert_passes_without_notice, failures};
 use crate::support::*;
 
 /// The `bin` folder of each kit, once.
@@ -115,43 +115,70 @@ fn a_hidden_test_gets_a_jvm_of_its_own() {
     assert_eq!(most_jvms(), 2);
 }
 
-/// Two enums lie in a hash table in either order, so running again in the same JVM proves nothing.
+/// Statements whose result a persistent JVM cannot change.
+const SAFE_USES_OF_TABLES: &str = r#"
+    Map<String, Integer> counts = new HashMap<>();
+    for (String word : "q w e q".split(" ")) counts.merge(word, 1, Integer::sum);
+    check(counts.toString().equals("{q=2, e=1, w=1}") && counts.getClass() == HashMap.class);
+    check(new HashSet<>(counts.keySet()).toString().equals("[q, e, w]"));
+    check(new HashMap<Kind, Integer>() {{ put(Kind.A, 1); put(Kind.B, 2); }}.get(Kind.B) == 2);
+    check(Stream.of(2, 1).collect(Collectors.toMap(n -> n, n -> -n)).toString().equals("{1=-1, 2=-2}"));
+    check(Stream.of(2, 1).collect(Collectors.groupingBy(n -> n)).toString().equals("{1=[1], 2=[2]}"));
+    check(Set.of("a", "b").contains("a") && Map.of(1, 2, 3, 4).get(3) == 4 && Set.of(1).iterator().hasNext());
+"#;
+
+/// Statements whose result could depend on a persistent JVM.
+const LEFT_TO_A_COLD_START: &[&str] = &[
+    "new HashSet<>(List.of(Kind.values())).iterator();",
+    "Map<Object, Object> map = new HashMap<>(); Set<?> keys = map.keySet(); map.put(new Object(), 1);",
+    "new HashMap<Kind, Integer>() {{ put(Kind.A, 1); put(Kind.B, 2); }}.toString();",
+    "Stream.of(Kind.values()).collect(Collectors.groupingBy(kind -> List.of(kind))).values();",
+    "Set.of(1, 2).toString();",
+    "new HashMap<>(Map.of(1, 2, 3, 4));",
+    "try { overflow(); } catch (StackOverflowError caught) {}",
+];
+
 #[test]
-fn only_a_plain_start_fails_a_program_that_walks_a_hash_table() {
-    if !has_tool("javac") {
-        return;
-    }
-    // Each has an expression for a word, and what it prints after the word.
-    let walks = [
-        ("new HashSet<>(Arrays.asList(word)).iterator().next()", ""),
-        ("word", "{1=2, 3=4}"),
-    ];
-    for (walked, whole_map) in walks {
-        let project = Project::new();
-        project
-            .starting("{ entry = 'Main.java', build = 'javac Main.java', command = 'java Main' }");
-        let shown = if whole_map.is_empty() { "\"\"" } else { "map" };
+fn a_test_starts_cold_if_hash_order_or_stack_depth_could_differ() {
+    let is_after_java_8 = |kit: &PathBuf| kit.join("jmod").exists();
+    for kit in kits().into_iter().filter(is_after_java_8) {
+        let bodies = [&[SAFE_USES_OF_TABLES], LEFT_TO_A_COLD_START].concat();
+        let cases = bodies.iter().enumerate();
+        let cases: String = cases
+            .map(|(index, body)| format!("case {index}: {{ {body} break; }}\n"))
+            .collect();
         let source = format!(
-            "import java.util.*; class Main {{ public static void main(String[] a) {{
-            Map<Integer, Integer> map = new HashMap<>(); map.put(1, 2); map.put(3, 4);
-            String word = new Scanner(System.in).next();
-            boolean isPlain = System.out.getClass() == java.io.PrintStream.class;
-            System.out.print(word.equals(\"z\") ? isPlain : {walked}); System.out.print({shown}); }} }}"
+            "import java.util.*; import java.util.stream.*;
+            class Main {{
+                enum Kind {{ A, B }}
+                static void overflow() {{ overflow(); }}
+                static void check(boolean holds) {{ if (!holds) throw new IllegalStateException(); }}
+                public static void main(String[] a) {{
+                    switch (new Scanner(System.in).nextInt()) {{ {cases} default: return; }}
+                    System.out.print(System.out.getClass() == java.io.PrintStream.class ? \"cold\" : \"fast\");
+                }}
+            }}"
         );
+        let project = Project::new();
         project.write("sub/Main.java", source);
-        for (id, output) in [
-            ("a", "no"),
-            ("b", "b"),
-            ("c", "c"),
-            ("d", "d"),
-            ("z", "true"),
-        ] {
-            project.case(id, "", &format!("{output}{whole_map}"));
-            project.write(&format!("suite/{id}.in"), id);
+        Ran::of(Command::new(kit.join("javac")).arg(project.path("sub/Main.java"))).exits(0);
+        project.starting(&format!("{{ command = '{}/java Main' }}", kit.display()));
+        for id in ["a", "b", "c", "d", "e"] {
+            project
+                .case(id, "", "")
+                .write(&format!("suite/{id}.in"), "-1");
         }
-        let results = project.run("-j1");
-        assert_eq!(failures(&results), ["a"], "{walked}");
-        assert!(results.notices.concat().contains("started cold"));
+        for (index, body) in bodies.iter().enumerate() {
+            let start = if *body == SAFE_USES_OF_TABLES {
+                "fast"
+            } else {
+                "cold"
+            };
+            project
+                .case(PROBE, "", start)
+                .write(&format!("suite/{PROBE}.in"), index.to_string());
+            assert_passes_without_notice(&project.run("-j1"), body);
+        }
     }
 }
 

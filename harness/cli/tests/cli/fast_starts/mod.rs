@@ -8,6 +8,7 @@ mod java;
 mod python;
 #[cfg(target_arch = "x86_64")]
 mod rewinding;
+mod unusual;
 
 use grade_results::Results;
 

@@ -29,7 +29,19 @@ static FRAME: LazyPattern = LazyPattern::new(|| {
 });
 
 /// Python reads the clock as it starts and whenever it takes a lock, but keeps none of those times.
-static SHARED: [SharedReading; 2] = [
+/// Neither does it keep its process id. The name covers PyPy too.
+static SHARED: [SharedReading; 4] = [
+    // From 3.13 on it includes mimalloc. A hash seed, as under `python -I`, is drawn later.
+    SharedReading {
+        program: "py",
+        reading: Reading::AllocatorKeys,
+        unless: None,
+    },
+    SharedReading {
+        program: "py",
+        reading: Reading::StartUpProcessId,
+        unless: None,
+    },
     SharedReading {
         program: "py",
         reading: Reading::StartUpClock,

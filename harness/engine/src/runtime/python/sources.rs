@@ -21,26 +21,29 @@ pub static CLOCKS: SourcePattern = SourcePattern::new(
 );
 
 /// Matches what shows when an object is freed, and what shows the hooks of `sitecustomize.py`.
+/// One of those replaces `sys.exit`, which only a program that uses it as a value can tell.
 pub static COLLECTION: SourcePattern = SourcePattern::new(
     r#"(?x)
     weakref | __del__ | __subclasses__
     | \bimport[\ \t]+ (?:[\w.\ \t]+,[\ \t]*)* gc\b | \bfrom[\ \t]+gc\b | \(['"]gc['"]\)
     | \b(?:tracemalloc|getallocatedblocks|ResourceWarning|TemporaryDirectory|NamedTemporaryFile)\b
     | \b(?:settrace|setprofile|addaudithook|sys\.monitoring|cProfile)\b
-    | \b(?:SIGURG|SIGWINCH|valid_signals|set_wakeup_fd)\b"#,
+    | \b(?:SIGURG|SIGWINCH|valid_signals|set_wakeup_fd|_ncallbacks)\b | /proc/self/environ
+    | (?-x:(?m)^[^#\n]*(?:(?:[:=,(\[] *sys\.|[:=] *)exit *(?:[,)}\]]|\r?$)|\bsys\.exit\.\w))"#,
 );
 
-/// Matches the questions about the process's own CPU time and memory.
+/// Matches the questions about the process's own CPU time, memory and thread id.
 pub static OWN_USAGE: SourcePattern = SourcePattern::new(
-    r"\b(process_time|thread_time|getrusage|os\.times|RLIMIT_CPU|psutil)|_CPUTIME_ID",
+    r"\b(process_time|thread_time|getrusage|os\.times|RLIMIT_CPU|psutil)|_CPUTIME_ID|native_id|/proc/self/stat(us|m)",
 );
 
 /// Matches the ways to load a module whose name is not in the text.
 static DYNAMIC_IMPORT: SourcePattern =
     SourcePattern::new(r"\b(importlib|__import__|pkgutil|runpy|listdir|scandir|iterdir|r?glob)\b");
 
-static OPENS_FOR_WRITING: SourcePattern =
-    SourcePattern::new(r#"(open|FileType)\(.*['"]([wax][bt+]*|r[bt]?\+[bt]?)['"]"#);
+static OPENS_FOR_WRITING: SourcePattern = SourcePattern::new(
+    r#"(open|FileType)\(.*['"]([wax][bt+]*|r[bt]?\+[bt]?)['"]|(TextIOWrapper|BufferedWriter)\("#,
+);
 static CLOSES: SourcePattern = SourcePattern::new(r"\.close\b");
 static CLOSES_BY_ITSELF: SourcePattern = SourcePattern::new(r"\b(with|enter_context)\b");
 
@@ -201,6 +204,12 @@ mod tests {
             ),
             ("def f():\n  with (\n    a\n  ):\n    yield", false),
             ("os.times()", false),
+            (
+                "from sys import argv, stdin\nx = a or sys.exit(1)  # uses: sys.exit",
+                true,
+            ),
+            ("from sys import stderr, exit, argv", true),
+            ("table = {'EXIT': sys.exit}", false),
             ("PK\0", false),
         ];
         for (text, expected) in cases {

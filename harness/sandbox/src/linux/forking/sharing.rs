@@ -2,8 +2,8 @@
 //!
 //! A call is shared only if it is listed here: it changes nothing outside the process, and its
 //! answer is the same for every test. The runtime's own start-up, which lasts until a file of the
-//! submission is first read, may also ask for what differs between runs: its process id, and
-//! what kind of file its input is. It may read a clock or random bytes only under an [`Exemption`].
+//! submission is first read, may also ask what kind of file its input is. It may read
+//! a clock, random bytes or its process id only under an [`Exemption`].
 
 use std::fs::{self, Metadata};
 use std::io;
@@ -117,13 +117,17 @@ enum Nature {
     Dispensable,
     /// Its answer differs from run to run, though not by what a test holds.
     Varying,
-    Clock,
-    Randomness,
+    /// Likewise, and a runtime may keep the answer. Holds the reason for not sharing it.
+    Reading(Reading, Declined),
     Look,
     Unknown,
 }
 
 impl Nature {
+    const CLOCK: Self = Self::Reading(Reading::StartUpClock, Declined::SharedClock);
+    const RANDOMNESS: Self = Self::Reading(Reading::StartUpRandomness, Declined::SharedRandomness);
+    const PROCESS_ID: Self = Self::Reading(Reading::StartUpProcessId, Declined::SharedProcessId);
+
     fn harmless_if(condition: bool) -> Self {
         if condition {
             Self::Harmless
@@ -221,16 +225,15 @@ impl SharedPart {
             Nature::Harmless => return Ruling::Share,
             Nature::Dispensable => return Ruling::Refuse,
             Nature::Varying if !self.has_own_code_begun => return Ruling::Share,
-            Nature::Clock if !self.has_own_code_begun => {
-                return self.rule_on_start_up(Reading::StartUpClock, Declined::SharedClock);
-            }
-            Nature::Randomness if !self.has_own_code_begun => {
-                return self
-                    .rule_on_start_up(Reading::StartUpRandomness, Declined::SharedRandomness);
+            Nature::Reading(reading, reason) if !self.has_own_code_begun => {
+                return match self.may_share(reading) {
+                    true => Ruling::Share,
+                    false => Ruling::Unfit(reason),
+                };
             }
             Nature::Look => true,
             // A runtime that starts threads does so long before it has loaded the program.
-            Nature::Varying | Nature::Clock | Nature::Randomness | Nature::Unknown => {
+            Nature::Varying | Nature::Reading(..) | Nature::Unknown => {
                 self.has_own_code_begun && !has_just_learned_its_id
             }
         };
@@ -244,13 +247,6 @@ impl SharedPart {
         }
     }
 
-    fn rule_on_start_up(&self, reading: Reading, otherwise: Declined) -> Ruling {
-        match self.may_share(reading) {
-            true => Ruling::Share,
-            false => Ruling::Unfit(otherwise),
-        }
-    }
-
     fn nature_of(&mut self, call: Call) -> Nature {
         let [first, second, third, fourth, fifth, _] = call.arguments;
         match call.number {
@@ -259,13 +255,16 @@ impl SharedPart {
                 self.has_heap |= first != 0;
                 Nature::Harmless
             }
-            libc::SYS_getpid => Nature::Varying,
+            libc::SYS_getpid => Nature::PROCESS_ID,
             // Just before it makes the heap, glibc's `malloc` draws a key that detects double frees.
             libc::SYS_getrandom if !self.has_heap && (second, third) == MALLOC_KEY => {
                 Nature::Varying
             }
-            libc::SYS_getrandom => Nature::Randomness,
-            libc::SYS_clock_gettime | libc::SYS_gettimeofday | libc::SYS_time => Nature::Clock,
+            libc::SYS_getrandom if !self.has_heap && self.may_share(Reading::AllocatorKeys) => {
+                Nature::Varying
+            }
+            libc::SYS_getrandom => Nature::RANDOMNESS,
+            libc::SYS_clock_gettime | libc::SYS_gettimeofday | libc::SYS_time => Nature::CLOCK,
             libc::SYS_madvise => Nature::harmless_if(ADVICE.contains(&(third as i32))),
             libc::SYS_prctl => Nature::harmless_if(SETTINGS.contains(&(first as i32))),
             libc::SYS_ioctl => Nature::harmless_if(CONTROLS.contains(&(second as u32))),
@@ -392,7 +391,7 @@ impl SharedPart {
             .map(Path::new)
             .contains(&&*path)
         {
-            return Nature::Randomness;
+            return Nature::RANDOMNESS;
         }
         let is_of_a_test = |file: &Metadata| {
             let mut test_files = self.surroundings.test_files.iter();

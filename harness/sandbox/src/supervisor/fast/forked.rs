@@ -38,6 +38,15 @@ const LEAST_RATION: Ration = Ration {
 /// fraction of the limit.
 const MEMORY_DIVISOR: u64 = 4;
 
+/// What CPython reads by itself. For example, it reads the monotonic clock whenever it takes a lock.
+/// Its hash seed is not among them, so a job must fix that with `PYTHONHASHSEED`.
+const PYTHON_READINGS: [Reading; 4] = [
+    Reading::AllocatorKeys,
+    Reading::StartUpProcessId,
+    Reading::StartUpClock,
+    Reading::AnyClock,
+];
+
 /// A job without what its files and its input hold, which is all that a template ever gets.
 #[derive(Clone, PartialEq)]
 pub struct Purpose {
@@ -111,8 +120,7 @@ impl Purpose {
         let is_python = matches!(start, FastStart::ForkPython | FastStart::RewindPython);
         let exemptions = match start {
             FastStart::ForkExempting(exemptions) => exemptions.clone(),
-            // CPython reads the monotonic clock whenever it takes a lock, as for each import.
-            _ if is_python => [Reading::StartUpClock, Reading::AnyClock]
+            _ if is_python => PYTHON_READINGS
                 .map(|reading| Exemption::new("", reading))
                 .into(),
             _ => Vec::new(),
