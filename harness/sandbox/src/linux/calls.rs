@@ -121,15 +121,6 @@ pub fn is_on_files_or_memory(number: c_long) -> bool {
     ON_FILES.contains(&number) || ON_ITSELF.contains(&number)
 }
 
-/// Whether the call is `chmod` in one of its forms.
-pub fn changes_mode(number: c_long) -> bool {
-    #[cfg(target_arch = "x86_64")]
-    if number == libc::SYS_chmod {
-        return true;
-    }
-    matches!(number, libc::SYS_fchmod | libc::SYS_fchmodat)
-}
-
 /// Whether the call only asks if a path may be written or run, to which "no" is an ordinary answer.
 pub fn asks_for_rights(number: c_long, arguments: [u64; 6]) -> bool {
     let mode = match number {

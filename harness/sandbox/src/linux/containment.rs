@@ -10,25 +10,18 @@ use seccompiler::BpfProgram;
 
 use super::cgroup::Ceiling;
 use super::landlock::{self, Network};
+use super::policy::{self, Confined};
 use super::processes::Genealogy;
-use super::seccomp::{self, Confined};
 use super::syscall::checked;
 use super::tracer::{self, Tracer};
 use super::view::View;
-use super::{ipc, measure, namespaces, privileges, ptrace};
+use super::{ipc, measure, namespaces, privileges, ptrace, seccomp};
+use crate::access::ACCOUNT_FILES;
 use crate::folders::Folders;
 use crate::job::Role;
 use crate::protocol::Setup;
 use crate::usage::Usage;
 use crate::{Limits, Mechanisms};
-
-/// What tells a program its user's name. With namespaces, a cell has files of its own instead.
-const ACCOUNT_FILES: [&str; 4] = [
-    "/etc/passwd",
-    "/etc/group",
-    "/etc/nsswitch.conf",
-    "/etc/hosts",
-];
 
 /// The containment of the calling process and of all that it starts.
 pub struct Containment {
@@ -89,10 +82,14 @@ impl Containment {
                 (readable, Network::Shared)
             }
         };
+        let listable = match wanted.namespaces {
+            true => Vec::new(),
+            false => view.module_folders(&setup.access),
+        };
         let ruleset_with = |further: &[PathBuf]| {
             let readable = [&readable, further].concat();
             (abi > 0)
-                .then(|| landlock::ruleset(abi, &readable, &folders, network))
+                .then(|| landlock::ruleset(abi, &readable, &listable, &folders, network))
                 .transpose()
         };
         // Landlock itself closes the private parts of `/proc` for processes outside the job.
@@ -169,9 +166,18 @@ impl Containment {
 
     /// `None` where the supervisor may not trace.
     pub fn tracer(&self, folders: &Folders) -> Option<Tracer> {
-        let filter = self.mechanisms.seccomp.then_some(self.confined);
+        let rules = || {
+            let shared_files = self
+                .rules
+                .filter
+                .iter()
+                .flat_map(|_| policy::shared_files());
+            let mut rules = [policy::forbidden(self.confined), policy::scheduling()].concat();
+            rules.extend(shared_files);
+            rules
+        };
         self.may_trace()
-            .then(|| Tracer::new(folders, filter, self.rules.filter.is_some()))
+            .then(|| Tracer::new(folders, self.mechanisms.seccomp.then(rules)))
     }
 
     /// Only Landlock keeps a job out of its server's memory. Without namespaces too, nothing keeps

@@ -46,9 +46,11 @@ pub enum Network {
     Private,
 }
 
+/// In the `listable` folders, a job can see names but read no more than is `readable`.
 pub fn ruleset(
     version: u8,
     readable: &[PathBuf],
+    listable: &[PathBuf],
     folders: &Folders,
     network: Network,
 ) -> io::Result<OwnedFd> {
@@ -69,6 +71,7 @@ pub fn ruleset(
         Ok(ruleset
             .create()?
             .add_rules(path_beneath_rules(readable, AccessFs::from_read(abi)))?
+            .add_rules(path_beneath_rules(listable, AccessFs::ReadDir))?
             .add_rules(path_beneath_rules(writable, AccessFs::from_all(abi)))?
             .into())
     };

@@ -6,13 +6,16 @@ mod changes;
 mod containment;
 #[cfg_attr(not(target_arch = "x86_64"), path = "../no_forking.rs")]
 mod forking;
+mod i386;
 mod ipc;
 mod landlock;
 mod measure;
 mod namespaces;
+mod policy;
 mod privileges;
 mod processes;
 mod ptrace;
+mod refusals;
 mod root;
 mod seccomp;
 mod syscall;

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use libc::c_long;
 use rustix::process::Pid;
 
+use super::i386;
 use super::syscall::checked;
 
 const GET_SYSCALL_INFO: c_long = 0x420e;
@@ -24,6 +25,11 @@ pub enum CallStop {
         number: c_long,
         arguments: [u64; 6],
     },
+    /// The entry of a 32-bit x86 call, whose number means another call than on x86-64.
+    Entry32 {
+        number: c_long,
+        arguments: [u64; 6],
+    },
     /// A negative result is an error's number.
     Exit {
         result: i64,
@@ -35,7 +41,8 @@ pub enum CallStop {
 #[derive(Default)]
 struct SyscallInfo {
     operation: u8,
-    _architecture_and_registers: [u32; 5],
+    architecture: u32,
+    _instruction_and_stack_pointers: [u64; 2],
     /// The number and the arguments, or else the result.
     values: [u64; 8],
 }
@@ -99,6 +106,11 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     let [first, arguments @ .., _] = info.values;
     Ok(match info.operation {
         // The second is a stop that a seccomp filter has asked for.
+        1 | 3 if info.architecture == i386::ARCHITECTURE => Some(CallStop::Entry32 {
+            number: first as c_long,
+            // A 64-bit program may have anything in the upper halves, which the kernel ignores.
+            arguments: arguments.map(|argument| (argument as u32).into()),
+        }),
         1 | 3 => Some(CallStop::Entry {
             number: first as c_long,
             arguments,
@@ -113,6 +125,21 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
 /// The C string at `address` in the thread's memory.
 pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     let mut bytes = vec![0_u8; libc::PATH_MAX as usize];
+    let length = read(thread, address, &mut bytes)?;
+    let end = bytes[..length].iter().position(|&byte| byte == 0)?;
+    bytes.truncate(end);
+    Some(OsString::from_vec(bytes).into())
+}
+
+/// The two 32-bit numbers at `address` in the thread's memory.
+pub fn read_pair(thread: Pid, address: u64) -> Option<[u32; 2]> {
+    let mut words = [[0; 4]; 2];
+    let length = read(thread, address, words.as_flattened_mut())?;
+    (length == size_of_val(&words)).then(|| words.map(u32::from_ne_bytes))
+}
+
+/// Fills `bytes`, which is at most a page long, as far as the memory is mapped. Gives that length.
+fn read(thread: Pid, address: u64, bytes: &mut [u8]) -> Option<usize> {
     // In two parts, since a part that reaches into an unmapped page is not read at all.
     let first = (PAGE_BYTES - address % PAGE_BYTES).min(bytes.len() as u64);
     let part = |start: u64, length: u64| libc::iovec {
@@ -138,9 +165,5 @@ pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
             0,
         )
     };
-    let end = bytes[..usize::try_from(length).ok()?]
-        .iter()
-        .position(|&byte| byte == 0)?;
-    bytes.truncate(end);
-    Some(OsString::from_vec(bytes).into())
+    usize::try_from(length).ok()
 }

@@ -1,305 +1,189 @@
-//! System calls that no test needs, and that reach beyond a job or around its limits.
+//! Compiles the [rules](super::policy) into seccomp filters, which cover 32-bit x86 calls too.
+//!
+//! No filter kills a process. A refused call returns an error, which the tracer can explain.
 
 use std::collections::BTreeMap;
 use std::io;
 
 use libc::c_long;
 use seccompiler::{
-    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule, sock_filter,
+    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
+    SeccompFilter, SeccompRule, sock_filter,
 };
 
-use crate::{Refusal, RefusedCall};
+use super::i386::{self, Form};
+use super::policy::{self, Condition, Confined, FIRST_UNKNOWN, Rule};
 
-/// Calls from this number on are newer than this list was written for, or belong to the x32 ABI.
-/// They fail as on an older kernel, and the C library falls back.
-const FIRST_UNKNOWN: u32 = 450;
+/// `seccompiler` starts each program with three instructions: load the architecture, skip the next
+/// instruction if it is the expected one, and kill the process. The rest judges the call.
+const PROLOGUE_LENGTH: usize = 3;
 
-const FORBIDDEN: &[c_long] = &[
-    libc::SYS_io_uring_setup,
-    // Other processes.
-    libc::SYS_process_madvise,
-    libc::SYS_pidfd_getfd,
-    libc::SYS_ioprio_set,
-    libc::SYS_migrate_pages,
-    libc::SYS_move_pages,
-    // Memory that no process is charged for, and state that outlives a job.
-    libc::SYS_memfd_secret,
-    libc::SYS_mq_open,
-    libc::SYS_mq_unlink,
-    libc::SYS_add_key,
-    libc::SYS_request_key,
-    libc::SYS_keyctl,
-    // The containment itself, and the kernel's insides.
-    libc::SYS_unshare,
-    libc::SYS_setns,
-    libc::SYS_open_by_handle_at,
-    libc::SYS_bpf,
-    libc::SYS_perf_event_open,
-    libc::SYS_userfaultfd,
-    libc::SYS_fanotify_init,
-    libc::SYS_syslog,
-];
-
-/// Leak checkers trace their own process.
-const TRACING: &[c_long] = &[
-    libc::SYS_ptrace,
-    libc::SYS_process_vm_readv,
-    libc::SYS_process_vm_writev,
-    libc::SYS_kcmp,
-];
-
-const SYSTEM_V: &[c_long] = &[
-    libc::SYS_shmget,
-    libc::SYS_shmat,
-    libc::SYS_shmctl,
-    libc::SYS_msgget,
-    libc::SYS_msgsnd,
-    libc::SYS_msgrcv,
-    libc::SYS_msgctl,
-    libc::SYS_semget,
-    libc::SYS_semop,
-    libc::SYS_semtimedop,
-    libc::SYS_semctl,
-];
-
-/// The families of sockets that a network namespace confines.
-const CONFINED_FAMILIES: [i32; 4] = [
-    libc::AF_UNIX,
-    libc::AF_INET,
-    libc::AF_INET6,
-    libc::AF_NETLINK,
-];
-
-/// What other mechanisms keep within the cell, so that the filter can allow it.
-#[derive(Clone, Copy)]
-pub struct Confined {
-    pub sockets: bool,
-    pub system_v: bool,
-    pub tracing: bool,
-    /// Whether a process that leaves the cell's session can still be found.
-    pub orphans: bool,
-}
-
-impl Confined {
-    /// The refusal behind an `EPERM` from `call`, if it is the filter's and an honest program might
-    /// meet it.
-    pub fn refusal_of(self, call: c_long) -> Option<RefusedCall> {
-        let (name, refusal) = match call {
-            libc::SYS_bind if !self.sockets => ("bind", Refusal::Telling),
-            libc::SYS_socketpair if !self.sockets => ("socketpair", Refusal::Telling),
-            libc::SYS_socket => ("socket", Refusal::Routine),
-            libc::SYS_shmget if !self.system_v => ("shmget", Refusal::Telling),
-            libc::SYS_semget if !self.system_v => ("semget", Refusal::Telling),
-            libc::SYS_msgget if !self.system_v => ("msgget", Refusal::Telling),
-            libc::SYS_mq_open => ("mq_open", Refusal::Telling),
-            libc::SYS_io_uring_setup => ("io_uring_setup", Refusal::Routine),
-            libc::SYS_perf_event_open => ("perf_event_open", Refusal::Routine),
-            libc::SYS_prlimit64 => ("prlimit", Refusal::Routine),
-            libc::SYS_setpriority => ("setpriority", Refusal::Routine),
-            _ => return None,
-        };
-        Some(RefusedCall {
-            name: name.to_owned(),
-            refusal,
-        })
-    }
-}
-
-/// A thread names itself to these by its number, which a filter cannot tell from a stranger's.
-const SCHEDULING: &[c_long] = &[
-    libc::SYS_sched_setaffinity,
-    libc::SYS_sched_setscheduler,
-    libc::SYS_sched_setparam,
-    libc::SYS_sched_setattr,
-];
-
-/// Changes to a file's metadata, which Landlock does not govern.
-const METADATA: &[c_long] = &[
-    libc::SYS_fchmod,
-    libc::SYS_fchmodat,
-    libc::SYS_fchown,
-    libc::SYS_fchownat,
-    libc::SYS_utimensat,
-    libc::SYS_setxattr,
-    libc::SYS_lsetxattr,
-    libc::SYS_fsetxattr,
-    libc::SYS_removexattr,
-    libc::SYS_lremovexattr,
-    libc::SYS_fremovexattr,
-];
-#[cfg(target_arch = "x86_64")]
-const OLD_METADATA: &[c_long] = &[
-    libc::SYS_chmod,
-    libc::SYS_chown,
-    libc::SYS_lchown,
-    libc::SYS_utime,
-    libc::SYS_utimes,
-    libc::SYS_futimesat,
-];
-#[cfg(not(target_arch = "x86_64"))]
-const OLD_METADATA: &[c_long] = &[];
-
-type Rules = BTreeMap<c_long, Vec<SeccompRule>>;
+const NOT_IMPLEMENTED: u32 = libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32;
 
 /// For the supervisor and, by inheritance, every job: installing a filter costs more than a fork.
 pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
-    let mut rules = always(FORBIDDEN);
-    if !confined.tracing {
-        rules.extend(always(TRACING));
-    }
-    if !confined.system_v {
-        rules.extend(always(SYSTEM_V));
-    }
-    if confined.sockets {
-        let is_other_than = |families: &[i32]| {
-            families
-                .iter()
-                .map(|&family| condition(0, SeccompCmpOp::Ne, family as u64))
-                .collect::<io::Result<Vec<_>>>()
-        };
-        // A datagram for the network would vanish, and its sender believe that it had gone out.
-        let mut is_for_network = is_other_than(&[libc::AF_UNIX, libc::AF_NETLINK])?;
-        is_for_network.push(condition(
-            1,
-            SeccompCmpOp::MaskedEq(0xf),
-            libc::SOCK_DGRAM as u64,
-        )?);
-        let refused = [is_other_than(&CONFINED_FAMILIES)?, is_for_network].map(SeccompRule::new);
-        rules.insert(
-            libc::SYS_socket,
-            refused
-                .into_iter()
-                .collect::<Result<_, _>>()
-                .map_err(io::Error::other)?,
-        );
-    } else {
-        // A stream socket reaches nobody until it connects or is bound. One for datagrams, even of
-        // a pair, can send to any address.
-        rules.extend(always(&[libc::SYS_connect, libc::SYS_bind]));
-        let is_kind = |kind: i32| when(1, SeccompCmpOp::MaskedEq(0xf), kind as u64);
-        let is_not_local = when(0, SeccompCmpOp::Ne, libc::AF_UNIX as u64)?;
-        let can_send = vec![
-            is_not_local,
-            is_kind(libc::SOCK_DGRAM)?,
-            is_kind(libc::SOCK_RAW)?,
-        ];
-        rules.extend([
-            (libc::SYS_socket, can_send.clone()),
-            (libc::SYS_socketpair, can_send),
-        ]);
-    }
-    if !confined.orphans {
-        rules.extend(always(&[libc::SYS_setsid]));
-    }
-    // These are allowed on the caller alone, whom 0 names.
-    rules.insert(libc::SYS_prlimit64, vec![when(0, SeccompCmpOp::Ne, 0)?]);
-    rules.insert(
-        libc::SYS_setpriority,
-        vec![when(0, SeccompCmpOp::Ne, 0)?, when(1, SeccompCmpOp::Ne, 0)?],
-    );
-    let has_flag = |flag: i32| when(0, SeccompCmpOp::MaskedEq(flag as u64), flag as u64);
-    rules.insert(libc::SYS_clone, vec![has_flag(libc::CLONE_NEWUSER)?]);
-
-    let instruction = |code: u32, k, jt, jf| sock_filter {
-        code: code as u16,
-        jt,
-        jf,
-        k,
-    };
-    // `clone3` hides its flags from a filter, so it too is unknown.
+    // `clone3` hides its flags from a filter, so it too is unknown. These numbers are the same on
+    // every architecture.
     let unknown_calls = [
-        instruction(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0, 0),
-        instruction(
-            libc::BPF_JMP | libc::BPF_JEQ | libc::BPF_K,
-            libc::SYS_clone3 as u32,
-            1,
-            0,
-        ),
-        instruction(
-            libc::BPF_JMP | libc::BPF_JGE | libc::BPF_K,
-            FIRST_UNKNOWN,
-            0,
-            1,
-        ),
-        instruction(
-            libc::BPF_RET | libc::BPF_K,
-            libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32,
-            0,
-            0,
-        ),
+        statement(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0),
+        jump(libc::BPF_JEQ, libc::SYS_clone3 as u32, 1, 0),
+        jump(libc::BPF_JGE, FIRST_UNKNOWN, 0, 1),
+        statement(libc::BPF_RET | libc::BPF_K, NOT_IMPLEMENTED),
     ];
-    Ok(unknown_calls
-        .into_iter()
-        .chain(compile(rules, libc::EPERM)?)
-        .collect())
+    let forbidden = compile(&policy::forbidden(confined), libc::EPERM)?;
+    Ok([&unknown_calls[..], &forbidden].concat())
 }
 
-/// Also for the whole cell. The calls report success and do nothing, as runtimes give up if they
-/// fail.
+/// Also for the whole cell.
 pub fn scheduling_filter() -> io::Result<BpfProgram> {
-    let on_another = |&call: &c_long| Ok((call, vec![when(0, SeccompCmpOp::Ne, 0)?]));
-    compile(
-        SCHEDULING
-            .iter()
-            .map(on_another)
-            .collect::<io::Result<_>>()?,
-        0,
-    )
+    compile(&policy::scheduling(), 0)
 }
 
-/// For jobs that share the machine's mounts and processes. The calls report success and do
-/// nothing, because linkers and `cp` make them as a matter of course.
+/// For jobs that share the machine's mounts and processes.
 pub fn shared_files_filter() -> io::Result<BpfProgram> {
-    let mut rules = always(&[METADATA, OLD_METADATA].concat());
-    rules.insert(
-        libc::SYS_kill,
-        vec![when(0, SeccompCmpOp::Eq, u32::MAX.into())?],
-    );
-    const FS_IOC_FSSETXATTR: u64 = 0x401c_5820;
-    let is_request = |request| when(1, SeccompCmpOp::Eq, request);
-    rules.insert(
-        libc::SYS_ioctl,
-        vec![
-            is_request(libc::FS_IOC_SETFLAGS as _)?,
-            is_request(FS_IOC_FSSETXATTR)?,
-        ],
-    );
-    compile(rules, 0)
+    compile(&policy::shared_files(), 0)
 }
 
 /// For a template, whose copies must not reach into it.
 pub fn no_tracing_filter() -> io::Result<BpfProgram> {
-    compile(always(TRACING), libc::EPERM)
+    compile(&policy::tracing(), libc::EPERM)
 }
 
 pub fn apply(filter: &BpfProgram) -> io::Result<()> {
     seccompiler::apply_filter(filter).map_err(io::Error::other)
 }
 
-fn always(calls: &[c_long]) -> Rules {
-    calls.iter().map(|&call| (call, Vec::new())).collect()
+/// Makes a program from `seccompiler` answer another architecture's calls with `action`, where it
+/// would kill the process.
+pub fn on_foreign_calls(mut program: BpfProgram, action: SeccompAction) -> BpfProgram {
+    program[PROLOGUE_LENGTH - 1].k = action.into();
+    program
 }
 
-fn condition(argument: u8, comparison: SeccompCmpOp, value: u64) -> io::Result<SeccompCondition> {
-    SeccompCondition::new(argument, SeccompCmpArgLen::Dword, comparison, value)
-        .map_err(io::Error::other)
+/// A filter under which the calls that `rules` refuse return `errno`.
+fn compile(rules: &[Rule], errno: i32) -> io::Result<BpfProgram> {
+    let native = rules
+        .iter()
+        .map(|rule| (rule.call, rule.conditions.clone()));
+    let native = compile_numbers(native, errno).map_err(io::Error::other)?;
+    let native = on_foreign_calls(native, SeccompAction::Errno(libc::ENOSYS as u32));
+    if !cfg!(target_arch = "x86_64") {
+        return Ok(native);
+    }
+    // `seccompiler` does not know i386, but only its prologue depends on the architecture.
+    let compat = compile_numbers(rules.iter().flat_map(for_i386), errno);
+    let compat = &compat.map_err(io::Error::other)?[PROLOGUE_LENGTH..];
+    let load_architecture = native[0].clone();
+    let dispatch = [
+        load_architecture,
+        jump(libc::BPF_JEQ, i386::ARCHITECTURE, 0, 1),
+        statement(libc::BPF_JMP | libc::BPF_JA, native.len() as u32),
+    ];
+    Ok([&dispatch[..], &native, compat].concat())
 }
 
-fn when(argument: u8, comparison: SeccompCmpOp, value: u64) -> io::Result<SeccompRule> {
-    SeccompRule::new(vec![condition(argument, comparison, value)?]).map_err(io::Error::other)
+/// The 32-bit numbers that a rule refuses, each with its conditions.
+fn for_i386(rule: &Rule) -> impl Iterator<Item = (c_long, Vec<Condition>)> {
+    i386::forms_of(rule.call).map(|form| match form {
+        Form::Direct(number) => (number, rule.conditions.clone()),
+        // The arguments cannot be checked, so the call is refused whatever they are.
+        Form::Multiplexed { number, selector } => {
+            let is_selected = Condition::Masked {
+                index: 0,
+                mask: i386::SELECTOR_MASK,
+                value: selector,
+            };
+            (number, vec![is_selected])
+        }
+    })
 }
 
-fn compile(rules: Rules, errno: i32) -> io::Result<BpfProgram> {
-    let architecture = std::env::consts::ARCH
-        .try_into()
-        .map_err(io::Error::other)?;
-    SeccompFilter::new(
-        rules,
-        SeccompAction::Allow,
-        SeccompAction::Errno(errno as u32),
-        architecture,
-    )
-    .and_then(BpfProgram::try_from)
-    .map_err(io::Error::other)
+fn compile_numbers(
+    refused: impl Iterator<Item = (c_long, Vec<Condition>)>,
+    errno: i32,
+) -> Result<BpfProgram, BackendError> {
+    let mut rules: BTreeMap<c_long, Vec<SeccompRule>> = BTreeMap::new();
+    for (number, conditions) in refused {
+        // A number without alternatives is always refused.
+        let alternatives = rules.entry(number).or_default();
+        if !conditions.is_empty() {
+            let conditions = conditions.into_iter().map(compile_condition);
+            alternatives.push(SeccompRule::new(conditions.collect::<Result<_, _>>()?)?);
+        }
+    }
+    let (allow, refuse) = (SeccompAction::Allow, SeccompAction::Errno(errno as u32));
+    SeccompFilter::new(rules, allow, refuse, std::env::consts::ARCH.try_into()?)?.try_into()
+}
+
+fn compile_condition(condition: Condition) -> Result<SeccompCondition, BackendError> {
+    let (index, comparison, value) = match condition {
+        Condition::Is(index, value) => (index, SeccompCmpOp::Eq, value),
+        Condition::IsNot(index, value) => (index, SeccompCmpOp::Ne, value),
+        Condition::Masked { index, mask, value } => {
+            (index, SeccompCmpOp::MaskedEq(mask.into()), value)
+        }
+    };
+    SeccompCondition::new(index, SeccompCmpArgLen::Dword, comparison, value.into())
+}
+
+fn statement(code: u32, k: u32) -> sock_filter {
+    sock_filter {
+        code: code as u16,
+        jt: 0,
+        jf: 0,
+        k,
+    }
+}
+
+/// Compares with `k`, and skips `jt` instructions if the comparison holds and `jf` if not.
+fn jump(comparison: u32, k: u32, jt: u8, jf: u8) -> sock_filter {
+    sock_filter {
+        jt,
+        jf,
+        ..statement(libc::BPF_JMP | comparison | libc::BPF_K, k)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn confined(is_confined: bool) -> Confined {
+        Confined {
+            sockets: is_confined,
+            system_v: is_confined,
+            tracing: is_confined,
+            orphans: is_confined,
+        }
+    }
+
+    #[test]
+    fn no_filter_kills_a_process() {
+        let filters = [
+            cell_filter(confined(true)),
+            cell_filter(confined(false)),
+            scheduling_filter(),
+            shared_files_filter(),
+            no_tracing_filter(),
+        ];
+        let instructions = filters.into_iter().flat_map(Result::unwrap);
+        for answer in instructions.filter(|it| u32::from(it.code) == libc::BPF_RET | libc::BPF_K) {
+            let action = answer.k & libc::SECCOMP_RET_ACTION_FULL;
+            assert!([libc::SECCOMP_RET_ALLOW, libc::SECCOMP_RET_ERRNO].contains(&action));
+        }
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn every_refused_call_has_a_32_bit_form() {
+        let rules = [
+            policy::forbidden(confined(true)),
+            policy::forbidden(confined(false)),
+            policy::scheduling(),
+            policy::shared_files(),
+        ];
+        for rule in rules.concat() {
+            assert!(for_i386(&rule).count() > 0, "{:?}", rule.report());
+        }
+    }
 }

@@ -10,10 +10,12 @@ use libc::c_long;
 use rustix::process::{Pid, Signal, WaitOptions};
 
 use super::calls;
+use super::i386::{self, Form};
+use super::policy::Rule;
 use super::ptrace::{self, CallStop};
-use super::seccomp::Confined;
+use super::refusals::Refusals;
 use crate::folders::Folders;
-use crate::{Answer, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
+use crate::{Answer, Intent, PathUse, Place, Refusal, Trace};
 
 const MOST_PATHS: usize = 50_000;
 const MOST_LINKS: u32 = 40;
@@ -30,13 +32,10 @@ pub struct Tracer {
     work: PathBuf,
     home: PathBuf,
     tmp: PathBuf,
-    /// What the cell's filter allows, if it has one.
-    filter: Option<Confined>,
-    ignores_modes: bool,
+    refusals: Refusals,
 }
 
 struct Call {
-    number: c_long,
     paths: Vec<(PathBuf, Intent)>,
     asks_for_rights: bool,
 }
@@ -71,7 +70,8 @@ pub fn is_supported() -> bool {
 }
 
 impl Tracer {
-    pub(super) fn new(folders: &Folders, filter: Option<Confined>, ignores_modes: bool) -> Self {
+    /// `rules` are those of the job's seccomp filters, if it has any.
+    pub(super) fn new(folders: &Folders, rules: Option<Vec<Rule>>) -> Self {
         Self {
             trace: Trace::default(),
             seen: HashSet::new(),
@@ -81,13 +81,15 @@ impl Tracer {
             work: folders.work.clone(),
             home: folders.home.clone(),
             tmp: folders.tmp.clone(),
-            filter,
-            ignores_modes,
+            refusals: Refusals::new(rules),
         }
     }
 
     pub fn finish(self) -> Trace {
-        self.trace
+        Trace {
+            refused_calls: self.refusals.finish(),
+            ..self.trace
+        }
     }
 
     /// Whether the job did anything but work on its memory and on ordinary files.
@@ -132,22 +134,14 @@ impl Tracer {
     pub(super) fn note_call(&mut self, thread: Pid, stop: CallStop) {
         match stop {
             CallStop::Entry { number, arguments } => {
-                let named = calls::paths_of(number, arguments);
-                self.has_made_other_calls |=
-                    named.is_empty() && !calls::is_on_files_or_memory(number);
-                let paths = named
-                    .iter()
-                    .filter_map(|path| Some((path.absolute(thread)?, path.intent)))
-                    .collect();
-                let asks_for_rights = calls::asks_for_rights(number, arguments);
-                self.pending.insert(
-                    thread,
-                    Call {
-                        number,
-                        paths,
-                        asks_for_rights,
-                    },
-                );
+                self.note_entry(thread, number, arguments, None)
+            }
+            CallStop::Entry32 { number, arguments } => {
+                self.has_made_other_calls = true;
+                match i386::decode(number, arguments[0]) {
+                    Some((native, form)) => self.note_entry(thread, native, arguments, Some(form)),
+                    None => self.refusals.note_progress(thread),
+                }
             }
             CallStop::Exit { result } => {
                 if let Some(call) = self.pending.remove(&thread) {
@@ -164,23 +158,29 @@ impl Tracer {
         }
     }
 
+    /// `number` is the native one, and `form` is given for a call through the 32-bit entry.
+    fn note_entry(&mut self, thread: Pid, number: c_long, arguments: [u64; 6], form: Option<Form>) {
+        self.refusals.note(thread, number, arguments, form);
+        let named = calls::paths_of(number, arguments);
+        self.has_made_other_calls |= named.is_empty() && !calls::is_on_files_or_memory(number);
+        let paths = named
+            .iter()
+            .filter_map(|path| Some((path.absolute(thread)?, path.intent)))
+            .collect();
+        let asks_for_rights = calls::asks_for_rights(number, arguments);
+        self.pending.insert(
+            thread,
+            Call {
+                paths,
+                asks_for_rights,
+            },
+        );
+    }
+
     fn note_result(&mut self, call: Call, error: i32) {
-        let named = |name: &str, refusal| {
-            Some(RefusedCall {
-                name: name.to_owned(),
-                refusal,
-            })
-        };
-        self.trace.refused_calls.extend(match error {
-            0 if self.ignores_modes && calls::changes_mode(call.number) => {
-                named("chmod", Refusal::Silent)
-            }
-            libc::EPERM => self
-                .filter
-                .and_then(|filter| filter.refusal_of(call.number)),
-            libc::EXDEV if !call.paths.is_empty() => named("rename", Refusal::Routine),
-            _ => None,
-        });
+        if error == libc::EXDEV && !call.paths.is_empty() {
+            self.refusals.add("rename", Refusal::Routine);
+        }
         let answer = match answer_of(error) {
             Answer::Denied if call.asks_for_rights => Answer::Failed,
             answer => answer,

@@ -6,42 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use crate::Access;
+use crate::access::{SYSTEM, system_paths};
 use crate::folders::HomeLink;
-
-const SYSTEM: &[&str] = &[
-    "/usr",
-    "/bin",
-    "/sbin",
-    "/lib",
-    "/lib32",
-    "/lib64",
-    "/nix/store",
-    "/gnu/store",
-    "/sys/devices/system/cpu",
-    "/sys/kernel/mm/transparent_hugepage",
-    "/etc/ssl/openssl.cnf",
-    "/etc/localtime",
-    "/etc/timezone",
-    "/etc/locale.alias",
-    "/etc/protocols",
-    "/etc/services",
-    "/etc/debian_version",
-    "/etc/lsb-release",
-];
-
-/// What the C library and the commonest runtimes read. Any more of `/etc` must be asked for, as it
-/// can hold credentials.
-const ETC_PREFIXES: &[&str] = &[
-    "ld.so.",
-    "ld-musl",
-    "alternatives",
-    "java",
-    "python",
-    "perl",
-    "crypto-policies",
-    "os-release",
-    "mime.types",
-];
 
 #[derive(Debug, PartialEq)]
 pub enum Sight {
@@ -60,24 +26,8 @@ pub struct View {
 
 impl View {
     pub fn plan(access: &Access) -> Self {
-        let etc = fs::read_dir("/etc")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|entry| {
-                ETC_PREFIXES.iter().any(|prefix| {
-                    entry
-                        .file_name()
-                        .as_encoded_bytes()
-                        .starts_with(prefix.as_bytes())
-                })
-            });
-        let system = SYSTEM
-            .iter()
-            .map(PathBuf::from)
-            .chain(etc.map(|entry| entry.path()));
         let mut wanted = BTreeMap::new();
-        for path in system.chain(access.readable.iter().flat_map(|path| mountable(path))) {
+        for path in system_paths().chain(access.readable.iter().flat_map(|path| mountable(path))) {
             if let Ok(real) = path.canonicalize() {
                 note_links(&path, &mut wanted, 0);
                 wanted.insert(real, Sight::Readable);
@@ -182,6 +132,21 @@ impl View {
                 .metadata()
                 .is_ok_and(|metadata| metadata.mode() & 0o1 != 0)
         })
+    }
+
+    /// The folders of Python modules that are readable one by one. Python finds a module only in a
+    /// folder that it can list. The right to list extends to subfolders, so none holds a secret.
+    pub fn module_folders(&self, access: &Access) -> Vec<PathBuf> {
+        let is_module = |path: &&PathBuf| {
+            path.extension().is_some_and(|extension| extension == "py")
+                || path.join("__init__.py").is_file()
+        };
+        let modules = self.having(Sight::Readable).filter(is_module);
+        let folders: BTreeSet<_> = modules.filter_map(|module| module.parent()).collect();
+        let holds_no_secret =
+            |folder: &&Path| !access.secret.iter().any(|path| path.starts_with(folder));
+        let folders = folders.into_iter().filter(holds_no_secret);
+        folders.map(Path::to_owned).collect()
     }
 
     /// The readable paths for a mechanism that can only allow: one that holds a secret is

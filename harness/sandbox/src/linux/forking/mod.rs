@@ -70,6 +70,7 @@ impl Approach {
                 CallStop::Entry { number, arguments } => {
                     self.shared.rule_on(Call { number, arguments })
                 }
+                CallStop::Entry32 { .. } => Ruling::Unfit,
                 CallStop::Exit { .. } => Ruling::Share,
             };
             match ruling {

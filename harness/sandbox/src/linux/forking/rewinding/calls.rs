@@ -19,6 +19,7 @@ use seccompiler::{
 
 use super::super::super::processes::file_of;
 use super::super::super::ptrace::{self, PAGE_BYTES};
+use super::super::super::seccomp;
 use super::super::puppet::{Call, Puppet};
 use super::layout::Layout;
 
@@ -229,5 +230,6 @@ fn filter(layout: &Layout) -> Result<BpfProgram, seccompiler::BackendError> {
         rules.entry(call).or_default().push(rule);
     }
     let (stop, allow) = (SeccompAction::Trace(0), SeccompAction::Allow);
-    SeccompFilter::new(rules, stop, allow, TargetArch::x86_64)?.try_into()
+    let program = SeccompFilter::new(rules, stop.clone(), allow, TargetArch::x86_64)?.try_into()?;
+    Ok(seccomp::on_foreign_calls(program, stop))
 }
