@@ -197,8 +197,9 @@ impl<'a> Candidate<'a> {
             question,
             source,
             names,
-        };
-        let (mut job, shown) = stage.job(attempt.limits);
+        }
+        .avoiding_own_files();
+        let (mut job, shown) = stage.job(attempt.limits)?;
         attempt.commands.push(shown);
         if starting == Starting::Unannounced {
             runtime::remove_announced_variables(&mut job);

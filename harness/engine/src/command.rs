@@ -36,8 +36,6 @@ pub struct Command {
     env: BTreeMap<String, String>,
     /// What its words and its tools name.
     own: Installed,
-    /// Whether it is a script, a build or an unknown tool, and so may well start any other.
-    starts_others: bool,
 }
 
 impl Command {
@@ -124,6 +122,7 @@ impl Command {
     }
 
     fn new(host: &Host, words: Words, tool: Option<Arc<Tool>>, helpers: &[Arc<Tool>]) -> Self {
+        // A script, a build or an unknown tool may well start any other.
         let starts_others = tool
             .as_ref()
             .is_none_or(|tool| tool.family.is_empty() && real(&tool.path) != host.executable);
@@ -180,7 +179,6 @@ impl Command {
             search_path,
             env,
             own,
-            starts_others,
         }
     }
 
@@ -207,15 +205,7 @@ impl Command {
         digest
             .value(&(&self.words, &self.env))
             .value(&self.tool.as_ref().map(|tool| tool.fingerprint()));
-        host.stamp(&self.own.readable, digest);
-        if self.starts_others {
-            let by_hand =
-                ["/usr/local/lib", "/usr/local/include", "/usr/local/share"].map(PathBuf::from);
-            host.stamp(
-                host.software().installed.readable.iter().chain(&by_hand),
-                digest,
-            );
-        }
+        host.stamp(&self.own, digest);
     }
 
     /// The words with their placeholders filled in, as people would type them. `arguments` go where

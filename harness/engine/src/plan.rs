@@ -9,7 +9,6 @@ use grade_common::Digest;
 use grade_suite::{CONFIG_FILE, Test};
 
 use crate::context::Context;
-use crate::host::stamp_all;
 
 /// Of each task, this many tests run with both a fast and a plain start.
 const SAMPLES_PER_TASK: usize = 2;
@@ -64,7 +63,8 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// A digest of what can change a verdict, apart from the submission, its commands and the test.
+    /// A digest of what can change a verdict, apart from the submission, the test, and the commands
+    /// with what they may read.
     pub fn circumstances(&self) -> &str {
         self.circumstances.get_or_init(|| {
             let Context { host, options, .. } = self.context;
@@ -74,7 +74,6 @@ impl<'a> Plan<'a> {
                 options.timeout,
                 options.memory,
             ));
-            host.stamp_common(&mut digest);
             digest.finish()
         })
     }
@@ -100,12 +99,15 @@ impl<'a> Plan<'a> {
                     .ok()
                     .and_then(Path::to_str)
                     .unwrap_or_default();
-                name == CONFIG_FILE
+                // A commit changes `.git` and no file of the suite.
+                path.ends_with(".git")
+                    || name == CONFIG_FILE
                     || is_of_a_test(name)
                     || host.places.secret.iter().any(|secret| secret == path)
             };
-            let own = (suite_folder != folder).then(|| stamp_all(suite_folder, &is_skipped));
-            stamp_all(folder, &is_skipped) + &own.unwrap_or_default()
+            let own =
+                (suite_folder != folder).then(|| host.stamp_folder(suite_folder, &is_skipped));
+            host.stamp_folder(folder, &is_skipped) + &own.unwrap_or_default()
         })
     }
 }

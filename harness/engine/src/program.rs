@@ -1,6 +1,7 @@
 //! A submission's answer to one task: where it starts, and what builds and starts it.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use grade_common::{ChosenEntry, Digest, Submission, Unusable};
@@ -25,6 +26,8 @@ pub struct Program {
     pub tree: Arc<Tree>,
     /// A digest of those files, where it has such.
     joined: Option<String>,
+    /// The paths in `tree` of files that only the teacher has supplied.
+    teachers_files: HashSet<String>,
 }
 
 impl Program {
@@ -50,9 +53,12 @@ impl Program {
             return Self::reference(host, task);
         }
         let (mut tree, mut joined) = (submission.files()?, None);
+        let mut teachers_files = HashSet::new();
         if task.around.is_some() || task.over.is_some() {
+            let own = Arc::clone(&tree);
             tree = Arc::new(overlay::joined(&tree, task, host.suite_folder.as_deref())?);
             joined = Some(Submission::new("", Ok(Arc::clone(&tree))).digest());
+            teachers_files = added_files(&own, &tree);
         }
         let starts = config.starts_with_entries(index, &tree, submission.entries());
         let found = starts
@@ -77,6 +83,7 @@ impl Program {
         let command = Command::for_submission(host, &start.command, &helpers)?;
         Ok(Self {
             joined,
+            teachers_files,
             ..Self::new(start.clone(), tree, entry, command, build)
         })
     }
@@ -120,7 +127,13 @@ impl Program {
             start,
             tree,
             joined: None,
+            teachers_files: HashSet::new(),
         }
+    }
+
+    /// Whether the file at `path` in the tree is the teacher's and not the student's.
+    pub fn is_teachers_file(&self, path: &str) -> bool {
+        self.teachers_files.contains(path)
     }
 
     /// Equal for programs of one submission that are built and started alike.
@@ -157,6 +170,17 @@ impl Program {
             _ => None,
         }
     }
+}
+
+/// The paths in `joined` whose names `own` does not have. Joining may move files to another folder.
+fn added_files(own: &Tree, joined: &Tree) -> HashSet<String> {
+    fn name_of(path: &str) -> &str {
+        path.rsplit('/').next().unwrap_or(path)
+    }
+    let own_names: HashSet<_> = own.entries().map(|(path, _)| name_of(path)).collect();
+    let paths = joined.files().map(|(path, _)| path);
+    let added = paths.filter(|path| !own_names.contains(name_of(path)));
+    added.map(str::to_owned).collect()
 }
 
 fn no_entry_point(config: &Config, task: usize, starts: &[Start], tree: &Tree) -> Unusable {

@@ -1,7 +1,11 @@
 //! Turns a question into the job of one stage.
 
+mod clashes;
+mod own_files;
+
 use std::borrow::Cow;
 
+use grade_common::Unusable;
 use grade_sandbox::{Job, Limits, STACK_VARIABLE};
 use grade_suite::{Codes, Extensions, Question, Rules, StageRules, Stdin, Words, template};
 
@@ -61,12 +65,12 @@ impl<'a> Manner<'a> {
 }
 
 /// Every test's files have the same names, so a name tells a submission nothing, unless the suite
-/// asks for the test's own.
+/// asks for the test's own. Names differ only to [avoid](Stage::avoiding_own_files) its files.
 pub struct FileNames {
     stem: String,
     source: String,
     input: String,
-    output: &'static str,
+    output: String,
 }
 
 impl FileNames {
@@ -81,7 +85,7 @@ impl FileNames {
         Self {
             source: format!("{stem}.{}", extensions.src),
             input: format!("{stem}.{}", extensions.input),
-            output: if is_taken { "result.out" } else { "test.out" },
+            output: if is_taken { "result.out" } else { "test.out" }.to_owned(),
             stem,
         }
     }
@@ -103,7 +107,7 @@ impl Stage<'_> {
         match name {
             "src" => Some(self.names.source.as_str().into()),
             "in" => Some(self.names.input.as_str().into()),
-            "out" => Some(self.names.output.into()),
+            "out" => Some(self.names.output.as_str().into()),
             "name" => Some(self.names.stem.as_str().into()),
             "built" => Some(self.built.executable.as_str().into()),
             "main-class" => Some(self.built.main_class.as_str().into()),
@@ -133,7 +137,7 @@ impl Stage<'_> {
     }
 
     /// A plain start of the stage, and its command as people would type it.
-    pub fn job(&self, limits: Limits) -> (Job, String) {
+    pub fn job(&self, limits: Limits) -> Result<(Job, String), Unusable> {
         let Self {
             program,
             manner,
@@ -189,8 +193,9 @@ impl Stage<'_> {
             Stdin::None => Default::default(),
         };
         job.output_file = manner.output.map(|name| self.file_name(name));
+        self.check_own_files(&job)?;
         let shown = self.shown(words, &job);
-        (job, shown)
+        Ok((job, shown))
     }
 
     /// The command for people: no path of this machine, and its input as a redirection.

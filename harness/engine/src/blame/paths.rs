@@ -95,6 +95,8 @@ struct Review<'a> {
     used: HashSet<&'a Place>,
     /// The stems of the machine's programs that it ran.
     programs: HashSet<&'a str>,
+    /// The folders of those programs.
+    program_folders: HashSet<&'a Path>,
     /// The text of the teacher's scripts that it ran, and of the lists of paths that it read.
     teachers_text: String,
 }
@@ -113,12 +115,14 @@ impl<'a> Review<'a> {
                 .filter(|used| used.answer == Answer::Granted && used.intent != Intent::Look)
         };
         let (mut programs, mut teachers_text) = (HashSet::new(), String::new());
+        let mut program_folders = HashSet::new();
         for used in granted() {
             let Place::Machine(path) = &used.place else {
                 continue;
             };
             let has_run = used.intent == Intent::Run;
             programs.extend(has_run.then(|| stem_of(path)));
+            program_folders.extend(path.parent().filter(|_| has_run));
             if (has_run && head_of(path, 2) == b"#!")
                 || path.extension().is_some_and(|extension| extension == "pth")
             {
@@ -131,6 +135,7 @@ impl<'a> Review<'a> {
             complaints,
             used: granted().map(|used| &used.place).collect(),
             programs,
+            program_folders,
             teachers_text,
         }
     }
@@ -162,7 +167,13 @@ impl<'a> Review<'a> {
             .masked
             .iter()
             .any(|masked| path.starts_with(masked));
-        let matters = if is_masked || lies_in(&path, &OPTIONAL) {
+        let withholding = self.host.software().installed.withholding(&path);
+        let matters = if withholding.is_some_and(|folder| self.is_needed_from(folder, &path)) {
+            true
+        } else if withholding.is_some() && !self.is_in_a_library_list(&path) {
+            // A toolchain looks for its settings whether a program needs them or not.
+            !name_of(&path).starts_with('.') && self.complaints.are_of_a_library()
+        } else if is_masked || lies_in(&path, &OPTIONAL) {
             is_mentioned()
         } else if path.is_dir() && self.is_in_a_library_list(&path) {
             self.complaints.are_of_a_library()
@@ -176,6 +187,17 @@ impl<'a> Review<'a> {
                 .is_none_or(|name| self.is_software_at_home(&path, name, used))
         };
         matters.then_some(path)
+    }
+
+    /// Whether a program seems to need `path`, which is withheld in the program's or its
+    /// toolchain's `folder`.
+    fn is_needed_from(&self, folder: &Path, path: &Path) -> bool {
+        let name = name_of(path);
+        let is_optional = path.iter().any(|part| part == "__pycache__");
+        !is_optional
+            && (self.program_folders.contains(folder)
+                || self.complaints.mention(name)
+                || self.teachers_text.contains(name))
     }
 
     /// A verdict must not tell which of the teacher's own files exist.

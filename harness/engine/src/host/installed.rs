@@ -1,16 +1,19 @@
 //! Finds the software that is installed outside the system's folders, with no list of toolchains.
 //!
 //! It starts from the programs on `PATH`, and follows what leads from a program to its files:
-//! links, `#!` lines, the layout of a prefix, and the program's name.
+//! links, `#!` lines, the layout of a prefix, and the program's name. What nothing leads to, such
+//! as notes, settings and `.git`, is withheld.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use super::credentials::{is_open, private_entries};
 use super::places::{
     Places, entries, head_of, interpreter_of, is_executable, is_system, name_of, real, stem_of,
 };
+use super::private::{is_open, private_entries};
+use super::programs::ProgramFolder;
 
 /// What belongs to the programs in `PREFIX/bin`. The rest of a prefix may be anybody's.
 const PREFIX_PARTS: &[&str] = &[
@@ -32,16 +35,49 @@ const PREFIX_PARTS: &[&str] = &[
     "build.txt",
     "pyvenv.cfg",
 ];
-/// These belong to them too, unless the prefix is a person's.
-const SHARED_PREFIX_PARTS: &[&str] = &["share", "etc", "conf"];
+/// The folders of a prefix that hold settings. Only a program's namesake there is readable.
+const PREFIX_SETTINGS: [&str; 2] = ["etc", "conf"];
+/// Parts of a prefix that one kind of toolchain needs, each after a path that marks that kind.
+const MARKED_PARTS: &[(&str, &[&str])] = &[
+    // Go compiles its library from the source.
+    ("pkg/tool", &["src", "go.env"]),
+    ("lib/modules", &["conf"]),
+    ("collects", &["etc/config.rktd"]),
+    ("share/racket", &["etc/racket"]),
+    // These say which version a version manager starts.
+    ("toolchains", &["settings.toml", "current"]),
+    ("versions", &["version"]),
+];
+/// Where installers and version managers keep packages, in a folder that they have to themselves.
+const INSTALLER_PARTS: &[&str] = &[
+    "bin",
+    "shims",
+    "versions",
+    "toolchains",
+    "installs",
+    "install",
+    "plugins",
+    "registry",
+    "git",
+    "packages",
+    "pkgs",
+    "pkgs2",
+    "store",
+    "tools",
+];
+/// The manuals of a Rust toolchain are over 99% of its files. No program reads them, and the cache
+/// would have to look at each.
+const RUST_MANUALS: &str = "share/doc/rust";
 
 /// Where packages keep their settings and registers, under their own names.
 const SETTINGS_FOLDERS: [(&str, usize); 2] = [("/etc", 8), ("/var/lib", 2)];
 
-/// Programs whose namesakes are the machine's or the teacher's affairs.
+/// Programs whose namesakes are the machine's or the teacher's affairs. The settings of a program
+/// that downloads often hold a password, and are of no use without a network.
 const NO_TOOLCHAINS: &[&str] = &[
     "", "apt", "cron", "crontab", "dbus", "docker", "dpkg", "grade", "group", "groups", "hostname",
-    "passwd", "rpm", "ssh", "sudo", "systemd", "test",
+    "passwd", "rpm", "ssh", "sudo", "systemd", "test", "conda", "curl", "gem", "npm", "pip",
+    "wget", "yarn",
 ];
 
 /// The paths of some installed software.
@@ -50,11 +86,20 @@ pub struct Installed {
     pub readable: BTreeSet<PathBuf>,
     /// What lies within those, and is private.
     pub masked: BTreeSet<PathBuf>,
+    /// The folders of programs and toolchains of which only some entries are readable.
+    pub partly_readable: BTreeSet<PathBuf>,
 }
 
 impl Installed {
     pub fn holds(&self, path: &Path) -> bool {
         path.ancestors().any(|above| self.readable.contains(above))
+    }
+
+    /// The folder of a program or a toolchain in which `path` lies without being readable.
+    pub fn withholding<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        let mut folders = path.ancestors().skip(1);
+        let folder = folders.find(|above| self.partly_readable.contains(*above));
+        folder.filter(|_| !self.holds(path))
     }
 }
 
@@ -66,6 +111,9 @@ pub struct Survey<'a> {
     interpreters: HashSet<PathBuf>,
     /// What has been asked of [`Places::is_workplace`], as hundreds of shims share a prefix.
     workplaces: HashMap<PathBuf, bool>,
+    folders: HashMap<PathBuf, Rc<ProgramFolder>>,
+    /// The folders that installers and version managers have to themselves.
+    installers: HashSet<PathBuf>,
     /// The stems of the names of all programs met.
     stems: HashSet<String>,
     /// The text of the scripts among them.
@@ -80,6 +128,8 @@ impl<'a> Survey<'a> {
             visited: HashSet::new(),
             interpreters: HashSet::new(),
             workplaces: HashMap::new(),
+            folders: HashMap::new(),
+            installers: HashSet::new(),
             stems: HashSet::new(),
             scripts: String::new(),
         }
@@ -104,30 +154,70 @@ impl<'a> Survey<'a> {
         is_system(path) || self.found.holds(path)
     }
 
-    /// Adds a folder on `PATH`, and all that its programs lead to.
+    /// Whether it is a folder such as `~/.pyenv`, whose software is readable.
+    pub fn is_installers(&self, path: &Path) -> bool {
+        self.installers.contains(path)
+    }
+
+    /// Adds the programs in a folder on `PATH`, and all that they lead to.
     pub fn add_program_folder(&mut self, folder: &Path) {
         let is_systems = is_system(&real(folder));
-        if !self.visited.insert(real(folder)) {
+        let programs: Vec<_> = if is_systems {
+            // The folder may be a link to the system's.
             self.add(folder);
-            return;
-        }
-        if !is_systems && !self.places.is_workplace(folder) {
-            self.add_whole(folder, 1);
-        }
-        let is_packaged = is_systems && !folder.starts_with("/usr/local");
-        for entry in folder.read_dir().into_iter().flatten().flatten() {
-            let program = entry.path();
-            if !folder.ends_with("sbin") {
-                self.stems.insert(stem_of(&program).to_owned());
+            if !self.visited.insert(real(folder)) {
+                return;
             }
-            // Packages' own programs lead out of the system's folders only by a link.
-            let is_link = entry.file_type().is_ok_and(|kind| kind.is_symlink());
-            if (is_link || !is_packaged) && is_executable(&program) {
-                self.add_program(&program);
-                if let Some(home) = self.places.home.as_ref().filter(|_| !is_systems) {
-                    self.add_version_manager(&home.join(format!(".{}", name_of(&program))), folder);
+            let is_packaged = !folder.starts_with("/usr/local");
+            let mut programs = Vec::new();
+            for entry in folder.read_dir().into_iter().flatten().flatten() {
+                let program = entry.path();
+                self.note_name(&program);
+                // Packages' own programs lead out of the system's folders only by a link.
+                let is_link = entry.file_type().is_ok_and(|kind| kind.is_symlink());
+                if (is_link || !is_packaged) && is_executable(&program) {
+                    programs.push(program);
                 }
             }
+            programs
+        } else {
+            self.add_programs_in(folder);
+            self.folder(folder).programs.clone()
+        };
+        for program in programs {
+            self.note_name(&program);
+            self.add_program(&program);
+            if let Some(home) = self.places.home.as_ref().filter(|_| !is_systems) {
+                self.add_version_manager(&home.join(format!(".{}", name_of(&program))), folder);
+            }
+        }
+    }
+
+    fn note_name(&mut self, program: &Path) {
+        if !program.parent().is_some_and(|it| it.ends_with("sbin")) {
+            self.stems.insert(stem_of(program).to_owned());
+        }
+    }
+
+    fn folder(&mut self, path: &Path) -> Rc<ProgramFolder> {
+        let known = self.folders.entry(path.to_owned());
+        Rc::clone(known.or_insert_with(|| Rc::new(ProgramFolder::read(path))))
+    }
+
+    /// Adds the programs and libraries in a folder, and nothing else of it.
+    fn add_programs_in(&mut self, path: &Path) {
+        if !self.visited.insert(path.to_owned()) {
+            return;
+        }
+        let folder = self.folder(path);
+        // Each readable path is a mount, so a whole folder is cheaper than its files.
+        if folder.has_nothing_else && !self.is_workplace(path) {
+            return self.add(path);
+        }
+        self.found.partly_readable.insert(real(path));
+        folder.programs.iter().for_each(|it| self.add(it));
+        for library in &folder.libraries {
+            self.add_whole(library, 1);
         }
     }
 
@@ -140,12 +230,15 @@ impl<'a> Survey<'a> {
         let link_target = (target != program).then_some(target.as_path());
         for path in [program].into_iter().chain(link_target) {
             if let Some(folder) = path.parent().filter(|folder| !is_system(folder)) {
-                self.add_surroundings(folder, stem_of(path));
+                self.add_surroundings(folder, path);
             }
         }
         let is_packaged = is_system(&target) && !target.starts_with("/usr/local");
         if !is_packaged && self.visited.insert(target.clone()) {
             let head = head_of(&target, 4096);
+            if head.starts_with(b"#!") {
+                self.add_loaded_code(&target);
+            }
             if let Some(interpreter) =
                 interpreter_of(&head).filter(|path| path.is_absolute() && path.exists())
             {
@@ -157,6 +250,16 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// Adds the code that a script sources or imports from its own folder.
+    fn add_loaded_code(&mut self, script: &Path) {
+        if let Some(folder) = script.parent().filter(|folder| !self.holds(folder)) {
+            self.found.partly_readable.insert(folder.to_owned());
+            for module in self.folder(folder).loaded_by(script) {
+                self.add_whole(&module, 1);
+            }
+        }
+    }
+
     /// Adds a folder that holds versions of the programs in `folder`, as `~/.rustup` does.
     pub fn add_version_manager(&mut self, root: &Path, folder: &Path) {
         let versions = entries(root).flat_map(|kind| entries(&kind).take(20));
@@ -164,7 +267,32 @@ impl<'a> Survey<'a> {
         if programs.any(|program| folder.join(name_of(&program)).exists())
             && !self.places.is_workplace(root)
         {
-            self.add_whole(root, 1);
+            self.add_installers_folder(root);
+        }
+    }
+
+    /// Adds the software in a folder that an installer or a version manager has to itself.
+    fn add_installers_folder(&mut self, root: &Path) {
+        if !self.installers.insert(root.to_owned()) {
+            return;
+        }
+        self.found.partly_readable.insert(real(root));
+        self.add_prefix(root);
+        for part in entries(root).filter(|part| part.is_dir()) {
+            let name = name_of(&part);
+            let holds_versions = || entries(&part).any(|version| version.join("bin").is_dir());
+            // As `pyenv.d` in `.pyenv`.
+            let holds_hooks = name.strip_suffix(".d") == Some(stem_of(root));
+            if matches!(name, "bin" | "shims") {
+                self.add_programs_in(&part);
+            } else if INSTALLER_PARTS.contains(&name)
+                || holds_hooks
+                || (root.join("shims").is_dir() && !name.starts_with('.') && holds_versions())
+            {
+                self.add_whole(&part, 1);
+                let manuals = entries(&part).map(|version| version.join(RUST_MANUALS));
+                self.found.masked.extend(manuals.filter(|it| it.is_dir()));
+            }
         }
     }
 
@@ -218,48 +346,80 @@ impl<'a> Survey<'a> {
         *known.or_insert_with(|| self.places.is_workplace(folder))
     }
 
-    /// Adds what belongs to a program that lies in `folder`.
-    fn add_surroundings(&mut self, folder: &Path, stem: &str) {
+    /// Adds what belongs to `program`, which lies in `folder`.
+    fn add_surroundings(&mut self, folder: &Path, program: &Path) {
         let is_for_programs = matches!(name_of(folder), "bin" | "sbin" | "shims");
         let prefix = folder
             .parent()
             .filter(|_| is_for_programs)
             .unwrap_or(folder);
-        let at_home = self.places.within_home(prefix);
         let is_personal =
             prefix.ends_with(".local") || prefix.ends_with(".config") || self.is_workplace(prefix);
-        if !is_personal && !NO_TOOLCHAINS.contains(&stem) {
-            self.add(&prefix.join(stem));
+        if !is_personal {
+            self.add_namesakes(prefix, program);
+        }
+        if is_for_programs && !self.is_workplace(folder) {
+            self.add_programs_in(folder);
         }
         if !self.visited.insert(prefix.join("..")) {
             return;
         }
         // An installer that makes a hidden folder in a home folder has all of it to itself.
+        let at_home = self.places.within_home(prefix);
         let is_installers =
             at_home.is_some_and(|name| name.iter().count() == 1 && name_of(name).starts_with('.'));
-        if !is_personal && (folder.ends_with("shims") || (is_installers && is_for_programs)) {
-            return self.add_whole(prefix, 1);
+        if is_personal {
+            self.add_parts(prefix, PREFIX_PARTS);
+        } else if folder.ends_with("shims") || (is_installers && is_for_programs) {
+            self.add_installers_folder(prefix);
+        } else {
+            self.add_prefix(prefix);
         }
-        if is_for_programs && !self.places.is_workplace(folder) {
-            self.add_whole(folder, 1);
+    }
+
+    /// Adds the folder and the settings that are named after a program, as `php` and `etc/php.ini`
+    /// are after `php8.2`.
+    fn add_namesakes(&mut self, prefix: &Path, program: &Path) {
+        let stem = stem_of(program);
+        // `solutions-upload` must not lead to `solutions`.
+        let is_version = |rest: &str| !rest.contains(char::is_alphabetic);
+        let is_whole_name = name_of(program).strip_prefix(stem).is_some_and(is_version);
+        if !is_whole_name || NO_TOOLCHAINS.contains(&stem) {
+            return;
         }
-        PREFIX_PARTS
-            .iter()
-            .for_each(|part| self.add_whole(&prefix.join(part), 1));
-        if !is_personal {
-            SHARED_PREFIX_PARTS
-                .iter()
-                .for_each(|part| self.add_whole(&prefix.join(part), 1));
-            // Go compiles its library from the source, and a cross-compiler has a prefix for each
-            // target.
-            if prefix.join("pkg/tool").is_dir() {
-                ["src", "go.env"]
-                    .iter()
-                    .for_each(|part| self.add(&prefix.join(part)));
+        if prefix.join(stem).is_dir() {
+            self.add_whole(&prefix.join(stem), 1);
+        }
+        for folder in PREFIX_SETTINGS {
+            for path in entries(&prefix.join(folder)).filter(|path| stem_of(path) == stem) {
+                if is_open(&path) && !name_of(&path).starts_with('.') {
+                    self.add_whole(&path, 1);
+                }
             }
-            entries(prefix)
-                .filter(|part| name_of(part).contains("-linux-"))
-                .for_each(|target| self.add(&target));
+        }
+    }
+
+    /// Adds the parts of a prefix that holds nobody's own work.
+    fn add_prefix(&mut self, prefix: &Path) {
+        self.add_parts(prefix, PREFIX_PARTS);
+        self.add_parts(prefix, &["share"]);
+        for (mark, parts) in MARKED_PARTS {
+            if prefix.join(mark).exists() {
+                self.add_parts(prefix, parts);
+            }
+        }
+        let settings = PREFIX_SETTINGS.iter().map(|name| real(&prefix.join(name)));
+        let settings = settings.filter(|folder| folder.is_dir());
+        self.found.partly_readable.extend(settings);
+        // A cross-compiler has a prefix for each target.
+        entries(prefix)
+            .filter(|part| name_of(part).contains("-linux-") && part.is_dir())
+            .for_each(|target| self.add(&target));
+    }
+
+    fn add_parts(&mut self, prefix: &Path, parts: &[&str]) {
+        for part in parts {
+            self.add_whole(&prefix.join(part), 1);
         }
     }
 }

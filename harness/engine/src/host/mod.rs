@@ -1,8 +1,9 @@
 //! This machine as commands meet it: its tools, what submissions may read, and what they may not.
 
-mod credentials;
 mod installed;
 pub mod places;
+mod private;
+mod programs;
 mod stamps;
 mod toolchains;
 mod variables;
@@ -19,23 +20,13 @@ use grade_suite::Suite;
 use walkdir::WalkDir;
 
 pub use self::installed::{Installed, Survey};
-use self::places::{Places, entries, is_reachable_by_all, is_system, real, search_path};
-use self::stamps::Stamps;
-pub use self::stamps::stamp_all;
+use self::places::{Places, entries, is_reachable_by_all, real, search_path};
+use self::stamps::{Links, Stamps};
 pub use self::toolchains::Toolchains;
 use self::toolchains::on_path;
 pub use self::variables::paths_in;
 use crate::options::Options;
 use crate::tool::Tool;
-
-/// Where package managers note what they have installed; any change to `/usr` shows in one.
-const PACKAGE_REGISTERS: [&str; 5] = [
-    "/var/lib/dpkg/status",
-    "/var/lib/rpm/rpmdb.sqlite",
-    "/usr/lib/sysimage/rpm/rpmdb.sqlite",
-    "/var/lib/pacman/local",
-    "/lib/apk/db/installed",
-];
 
 /// The machine, for one run of one suite.
 pub struct Host {
@@ -52,6 +43,8 @@ pub struct Host {
     preferred: BTreeMap<String, Vec<String>>,
     toolchains: Toolchains,
     software: OnceLock<Software>,
+    /// What the sandbox lets every command read.
+    always_readable: Vec<PathBuf>,
     stamps: Stamps,
 }
 
@@ -95,7 +88,15 @@ impl Host {
                 options.cache.as_deref().filter(|_| options.caches_verdicts),
             ),
             software: OnceLock::new(),
-            stamps: Stamps::default(),
+            always_readable: Access::always_readable(options.mechanisms),
+            stamps: Stamps::new(match options.mechanisms {
+                Mechanisms {
+                    namespaces: false,
+                    landlock: 0,
+                    ..
+                } => Links::Followed,
+                _ => Links::Confined,
+            }),
             executable,
             suite_folder,
             tests_folder,
@@ -216,55 +217,24 @@ impl Host {
             .any(|granted| real(path).starts_with(real(granted)))
     }
 
-    /// Adds to `digest` the state of all that lies at `paths`.
-    pub fn stamp<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>, digest: &mut Digest) {
-        let is_packaged = |path: &Path| {
-            is_system(path)
-                && path.is_dir()
-                && !path.starts_with("/usr/local")
-                && !path.to_string_lossy().ends_with("-packages")
-        };
-        let mut paths: Vec<_> = paths
-            .into_iter()
-            .map(|path| real(path))
-            .filter(|path| !is_packaged(path))
-            .collect();
-        paths.sort();
-        paths.dedup_by(|inner, outer| inner.starts_with(&outer) && !outer.join("shims").is_dir());
-        for path in paths {
-            digest.bytes(self.stamps.of(&path, &self.places.secret));
-        }
+    /// Adds to `digest` the state of every file that a command may read, given what it needs for
+    /// itself.
+    pub fn stamp(&self, own: &Installed, digest: &mut Digest) {
+        let mut access = self.access(own);
+        access.readable.extend(self.always_readable.iter().cloned());
+        // Some accounts have a system folder for a home, which stays readable.
+        let is_hidden =
+            |path: &PathBuf| !self.always_readable.iter().any(|it| it.starts_with(path));
+        access.secret.retain(is_hidden);
+        digest.bytes(self.stamps.of(&access));
     }
 
-    /// Adds the state of what any command may read, as far as that is quick to learn.
-    pub fn stamp_common(&self, digest: &mut Digest) {
-        PACKAGE_REGISTERS
-            .iter()
-            .fold(&mut *digest, |digest, register| {
-                digest.stamp(Path::new(register))
-            });
-        let Software {
-            installed,
-            variables,
-            search_path,
-        } = self.software();
-        let settings = installed
-            .readable
-            .iter()
-            .filter(|path| path.starts_with("/etc"));
-        let libraries = variables
-            .iter()
-            .filter(|(name, _)| !name.ends_with("HOME") && !name.ends_with("ROOT"));
-        let libraries: Vec<_> = libraries
-            .flat_map(|(_, value)| paths_in(value))
-            .filter(|path| installed.holds(path))
-            .collect();
-        let program_folders = search_path
-            .iter()
-            .filter(|folder| !self.places.is_workplace(folder));
-        self.stamp(settings.chain(&libraries).chain(program_folders), digest);
-        for granted in &self.granted {
-            digest.bytes(self.stamps.of(&real(granted), &self.places.secret));
-        }
+    /// A digest of the state of all that lies in `folder`, but for what `is_skipped`.
+    pub fn stamp_folder(
+        &self,
+        folder: &Path,
+        is_skipped: &(dyn Fn(&Path) -> bool + Sync),
+    ) -> String {
+        self.stamps.of_folder(folder, is_skipped)
     }
 }

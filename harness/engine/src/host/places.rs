@@ -29,6 +29,11 @@ const LIBRARY_FOLDERS: [&str; 9] = [
     "gems",
 ];
 const LIBRARY_EXTENSIONS: [&str; 5] = ["jar", "so", "a", "dll", "dylib"];
+/// The extensions of scripts, modules and libraries, which a running program may load.
+const CODE_EXTENSIONS: &[&str] = &[
+    "awk", "bash", "cjs", "class", "dll", "jar", "js", "lua", "mjs", "php", "pl", "pm", "py",
+    "pyc", "rb", "rkt", "scm", "sh", "so", "tcl", "zsh",
+];
 
 /// The places where people keep their own files.
 pub struct Places {
@@ -86,6 +91,12 @@ pub fn is_library(path: &Path) -> bool {
         || path
             .iter()
             .any(|name| LIBRARY_FOLDERS.iter().any(|known| name == *known))
+}
+
+/// Whether the name is that of a script, a module or a library.
+pub fn is_code(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| CODE_EXTENSIONS.iter().any(|known| extension == *known))
 }
 
 pub fn is_executable(path: &Path) -> bool {

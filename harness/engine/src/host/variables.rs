@@ -51,7 +51,9 @@ pub fn of_toolchains(
         }
     }
     let is_readable = |path: PathBuf| {
-        survey.holds(&path) || granted.iter().any(|top| real(&path).starts_with(real(top)))
+        survey.holds(&path)
+            || survey.is_installers(&path)
+            || granted.iter().any(|top| real(&path).starts_with(real(top)))
     };
     all.retain(|(name, value)| {
         let is_path = value.starts_with('/') && !value.contains(' ');
