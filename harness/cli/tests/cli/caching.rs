@@ -196,6 +196,70 @@ fn an_edit_deep_in_an_installed_package_runs_everything_again() {
 }
 
 #[test]
+fn any_file_that_a_test_could_read_counts() {
+    let mut project = Project::evaluating("");
+    let files = [
+        "course/lib/prelude",
+        "course/share/doc/table",
+        "course/share/man/table",
+        "course/lib/__pycache__/sourceless.pyc",
+        "home/.langenv/versions/1.0/lib/deep/down/prelude",
+        "granted/.git/HEAD",
+    ];
+    files.iter().for_each(|file| _ = project.write(file, "1"));
+    project
+        .script("course/bin/vm", "#!/bin/sh\n")
+        .script("home/.langenv/shims/lang", "#!/bin/sh\n")
+        .case("a", "", "");
+    let path = project.path_variable(&["course/bin", "home/.langenv/shims"]);
+    project.env.push(path);
+    assert_runs(&project, "--read granted", 1);
+    for file in files {
+        assert_runs(&project, "--read granted", 0);
+        assert_runs(project.write(file, "2"), "--read granted", 1);
+    }
+    std::fs::remove_file(project.path(files[0])).unwrap();
+    assert_runs(&project, "--read granted", 1);
+}
+
+#[test]
+fn withheld_files_and_fresh_bytecode_do_not_count() {
+    let mut project = Project::evaluating("");
+    project
+        .script("course/bin/vm", "#!/bin/sh\n")
+        .write("course/bin/notes.txt", "1")
+        .write("course/lib/module.py", "")
+        .case("a", "", "");
+    project.env.push(project.path_variable(&["course/bin"]));
+    assert_runs(&project, "", 1);
+    project
+        .write("course/bin/notes.txt", "2")
+        .write("course/lib/__pycache__/module.cpython-311.pyc", "");
+    assert_runs(&project, "", 0);
+}
+
+#[test]
+fn a_link_counts_by_what_it_leads_to() {
+    let project = Project::evaluating("");
+    project
+        .write("granted/file", "")
+        .write("outside/data", "1")
+        .case("a", "", "");
+    std::os::unix::fs::symlink("../outside", project.path("granted/link")).unwrap();
+    let flags = "--read granted --sandbox off";
+    assert_runs(&project, flags, 1);
+    assert_runs(&project, flags, 0);
+    assert_runs(project.write("outside/data", "2"), flags, 1);
+}
+
+#[test]
+fn a_companion_counts() {
+    let project = three_tests("[test.a]\ncompanions = ['table.txt']");
+    assert_runs(project.write("suite/table.txt", "1"), "", 3);
+    assert_runs(project.write("suite/table.txt", "2"), "", 1);
+}
+
+#[test]
 fn what_a_checker_or_a_reference_reads_counts() {
     let project = three_tests("compare = { mode = 'checker', checker = 'sh {suite}/check.sh' }");
     project.write("suite/check.sh", "");

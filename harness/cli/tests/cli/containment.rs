@@ -9,6 +9,7 @@ use std::process::Command;
 
 use grade_results::Verdict;
 
+use crate::kernel;
 use crate::support::*;
 
 /// Adds a test for each attempt, which passes when the attempt raises an error.
@@ -407,26 +408,21 @@ fn less_containment_is_said_once_recorded_and_can_be_refused() {
 
 /// The other tests skip a level that the machine lacks, so a fault of ours must not look like one.
 #[test]
-fn containment_is_full_wherever_the_kernel_allows_it() {
+fn every_mechanism_that_the_kernel_offers_is_used() {
     for as_ordinary_user in [false, true]
         .into_iter()
         .filter(|&switch| !switch || is_root())
     {
         let mut project = Project::new();
         project.as_ordinary_user = as_ordinary_user;
-        let mut unshare = Command::new("unshare");
-        unshare
-            .args(["-Urmpnf", "--mount-proc", "true"])
-            .current_dir("/");
-        if project
-            .as_its_user(&mut unshare)
-            .status()
-            .is_ok_and(|status| status.success())
-        {
-            project
-                .grade("doctor --quick")
-                .exits(0)
-                .says("Containment: full");
+        let doctor = project.grade("doctor --quick").exits(0).stdout;
+        let in_use = doctor.lines().next().unwrap();
+        for mechanism in ["namespaces", "landlock-", "landlock-6", "seccomp"] {
+            let is_offered = kernel::offers(mechanism, as_ordinary_user.then_some(ORDINARY_USER));
+            assert!(
+                !is_offered || in_use.contains(mechanism),
+                "{mechanism}: {doctor}"
+            );
         }
     }
 }

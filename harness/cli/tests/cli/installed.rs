@@ -72,6 +72,103 @@ fn a_toolchain_on_the_path_finds_its_files_and_no_others() {
 }
 
 #[test]
+fn a_folder_on_the_path_exposes_its_programs_and_the_code_that_they_load() {
+    at_every_level("", |project| {
+        project.running_shell();
+        let folders = [
+            "home/bin",
+            "home/scripts",
+            "home/.dotfiles/bin",
+            "course/tools",
+        ];
+        for (index, folder) in folders.into_iter().enumerate() {
+            let at = |name: &str| format!("{folder}/{name}");
+            let sourcing =
+                "#!/bin/sh\n. \"$(dirname \"$0\")/common.sh\"\n# See notes.txt and solution.py.\n";
+            project
+                .script(&at(&format!("sources{index}")), sourcing)
+                .write(&at("common.sh"), "echo 42")
+                .script(
+                    &at(&format!("imports{index}")),
+                    "#!/usr/bin/python3\nimport first\n",
+                )
+                .write(&at("first.py"), "from second import answer\nprint(answer)")
+                .write(&at("second/__init__.py"), "answer = 42");
+            for tool in ["sources", "imports"] {
+                project.case(&format!("{tool}{index}"), &format!("{tool}{index}"), "42\n");
+            }
+            let others = [
+                "notes.txt",
+                "solution.py",
+                "token",
+                ".git/config",
+                "old/marks",
+                "../TODO",
+                "../private/marks",
+            ];
+            for (number, name) in others.into_iter().enumerate() {
+                add_secret(
+                    project,
+                    &format!("secret{index}-{number}"),
+                    &at(name),
+                    "plain words",
+                );
+            }
+            add_secret(project, &format!("mode{index}"), &at("marks.csv"), "amy,1");
+            project.script(&at("marks.csv"), "amy,1");
+        }
+        assert_verdicts(
+            &project.run_with(&[project.path_variable(&folders)], ""),
+            &[],
+        );
+    });
+}
+
+#[test]
+fn data_beside_a_program_is_an_error_until_it_is_granted() {
+    at_every_level("", |project| {
+        project.running_shell();
+        let folders = ["home/scripts", "course/bin"];
+        for (index, folder) in folders.into_iter().enumerate() {
+            let tool = "#!/bin/sh\ncat \"$0.txt\" 2>/dev/null\n";
+            project
+                .script(&format!("{folder}/tool{index}"), tool)
+                .write(&format!("{folder}/tool{index}.txt"), "42")
+                .case(&index.to_string(), &format!("tool{index}"), "42");
+        }
+        let path = [project.path_variable(&folders)];
+        let results = project.run_with(&path, "");
+        assert_verdicts(&results, &[("0", Verdict::Error), ("1", Verdict::Error)]);
+        let fixes = ["0", "1"].map(|id| test(&results, id).reason.split_once("give ").unwrap().1);
+        assert_verdicts(&project.run_with(&path, &fixes.join(" ")), &[]);
+    });
+}
+
+#[test]
+fn a_version_manager_exposes_its_versions_and_its_choice() {
+    at_every_level("", |project| {
+        let shim = "#!/bin/sh\nexec $LANGENV_ROOT/versions/$(cat $LANGENV_ROOT/version)/bin/lang\n";
+        project
+            .running_shell()
+            .script("home/.langenv/shims/lang", shim)
+            .script(
+                "home/.langenv/versions/1.0/bin/lang",
+                "#!/bin/sh\necho 42\n",
+            )
+            .write("home/.langenv/version", "1.0")
+            .case("works", "lang", "42\n");
+        add_secret(project, "history", "home/.langenv/.git/config", "words");
+        add_secret(project, "settings", "home/.langenv/config.toml", "words");
+        let root = project.path("home/.langenv").display().to_string();
+        let variables = [
+            project.path_variable(&["home/.langenv/shims"]),
+            ("LANGENV_ROOT".into(), root),
+        ];
+        assert_verdicts(&project.run_with(&variables, ""), &[]);
+    });
+}
+
+#[test]
 fn libraries_that_a_variable_or_the_command_names_are_readable() {
     at_every_level("", |project| {
         project

@@ -2,6 +2,7 @@
 
 mod building;
 mod caching;
+mod calls;
 mod causes;
 mod ci;
 mod class;
@@ -13,6 +14,7 @@ mod first_release;
 mod fuzzing;
 mod hand_in_rules;
 mod installed;
+mod kernel;
 mod large;
 mod layers;
 mod limits;
@@ -21,6 +23,7 @@ mod maintaining;
 mod manual;
 mod official;
 mod ordinary;
+mod own_files;
 mod reports;
 mod running;
 mod shards;

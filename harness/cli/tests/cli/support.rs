@@ -11,8 +11,10 @@ use std::time::{Duration, Instant};
 use grade_results::{Results, TestResult, Verdict};
 use tempfile::TempDir;
 
+use crate::kernel;
+
 pub const GRADE: &str = env!("CARGO_BIN_EXE_grade");
-const ORDINARY_USER: u32 = 54321;
+pub const ORDINARY_USER: u32 = 54321;
 
 /// A submission that runs each test's source as Python, so that a test can be any behaviour.
 pub const EVALUATOR: &str = "import sys\nexec(compile(open(sys.argv[1]).read(), 'case', 'exec'))\n";
@@ -36,18 +38,26 @@ pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
+pub fn is_ci() -> bool {
+    std::env::var_os("CI").is_some()
+}
+
 pub fn has_tool(name: &str) -> bool {
     let found = std::env::split_paths(&*PATH).any(|folder| folder.join(name).is_file());
-    assert!(
-        found || std::env::var_os("CI").is_none(),
-        "CI must install {name}"
-    );
+    assert!(found || !is_ci(), "CI must install {name}");
     found
 }
 
-/// The system's folders first: a version manager's shim would take longer than most tests.
-static PATH: LazyLock<String> =
-    LazyLock::new(|| format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap()));
+/// The system's folders first, and no version manager's shims: a shim would take longer than most
+/// tests, and the cache would look at every version's files.
+static PATH: LazyLock<String> = LazyLock::new(|| {
+    let path = format!("/usr/bin:/bin:{}", std::env::var("PATH").unwrap());
+    let folders: Vec<_> = path
+        .split(':')
+        .filter(|it| !it.ends_with("/shims"))
+        .collect();
+    folders.join(":")
+});
 
 /// A throwaway folder in which `grade` runs, with its own cache, home and temporary folder.
 pub struct Project {
@@ -332,23 +342,32 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 /// Calls `check` as each kind of user, with each mechanism that can stand alone, if this machine
 /// has it. `check` gets a new project with [`Project::evaluating`]'s files.
 pub fn at_every_level(rules: &str, check: impl Fn(&Project)) {
-    let doctor = Project::new().grade("doctor --quick").exits(0).stdout;
-    let first_line = doctor.lines().next().unwrap();
-    let has = |mechanism| first_line.contains(mechanism) && first_line.contains("seccomp");
     let levels = [
-        ("", has("namespaces")),
-        ("namespaces", has("landlock-6")),
-        ("landlock", has("namespaces")),
+        ("", "namespaces"),
+        ("namespaces", "landlock-6"),
+        ("landlock", "namespaces"),
     ];
-    for (without, is_available) in levels {
-        if !is_available {
-            eprintln!("skipped: this machine cannot contain without {without:?}");
-            continue;
-        }
-        for as_ordinary_user in [false, true]
-            .into_iter()
-            .filter(|&switch| !switch || is_root())
-        {
+    for as_ordinary_user in [false, true]
+        .into_iter()
+        .filter(|&switch| !switch || is_root())
+    {
+        let asker = Project {
+            as_ordinary_user,
+            ..Project::new()
+        };
+        let doctor = asker.grade("doctor --quick").exits(0).stdout;
+        let in_use = doctor.lines().next().unwrap();
+        for (without, mechanism) in levels {
+            let needed = [mechanism, "seccomp"];
+            if !needed.iter().all(|it| in_use.contains(it)) {
+                let user = as_ordinary_user.then_some(ORDINARY_USER);
+                assert!(
+                    !is_ci() || !needed.iter().all(|it| kernel::offers(it, user)),
+                    "the kernel offers {needed:?}, so CI must not skip that level:\n{doctor}"
+                );
+                eprintln!("skipped: this machine cannot contain without {without:?}");
+                continue;
+            }
             let env = vec![("GRADE_SANDBOX_WITHOUT".into(), without.into())];
             eprintln!("without {without:?}, ordinary user: {as_ordinary_user}");
             check(&Project {
