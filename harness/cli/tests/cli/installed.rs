@@ -156,6 +156,9 @@ fn a_version_manager_exposes_its_versions_and_its_choice() {
                 "#!/bin/sh\necho 42\n",
             )
             .write("home/.langenv/version", "1.0")
+            .write("home/.langenv/versions/.gitignore", "")
+            .write("home/.langenv/versions/1.0/share/doc/rust/index.html", "")
+            .case("lists", "ls $LANGENV_ROOT/versions", "1.0\n")
             .case("works", "lang", "42\n");
         add_secret(project, "history", "home/.langenv/.git/config", "words");
         add_secret(project, "settings", "home/.langenv/config.toml", "words");

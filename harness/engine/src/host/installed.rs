@@ -67,18 +67,18 @@ const INSTALLER_PARTS: &[&str] = &[
 ];
 /// The manuals of a Rust toolchain are over 99% of its files. No program reads them, and the cache
 /// would have to look at each.
-const RUST_MANUALS: &str = "share/doc/rust";
+pub const RUST_MANUALS: &str = "share/doc/rust";
 
 /// Where packages keep their settings and registers, under their own names.
 const SETTINGS_FOLDERS: [(&str, usize); 2] = [("/etc", 8), ("/var/lib", 2)];
 
-/// Programs whose namesakes are the machine's or the teacher's affairs. The settings of a program
-/// that downloads often hold a password, and are of no use without a network.
+/// Programs whose namesakes are the machine's or the teacher's affairs.
 const NO_TOOLCHAINS: &[&str] = &[
     "", "apt", "cron", "crontab", "dbus", "docker", "dpkg", "grade", "group", "groups", "hostname",
-    "passwd", "rpm", "ssh", "sudo", "systemd", "test", "conda", "curl", "gem", "npm", "pip",
-    "wget", "yarn",
+    "passwd", "rpm", "ssh", "sudo", "systemd", "test",
 ];
+/// The settings of these programs often hold a password, and are of no use without a network.
+const DOWNLOADERS: [&str; 7] = ["conda", "curl", "gem", "npm", "pip", "wget", "yarn"];
 
 /// The paths of some installed software.
 #[derive(Default, Clone)]
@@ -314,7 +314,11 @@ impl<'a> Survey<'a> {
                     NO_TOOLCHAINS.contains(&stem) || NO_TOOLCHAINS.contains(&singular);
                 let is_public =
                     || is_open(&path) && path.metadata().is_ok_and(|metadata| metadata.uid() == 0);
-                if (is_namesake || packages.contains(name_of(&path))) && !is_excluded && is_public()
+                if DOWNLOADERS.contains(&stem) {
+                    self.found.masked.insert(path);
+                } else if (is_namesake || packages.contains(name_of(&path)))
+                    && !is_excluded
+                    && is_public()
                 {
                     self.add_whole(&path, depth);
                 }
@@ -390,7 +394,10 @@ impl<'a> Survey<'a> {
         if prefix.join(stem).is_dir() {
             self.add_whole(&prefix.join(stem), 1);
         }
-        for folder in PREFIX_SETTINGS {
+        for folder in PREFIX_SETTINGS
+            .iter()
+            .filter(|_| !DOWNLOADERS.contains(&stem))
+        {
             for path in entries(&prefix.join(folder)).filter(|path| stem_of(path) == stem) {
                 if is_open(&path) && !name_of(&path).starts_with('.') {
                     self.add_whole(&path, 1);

@@ -19,6 +19,7 @@ use grade_sandbox::{Access, Mechanisms};
 use grade_suite::Suite;
 use walkdir::WalkDir;
 
+use self::installed::RUST_MANUALS;
 pub use self::installed::{Installed, Survey};
 use self::places::{Places, entries, is_reachable_by_all, real, search_path};
 use self::stamps::{Links, Stamps};
@@ -199,6 +200,9 @@ impl Host {
             .masked
             .iter()
             .chain(own.masked.iter().filter(|path| !self.is_granted(path)));
+        // Landlock hides a folder only by making those above it unlistable, which rustup does not bear.
+        let relies_on_landlock = !self.mechanisms.namespaces && self.mechanisms.landlock > 0;
+        let masked = masked.filter(|path| !(relies_on_landlock && path.ends_with(RUST_MANUALS)));
         let secret = self
             .places
             .secret

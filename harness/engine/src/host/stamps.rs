@@ -15,9 +15,10 @@ use rayon::prelude::*;
 
 use super::places::{is_system, real};
 
-/// The kernel's files have no meaningful times. A store's files never change, and a new one has a
-/// new path, which shows in whatever leads to it.
-const NEVER_STAMPED: [&str; 5] = ["/sys", "/proc", "/dev", "/nix/store", "/gnu/store"];
+/// The kernel's files have no meaningful times.
+const KERNEL: [&str; 2] = ["/sys", "/proc"];
+/// A store's files never change. A new version has a new path, which shows in whatever leads to it.
+const STORES: [&str; 2] = ["/nix/store", "/gnu/store"];
 /// Where package managers note what they have installed.
 const PACKAGE_REGISTERS: [&str; 5] = [
     "/var/lib/dpkg/status",
@@ -119,6 +120,15 @@ impl Stamps {
     }
 }
 
+fn is_never_stamped(path: &Path) -> bool {
+    let is_device = path.starts_with("/dev") && !path.starts_with("/dev/shm");
+    is_device
+        || KERNEL
+            .iter()
+            .chain(&STORES)
+            .any(|never| path.starts_with(never))
+}
+
 /// Whether the path lies where a package manager installs files.
 fn is_packaged(path: &Path) -> bool {
     is_system(path) && !path.starts_with("/usr/local")
@@ -178,11 +188,11 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Stamps a file or a folder. The entries' stamps are summed, so their order does not count.
     fn stamp(&self, path: &Path, links_left: usize) -> u64 {
-        if NEVER_STAMPED.iter().any(|never| path == Path::new(never)) {
-            return 0;
-        }
         let is_too_deep =
             self.trusts_register && is_packaged(path) && depth_of(path) >= HAND_MADE_DEPTH;
+        if is_never_stamped(path) {
+            return 0;
+        }
         let Some(entries) = (!is_too_deep).then(|| entries_of(path)).flatten() else {
             return hash(&numbers_of(path.metadata()));
         };
@@ -228,7 +238,7 @@ impl Walk<'_> {
             return None;
         }
         let target = fs::canonicalize(link).ok()?;
-        if NEVER_STAMPED.iter().any(|never| target.starts_with(never)) {
+        if is_never_stamped(&target) && !is_system(&target) {
             return None;
         }
         let is_local = link

@@ -84,7 +84,7 @@ impl Containment {
         };
         let listable = match wanted.namespaces {
             true => Vec::new(),
-            false => view.module_folders(&setup.access),
+            false => view.listable(&setup.access),
         };
         let ruleset_with = |further: &[PathBuf]| {
             let readable = [&readable, further].concat();

@@ -134,18 +134,33 @@ impl View {
         })
     }
 
-    /// The folders of Python modules that are readable one by one. Python finds a module only in a
-    /// folder that it can list. The right to list extends to subfolders, so none holds a secret.
-    pub fn module_folders(&self, access: &Access) -> Vec<PathBuf> {
+    /// The folders that are not [readable as a whole](Self::carved), but whose names a job may
+    /// list: readable ones with a secret file within, and those of readable Python modules, since
+    /// Python finds a module only by listing its folder. The right to list extends to subfolders,
+    /// so none of them holds a secret folder.
+    pub fn listable(&self, access: &Access) -> Vec<PathBuf> {
         let is_module = |path: &&PathBuf| {
             path.extension().is_some_and(|extension| extension == "py")
                 || path.join("__init__.py").is_file()
         };
-        let modules = self.having(Sight::Readable).filter(is_module);
-        let folders: BTreeSet<_> = modules.filter_map(|module| module.parent()).collect();
-        let holds_no_secret =
-            |folder: &&Path| !access.secret.iter().any(|path| path.starts_with(folder));
-        let folders = folders.into_iter().filter(holds_no_secret);
+        let readable = || self.having(Sight::Readable);
+        let of_modules = readable().filter(is_module).filter_map(|it| it.parent());
+        let above_secrets = self.having(Sight::Secret).flat_map(|secret| {
+            let is_readable = |folder: &&Path| readable().any(|top| folder.starts_with(top));
+            secret.ancestors().skip(1).take_while(is_readable)
+        });
+        let secrets = access.secret.iter().filter_map(|it| it.canonicalize().ok());
+        let secret_folders: Vec<_> = secrets.filter(|path| path.is_dir()).collect();
+        // The nearest entry above decides whether a folder lies within a secret one.
+        let is_in_secret = |folder: &Path| {
+            let mut sights = folder.ancestors().filter_map(|it| self.sights.get(it));
+            sights.next() == Some(&Sight::Secret)
+        };
+        let folders: BTreeSet<_> = of_modules.chain(above_secrets).collect();
+        let is_harmless = |folder: &&Path| {
+            !is_in_secret(folder) && !secret_folders.iter().any(|it| it.starts_with(folder))
+        };
+        let folders = folders.into_iter().filter(is_harmless);
         folders.map(Path::to_owned).collect()
     }
 
