@@ -6,42 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use crate::Access;
+use crate::access::{SYSTEM, system_paths};
 use crate::folders::HomeLink;
-
-const SYSTEM: &[&str] = &[
-    "/usr",
-    "/bin",
-    "/sbin",
-    "/lib",
-    "/lib32",
-    "/lib64",
-    "/nix/store",
-    "/gnu/store",
-    "/sys/devices/system/cpu",
-    "/sys/kernel/mm/transparent_hugepage",
-    "/etc/ssl/openssl.cnf",
-    "/etc/localtime",
-    "/etc/timezone",
-    "/etc/locale.alias",
-    "/etc/protocols",
-    "/etc/services",
-    "/etc/debian_version",
-    "/etc/lsb-release",
-];
-
-/// What the C library and the commonest runtimes read. Any more of `/etc` must be asked for, as it
-/// can hold credentials.
-const ETC_PREFIXES: &[&str] = &[
-    "ld.so.",
-    "ld-musl",
-    "alternatives",
-    "java",
-    "python",
-    "perl",
-    "crypto-policies",
-    "os-release",
-    "mime.types",
-];
 
 #[derive(Debug, PartialEq)]
 pub enum Sight {
@@ -60,24 +26,8 @@ pub struct View {
 
 impl View {
     pub fn plan(access: &Access) -> Self {
-        let etc = fs::read_dir("/etc")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|entry| {
-                ETC_PREFIXES.iter().any(|prefix| {
-                    entry
-                        .file_name()
-                        .as_encoded_bytes()
-                        .starts_with(prefix.as_bytes())
-                })
-            });
-        let system = SYSTEM
-            .iter()
-            .map(PathBuf::from)
-            .chain(etc.map(|entry| entry.path()));
         let mut wanted = BTreeMap::new();
-        for path in system.chain(access.readable.iter().flat_map(|path| mountable(path))) {
+        for path in system_paths().chain(access.readable.iter().flat_map(|path| mountable(path))) {
             if let Ok(real) = path.canonicalize() {
                 note_links(&path, &mut wanted, 0);
                 wanted.insert(real, Sight::Readable);
@@ -182,6 +132,36 @@ impl View {
                 .metadata()
                 .is_ok_and(|metadata| metadata.mode() & 0o1 != 0)
         })
+    }
+
+    /// The folders that are not [readable as a whole](Self::carved), but whose names a job may
+    /// list: readable ones with a secret file within, and those of readable Python modules, since
+    /// Python finds a module only by listing its folder. The right to list extends to subfolders,
+    /// so none of them holds a secret folder.
+    pub fn listable(&self, access: &Access) -> Vec<PathBuf> {
+        let is_module = |path: &&PathBuf| {
+            path.extension().is_some_and(|extension| extension == "py")
+                || path.join("__init__.py").is_file()
+        };
+        let readable = || self.having(Sight::Readable);
+        let of_modules = readable().filter(is_module).filter_map(|it| it.parent());
+        let above_secrets = self.having(Sight::Secret).flat_map(|secret| {
+            let is_readable = |folder: &&Path| readable().any(|top| folder.starts_with(top));
+            secret.ancestors().skip(1).take_while(is_readable)
+        });
+        let secrets = access.secret.iter().filter_map(|it| it.canonicalize().ok());
+        let secret_folders: Vec<_> = secrets.filter(|path| path.is_dir()).collect();
+        // The nearest entry above decides whether a folder lies within a secret one.
+        let is_in_secret = |folder: &Path| {
+            let mut sights = folder.ancestors().filter_map(|it| self.sights.get(it));
+            sights.next() == Some(&Sight::Secret)
+        };
+        let folders: BTreeSet<_> = of_modules.chain(above_secrets).collect();
+        let is_harmless = |folder: &&Path| {
+            !is_in_secret(folder) && !secret_folders.iter().any(|it| it.starts_with(folder))
+        };
+        let folders = folders.into_iter().filter(is_harmless);
+        folders.map(Path::to_owned).collect()
     }
 
     /// The readable paths for a mechanism that can only allow: one that holds a secret is
