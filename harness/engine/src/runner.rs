@@ -283,6 +283,7 @@ fn launch_in(
             let done = cell.try_fast(order.tree, order.job, start, ration)?;
             done.map(|done| Execution {
                 method: Some(done.method),
+                trace: done.trace.map(Arc::new),
                 ..Execution::cold(done.outcome)
             })
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use crate::{Limits, Outcome};
+use crate::{Limits, Outcome, Trace};
 
 /// How [`Cell::try_fast`](crate::Cell::try_fast) saves a job the start of its program.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -89,6 +89,18 @@ pub struct FastOutcome {
     pub outcome: Outcome,
     /// How the job ran. A job that asked for snapshot restore may have had a fork instead.
     pub method: FastMethod,
+    /// The paths that the job used, with those of the shared part. Only snapshot restore gives them.
+    pub trace: Option<Trace>,
+}
+
+impl FastOutcome {
+    pub(crate) fn new(outcome: Outcome, method: FastMethod) -> Self {
+        Self {
+            outcome,
+            method,
+            trace: None,
+        }
+    }
 }
 
 /// A process that does job after job. It has the jobs' variables and streams, and must itself keep

@@ -99,7 +99,7 @@ impl Rewindable {
         match *self {}
     }
 
-    pub fn step(&mut self, _: i32) -> Course {
+    pub fn step(&mut self, _: i32, _: &mut Tracer) -> Course {
         match *self {}
     }
 

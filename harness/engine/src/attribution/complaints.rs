@@ -18,7 +18,7 @@ const OF_DENIED: &[&str] = &[
     "eacces",
     "erofs",
 ];
-const OF_CALLS: &[&str] = &["not permitted", "eperm", "cross-device", "exdev"];
+const OF_CALLS: &[&str] = &["not permitted", "eperm", "cross-device", "exdev", "function not implemented", "enosys"];
 const OF_LIBRARIES: &[&str] = &[
     "no module named",
     "cannot find module",
@@ -79,6 +79,10 @@ impl Complaints {
 
     pub fn are_of_a_call(&self) -> bool {
         has_any(&self.lower_case, OF_CALLS)
+    }
+
+    pub fn are_of_a_library(&self) -> bool {
+        has_any(&self.lower_case, OF_LIBRARIES)
     }
 
     /// The lines which say that a library is missing.

@@ -66,7 +66,7 @@ impl Incident<'_> {
                 Refusal::Telling => true,
                 // The trace cannot tell a call that a library tries from one that the program needs.
                 Refusal::Routine => mention == Mention::InOutput,
-                Refusal::Silent => could_not_run_own_file,
+                Refusal::Silent => call.name == "chmod" && could_not_run_own_file,
             });
         let names = calls.map(|call| call.name.as_str());
         let names = names.chain(self.lost_a_run_bit(trace).then_some("chmod"));

@@ -208,7 +208,7 @@ impl<'a> Review<'a> {
         let withholding = self.host.software().installed.withholding(&path);
         let matters = if withholding.is_some_and(|folder| self.is_needed_from(folder, &path)) {
             true
-        } else if withholding.is_some() && !self.is_in_a_library_list(&path) {
+        } else if withholding.is_some() && self.library_folder_holding(&path).is_none() {
             // A toolchain looks for its settings whether a program needs them or not.
             !name_of(&path).starts_with('.') && self.complaints.are_of_a_library()
         } else if is_masked || lies_in(&path, &OPTIONAL) {
@@ -257,7 +257,7 @@ impl<'a> Review<'a> {
             // A toolchain looks for the user's own packages whether a program needs them or not.
             Place::Home(_) => {
                 (is_programs_own || is_library(name))
-                    && self.complaints.of_libraries().next().is_some()
+                    && self.complaints.are_of_a_library()
             }
             _ => {
                 is_library(name)

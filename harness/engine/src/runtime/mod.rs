@@ -18,7 +18,7 @@ use grade_sandbox::{Exemption, FastStart, Intent, Job, PathUse, Place, Trace, Tr
 
 pub use self::exception::Frame;
 pub use self::interface::{FastStarter, Runtime};
-pub use self::java::{main_class, shows_a_whole_map};
+pub use self::java::main_class;
 use self::pattern::SourcePattern;
 pub use self::python::missing_module;
 pub use self::unsuitable::Unsuitable;

@@ -320,13 +320,11 @@ fn start_of(step: &Step, is_in_doubt: bool) -> Start {
     let outcome = &step.execution.outcome;
     let printed = [&outcome.stdout, &outcome.stderr];
     let has_complained = || printed.iter().any(|text| attribution::sounds_refused(text));
-    let has_printed_a_map = || printed.iter().any(|text| runtime::shows_a_whole_map(text));
     match &step.fast {
         None => Start::Cold,
-        Some(FastStart::Served { server, .. }) => Start::Persistent {
+        Some(FastStart::Served { .. }) => Start::Persistent {
             may_have_left_its_folder: is_in_doubt
                 && (has_complained() || attribution::names_a_path_outside(&step.job)),
-            is_left_to_chance: is_in_doubt && (server.is_left_to_chance || has_printed_a_map()),
         },
         Some(_) => Start::Fork,
     }

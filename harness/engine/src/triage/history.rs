@@ -112,8 +112,6 @@ pub enum Start {
         /// The test gives the program the name of a path outside its folder, or the program
         /// complained of a refusal.
         may_have_left_its_folder: bool,
-        /// The output may show the order of a hash table.
-        is_left_to_chance: bool,
     },
 }
 

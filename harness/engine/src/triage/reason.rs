@@ -21,7 +21,6 @@ pub enum Reason {
     DiedOfSignal,
     RerunDiffered,
     DidMoreThanFileWork,
-    OrderLeftToChance,
     TwinRejected,
     LibraryFolderHidden,
     ObstacleMet,
@@ -65,7 +64,6 @@ impl fmt::Display for Reason {
             Self::DidMoreThanFileWork => {
                 "the program made calls that can have another effect in a forked process"
             }
-            Self::OrderLeftToChance => "the output may depend on the order of a hash table",
             Self::TwinRejected => {
                 "a rejected twin costs points, which only a cold start may decide"
             }

@@ -173,7 +173,6 @@ impl Check<'_> {
                 _,
                 Start::Persistent {
                     may_have_left_its_folder,
-                    ..
                 },
             ) => may_have_left_its_folder || stage.has_withheld_files,
             _ => true,
@@ -261,10 +260,6 @@ impl Check<'_> {
             .traced_rerun
             .is_some_and(|rerun| rerun.did_more_than_file_work);
         match stage.start {
-            Start::Persistent {
-                is_left_to_chance: true,
-                ..
-            } if self.may_be_machines_fault() => Some(Reason::OrderLeftToChance),
             Start::Persistent { .. } => is_new_ending.then_some(Reason::NewEnding),
             _ if !self.is_new_failure() => None,
             _ if stage.ending == EndingKind::Signalled => Some(Reason::DiedOfSignal),

@@ -8,7 +8,6 @@ use super::*;
 
 const JVM: Start = Start::Persistent {
     may_have_left_its_folder: false,
-    is_left_to_chance: false,
 };
 const STANDS: Step = Step::Conclude(Conclusion::AsJudged);
 
@@ -157,7 +156,6 @@ fn every_failure_gets_a_trace_even_if_an_earlier_one_printed_the_same() {
     let unknown = |how| trace(how, Reason::CauseUnknown);
     let names_a_path = Start::Persistent {
         may_have_left_its_folder: true,
-        is_left_to_chance: false,
     };
     assert_steps([
         (failure(Start::Cold), unknown(Tracing::Cold)),
@@ -242,10 +240,6 @@ fn a_new_failure_in_a_persistent_jvm_is_confirmed() {
             .stage(|stage| stage.fast_reruns = reruns.to_vec())
     };
     let again = Step::Again(Action::RepeatFastStart { stage: 0 }, Reason::NewFailure);
-    let by_chance = Start::Persistent {
-        may_have_left_its_folder: false,
-        is_left_to_chance: true,
-    };
     assert_steps([
         (after(&[]), again),
         (after(&[Same]), again),
@@ -255,8 +249,6 @@ fn a_new_failure_in_a_persistent_jvm_is_confirmed() {
             failure(JVM).new_in(Novelty::Ending),
             cold_start(Reason::NewEnding),
         ),
-        (failure(by_chance), cold_start(Reason::OrderLeftToChance)),
-        (pass(by_chance), STANDS),
     ]);
 }
 

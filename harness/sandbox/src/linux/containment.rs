@@ -115,7 +115,7 @@ impl Containment {
             tracing: wanted.namespaces || abi > 0,
             orphans: genealogy.adopts_orphans(),
         };
-        let filters = [seccomp::cell_filter(confined), seccomp::scheduling_filter()];
+        let filters = [seccomp::cell_filter(confined), seccomp::ignoring_filter()];
         let is_applied = |filter: io::Result<BpfProgram>| {
             filter.and_then(|filter| seccomp::apply(&filter)).is_ok()
         };
@@ -172,7 +172,7 @@ impl Containment {
                 .filter
                 .iter()
                 .flat_map(|_| policy::shared_files());
-            let mut rules = [policy::forbidden(self.confined), policy::scheduling()].concat();
+            let mut rules = [policy::forbidden(self.confined), policy::ignored()].concat();
             rules.extend(shared_files);
             rules
         };

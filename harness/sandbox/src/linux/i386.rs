@@ -54,6 +54,7 @@ const DIRECT: &[(c_long, &[c_long])] = &[
     (libc::SYS_fsetxattr, &[228]),
     (libc::SYS_futimesat, &[299]),
     (libc::SYS_ioctl, &[54]),
+    (libc::SYS_fcntl, &[55, 221]),
     (libc::SYS_ioprio_set, &[289]),
     (libc::SYS_kcmp, &[349]),
     (libc::SYS_keyctl, &[288]),

@@ -8,9 +8,8 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-/// `fcntl` requests that the `libc` crate does not name on every target.
+/// An `fcntl` request that the `libc` crate does not name on every target.
 const F_GETSIG: i32 = 11;
-const F_GET_RW_HINT: i32 = 1035;
 
 /// All that a process can change on an open stream, apart from its contents, offset and times.
 #[derive(PartialEq)]
@@ -20,7 +19,6 @@ pub struct StreamSettings {
     attribute_bytes: usize,
     /// The answers to the `fcntl` requests that ask for a setting.
     answers: [i32; 6],
-    write_hint: u64,
 }
 
 impl StreamSettings {
@@ -36,15 +34,11 @@ impl StreamSettings {
         ];
         // SAFETY: these requests take no argument, and the descriptor is open.
         let answers = requests.map(|request| unsafe { libc::fcntl(stream.as_raw_fd(), request) });
-        let mut write_hint = 0_u64;
-        // SAFETY: this request writes one 64-bit number to the live variable.
-        unsafe { libc::fcntl(stream.as_raw_fd(), F_GET_RW_HINT, &raw mut write_hint) };
         Ok(Self {
             mode: status.st_mode,
             group: status.st_gid,
             attribute_bytes: rustix::fs::flistxattr(stream, &mut [0_u8; 0]).unwrap_or(0),
             answers,
-            write_hint,
         })
     }
 }
@@ -67,22 +61,16 @@ pub struct FolderSettings {
     group: u32,
     /// The size of the list of extended attributes. Access control lists are among them.
     attribute_bytes: usize,
-    /// The flags that `chattr` sets.
-    flags: Option<u32>,
 }
 
 impl FolderSettings {
     pub fn of(path: &Path) -> io::Result<Self> {
-        // ext4 sets this flag by itself when a folder grows.
-        const IS_INDEXED: u32 = 0x1000;
         let folder = File::open(path)?;
         let metadata = folder.metadata()?;
-        let flags = rustix::fs::ioctl_getflags(&folder).ok();
         Ok(Self {
             mode: metadata.mode(),
             group: metadata.gid(),
             attribute_bytes: rustix::fs::flistxattr(&folder, &mut [0_u8; 0]).unwrap_or(0),
-            flags: flags.map(|flags| flags.bits() & !IS_INDEXED),
         })
     }
 }

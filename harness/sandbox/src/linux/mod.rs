@@ -11,6 +11,7 @@ mod ipc;
 mod landlock;
 mod leftovers;
 mod measure;
+mod missed_commands;
 mod namespaces;
 mod policy;
 mod privileges;

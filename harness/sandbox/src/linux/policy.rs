@@ -160,6 +160,9 @@ const OLD_METADATA: &[Listed] = &[];
 /// `FS_IOC_FSSETXATTR`.
 const FLAG_REQUESTS: [u32; 3] = [0x4008_6602, 0x4004_6602, 0x401c_5820];
 
+/// The `fcntl` request that stores a hint for the disk in a file's inode.
+const F_SET_RW_HINT: u32 = 1036;
+
 /// The families of sockets that a network namespace confines.
 const CONFINED_FAMILIES: [i32; 4] = [
     libc::AF_UNIX,
@@ -260,9 +263,15 @@ pub fn tracing() -> Vec<Rule> {
 
 /// The calls that report success and do nothing for every process in a sandbox, because runtimes
 /// give up if they fail.
-pub fn scheduling() -> Vec<Rule> {
+pub fn ignored() -> Vec<Rule> {
     let on_another = |rule: &Rule| rule.when([Condition::IsNot(0, 0)]);
-    always(SCHEDULING).iter().map(on_another).collect()
+    let mut rules: Vec<_> = always(SCHEDULING).iter().map(on_another).collect();
+    // inotify does not report these changes to a file, so they would stay for the next job.
+    let ioctl = Rule::new(libc::SYS_ioctl, "ioctl", Silent);
+    rules.extend(FLAG_REQUESTS.map(|request| ioctl.when([Condition::Is(1, request)])));
+    let fcntl = Rule::new(libc::SYS_fcntl, "fcntl", Silent);
+    rules.push(fcntl.when([Condition::Is(1, F_SET_RW_HINT)]));
+    rules
 }
 
 /// The calls that report success and do nothing for jobs that share the machine's mounts and
@@ -270,8 +279,6 @@ pub fn scheduling() -> Vec<Rule> {
 pub fn shared_files() -> Vec<Rule> {
     let mut rules = always(&[METADATA, OLD_METADATA].concat());
     rules.push(Rule::new(libc::SYS_kill, "kill", Silent).when([Condition::Is(0, u32::MAX)]));
-    let ioctl = Rule::new(libc::SYS_ioctl, "ioctl", Silent);
-    rules.extend(FLAG_REQUESTS.map(|request| ioctl.when([Condition::Is(1, request)])));
     rules
 }
 

@@ -20,6 +20,7 @@ pub const PAGE_BYTES: u64 = 4096;
 pub const CALL_STOP: i32 = libc::SIGTRAP | 0x80;
 
 /// Where in a system call a stopped thread is.
+#[derive(Clone, Copy)]
 pub enum CallStop {
     Entry {
         number: c_long,
@@ -129,6 +130,14 @@ pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     let end = bytes[..length].iter().position(|&byte| byte == 0)?;
     bytes.truncate(end);
     Some(OsString::from_vec(bytes).into())
+}
+
+/// The first page of the `length` bytes at `address` in the thread's memory.
+pub fn read_start(thread: Pid, address: u64, length: u64) -> Vec<u8> {
+    let mut bytes = vec![0; length.min(PAGE_BYTES) as usize];
+    let length = read(thread, address, &mut bytes).unwrap_or(0);
+    bytes.truncate(length);
+    bytes
 }
 
 /// The two 32-bit numbers at `address` in the thread's memory.

@@ -35,8 +35,8 @@ pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
 }
 
 /// Also for the whole cell.
-pub fn scheduling_filter() -> io::Result<BpfProgram> {
-    compile(&policy::scheduling(), 0)
+pub fn ignoring_filter() -> io::Result<BpfProgram> {
+    compile(&policy::ignored(), 0)
 }
 
 /// For jobs that share the machine's mounts and processes.
@@ -162,7 +162,7 @@ mod tests {
         let filters = [
             cell_filter(confined(true)),
             cell_filter(confined(false)),
-            scheduling_filter(),
+            ignoring_filter(),
             shared_files_filter(),
             no_tracing_filter(),
         ];
@@ -179,7 +179,7 @@ mod tests {
         let rules = [
             policy::forbidden(confined(true)),
             policy::forbidden(confined(false)),
-            policy::scheduling(),
+            policy::ignored(),
             policy::shared_files(),
         ];
         for rule in rules.concat() {

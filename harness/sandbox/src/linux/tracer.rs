@@ -11,6 +11,7 @@ use rustix::process::{Pid, Signal, WaitOptions};
 
 use super::calls;
 use super::i386::{self, Form};
+use super::missed_commands::MissedCommands;
 use super::policy::Rule;
 use super::ptrace::{self, CallStop};
 use super::refusals::Refusals;
@@ -33,6 +34,7 @@ pub struct Tracer {
     home: PathBuf,
     tmp: PathBuf,
     refusals: Refusals,
+    missed_commands: MissedCommands,
 }
 
 struct Call {
@@ -82,6 +84,7 @@ impl Tracer {
             home: folders.home.clone(),
             tmp: folders.tmp.clone(),
             refusals: Refusals::new(rules),
+            missed_commands: MissedCommands::default(),
         }
     }
 
@@ -161,6 +164,9 @@ impl Tracer {
     /// `number` is the native one, and `form` is given for a call through the 32-bit entry.
     fn note_entry(&mut self, thread: Pid, number: c_long, arguments: [u64; 6], form: Option<Form>) {
         self.refusals.note(thread, number, arguments, form);
+        if number == libc::SYS_write && arguments[0] == libc::STDERR_FILENO as u64 {
+            self.note_message(thread, arguments[1], arguments[2]);
+        }
         let named = calls::paths_of(number, arguments);
         self.has_made_other_calls |= named.is_empty() && !calls::is_on_files_or_memory(number);
         let paths = named
@@ -177,6 +183,17 @@ impl Tracer {
         );
     }
 
+    /// A missing program that the job names on its standard error is one that it wanted to run.
+    fn note_message(&mut self, thread: Pid, address: u64, length: u64) {
+        if self.missed_commands.is_empty() {
+            return;
+        }
+        let message = ptrace::read_start(thread, address, length);
+        for command in self.missed_commands.take_named_in(&message) {
+            self.note_path(command, Intent::Run, Answer::Missing);
+        }
+    }
+
     fn note_result(&mut self, call: Call, error: i32) {
         if error == libc::EXDEV && !call.paths.is_empty() {
             self.refusals.add("rename", Refusal::Routine);
@@ -186,6 +203,9 @@ impl Tracer {
             answer => answer,
         };
         for (path, intent) in call.paths {
+            if (intent, answer) == (Intent::Look, Answer::Missing) {
+                self.missed_commands.note_missing(&path);
+            }
             self.note_path(path, intent, answer);
         }
     }

@@ -24,7 +24,7 @@ pub enum Subject<'a> {
     Child(Pid),
     TracedChild(Pid, &'a mut Tracer),
     Served(Errand<'a>),
-    Rewindable(Busy, &'a mut Rewindable),
+    Rewindable(Busy, &'a mut Rewindable, &'a mut Tracer),
 }
 
 /// A resident that is doing a job.
@@ -302,7 +302,7 @@ impl Subject<'_> {
         match self {
             Self::Child(_) | Self::TracedChild(..) => None,
             Self::Served(errand) => Some(errand.server),
-            Self::Rewindable(busy, _) => Some(*busy),
+            Self::Rewindable(busy, ..) => Some(*busy),
         }
     }
 
@@ -315,10 +315,10 @@ impl Subject<'_> {
     /// What the event comes to, if it ends the job.
     fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<Stop> {
         match (event, &mut *self) {
-            (Event::Stopped(process, status), Self::Rewindable(_, copy))
+            (Event::Stopped(process, status), Self::Rewindable(_, copy, tracer))
                 if process == copy.process() =>
             {
-                match copy.step(status) {
+                match copy.step(status, tracer) {
                     Course::Going => {}
                     Course::Exiting(code) => return Some(self.finish_with(code, meter)),
                     Course::Strayed => return Some(Stop::Unfinished),

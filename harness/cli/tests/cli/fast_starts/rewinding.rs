@@ -227,15 +227,6 @@ fn every_level_that_forks_also_rewinds() {
 }
 
 #[test]
-fn a_hidden_test_gets_a_copy_of_its_own() {
-    let project = Project::evaluating("");
-    fill(&project);
-    let rules = project.read("suite/suite.toml") + &format!("\n[test.{PROBE}]\nhidden = true");
-    project.write("suite/suite.toml", rules);
-    assert_eq!(failures(&project.run("-j1")), ["hidden-1"]);
-}
-
-#[test]
 fn a_test_that_is_begun_again_leaves_no_trace_of_its_first_try() {
     let project = Project::evaluating("");
     fill(&project);
@@ -250,7 +241,7 @@ fn a_test_that_is_begun_again_leaves_no_trace_of_its_first_try() {
 #[test]
 fn a_test_is_not_slowed_by_many_stops() {
     let recursion = "f = lambda n: n and f(n - 1)\nfor _ in range(300): f(800)";
-    let openings = "for _ in range(300): open('main.py').close()";
+    let openings = "for _ in range(500): open('main.py').close()";
     for (step, is_rewound) in [(recursion, "True\n"), (openings, "False\n")] {
         let project = Project::evaluating("");
         fill(&project);

@@ -18,7 +18,6 @@ use regex::bytes::Regex;
 
 use self::kit::{Kit, flag_prefix};
 use self::resident::{QUIET, Resident};
-pub use self::vetting::shows_a_whole_map;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
 use super::unsuitable::Unsuitable;

@@ -121,15 +121,6 @@ fn unreadable(class: &str) -> Unsuitable {
     Unsuitable::UnreadableClass(class.to_owned())
 }
 
-/// Whether `printed` may have a map of several entries, as its `toString` gives them. The classes do not
-/// tell that a map is printed, since it passes for an `Object` there.
-pub fn shows_a_whole_map(printed: &[u8]) -> bool {
-    let text = String::from_utf8_lossy(printed);
-    let first_value = text.split_once('=').map(|(_, rest)| rest);
-    let second_entry = first_value.and_then(|rest| rest.split_once(", "));
-    second_entry.is_some_and(|(_, rest)| rest.contains('='))
-}
-
 /// The class rewritten for a persistent JVM, if it uses only what is allowed.
 fn prepared(
     name: &str,

@@ -216,9 +216,12 @@ fn run_copy(
             greeting,
         };
         match original.stayer.run(place, ledger, &turn)? {
-            Try::Done(outcome) => {
-                let method = FastMethod::SnapshotRestore;
-                return Ok(Ok(FastOutcome { outcome, method }));
+            Try::Done(outcome, mut trace) => {
+                trace.add(&original.trace);
+                return Ok(Ok(FastOutcome {
+                    trace: Some(trace),
+                    ..FastOutcome::new(outcome, FastMethod::SnapshotRestore)
+                }));
             }
             Try::Untouched => {}
             Try::Abandoned => {
@@ -248,8 +251,7 @@ fn run_copy(
     let is_sound =
         |outcome: &Outcome| matches!(outcome.ending, Ending::Exceeded(_)) || template.is_unharmed();
     let outcome = outcome.filter(is_sound).ok_or(Declined::Disturbed);
-    let method = FastMethod::Fork;
-    Ok(outcome.map(|outcome| FastOutcome { outcome, method }))
+    Ok(outcome.map(|outcome| FastOutcome::new(outcome, FastMethod::Fork)))
 }
 
 fn start_template(

@@ -46,12 +46,12 @@ impl Residents {
                 served::run(&mut self.servers, place, job, server, arguments, ration)?
             }
         };
-        Ok(outcome.map(|FastOutcome { outcome, method }| FastOutcome {
+        Ok(outcome.map(|fast| FastOutcome {
             outcome: Outcome {
                 warm: true,
-                ..place.with_files(job, outcome)
+                ..place.with_files(job, fast.outcome)
             },
-            method,
+            ..fast
         }))
     }
 

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
 
-use crate::platform::{self, Rewindable, Template};
+use crate::platform::{self, Rewindable, Template, Tracer};
 use crate::supervisor::children::{Children, Spent};
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Busy, Subject};
 use crate::supervisor::workplace::Workplace;
-use crate::{Ending, Limits, Outcome};
+use crate::{Ending, Limits, Outcome, Trace};
 
 /// The kernel's limit counts all its jobs together, and has 3 s to spare.
 const MOST_CPU: Duration = Duration::from_secs(1);
@@ -55,7 +55,8 @@ pub struct Turn<'a> {
 
 /// What has come of a [`Turn`].
 pub enum Try {
-    Done(Outcome),
+    /// The trace has the paths that the job used after the fork.
+    Done(Outcome, Trace),
     /// It needs a copy of its own.
     Untouched,
     /// Likewise, once its files are in place again.
@@ -74,15 +75,18 @@ impl Stayer {
         if !(ledger.is_in_credit() && is_small && turn.template.can_be_rewound()) {
             return Ok(Try::Untouched);
         }
+        let Some(mut tracer) = place.tracer() else {
+            return Ok(Try::Untouched);
+        };
         let began = Instant::now();
-        let outcome = self.attempt(place, turn)?;
+        let outcome = self.attempt(place, turn, &mut tracer)?;
         // The peak is also that of its earlier jobs, so it must decide nothing.
         let outcome = outcome.filter(|outcome| outcome.peak_memory <= turn.limits.memory / 2);
         if outcome.is_none() {
             self.end(&mut place.monitor.children);
             ledger.wasted += began.elapsed();
         }
-        Ok(outcome.map_or(Try::Abandoned, Try::Done))
+        Ok(outcome.map_or(Try::Abandoned, |outcome| Try::Done(outcome, tracer.finish())))
     }
 
     pub fn end(&mut self, children: &mut Children) {
@@ -95,6 +99,7 @@ impl Stayer {
         &mut self,
         place: &mut Workplace<'_>,
         turn: &Turn<'_>,
+        tracer: &mut Tracer,
     ) -> io::Result<Option<Outcome>> {
         let children = &mut place.monitor.children;
         let Some(copy) = self.find_or_make(children, turn.template) else {
@@ -105,7 +110,7 @@ impl Stayer {
         if copy.start(turn.greeting).is_err() {
             return Ok(None);
         }
-        let subject = Subject::Rewindable(busy, copy);
+        let subject = Subject::Rewindable(busy, copy, tracer);
         let Some(outcome) = place.monitor.watch(subject, meter, &place.scratch)? else {
             return Ok(None);
         };

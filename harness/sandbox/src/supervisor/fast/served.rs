@@ -137,8 +137,7 @@ pub fn run(
         }
         Err(_) => roster.write_off(resident, children),
     }
-    let method = FastMethod::PersistentProcess;
-    Ok(outcome.map(|outcome| FastOutcome { outcome, method }))
+    Ok(outcome.map(|outcome| FastOutcome::new(outcome, FastMethod::PersistentProcess)))
 }
 
 fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resident<Connection>>> {

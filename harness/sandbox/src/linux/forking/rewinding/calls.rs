@@ -50,15 +50,6 @@ const HARMLESS: &[c_long] = &[
     libc::SYS_dup,
     libc::SYS_getdents64,
     libc::SYS_fstat,
-    libc::SYS_stat,
-    libc::SYS_lstat,
-    libc::SYS_newfstatat,
-    libc::SYS_statx,
-    libc::SYS_access,
-    libc::SYS_readlink,
-    libc::SYS_mkdir,
-    libc::SYS_rename,
-    libc::SYS_unlink,
     libc::SYS_getcwd,
     libc::SYS_getpid,
     libc::SYS_gettid,
@@ -69,6 +60,19 @@ const HARMLESS: &[c_long] = &[
     libc::SYS_rt_sigprocmask,
     libc::SYS_rt_sigreturn,
     libc::SYS_sigaltstack,
+];
+
+/// These are allowed too, but the filter stops the copy so that the trace can note their paths.
+const NAMING_A_PATH: &[c_long] = &[
+    libc::SYS_stat,
+    libc::SYS_lstat,
+    libc::SYS_newfstatat,
+    libc::SYS_statx,
+    libc::SYS_access,
+    libc::SYS_readlink,
+    libc::SYS_mkdir,
+    libc::SYS_rename,
+    libc::SYS_unlink,
 ];
 
 /// Allowed if the argument of that index has one of those values.
@@ -103,6 +107,8 @@ const HARMLESS_IF: &[(c_long, u8, &[i32])] = &[
 /// What becomes of a call that the filter has stopped.
 pub enum Ruling {
     Allow,
+    /// The call names a path, so its result belongs in the trace.
+    AllowAndTrace,
     /// It gives up these addresses, which will hold zeros when they are mapped again.
     AllowLossOf(Range<u64>),
     /// It succeeds without any effect.
@@ -145,8 +151,11 @@ impl Gate {
             libc::SYS_munmap | libc::SYS_mmap | libc::SYS_mprotect => is_in_a_gap,
             // With a length of 0, it would copy the mapping that begins where the gap ends.
             libc::SYS_mremap => is_in_a_gap && second > 0 && fourth == libc::MREMAP_MAYMOVE as u64,
-            libc::SYS_open => self.leads_past_proc(first),
-            libc::SYS_openat => first as i32 == libc::AT_FDCWD && self.leads_past_proc(second),
+            libc::SYS_open if self.leads_past_proc(first) => return Ruling::AllowAndTrace,
+            libc::SYS_openat if first as i32 == libc::AT_FDCWD && self.leads_past_proc(second) => {
+                return Ruling::AllowAndTrace;
+            }
+            number if NAMING_A_PATH.contains(&number) => return Ruling::AllowAndTrace,
             _ => false,
         };
         match is_allowed {
@@ -186,7 +195,14 @@ fn filter(layout: &Layout) -> Result<BpfProgram, seccompiler::BackendError> {
     let is_own_descriptor = number(0, Ge, FIRST_OWN_DESCRIPTOR)?;
     let on_own_descriptor =
         |request: u64| Ok(vec![is_own_descriptor.clone(), number(1, Eq, request)?]);
+    // With this flag, the C library asks about an open file and names no path.
+    let has_empty_path = |argument| {
+        let flag = libc::AT_EMPTY_PATH as u64;
+        Ok(vec![number(argument, SeccompCmpOp::MaskedEq(flag), flag)?])
+    };
     let mut allowed = vec![
+        (libc::SYS_newfstatat, has_empty_path(3)?),
+        (libc::SYS_statx, has_empty_path(2)?),
         (libc::SYS_close, vec![is_own_descriptor.clone()]),
         (libc::SYS_close_range, vec![is_own_descriptor.clone()]),
         (libc::SYS_fcntl, on_own_descriptor(libc::F_SETFD as u64)?),

@@ -18,11 +18,12 @@ use self::layout::Layout;
 use self::pages::Pages;
 use self::script::Script;
 use super::super::ptrace::{self, CallStop};
+use super::super::tracer::Tracer;
 use super::puppet::{self, Call, Puppet};
 use super::tracee::{self, VectorRegisters};
 
-/// Each stop costs the job time that a plain start would not. So many cost more than a fork.
-const MOST_STOPS: u32 = 200;
+/// Each stop costs the job time that a cold start would not. This many cost more than a fork.
+const MOST_STOPS: u32 = 400;
 
 /// A traced copy of a template, which stands still between its jobs.
 pub struct Rewindable {
@@ -80,22 +81,36 @@ impl Rewindable {
         }
     }
 
-    /// Takes in a stop with `status`.
-    pub fn step(&mut self, status: i32) -> Course {
-        self.try_step(status).unwrap_or(Course::Strayed)
+    /// Takes in a stop with `status`, and tells `tracer` of the paths that the job uses.
+    pub fn step(&mut self, status: i32, tracer: &mut Tracer) -> Course {
+        self.try_step(status, tracer).unwrap_or(Course::Strayed)
     }
 
-    fn try_step(&mut self, status: i32) -> io::Result<Course> {
+    fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<Course> {
+        let process = self.process();
+        let is_filters_stop = status >> 16 == libc::PTRACE_EVENT_SECCOMP;
+        let (stop, call) = match ptrace::call_stop(process)? {
+            Some(stop @ CallStop::Entry { number, arguments }) if is_filters_stop => {
+                (stop, Call { number, arguments })
+            }
+            Some(stop @ CallStop::Exit { .. }) => {
+                tracer.note_call(process, stop);
+                return tracee::run_on(process, None).map(|()| Course::Going);
+            }
+            _ => return Ok(Course::Strayed),
+        };
         self.stops += 1;
-        if status >> 16 != libc::PTRACE_EVENT_SECCOMP || self.stops > MOST_STOPS {
+        if self.stops > MOST_STOPS {
             return Ok(Course::Strayed);
         }
-        let process = self.process();
-        let Some(CallStop::Entry { number, arguments }) = ptrace::call_stop(process)? else {
-            return Ok(Course::Strayed);
-        };
-        match self.gate.rule_on(Call { number, arguments }) {
+        match self.gate.rule_on(call) {
             Ruling::Allow => {}
+            Ruling::AllowAndTrace => {
+                tracer.note_call(process, stop);
+                // This stops the copy once more, when the call returns.
+                ptrace::resume(process, 0);
+                return Ok(Course::Going);
+            }
             Ruling::AllowLossOf(addresses) => self.pages.note_changed(addresses),
             Ruling::Feign => puppet::feign_call(process)?,
             Ruling::Exit(code) => return Ok(Course::Exiting(code)),
