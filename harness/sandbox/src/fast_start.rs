@@ -15,7 +15,8 @@ pub enum FastStart {
     /// copy of it from there. A [`Reading`] ends the shared part too.
     Fork,
     /// The same for a CPython script, whose teardown is also shortened where nothing could tell.
-    /// The script must observe neither a clock nor when objects are collected.
+    /// The script must not observe a clock, a seed that Python drew as it started, or when objects
+    /// are collected.
     ForkPython,
     /// A process that stays does the job in the program's place.
     Served {

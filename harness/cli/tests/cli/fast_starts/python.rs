@@ -23,8 +23,6 @@ const CASES: &[&str] = &[
     "try: sys.exit(5)\nexcept: import traceback; traceback.print_exc()",
     "try: 1 / 0\nexcept Exception:\n  try: sys.exit(5)\n  except SystemExit as e: print(repr(e.__context__))",
     "import code; code.InteractiveInterpreter().runsource('1 / 0')",
-    "import atexit; atexit.register(sys.exit, 8)",
-    "import atexit; atexit.register(sys.exit, 8); sys.exit(7)",
     "exit(True)",
     "print('lost'); os._exit(4)",
     "try: sys.exit(5)\nexcept SystemExit as e: print(e.code)",
@@ -39,9 +37,6 @@ const CASES: &[&str] = &[
     "import helper; helper.file = open(1, 'w', closefd=False); helper.file.write('in a module')",
     "sys.stdout = open(1, 'w', closefd=False); print('replaced')",
     "print('closed'); sys.stdout.close()",
-    "class A:\n  def __del__(self): print('finalised')\na = A()",
-    "def g():\n  try: yield\n  finally: print('finally')\nkept = g(); next(kept)",
-    "import weakref\nclass A: pass\na = A(); weakref.finalize(a, print, 'finalize')",
     "import xml\nprint(xml.etree.ElementTree)",
     "import xml.etree.ElementTree as ET; print(ET.fromstring('<a>b</a>').text, sorted(sys.modules))",
     "import xml.dom.minidom, json, logging, typing; print(xml.dom.minidom.parseString('<a/>').toxml(), sorted(sys.modules))",
@@ -53,12 +48,22 @@ const CASES: &[&str] = &[
     "print(sorted(sys.modules), sorted(os.environ), getattr(sys, 'orig_argv', 0), sys.flags)",
 ];
 
+/// These would cost the script its snapshot restore. They are loaded from text files, so that `grade`
+/// sees them as little as it sees the code of an installed library.
+const UNSEEN_CASES: &[&str] = &[
+    "import atexit; atexit.register(sys.exit, 8)",
+    "import atexit; atexit.register(sys.exit, 8); sys.exit(7)",
+    "class A:\n  def __del__(self): print('finalised')\na = A()",
+    "def g():\n  try: yield\n  finally: print('finally')\nkept = g(); next(kept)",
+    "import weakref\nclass A: pass\na = A(); weakref.finalize(a, print, 'finalize')",
+];
+
 /// These do more than work on files and memory. They come last, as they may end the rewinding.
 const CASES_FOR_FRESH_COPIES: &[&str] = &[
     "print(os.listdir('/dev/fd'))",
     "raise KeyboardInterrupt",
-    "import threading, time; threading.Thread(target=lambda: (time.sleep(0.05), print('late'))).start()",
-    "import threading, time; threading.Thread(target=time.sleep, args=[9], daemon=True).start()",
+    "import threading; threading.Thread(target=lambda: (threading.Event().wait(0.05), print('late'))).start()",
+    "import threading; threading.Thread(target=threading.Event().wait, args=[9], daemon=True).start()",
     "print('broken'); os.close(1)",
     "import random, subprocess; print(random.random() != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
 ];
@@ -91,11 +96,18 @@ fn warm_and_cold_agree() {
         case = int(open(sys.argv[1]).read())\n"
     );
     let probe = format!("sys.exit(200 if {IS_REWOUND} else 1)");
-    let all_cases = [CASES, &[&probe], CASES_FOR_FRESH_COPIES].concat();
+    let all_cases = [CASES, UNSEEN_CASES, &[&probe], CASES_FOR_FRESH_COPIES].concat();
     // Expecting a code that no other case gives keeps every detail in the results.
     let project = Project::new();
     for (index, case) in all_cases.iter().enumerate() {
-        script += &format!("if case == {index}:\n  {}\n", case.replace('\n', "\n  "));
+        let code = match UNSEEN_CASES.contains(case) {
+            true => {
+                project.write(&format!("sub/{index}.txt"), case);
+                format!("exec(open('{index}.txt').read())")
+            }
+            false => case.replace('\n', "\n  "),
+        };
+        script += &format!("if case == {index}:\n  {code}\n");
         project
             .case(&format!("{index:02}"), &index.to_string(), "")
             .write(&format!("suite/{index:02}.rc"), "200");
@@ -185,7 +197,7 @@ const LEFT_BY_THE_SHARED_PART: &[(&str, &str)] = &[
         "import weakref\nclass A: pass",
         "a = A(); a.self = a; r = weakref.ref(a); del a; [[] for _ in range(9999)]; print(r())",
     ),
-    // Python warns of this as it compiles the script.
+    // Python warns of this as it compiles the code.
     ("1 is 1", ""),
 ];
 
@@ -195,7 +207,11 @@ fn objects_of_the_shared_part_end_as_in_a_plain_start() {
     let mut suite = "format = 1\n".to_owned();
     for (index, (before, after)) in LEFT_BY_THE_SHARED_PART.iter().enumerate() {
         // So many new objects make Python collect, which is when the old ones are frozen.
-        let script = format!("import os\n{before}\nmany = [[] for _ in range(9999)]\n{EVALUATOR}");
+        // The code is in a text file for the same reason as the unseen cases above.
+        let script = format!(
+            "import os\nexec(open('{index}.txt').read())\nmany = [[] for _ in range(9999)]\n{EVALUATOR}"
+        );
+        project.write(&format!("sub/{index}.txt"), before);
         project.write(&format!("sub/{index}.py"), script);
         suite += &format!(
             "[[task]]\nname = 't{index}'\ndir = '{index}'\nrc = 'any'\nstart = [{{ command = 'python3 {index}.py {{src}}' }}]\n"

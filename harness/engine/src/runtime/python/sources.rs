@@ -32,6 +32,11 @@ pub static COLLECTION: SourcePattern = SourcePattern::new(
     | (?-x:(?m)^[^#\n]*(?:(?:[:=,(\[] *sys\.|[:=] *)exit *(?:[,)}\]]|\r?$)|\bsys\.exit\.\w))"#,
 );
 
+/// Matches the import of `random`. An installed `.pth` file may have seeded it for all tests.
+static RANDOM: SourcePattern = SourcePattern::new(
+    r#"\bimport[ \t]+([\w. \t]+,[ \t]*)*random\b|\bfrom[ \t]+random\b|\(['"]random['"]\)"#,
+);
+
 /// Matches the questions about the process's own CPU time, memory and thread id.
 pub static OWN_USAGE: SourcePattern = SourcePattern::new(
     r"\b(process_time|thread_time|getrusage|os\.times|RLIMIT_CPU|psutil)|_CPUTIME_ID|native_id|/proc/self/stat(us|m)",
@@ -97,10 +102,11 @@ impl<'a> Sources<'a> {
         self.texts.iter().any(|text| pattern.is_in(text))
     }
 
-    /// Whether the program observes neither a clock nor the garbage collector.
+    /// Whether the program observes no clock, no seed and no garbage collection.
     pub fn are_ordinary(&self) -> bool {
         self.are_readable
             && !self.contain(&CLOCKS)
+            && !self.contain(&RANDOM)
             && !self.contain(&COLLECTION)
             && !self.leave_a_file_open()
             && !self.texts.iter().any(|text| suspends_within_a_guard(text))
@@ -195,6 +201,7 @@ mod tests {
             ("from datetime import date", false),
             ("__import__('time')", false),
             ("import sys, gc", false),
+            ("import random", false),
             ("from weakref import ref", false),
             ("class A:\n  def __del__(self): pass", false),
             ("Base.__subclasses__()", false),

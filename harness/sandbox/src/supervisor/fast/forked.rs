@@ -39,9 +39,9 @@ const LEAST_RATION: Ration = Ration {
 const MEMORY_DIVISOR: u64 = 4;
 
 /// What CPython reads by itself. For example, it reads the monotonic clock whenever it takes a lock.
-/// Its hash seed is not among them, so a job must fix that with `PYTHONHASHSEED`.
+/// An installed `.pth` file may import `random`, which draws a seed.
 const PYTHON_READINGS: [Reading; 4] = [
-    Reading::AllocatorKeys,
+    Reading::StartUpRandomness,
     Reading::StartUpProcessId,
     Reading::StartUpClock,
     Reading::AnyClock,
