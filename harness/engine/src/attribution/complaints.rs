@@ -18,7 +18,14 @@ const OF_DENIED: &[&str] = &[
     "eacces",
     "erofs",
 ];
-const OF_CALLS: &[&str] = &["not permitted", "eperm", "cross-device", "exdev", "function not implemented", "enosys"];
+const OF_CALLS: &[&str] = &[
+    "not permitted",
+    "eperm",
+    "cross-device",
+    "exdev",
+    "function not implemented",
+    "enosys",
+];
 const OF_LIBRARIES: &[&str] = &[
     "no module named",
     "cannot find module",

@@ -256,8 +256,7 @@ impl<'a> Review<'a> {
             _ if is_named_by_teacher || self.library_folder_holding(path).is_some() => true,
             // A toolchain looks for the user's own packages whether a program needs them or not.
             Place::Home(_) => {
-                (is_programs_own || is_library(name))
-                    && self.complaints.are_of_a_library()
+                (is_programs_own || is_library(name)) && self.complaints.are_of_a_library()
             }
             _ => {
                 is_library(name)

@@ -82,10 +82,12 @@ impl Containment {
                 (readable, Network::Shared)
             }
         };
-        let listable = match wanted.namespaces {
+        let mut listable = match wanted.namespaces {
             true => Vec::new(),
             false => view.listable(&setup.access),
         };
+        // Outside `grade` a program can list `..`. That folder holds only this sandbox's folders.
+        listable.extend(folders.shared_disk.clone());
         let ruleset_with = |further: &[PathBuf]| {
             let readable = [&readable, further].concat();
             (abi > 0)

@@ -4,9 +4,11 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+
+use rustix::io::Errno;
 
 /// An `fcntl` request that the `libc` crate does not name on every target.
 const F_GETSIG: i32 = 11;
@@ -16,7 +18,7 @@ const F_GETSIG: i32 = 11;
 pub struct StreamSettings {
     mode: u32,
     group: u32,
-    attribute_bytes: usize,
+    attribute_bytes: Result<usize, Errno>,
     /// The answers to the `fcntl` requests that ask for a setting.
     answers: [i32; 6],
 }
@@ -37,7 +39,7 @@ impl StreamSettings {
         Ok(Self {
             mode: status.st_mode,
             group: status.st_gid,
-            attribute_bytes: rustix::fs::flistxattr(stream, &mut [0_u8; 0]).unwrap_or(0),
+            attribute_bytes: attribute_bytes(stream),
             answers,
         })
     }
@@ -60,7 +62,7 @@ pub struct FolderSettings {
     mode: u32,
     group: u32,
     /// The size of the list of extended attributes. Access control lists are among them.
-    attribute_bytes: usize,
+    attribute_bytes: Result<usize, Errno>,
 }
 
 impl FolderSettings {
@@ -70,9 +72,15 @@ impl FolderSettings {
         Ok(Self {
             mode: metadata.mode(),
             group: metadata.gid(),
-            attribute_bytes: rustix::fs::flistxattr(&folder, &mut [0_u8; 0]).unwrap_or(0),
+            attribute_bytes: attribute_bytes(folder.as_fd()),
         })
     }
+}
+
+/// The size of the list of a file's extended attributes. A longer list than fits gives an error,
+/// which differs from the original size just as well.
+fn attribute_bytes(file: BorrowedFd<'_>) -> Result<usize, Errno> {
+    rustix::fs::flistxattr(file, &mut [0_u8; 256])
 }
 
 /// Counts the sockets in the caller's network namespace.

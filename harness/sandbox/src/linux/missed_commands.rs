@@ -35,7 +35,8 @@ impl MissedCommands {
             let name = path.file_name().unwrap_or_default();
             words.contains(name.as_encoded_bytes())
         };
-        let (named, others): (BTreeSet<_>, _) = std::mem::take(&mut self.0).into_iter().partition(is_named);
+        let (named, others): (BTreeSet<_>, _) =
+            std::mem::take(&mut self.0).into_iter().partition(is_named);
         self.0 = others;
         named.into_iter().collect()
     }

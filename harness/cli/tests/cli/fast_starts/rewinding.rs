@@ -3,8 +3,7 @@
 use grade_results::Verdict;
 
 use super::{
-    IS_REWOUND, PROBE, REWINDING_PRELUDE, assert_fast_and_right, assert_passes_without_notice,
-    failures, spin,
+    IS_REWOUND, PROBE, REWINDING_PRELUDE, assert_fast_and_right, assert_passes_without_notice, spin,
 };
 use crate::support::*;
 

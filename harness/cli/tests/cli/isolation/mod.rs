@@ -48,8 +48,14 @@ fn assert_nothing_survives(project: &Project, seed: u64) {
     }
     for flags in ["-j1", "-j1 --cold"] {
         let results = project.run(flags);
-        // A fall back to cold starts would hide what a fast start let through.
-        assert_eq!(results.notices, Vec::<String>::new(), "seed {seed}");
+        // A fall back to cold starts would hide what a fast start let through. The only expected
+        // notices are about the changes that a reduced sandbox refuses.
+        for notice in &results.notices {
+            assert!(
+                notice.contains("the sandbox does not allow"),
+                "seed {seed}: {notice}"
+            );
+        }
         let mut effective = 0;
         for (index, program) in programs.iter().enumerate() {
             let change = test(&results, &format!("{index:02}-a-change"));

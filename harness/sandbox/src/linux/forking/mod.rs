@@ -76,7 +76,7 @@ impl Approach {
                 CallStop::Entry { number, arguments } => {
                     self.shared.rule_on(Call { number, arguments })
                 }
-                CallStop::Entry32 { .. } => Ruling::Unfit,
+                CallStop::Entry32 { .. } => Ruling::Unfit(Declined::CannotFork),
                 CallStop::Exit { .. } => Ruling::Share,
             };
             match ruling {

@@ -86,7 +86,9 @@ impl Stayer {
             self.end(&mut place.monitor.children);
             ledger.wasted += began.elapsed();
         }
-        Ok(outcome.map_or(Try::Abandoned, |outcome| Try::Done(outcome, tracer.finish())))
+        Ok(outcome.map_or(Try::Abandoned, |outcome| {
+            Try::Done(outcome, tracer.finish())
+        }))
     }
 
     pub fn end(&mut self, children: &mut Children) {
