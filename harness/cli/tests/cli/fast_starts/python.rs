@@ -65,7 +65,7 @@ const CASES_FOR_FRESH_COPIES: &[&str] = &[
     "import threading; threading.Thread(target=lambda: (threading.Event().wait(0.05), print('late'))).start()",
     "import threading; threading.Thread(target=threading.Event().wait, args=[9], daemon=True).start()",
     "print('broken'); os.close(1)",
-    "import random, subprocess; print(random.random() != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
+    "import secrets, subprocess; print(secrets.randbits(64) != float(subprocess.check_output([sys.executable, '-c', 'print(.5)'])))",
 ];
 
 fn pythons() -> Vec<PathBuf> {
