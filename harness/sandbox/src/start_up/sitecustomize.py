@@ -13,7 +13,7 @@ import os
 import sys
 
 # The program may replace a built-in function, and must not see that this module calls it.
-__builtins__ = dict(vars(sys.modules["builtins"]))
+globals()["__builtins__"] = dict(vars(sys.modules["builtins"]))
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
