@@ -1,15 +1,15 @@
-//! What stays the same through a run.
+//! The data that stays the same during a whole run.
 
 use std::sync::Arc;
 
 use grade_suite::{Rules, Suite};
 
-use crate::checkers::Checkers;
+use crate::build::persistent_compiler::PersistentCompiler;
 use crate::host::Host;
+use crate::judge::checkers::Checkers;
 use crate::options::Options;
-use crate::resident_compiler::ResidentCompiler;
 
-/// A suite, the machine that runs it, and how.
+/// References to the suite, the machine and the options of a run.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub suite: &'a Suite,
@@ -18,5 +18,5 @@ pub struct Context<'a> {
     /// Each task's own rules, which a pipeline's stages follow.
     pub task_rules: &'a [Arc<Rules>],
     pub checkers: &'a Checkers,
-    pub compiler: &'a ResidentCompiler,
+    pub compiler: &'a PersistentCompiler,
 }

@@ -1,4 +1,4 @@
-//! A suite together with the machine that runs it.
+//! The engine's entry point, which joins a suite with the machine that runs it.
 
 use std::io;
 use std::path::Path;
@@ -8,49 +8,52 @@ use grade_common::{Submission, Unusable};
 use grade_results::Results;
 use grade_suite::{CONFIG_FILE, Rules, Suite, Test};
 
-use crate::allowance::{Allowance, is_cut_short};
-use crate::budget::Budget;
-use crate::candidate::Candidate;
-use crate::checkers::Checkers;
-use crate::checks::Checks;
+use crate::build::persistent_compiler::PersistentCompiler;
+use crate::cache;
 use crate::context::Context;
+use crate::execute::prepared_submission::PreparedSubmission;
+use crate::execute::runner::Runner;
 use crate::host::Host;
+use crate::judge::checkers::Checkers;
 use crate::judge::{self, Details};
 use crate::options::Options;
-use crate::resident_compiler::ResidentCompiler;
-use crate::runner::Runner;
-use crate::test_run::{Request, run_test};
-use crate::{cache, score};
+use crate::run_error::RunError;
+use crate::schedule::budget::Budget;
+use crate::schedule::time_slice::TimeSlice;
+use crate::score;
+use crate::triage::rerun::checks::Checks;
+use crate::triage::rerun::{TestRequest, run_test};
 
-/// Comparing XML recurses, within a limit that this covers with room to spare.
+/// The stack of a worker thread. Comparing XML is recursive, and this is far more than it can need.
 const STACK_BYTES: usize = 128 << 20;
 
 /// Grades submissions on one suite.
 pub struct Grader {
-    /// What it grades on.
+    /// The suite that submissions are graded on.
     pub suite: Suite,
     options: Options,
     host: Host,
     task_rules: Vec<Arc<Rules>>,
     checkers: Checkers,
-    compiler: ResidentCompiler,
+    compiler: PersistentCompiler,
+    /// Every running job shares this lock, so that one job can take it and run alone.
     machine: RwLock<()>,
 }
 
 impl Grader {
-    /// Runs nothing yet.
+    /// Makes a grader. No program runs yet.
     pub fn new(suite: Suite, options: Options) -> io::Result<Self> {
         options
             .cache
             .as_deref()
             .filter(|_| options.caches_verdicts)
-            .inspect(|cache| cache::prune(cache));
+            .inspect(|cache| cache::file::prune(cache));
         let rules_of = |task| Arc::new(suite.config.rules_for(task, None));
         Ok(Self {
             host: Host::new(&suite, &options)?,
             task_rules: (0..suite.config.tasks.len()).map(rules_of).collect(),
             checkers: Checkers::default(),
-            compiler: ResidentCompiler::default(),
+            compiler: PersistentCompiler::default(),
             machine: RwLock::default(),
             suite,
             options,
@@ -77,7 +80,8 @@ impl Grader {
         }
     }
 
-    /// Whether a path inside a submission's folder is ours, and must not be copied with it.
+    /// Returns a filter for the paths in a submission's folder that belong to the teacher, such as
+    /// the suite. Those must not be copied into the sandbox.
     pub fn secret_filter(&self) -> impl Fn(&Path) -> bool + Sync + '_ {
         let Host {
             places,
@@ -98,31 +102,32 @@ impl Grader {
         }
     }
 
-    /// Runs one test afresh, and keeps its details even if it passes.
+    /// Runs one test without the cache, and keeps its details even if it passes.
     pub fn show(&self, submission: Submission, test: &Test) -> io::Result<Results> {
-        let candidate = Candidate::new(self.context(), submission, [test.task]);
+        let prepared = PreparedSubmission::new(self.context(), submission, [test.task]);
         let budget = Budget::of(&self.options);
         let examine = |runner: &mut Runner<'_>| {
-            runner.allowance = Allowance::new(budget.clone(), None);
-            let question = &self.suite.question(test).map_err(Unusable::ours)?;
-            let request = Request::cold(question, &test.id, Details::Always);
-            let finding = run_test(&candidate, &Checks::default(), runner, request)?;
-            Ok((finding.result, finding.run.note))
+            runner.time_slice = TimeSlice::new(budget.clone(), None);
+            let test_case = &self.suite.test_case(test).map_err(Unusable::ours)?;
+            let request = TestRequest::cold(test_case, &test.id, Details::Always);
+            let checked = run_test(&prepared, &Checks::default(), runner, request)?;
+            Ok((checked.result, Some(checked.run)))
         };
-        let unjudged = |unusable: Unusable| match &budget {
-            Some(budget) if is_cut_short(&unusable) => budget.unfinished(),
-            _ => judge::not_run(unusable),
+        let unjudged = |error: RunError| match (&budget, error) {
+            (Some(budget), RunError::OutOfTime) => budget.unfinished(),
+            (_, error) => judge::not_run(error.into()),
         };
         let judged = self.on_workers(1, |runner| {
-            examine(runner).unwrap_or_else(|unusable| (unjudged(unusable), None))
+            examine(runner).unwrap_or_else(|error| (unjudged(error), None))
         })?;
-        let (judged, notes): (Vec<_>, Vec<_>) = judged.into_iter().unzip();
-        let mut results = score::results(&candidate, &[test], judged);
-        results.notices.extend(notes.into_iter().flatten());
+        let (judged, runs): (Vec<_>, Vec<_>) = judged.into_iter().unzip();
+        let mut results = score::results(&prepared, &[test], judged, &runs);
+        let notes = runs.into_iter().flatten().filter_map(|run| run.note);
+        results.notices.extend(notes);
         Ok(results)
     }
 
-    /// Runs `work` once on each worker thread, of which there are no more than `most`.
+    /// Starts at most `most` worker threads, and runs `work` once on each of them.
     pub(crate) fn on_workers<T: Send>(
         &self,
         most: usize,

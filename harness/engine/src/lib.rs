@@ -1,56 +1,45 @@
-//! Grades submissions: plan, build, run, judge, score. The engine knows no course.
+//! Grades submissions. The engine knows nothing about any particular course.
 //!
-//! [`Grader`] is the way in. `docs/architecture.md` follows one test through the modules.
+//! [`Grader`] is the entry point. A test passes through these folders in order:
+//!
+//! | folder | job |
+//! |---|---|
+//! | `schedule/` | decides which test runs next, and for how long |
+//! | `build/` | finds the submission's program and builds it |
+//! | `execute/` | runs the test's stages in a sandbox |
+//! | `judge/` | compares the outcome with the expected one |
+//! | `triage/` | decides whether the test must run again |
+//! | `attribution/` | decides whether a failure is the student's fault or the machine's |
+//! | `score/` | turns verdicts into points |
+//!
+//! `docs/architecture.md` describes each step.
 
-mod agenda;
-mod allowance;
-mod attempt;
 mod attribution;
-mod budget;
 mod build;
 mod cache;
-mod candidate;
-mod checker;
-mod checkers;
-mod checks;
-mod command;
+mod compat;
 mod context;
-mod endings;
-mod examination;
-mod excerpt;
+mod execute;
 pub mod fuzz;
 mod grader;
 mod host;
 mod judge;
 pub mod maintain;
 mod options;
-mod overlay;
-mod passing_tests;
-mod plan;
-mod pool;
-mod program;
-mod records;
-mod resident_compiler;
-mod runner;
+mod run_error;
 mod runtime;
+mod schedule;
 mod score;
-mod sheet;
 mod shrink;
-mod stage;
-mod streams;
-mod tenant;
-mod test_run;
-mod tool;
 mod triage;
-mod twin;
 
-pub use examination::{Origin, TestEnd};
 pub use grade_common::{Submission, Unusable, text};
 pub use grade_suite as suite;
 pub use grade_suite::{Suite, SuiteError};
 pub use grader::Grader;
-pub use host::Toolchains;
+pub use host::{ToolNotFound, Toolchains};
 pub use options::Options;
-pub use pool::Batch;
+pub use schedule::pool::Batch;
+pub use schedule::submission_run::{Origin, TestEnd};
 pub use score::{drop_empty_groups, tally};
-pub use shrink::Shrunk;
+pub use shrink::failing_test::Shrunk;

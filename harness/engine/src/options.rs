@@ -1,44 +1,45 @@
-//! How a run differs from what its suite says.
+//! The settings of a run that do not come from the suite.
 
 use std::path::PathBuf;
 
 use grade_sandbox::{Limits, Mechanisms};
 use grade_suite::{Amount, LimitSettings, Rules};
 
-/// What the command line and the machine add to a suite.
+/// The settings that the command line and the machine add to a suite.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    /// How many tests run at once.
+    /// The number of tests that run at the same time.
     pub jobs: usize,
-    /// In place of the suite's CPU time.
+    /// A CPU time limit that replaces the suite's.
     pub timeout: Option<Amount>,
-    /// In place of the suite's memory.
+    /// A memory limit that replaces the suite's.
     pub memory: Option<Amount>,
-    /// Every test gets a plain start.
+    /// This gives every test a cold start.
     pub cold: bool,
-    /// How often each test runs; 0 counts as 1.
+    /// The number of times that each test runs. 0 counts as 1.
     pub repeat: usize,
     /// The cache's folder, which is secret even when it is not used.
     pub cache: Option<PathBuf>,
-    /// Whether the cache is used.
+    /// This turns the cache on.
     pub caches_verdicts: bool,
-    /// A timeout in the cache counts, and does not run again.
+    /// This takes timeouts from the cache too, instead of running those tests again.
     pub recalls_timeouts: bool,
-    /// The most time that one submission may take in all.
+    /// The total time that one submission may use.
     pub budget: Option<Amount>,
-    /// As found by [`Mechanisms::probe`].
+    /// The parts of the sandbox to use, usually from [`Mechanisms::probe`].
     pub mechanisms: Mechanisms,
-    /// What submissions must not read, besides the suite, the cache, the home folder and `grade`.
+    /// Further paths that submissions must not read. The suite, the cache, the home folder and
+    /// `grade` itself are always secret.
     pub secret: Vec<PathBuf>,
 }
 
 impl Options {
-    /// Repeated runs must be free to differ as plain ones do, in their addresses and their seeds.
+    /// Under `--repeat` every run starts cold, so that its addresses and random seeds can differ.
     pub(crate) fn allows_fast_starts(&self) -> bool {
         !self.cold && self.repeat <= 1
     }
 
-    /// The limits of a test with these rules.
+    /// Returns the limits of a test with these rules.
     pub(crate) fn limits(&self, rules: &Rules) -> Limits {
         let Self {
             timeout: time,

@@ -42,6 +42,9 @@ pub struct TestRun {
     /// be the cause of the failure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// The test passes only because an uncaught exception happens to give the expected exit code.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub passes_by_exception: bool,
 }
 
 /// A way of starting a program.

@@ -1,4 +1,4 @@
-//! What a cell may read.
+//! The paths that a sandbox may read.
 
 use std::fs;
 use std::path::PathBuf;
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::level::Mechanisms;
 
-/// What every sandbox can read.
+/// Every sandbox can read these paths.
 pub(crate) const SYSTEM: &[&str] = &[
     "/usr",
     "/bin",
@@ -29,8 +29,8 @@ pub(crate) const SYSTEM: &[&str] = &[
     "/etc/lsb-release",
 ];
 
-/// What the C library and the commonest runtimes read. Any more of `/etc` must be asked for, as it
-/// can hold credentials.
+/// The entries of `/etc` that the C library and common runtimes read. The rest of `/etc` can hold
+/// passwords, so a caller must ask for it.
 const ETC_PREFIXES: &[&str] = &[
     "ld.so.",
     "ld-musl",
@@ -43,7 +43,7 @@ const ETC_PREFIXES: &[&str] = &[
     "mime.types",
 ];
 
-/// What tells a program its user's name. With namespaces, a sandbox has files of its own instead.
+/// The files that tell a program its user's name. With namespaces, a sandbox has its own instead.
 pub(crate) const ACCOUNT_FILES: [&str; 4] = [
     "/etc/passwd",
     "/etc/group",
@@ -51,25 +51,25 @@ pub(crate) const ACCOUNT_FILES: [&str; 4] = [
     "/etc/hosts",
 ];
 
-/// What a cell's programs may read, besides the system's programs and libraries.
-/// Paths are absolute. Where one lies within another, the deeper decides.
+/// The paths that a sandbox's programs may read, in addition to the system's programs and
+/// libraries. All paths are absolute. If one lies inside another, the deeper one decides.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Access {
-    /// Files, and folders with all that they hold.
+    /// The readable files and folders. A folder is readable with everything in it.
     pub readable: Vec<PathBuf>,
-    /// Out of reach even if they lie in a system folder or a readable one.
+    /// The paths that stay hidden even inside a system folder or a readable one.
     pub secret: Vec<PathBuf>,
 }
 
 impl Access {
-    /// The paths of the machine that a sandbox with these mechanisms can read whatever its access.
+    /// Returns the paths that every sandbox with these mechanisms can read.
     pub fn always_readable(mechanisms: Mechanisms) -> Vec<PathBuf> {
         let accounts = ACCOUNT_FILES.into_iter().filter(|_| !mechanisms.namespaces);
         system_paths().chain(accounts.map(PathBuf::from)).collect()
     }
 }
 
-/// The system's programs and libraries, and their settings.
+/// Returns the folders of the system's programs and libraries, and their settings.
 pub(crate) fn system_paths() -> impl Iterator<Item = PathBuf> {
     let is_wanted = |entry: &fs::DirEntry| {
         let name = entry.file_name();

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Why [`Cell::try_fast`](crate::Cell::try_fast) gave no outcome. It is displayed as a clause.
+/// The reason why [`Sandbox::try_fast`](crate::Sandbox::try_fast) gave no outcome. It is displayed as a
+/// clause.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -7,29 +7,31 @@ use serde_bytes::ByteBuf;
 
 use crate::{Limits, Outcome, Trace};
 
-/// How [`Cell::try_fast`](crate::Cell::try_fast) saves a job the start of its program.
+/// The method by which [`Sandbox::try_fast`](crate::Sandbox::try_fast) avoids starting a program anew.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FastStart {
-    /// The program runs once up to its first look at a job's files or input, and each job is a
-    /// copy of it from there. A [`Reading`] ends the shared part too.
+    /// The program runs once until it first uses a job's files or input. That part is the *shared
+    /// part*. The stopped process is the fork server, and each job runs in a fork of it. A
+    /// [`Reading`] ends the shared part too.
     Fork,
-    /// The same for a CPython script, whose teardown is also shortened where nothing could tell.
-    /// The script must not observe a clock, a seed that Python drew as it started, or when objects
-    /// are collected.
+    /// A fork of a CPython script, whose shutdown is also shortened if no object could notice. The
+    /// script must not observe a clock, a seed that Python drew as it started, or garbage
+    /// collection.
     ForkPython,
-    /// A process that stays does the job in the program's place.
+    /// A persistent process, such as a JVM, does the job instead of a newly started program.
     Served {
-        /// That process.
+        /// The persistent process.
         server: Server,
-        /// What it is told of this job.
+        /// The arguments that the process gets for this job.
         arguments: Vec<String>,
     },
-    /// As `ForkPython`, but one copy does job after job, and is put back to its beginning after
-    /// each. A job can sense by timing which pages the earlier ones wrote to. One that does more
-    /// than work on files and memory gets a copy of its own.
+    /// Snapshot restore. This works like `ForkPython`, but one fork runs many jobs and is restored
+    /// to a snapshot after each. A job could tell by timing which pages earlier jobs wrote to. A
+    /// job that does more than work on files and memory gets a fork of its own.
     RewindPython,
-    /// As `Fork`, but all jobs may share the readings that the caller knows to be harmless.
+    /// This works like `Fork`, but all jobs may share the readings that the caller knows to be
+    /// harmless.
     ForkExempting(Vec<Exemption>),
 }
 
@@ -39,7 +41,7 @@ pub enum FastStart {
 pub struct Exemption {
     /// The start of the executable's file name: `php` covers `php8.2`. An empty one covers all.
     pub program: String,
-    /// What that executable may read.
+    /// The value that this executable may read once for all jobs.
     pub reading: Reading,
 }
 
@@ -69,7 +71,7 @@ pub enum Reading {
     AnyClock,
 }
 
-/// How a job with a fast start really ran.
+/// The method that a job with a fast start really got.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -86,9 +88,10 @@ pub enum FastMethod {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FastOutcome {
-    /// What the job printed and used.
+    /// The job's output and its use of resources.
     pub outcome: Outcome,
-    /// How the job ran. A job that asked for snapshot restore may have had a fork instead.
+    /// The method that the job got. A job that asked for snapshot restore may have had a fork
+    /// instead.
     pub method: FastMethod,
     /// The paths that the job used, with those of the shared part. Only snapshot restore gives them.
     pub trace: Option<Trace>,
@@ -105,7 +108,7 @@ impl FastOutcome {
 }
 
 /// A process that does job after job. It has the jobs' variables and streams, and must itself keep
-/// each job from the next. Give it a cell of its own, as its threads count among the cell's.
+/// each job from the next. Give it a sandbox of its own, as its threads count among the sandbox's.
 ///
 /// It reads orders from descriptor 3, each a 32-bit big-endian length and then words that end in
 /// NUL, and writes a line for each to descriptor 4:
@@ -120,37 +123,38 @@ impl FastOutcome {
 /// prints before its first answer is put before each job's output.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Server {
-    /// Its program, by a path, and its arguments.
+    /// The path of the program, followed by its arguments.
     pub argv: Vec<String>,
-    /// Files that are in the temporary folder until its first answer.
+    /// Files that lie in the temporary folder until the process has given its first answer.
     pub files: Vec<(String, ByteBuf)>,
-    /// Whose jobs it does.
+    /// The jobs that the process may do.
     pub clients: Clients,
-    /// Whether a job may come out otherwise by chance, so that only a plain start can fail it.
+    /// This has no effect. It is kept so that struct literals go on compiling.
     pub is_left_to_chance: bool,
 }
 
-/// Whose jobs a [`Server`] does.
+/// Says which jobs a [`Server`] may do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Clients {
-    /// Those of the tree that it started in. It works in their folder.
+    /// The server does only jobs of the tree that it started in, and works in their folder.
     OneTree,
-    /// Those of any tree, so it must run no code of theirs. It works at the top of the tree.
+    /// The server does jobs of any tree, so it must run no code from a tree. It works at the tree's
+    /// top.
     AnyTree,
 }
 
-/// The time that a job may take from its fast start on. Its own limits, which count that start too,
-/// hold as well.
+/// The time that a job may use after its fast start. The job's own limits apply as well, and they
+/// also count the shared part.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Ration {
-    /// Of CPU time.
+pub struct TimeLimit {
+    /// The CPU time.
     pub cpu: Duration,
-    /// On the clock.
+    /// The wall-clock time.
     pub wall: Duration,
 }
 
-impl Ration {
-    /// The times of `limits`.
+impl TimeLimit {
+    /// Takes the two time limits of `limits`.
     pub fn of(limits: &Limits) -> Self {
         Self {
             cpu: limits.cpu,
@@ -158,7 +162,7 @@ impl Ration {
         }
     }
 
-    /// What is left of `limits` for a job that is charged `start` before it begins.
+    /// Lowers `limits` to this time, for a job that is charged `start` before it begins.
     pub(crate) fn within(self, limits: Limits, start: Duration) -> Limits {
         Limits {
             cpu: limits.cpu.min(self.cpu.saturating_add(start)),
@@ -168,11 +172,11 @@ impl Ration {
     }
 }
 
-/// How a copy of a Python program ends.
+/// The way in which a fork of a Python program shuts down.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Teardown {
-    /// Cut short where no object could tell.
+    /// Python skips freeing its objects if no object could notice that.
     Short,
-    /// As in a plain start.
+    /// Python shuts down as it does after a cold start.
     Whole,
 }

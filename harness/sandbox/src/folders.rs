@@ -1,4 +1,4 @@
-//! The folders that a cell's jobs work in.
+//! The folders that a sandbox's jobs work in.
 
 use std::fs::{self, File, Permissions};
 use std::io;
@@ -8,39 +8,39 @@ use std::time::SystemTime;
 
 use crate::removal::remove;
 
-/// A cell's folders, which all lie in one.
+/// The folders of a sandbox. They all lie in one parent folder.
 pub struct Folders {
-    /// Holds the submission's files.
+    /// The folder of the submission's files.
     pub work: PathBuf,
     /// A job's `TMPDIR`.
     pub tmp: PathBuf,
     /// A job's `HOME`.
     pub home: PathBuf,
-    /// Holds what residents need to start; jobs cannot write there.
+    /// The files that persistent processes need in order to start. Jobs cannot write there.
     pub lib: PathBuf,
-    /// Entries of `tmp` that belong to the view, and stay when it is emptied.
+    /// The entries of `tmp` that are mounts of readable paths. They stay when `tmp` is emptied.
     pub mounted_in_tmp: Vec<PathBuf>,
-    /// What `home` holds when a job starts.
+    /// The links that `home` holds when a job starts.
     pub home_links: Vec<HomeLink>,
-    /// Set when the folders are on the machine's disk and not on a file system of their own.
+    /// The parent folder, if it is on the machine's disk and not on a file system of its own.
     pub shared_disk: Option<PathBuf>,
     top: PathBuf,
     seal: Option<Seal>,
 }
 
-/// Leads a toolchain that looks in the job's home folder to where it is installed.
+/// A link that leads a toolchain from the job's home folder to where it is really installed.
 pub struct HomeLink {
-    /// Relative to the home folder.
+    /// The link's path, relative to the home folder.
     pub name: PathBuf,
     pub target: PathBuf,
 }
 
-/// The times of a folder, which any change to it or to its list of entries moves, and its mode.
+/// The times and the mode of a folder. Any change to the folder or its entries moves the times.
 #[derive(PartialEq)]
 struct Seal([i64; 5]);
 
 impl Folders {
-    /// Names the folders, and makes none.
+    /// Returns the paths of the folders inside `top`, without creating them.
     pub fn within(top: &Path) -> Self {
         Self {
             work: top.join("work"),
@@ -79,7 +79,7 @@ impl Folders {
         [&self.work, &self.tmp, &self.home]
     }
 
-    /// The folders that the supervisor must own in order to clean up.
+    /// Returns the folders that the supervisor must own in order to clean up.
     pub fn owned(&self) -> impl Iterator<Item = &Path> {
         self.writable()
             .into_iter()
@@ -87,7 +87,7 @@ impl Folders {
             .chain(self.shared_disk.as_ref().map(|_| &*self.lib))
     }
 
-    /// True of a folder in `/tmp`, which its owner can remove whoever that is.
+    /// Returns true if the folders lie in a place such as `/tmp`, where any owner can remove them.
     pub fn can_be_removed_by_any_user(&self) -> bool {
         let parent = self.shared_disk.as_deref().and_then(Path::parent);
         parent
@@ -105,15 +105,14 @@ impl Folders {
             .try_for_each(|(name, text)| fs::write(self.lib.join(name), text))
     }
 
-    /// Notes the state of the folder above the others, which only Landlock keeps a job out of.
+    /// Records the state of the parent folder. Without Landlock or namespaces, a job can change it.
     pub fn seal(&mut self) -> io::Result<()> {
         File::open(&self.top)?.set_modified(SystemTime::UNIX_EPOCH)?;
         self.seal = Some(self.present_seal()?);
         Ok(())
     }
 
-    /// Fails if a job has changed what [`seal`](Self::seal) noted, so that the next gets a new
-    /// cell.
+    /// Fails if a job has changed the parent folder, so that the next job gets a new sandbox.
     pub fn check_intact(&self) -> io::Result<()> {
         match Some(self.present_seal()?) == self.seal {
             true => Ok(()),

@@ -1,4 +1,4 @@
-//! What a cell is asked to run, and what it answers.
+//! The jobs that a sandbox runs, and their outcomes.
 
 use std::time::Duration;
 
@@ -6,27 +6,26 @@ use grade_common::Limits;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-/// Among a job's variables, sets the size of its stack in bytes. The program does not see it.
-pub const STACK_VARIABLE: &str = "\0stack";
-
 /// One run of one program.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Job {
-    /// The program, by a path, and its arguments.
+    /// The path of the program, followed by its arguments.
     pub argv: Vec<String>,
-    /// All of its variables but `HOME` and `TMPDIR`, which the cell sets.
+    /// The whole environment except `HOME` and `TMPDIR`, which the sandbox sets.
     pub env: Vec<(String, String)>,
     /// The working folder, within the loaded tree.
     pub folder: String,
-    /// Files put in the working folder first.
+    /// The files that are written into the working folder before the program starts.
     pub files: Vec<(String, ByteBuf)>,
-    /// All of its standard input.
+    /// The whole standard input.
     pub stdin: ByteBuf,
-    /// A file to bring back. Only `files` can make it exist beforehand.
+    /// The name of a file to read after the job. An old file of that name is removed first, unless
+    /// `files` supplies it.
     pub output_file: Option<String>,
-    /// What it may use.
+    /// The limits on the job's resources.
     pub limits: Limits,
-    /// Absent for a plain start.
+    /// This is `None` for a cold start. New code uses [`Sandbox::try_fast`](crate::Sandbox::try_fast)
+    /// instead.
     pub warm: Option<WarmStart>,
 }
 
@@ -34,11 +33,11 @@ pub struct Job {
 /// fields.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct WarmStart {
-    /// Where the script stands in `argv`.
+    /// The index of the script in `argv`.
     pub script_index: usize,
-    /// Standard modules to load before the fork.
+    /// The standard modules to load before the fork.
     pub preload: Vec<String>,
-    /// Top-level module names that the submission could supply itself.
+    /// The top-level module names that the submission could supply itself.
     pub own_modules: Vec<String>,
 }
 
@@ -47,54 +46,54 @@ pub struct WarmStart {
 pub enum Limit {
     /// CPU time.
     Cpu,
-    /// Time on the clock.
+    /// Wall-clock time.
     Wall,
     /// Resident memory.
     Memory,
     /// The size of a stream or of the output file.
     Output,
-    /// The size of its files.
+    /// The total size of the job's files.
     Disk,
-    /// The number of its processes and threads.
+    /// The number of the job's processes and threads.
     Processes,
 }
 
-/// How a job came to its end.
+/// The way in which a job ended.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Ending {
-    /// By itself, with this code.
+    /// The program exited with this code.
     Exited(i32),
-    /// By this signal.
+    /// The program was ended by this signal.
     Signalled(i32),
-    /// It passed this limit, whether it was killed for that or not.
+    /// The program exceeded this limit, whether it was killed for that or ended by itself.
     Exceeded(Limit),
     /// The system refused to start the program, for this reason.
     NotStarted(String),
 }
 
-/// What a job printed and used.
+/// The output of a job, and the resources that it used.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Outcome {
-    /// How it ended.
+    /// The way in which the job ended.
     pub ending: Ending,
-    /// At most one byte past the limit.
+    /// Standard output, cut one byte past the limit.
     pub stdout: ByteBuf,
-    /// Likewise.
+    /// Standard error, cut one byte past the limit.
     pub stderr: ByteBuf,
-    /// Absent unless the program left a regular file of that name in its own folder.
+    /// The output file, if the program left a regular file of that name in its own folder.
     pub output_file: Option<ByteBuf>,
-    /// Of all its processes.
+    /// The CPU time of all the job's processes.
     pub cpu: Duration,
-    /// From its start to its end.
+    /// The wall-clock time from the job's start to its end.
     pub wall: Duration,
-    /// In bytes.
+    /// The largest amount of memory in use at one time, in bytes.
     pub peak_memory: u64,
-    /// Whether it had a fast start.
+    /// This is true if the job had a fast start.
     pub warm: bool,
 }
 
 impl Outcome {
-    /// Of a job that printed and used nothing.
+    /// Returns the outcome of a job that printed and used nothing.
     pub fn empty(ending: Ending) -> Self {
         Self {
             ending,
@@ -109,13 +108,13 @@ impl Outcome {
     }
 }
 
-/// What a process that the supervisor starts is for.
+/// The purpose of a process that the supervisor starts.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
-    Plain,
+    Cold,
     Traced,
-    /// Traced up to its first look at a job, and copied for each.
-    Template,
-    /// Does job after job.
+    /// The process is traced until its fork point, and is then forked for each job.
+    ForkServer,
+    /// The process is a persistent [`Server`](crate::Server).
     Server,
 }

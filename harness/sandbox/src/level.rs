@@ -1,35 +1,35 @@
-//! The means of containment, and what they promise.
+//! The kernel mechanisms that make up a sandbox, and what they guarantee.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// The kernel's means of containment: those wanted, or those in place.
+/// A set of kernel mechanisms: either the ones that are wanted, or the ones that are in use.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mechanisms {
-    /// Its own processes, network and root folder.
+    /// The sandbox has its own processes, network and root folder.
     pub namespaces: bool,
-    /// The Landlock ABI version; 0 for none.
+    /// The Landlock ABI version, or 0 without Landlock.
     pub landlock: u8,
-    /// A filter on system calls.
+    /// A seccomp filter refuses some system calls.
     pub seccomp: bool,
-    /// A hard ceiling on memory and processes.
+    /// A cgroup sets hard limits on memory and processes.
     pub cgroup: bool,
 }
 
-/// How much the mechanisms in place amount to.
+/// A summary of how much protection the mechanisms give.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Level {
-    /// Namespaces and seccomp: every promise holds.
+    /// Namespaces and seccomp are in use, so every guarantee holds.
     Full,
-    /// Some mechanisms.
+    /// Only some of the mechanisms are in use.
     Reduced,
-    /// Limits alone.
+    /// Only the limits on time, memory and output apply.
     Off,
 }
 
 impl Mechanisms {
-    /// Everything, to be narrowed by [`probe`](Self::probe).
+    /// All mechanisms. Pass this to [`probe`](Self::probe) to find the ones that the machine has.
     pub const ALL: Self = Self {
         namespaces: true,
         landlock: u8::MAX,
@@ -37,7 +37,7 @@ impl Mechanisms {
         cgroup: true,
     };
 
-    /// What they amount to.
+    /// Returns the level of protection that these mechanisms give.
     pub fn level(self) -> Level {
         if self.namespaces && self.seccomp {
             Level::Full
@@ -48,7 +48,7 @@ impl Mechanisms {
         }
     }
 
-    /// The names of those in use, for reports.
+    /// Returns the names of the mechanisms in use, for reports.
     pub fn names(self) -> Vec<String> {
         let named = [
             (self.namespaces, "namespaces".to_owned()),
@@ -62,7 +62,8 @@ impl Mechanisms {
             .collect()
     }
 
-    /// What a submission might try, and whether these mechanisms stop it.
+    /// Lists things that a submission might try, and says for each whether these mechanisms stop
+    /// it.
     pub fn promises(self) -> [(&'static str, bool); 7] {
         let Self {
             namespaces,

@@ -1,12 +1,12 @@
-//! Runs a contained, limited process and returns its bytes, status and usage.
+//! Runs programs in a sandbox under limits, and returns their output, exit code and resource use.
 //!
-//! A [`Cell`] is a supervisor process: this same program, started again with
-//! [`SUPERVISOR_ARGUMENT`]. It sets up containment once and then runs job after job, restoring its
-//! scratch folder in between. It is given a submission's files and a test's inputs, never an
-//! answer.
+//! Each [`Sandbox`] has a *supervisor* process, which is this same program started again with
+//! [`SUPERVISOR_ARGUMENT`]. The supervisor sets up the kernel's mechanisms once. It then runs one
+//! job after another, and restores its scratch folder between them. It only ever receives a
+//! submission's files and a test's inputs, never an expected output.
 
 mod access;
-mod cell;
+mod compat;
 mod declined;
 mod fast_start;
 mod folders;
@@ -16,6 +16,7 @@ mod level;
 mod probe;
 mod protocol;
 mod removal;
+mod sandbox;
 mod session;
 mod start_up;
 mod supervisor;
@@ -27,14 +28,16 @@ mod usage;
 mod platform;
 
 pub use access::Access;
-pub use cell::{Cell, close_all_cells};
+pub use compat::*;
 pub use declined::Declined;
 pub use fast_start::{
-    Clients, Exemption, FastMethod, FastOutcome, FastStart, Ration, Reading, Server, Teardown,
+    Clients, Exemption, FastMethod, FastOutcome, FastStart, Reading, Server, Teardown, TimeLimit,
 };
 pub use grade_common::{Entry, FIXED_MTIME, Limits, TEMPORARY_FOLDER, Tree, WORKING_FOLDER};
-pub use job::{Ending, Job, Limit, Outcome, STACK_VARIABLE, WarmStart};
+pub use job::{Ending, Job, Limit, Outcome, WarmStart};
 pub use level::{Level, Mechanisms};
+pub use protocol::UnreadableTree;
+pub use sandbox::{Capacity, Sandbox, close_all_sandboxes};
 pub use supervisor::supervise;
 pub use trace::{Answer, CopyTrace, Intent, PathUse, Place, Refusal, RefusedCall, Trace};
 

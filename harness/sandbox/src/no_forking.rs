@@ -1,4 +1,4 @@
-//! Stands in for `linux/forking/` on other systems and processors, where nothing is forked.
+//! Replaces `linux/forking/` on other systems and processors, where there is no fork server.
 
 use std::fs::Metadata;
 use std::io;
@@ -13,29 +13,29 @@ use crate::{Declined, Exemption};
 pub const CAN_FORK: bool = false;
 
 #[expect(dead_code)]
-pub struct Surroundings {
+pub struct StartUpContext {
     pub work: PathBuf,
     pub test_files: Vec<Metadata>,
     pub cache_folder: Option<&'static str>,
     pub exemptions: Vec<Exemption>,
 }
 
-pub struct Approach;
+pub struct ServerStartUp;
 
 #[expect(dead_code)]
-pub enum Progress {
-    Going,
-    Arrived(Box<Template>),
+pub enum StartUpProgress {
+    Running,
+    Ready(Box<ForkServer>),
     Unfit(Declined),
 }
 
-impl Approach {
-    pub fn new(_: Pid, _: Surroundings) -> Self {
+impl ServerStartUp {
+    pub fn new(_: Pid, _: StartUpContext) -> Self {
         Self
     }
 
-    pub fn step(&mut self, _: i32, _: &mut Tracer) -> Progress {
-        Progress::Unfit(Declined::UnsupportedSystem)
+    pub fn step(&mut self, _: i32, _: &mut Tracer) -> StartUpProgress {
+        StartUpProgress::Unfit(Declined::UnsupportedSystem)
     }
 }
 
@@ -49,9 +49,9 @@ impl StopWatcher {
     pub fn wait_until(&self, _: Instant) {}
 }
 
-pub enum Template {}
+pub enum ForkServer {}
 
-impl Template {
+impl ForkServer {
     pub fn is_current(&self) -> bool {
         match *self {}
     }
@@ -68,29 +68,29 @@ impl Template {
         match *self {}
     }
 
-    pub fn can_be_rewound(&self) -> bool {
+    pub fn can_be_restored(&self) -> bool {
         match *self {}
     }
 
-    pub fn fork_still(&self) -> io::Result<Pid> {
+    pub fn fork_stopped(&self) -> io::Result<Pid> {
         match *self {}
     }
 
-    pub fn make_rewindable(&self, _: Pid) -> io::Result<Rewindable> {
+    pub fn take_snapshot(&self, _: Pid) -> io::Result<RestorableCopy> {
         match *self {}
     }
 }
 
-pub enum Rewindable {}
+pub enum RestorableCopy {}
 
 #[expect(dead_code)]
-pub enum Course {
-    Going,
+pub enum CopyProgress {
+    Running,
     Exiting(u8),
-    Strayed,
+    NotRestorable,
 }
 
-impl Rewindable {
+impl RestorableCopy {
     pub fn process(&self) -> Pid {
         match *self {}
     }
@@ -99,11 +99,11 @@ impl Rewindable {
         match *self {}
     }
 
-    pub fn step(&mut self, _: i32, _: &mut Tracer) -> Course {
+    pub fn step(&mut self, _: i32, _: &mut Tracer) -> CopyProgress {
         match *self {}
     }
 
-    pub fn rewind(&mut self) -> io::Result<()> {
+    pub fn restore(&mut self) -> io::Result<()> {
         match *self {}
     }
 }

@@ -1,4 +1,4 @@
-//! Unix systems other than Linux: limits alone, on the process group that a job starts in.
+//! The sandbox on other Unix systems. It only enforces limits, on the process group of a job.
 
 use std::fs::{File, Permissions};
 use std::io;
@@ -18,7 +18,8 @@ use crate::{Limits, Mechanisms, Trace};
 mod forking;
 
 pub use self::forking::{
-    Approach, CAN_FORK, Course, Progress, Rewindable, StopWatcher, Surroundings, Template,
+    CAN_FORK, CopyProgress, ForkServer, RestorableCopy, ServerStartUp, StartUpContext,
+    StartUpProgress, StopWatcher,
 };
 
 pub const CAN_LIST_CHILDREN: bool = false;
@@ -100,7 +101,7 @@ impl Containment {
         None
     }
 
-    pub fn exposes_residents(&self) -> bool {
+    pub fn exposes_persistent_processes(&self) -> bool {
         false
     }
 
@@ -131,7 +132,7 @@ impl ChildGuard {
     }
 }
 
-/// Nothing is traced here, so there is never one.
+/// Nothing is traced on these systems, so this type has no values.
 pub enum Tracer {}
 
 impl Tracer {
@@ -162,7 +163,7 @@ pub fn open_descriptors(_: Pid) -> usize {
     0
 }
 
-/// Knows of no changes, so the scratch folder is made anew for each job.
+/// This type never knows what has changed, so the scratch folder is rebuilt for each job.
 #[derive(Default)]
 pub struct Changes;
 

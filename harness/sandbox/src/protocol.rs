@@ -1,4 +1,4 @@
-//! The messages between a [`Cell`](crate::Cell) and its supervisor.
+//! The messages between a [`Sandbox`](crate::Sandbox) and its supervisor.
 
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
@@ -7,38 +7,50 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, FastStart, Job, Mechanisms, Ration, Teardown, Tree};
+use crate::{Access, FastStart, Job, Mechanisms, Teardown, TimeLimit, Tree};
 
 /// The first message. The reply is the mechanisms that the supervisor could put in place.
 #[derive(Serialize, Deserialize)]
 pub struct Setup {
     pub wanted: Mechanisms,
     pub access: Access,
-    /// Bytes that the scratch folder can hold.
+    /// The number of bytes that the scratch folder can hold.
     pub space: u64,
+    /// The stack limit of every job, if it is not the usual one.
+    pub stack_bytes: Option<u64>,
     /// The home folder of whoever runs `grade`.
     pub home: Option<PathBuf>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Request<'a> {
-    /// Replied to with `()`.
+    /// Loads a tree. The reply is `()`.
     Load(Cow<'a, Tree>),
-    /// Replied to with an `Outcome`.
+    /// Starts a job cold. The reply is an `Outcome`.
     Run(Cow<'a, Job>),
-    /// Replied to with a `Result<FastOutcome, Declined>`.
-    RunFast(Cow<'a, Job>, Cow<'a, FastStart>, Ration),
-    /// Replied to with an `Option<(Outcome, Trace)>`.
+    /// Gives a job a fast start. The reply is a `Result<FastOutcome, Declined>`.
+    RunFast(Cow<'a, Job>, Cow<'a, FastStart>, TimeLimit),
+    /// Traces a cold start. The reply is an `Option<(Outcome, Trace)>`.
     Trace(Cow<'a, Job>),
-    /// Replied to with an `Option<(Outcome, CopyTrace)>`.
+    /// Traces a fork. The reply is an `Option<(Outcome, CopyTrace)>`.
     TraceCopy(Cow<'a, Job>, Cow<'a, FastStart>, Teardown),
-    /// Replied to with those of the paths in the tree that the last job left existing.
+    /// Asks which of these paths exist after the last job. The reply is a `Vec<String>`.
     Existing(Vec<String>),
-    /// Replied to with what the last job left, as a `Reply<Tree>`.
-    Snapshot,
+    /// Reads the files that the last job left. The reply is a `Result<Tree, UnreadableTree>`.
+    ReadTree,
 }
 
-pub type Reply<T> = Result<T, String>;
+pub type Reply<T> = Result<T, SupervisorFailure>;
+
+/// The error that ended a supervisor. An `io::Error` cannot be sent, so its text is.
+#[derive(Debug, Serialize, Deserialize, thiserror::Error)]
+#[error("{0}")]
+pub struct SupervisorFailure(pub String);
+
+/// The files that a job left cannot be read, for example because they are too large.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, thiserror::Error)]
+#[error("{0}")]
+pub struct UnreadableTree(pub(crate) String);
 
 const HEADER: usize = size_of::<u64>();
 

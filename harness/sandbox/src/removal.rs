@@ -1,4 +1,4 @@
-//! Removing whatever a job left.
+//! Removes whatever a job has left, however deep or however locked its folders are.
 
 use std::fs::{self, Permissions};
 use std::io;
@@ -15,13 +15,13 @@ pub fn remove(path: &Path) -> io::Result<()> {
     }
 }
 
-/// Empties a folder of any depth and any modes: deeper folders are moved up instead of entered,
-/// so paths stay short and no descriptors pile up.
+/// Empties a folder of any depth and with any modes. Deeper folders are moved up instead of
+/// entered, so that paths stay short and few descriptors are open.
 pub fn empty(top: &Path) -> io::Result<()> {
     empty_but(top, &[])
 }
 
-/// The same, but leaves the entries `kept` as they are.
+/// Empties a folder as [`empty`] does, but leaves the entries `kept` as they are.
 pub fn empty_but(top: &Path, kept: &[PathBuf]) -> io::Result<()> {
     let mut pending = files_removed(top, kept)?;
     let mut moved = 0_u64;
@@ -47,7 +47,7 @@ fn unlock(folder: &Path) -> io::Result<()> {
     fs::set_permissions(folder, Permissions::from_mode(0o755))
 }
 
-/// Removes all but the folders in `folder`, and returns those.
+/// Removes everything but the folders in `folder`, and returns those folders.
 fn files_removed(folder: &Path, kept: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
     unlock(folder)?;
     let mut folders = Vec::new();

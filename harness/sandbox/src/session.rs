@@ -1,8 +1,8 @@
-//! Leaving the session of whoever started `grade`.
+//! Starts a new session, so that jobs cannot reach the terminal of whoever started `grade`.
 
 use std::io;
 
-/// `setsid`, without its result: gVisor gives 0 there, which `rustix` takes for impossible.
+/// Calls `setsid` directly. gVisor returns 0 from it, and `rustix` would panic on that.
 pub fn start_session() -> io::Result<()> {
     // SAFETY: the call has no arguments.
     if unsafe { libc::setsid() } < 0 {

@@ -1,18 +1,18 @@
-//! What a traced job asked of the machine.
+//! The record of the paths and system calls that a traced job used.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-/// The paths that a job used or tried to use, and the calls that containment refused it.
+/// The paths that a job used or tried to use, and the system calls that the sandbox refused.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Trace {
-    /// Each distinct use, once.
+    /// Every distinct use of a path.
     pub paths: BTreeSet<PathUse>,
-    /// Only those that an honest program might make.
+    /// The refused calls.
     pub refused_calls: BTreeSet<RefusedCall>,
-    /// There were too many paths to keep them all.
+    /// This is true if there were too many paths to keep them all.
     pub is_cut_short: bool,
 }
 
@@ -26,75 +26,76 @@ impl Trace {
     }
 }
 
-/// What a forked job did.
+/// The trace of a job that ran in a fork.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct CopyTrace {
-    /// The shared part included.
+    /// The trace, including that of the shared part.
     pub trace: Trace,
-    /// From its first look on, it did more than work on files and memory, and so may have met what a plain start would not.
+    /// This is true if the job did more than work on files and memory after the fork point. It may
+    /// then have behaved differently from a cold start.
     pub could_tell: bool,
 }
 
 /// One attempt to use a path.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PathUse {
-    /// Where the path leads, through any links.
+    /// The place that the path leads to, after following links.
     pub place: Place,
-    /// What was to be done with it.
+    /// The operation that the program tried.
     pub intent: Intent,
-    /// What came of that.
+    /// The kernel's answer.
     pub answer: Answer,
 }
 
-/// Where a path leads.
+/// The place that a path leads to.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Place {
-    /// To this path within the loaded tree.
+    /// A path relative to the loaded tree.
     Work(PathBuf),
-    /// To this path within the job's own home folder.
+    /// A path relative to the job's own home folder.
     Home(PathBuf),
-    /// Into the job's own temporary folder.
+    /// A path relative to the job's own temporary folder.
     Temporary(PathBuf),
-    /// To this absolute path.
+    /// An absolute path on the machine.
     Machine(PathBuf),
 }
 
-/// What a program wants with a path.
+/// The operation that a program tries on a path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Intent {
-    /// To learn whether it exists, or what it is.
+    /// The program asks whether the path exists, or what it is.
     Look,
-    /// To read a file or list a folder.
+    /// The program reads a file or lists a folder.
     Read,
-    /// To create, change, rename or remove it.
+    /// The program creates, changes, renames or removes the path.
     Write,
-    /// To execute it.
+    /// The program executes the file.
     Run,
 }
 
-/// What the kernel said.
+/// The kernel's answer to the use of a path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Answer {
-    /// It was done.
+    /// The call succeeded.
     Granted,
     /// There is no such path, as far as the job can see.
     Missing,
-    /// It is not allowed.
+    /// The job has no permission.
     Denied,
-    /// It failed for a reason that has nothing to do with containment.
+    /// The call failed for a reason that has nothing to do with the sandbox.
     Failed,
 }
 
-/// A system call that containment refused.
+/// A system call that the sandbox refused.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct RefusedCall {
     /// The name of the call's manual page.
     pub name: String,
-    /// How much the refusal says about a failure.
+    /// The likely effect of the refusal on the program.
     pub refusal: Refusal,
 }
 
-/// How programs take a refused call.
+/// The effect that a refused call has on programs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Refusal {
     /// A program that makes the call needs it.

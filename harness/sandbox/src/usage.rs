@@ -1,17 +1,17 @@
-//! What a job's processes use, as one measurement finds it.
+//! One measurement of a job's processes.
 
 use std::time::Duration;
 
-/// What a job's live processes use together.
+/// The resources that a job's live processes use together.
 #[derive(Default)]
 pub struct Usage {
-    /// Also of the children that they have waited for.
+    /// The CPU time, including that of the children that they have waited for.
     pub cpu: Duration,
-    /// Bytes, in which what they share counts once.
+    /// The memory in bytes. Pages that the processes share count once.
     pub memory: u64,
-    /// Processes and threads.
+    /// The number of processes and threads.
     pub tasks: u64,
-    /// Whether any of them is on a CPU or waits for one.
+    /// This is true if any of them is on a CPU or is waiting for one.
     pub is_runnable: bool,
     pub processes: Vec<ProcessTime>,
 }

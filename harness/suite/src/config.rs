@@ -276,14 +276,14 @@ pub struct WrongSolution {
     pub about: String,
     /// With these the solution is a right one, and each, planted alone, makes a wrong one.
     #[serde(default, rename = "slip")]
-    pub slips: Vec<Slip>,
+    pub slips: Vec<Mutant>,
 }
 
 /// One mistake, as a change to the text of a solution.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
-pub struct Slip {
+pub struct Mutant {
     /// The mistake, in one sentence.
     pub about: String,
     /// The solution's file that it is planted in.

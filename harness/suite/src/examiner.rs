@@ -5,7 +5,7 @@ use std::io;
 use grade_results::Verdict;
 
 use crate::suite::Suite;
-use crate::test::Question;
+use crate::test::TestCase;
 
 /// Can put questions to a suite's reference.
 pub trait Examiner {
@@ -13,5 +13,5 @@ pub trait Examiner {
     fn suite(&self) -> &Suite;
 
     /// The reference's verdict on each question; `error` where it gave none.
-    fn confirm(&self, questions: &[Question]) -> io::Result<Vec<Verdict>>;
+    fn confirm(&self, test_cases: &[TestCase]) -> io::Result<Vec<Verdict>>;
 }

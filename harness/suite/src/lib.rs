@@ -4,6 +4,7 @@
 mod bare;
 mod companions;
 mod compare;
+mod compat;
 mod conceal;
 mod config;
 mod discover;
@@ -18,18 +19,19 @@ mod lint;
 mod new_tests;
 mod other_entry;
 mod pattern;
-mod question;
 mod rules;
 mod store;
 mod suite;
 pub mod template;
 mod test;
+mod test_case;
 mod validate;
 mod warnings;
 
 pub use bare::Bare;
 pub use compare::{Comparison, Message, Mode};
-pub use config::{Config, Extensions, Extract, Layout, Slip, Start, Task};
+pub use compat::*;
+pub use config::{Config, Extensions, Extract, Layout, Mutant, Start, Task};
 pub use examiner::Examiner;
 pub use flaw::Flaw;
 pub use limits::{Amount, LimitSettings};
@@ -38,4 +40,4 @@ pub use rules::{Attached, Codes, Companion, Rules, StageRules, Stdin, StreamPatt
 pub use store::{CONFIG_FILE, Store, SuiteError};
 pub use suite::Suite;
 pub use template::Words;
-pub use test::{Question, Test};
+pub use test::{Test, TestCase};

@@ -100,7 +100,7 @@ impl Suite {
         let mut alike: BTreeMap<String, Vec<(&str, String)>> = BTreeMap::new();
         let mut returns = Vec::new();
         for test in &self.tests {
-            let question = self.question(test)?;
+            let test_case = self.test_case(test)?;
             let rules = &test.rules;
             let mut asked = Digest::default();
             asked.value(&(
@@ -112,12 +112,12 @@ impl Suite {
                 &rules.env,
                 &rules.stages,
                 &rules.stage,
-                &question.rules.attached.companions,
+                &test_case.rules.attached.companions,
             ));
-            asked.bytes(&question.source).bytes(&question.input);
+            asked.bytes(&test_case.source).bytes(&test_case.input);
             let answer = Digest::default()
-                .value(&question.code)
-                .bytes(&question.output)
+                .value(&test_case.code)
+                .bytes(&test_case.output)
                 .finish();
             alike
                 .entry(asked.finish())
@@ -130,7 +130,7 @@ impl Suite {
             {
                 let files = self.config.tasks[test.task].ext.all().into_iter();
                 for (extension, bytes) in
-                    files.zip([&question.source, &question.input, &question.output])
+                    files.zip([&test_case.source, &test_case.input, &test_case.output])
                 {
                     let line = bytes
                         .split(|&byte| byte == b'\n')

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::discover::{codes_in, group_of, rules_of};
 use crate::suite::Suite;
-use crate::test::Question;
+use crate::test::TestCase;
 
 impl Suite {
     /// A test that does not exist yet, with the rules that its place would give it.
@@ -13,7 +13,7 @@ impl Suite {
         id: &str,
         source: Vec<u8>,
         input: Vec<u8>,
-    ) -> Result<Question, String> {
+    ) -> Result<TestCase, String> {
         let config = &self.config;
         let task = config.tasks.iter().find_map(|task| {
             self.owner_of(&task.defining_file(id))
@@ -34,7 +34,7 @@ impl Suite {
             ));
         }
         let rules = Arc::new(rules_of(config, task, group, id)?);
-        Ok(Question {
+        Ok(TestCase {
             task,
             rules,
             source,
@@ -45,9 +45,9 @@ impl Suite {
     }
 
     /// A question under the task's own rules, from the bytes of a test's files.
-    pub fn question_from(&self, task: usize, files: [&[u8]; 4]) -> Result<Question, String> {
+    pub fn question_from(&self, task: usize, files: [&[u8]; 4]) -> Result<TestCase, String> {
         let [source, input, output, code] = files;
-        Ok(Question {
+        Ok(TestCase {
             task,
             rules: self.config.rules_for(task, None).into(),
             source: source.to_vec(),

@@ -26,7 +26,7 @@ pub struct Test {
 
 /// A test with its files read, or a program made up on the spot.
 #[derive(Debug, Clone)]
-pub struct Question {
+pub struct TestCase {
     /// An index into the suite's tasks.
     pub task: usize,
     /// How it is run and judged.
@@ -41,7 +41,7 @@ pub struct Question {
     pub code: u8,
 }
 
-impl Question {
+impl TestCase {
     /// Whether a program, an input or arguments are given for a twin.
     pub fn has_twin(&self) -> bool {
         let rules = &self.rules;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use grade_sandbox::{Answer, Ending, Intent, Outcome, PathUse, Place, Refusal, RefusedCall, Trace};
 
-use crate::command::Command;
+use crate::execute::command::Command;
 use crate::host::places::is_system;
 
 /// Of each stream; a complaint comes last.

@@ -3,16 +3,16 @@
 use std::io;
 use std::sync::Arc;
 
-use grade_common::Unusable;
 use grade_sandbox::{Ending, Entry, Job, Tree};
 use grade_suite::entry;
 
 use super::incident::Incident;
 use super::investigation::Investigation;
 use super::obstacle::Suspect;
-use crate::command::Command;
+use crate::execute::command::Command;
+use crate::execute::runner::{JobRequest, Runner};
 use crate::host::Host;
-use crate::runner::{Order, Runner};
+use crate::run_error::RunError;
 
 /// Runs the command of `order` with every file that it names emptied, and lists the obstacles that
 /// it meets. The list is empty unless that run succeeds, because an obstacle that stops even the
@@ -21,21 +21,25 @@ pub fn suspects_of_empty_program(
     host: &Host,
     command: &Command,
     runner: &mut Runner<'_>,
-    order: Order<'_>,
-) -> Result<Vec<Suspect>, Unusable> {
+    request: JobRequest<'_>,
+) -> Result<Vec<Suspect>, RunError> {
     // The suite's own programs are not among the files, so they would not be emptied.
-    let tree = emptied_tree(order).ok().filter(|_| !command.is_trusted);
+    let tree = emptied_tree(request).ok().filter(|_| !command.is_trusted);
     let Some(tree) = &tree.map(Arc::new) else {
         return Ok(Vec::new());
     };
-    let names = order.job.files.iter().map(|(name, _)| name.clone());
+    let names = request.job.files.iter().map(|(name, _)| name.clone());
     let job = &Job {
         files: names.map(|name| (name, Default::default())).collect(),
         stdin: Default::default(),
-        ..order.job.clone()
+        ..request.job.clone()
     };
-    let order = Order { tree, job, ..order };
-    let traced = runner.trace(order, None)?;
+    let request = JobRequest {
+        tree,
+        job,
+        ..request
+    };
+    let traced = runner.trace(request, None)?;
     let Some(traced) = traced.filter(|traced| traced.outcome.ending == Ending::Exited(0)) else {
         return Ok(Vec::new());
     };
@@ -46,20 +50,20 @@ pub fn suspects_of_empty_program(
         outcome: &traced.outcome,
         trace: traced.trace.as_deref(),
     });
-    investigation.find_needed_libraries(host, runner, order, None)?;
+    investigation.find_needed_libraries(host, runner, request, None)?;
     Ok(investigation.suspects().to_vec())
 }
 
 /// Makes a tree with only the files that the command names. Each is empty but for its `#!` line.
-fn emptied_tree(order: Order<'_>) -> io::Result<Tree> {
-    let Job { argv, folder, .. } = order.job;
+fn emptied_tree(request: JobRequest<'_>) -> io::Result<Tree> {
+    let Job { argv, folder, .. } = request.job;
     let mut tree = Tree::default();
     if !folder.is_empty() {
         tree.insert(folder, Entry::Folder)?;
     }
     for word in argv {
         let path = entry::join(folder, word.trim_start_matches("./"));
-        if let Some(Entry::File { bytes, executable }) = order.tree.get(&path) {
+        if let Some(Entry::File { bytes, executable }) = request.tree.get(&path) {
             let first_line = bytes.split_inclusive(|&byte| byte == b'\n').next();
             let kept = first_line.filter(|line| line.starts_with(b"#!"));
             tree.insert(

@@ -9,7 +9,7 @@ use grade_sandbox::{Answer, Intent, Level, Outcome, Place, Refusal, Trace, Tree}
 use super::complaints::Complaints;
 use super::obstacle::{Mention, Obstacle, Suspect};
 use super::paths;
-use crate::command::Command;
+use crate::execute::command::Command;
 use crate::host::Host;
 use crate::host::places::{is_executable, is_system, name_of, search_path};
 

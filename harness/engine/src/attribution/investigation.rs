@@ -1,13 +1,13 @@
 //! Clears the suspects of one failure as the evidence comes in.
 
-use grade_common::Unusable;
 use grade_sandbox::Level;
 
 use super::incident::Incident;
 use super::obstacle::{Clearance, Obstacle, Suspect};
 use super::placeholders::Placeholders;
+use crate::execute::runner::{Fast, JobRequest, Runner};
 use crate::host::Host;
-use crate::runner::{Fast, Order, Runner};
+use crate::run_error::RunError;
 
 /// The obstacles that one run met, sorted into those that are cleared and those that are not.
 #[derive(Default)]
@@ -41,9 +41,9 @@ impl Investigation {
         &mut self,
         host: &Host,
         runner: &mut Runner<'_>,
-        order: Order<'_>,
+        request: JobRequest<'_>,
         fast: Option<Fast<'_>>,
-    ) -> Result<(), Unusable> {
+    ) -> Result<(), RunError> {
         let folders = self
             .suspects
             .iter()
@@ -55,8 +55,8 @@ impl Investigation {
         if placeholders.is_empty() {
             return Ok(());
         }
-        let job = &placeholders.added_to(order.job);
-        let traced = runner.trace(Order { job, ..order }, fast)?;
+        let job = &placeholders.added_to(request.job);
+        let traced = runner.trace(JobRequest { job, ..request }, fast)?;
         let trace = traced.and_then(|execution| execution.trace);
         for suspect in std::mem::take(&mut self.suspects) {
             let Obstacle::HiddenLibraryFolder(folder) = &suspect.obstacle else {

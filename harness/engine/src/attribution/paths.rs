@@ -11,7 +11,7 @@ use regex::bytes::Regex;
 
 use super::complaints::Complaints;
 use super::obstacle::{Mention, Obstacle, Suspect};
-use crate::command::Command;
+use crate::execute::command::Command;
 use crate::host::Host;
 use crate::host::places::{
     entries, head_of, is_executable, is_library, is_system, name_of, real, stem_of,

@@ -6,7 +6,7 @@ use grade_sandbox::{Entry, Job, Tree};
 use grade_suite::entry;
 
 use super::obstacle::Obstacle;
-use crate::command::Command;
+use crate::execute::command::Command;
 use crate::host::Host;
 use crate::host::places::{interpreter_of, is_executable, is_system, name_of};
 

@@ -1,4 +1,4 @@
-//! The steps from a hand-in to a program that is ready to run.
+//! Turns a submission's files into a program that is ready to run.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -6,22 +6,25 @@ use std::time::Duration;
 
 use grade_common::{Digest, Unusable};
 use grade_results::Excerpt;
-use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Outcome, Tree};
+use grade_sandbox::{Ending, Entry, Intent, Job, Limits, Outcome, Tree, UnreadableTree};
 use grade_suite::{Words, entry, template};
 
-use super::bulk::Withheld;
-use super::products;
+use super::old_products;
+use super::withheld::Withheld;
 use crate::attribution::{self, Clearance, Incident, Investigation};
-use crate::command::Command;
+use crate::build::program::Program;
 use crate::context::Context;
-use crate::endings::describe_ending;
-use crate::program::Program;
-use crate::runner::{Order, Runner};
+use crate::execute::command::Command;
+use crate::execute::runner::{JobRequest, Runner};
+use crate::execute::tenant::Tenant;
+use crate::judge::endings::describe_ending;
+use crate::judge::excerpt;
+use crate::run_error::RunError;
+use crate::runtime;
 use crate::runtime::FastStarter;
-use crate::tenant::Tenant;
 use crate::triage::Reason;
-use crate::{excerpt, runtime};
 
+/// The limits of every build command.
 const LIMITS: Limits = Limits {
     cpu: Duration::from_secs(120),
     wall: Duration::from_secs(240),
@@ -31,20 +34,21 @@ const LIMITS: Limits = Limits {
     processes: 512,
 };
 
-/// For `make` to list its targets.
+/// The time limit for the dry run in which `make` lists its targets.
 const LISTING_TIME: Duration = Duration::from_secs(10);
 
 /// A program that is ready to run.
 pub struct Built {
     pub tree: Arc<Tree>,
-    /// What `{built}` stands for.
+    /// The value of the placeholder `{built}`.
     pub executable: String,
-    /// What `{main-class}` stands for.
+    /// The value of the placeholder `{main-class}`.
     pub main_class: String,
-    /// Made when its first job is known.
+    /// Chooses the program's fast starts. It is made from the first test's job.
     pub fast_starter: OnceLock<FastStarter>,
-    /// What of the hand-in `tree` lacks.
+    /// The large files and folders of the submission that `tree` does not have.
     pub withheld: Withheld,
+    /// What the successful build printed on standard error.
     pub warnings: Option<Excerpt>,
 }
 
@@ -55,26 +59,38 @@ struct Compiled {
     warnings: Option<Excerpt>,
 }
 
-/// Why there is no program to run.
+/// The reason why a build gave no program.
 #[derive(Clone)]
-pub struct Failure {
-    pub unusable: Unusable,
+pub struct BuildFailure {
+    pub error: RunError,
     pub log: Option<Excerpt>,
-    /// The build command has just refused the submission, and would again.
-    pub is_lasting: bool,
+    /// This is true if the same build would fail again, so that the failure may be cached.
+    pub is_reproducible: bool,
 }
 
-impl From<Unusable> for Failure {
-    fn from(unusable: Unusable) -> Self {
+/// What is wrong with the outcome of a build command. It completes "the build ...".
+#[derive(Debug, thiserror::Error)]
+enum BadProduct {
+    /// The text comes from [`describe_ending`].
+    #[error("{0}")]
+    Ended(String),
+    #[error("removed its own folder")]
+    FolderRemoved,
+    #[error("left a folder that cannot be used: {0}")]
+    Unreadable(UnreadableTree),
+}
+
+impl<E: Into<RunError>> From<E> for BuildFailure {
+    fn from(error: E) -> Self {
         Self {
-            unusable,
+            error: error.into(),
             log: None,
-            is_lasting: false,
+            is_reproducible: false,
         }
     }
 }
 
-/// The trees that precompiling gave, by a digest of how, for the programs of one submission.
+/// The precompiled files of one submission's programs, by a digest of the command that made them.
 #[derive(Default)]
 pub struct Precompiled(Mutex<HashMap<String, Option<Arc<Tree>>>>);
 
@@ -89,7 +105,8 @@ pub struct Builder<'a, 'r> {
 }
 
 impl Builder<'_, '_> {
-    pub fn build(&mut self) -> Result<Built, Failure> {
+    /// Runs the build command if there is one, finds the executable, and precompiles scripts.
+    pub fn build(&mut self) -> Result<Built, BuildFailure> {
         let program = self.program;
         let Compiled {
             sources,
@@ -120,7 +137,7 @@ impl Builder<'_, '_> {
             };
             let words = command.filled(&Words::default(), |name| program.list(name), value);
             if let Some(words) = runtime.precompilation(tool, &tree, folder, &words) {
-                // It only saves time, so a submission that defeats it goes on without.
+                // Precompiling only saves time, so the program runs without it if it fails.
                 tree = self.precompile(words, &tree).unwrap_or(tree);
             }
         }
@@ -136,22 +153,22 @@ impl Builder<'_, '_> {
         })
     }
 
-    /// The files of a program that has no build.
+    /// Returns the files of a program that has no build command.
     fn runnable_files(&self) -> Result<Arc<Tree>, Unusable> {
         let handed_in = &self.program.tree;
         if self.withheld.is_empty()
             && handed_in.cut_short().next().is_none()
-            && !products::has_binaries(handed_in)
+            && !old_products::has_binaries(handed_in)
         {
             return Ok(Arc::clone(handed_in));
         }
         let mut tree = self.withheld.applied_to(handed_in)?;
-        products::backdate_binaries(&mut tree);
+        old_products::backdate_binaries(&mut tree);
         Ok(Arc::new(tree))
     }
 
-    /// The files that the build `job` starts from.
-    fn sources(&mut self, command: &Command, job: &Job) -> Result<Arc<Tree>, Unusable> {
+    /// Returns the files that the build `job` starts from, without the products of earlier builds.
+    fn sources(&mut self, command: &Command, job: &Job) -> Result<Arc<Tree>, RunError> {
         let tree = Arc::new(self.withheld.applied_to(&self.program.tree)?);
         let mut targets = Vec::new();
         if command
@@ -167,22 +184,26 @@ impl Builder<'_, '_> {
                 },
                 ..job.clone()
             };
-            job.argv.extend(products::LISTING_FLAGS.map(str::to_owned));
-            let listing = self.runner.run(Order {
+            job.argv
+                .extend(old_products::LISTING_FLAGS.map(str::to_owned));
+            let listing = self.runner.run(JobRequest {
                 tenant: self.tenant,
                 task: 0,
                 access: &command.access,
                 tree: &tree,
                 job: &job,
+                stack_bytes: None,
             })?;
-            targets = products::listed_targets(&String::from_utf8_lossy(&listing.stdout));
+            targets = old_products::listed_targets(&String::from_utf8_lossy(&listing.stdout));
         }
         let mut tree = Tree::clone(&tree);
-        products::retire(&mut tree, self.program, &targets);
+        old_products::invalidate(&mut tree, self.program, &targets);
         Ok(Arc::new(tree))
     }
 
-    fn compile(&mut self, command: &Command) -> Result<Compiled, Failure> {
+    /// Runs the build command. It runs again if it needed withheld files, or if a runtime's
+    /// announcement of our options may have confused it.
+    fn compile(&mut self, command: &Command) -> Result<Compiled, BuildFailure> {
         let program = self.program;
         let words = command.filled(
             &Words::default(),
@@ -193,29 +214,31 @@ impl Builder<'_, '_> {
         let mut job = command.job(words, &program.entry.folder, LIMITS);
         loop {
             let sources = self.sources(command, &job)?;
-            let order = Order {
+            let request = JobRequest {
                 tenant: self.tenant,
                 task: 0,
                 access: &command.access,
                 tree: &sources,
                 job: &job,
+                stack_bytes: None,
             };
             let outcome = match command.fast_build(&sources, &job) {
                 Some(start) if self.context.options.allows_fast_starts() => {
-                    self.context.compiler.run(self.runner, order, &start)?
+                    self.context.compiler.run(self.runner, request, &start)?
                 }
-                _ => self.runner.run(order)?,
+                _ => self.runner.run(request)?,
             };
             let product = match &outcome.ending {
                 Ending::Exited(0) => self.product()?,
-                ending => Err(describe_ending(ending, &LIMITS)),
+                ending => Err(BadProduct::Ended(describe_ending(ending, &LIMITS))),
             };
-            // A build can also succeed without sources that it would have found.
+            // A successful build is traced too if files were withheld, because a wildcard such as
+            // `*.c` silently leaves out sources that are not there.
             let is_in_doubt = matches!(outcome.ending, Ending::Exited(1..) | Ending::Signalled(_))
                 || !self.withheld.is_empty();
             let trace = if is_in_doubt {
                 self.runner
-                    .trace(order, None)?
+                    .trace(request, None)?
                     .and_then(|traced| traced.trace)
             } else {
                 None
@@ -255,7 +278,7 @@ impl Builder<'_, '_> {
                             outcome: &outcome,
                             trace: trace.as_deref(),
                         };
-                        self.failure(&incident, order, &format!("the build `{line}` {problem}"))?
+                        self.failure(&incident, request, &format!("the build `{line}` {problem}"))?
                     }),
                 };
             }
@@ -267,9 +290,9 @@ impl Builder<'_, '_> {
     fn failure(
         &mut self,
         incident: &Incident<'_>,
-        order: Order<'_>,
+        request: JobRequest<'_>,
         complaint: &str,
-    ) -> Result<Failure, Unusable> {
+    ) -> Result<BuildFailure, RunError> {
         let Incident {
             host,
             command,
@@ -278,10 +301,10 @@ impl Builder<'_, '_> {
             ..
         } = *incident;
         let mut investigation = Investigation::open(incident);
-        investigation.find_needed_libraries(host, self.runner, order, None)?;
+        investigation.find_needed_libraries(host, self.runner, request, None)?;
         if !investigation.suspects().is_empty() {
             let harmless =
-                attribution::suspects_of_empty_program(host, command, self.runner, order)?;
+                attribution::suspects_of_empty_program(host, command, self.runner, request)?;
             investigation.compare_with(&harmless, &Clearance::EmptyProgram);
         }
         let unusable = match (
@@ -289,29 +312,29 @@ impl Builder<'_, '_> {
             investigation.fault(host.mechanisms.level()),
         ) {
             (Ending::NotStarted(reason), _) => {
-                attribution::not_started(host, command, tree, order.job, reason)
+                attribution::not_started(host, command, tree, request.job, reason)
             }
             (_, Some(fault)) => Unusable::ours(format!("the build {fault}")),
             (_, None) => Unusable::theirs(complaint),
         };
         let printed = [outcome.stdout.as_slice(), &outcome.stderr].concat();
-        Ok(Failure {
-            is_lasting: !unusable.is_ours && has_refused(outcome),
-            unusable,
+        Ok(BuildFailure {
+            is_reproducible: !unusable.is_ours && has_refused(outcome),
+            error: unusable.into(),
             log: Some(excerpt::ends(&printed)),
         })
     }
 
-    /// What the last job left, or what is wrong with it.
-    fn product(&mut self) -> Result<Result<Arc<Tree>, String>, Unusable> {
-        Ok(match self.runner.snapshot()? {
+    /// Returns the files that the last job left, or the reason why they cannot be used.
+    fn product(&mut self) -> Result<Result<Arc<Tree>, BadProduct>, RunError> {
+        Ok(match self.runner.read_tree()? {
             Ok(tree) if tree.has_folder(&self.program.entry.folder) => Ok(Arc::new(tree)),
-            Ok(_) => Err("removed its own folder".to_owned()),
-            Err(problem) => Err(format!("left a folder that cannot be used: {problem}")),
+            Ok(_) => Err(BadProduct::FolderRemoved),
+            Err(problem) => Err(BadProduct::Unreadable(problem)),
         })
     }
 
-    /// Programs that start from the same files in the same folder share the work.
+    /// Runs the precompilation command. Programs with the same files and folder share one run.
     fn precompile(&mut self, words: Vec<String>, tree: &Arc<Tree>) -> Option<Arc<Tree>> {
         let Program {
             command,
@@ -319,7 +342,7 @@ impl Builder<'_, '_> {
             start,
             ..
         } = self.program;
-        // With the tests' disk it can use the cell that they will.
+        // With the same disk limit as the tests, this job can use the same sandbox.
         let Context {
             options,
             task_rules,
@@ -339,12 +362,13 @@ impl Builder<'_, '_> {
         let run = || {
             let outcome = self
                 .runner
-                .run(Order {
+                .run(JobRequest {
                     tenant: self.tenant,
                     task: 0,
                     access: &command.access,
                     tree,
                     job: &job,
+                    stack_bytes: None,
                 })
                 .ok()?;
             (outcome.ending == Ending::Exited(0)).then(|| self.product().ok()?.ok())?
@@ -353,7 +377,8 @@ impl Builder<'_, '_> {
     }
 }
 
-/// A step that was killed from outside shows in a shell's code, or in what `make` or a compiler says.
+/// Returns true if the build failed by itself. If something killed one of its steps, a shell exits
+/// with 128 or more, and `make` or the compiler driver reports the signal.
 fn has_refused(outcome: &Outcome) -> bool {
     let said = String::from_utf8_lossy(&outcome.stderr);
     let was_killed = ["Killed", "Terminated"]
@@ -362,6 +387,8 @@ fn has_refused(outcome: &Outcome) -> bool {
     matches!(outcome.ending, Ending::Exited(1..128)) && !was_killed
 }
 
+/// Returns the executable that the suite names, or else the only new executable that the build
+/// made.
 fn find_executable(program: &Program, sources: &Tree, built: &Tree) -> Result<String, Unusable> {
     let folder = &program.entry.folder;
     let named = program.start.executable.as_ref();

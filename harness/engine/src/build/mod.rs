@@ -1,31 +1,34 @@
-//! Builds a program, once.
+//! Finds a submission's program for each task, and builds it once.
 
 mod builder;
-mod bulk;
-mod products;
+mod old_products;
+mod overlay;
+pub mod persistent_compiler;
+pub mod program;
+mod withheld;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use self::builder::Builder;
-pub use self::builder::{Built, Failure, Precompiled};
-pub use self::bulk::Withheld;
+pub use self::builder::{BuildFailure, Built, Precompiled};
+pub use self::withheld::Withheld;
+use crate::build::program::Program;
 use crate::context::Context;
-use crate::program::Program;
-use crate::runner::Runner;
-use crate::tenant::Tenant;
+use crate::execute::runner::Runner;
+use crate::execute::tenant::Tenant;
 
 /// A program that is built on first use, so that a run which finds every verdict in the cache
 /// builds nothing.
 pub struct LazyBuild {
     pub program: Program,
-    state: Mutex<State>,
+    state: Mutex<BuildState>,
     precompiled: Arc<Precompiled>,
     tenant: Tenant,
 }
 
-struct State {
+struct BuildState {
     withheld: Withheld,
-    built: Option<Result<Arc<Built>, Failure>>,
+    built: Option<Result<Arc<Built>, BuildFailure>>,
 }
 
 impl LazyBuild {
@@ -35,24 +38,24 @@ impl LazyBuild {
             program,
             precompiled,
             tenant,
-            state: Mutex::new(State {
+            state: Mutex::new(BuildState {
                 withheld,
                 built: None,
             }),
         }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, BuildState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Builds it if nobody has. Other threads wait meanwhile.
+    /// Returns the built program. The first caller builds it, and other threads wait for that.
     pub fn get(
         &self,
         context: Context<'_>,
         runner: &mut Runner<'_>,
-    ) -> Result<Arc<Built>, Failure> {
-        let State { withheld, built } = &mut *self.state();
+    ) -> Result<Arc<Built>, BuildFailure> {
+        let BuildState { withheld, built } = &mut *self.state();
         let mut builder = Builder {
             context,
             runner,
@@ -66,12 +69,12 @@ impl LazyBuild {
             .clone()
     }
 
-    /// Has it fail as an earlier run's build did.
-    pub fn fail(&self, failure: Failure) {
+    /// Records the cached failure of an earlier run, so that the build does not run.
+    pub fn fail(&self, failure: BuildFailure) {
         self.state().built = Some(Err(failure));
     }
 
-    /// Has it built again with what a test has reached for.
+    /// Stops withholding the files that a test needs. The next use then builds the program again.
     pub fn supply(&self, needed: &Withheld) {
         let mut state = self.state();
         if state.withheld.give_up(needed) {
@@ -79,19 +82,20 @@ impl LazyBuild {
         }
     }
 
-    /// Whether it uses a large file, whose content the submission's digest does not cover.
+    /// Returns true if the program uses a large file, which the submission's digest does not cover.
     pub fn uses_a_large_file(&self) -> bool {
         self.state()
             .withheld
             .has_given_up_a_file_of(&self.program.tree)
     }
 
-    /// What a build that has succeeded printed on standard error.
+    /// Returns what a successful build printed on standard error.
     pub fn warnings(&self) -> Option<grade_results::Excerpt> {
         self.state().built.as_ref()?.as_ref().ok()?.warnings.clone()
     }
 
-    pub fn failure(&self) -> Option<Failure> {
+    /// Returns the failure, if the build has run and failed.
+    pub fn failure(&self) -> Option<BuildFailure> {
         self.state().built.clone()?.err()
     }
 }

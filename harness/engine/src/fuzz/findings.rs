@@ -1,4 +1,4 @@
-//! Tells whether two differences are one bug.
+//! Decides whether two differences from the reference are caused by the same bug.
 
 use std::collections::BTreeSet;
 
@@ -9,35 +9,36 @@ use grade_results::{TestResult, Verdict};
 pub struct Finding {
     /// An index into the suite's tasks.
     pub task: usize,
-    /// Where in the suite it belongs.
+    /// The folder of the suite in which the new test belongs.
     pub folder: String,
     /// The program and its input.
     pub case: Case,
-    /// What the reference does with it.
+    /// The reference's output and exit code.
     pub answer: Answer,
-    /// A pattern for the test's `either` rule, where its files cannot say everything.
+    /// A pattern for the test's `either` rule, if the expected files cannot express the answer.
     pub must_print: Option<String>,
-    /// What the submission does.
+    /// The submission's result.
     pub result: TestResult,
     /// The parts of the language that the program uses.
     pub features: BTreeSet<String>,
-    /// How many generated programs were put down to it.
+    /// The number of generated programs that showed this bug.
     pub occurrences: u64,
 }
 
-/// The kind of a difference, which shrinking preserves.
+/// The kind of a difference from the reference. Shrinking keeps it the same.
 #[derive(Debug, PartialEq)]
-pub struct Symptom {
+pub struct BugSignature {
     task: usize,
     verdict: Verdict,
     expected_code: u8,
     actual_code: Option<i32>,
-    /// For a code that means nothing to the suite: how the last line of standard error starts,
-    /// which is usually an exception's name.
+    /// The first word of the last line of standard error, which is usually an exception's name. It
+    /// is set only for an exit code that the suite does not define.
     exception: Option<String>,
 }
 
-impl Symptom {
+impl BugSignature {
+    /// Returns the signature of a failure, or `None` for a pass.
     pub fn of(task: usize, answer: &Answer, result: &TestResult) -> Option<Self> {
         let detail = result
             .detail
@@ -66,8 +67,8 @@ impl Symptom {
         self.verdict == Verdict::Timeout
     }
 
-    /// Whether `other` is this symptom, or the same wrong code from a program that has no fault at
-    /// all: a submission that stops too early does so whatever was to come.
+    /// Returns true if `other` is the same signature, or the same wrong exit code on a valid
+    /// program. A submission that stops too early does so whatever the rest of the program is.
     pub fn reduces_to(&self, other: &Self) -> bool {
         let ending = |one: &Self| {
             (
@@ -85,15 +86,15 @@ impl Symptom {
         self.verdict != Verdict::WrongOutput && self.actual_code != Some(0)
     }
 
-    /// One error reported as another is one bug, whichever instruction meets it.
+    /// Returns true if one error is reported as another. That is one bug in any instruction.
     fn is_telling(&self) -> bool {
         self.verdict == Verdict::WrongRc && self.expected_code != 0 && self.actual_code != Some(0)
     }
 }
 
 struct Bug {
-    symptom: Symptom,
-    /// The features that all of its shrunk examples have.
+    signature: BugSignature,
+    /// The language features that all shrunk examples of the bug have in common.
     cause: BTreeSet<String>,
     example: Finding,
 }
@@ -106,16 +107,17 @@ impl Findings {
         self.0.len()
     }
 
-    /// Counts a difference under a known bug that has its symptom and needs nothing that it lacks.
-    pub fn explains(&mut self, symptom: &Symptom, features: &BTreeSet<String>) -> bool {
+    /// Counts a difference as a known bug, if one has its signature and needs no other features.
+    /// Returns true if there is such a bug.
+    pub fn explains(&mut self, signature: &BugSignature, features: &BTreeSet<String>) -> bool {
         let is_cause = |bug: &&mut Bug| {
             // A wrong value can also keep a loop from ending.
-            let could_loop = symptom.is_timeout()
-                && bug.symptom.task == symptom.task
-                && bug.symptom.expected_code == 0;
-            let is_alike = symptom.reduces_to(&bug.symptom) || could_loop;
+            let could_loop = signature.is_timeout()
+                && bug.signature.task == signature.task
+                && bug.signature.expected_code == 0;
+            let is_alike = signature.reduces_to(&bug.signature) || could_loop;
             (is_alike && bug.cause.is_subset(features))
-                || (symptom.is_telling() && bug.symptom == *symptom)
+                || (signature.is_telling() && bug.signature == *signature)
         };
         self.0
             .iter_mut()
@@ -124,17 +126,18 @@ impl Findings {
             .is_some()
     }
 
-    /// Adds a shrunk finding. With the symptom of a known bug and a feature of its cause, it is
-    /// that bug.
-    pub fn add(&mut self, symptom: Symptom, mut finding: Finding) {
-        if self.explains(&symptom, &finding.features) {
+    /// Adds a shrunk finding. It counts as a known bug if it has that bug's signature and shares a
+    /// feature with it.
+    pub fn add(&mut self, signature: BugSignature, mut finding: Finding) {
+        if self.explains(&signature, &finding.features) {
             return;
         }
-        let is_same =
-            |bug: &&mut Bug| bug.symptom == symptom && !bug.cause.is_disjoint(&finding.features);
+        let is_same = |bug: &&mut Bug| {
+            bug.signature == signature && !bug.cause.is_disjoint(&finding.features)
+        };
         let Some(bug) = self.0.iter_mut().find(is_same) else {
             return self.0.push(Bug {
-                symptom,
+                signature,
                 cause: finding.features.clone(),
                 example: finding,
             });

@@ -1,8 +1,8 @@
 //! Runs generated programs on a submission, and keeps one small example of each way it goes wrong.
 
+mod case_runner;
 mod findings;
 mod shrink;
-mod trial;
 
 use std::collections::BTreeSet;
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -12,18 +12,19 @@ use grade_common::{Submission, Unusable};
 use grade_lang::{Generator, Rng};
 use grade_results::Verdict;
 
+pub use self::FuzzOutcome as Harvest;
+use self::case_runner::{CaseRunner, RunMode};
 pub use self::findings::Finding;
-use self::findings::{Findings, Symptom};
-use self::trial::{Pace, Trial};
-use crate::candidate::Candidate;
+use self::findings::{BugSignature, Findings};
+use crate::execute::prepared_submission::PreparedSubmission;
+use crate::execute::runner::Runner;
 use crate::grader::Grader;
-use crate::runner::Runner;
 
-/// Timeouts are slow to shrink, and their bug often shows in a cheaper way too. So many wait for
-/// the end.
-const TIMEOUTS_PUT_OFF: usize = 4;
+/// Timeouts are slow to shrink, and their bug often shows in a cheaper way too. Up to this many are
+/// therefore postponed until the end.
+const MOST_POSTPONED_TIMEOUTS: usize = 4;
 
-/// What to generate, and when to stop.
+/// The settings of one fuzzing run.
 pub struct Campaign<'a> {
     /// Tasks and their generators, which take turns.
     pub targets: Vec<(usize, &'a dyn Generator)>,
@@ -31,56 +32,56 @@ pub struct Campaign<'a> {
     pub seed: u64,
     /// No program is started after this long.
     pub time: Option<Duration>,
-    /// No more than this many are drawn.
+    /// The largest number of programs to generate.
     pub programs: Option<u64>,
-    /// The search ends with this many findings.
+    /// The search ends when it has this many findings.
     pub most_findings: usize,
-    /// Told of each program that has been run, and of the number of findings so far.
+    /// This is called after each program, with the number of findings so far.
     pub progress: &'a (dyn Fn(usize) + Sync),
 }
 
-/// What a campaign found.
-pub struct Harvest {
-    /// One for each bug.
+/// The outcome of a campaign.
+pub struct FuzzOutcome {
+    /// One finding for each bug.
     pub findings: Vec<Finding>,
-    /// How many programs were drawn. With the same seed, this many give the same findings.
+    /// The number of generated programs. The same seed and number give the same findings.
     pub drawn: u64,
-    /// How many of those were fair tests, and ran.
+    /// The number of those programs that were valid tests and ran.
     pub ran: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Turn {
+enum Phase {
     First,
-    /// Of a timeout that waited for the end.
-    PutOff,
+    /// The second look at a timeout, after all other programs.
+    Postponed,
 }
 
 #[derive(Default)]
-struct Search {
+struct FuzzState {
     drawn: u64,
     ran: u64,
     unsettled: BTreeSet<u64>,
-    put_off: Vec<u64>,
+    postponed: Vec<u64>,
     findings: Findings,
     failure: Option<Unusable>,
 }
 
 impl Grader {
-    /// An error says why the submission cannot be run at all.
+    /// Runs a campaign on a submission. An error says why the submission cannot be run at all.
     pub fn fuzz(
         &self,
         submission: Submission,
         campaign: &Campaign<'_>,
-    ) -> Result<Harvest, Unusable> {
-        let candidate =
-            Candidate::new(self.context(), submission, 0..self.suite.config.tasks.len());
-        let (search, settled) = (Mutex::new(Search::default()), Condvar::new());
+    ) -> Result<FuzzOutcome, Unusable> {
+        let prepared =
+            PreparedSubmission::new(self.context(), submission, 0..self.suite.config.tasks.len());
+        let (search, settled) = (Mutex::new(FuzzState::default()), Condvar::new());
         let lock = || search.lock().unwrap_or_else(PoisonError::into_inner);
         let deadline = campaign
             .time
             .and_then(|time| Instant::now().checked_add(time));
-        let is_over = |search: &Search| {
+        let is_over = |search: &FuzzState| {
             search.failure.is_some() || search.findings.count() >= campaign.most_findings
         };
         let draw = || {
@@ -94,12 +95,12 @@ impl Grader {
             })
         };
 
-        let examine = |runner: &mut Runner<'_>, index: u64, turn: Turn| -> Result<(), Unusable> {
+        let examine = |runner: &mut Runner<'_>, index: u64, phase: Phase| -> Result<(), Unusable> {
             let (task, generator) =
                 campaign.targets[(index % campaign.targets.len() as u64) as usize];
-            let mut trial = Trial {
+            let mut cases = CaseRunner {
                 runner,
-                candidate: &candidate,
+                prepared: &prepared,
                 task,
                 generator,
             };
@@ -107,12 +108,13 @@ impl Grader {
             let Some(answer) = generator.answer(&case) else {
                 return Ok(());
             };
-            let result = trial.run(&case, &answer, Pace::Search)?;
-            lock().ran += u64::from(turn == Turn::First);
-            let Some(symptom) = Symptom::of(task, &answer, &result) else {
+            let result = cases.run(&case, &answer, RunMode::Search)?;
+            lock().ran += u64::from(phase == Phase::First);
+            let Some(signature) = BugSignature::of(task, &answer, &result) else {
                 return Ok(());
             };
-            // Differences are settled in the order of drawing, so findings do not depend on timing.
+            // Differences are handled in the order of generation, so that findings do not depend on
+            // timing.
             let waiting = settled.wait_while(lock(), |search| {
                 search
                     .unsettled
@@ -123,29 +125,29 @@ impl Grader {
             if is_over(&search)
                 || search
                     .findings
-                    .explains(&symptom, &generator.features(&case))
+                    .explains(&signature, &generator.features(&case))
             {
                 return Ok(());
             }
-            if symptom.is_timeout()
-                && turn == Turn::First
-                && search.put_off.len() < TIMEOUTS_PUT_OFF
+            if signature.is_timeout()
+                && phase == Phase::First
+                && search.postponed.len() < MOST_POSTPONED_TIMEOUTS
             {
-                search.put_off.push(index);
+                search.postponed.push(index);
                 return Ok(());
             }
             drop(search);
-            let (case, answer, symptom) = shrink::shrink(&mut trial, case, answer, symptom)?;
-            let result = trial.run(&case, &answer, Pace::AsGraded)?;
+            let (case, answer, signature) = shrink::shrink(&mut cases, case, answer, signature)?;
+            let result = cases.run(&case, &answer, RunMode::AsGraded)?;
             if result.verdict != Verdict::Pass {
-                let finding = trial.finding(case, answer, result);
-                lock().findings.add(symptom, finding);
+                let finding = cases.finding(case, answer, result);
+                lock().findings.add(signature, finding);
             }
             Ok(())
         };
         self.on_workers(usize::MAX, |runner| {
             while let Some(index) = draw() {
-                let outcome = examine(runner, index, Turn::First);
+                let outcome = examine(runner, index, Phase::First);
                 let mut search = lock();
                 search.unsettled.remove(&index);
                 search.failure = search.failure.take().or(outcome.err());
@@ -154,19 +156,19 @@ impl Grader {
             }
         })
         .map_err(Unusable::ours)?;
-        let put_off = std::mem::take(&mut lock().put_off);
-        let second_turn = |runner: &mut Runner<'_>| {
-            put_off
+        let postponed = std::mem::take(&mut lock().postponed);
+        let run_postponed = |runner: &mut Runner<'_>| {
+            postponed
                 .iter()
                 .take_while(|_| !is_over(&lock()))
-                .try_for_each(|&index| examine(runner, index, Turn::PutOff))
+                .try_for_each(|&index| examine(runner, index, Phase::Postponed))
         };
-        self.on_workers(1, second_turn)
+        self.on_workers(1, run_postponed)
             .map_err(Unusable::ours)?
             .into_iter()
             .collect::<Result<(), _>>()?;
 
-        let Search {
+        let FuzzState {
             drawn,
             ran,
             findings,
@@ -174,7 +176,7 @@ impl Grader {
             ..
         } = search.into_inner().unwrap_or_else(PoisonError::into_inner);
         failure.map_or(
-            Ok(Harvest {
+            Ok(FuzzOutcome {
                 findings: findings.into_list(),
                 drawn,
                 ran,
@@ -183,14 +185,14 @@ impl Grader {
         )
     }
 
-    /// Why a submission cannot be run on a task, if that is known without building it.
+    /// Returns the reason why a submission cannot run a task, if that is known without a build.
     pub fn obstacle(&self, submission: &Submission, task: usize) -> Option<Unusable> {
-        let candidate = Candidate::new(self.context(), submission.clone(), [task]);
+        let prepared = PreparedSubmission::new(self.context(), submission.clone(), [task]);
         self.suite
             .config
             .stages(task)
             .into_iter()
-            .find_map(|stage| candidate.program(stage).err())
+            .find_map(|stage| prepared.program(stage).err())
     }
 }
 

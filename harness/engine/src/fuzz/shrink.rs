@@ -1,97 +1,106 @@
-//! Makes a differing case smaller while it stays a fair test with the same symptom.
+//! Makes a generated case smaller while it stays a valid test that shows the same bug.
 
 use std::collections::HashSet;
 
 use grade_common::Unusable;
 use grade_lang::{Answer, Case};
 
-use super::findings::Symptom;
-use super::trial::{Pace, Trial};
+use super::case_runner::{CaseRunner, RunMode};
+use super::findings::BugSignature;
+use crate::shrink::reduction::{Progress, Reducible, ranges_to_remove, reduce};
 
-/// Counted in runs and not in seconds, so that a seed gives the same result on any machine.
-const BUDGET: usize = 1500;
+/// The search is limited in runs and not in seconds, so that a seed gives the same result on any
+/// machine.
+const MOST_RUNS: usize = 1500;
+/// A run that times out counts as this many runs.
 const COST_OF_TIMEOUT: usize = 30;
 
+/// The smallest failing case so far.
+struct FailingCase<'s, 'a, 'r> {
+    cases: &'s mut CaseRunner<'a, 'r>,
+    case: Case,
+    answer: Answer,
+    signature: BugSignature,
+    tried: HashSet<Case>,
+    runs_left: usize,
+}
+
+/// Returns the smallest case that was found, with the reference's answer and the bug's signature.
 pub fn shrink(
-    trial: &mut Trial<'_, '_>,
-    mut case: Case,
-    mut answer: Answer,
-    mut symptom: Symptom,
-) -> Result<(Case, Answer, Symptom), Unusable> {
-    let mut tried = HashSet::from([case.clone()]);
-    let mut budget = BUDGET;
-    // After a success the search goes on from the same place, not from the bold steps that just
-    // failed.
-    let mut place = 0;
-    'improved: loop {
-        let variants = variants(trial, &case);
-        let start = place.min(variants.len());
-        for index in (start..variants.len()).chain(0..start) {
-            let variant = &variants[index];
-            if budget == 0 || size(variant) > size(&case) || !tried.insert(variant.clone()) {
-                continue;
-            }
-            let is_same_kind = |other: &Answer| {
-                other.code == answer.code || (other.code == 0 && symptom.may_stop_early())
-            };
-            let Some(expected) = trial.generator.answer(variant).filter(is_same_kind) else {
-                continue;
-            };
-            let seen = Symptom::of(
-                trial.task,
-                &expected,
-                &trial.run(variant, &expected, Pace::Search)?,
-            );
-            budget = budget.saturating_sub(if seen.as_ref().is_some_and(Symptom::is_timeout) {
-                COST_OF_TIMEOUT
-            } else {
-                1
-            });
-            if let Some(seen) = seen.filter(|seen| symptom.reduces_to(seen)) {
-                symptom = seen;
-                let is_bold = size(variant).0 * 4 < size(&case).0 * 3;
-                (case, answer, place) =
-                    (variant.clone(), expected, if is_bold { 0 } else { index });
-                continue 'improved;
-            }
+    cases: &mut CaseRunner<'_, '_>,
+    case: Case,
+    answer: Answer,
+    signature: BugSignature,
+) -> Result<(Case, Answer, BugSignature), Unusable> {
+    let mut failing = FailingCase {
+        cases,
+        tried: HashSet::from([case.clone()]),
+        case,
+        answer,
+        signature,
+        runs_left: MOST_RUNS,
+    };
+    reduce(&mut failing)?;
+    Ok((failing.case, failing.answer, failing.signature))
+}
+
+impl Reducible for FailingCase<'_, '_, '_> {
+    type Edit = Case;
+    type Error = Unusable;
+
+    fn edits(&self) -> Vec<Case> {
+        let case = &self.case;
+        let mut variants = self.cases.generator.simplify(case);
+        variants.extend(without_lines(&case.source).map(|source| Case {
+            source,
+            input: case.input.clone(),
+        }));
+        variants.extend(without_lines(&case.input).map(|input| Case {
+            source: case.source.clone(),
+            input,
+        }));
+        variants.sort_by_key(|variant| variant.source.lines().count());
+        variants
+    }
+
+    fn try_edit(&mut self, variant: &Case) -> Result<Progress, Unusable> {
+        if size(variant) > size(&self.case) || !self.tried.insert(variant.clone()) {
+            return Ok(Progress::Rejected);
         }
-        return Ok((case, answer, symptom));
+        let is_same_kind = |other: &Answer| {
+            other.code == self.answer.code || (other.code == 0 && self.signature.may_stop_early())
+        };
+        let Some(expected) = self.cases.generator.answer(variant).filter(is_same_kind) else {
+            return Ok(Progress::Rejected);
+        };
+        let result = self.cases.run(variant, &expected, RunMode::Search)?;
+        let seen = BugSignature::of(self.cases.task, &expected, &result);
+        let has_timed_out = seen.as_ref().is_some_and(BugSignature::is_timeout);
+        let cost = if has_timed_out { COST_OF_TIMEOUT } else { 1 };
+        self.runs_left = self.runs_left.saturating_sub(cost);
+        let Some(seen) = seen.filter(|seen| self.signature.reduces_to(seen)) else {
+            return Ok(Progress::Rejected);
+        };
+        let progress = Progress::of_sizes(size(&self.case).0, size(variant).0);
+        (self.case, self.answer, self.signature) = (variant.clone(), expected, seen);
+        Ok(progress)
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.runs_left == 0
     }
 }
 
-/// Lines count first. A variant may be a little longer in bytes, as when a value replaces a name.
+/// Returns the lines and the rough bytes of a case. A variant may be a few bytes longer, as when a
+/// value replaces a name.
 fn size(case: &Case) -> (usize, usize) {
-    (
-        case.source.lines().count(),
-        (case.source.len() + case.input.len()) / 64,
-    )
+    let bytes = case.source.len() + case.input.len();
+    (case.source.lines().count(), bytes / 64)
 }
 
-fn variants(trial: &Trial<'_, '_>, case: &Case) -> Vec<Case> {
-    let mut variants = trial.generator.simplify(case);
-    variants.extend(without_lines(&case.source).map(|source| Case {
-        source,
-        input: case.input.clone(),
-    }));
-    variants.extend(without_lines(&case.input).map(|input| Case {
-        source: case.source.clone(),
-        input,
-    }));
-    // Whatever drops the most lines is tried first.
-    variants.sort_by_key(|variant| variant.source.lines().count());
-    variants
-}
-
-/// The text without each half, each quarter and so on, down to each line.
+/// Returns the text without each half, each quarter and so on, down to each line.
 fn without_lines(text: &str) -> impl Iterator<Item = String> {
     let lines: Vec<&str> = text.split_inclusive('\n').collect();
-    let count = lines.len();
-    let lengths = std::iter::successors(Some(count), |&length| (length > 1).then_some(length / 2))
-        .filter(|&length| length > 0);
-    let runs = lengths.flat_map(move |length| {
-        (0..count)
-            .step_by(length)
-            .map(move |start| (start, count.min(start + length)))
-    });
-    runs.map(move |(start, end)| lines[..start].concat() + &lines[end..].concat())
+    ranges_to_remove(lines.len(), 1)
+        .map(move |range| lines[..range.start].concat() + &lines[range.end..].concat())
 }

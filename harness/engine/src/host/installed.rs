@@ -15,7 +15,8 @@ use super::places::{
 use super::private::{is_open, private_entries};
 use super::programs::ProgramFolder;
 
-/// What belongs to the programs in `PREFIX/bin`. The rest of a prefix may be anybody's.
+/// The parts of a prefix that belong to the programs in `PREFIX/bin`. The rest may be anybody's
+/// files.
 const PREFIX_PARTS: &[&str] = &[
     "lib",
     "lib32",
@@ -35,7 +36,8 @@ const PREFIX_PARTS: &[&str] = &[
     "build.txt",
     "pyvenv.cfg",
 ];
-/// The folders of a prefix that hold settings. Only a program's namesake there is readable.
+/// The folders of a prefix that hold settings. Only an entry with a program's name is readable
+/// there.
 const PREFIX_SETTINGS: [&str; 2] = ["etc", "conf"];
 /// Parts of a prefix that one kind of toolchain needs, each after a path that marks that kind.
 const MARKED_PARTS: &[(&str, &[&str])] = &[
@@ -48,7 +50,7 @@ const MARKED_PARTS: &[(&str, &[&str])] = &[
     ("toolchains", &["settings.toml", "current"]),
     ("versions", &["version"]),
 ];
-/// Where installers and version managers keep packages, in a folder that they have to themselves.
+/// The folders in which installers and version managers keep their packages.
 const INSTALLER_PARTS: &[&str] = &[
     "bin",
     "shims",
@@ -69,10 +71,11 @@ const INSTALLER_PARTS: &[&str] = &[
 /// would have to look at each.
 pub const RUST_MANUALS: &str = "share/doc/rust";
 
-/// Where packages keep their settings and registers, under their own names.
+/// The folders in which packages keep settings under their own names, each with the depth to which
+/// it is searched for private files.
 const SETTINGS_FOLDERS: [(&str, usize); 2] = [("/etc", 8), ("/var/lib", 2)];
 
-/// Programs whose namesakes are the machine's or the teacher's affairs.
+/// Folders and settings with these names belong to the machine or the teacher, not to a toolchain.
 const NO_TOOLCHAINS: &[&str] = &[
     "", "apt", "cron", "crontab", "dbus", "docker", "dpkg", "grade", "group", "groups", "hostname",
     "passwd", "rpm", "ssh", "sudo", "systemd", "test",
@@ -84,7 +87,7 @@ const DOWNLOADERS: [&str; 7] = ["conda", "curl", "gem", "npm", "pip", "wget", "y
 #[derive(Default, Clone)]
 pub struct Installed {
     pub readable: BTreeSet<PathBuf>,
-    /// What lies within those, and is private.
+    /// The private paths that lie inside readable ones.
     pub masked: BTreeSet<PathBuf>,
     /// The folders of programs and toolchains of which only some entries are readable.
     pub partly_readable: BTreeSet<PathBuf>,
@@ -95,7 +98,7 @@ impl Installed {
         path.ancestors().any(|above| self.readable.contains(above))
     }
 
-    /// The folder of a program or a toolchain in which `path` lies without being readable.
+    /// Returns the partly readable folder that contains `path`, if `path` itself is withheld.
     pub fn withholding<'a>(&self, path: &'a Path) -> Option<&'a Path> {
         let mut folders = path.ancestors().skip(1);
         let folder = folders.find(|above| self.partly_readable.contains(*above));
@@ -103,20 +106,21 @@ impl Installed {
     }
 }
 
-/// Collects what belongs to programs.
+/// Collects the files that belong to installed programs.
 pub struct Survey<'a> {
     places: &'a Places,
     found: Installed,
     visited: HashSet<PathBuf>,
     interpreters: HashSet<PathBuf>,
-    /// What has been asked of [`Places::is_workplace`], as hundreds of shims share a prefix.
+    /// The remembered answers of [`Places::is_workplace`], because hundreds of shims share a
+    /// prefix.
     workplaces: HashMap<PathBuf, bool>,
     folders: HashMap<PathBuf, Rc<ProgramFolder>>,
     /// The folders that installers and version managers have to themselves.
     installers: HashSet<PathBuf>,
-    /// The stems of the names of all programs met.
+    /// The names of all programs found so far, without their versions.
     stems: HashSet<String>,
-    /// The text of the scripts among them.
+    /// The start of every script among those programs.
     scripts: String,
 }
 
@@ -143,7 +147,7 @@ impl<'a> Survey<'a> {
         self.stems.contains(stem)
     }
 
-    /// Whether a script among the programs uses the variable.
+    /// Returns true if a script among the programs uses the variable as a folder.
     pub fn uses_variable(&self, name: &str) -> bool {
         [format!("${name}/"), format!("${{{name}}}/")]
             .iter()
@@ -154,7 +158,7 @@ impl<'a> Survey<'a> {
         is_system(path) || self.found.holds(path)
     }
 
-    /// Whether it is a folder such as `~/.pyenv`, whose software is readable.
+    /// Returns true for an installer's folder such as `~/.pyenv`, whose software is readable.
     pub fn is_installers(&self, path: &Path) -> bool {
         self.installers.contains(path)
     }
@@ -281,7 +285,7 @@ impl<'a> Survey<'a> {
         for part in entries(root).filter(|part| part.is_dir()) {
             let name = name_of(&part);
             let holds_versions = || entries(&part).any(|version| version.join("bin").is_dir());
-            // As `pyenv.d` in `.pyenv`.
+            // An example is `pyenv.d` in `.pyenv`.
             let holds_hooks = name.strip_suffix(".d") == Some(stem_of(root));
             if matches!(name, "bin" | "shims") {
                 self.add_programs_in(&part);
@@ -350,7 +354,7 @@ impl<'a> Survey<'a> {
         *known.or_insert_with(|| self.places.is_workplace(folder))
     }
 
-    /// Adds what belongs to `program`, which lies in `folder`.
+    /// Adds the libraries and settings that belong to `program`, which lies in `folder`.
     fn add_surroundings(&mut self, folder: &Path, program: &Path) {
         let is_for_programs = matches!(name_of(folder), "bin" | "sbin" | "shims");
         let prefix = folder

@@ -1,10 +1,12 @@
-//! This machine as commands meet it: its tools, what submissions may read, and what they may not.
+//! Describes this machine for the sandbox: its tools, what submissions may read, and what they may
+//! not.
 
 mod installed;
 pub mod places;
 mod private;
 mod programs;
 mod stamps;
+pub mod tool;
 mod toolchains;
 mod variables;
 
@@ -23,37 +25,37 @@ use self::installed::RUST_MANUALS;
 pub use self::installed::{Installed, Survey};
 use self::places::{Places, entries, is_reachable_by_all, real, search_path};
 use self::stamps::{Links, Stamps};
-pub use self::toolchains::Toolchains;
 use self::toolchains::on_path;
+pub use self::toolchains::{ToolNotFound, Toolchains};
 pub use self::variables::paths_in;
+use crate::host::tool::Tool;
 use crate::options::Options;
-use crate::tool::Tool;
 
 /// The machine, for one run of one suite.
 pub struct Host {
-    /// Of `grade`.
+    /// The path of the `grade` binary.
     pub executable: PathBuf,
     pub suite_folder: Option<PathBuf>,
-    /// The same, unless the suite's tests lie elsewhere.
+    /// The folder of the tests. It is the suite's folder unless `suite.toml` names another.
     pub tests_folder: Option<PathBuf>,
-    /// What the suite and the teacher say that submissions may read.
+    /// The paths that the suite or the teacher allows submissions to read.
     pub granted: Vec<PathBuf>,
     pub places: Places,
     pub mechanisms: Mechanisms,
-    /// For a program's name, the versions to try before it.
+    /// The versions to try first for each program, such as `python3.11` for `python3`.
     preferred: BTreeMap<String, Vec<String>>,
     toolchains: Toolchains,
     software: OnceLock<Software>,
-    /// What the sandbox lets every command read.
+    /// The paths that the sandbox lets every command read.
     always_readable: Vec<PathBuf>,
     stamps: Stamps,
 }
 
-/// What is installed for all commands.
+/// The installed software that all commands may use.
 pub struct Software {
     pub installed: Installed,
     pub variables: Vec<(String, String)>,
-    /// The teacher's `PATH`, without what is secret.
+    /// The teacher's `PATH`, without its secret folders.
     pub search_path: Vec<PathBuf>,
 }
 
@@ -104,16 +106,16 @@ impl Host {
         })
     }
 
-    /// The tool that a command means by `name`.
+    /// Returns the tool that a command means by `name`.
     pub fn tool(&self, name: &str) -> Result<Arc<Tool>, Unusable> {
         let preferred = self.preferred.get(name).map_or(&[][..], Vec::as_slice);
         self.toolchains
-            .find(name, preferred)
+            .locate(name, preferred)
             .map_err(Unusable::ours)
     }
 
-    /// The tools behind the shims that a script could call. A shim is slow, and chooses by the
-    /// current folder, which is another in a cell.
+    /// Returns the real tools behind the shims that a script could call. A shim is slow, and it
+    /// chooses a version by the current folder, which is a different one in the sandbox.
     pub fn tools_behind_shims(&self) -> Vec<Arc<Tool>> {
         let is_shim = |name: &&str| {
             on_path(name)
@@ -125,10 +127,11 @@ impl Host {
             .into_iter()
             .filter(is_shim);
         shims
-            .filter_map(|name| self.toolchains.find(name, &[]).ok())
+            .filter_map(|name| self.toolchains.locate(name, &[]).ok())
             .collect()
     }
 
+    /// Returns the installed software. The first call searches the machine.
     pub fn software(&self) -> &Software {
         self.software.get_or_init(|| self.survey())
     }
@@ -136,6 +139,7 @@ impl Host {
     fn survey(&self) -> Software {
         let mut survey = Survey::new(&self.places);
         let mut search_path = search_path();
+        // A folder with `activate` is a virtual environment, which is usable even inside the suite.
         search_path.retain(|folder| {
             folder.is_dir() && (!self.places.is_secret(folder) || folder.join("activate").exists())
         });
@@ -174,8 +178,9 @@ impl Host {
         }
     }
 
-    /// Whether it takes the rights of `nobody` to keep root's submissions in bounds. A toolchain
-    /// that only root can reach then stays out, unless a command or the teacher asks for it.
+    /// Returns true if `grade` runs as root and can contain submissions only by running them as
+    /// `nobody`. Toolchains that only root can reach are then left out, unless a command or the
+    /// teacher asks for them.
     fn needs_an_ordinary_user(&self) -> bool {
         const SCOPES_SIGNALS: u8 = 6;
         let Mechanisms {
@@ -192,7 +197,8 @@ impl Host {
             && self.mechanisms != Mechanisms::default()
     }
 
-    /// What a submission's command may read, given what it needs for itself.
+    /// Returns what a submission's command may read. `own` holds the files that only this command
+    /// needs.
     pub fn access(&self, own: &Installed) -> Access {
         let installed = &self.software().installed;
         let readable = installed.readable.union(&own.readable).chain(&self.granted);
@@ -200,7 +206,8 @@ impl Host {
             .masked
             .iter()
             .chain(own.masked.iter().filter(|path| !self.is_granted(path)));
-        // Landlock hides a folder only by making those above it unlistable, which rustup does not bear.
+        // To hide a folder, Landlock must forbid listing the folders above it, and that breaks
+        // rustup.
         let relies_on_landlock = !self.mechanisms.namespaces && self.mechanisms.landlock > 0;
         let masked = masked.filter(|path| !(relies_on_landlock && path.ends_with(RUST_MANUALS)));
         let secret = self
@@ -221,8 +228,8 @@ impl Host {
             .any(|granted| real(path).starts_with(real(granted)))
     }
 
-    /// Adds to `digest` the state of every file that a command may read, given what it needs for
-    /// itself.
+    /// Adds to `digest` the state of every file that a command may read. `own` holds the files that
+    /// only this command needs.
     pub fn stamp(&self, own: &Installed, digest: &mut Digest) {
         let mut access = self.access(own);
         access.readable.extend(self.always_readable.iter().cloned());
@@ -233,7 +240,7 @@ impl Host {
         digest.bytes(self.stamps.of(&access));
     }
 
-    /// A digest of the state of all that lies in `folder`, but for what `is_skipped`.
+    /// Returns a digest of the state of all files in `folder`, except the skipped ones.
     pub fn stamp_folder(
         &self,
         folder: &Path,

@@ -1,10 +1,11 @@
-//! What a path's name and place say about it: the system's, installed software, or somebody's work.
+//! Tells from a path whether it belongs to the system, to installed software, or to somebody's
+//! work.
 
 use std::env;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-/// Every cell can read these.
+/// Every sandbox can read these folders.
 const SYSTEM: [&str; 8] = [
     "/usr",
     "/bin",
@@ -38,7 +39,7 @@ const CODE_EXTENSIONS: &[&str] = &[
 /// The places where people keep their own files.
 pub struct Places {
     pub home: Option<PathBuf>,
-    /// The suite, the submissions, the reports, the cache and `grade`, without links.
+    /// The real paths of the suite, the submissions, the reports, the cache and `grade`.
     pub secret: Vec<PathBuf>,
     current: PathBuf,
 }
@@ -59,7 +60,8 @@ impl Places {
         self.secret.iter().any(|secret| path.starts_with(secret))
     }
 
-    /// Whether a folder holds people's work, so that it is never opened as a whole.
+    /// Returns true if a folder holds people's work. Such a folder is never made readable as a
+    /// whole.
     pub fn is_workplace(&self, folder: &Path) -> bool {
         let folder = real(folder);
         let is_at_top = folder.components().count() <= 2 || folder == Path::new("/var/tmp");
@@ -67,13 +69,13 @@ impl Places {
         is_at_top || personal.any(|place| place.starts_with(&folder))
     }
 
-    /// The path from the home folder, of one that lies within it.
+    /// Returns the path relative to the home folder, if it lies inside it.
     pub fn within_home<'a>(&self, path: &'a Path) -> Option<&'a Path> {
         path.strip_prefix(self.home.as_ref()?).ok()
     }
 }
 
-/// The path without links, or as it is if it does not exist.
+/// Resolves the links in a path. A path that does not exist is only made absolute.
 pub fn real(path: &Path) -> PathBuf {
     path.canonicalize()
         .or_else(|_| std::path::absolute(path))
@@ -84,7 +86,7 @@ pub fn is_system(path: &Path) -> bool {
     SYSTEM.iter().any(|system| path.starts_with(system))
 }
 
-/// Whether it is a library, or lies in a folder for libraries.
+/// Returns true for a library, or for a path in a folder of libraries.
 pub fn is_library(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| LIBRARY_EXTENSIONS.iter().any(|known| extension == *known))
@@ -93,7 +95,7 @@ pub fn is_library(path: &Path) -> bool {
             .any(|name| LIBRARY_FOLDERS.iter().any(|known| name == *known))
 }
 
-/// Whether the name is that of a script, a module or a library.
+/// Returns true if the name is that of a script, a module or a library.
 pub fn is_code(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| CODE_EXTENSIONS.iter().any(|known| extension == *known))
@@ -104,7 +106,7 @@ pub fn is_executable(path: &Path) -> bool {
         .is_ok_and(|metadata| metadata.is_file() && metadata.permissions().mode() & 0o111 != 0)
 }
 
-/// Whether every account on the machine can get to it.
+/// Returns true if every account on the machine may enter all folders that lead to the path.
 pub fn is_reachable_by_all(path: &Path) -> bool {
     let lets_pass = |folder: &Path| {
         folder
@@ -117,14 +119,14 @@ pub fn is_reachable_by_all(path: &Path) -> bool {
         .all(lets_pass)
 }
 
-/// The folders on `PATH`. A relative one could lead into a submission, and is left out.
+/// Returns the folders on `PATH`. A relative folder could lead into a submission, and is left out.
 pub fn search_path() -> Vec<PathBuf> {
     env::split_paths(&env::var_os("PATH").unwrap_or_default())
         .filter(|folder| folder.is_absolute())
         .collect()
 }
 
-/// What a folder holds; nothing if it cannot be listed.
+/// Lists a folder. A folder that cannot be listed counts as empty.
 pub fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     folder
         .read_dir()
@@ -140,7 +142,7 @@ pub fn name_of(path: &Path) -> &str {
         .unwrap_or_default()
 }
 
-/// The letters that a name starts with: `php` for `php8.2`, and `sbcl` for `.sbclrc`.
+/// Returns the letters that a name starts with: `php` for `php8.2`, and `sbcl` for `.sbclrc`.
 pub fn stem_of(path: &Path) -> &str {
     let name = name_of(path).trim_start_matches('.');
     let letters = name
@@ -154,7 +156,7 @@ pub fn stem_of(path: &Path) -> &str {
         .unwrap_or(letters)
 }
 
-/// The program that the `#!` line of a script names.
+/// Returns the program that the `#!` line of a script names.
 pub fn interpreter_of(script: &[u8]) -> Option<&Path> {
     let line = script
         .strip_prefix(b"#!")?
@@ -167,7 +169,7 @@ pub fn interpreter_of(script: &[u8]) -> Option<&Path> {
         .map(Path::new)
 }
 
-/// At most the first `most` bytes of a regular file.
+/// Reads at most the first `most` bytes of a regular file.
 pub fn head_of(path: &Path, most: u64) -> Vec<u8> {
     use std::io::Read;
     let mut head = Vec::new();

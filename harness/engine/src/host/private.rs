@@ -10,8 +10,8 @@ use super::places::name_of;
 /// Other hidden folders stay readable, because toolchains keep packages in some of them.
 const PRIVATE_FOLDERS: [&str; 5] = [".git", ".hg", ".svn", ".ssh", ".gnupg"];
 
-/// The entries down to `depth` in `top` that are private: hidden files, version control, and what
-/// is closed to other users although its folder is not.
+/// Returns the private entries of `top`, down to `depth`: hidden files, version control, and
+/// entries that other users cannot read although they can read the folder.
 pub fn private_entries(top: &Path, depth: usize) -> Vec<PathBuf> {
     let mut found = Vec::new();
     let mut walk = WalkDir::new(top).min_depth(1).max_depth(depth).into_iter();
@@ -38,7 +38,7 @@ pub fn private_entries(top: &Path, depth: usize) -> Vec<PathBuf> {
     found
 }
 
-/// Whether every user may read the file or list the folder.
+/// Returns true if every user may read the file or list the folder.
 pub fn is_open(path: &Path) -> bool {
     path.metadata()
         .is_ok_and(|metadata| metadata.mode() & 0o4 != 0)

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::places::{entries, head_of, is_code, is_executable, is_library, name_of};
 
-/// How much of a script is searched for the code that it loads.
+/// Only this much of a script is searched for the code that it loads.
 const MOST_SCRIPT_BYTES: u64 = 256 << 10;
 
 /// The words with which shell, Python, Perl, Ruby, Lua, PHP, Tcl and JavaScript load other code.
@@ -33,7 +33,7 @@ pub struct ProgramFolder {
     pub libraries: Vec<PathBuf>,
     /// Code that is no program, such as `helper.py`. It is needed only if a program loads it.
     modules: Vec<PathBuf>,
-    /// Whether the folder holds nothing but programs and libraries, not even a hidden entry.
+    /// This is true if the folder holds only programs and libraries, and no hidden entry.
     pub has_nothing_else: bool,
 }
 
@@ -61,7 +61,8 @@ impl ProgramFolder {
         found
     }
 
-    /// The modules and programs in this folder that `script` loads, directly or through another.
+    /// Returns the modules and programs in this folder that `script` loads, directly or through
+    /// another.
     pub fn loaded_by(&self, script: &Path) -> Vec<PathBuf> {
         let scripts = self.programs.iter().filter(|program| is_code(program));
         let mut unloaded: Vec<_> = self.modules.iter().chain(scripts).cloned().collect();
@@ -85,8 +86,8 @@ impl ProgramFolder {
     }
 }
 
-/// Whether a file can be run. The mode alone does not tell, since every file is executable on a
-/// disk that Windows has formatted.
+/// Returns true if a file can be run. The mode alone does not tell, because every file is
+/// executable on a disk that Windows has formatted.
 fn is_program(path: &Path) -> bool {
     let is_text = || {
         let head = head_of(path, 64);
@@ -96,7 +97,8 @@ fn is_program(path: &Path) -> bool {
     is_executable(path) && !is_document()
 }
 
-/// The words on those lines of a script that load other code: `helper` and `sh` for `. ./helper.sh`.
+/// Returns the words on the lines of a script that load other code: `helper` and `sh` for `.
+/// ./helper.sh`.
 fn loaded_names(script: &Path) -> HashSet<String> {
     if head_of(script, 64).contains(&0) {
         return HashSet::new();

@@ -1,4 +1,5 @@
-//! Tells whether anything in a folder has changed, without reading its files.
+//! Tells whether anything in a folder has changed, without reading its files. A *stamp* is a hash
+//! of the names, sizes and times of files.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
@@ -19,7 +20,7 @@ use super::places::{is_system, real};
 const KERNEL: [&str; 2] = ["/sys", "/proc"];
 /// A store's files never change. A new version has a new path, which shows in whatever leads to it.
 const STORES: [&str; 2] = ["/nix/store", "/gnu/store"];
-/// Where package managers note what they have installed.
+/// The files in which package managers record what they have installed.
 const PACKAGE_REGISTERS: [&str; 5] = [
     "/var/lib/dpkg/status",
     "/var/lib/rpm/rpmdb.sqlite",
@@ -30,15 +31,15 @@ const PACKAGE_REGISTERS: [&str; 5] = [
 /// The depth of `/usr/share/java/course.jar`. People put files into the system's folders by hand
 /// down to here. What lies deeper is the bulk of a machine's files, and counts by the register.
 const HAND_MADE_DEPTH: usize = 4;
-/// How many links in a row are followed out of a folder, so that a loop of links ends.
+/// At most this many links in a row are followed out of a folder, so that a loop of links ends.
 const MOST_LINKS: usize = 3;
 
-/// Whether a program can read what a link leads to.
+/// Says whether a program can read the target of a link.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Links {
-    /// Only if the target is readable anyway, and so has a stamp of its own.
+    /// The target is readable only if it has been granted, and then it has a stamp of its own.
     Confined,
-    /// Always, because nothing hides files.
+    /// The target is always readable, because the sandbox hides no files.
     Followed,
 }
 
@@ -52,9 +53,9 @@ pub struct Stamps {
 
 #[derive(Default)]
 struct Known {
-    /// By the digest of an [`Access`].
+    /// The stamps by the digest of an [`Access`].
     accesses: HashMap<String, String>,
-    /// By a path, and the paths within it that were left out.
+    /// The stamps by a path and the paths inside it that were left out.
     trees: HashMap<(PathBuf, Vec<PathBuf>), u64>,
 }
 
@@ -75,7 +76,7 @@ impl Stamps {
         }
     }
 
-    /// A digest of the names, sizes and times of all that `access` makes readable.
+    /// Returns a digest of the names, sizes and times of all files that `access` makes readable.
     pub fn of(&self, access: &Access) -> String {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let Known { accesses, trees } = &mut *known;
@@ -108,7 +109,8 @@ impl Stamps {
         stamp.clone()
     }
 
-    /// A digest of all that lies at `path`, but for what `is_skipped`. It is not remembered.
+    /// Returns a digest of all files at `path`, except the skipped ones. It is computed on every
+    /// call.
     pub fn of_folder(&self, path: &Path, is_skipped: &(dyn Fn(&Path) -> bool + Sync)) -> String {
         let walk = Walk {
             is_skipped,
@@ -129,13 +131,13 @@ fn is_never_stamped(path: &Path) -> bool {
             .any(|never| path.starts_with(never))
 }
 
-/// Whether the path lies where a package manager installs files.
+/// Returns true if the path lies where a package manager installs files.
 fn is_packaged(path: &Path) -> bool {
     is_system(path) && !path.starts_with("/usr/local")
 }
 
-/// Whether a path in the system's folders is as narrow as `/usr/lib/python3`. If a command needs
-/// such a folder or the teacher grants it, every file there is stamped.
+/// Returns true if a system path is as specific as `/usr/lib/python3`. If a command needs such a
+/// folder or the teacher grants it, every file there is stamped.
 fn is_one_package(path: &Path) -> bool {
     depth_of(path) >= HAND_MADE_DEPTH - 1
 }
@@ -144,8 +146,8 @@ fn depth_of(path: &Path) -> usize {
     path.iter().count() - 1
 }
 
-/// The real paths of `readable` in order, each with the secrets within it. A path is left out if
-/// the walk of another one reaches it.
+/// Returns the sorted real paths of `readable`, each with the secrets inside it. A path is left out
+/// if the walk of another one reaches it.
 fn separate_trees(readable: &[PathBuf], secret: &HashSet<PathBuf>) -> Vec<(PathBuf, Vec<PathBuf>)> {
     let tops: HashSet<_> = readable.iter().map(|path| real(path)).collect();
     let is_reached = |top: &Path| {
@@ -170,7 +172,7 @@ fn separate_trees(readable: &[PathBuf], secret: &HashSet<PathBuf>) -> Vec<(PathB
     trees
 }
 
-/// A worker of another pool would take up that pool's work while it waited here.
+/// Runs `work` on a new thread. A rayon worker that waited here would start other tests meanwhile.
 fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let joined = std::thread::scope(|scope| scope.spawn(work).join());
     joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -181,7 +183,7 @@ fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 struct Walk<'a> {
     is_skipped: &'a (dyn Fn(&Path) -> bool + Sync),
     links: Links,
-    /// Whether the walk ends at [`HAND_MADE_DEPTH`] in the folders of packages.
+    /// If this is true, the walk ends at [`HAND_MADE_DEPTH`] in the folders of packages.
     trusts_register: bool,
 }
 
@@ -231,7 +233,8 @@ impl Walk<'_> {
         (numbers_of(entry.metadata()), target.flatten())
     }
 
-    /// Where a link leads now, and if only the link makes that readable, what lies there.
+    /// Stamps the path of a link's target, and also its content if only the link makes that
+    /// readable.
     fn stamp_target(&self, link: &Path, links_left: usize) -> Option<u64> {
         // The system has thousands of links, nearly all of them to its own files.
         if is_packaged(link) {
@@ -254,7 +257,7 @@ impl Walk<'_> {
     }
 }
 
-/// No write leaves the change time alone.
+/// Returns the numbers that identify a file's state. Every write moves the change time.
 fn numbers_of(metadata: io::Result<Metadata>) -> [i64; 5] {
     metadata.map_or([0; 5], |file| {
         let (inode, length) = (file.ino() as i64, file.len() as i64);
@@ -262,21 +265,21 @@ fn numbers_of(metadata: io::Result<Metadata>) -> [i64; 5] {
     })
 }
 
-/// The same in every run of one build of `grade`, which is as long as a cache entry is valid.
+/// This hash is stable for one build of `grade`, and a cache entry is valid for no longer.
 fn hash(value: &impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
 }
 
-/// `None` for what is no folder, or cannot be listed.
+/// Lists a folder. The result is `None` for a file, or for a folder that cannot be listed.
 fn entries_of(folder: &Path) -> Option<Vec<(OsString, DirEntry)>> {
     let entries = folder.read_dir().ok()?.flatten();
     Some(entries.map(|entry| (entry.file_name(), entry)).collect())
 }
 
-/// Whether `name` is bytecode such as `a.cpython-312.pyc` for one of the `modules`. Python writes
-/// such a file on any run, and uses it only while it matches the source, which is stamped.
+/// Returns true if `name` is bytecode such as `a.cpython-312.pyc` for one of the `modules`. Python
+/// writes such a file on any run, and uses it only while it matches the source, which is stamped.
 fn is_compiled_from(name: &OsStr, modules: &HashSet<&str>) -> bool {
     let module = name
         .to_str()

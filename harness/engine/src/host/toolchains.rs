@@ -1,5 +1,4 @@
-//! Finds the interpreters and compilers that commands name, once, behind any version manager's
-//! shim.
+//! Finds the interpreters and compilers that commands name, also behind a version manager's shim.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,29 +8,39 @@ use std::{env, fs};
 use grade_common::Digest;
 
 use super::places::{is_executable, search_path};
-use crate::cache::Log;
+use crate::cache::file::CacheFile;
+use crate::host::tool::Tool;
 use crate::runtime;
-use crate::tool::Tool;
 
 /// Finds tools, and asks each about itself only once.
 pub struct Toolchains {
     found: Mutex<HashMap<PathBuf, Option<Arc<Tool>>>>,
-    remembered: Option<Log>,
+    remembered: Option<CacheFile>,
+}
+
+/// None of the names that a command may mean is an installed program that starts.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{} was not found or does not start on this machine; install it or add it to PATH", .names.join(" or "))]
+#[non_exhaustive]
+pub struct ToolNotFound {
+    /// The names that were tried, in order.
+    pub names: Vec<String>,
 }
 
 impl Toolchains {
-    /// With a `cache`, the answers outlast the run.
+    /// Makes a finder. With a `cache` folder, the tools' answers are kept for later runs.
     pub fn new(cache: Option<&Path>) -> Self {
-        let remembered = cache
-            .and_then(|cache| Log::open(cache, concat!("programs-", env!("CARGO_PKG_VERSION"))));
+        let remembered = cache.and_then(|cache| {
+            CacheFile::open(cache, concat!("programs-", env!("CARGO_PKG_VERSION")))
+        });
         Self {
             found: Mutex::default(),
             remembered,
         }
     }
 
-    /// The first of `preferred`, and then `name`, that really starts.
-    pub fn find(&self, name: &str, preferred: &[String]) -> Result<Arc<Tool>, String> {
+    /// Returns the first tool that really starts, trying the `preferred` names and then `name`.
+    pub fn locate(&self, name: &str, preferred: &[String]) -> Result<Arc<Tool>, ToolNotFound> {
         let names: Vec<&str> = preferred.iter().map(String::as_str).chain([name]).collect();
         let mut candidates = names.iter().flat_map(|name| on_path(name));
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
@@ -41,21 +50,20 @@ impl Toolchains {
                 .or_insert_with_key(|path| self.examine(path).map(Arc::new))
                 .clone()
         };
-        candidates.find_map(&mut examine).ok_or_else(|| {
-            format!(
-                "{} was not found or does not start on this machine; install it or add it to PATH",
-                names.join(" or ")
-            )
-        })
+        candidates
+            .find_map(&mut examine)
+            .ok_or_else(|| ToolNotFound {
+                names: names.iter().map(ToString::to_string).collect(),
+            })
     }
 
-    /// A shim can take longer than a whole cached regrade, so its answer is remembered for as long
-    /// as all that it consults stays the same.
+    /// Asks a tool about itself. A shim can take longer than a whole cached regrade, so the answer
+    /// is kept for as long as the shim's settings stay the same.
     fn examine(&self, path: &Path) -> Option<Tool> {
         let Some(log) = &self.remembered else {
             return runtime::examine(path);
         };
-        let key = circumstances(path);
+        let key = settings_digest(path);
         match log.get::<Option<(Tool, String)>>(&key) {
             Some(Some((tool, fingerprint))) if tool.fingerprint() == fingerprint => Some(tool),
             Some(None) => None,
@@ -74,7 +82,7 @@ impl Toolchains {
     }
 }
 
-/// Every executable file that `name` could mean.
+/// Returns every executable file on `PATH` that is called `name`.
 pub(crate) fn on_path(name: &str) -> Vec<PathBuf> {
     let folders = if name.starts_with('/') {
         vec![PathBuf::new()]
@@ -88,7 +96,8 @@ pub(crate) fn on_path(name: &str) -> Vec<PathBuf> {
         .collect()
 }
 
-fn circumstances(program: &Path) -> String {
+/// Returns a digest of the variables and files by which version managers choose a version.
+fn settings_digest(program: &Path) -> String {
     const VARIABLES: &[&str] = &[
         "PATH",
         "HOME",

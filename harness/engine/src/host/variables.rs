@@ -1,4 +1,5 @@
-//! The teacher's variables that say where software is. No others reach a submission.
+//! Selects the teacher's environment variables that say where software is. No others reach a
+//! submission.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -6,10 +7,11 @@ use std::path::{Path, PathBuf};
 use super::installed::Survey;
 use super::places::{Places, entries, is_library, real, search_path};
 
-/// How the names of lists of libraries end, without which an installed library is not found.
+/// The endings of variables that list libraries, such as `PYTHONPATH` and `CLASSPATH`.
 const LIST_ENDINGS: &[&str] = &["PATH", "LIB", "LIBS", "JAR", "GEM_HOME", "FLAGS", "RUBYOPT"];
+/// The endings of variables that choose a version, such as `PYENV_VERSION`.
 const CHOICE_ENDINGS: &[&str] = &["_VERSION", "_TOOLCHAIN"];
-/// These belong to the teacher's session, or name a place to write.
+/// These variables belong to the teacher's login shell, or name a place to write.
 const NEVER: &[&str] = &[
     "_",
     "PATH",
@@ -28,8 +30,8 @@ const NEVER_WITH: &[&str] = &[
     "GITHUB_",
 ];
 
-/// The variables to pass on. What they name is added to the survey if it is plainly software.
-/// `granted` is readable too.
+/// Returns the variables to pass on, and adds the paths in them to the survey if they are clearly
+/// software. `granted` holds further readable paths.
 pub fn of_toolchains(
     survey: &mut Survey<'_>,
     places: &Places,
@@ -65,13 +67,14 @@ pub fn of_toolchains(
     all
 }
 
-/// It is passed on even if its folders are hidden, so that a program's need of them shows.
+/// Such a variable is passed on even if its folders are hidden. A program that needs them then
+/// looks there, and the trace shows that the failure is not the student's.
 fn is_list_of_libraries(name: &str, value: &str) -> bool {
     LIST_ENDINGS.iter().any(|ending| name.ends_with(ending))
         && paths_in(value).any(|path| path.is_dir() || is_library(&path))
 }
 
-/// `java` for `JAVA_HOME`, and `go` for `GOROOT`.
+/// Returns the program that a variable belongs to: `java` for `JAVA_HOME`, and `go` for `GOROOT`.
 fn program_of(variable: &str) -> String {
     variable
         .split('_')
@@ -94,9 +97,8 @@ fn add_installation(survey: &mut Survey<'_>, variable: &str, root: &Path) {
     }
 }
 
-/// The absolute paths in a list or in a word of a command, as in `.:/opt/antlr.jar` or
-/// `-I/opt/include`.
-/// In `FOLDER/*`, the star stands for the jars there.
+/// Returns the absolute paths in a list or in a word of a command, as in `.:/opt/antlr.jar` or
+/// `-I/opt/include`. In `FOLDER/*`, the star stands for the jars in that folder.
 pub fn paths_in(text: &str) -> impl Iterator<Item = PathBuf> {
     let whole = text
         .starts_with('/')

@@ -1,31 +1,31 @@
-//! Return codes, in the suite's own words.
+//! Describes exit codes with the meanings that the suite gives them.
 
 use grade_common::text::{lossless, shortened};
 use grade_results::Code;
-use grade_suite::{Codes, Config, Question};
+use grade_suite::{Codes, Config, TestCase};
 
 use super::crash::Crash;
-use crate::attempt::Attempt;
+use crate::execute::attempt::Attempt;
 
-/// What codes mean for one attempt.
+/// Looks up the meanings of exit codes for one attempt.
 pub struct Meanings<'a> {
     config: &'a Config,
-    question: &'a Question,
+    test_case: &'a TestCase,
     attempt: &'a Attempt,
 }
 
 impl<'a> Meanings<'a> {
-    pub fn new(config: &'a Config, question: &'a Question, attempt: &'a Attempt) -> Self {
+    pub fn new(config: &'a Config, test_case: &'a TestCase, attempt: &'a Attempt) -> Self {
         Self {
             config,
-            question,
+            test_case,
             attempt,
         }
     }
 
-    /// A code with its meaning in the stage that ended the run, or else in any other.
+    /// Returns a code with its meaning in the stage that ended the run, or else in any other stage.
     pub fn of(&self, code: i32) -> Code {
-        let own_task = self.question.task;
+        let own_task = self.test_case.task;
         let mut tasks = [self.attempt.last_task, own_task]
             .into_iter()
             .chain(self.config.stages(own_task));
@@ -36,20 +36,20 @@ impl<'a> Meanings<'a> {
         }
     }
 
-    /// Empty when the code is not judged.
+    /// Returns the accepted codes. The list is empty if the exit code is not judged.
     pub fn expected(&self) -> Vec<Code> {
         match self
             .attempt
             .missed_codes
             .clone()
-            .unwrap_or_else(|| self.question.codes())
+            .unwrap_or_else(|| self.test_case.codes())
         {
             Codes::Any => Vec::new(),
             Codes::OneOf(codes) => codes.into_iter().map(|code| self.of(code.into())).collect(),
         }
     }
 
-    /// The reason for failing a program that exited with `actual`.
+    /// Returns the reason for failing a program that exited with `actual`.
     pub fn wrong_code(&self, actual: i32, crash: Option<&Crash>) -> String {
         let actual = self.of(actual);
         let expected = match self.expected() {
@@ -71,7 +71,7 @@ impl<'a> Meanings<'a> {
         if let Some(crash) = crash {
             return format!("{reason}; it ended with {}", crash.describe());
         }
-        // Where the code means nothing, the program's last words may.
+        // If the suite does not define the code, the last line of standard error may explain it.
         let is_meaningless = actual.code != 0 && actual.meaning.is_empty();
         let stderr = &self.attempt.stderr;
         let stderr = lossless(&stderr[stderr.len().saturating_sub(2000)..]);

@@ -7,31 +7,11 @@ use grade_common::text::{lossless, shortened};
 use grade_suite::{Comparison, Message, Mode};
 use regex::bytes::Regex;
 
+use super::difference::{Difference, MessageProblem, Mismatch};
+use super::error::JudgeError;
 use super::xml;
 
-/// How two outputs differ, with both as the comparison saw them.
-pub struct Difference {
-    pub reason: String,
-    pub expected: Vec<u8>,
-    pub actual: Vec<u8>,
-    pub only_whitespace: bool,
-    /// The share of the points that a checker gives all the same.
-    pub credit: f64,
-}
-
-impl Difference {
-    pub fn new(reason: String, expected: &[u8], actual: &[u8]) -> Self {
-        Self {
-            reason,
-            expected: expected.to_vec(),
-            actual: actual.to_vec(),
-            only_whitespace: false,
-            credit: 0.0,
-        }
-    }
-}
-
-/// Lines without their ends: LF, CRLF or a lone CR.
+/// Splits text into lines. A line can end with LF, CRLF or a single CR.
 pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let lines = bytes
         .split_inclusive(|&byte| byte == b'\n')
@@ -43,6 +23,7 @@ pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// Joins lines, and ends each with LF.
 pub fn joined<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
     lines
         .flat_map(|line| line.iter().chain(b"\n"))
@@ -50,6 +31,7 @@ pub fn joined<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
         .collect()
 }
 
+/// Removes white space at the end of each line and at the end of the text.
 fn tidied(bytes: &[u8]) -> Vec<u8> {
     joined(lines(bytes.trim_ascii_end()).map(<[u8]>::trim_ascii_end))
 }
@@ -72,13 +54,13 @@ fn tokens<'a>(bytes: &'a [u8], options: &Comparison) -> Box<dyn Iterator<Item = 
     }
 }
 
-/// Splits off the message that follows as many lines as are expected, and says what is wrong with
-/// it.
+/// Splits `actual` after as many lines as `expected` has. The rest must be an error message.
+/// Returns the first part, and what is wrong with the message.
 pub fn split_message<'a>(
     expected: &[u8],
     actual: &'a [u8],
     rule: &Message,
-) -> (&'a [u8], Option<String>) {
+) -> (&'a [u8], Option<MessageProblem>) {
     let count = lines(expected.trim_ascii_end()).count();
     let length = actual
         .split_inclusive(|&byte| byte == b'\n')
@@ -95,25 +77,21 @@ pub fn split_message<'a>(
             .is_some_and(|pattern| pattern.0.is_match(line))
     });
     let problem = if message.is_empty() {
-        Some("no error message follows the output".to_owned())
+        Some(MessageProblem::Missing)
     } else if let Some(line) = forbidden {
-        Some(format!(
-            "only an error message may follow the output, but {} does",
-            quoted(line)
-        ))
+        Some(MessageProblem::ForbiddenLine(quoted(line)))
     } else if message.len() > rule.max_lines.get() {
-        Some(format!(
-            "the error message has {} lines, and may have {}",
-            message.len(),
-            rule.max_lines
-        ))
+        Some(MessageProblem::TooLong {
+            lines: message.len(),
+            most: rule.max_lines.get(),
+        })
     } else {
         None
     };
     (before, problem)
 }
 
-/// The text without the letter case or the order of lines, where those do not count.
+/// Lowers the letter case and sorts the lines, if the options say that those do not count.
 fn normalised<'a>(bytes: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
     let mut text = Cow::Borrowed(bytes);
     if options.ignore_case {
@@ -140,12 +118,12 @@ fn normalised<'a>(bytes: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
     text
 }
 
-/// The error says what is wrong with `expected`, which is the suite's fault.
+/// Compares two outputs. An error means that `expected` is invalid, which is the suite's fault.
 pub fn difference(
     expected: &[u8],
     actual: &[u8],
     options: &Comparison,
-) -> Result<Option<Difference>, String> {
+) -> Result<Option<Difference>, JudgeError> {
     let (expected, actual) = (
         &*normalised(expected, options),
         &*normalised(actual, options),
@@ -155,34 +133,30 @@ pub fn difference(
         Mode::Exact => by_bytes(expected, actual),
         Mode::Lines => by_bytes(&tidied(expected), &tidied(actual)),
         Mode::Tokens => by_tokens(expected, actual, options),
-        // An expected file that is empty asks for no document.
+        // An empty expected file means that the program must print no document.
         Mode::Xml if expected.trim_ascii().is_empty() => by_bytes(b"", actual.trim_ascii()),
-        Mode::Xml => {
-            let expected = xml::canonical(expected, options)
-                .map_err(|problem| format!("the expected XML is broken: {problem}"))?;
-            match xml::canonical(actual, options) {
-                Ok(actual) => {
-                    by_bytes(expected.as_bytes(), actual.as_bytes()).map(|mut difference| {
-                        difference.reason = format!(
-                            "the XML tree differs: {}",
-                            first_tree_difference(&expected, &actual)
-                        );
-                        difference
-                    })
-                }
-                Err(problem) => {
-                    let reason = match actual.trim_ascii() {
-                        [] => "the output is empty, where XML was expected".to_owned(),
-                        _ => format!(
-                            "the output is not well-formed XML: {}",
-                            shortened(&problem, 160)
-                        ),
-                    };
-                    Some(Difference::new(reason, expected.as_bytes(), actual))
-                }
-            }
-        }
+        Mode::Xml => by_tree(expected, actual, options)?,
     })
+}
+
+fn by_tree(
+    expected: &[u8],
+    actual: &[u8],
+    options: &Comparison,
+) -> Result<Option<Difference>, JudgeError> {
+    let expected = xml::canonical(expected, options).map_err(JudgeError::BrokenExpectedXml)?;
+    let mismatch = match xml::canonical(actual, options) {
+        Ok(actual) => {
+            let difference = by_bytes(expected.as_bytes(), actual.as_bytes());
+            return Ok(difference.map(|difference| Difference {
+                mismatch: Mismatch::XmlTree(first_tree_difference(&expected, &actual)),
+                ..difference
+            }));
+        }
+        Err(_) if actual.trim_ascii().is_empty() => Mismatch::NoXml,
+        Err(error) => Mismatch::MalformedXml(error),
+    };
+    Ok(Some(Difference::new(mismatch, expected.as_bytes(), actual)))
 }
 
 fn first_tree_difference(expected: &str, actual: &str) -> String {
@@ -205,7 +179,8 @@ fn quoted(bytes: &[u8]) -> String {
     )
 }
 
-/// Names the first two characters that differ where they may look alike, as a Latin and a Cyrillic a do.
+/// Names the first two differing characters if they may look alike, such as a Latin and a Cyrillic
+/// a.
 fn code_points(expected: &[u8], actual: &[u8]) -> String {
     let [expected, actual] =
         [expected, actual].map(|bytes| String::from_utf8_lossy(&bytes[..bytes.len().min(400)]));
@@ -263,20 +238,19 @@ fn by_bytes(expected: &[u8], actual: &[u8]) -> Option<Difference> {
         ),
         None => "the end of the output".to_owned(),
     };
-    let what = if only_whitespace {
-        "only white space differs"
-    } else {
-        "the output differs"
-    };
-    let reason = format!(
-        "{what}, at line {number}: expected {}, got {}{}",
+    let place = format!(
+        "at line {number}: expected {}, got {}{}",
         line(expected),
         line(actual),
         code_points(&expected[start..], &actual[start..])
     );
+    let mismatch = match only_whitespace {
+        true => Mismatch::WhiteSpace(place),
+        false => Mismatch::Text(place),
+    };
     Some(Difference {
         only_whitespace,
-        ..Difference::new(reason, expected, actual)
+        ..Difference::new(mismatch, expected, actual)
     })
 }
 
@@ -292,10 +266,8 @@ fn by_tokens(expected: &[u8], actual: &[u8], options: &Comparison) -> Option<Dif
                 let note = code_points(left.unwrap_or_default(), right.unwrap_or_default());
                 let [left, right] = [left, right]
                     .map(|token| token.map_or_else(|| "the end of the output".into(), quoted));
-                let reason = format!(
-                    "the output differs, at word {number}: expected {left}, got {right}{note}"
-                );
-                return Some(Difference::new(reason, expected, actual));
+                let place = format!("at word {number}: expected {left}, got {right}{note}");
+                return Some(Difference::new(Mismatch::Text(place), expected, actual));
             }
         }
     }
@@ -435,7 +407,7 @@ mod tests {
     fn a_difference_in_white_space_is_named() {
         let difference = by_bytes(b"a\nb\n", b"a\nb").unwrap();
         assert_eq!(
-            difference.reason,
+            difference.mismatch.to_string(),
             r#"only white space differs, at line 2: expected "b\n", got "b""#
         );
         assert!(!by_bytes(b"a\n", b"b\n").unwrap().only_whitespace);

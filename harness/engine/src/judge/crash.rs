@@ -1,4 +1,4 @@
-//! The exception that ended a run, and the line of the student's own where it did.
+//! Finds the exception that ended a run, and the line of the student's code that raised it.
 
 use grade_common::Tree;
 use grade_common::text::{lossless, shortened};
@@ -6,10 +6,10 @@ use grade_results::Location;
 use grade_sandbox::{Ending, Outcome};
 use grade_suite::entry;
 
-use crate::attempt::Attempt;
+use crate::execute::attempt::Attempt;
 use crate::runtime::{self, Frame};
 
-/// A report longer than this is a runaway recursion, whose start and end say all.
+/// A longer report comes from endless recursion, so only its start and its end are read.
 const MOST_BYTES: usize = 128 << 10;
 
 /// An uncaught exception, or a sanitizer's report.
@@ -21,15 +21,15 @@ pub struct Crash {
 }
 
 impl Crash {
-    /// The first that any stage reports.
+    /// Returns the first exception that any stage reports.
     pub fn of(attempt: &Attempt) -> Option<Self> {
-        attempt.steps.iter().find_map(|step| {
+        attempt.stage_runs.iter().find_map(|stage_run| {
             let Outcome {
                 ending,
                 stdout,
                 stderr,
                 ..
-            } = &step.execution.outcome;
+            } = &stage_run.execution.outcome;
             let printed = match ending {
                 Ending::Exceeded(_) => return None,
                 // PHP reports on standard output unless it is told otherwise.
@@ -54,7 +54,7 @@ impl Crash {
                 .frames
                 .iter()
                 .take(200)
-                .find_map(|frame| locate(frame, &step.built.tree, &step.job.folder));
+                .find_map(|frame| locate(frame, &stage_run.built.tree, &stage_run.job.folder));
             Some(Self {
                 name: shortened(&exception.name, 100),
                 message: shortened(&exception.message, 200),
@@ -64,7 +64,7 @@ impl Crash {
         })
     }
 
-    /// As in `KeyError: 'a' (main.py, line 4)`.
+    /// Describes the crash, for example as `KeyError: 'a' (main.py, line 4)`.
     pub fn describe(&self) -> String {
         let mut text = self.name.clone();
         text.extend(
@@ -79,7 +79,7 @@ impl Crash {
     }
 }
 
-/// The frame's place in the submission, if it is the student's.
+/// Returns the frame's place in the submission, or `None` for a frame in a library.
 fn locate(frame: &Frame, tree: &Tree, folder: &str) -> Option<Location> {
     let name = frame.file.replace("/./", "/");
     let name = name.trim_start_matches("./");
@@ -90,7 +90,7 @@ fn locate(frame: &Frame, tree: &Tree, folder: &str) -> Option<Location> {
             .map(|(start, mark)| name[start + mark.len()..].to_owned())
             .find(exists),
         _ if name.starts_with('/') => None,
-        // The JVM gives a bare name.
+        // The JVM prints a file's name without its folder.
         _ => Some(entry::join(folder, name)).filter(exists).or_else(|| {
             let mut below = tree
                 .files()

@@ -1,25 +1,25 @@
-//! What a report shows of a failure.
+//! Collects the details that a report shows for a failed test.
 
 use grade_common::text::unmarked;
 use grade_results::Detail;
 use grade_sandbox::Ending;
-use grade_suite::Question;
+use grade_suite::TestCase;
 
 use super::codes::Meanings;
-use super::compare::Difference;
+use super::difference::Difference;
 use super::output;
-use crate::attempt::Attempt;
-use crate::excerpt;
+use crate::execute::attempt::Attempt;
+use crate::judge::excerpt;
 
-/// Where the outputs differ, they are shown as the comparison saw them.
+/// Builds the details. Outputs that differ are shown in the form that was compared.
 pub fn of(
-    question: &Question,
+    test_case: &TestCase,
     attempt: &Attempt,
     meanings: &Meanings<'_>,
     difference: Option<&Difference>,
 ) -> Detail {
-    let is_compared = output::is_expected(question);
-    let text = unmarked(&question.output);
+    let is_compared = output::is_expected(test_case);
+    let text = unmarked(&test_case.output);
     let (expected, actual): (&[u8], &[u8]) = match difference {
         Some(difference) => (&difference.expected, &difference.actual),
         None => (&text, attempt.output.as_deref().unwrap_or_default()),
@@ -29,8 +29,8 @@ pub fn of(
     let has_other_stdout = !attempt.stdout.is_empty() && attempt.stdout != actual;
     Detail {
         commands: attempt.commands.clone(),
-        source: excerpt::start(&question.source),
-        input: excerpt::start(&question.input),
+        source: excerpt::start(&test_case.source),
+        input: excerpt::start(&test_case.input),
         expected_codes: meanings.expected(),
         actual_code: match attempt.ending {
             Ending::Exited(code) => Some(meanings.of(code)),

@@ -1,4 +1,4 @@
-//! Picks the lines of an output that count, by `drop` and `keep`.
+//! Selects the lines of an output that are compared, by the suite's `drop` and `keep` patterns.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -7,16 +7,17 @@ use grade_suite::Comparison;
 
 use super::compare::{joined, lines};
 
-/// The name of the group of a `keep` pattern that tells one kind of line from another.
+/// A `keep` pattern can capture a group with this name, such as a prompt, to tell kinds of lines
+/// apart.
 const MARKER: &str = "marker";
 
-/// What a `keep` pattern found in a line.
+/// The parts of a line that a `keep` pattern has captured.
 struct Kept<'a> {
     marker: &'a [u8],
     text: &'a [u8],
 }
 
-/// The submission's output after `drop` and `keep`.
+/// Returns the submission's output after `drop` and `keep` have been applied.
 pub fn filtered<'a>(actual: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
     if options.drop.is_empty() && options.keep.is_empty() {
         actual.into()
@@ -27,8 +28,9 @@ pub fn filtered<'a>(actual: &'a [u8], options: &Comparison) -> Cow<'a, [u8]> {
     }
 }
 
-/// Where the kept lines have several markers, those of the one that has more lines than any other.
-/// It does not depend on the expected output, so many markers are not many guesses.
+/// Returns the lines with the most frequent marker, if the kept lines have several markers. The
+/// choice ignores the expected output, so a program cannot use several markers to make several
+/// guesses.
 pub fn under_commonest_marker(actual: &[u8], options: &Comparison) -> Option<Vec<u8>> {
     let mut by_marker: HashMap<_, Vec<_>> = HashMap::new();
     for Kept { marker, text } in kept(actual, options) {
@@ -44,7 +46,7 @@ fn undropped<'a>(actual: &'a [u8], options: &Comparison) -> impl Iterator<Item =
     lines(actual).filter(|line| !options.drop.iter().any(|pattern| pattern.0.is_match(line)))
 }
 
-/// The lines of the first `keep` pattern that matches any.
+/// Returns the lines that match the first `keep` pattern which matches any line.
 fn kept<'a>(actual: &'a [u8], options: &Comparison) -> Vec<Kept<'a>> {
     let mut by_pattern = options.keep.iter().map(|pattern| {
         let is_marker_first = pattern.0.capture_names().nth(1) == Some(Some(MARKER));

@@ -1,33 +1,35 @@
-//! Holds what a program printed against all that a test accepts.
+//! Compares a program's output with every answer that a test accepts.
 
 use std::borrow::Cow;
 
 use grade_common::text::unmarked;
 use grade_sandbox::Ending;
-use grade_suite::{Codes, Comparison, Mode, Question};
+use grade_suite::{Codes, Comparison, Mode, TestCase};
 
-use super::compare::{self, Difference};
+use super::compare;
+use super::difference::{Difference, Mismatch};
+use super::error::JudgeError;
 use super::filter::{filtered, under_commonest_marker};
-use crate::attempt::Attempt;
-use crate::streams::breach;
+use crate::execute::attempt::Attempt;
+use crate::judge::streams::{BrokenRule, Stream, broken_rule_of};
 
-/// Runs a suite's checker on an expected and an actual output. It gives `None` for a pass; the
-/// error says how the checker itself failed.
-pub type Checker<'a> = dyn FnMut(&[u8], &[u8]) -> Result<Option<Rejection>, String> + 'a;
+/// A function that runs a suite's checker on an expected and an actual output. It returns `None`
+/// for a pass.
+pub type Checker<'a> = dyn FnMut(&[u8], &[u8]) -> Result<Option<Rejection>, JudgeError> + 'a;
 
-/// A checker's word against an output.
+/// A checker's answer for an output that it does not accept.
 pub struct Rejection {
     pub reason: String,
-    /// The share of the test's points that the output earns all the same.
+    /// The partial credit for the output, from 0 to 1.
     pub credit: f64,
 }
 
-/// The expected output that a reference's attempt amounts to.
+/// Turns the reference's output into the content of an expected file.
 pub fn answer_from(reference: &Attempt, comparison: &Comparison) -> Vec<u8> {
     let mut answer =
         filtered(reference.output.as_deref().unwrap_or_default(), comparison).into_owned();
     if comparison.message.is_some() {
-        // The reference's own message is one line, and no part of what is expected.
+        // The last line is the reference's error message, which is not part of the expected output.
         let last_line = answer
             .trim_ascii_end()
             .iter()
@@ -37,58 +39,59 @@ pub fn answer_from(reference: &Attempt, comparison: &Comparison) -> Vec<u8> {
     answer
 }
 
-/// How the last stage's standard error differs from the expected one, where there is one.
-pub fn stderr_difference(question: &Question, attempt: &Attempt) -> Option<String> {
+/// Compares the last stage's standard error with the expected one, if the test has one.
+pub fn stderr_difference(test_case: &TestCase, attempt: &Attempt) -> Option<BrokenRule> {
     let (expected, options) = (
-        question.rules.expect_stderr.as_ref()?,
-        &question.rules.stderr_compare.0,
+        test_case.rules.expect_stderr.as_ref()?,
+        &test_case.rules.stderr_compare.0,
     );
     let actual = attempt
-        .steps
+        .stage_runs
         .last()
-        .map_or(&[][..], |step| &step.execution.outcome.stderr);
+        .map_or(&[][..], |stage_run| &stage_run.execution.outcome.stderr);
     let difference =
         compare::difference(expected.as_bytes(), &filtered(actual, options), options).ok()??;
-    Some(format!(
-        "standard error is not as expected: {}",
-        difference.reason.trim_start_matches("the output differs, ")
-    ))
+    Some(BrokenRule::UnexpectedStderr(match difference.mismatch {
+        Mismatch::Text(place) => place,
+        other => other.to_string(),
+    }))
 }
 
-/// Whether the test has an expected output.
-pub fn is_expected(question: &Question) -> bool {
-    (question.rules.compare_at_any_code || question.codes().accept(0))
-        && question.rules.compare.0.mode != Mode::None
+/// Returns true if the test has an expected output.
+pub fn is_expected(test_case: &TestCase) -> bool {
+    (test_case.rules.compare_at_any_code || test_case.codes().accept(0))
+        && test_case.rules.compare.0.mode != Mode::None
 }
 
-/// Whether a program that ended so is answerable for its output.
-pub fn counts(question: &Question, attempt: &Attempt) -> bool {
+/// Returns true if the output is compared after this ending. Usually that needs exit code 0.
+pub fn counts(test_case: &TestCase, attempt: &Attempt) -> bool {
     attempt.ending == Ending::Exited(0)
-        || question.codes() == Codes::Any
-        || question.rules.compare_at_any_code
+        || test_case.codes() == Codes::Any
+        || test_case.rules.compare_at_any_code
 }
 
-/// `None` if any acceptable output agrees; otherwise the difference from the `.out` file.
+/// Returns the difference from the `.out` file, or `None` if the output matches any accepted
+/// answer.
 pub fn difference(
-    question: &Question,
+    test_case: &TestCase,
     attempt: &Attempt,
     checker: &mut Checker<'_>,
-) -> Result<Option<Difference>, String> {
-    let options = &question.rules.compare.0;
+) -> Result<Option<Difference>, JudgeError> {
+    let options = &test_case.rules.compare.0;
     // An editor may have put a byte-order mark on the file, or the program may really print one.
-    let text = unmarked(&question.output);
-    let marked = Some(question.output.as_slice()).filter(|bytes| *bytes != &*text);
+    let text = unmarked(&test_case.output);
+    let marked = Some(test_case.output.as_slice()).filter(|bytes| *bytes != &*text);
     let output = match &attempt.output {
         Ok(output) => output,
         Err(name) => {
             return Ok(Some(Difference::new(
-                format!("the file {name} was not written"),
+                Mismatch::MissingFile(name.clone()),
                 &text,
                 b"",
             )));
         }
     };
-    let others = question.rules.also.iter().map(String::as_bytes);
+    let others = test_case.rules.also.iter().map(String::as_bytes);
     let answers = [&*text].into_iter().chain(marked).chain(others);
     let narrowed = under_commonest_marker(output, options).map(Cow::from);
     let mut first = None;
@@ -108,7 +111,7 @@ fn difference_from(
     actual: &[u8],
     options: &Comparison,
     checker: &mut Checker<'_>,
-) -> Result<Option<Difference>, String> {
+) -> Result<Option<Difference>, JudgeError> {
     let (before_message, message_problem) = match &options.message {
         Some(rule) => compare::split_message(expected, actual, rule),
         None => (actual, None),
@@ -117,17 +120,23 @@ fn difference_from(
         Some(_) => {
             checker(expected, before_message)?.map(|Rejection { reason, credit }| Difference {
                 credit,
-                ..Difference::new(reason, expected, before_message)
+                ..Difference::new(Mismatch::Rejected(reason), expected, before_message)
             })
         }
         None => compare::difference(expected, before_message, options)?,
     };
-    Ok(difference.or_else(|| Some(Difference::new(message_problem?, expected, actual))))
+    Ok(difference.or_else(|| {
+        Some(Difference::new(
+            Mismatch::ErrorMessage(message_problem?),
+            expected,
+            actual,
+        ))
+    }))
 }
 
-/// How it broke the first of the rules for its streams, if it broke any.
-pub fn broken_stream_rule(question: &Question, attempt: &Attempt) -> Option<String> {
-    let rules = &question.rules;
+/// Returns the first rule for standard output or standard error that the program broke.
+pub fn broken_stream_rule(test_case: &TestCase, attempt: &Attempt) -> Option<BrokenRule> {
+    let rules = &test_case.rules;
     let both = || {
         let streams = [attempt.stdout.as_slice(), &attempt.stderr];
         streams
@@ -137,8 +146,8 @@ pub fn broken_stream_rule(question: &Question, attempt: &Attempt) -> Option<Stri
             .join(&b'\n')
     };
     (attempt.broken_rule.clone())
-        .or_else(|| breach(&rules.stdout, "standard output", &attempt.stdout))
-        .or_else(|| breach(&rules.stderr, "standard error", &attempt.stderr))
-        .or_else(|| breach(&rules.either, "what it printed", &both()))
-        .or_else(|| stderr_difference(question, attempt))
+        .or_else(|| broken_rule_of(&rules.stdout, Stream::Output, &attempt.stdout))
+        .or_else(|| broken_rule_of(&rules.stderr, Stream::Error, &attempt.stderr))
+        .or_else(|| broken_rule_of(&rules.either, Stream::Either, &both()))
+        .or_else(|| stderr_difference(test_case, attempt))
 }

@@ -1,22 +1,22 @@
-//! How a test failed, in the form that causes are found from.
+//! Describes a failure in the form that `grade-explain` uses to group failures by their cause.
 
 use grade_common::text::{lossless, shortened, unmarked};
 use grade_results::{Symptom, Verdict};
 use grade_sandbox::Ending;
-use grade_suite::{Mode, Question};
+use grade_suite::{Mode, TestCase};
 
-use super::compare::Difference;
 use super::crash::Crash;
+use super::difference::{Difference, Mismatch};
 use super::output;
-use crate::attempt::Attempt;
-use crate::endings::describe_ending;
+use crate::execute::attempt::Attempt;
+use crate::judge::endings::describe_habit;
 
-/// Longer outputs are not searched for a shape.
+/// A longer output is not kept, because searching it for a pattern of mistakes would take too long.
 const MOST_OUTPUT_BYTES: usize = 8 << 10;
 
-/// `None` for a verdict that is no failure of the student's.
+/// Returns the symptom of a failure. A pass and an `error` have none.
 pub fn of(
-    question: &Question,
+    test_case: &TestCase,
     attempt: &Attempt,
     verdict: Verdict,
     difference: Option<&Difference>,
@@ -51,16 +51,16 @@ pub fn of(
             message: last_message(attempt),
         },
         (Verdict::WrongOutput, ..) => match difference {
-            Some(difference) => of_output(question, attempt, difference),
+            Some(difference) => of_output(test_case, attempt, difference),
             None => Symptom::Other(format!(
                 "breaks a rule: {}",
-                without_quotation(&output::broken_stream_rule(question, attempt)?)
+                output::broken_stream_rule(test_case, attempt)?.summary()
             )),
         },
-        (.., ending) => Symptom::Other(in_the_present(&describe_ending(ending, &attempt.limits))),
+        (.., ending) => Symptom::Other(describe_habit(ending, &attempt.limits)),
     };
-    // A file that is named after its test would make a cause of each test.
-    Some(match (symptom, &question.rules.attached.name) {
+    // Otherwise a file that is named after its test would give every test a cause of its own.
+    Some(match (symptom, &test_case.rules.attached.name) {
         (Symptom::Other(what), Some(name)) => {
             Symptom::Other(what.replace(&format!("file {name}"), "file NAME"))
         }
@@ -68,18 +68,8 @@ pub fn of(
     })
 }
 
-fn in_the_present(sentence: &str) -> String {
-    let (verb, rest) = sentence.split_once(' ').unwrap_or((sentence, ""));
-    let verb = match verb {
-        "used" => "uses",
-        "was" => "is",
-        "wrote" => "writes",
-        verb => verb,
-    };
-    format!("{verb} {rest}")
-}
-
-/// With the program's last words, which tell why it gave up; their numbers vary.
+/// Describes a program that gave up, with its last message. Numbers are left out of the message,
+/// because they differ from test to test.
 fn giving_up(what: &str, attempt: &Attempt) -> Symptom {
     let message = last_message(attempt);
     let is_number = |word: &str| word.contains(|letter: char| letter.is_ascii_digit());
@@ -99,15 +89,9 @@ fn last_message(attempt: &Attempt) -> String {
     shortened(stderr.trim().lines().last().unwrap_or_default().trim(), 200)
 }
 
-/// A rule's reason, without what it quotes of this test's output.
-fn without_quotation(reason: &str) -> &str {
-    let general = reason.split(", but has ").next().unwrap_or(reason);
-    general.split(": ").next().unwrap_or(general)
-}
-
-fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) -> Symptom {
+fn of_output(test_case: &TestCase, attempt: &Attempt, difference: &Difference) -> Symptom {
     let other = |what: &str| Symptom::Other(what.to_owned());
-    let comparison = &question.rules.compare.0;
+    let comparison = &test_case.rules.compare.0;
     let printed = match &attempt.output {
         Ok(printed) => printed,
         Err(name) => return giving_up(&format!("does not write the file {name}"), attempt),
@@ -115,13 +99,13 @@ fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) ->
     let Difference {
         expected,
         actual,
-        reason,
+        mismatch,
         ..
     } = difference;
     let is_filtered = !comparison.drop.is_empty() || !comparison.keep.is_empty();
     if is_filtered
         && actual.len() < expected.len()
-        && has_in_order(&lossless(printed), &lossless(&unmarked(&question.output)))
+        && has_in_order(&lossless(printed), &lossless(&unmarked(&test_case.output)))
     {
         return other(
             "prints what is expected, but in lines that the suite does not take for output",
@@ -130,10 +114,10 @@ fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) ->
     if actual.trim_ascii().is_empty() && !expected.trim_ascii().is_empty() {
         return giving_up("prints no output", attempt);
     }
-    if comparison.message.is_some() && reason.contains("error message") {
+    if matches!(mismatch, Mismatch::ErrorMessage(_)) {
         return other("does not end its output with one short error message");
     }
-    if comparison.mode == Mode::Xml && reason.contains("not well-formed") {
+    if matches!(mismatch, Mismatch::MalformedXml(_)) {
         return other("prints XML that is not well-formed");
     }
     if comparison.mode == Mode::Xml || expected.len().max(actual.len()) > MOST_OUTPUT_BYTES {
@@ -144,11 +128,11 @@ fn of_output(question: &Question, attempt: &Attempt, difference: &Difference) ->
         actual: lossless(actual).into_owned(),
         is_otherwise_right: comparison.checker.is_none()
             && comparison.message.is_none()
-            && output::broken_stream_rule(question, attempt).is_none(),
+            && output::broken_stream_rule(test_case, attempt).is_none(),
     }
 }
 
-/// Whether each line of `expected` is in a line of its own of `printed`.
+/// Returns true if each line of `expected` occurs in a separate line of `printed`, in order.
 fn has_in_order(printed: &str, expected: &str) -> bool {
     let mut lines = printed.lines();
     let holds = |line: &str, wanted: &str| {

@@ -1,4 +1,4 @@
-//! XML as a tree: documents that mean the same get the same indented text.
+//! Prints XML in a canonical form, so that documents with the same tree get the same text.
 
 use std::sync::LazyLock;
 
@@ -11,23 +11,42 @@ const MAX_DEPTH: usize = 500;
 const MAX_NODES: u32 = 2_000_000;
 const MAX_EXPANSION: usize = 256 << 20;
 
-pub fn canonical(bytes: &[u8], options: &Comparison) -> Result<String, String> {
-    let text = std::str::from_utf8(bytes)
-        .map_err(|error| format!("byte {} is not UTF-8", error.valid_up_to() + 1))?;
+/// The reason why a document cannot be compared.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum XmlError {
+    /// The number counts from 1.
+    #[error("byte {0} is not UTF-8")]
+    NotUtf8(usize),
+    #[error(transparent)]
+    Syntax(#[from] roxmltree::Error),
+    /// The check of the depth met a syntax error before the parser ran.
+    #[error(transparent)]
+    EarlySyntax(#[from] quick_xml::Error),
+    #[error("its entities expand too far")]
+    EntityExpansion,
+    #[error("it nests deeper than {MAX_DEPTH}")]
+    TooDeep,
+    #[error("it is too large and too deep to compare")]
+    TooLarge,
+}
+
+/// Returns the document with one element on each line, and with sorted attributes.
+pub fn canonical(bytes: &[u8], options: &Comparison) -> Result<String, XmlError> {
+    let text =
+        std::str::from_utf8(bytes).map_err(|error| XmlError::NotUtf8(error.valid_up_to() + 1))?;
     check_size(text)?;
     let parsing = ParsingOptions {
         allow_dtd: true,
         nodes_limit: MAX_NODES,
         ..ParsingOptions::default()
     };
-    let document =
-        Document::parse_with_options(text, parsing).map_err(|error| error.to_string())?;
+    let document = Document::parse_with_options(text, parsing)?;
     let mut budget = MAX_EXPANSION;
     render(document.root_element(), 0, options, &mut budget)
 }
 
-/// The parser recurses and expands entities, so what would exhaust it is refused beforehand.
-fn check_size(text: &str) -> Result<(), String> {
+/// Refuses a document that would exhaust the parser's stack or memory, before parsing it.
+fn check_size(text: &str) -> Result<(), XmlError> {
     static ENTITY: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r#"<!ENTITY[^"'>]*("[^"]*"|'[^']*')"#).ok());
     if text.contains("<!ENTITY") {
@@ -51,7 +70,7 @@ fn check_size(text: &str) -> Result<(), String> {
                 .sum::<usize>()
         };
         if starts.len() > MAX_DEPTH || expansion() > MAX_EXPANSION || markup() > MAX_DEPTH {
-            return Err("its entities expand too far".into());
+            return Err(XmlError::EntityExpansion);
         }
     }
     if text.matches('<').count() > MAX_DEPTH {
@@ -59,16 +78,15 @@ fn check_size(text: &str) -> Result<(), String> {
         loop {
             match reader.read_event() {
                 Ok(Event::Start(_)) if depth == MAX_DEPTH => {
-                    return Err(format!("it nests deeper than {MAX_DEPTH}"));
+                    return Err(XmlError::TooDeep);
                 }
                 Ok(Event::Start(_)) => depth += 1,
                 Ok(Event::End(_)) => depth = depth.saturating_sub(1),
                 Ok(Event::Eof) => break,
                 Ok(_) => {}
-                // A DOCTYPE can confuse this reader; few open tags are safe whatever they nest
-                // like.
+                // A DOCTYPE can confuse this reader. So few tags are safe however deeply they nest.
                 Err(_) if text.matches('<').count() < 20 * MAX_DEPTH => break,
-                Err(error) => return Err(error.to_string()),
+                Err(error) => return Err(error.into()),
             }
         }
     }
@@ -80,7 +98,7 @@ fn render(
     depth: usize,
     options: &Comparison,
     budget: &mut usize,
-) -> Result<String, String> {
+) -> Result<String, XmlError> {
     let indent = "  ".repeat(depth);
     let name = qualified(element.tag_name().namespace(), element.tag_name().name());
     let mut attributes: Vec<_> = element
@@ -141,11 +159,12 @@ fn render(
     };
     *budget = budget
         .checked_sub(rendered.len())
-        .ok_or("it is too large and too deep to compare")?;
+        .ok_or(XmlError::TooLarge)?;
     Ok(rendered)
 }
 
-/// White space with a line end typed between an element's tags, as against one spelled out.
+/// Returns true if the element holds only typed white space with a line end. White space that is
+/// written as `&#10;` or in CDATA is content.
 fn is_indentation(element: Node<'_, '_>, text: &str) -> bool {
     let typed = || {
         element

@@ -1,4 +1,4 @@
-//! What the reference says that a test's expected files should hold.
+//! Works out a test's expected files by running the reference.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -6,44 +6,49 @@ use std::sync::atomic::Ordering::Relaxed;
 use grade_common::Submission;
 use grade_results::Verdict;
 use grade_sandbox::Ending;
-use grade_suite::{Codes, Question};
+use grade_suite::{Codes, TestCase};
 
-use crate::candidate::{Candidate, Starting};
-use crate::checker;
+use crate::execute::prepared_submission::{PreparedSubmission, StartMode};
+use crate::execute::runner::Runner;
 use crate::grader::Grader;
+use crate::judge::checker;
 use crate::judge::{self, Details};
-use crate::runner::Runner;
 
-/// What the reference says of one test's expected files.
+/// The outcome of checking one test's expected files against the reference.
 pub enum Blessing {
     /// The reference passes the test as it is.
     Holds,
-    /// With these expected files it would pass.
+    /// The reference would pass the test with these expected files.
     Change {
-        /// For its output file.
+        /// The new content of the test's output file.
         output: Vec<u8>,
-        /// For its code file.
+        /// The new exit code.
         code: u8,
     },
-    /// It fails, and new expected files are not the cure, for this reason.
+    /// The reference fails the test, and new expected files cannot fix that. The text says why.
     Refused(String),
 }
 
 impl Grader {
-    /// One blessing for each question. Unless they are new, those that accept several answers stay
-    /// as they are.
-    pub fn bless(&self, questions: &[Question], are_new: bool) -> std::io::Result<Vec<Blessing>> {
-        let reference = Candidate::new(
+    /// Returns one blessing for each test case. An existing test that accepts several answers is
+    /// never changed.
+    pub fn bless(&self, test_cases: &[TestCase], are_new: bool) -> std::io::Result<Vec<Blessing>> {
+        let reference = PreparedSubmission::new(
             self.context(),
             Submission::reference(),
-            questions.iter().map(|question| question.task),
+            test_cases.iter().map(|test_case| test_case.task),
         );
         let next = AtomicUsize::new(0);
-        let shares = self.on_workers(questions.len(), |runner| {
+        let shares = self.on_workers(test_cases.len(), |runner| {
             let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-                .take_while(|&index| index < questions.len());
+                .take_while(|&index| index < test_cases.len());
             turns
-                .map(|index| (index, bless(runner, &reference, &questions[index], are_new)))
+                .map(|index| {
+                    (
+                        index,
+                        bless(runner, &reference, &test_cases[index], are_new),
+                    )
+                })
                 .collect::<Vec<_>>()
         })?;
         let mut blessings: Vec<_> = shares.into_iter().flatten().collect();
@@ -57,22 +62,22 @@ impl Grader {
 
 fn bless(
     runner: &mut Runner<'_>,
-    reference: &Candidate<'_>,
-    question: &Question,
+    reference: &PreparedSubmission<'_>,
+    test_case: &TestCase,
     is_new: bool,
 ) -> Blessing {
-    let attempt = match reference.attempt(runner, question, Starting::Plain) {
+    let attempt = match reference.attempt(runner, test_case, StartMode::Cold) {
         Ok(attempt) => attempt,
-        Err(unusable) => return Blessing::Refused(unusable.reason),
+        Err(error) => return Blessing::Refused(error.to_string()),
     };
     let result = checker::judge(
         reference.context,
         runner,
-        question,
+        test_case,
         &attempt,
         Details::OfFailures,
     );
-    let (rules, comparison) = (&question.rules, &question.rules.compare.0);
+    let (rules, comparison) = (&test_case.rules, &test_case.rules.compare.0);
     let accepts_several = !rules.also.is_empty()
         || matches!(&rules.rc, Some(Codes::OneOf(codes)) if codes.len() > 1)
         || comparison.checker.is_some();
@@ -94,7 +99,7 @@ fn bless(
         _ => return Blessing::Refused(format!("the reference {}", result.reason)),
     };
 
-    let mut blessed = question.clone();
+    let mut blessed = test_case.clone();
     if rules.rc.is_none() {
         blessed.code = code;
     }

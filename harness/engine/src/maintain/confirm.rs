@@ -1,42 +1,46 @@
-//! Whether the reference passes tests that somebody else wrote.
+//! Checks whether the reference passes tests that somebody else wrote, such as a student's own
+//! tests.
 
 use grade_common::{Digest, Submission};
 use grade_results::{TestResult, Verdict};
-use grade_suite::{Examiner, Question, Suite};
+use grade_suite::{Examiner, Suite, TestCase};
 
-use crate::cache::Log;
-use crate::candidate::{Candidate, Starting};
-use crate::checker;
+use crate::cache::file::CacheFile;
+use crate::execute::prepared_submission::{PreparedSubmission, StartMode};
 use crate::grader::Grader;
+use crate::judge::checker;
 use crate::judge::{self, Details};
-use crate::plan::Plan;
+use crate::schedule::plan::Plan;
 
-/// After this many time-outs the rest are not run, so that no set of tests can hold up a class.
+/// After this many timeouts the remaining tests are not run, so that they cannot delay a whole
+/// class.
 const MOST_TIMEOUTS: usize = 2;
 
 impl Grader {
-    /// The reference's verdict on each question, from one worker; `error` where it gave none.
-    pub fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
-        let reference = Candidate::new(
+    /// Returns the reference's verdict on each test case, or `error` if it gave none. This uses one
+    /// worker.
+    pub fn confirm(&self, test_cases: &[TestCase]) -> std::io::Result<Vec<Verdict>> {
+        let reference = PreparedSubmission::new(
             self.context(),
             Submission::reference(),
-            questions.iter().map(|question| question.task),
+            test_cases.iter().map(|test_case| test_case.task),
         );
         let mut digest = Digest::default();
-        digest.bytes(Plan::new(self.context(), &[]).circumstances());
-        for question in questions {
+        digest.bytes(Plan::new(self.context(), &[]).settings_digest());
+        for test_case in test_cases {
             digest.value(&(
-                &*question.rules,
-                &self.suite.config.tasks[question.task].reference,
-                question.code,
+                &*test_case.rules,
+                &self.suite.config.tasks[test_case.task].reference,
+                test_case.code,
             ));
             digest
-                .bytes(&question.source)
-                .bytes(&question.input)
-                .bytes(&question.output);
+                .bytes(&test_case.source)
+                .bytes(&test_case.input)
+                .bytes(&test_case.output);
         }
-        // The reference of a suite in a folder may change unseen.
-        let is_lasting =
+        // Only built-in suites are cached, because a reference in a folder may change without
+        // notice.
+        let is_reproducible =
             self.context().options.caches_verdicts && self.suite.store.folder().is_none();
         let key = digest.finish();
         let cache = self
@@ -44,32 +48,32 @@ impl Grader {
             .options
             .cache
             .as_deref()
-            .filter(|_| is_lasting);
-        let log = cache.and_then(|cache| Log::open(cache, &key));
+            .filter(|_| is_reproducible);
+        let log = cache.and_then(|cache| CacheFile::open(cache, &key));
         if let Some(verdicts) = log.as_ref().and_then(|log| log.get(&key)) {
             return Ok(verdicts);
         }
         let verdicts = self.on_workers(1, |runner| {
             let mut timeouts = 0;
-            let ask = |question| {
+            let ask = |test_case| {
                 if timeouts >= MOST_TIMEOUTS {
                     return Verdict::Error;
                 }
                 let TestResult { verdict, .. } =
-                    match reference.attempt(runner, question, Starting::Plain) {
+                    match reference.attempt(runner, test_case, StartMode::Cold) {
                         Ok(attempt) => checker::judge(
                             self.context(),
                             runner,
-                            question,
+                            test_case,
                             &attempt,
                             Details::OfFailures,
                         ),
-                        Err(unusable) => judge::not_run(unusable),
+                        Err(error) => judge::not_run(error.into()),
                     };
                 timeouts += usize::from(verdict == Verdict::Timeout);
                 verdict
             };
-            questions.iter().map(ask).collect::<Vec<_>>()
+            test_cases.iter().map(ask).collect::<Vec<_>>()
         })?;
         let verdicts = verdicts.concat();
         if !verdicts
@@ -87,7 +91,7 @@ impl Examiner for Grader {
         &self.suite
     }
 
-    fn confirm(&self, questions: &[Question]) -> std::io::Result<Vec<Verdict>> {
-        Grader::confirm(self, questions)
+    fn confirm(&self, test_cases: &[TestCase]) -> std::io::Result<Vec<Verdict>> {
+        Grader::confirm(self, test_cases)
     }
 }

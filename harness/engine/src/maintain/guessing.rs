@@ -1,19 +1,19 @@
-//! What a program earns that ignores its input.
+//! Works out how many points a program can earn by ignoring its input.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use grade_results::Verdict;
 use grade_sandbox::Ending;
-use grade_suite::{Codes, Question, SuiteError};
+use grade_suite::{Codes, SuiteError, TestCase};
 
-use crate::attempt::Attempt;
+use crate::execute::attempt::Attempt;
 use crate::grader::Grader;
+use crate::judge::twin;
 use crate::judge::{self, Details, Rejection};
-use crate::twin;
 
-/// Outputs are tried from the one that most points expect, down to this many.
+/// Only this many outputs are tried, starting with the one that is worth the most points.
 const MOST_OUTPUTS: usize = 8;
-/// What a constant program might say, for the tests that ask for a message.
+/// A constant program prints this in the tests that ask for an error message.
 const MESSAGE: &[u8] = b"ERROR: something is wrong\n";
 
 /// The constant program that earns most on one task.
@@ -22,68 +22,69 @@ const MESSAGE: &[u8] = b"ERROR: something is wrong\n";
 pub struct Guess {
     /// The task's name.
     pub task: String,
-    /// What it exits with.
+    /// The program's exit code.
     pub code: u8,
-    /// What it prints, or writes where a file is judged.
+    /// The program's standard output, or its output file if a file is judged.
     pub output: Vec<u8>,
-    /// What it writes to standard error.
+    /// The program's standard error.
     pub stderr: Vec<u8>,
-    /// Bonus included.
+    /// The points that the program earns, bonus included.
     pub points: f64,
-    /// What the task's tests are worth together, bonus included.
+    /// The points of all the task's tests, bonus included.
     pub possible: f64,
 }
 
-struct Stake {
-    question: Question,
+struct ScoredCase {
+    test_case: TestCase,
     points: f64,
 }
 
 impl Grader {
-    /// For each task with points. Nothing is run: a checker is taken to accept only its answer.
+    /// Returns the best guess for each task with points. Nothing runs, so a checker is assumed to
+    /// accept only the expected output.
     pub fn best_guesses(&self) -> Result<Vec<Guess>, SuiteError> {
-        let mut stakes: BTreeMap<usize, Vec<Stake>> = BTreeMap::new();
+        let mut cases: BTreeMap<usize, Vec<ScoredCase>> = BTreeMap::new();
         let scored = self.suite.tests.iter().filter(|test| test.rules.scored);
         for test in scored.filter(|test| test.points > 0.0) {
-            stakes.entry(test.task).or_default().push(Stake {
-                question: self.suite.question(test)?,
+            cases.entry(test.task).or_default().push(ScoredCase {
+                test_case: self.suite.test_case(test)?,
                 points: test.points,
             });
         }
-        let best_of = |(task, stakes): (usize, Vec<Stake>)| {
-            let tried = guesses_at(&stakes).into_iter().map(|guess| Guess {
-                points: self.earnings(&guess, &stakes),
+        let best_of = |(task, cases): (usize, Vec<ScoredCase>)| {
+            let tried = guesses_at(&cases).into_iter().map(|guess| Guess {
+                points: self.earnings(&guess, &cases),
                 ..guess
             });
-            // Of equals, the first is the simplest.
+            // Among guesses with equal points, the first is the simplest.
             let best = tried.min_by(|one, other| other.points.total_cmp(&one.points));
             Guess {
                 task: self.suite.config.tasks[task].name.clone(),
-                possible: stakes.iter().map(|stake| stake.points).sum(),
+                possible: cases.iter().map(|case| case.points).sum(),
                 ..best.unwrap_or_default()
             }
         };
-        Ok(stakes.into_iter().map(best_of).collect())
+        Ok(cases.into_iter().map(best_of).collect())
     }
 
-    fn earnings(&self, guess: &Guess, stakes: &[Stake]) -> f64 {
-        let won = stakes
+    fn earnings(&self, guess: &Guess, cases: &[ScoredCase]) -> f64 {
+        let won = cases
             .iter()
-            .filter(|stake| self.passes(guess, &stake.question));
-        won.fold(0.0, |sum, stake| sum + stake.points)
+            .filter(|case| self.passes(guess, &case.test_case));
+        won.fold(0.0, |sum, case| sum + case.points)
     }
 
-    fn passes(&self, guess: &Guess, question: &Question) -> bool {
+    fn passes(&self, guess: &Guess, test_case: &TestCase) -> bool {
         let ending = Ending::Exited(guess.code.into());
-        let is_given_away = twin::must_be_tried(question, &ending);
-        if is_given_away || !question.codes().accept(guess.code.into()) {
+        let is_given_away = twin::must_be_tried(test_case, &ending);
+        if is_given_away || !test_case.codes().accept(guess.code.into()) {
             return false;
         }
-        let limits = self.context().options.limits(&question.rules);
-        let mut attempt = Attempt::new(question.task, Ok(guess.output.clone()), limits);
+        let limits = self.context().options.limits(&test_case.rules);
+        let mut attempt = Attempt::new(test_case.task, Ok(guess.output.clone()), limits);
         attempt.ending = ending;
         attempt.stderr.clone_from(&guess.stderr);
-        if question.rules.output_file().is_none() {
+        if test_case.rules.output_file().is_none() {
             attempt.stdout.clone_from(&guess.output);
         }
         let mut checker = |expected: &[u8], actual: &[u8]| {
@@ -94,21 +95,22 @@ impl Grader {
         };
         let config = &self.suite.config;
         let details = Details::OfFailures;
-        judge::judge(config, question, &attempt, &mut checker, details).verdict == Verdict::Pass
+        judge::judge(config, test_case, &attempt, &mut checker, details).verdict == Verdict::Pass
     }
 }
 
-/// Every code that a test accepts, and the commonest answers, each with and without a message.
-fn guesses_at(stakes: &[Stake]) -> Vec<Guess> {
+/// Returns a guess for every accepted exit code and for the most valuable outputs, each with and
+/// without an error message.
+fn guesses_at(cases: &[ScoredCase]) -> Vec<Guess> {
     let mut codes = BTreeSet::from([0]);
     let mut answers: BTreeMap<(u8, &[u8]), f64> = BTreeMap::new();
-    for Stake { question, points } in stakes {
-        let accepted = match question.codes() {
+    for ScoredCase { test_case, points } in cases {
+        let accepted = match test_case.codes() {
             Codes::OneOf(accepted) => accepted,
             Codes::Any => vec![0],
         };
-        if !question.output.is_empty() && !question.has_twin() {
-            *answers.entry((accepted[0], &question.output)).or_default() += points;
+        if !test_case.output.is_empty() && !test_case.has_twin() {
+            *answers.entry((accepted[0], &test_case.output)).or_default() += points;
         }
         codes.extend(accepted);
     }

@@ -1,9 +1,9 @@
-//! Keeping a suite right: finding its flaws, and writing its expected files.
+//! Finds the flaws of a suite, and writes its expected files.
 
 mod bless;
 mod confirm;
 mod guessing;
-mod slips;
+mod mutants;
 mod trials;
 
 pub use bless::Blessing;

@@ -1,4 +1,4 @@
-//! Flaws that show when the suite is put to a right, an idle or a wrong solution.
+//! Finds flaws by running a suite on the reference, on an empty program and on wrong solutions.
 
 use std::io;
 
@@ -7,17 +7,19 @@ use grade_results::Verdict;
 use grade_sandbox::Ending;
 use grade_suite::{Flaw, Test};
 
-use crate::attempt::Attempt;
-use crate::candidate::{Candidate, Starting};
+use crate::execute::attempt::Attempt;
+use crate::execute::prepared_submission::{PreparedSubmission, StartMode};
+use crate::execute::runner::Runner;
 use crate::grader::Grader;
 use crate::judge::Details;
-use crate::runner::Runner;
-use crate::{checker, twin};
+use crate::judge::checker;
+use crate::judge::twin;
 
-/// A student's solution on a slower machine needs at least this much room.
+/// The reference may use this share of the time limit. A student's solution on a slower machine
+/// needs the rest.
 const SAFE_SHARE_OF_TIME: f64 = 0.5;
 
-/// A solution that only guesses fails one of so many tests, and is spared the rest.
+/// A wrong solution first runs on this many tests. If it fails one, the others need not run.
 const FIRST_TRIED: usize = 8;
 
 pub(super) const UNCAUGHT: &str = "No test catches these known-wrong solutions; add one that does";
@@ -31,13 +33,13 @@ impl Grader {
             .collect()
     }
 
-    /// The scored tests that a program passes by exiting at once.
+    /// Returns a flaw for each scored test that a program passes by exiting at once.
     pub fn try_doing_nothing(&self) -> io::Result<Vec<Flaw>> {
         let passes = |runner: &mut Runner<'_>, test: &Test| {
-            let Ok(question) = self.suite.question(test) else {
+            let Ok(test_case) = self.suite.test_case(test) else {
                 return false;
             };
-            if twin::must_be_tried(&question, &Ending::Exited(0)) {
+            if twin::must_be_tried(&test_case, &Ending::Exited(0)) {
                 return false;
             }
             let stages = self.suite.config.stages_of(test.task, &test.rules);
@@ -57,7 +59,7 @@ impl Grader {
             checker::judge(
                 self.context(),
                 runner,
-                &question,
+                &test_case,
                 &attempt,
                 Details::OfFailures,
             )
@@ -84,7 +86,8 @@ impl Grader {
         .collect())
     }
 
-    /// `None` when no task has a reference.
+    /// Runs the reference on the suite, and returns the flaws. The result is `None` without a
+    /// reference.
     pub fn try_reference(&self) -> io::Result<Option<Vec<Flaw>>> {
         let config = &self.suite.config;
         let has_reference = |test: &&Test| {
@@ -111,7 +114,7 @@ impl Grader {
             }
         }
         let failed = Flaw::each(
-            "The reference fails these; mend the test or the reference",
+            "The reference fails these; fix the test or the reference",
             failed,
         );
         Ok(Some(
@@ -125,21 +128,23 @@ impl Grader {
         ))
     }
 
-    /// The twins that the reference does not end with 0.
+    /// Returns a flaw for each twin on which the reference does not exit with 0.
     fn try_twins(&self, tests: &[&Test]) -> io::Result<Vec<Flaw>> {
         let tasks = tests.iter().map(|test| test.task);
-        let reference = Candidate::new(self.context(), Submission::reference(), tasks);
+        let reference = PreparedSubmission::new(self.context(), Submission::reference(), tasks);
         let refused = self.on_workers(1, |runner| {
             let is_refused = |test: &&&Test| {
-                let question = self.suite.question(test).ok();
-                let Some(twin) = question.and_then(|question| question.twin()) else {
+                let test_case = self.suite.test_case(test).ok();
+                let Some(twin) = test_case.and_then(|test_case| test_case.twin()) else {
                     return false;
                 };
-                let attempt = reference.attempt(runner, &twin, Starting::Plain);
-                // A stage's code is set aside where it is not judged, so each is asked.
+                let attempt = reference.attempt(runner, &twin, StartMode::Cold);
+                // The attempt's ending hides an exit code that is not judged, so every stage is
+                // checked.
                 attempt.is_ok_and(|attempt| {
-                    let mut steps = attempt.steps.iter();
-                    steps.any(|step| step.execution.outcome.ending != Ending::Exited(0))
+                    let mut stage_runs = attempt.stage_runs.iter();
+                    stage_runs
+                        .any(|stage_run| stage_run.execution.outcome.ending != Ending::Exited(0))
                 })
             };
             let refused = tests.iter().filter(is_refused);
@@ -149,16 +154,16 @@ impl Grader {
         Ok(Flaw::each(kind, refused.concat()).collect())
     }
 
-    /// A flaw if no scored test catches this known-wrong solution. If the suite lists slips under
-    /// the solution's name, each of those is tried in its place.
+    /// Returns a flaw if no scored test catches this wrong solution. If the suite lists mutants
+    /// under the solution's name, each mutant is tried instead.
     pub fn try_wrong_solution(&self, solution: Submission) -> io::Result<Vec<Flaw>> {
         let declared = self.suite.config.wrong.iter();
-        let slips: Vec<_> = declared
+        let mutants: Vec<_> = declared
             .filter(|wrong| wrong.path == solution.name)
             .flat_map(|wrong| &wrong.slips)
             .collect();
-        if !slips.is_empty() {
-            return self.try_slips(&solution, &slips);
+        if !mutants.is_empty() {
+            return self.try_mutants(&solution, &mutants);
         }
         let tests = self.graded_tests();
         let (first, rest) = tests.split_at(tests.len().min(FIRST_TRIED));
@@ -188,7 +193,7 @@ impl Grader {
     }
 }
 
-/// Whether a test ran, and the solution failed it.
+/// Returns true if a test ran and the solution failed it.
 pub(super) fn is_caught(verdict: Verdict) -> bool {
     !matches!(verdict, Verdict::Pass | Verdict::NotRun | Verdict::Error)
 }

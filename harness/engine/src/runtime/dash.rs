@@ -1,4 +1,4 @@
-//! Dash, Debian's `sh`, which often starts the real program.
+//! Support for Dash, which is Debian's `sh` and often starts the real program.
 
 use grade_sandbox::Reading;
 

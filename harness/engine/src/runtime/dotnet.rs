@@ -1,4 +1,4 @@
-//! .NET and Mono.
+//! Support for .NET and Mono.
 
 use grade_sandbox::Limits;
 

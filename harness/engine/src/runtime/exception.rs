@@ -8,15 +8,15 @@ use regex::Regex;
 pub struct Exception {
     pub name: String,
     pub message: String,
-    /// The innermost comes first.
+    /// The stack trace, with the innermost frame first.
     pub frames: Vec<Frame>,
-    /// The program printed it, and chose its own code.
+    /// This is true if the program caught and printed the exception, and chose its own exit code.
     pub was_caught: bool,
 }
 
 /// A line of a stack trace.
 pub struct Frame {
-    /// As the runtime prints it: a path, or a bare name.
+    /// The file as the runtime prints it, which is a path or only a name.
     pub file: String,
     pub line: u32,
 }
@@ -29,7 +29,7 @@ impl LazyPattern {
         Self(LazyLock::new(compile))
     }
 
-    /// The frames in `text`, by the groups `file` and `line`.
+    /// Returns the frames in `text`. The pattern must have the groups `file` and `line`.
     pub fn frames(&self, text: &str) -> Vec<Frame> {
         let found = self
             .0
@@ -47,7 +47,7 @@ impl LazyPattern {
 }
 
 impl Exception {
-    /// From a line such as `KeyError: 'a'`.
+    /// Makes an exception from a heading such as `KeyError: 'a'`.
     pub fn headed(heading: &str, frames: Vec<Frame>) -> Self {
         let (name, message) = heading.split_once(": ").unwrap_or((heading, ""));
         Self {

@@ -1,4 +1,4 @@
-//! What each runtime's file provides.
+//! The trait that each supported runtime implements.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use grade_sandbox::{FastStart, Job, Limits, Outcome, Reading, Tree};
 use super::exception::Exception;
 use super::pattern::SourcePattern;
 use super::unsuitable::Unsuitable;
-use crate::tool::Tool;
+use crate::host::tool::Tool;
 
 /// Gives each job of one program its fast start, or the reason why it has none.
 pub type FastStarter = Box<dyn Fn(&Job) -> Result<FastStart, Unsuitable> + Send + Sync>;
@@ -21,45 +21,46 @@ pub struct SharedReading {
     pub unless: Option<&'static SourcePattern>,
 }
 
-/// What is special about one runtime.
+/// The special handling of one runtime, such as Python or the JVM. All but the names is optional.
 pub trait Runtime: Sync {
-    /// Its programs' names, without a version at their end.
+    /// Returns the names of the runtime's programs, without a version at their end.
     fn families(&self) -> &'static [&'static str];
 
-    /// Asks the program where it really is and what it needs. `None` when it does not start.
+    /// Asks the program where it really is and what it needs. The result is `None` if it does not
+    /// start.
     fn examine(&self, path: &Path, _family: &str) -> Option<Tool> {
         Some(Tool::at(path, ""))
     }
 
-    /// Variables for every job, since any program may start this runtime.
+    /// Returns variables that every job gets, because any program may start this runtime.
     fn variables(&self, _limits: &Limits) -> Vec<(String, String)> {
         Vec::new()
     }
 
-    /// The one of those variables that it announces on standard error.
+    /// Returns the variable that the runtime announces on standard error, if there is one.
     fn announced_variable(&self) -> Option<&'static str> {
         None
     }
 
-    /// Flags that go first in a command that starts the tool itself.
+    /// Returns the flags that go first in a command that starts the tool directly.
     fn flags(&self, _tool: &Tool) -> Vec<String> {
         Vec::new()
     }
 
-    /// Undoes what [`variables`](Self::variables) did to any job's outcome.
+    /// Removes the effects of [`variables`](Self::variables) from any job's outcome.
     fn amend(&self, _outcome: &mut Outcome) {}
 
-    /// The exception that ended a program, if `printed` holds this runtime's report of one.
+    /// Returns the exception that ended a program, if `printed` holds this runtime's report of one.
     fn uncaught_exception(&self, _printed: &str) -> Option<Exception> {
         None
     }
 
-    /// Whether even an empty program takes a good part of a second.
+    /// Returns true if even an empty program takes a large part of a second.
     fn starts_slowly(&self) -> bool {
         false
     }
 
-    /// A command that leaves files in `folder` which make `words` start sooner.
+    /// Returns a command that writes files into `folder` with which `words` starts faster.
     fn precompilation(
         &self,
         _tool: &Tool,
@@ -88,7 +89,7 @@ pub trait Runtime: Sync {
         fork
     }
 
-    /// How the build `job` can be done by a compiler that stays loaded, if that is safe.
+    /// Returns a fast start that gives the build `job` to a persistent compiler, if that is safe.
     fn fast_build(&self, _tool: &Tool, _tree: &Tree, _job: &Job) -> Option<FastStart> {
         None
     }

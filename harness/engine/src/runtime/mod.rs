@@ -1,4 +1,5 @@
-//! What `grade` knows of particular runtimes. Any other works too, without these refinements.
+//! Special support for particular runtimes, such as fast starts and the reading of stack traces.
+//! Programs in any other language work too, without these additions.
 
 mod dash;
 mod dotnet;
@@ -22,7 +23,7 @@ pub use self::java::main_class;
 use self::pattern::SourcePattern;
 pub use self::python::missing_module;
 pub use self::unsuitable::Unsuitable;
-use crate::tool::{self, Tool};
+use crate::host::tool::{self, Tool};
 
 /// Every runtime that has a file here.
 pub const ALL: [&dyn Runtime; 7] = [
@@ -40,7 +41,7 @@ const VERSIONED: &[&str] = &[
     "make", "gmake", "cc", "gcc", "g++", "clang", "flex", "bison", "ruby", "perl", "bash", "cmake",
 ];
 
-/// The runtime that knows the programs named `family`.
+/// Returns the runtime that knows the programs named `family`.
 pub fn named(family: &str) -> Option<&'static dyn Runtime> {
     ALL.into_iter()
         .find(|runtime| runtime.families().contains(&family))
@@ -64,8 +65,8 @@ pub fn forking(tree: &Tree) -> FastStarter {
     })
 }
 
-/// Whether a command that is not itself a runtime's started one that announces a variable. A
-/// script that reads the announcement may fail because of it.
+/// Returns true if a script started a runtime that announces a variable, as in "Picked up
+/// JAVA_TOOL_OPTIONS". A script that reads the announcement may fail because of it.
 pub fn may_mislead(direct: Option<&dyn Runtime>, trace: Option<&Trace>) -> bool {
     let announces = |runtime: &dyn Runtime| runtime.announced_variable().is_some();
     let is_announcer = |used: &PathUse| match &used.place {
@@ -81,7 +82,7 @@ pub fn may_mislead(direct: Option<&dyn Runtime>, trace: Option<&Trace>) -> bool 
         })
 }
 
-/// Says whether the job had any.
+/// Removes the variables that runtimes announce. Returns true if the job had any.
 pub fn remove_announced_variables(job: &mut Job) -> bool {
     let before = job.env.len();
     job.env.retain(|(name, _)| {
@@ -91,7 +92,7 @@ pub fn remove_announced_variables(job: &mut Job) -> bool {
     job.env.len() < before
 }
 
-/// What is known of the program at `path`. `None` when it does not start.
+/// Asks the program at `path` about itself. The result is `None` if it does not start.
 pub fn examine(path: &Path) -> Option<Tool> {
     let is_of_version = |letter: char| letter.is_ascii_digit() || matches!(letter, '.' | '-');
     let family = path.file_name()?.to_str()?.trim_end_matches(is_of_version);

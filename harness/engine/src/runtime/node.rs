@@ -1,10 +1,10 @@
-//! Node.js.
+//! Support for Node.js.
 
 use std::path::Path;
 
 use super::exception::{Exception, LazyPattern};
 use super::interface::Runtime;
-use crate::tool::{Tool, ask};
+use crate::host::tool::{Tool, ask};
 
 static FRAME: LazyPattern = LazyPattern::new(|| {
     regex::Regex::new(r#"(?m)(?:^|[( ])(?:file://)?(?<file>/[^\s:()]+):(?<line>\d+)"#).ok()

@@ -1,4 +1,4 @@
-//! PHP.
+//! Support for PHP.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use grade_sandbox::Reading;
 use super::exception::{Exception, LazyPattern};
 use super::interface::{Runtime, SharedReading};
 use super::pattern::SourcePattern;
-use crate::tool::{Tool, ask};
+use crate::host::tool::{Tool, ask};
 
 static FRAME: LazyPattern = LazyPattern::new(|| {
     regex::Regex::new(r#"(?<file>/[^\s:(]+\.php)(?::|\(| on line )(?<line>\d+)"#).ok()

@@ -1,4 +1,4 @@
-//! The sanitizers that C and C++ compilers build into a program.
+//! Reads the reports of the sanitizers that C and C++ compilers build into a program.
 
 use regex::Regex;
 

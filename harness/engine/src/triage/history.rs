@@ -13,7 +13,7 @@ pub struct History {
     /// A job was stopped by the scheduler or by the budget, so it has shown nothing.
     pub was_cut_short: bool,
     /// The run that is being checked.
-    pub run: Option<Run>,
+    pub run: Option<RunFacts>,
 }
 
 /// Whether the submission's tests may get fast starts.
@@ -29,12 +29,12 @@ pub enum FastStarts {
 
 /// One judged run of a test, with the checks that have been made of it.
 #[derive(Debug, Clone, Default)]
-pub struct Run {
+pub struct RunFacts {
     pub judgement: Judgement,
     pub novelty: Novelty,
     pub earlier_checks: EarlierChecks,
     /// The programs that ran, in their order.
-    pub stages: Vec<Stage>,
+    pub stages: Vec<StageFacts>,
     /// The test has also failed without the options that a JVM announces.
     pub has_failed_unannounced: bool,
     pub twin: Twin,
@@ -86,18 +86,18 @@ pub enum Twin {
 
 /// One program's part in a run.
 #[derive(Debug, Clone, Default)]
-pub struct Stage {
+pub struct StageFacts {
     pub start: Start,
     pub ending: EndingKind,
     /// Some large files of the submission were not copied into the sandbox.
     pub has_withheld_files: bool,
     /// What a trace has shown. A snapshot restore gives one without a second run.
-    pub findings: Option<Findings>,
+    pub findings: Option<TraceFindings>,
     pub traced_rerun: Option<TracedRerun>,
     /// How further runs in the same persistent JVM compared with the first.
-    pub fast_reruns: Vec<Comparison>,
+    pub fast_reruns: Vec<Agreement>,
     /// How a cold start without a tracer compared with the first run.
-    pub cold_rerun: Option<Comparison>,
+    pub cold_rerun: Option<Agreement>,
 }
 
 /// How a stage was started.
@@ -126,7 +126,7 @@ pub enum EndingKind {
 
 /// Whether a second run had the same ending and output as the first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Comparison {
+pub enum Agreement {
     Same,
     Different,
 }
@@ -135,7 +135,7 @@ pub enum Comparison {
 #[derive(Debug, Clone, Copy)]
 pub struct TracedRerun {
     /// The comparison is `Different` too where the machine allows no tracing.
-    pub comparison: Comparison,
+    pub comparison: Agreement,
     pub was_cold: bool,
     /// The program did more than work on files and memory.
     pub did_more_than_file_work: bool,
@@ -143,7 +143,7 @@ pub struct TracedRerun {
 
 /// What a trace shows of a stage, and how far its obstacles have been examined.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Findings {
+pub struct TraceFindings {
     /// The program tried to use a file that was withheld.
     pub needs_withheld_files: bool,
     /// The runtime looked for a hidden folder that a variable such as `PYTHONPATH` lists.

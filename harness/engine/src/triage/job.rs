@@ -29,32 +29,34 @@ pub enum Response {
 
 /// What happens next to a job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub enum NextLaunch {
     /// The last response is final.
     Accept,
     Again(Launch, Reason),
 }
 
 /// Decides what happens to a job after these launches, of which the last one comes last.
-pub fn next_step(attempts: &[(Launch, Response)]) -> Step {
+pub fn next_step(attempts: &[(Launch, Response)]) -> NextLaunch {
     let Some((&last, earlier)) = attempts.split_last() else {
-        return Step::Accept;
+        return NextLaunch::Accept;
     };
     match last {
         (launch, Response::SandboxUnusable) if earlier.last() != Some(&last) => {
-            Step::Again(launch, Reason::SandboxUnusable)
+            NextLaunch::Again(launch, Reason::SandboxUnusable)
         }
-        (Launch::Fast, Response::Declined) => Step::Again(Launch::Cold, Reason::FastStartDeclined),
+        (Launch::Fast, Response::Declined) => {
+            NextLaunch::Again(Launch::Cold, Reason::FastStartDeclined)
+        }
         (Launch::TracedFork, Response::Declined) => {
-            Step::Again(Launch::TracedCold, Reason::FastStartDeclined)
+            NextLaunch::Again(Launch::TracedCold, Reason::FastStartDeclined)
         }
         (Launch::Fast, Response::ExceededWallTime) => {
-            Step::Again(Launch::Cold, Reason::WallTimeExceeded)
+            NextLaunch::Again(Launch::Cold, Reason::WallTimeExceeded)
         }
         (Launch::Cold, Response::ExceededWallTime) => {
-            Step::Again(Launch::ColdAndAlone, Reason::WallTimeExceeded)
+            NextLaunch::Again(Launch::ColdAndAlone, Reason::WallTimeExceeded)
         }
-        _ => Step::Accept,
+        _ => NextLaunch::Accept,
     }
 }
 
@@ -71,41 +73,41 @@ mod tests {
 
     #[test]
     fn each_series_of_launches_has_its_next_step() {
-        let table: &[(&[(Launch, Response)], Step)] = &[
-            (&[(Fast, Ended)], Step::Accept),
-            (&[(Cold, Ended)], Step::Accept),
+        let table: &[(&[(Launch, Response)], NextLaunch)] = &[
+            (&[(Fast, Ended)], NextLaunch::Accept),
+            (&[(Cold, Ended)], NextLaunch::Accept),
             (
                 &[(Fast, Declined)],
-                Step::Again(Cold, Reason::FastStartDeclined),
+                NextLaunch::Again(Cold, Reason::FastStartDeclined),
             ),
             (
                 &[(Fast, ExceededWallTime)],
-                Step::Again(Cold, Reason::WallTimeExceeded),
+                NextLaunch::Again(Cold, Reason::WallTimeExceeded),
             ),
             (
                 &[(Cold, ExceededWallTime)],
-                Step::Again(ColdAndAlone, Reason::WallTimeExceeded),
+                NextLaunch::Again(ColdAndAlone, Reason::WallTimeExceeded),
             ),
             (
                 &[(Cold, ExceededWallTime), (ColdAndAlone, ExceededWallTime)],
-                Step::Accept,
+                NextLaunch::Accept,
             ),
             (
                 &[(TracedFork, Declined)],
-                Step::Again(TracedCold, Reason::FastStartDeclined),
+                NextLaunch::Again(TracedCold, Reason::FastStartDeclined),
             ),
             (
                 &[(TracedFork, Declined), (TracedCold, Declined)],
-                Step::Accept,
+                NextLaunch::Accept,
             ),
-            (&[(TracedCold, ExceededWallTime)], Step::Accept),
+            (&[(TracedCold, ExceededWallTime)], NextLaunch::Accept),
             (
                 &[(Cold, SandboxUnusable)],
-                Step::Again(Cold, Reason::SandboxUnusable),
+                NextLaunch::Again(Cold, Reason::SandboxUnusable),
             ),
             (
                 &[(Cold, SandboxUnusable), (Cold, SandboxUnusable)],
-                Step::Accept,
+                NextLaunch::Accept,
             ),
             // The fast start may have changed the sandbox that replaced the first one.
             (
@@ -114,7 +116,7 @@ mod tests {
                     (Fast, Declined),
                     (Cold, SandboxUnusable),
                 ],
-                Step::Again(Cold, Reason::SandboxUnusable),
+                NextLaunch::Again(Cold, Reason::SandboxUnusable),
             ),
         ];
         for (attempts, step) in table {

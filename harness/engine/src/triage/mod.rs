@@ -14,14 +14,15 @@
 mod history;
 pub mod job;
 mod reason;
+pub mod rerun;
 mod rules;
 pub mod signature;
 #[cfg(test)]
 mod tests;
 
 pub use self::history::{
-    Comparison, EarlierChecks, EndingKind, FastStarts, Findings, History, Judgement, Novelty, Run,
-    Stage, Start, TracedRerun, Twin,
+    Agreement, EarlierChecks, EndingKind, FastStarts, History, Judgement, Novelty, RunFacts,
+    StageFacts, Start, TraceFindings, TracedRerun, Twin,
 };
 pub use self::reason::Reason;
-pub use self::rules::{Action, Conclusion, Step, Tracing, next_step, reason_to_overrule};
+pub use self::rules::{Action, Conclusion, NextStep, Tracing, next_step, reason_to_overrule};

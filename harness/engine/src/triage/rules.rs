@@ -3,8 +3,8 @@
 use grade_sandbox::Teardown;
 
 use super::history::{
-    Comparison, EndingKind, FastStarts, Findings, History, Judgement, Novelty, Run, Stage, Start,
-    Twin,
+    Agreement, EndingKind, FastStarts, History, Judgement, Novelty, RunFacts, StageFacts, Start,
+    TraceFindings, Twin,
 };
 use super::reason::Reason;
 
@@ -21,7 +21,7 @@ const PERSISTENT_RERUNS: usize = 2;
 
 /// What happens next to a test.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Step {
+pub enum NextStep {
     /// The test has not run yet.
     Begin,
     /// Something runs again.
@@ -76,22 +76,22 @@ pub enum Conclusion {
 }
 
 /// Decides what happens next to a test, from all that its attempts have shown.
-pub fn next_step(history: &History) -> Step {
+pub fn next_step(history: &History) -> NextStep {
     if history.was_cut_short {
-        return Step::Again(Action::Postpone, Reason::CutShort);
+        return NextStep::Again(Action::Postpone, Reason::CutShort);
     }
     let Some(run) = &history.run else {
         return match history.concluded_runs {
-            0 => Step::Begin,
+            0 => NextStep::Begin,
             runs if runs < history.wanted_runs => {
-                Step::Again(Action::RunTest, Reason::RepeatRequested)
+                NextStep::Again(Action::RunTest, Reason::RepeatRequested)
             }
-            _ => Step::Finish,
+            _ => NextStep::Finish,
         };
     };
     let had_fast_start = run.stages.iter().any(|stage| stage.start != Start::Cold);
     if let Some(reason) = reason_to_overrule(history.fast_starts, had_fast_start) {
-        return Step::Again(Action::RunTest, reason);
+        return NextStep::Again(Action::RunTest, reason);
     }
     let checks = run.stages.iter().enumerate().map(|(index, stage)| Check {
         run,
@@ -99,11 +99,11 @@ pub fn next_step(history: &History) -> Step {
         index,
         is_sample: history.is_sample,
     });
-    let mut steps = checks.filter_map(|check| check.next_step());
-    steps
+    let mut stage_runs = checks.filter_map(|check| check.next_step());
+    stage_runs
         .next()
         .or_else(|| step_for_whole_run(run))
-        .unwrap_or(Step::Conclude(Conclusion::AsJudged))
+        .unwrap_or(NextStep::Conclude(Conclusion::AsJudged))
 }
 
 /// Says why a result must not stand, if it must not. The scheduler also asks this about the tests
@@ -114,8 +114,8 @@ pub fn reason_to_overrule(fast_starts: FastStarts, had_fast_start: bool) -> Opti
 }
 
 /// The steps that follow once every stage has been checked.
-fn step_for_whole_run(run: &Run) -> Option<Step> {
-    let may_be_misled = |stage: &Stage| {
+fn step_for_whole_run(run: &RunFacts) -> Option<NextStep> {
+    let may_be_misled = |stage: &StageFacts| {
         stage.ending == EndingKind::Exited
             && stage
                 .findings
@@ -123,11 +123,11 @@ fn step_for_whole_run(run: &Run) -> Option<Step> {
     };
     match run.judgement {
         Judgement::Failure if !run.has_failed_unannounced => {
-            let step = Step::Again(Action::RunUnannounced, Reason::OptionsAnnounced);
+            let step = NextStep::Again(Action::RunUnannounced, Reason::OptionsAnnounced);
             run.stages.iter().any(may_be_misled).then_some(step)
         }
         Judgement::Pass | Judgement::PassWithComplaint if run.twin == Twin::Due => {
-            Some(Step::Again(Action::RunTwin, Reason::RejectionNeedsTwin))
+            Some(NextStep::Again(Action::RunTwin, Reason::RejectionNeedsTwin))
         }
         _ => None,
     }
@@ -135,14 +135,14 @@ fn step_for_whole_run(run: &Run) -> Option<Step> {
 
 /// The checks of one stage of a run.
 struct Check<'a> {
-    run: &'a Run,
-    stage: &'a Stage,
+    run: &'a RunFacts,
+    stage: &'a StageFacts,
     index: usize,
     is_sample: bool,
 }
 
 impl Check<'_> {
-    fn next_step(&self) -> Option<Step> {
+    fn next_step(&self) -> Option<NextStep> {
         self.trace()
             .or_else(|| self.supply_files())
             .or_else(|| self.confirm_fast_start())
@@ -192,7 +192,7 @@ impl Check<'_> {
         (can_check_the_start && self.is_new_failure()).then_some(Reason::NewFailure)
     }
 
-    fn trace(&self) -> Option<Step> {
+    fn trace(&self) -> Option<NextStep> {
         let reason = self
             .reason_to_trace()
             .filter(|_| self.stage.traced_rerun.is_none())?;
@@ -208,40 +208,39 @@ impl Check<'_> {
             (true, true) => Tracing::Fork(Teardown::Whole),
         };
         let stage = self.index;
-        Some(Step::Again(Action::Trace { stage, how }, reason))
+        Some(NextStep::Again(Action::Trace { stage, how }, reason))
     }
 
-    fn supply_files(&self) -> Option<Step> {
+    fn supply_files(&self) -> Option<NextStep> {
         let action = Action::RunWithMoreFiles { stage: self.index };
         let is_needed = self.stage.findings?.needs_withheld_files;
-        is_needed.then_some(Step::Again(action, Reason::FilesWithheld))
+        is_needed.then_some(NextStep::Again(action, Reason::FilesWithheld))
     }
 
-    fn confirm_fast_start(&self) -> Option<Step> {
+    fn confirm_fast_start(&self) -> Option<NextStep> {
         let (stage, index) = (self.stage, self.index);
         let has_agreed_with_cold_start = stage
             .traced_rerun
-            .is_some_and(|rerun| rerun.was_cold && rerun.comparison == Comparison::Same);
+            .is_some_and(|rerun| rerun.was_cold && rerun.comparison == Agreement::Same);
         if stage.start == Start::Cold || stage.cold_rerun.is_some() || has_agreed_with_cold_start {
             return None;
         }
         if let Some(reason) = self.reason_for_cold_start() {
             let action = Action::CompareWithColdStart { stage: index };
-            return Some(Step::Again(action, reason));
+            return Some(NextStep::Again(action, reason));
         }
         let needs_rerun = matches!(stage.start, Start::Persistent { .. })
             && self.is_new_failure()
             && stage.fast_reruns.len() < PERSISTENT_RERUNS;
         let action = Action::RepeatFastStart { stage: index };
-        needs_rerun.then_some(Step::Again(action, Reason::NewFailure))
+        needs_rerun.then_some(NextStep::Again(action, Reason::NewFailure))
     }
 
     /// Says why only a cold start can confirm the stage's fast start, if that is so.
     fn reason_for_cold_start(&self) -> Option<Reason> {
         let Self { run, stage, .. } = *self;
         let traced = stage.traced_rerun.map(|rerun| rerun.comparison);
-        if traced == Some(Comparison::Different)
-            || stage.fast_reruns.contains(&Comparison::Different)
+        if traced == Some(Agreement::Different) || stage.fast_reruns.contains(&Agreement::Different)
         {
             return Some(Reason::RerunDiffered);
         }
@@ -271,25 +270,25 @@ impl Check<'_> {
     }
 
     /// An obstacle is the cause of a failure unless some evidence shows that it is harmless.
-    fn attribute(&self) -> Option<Step> {
+    fn attribute(&self) -> Option<NextStep> {
         let stage = self.index;
-        let findings: Findings = self
+        let findings: TraceFindings = self
             .stage
             .findings
             .filter(|_| self.may_be_machines_fault())?;
         if findings.has_hidden_library_folder {
             let action = Action::TraceWithPlaceholders { stage };
-            Some(Step::Again(action, Reason::LibraryFolderHidden))
+            Some(NextStep::Again(action, Reason::LibraryFolderHidden))
         } else if !findings.has_suspects {
             None
         } else if !findings.is_compared_with_empty_program {
             let action = Action::TraceEmptyProgram { stage };
-            Some(Step::Again(action, Reason::ObstacleMet))
+            Some(NextStep::Again(action, Reason::ObstacleMet))
         } else if !findings.is_compared_with_passing_tests {
             let action = Action::TracePassingTests { stage };
-            Some(Step::Again(action, Reason::ObstacleMet))
+            Some(NextStep::Again(action, Reason::ObstacleMet))
         } else {
-            Some(Step::Conclude(Conclusion::MachineFault { stage }))
+            Some(NextStep::Conclude(Conclusion::MachineFault { stage }))
         }
     }
 }

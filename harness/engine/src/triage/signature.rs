@@ -9,7 +9,7 @@ use grade_results::{TestResult, Verdict};
 use grade_sandbox::Ending;
 
 use super::history::Novelty;
-use crate::attempt::Attempt;
+use crate::execute::attempt::Attempt;
 
 /// Up to this many failures of a submission are new unless an earlier one was the same to the byte.
 /// After that, a failure is new only if it has a new outline.

@@ -2,27 +2,27 @@
 
 use grade_sandbox::Teardown;
 
-use super::Comparison::{Different, Same};
+use super::Agreement::{Different, Same};
 use super::rules::{COLD_STARTS_FOR_NEW_ENDINGS, WHOLE_TEARDOWNS};
 use super::*;
 
 const JVM: Start = Start::Persistent {
     may_have_left_its_folder: false,
 };
-const STANDS: Step = Step::Conclude(Conclusion::AsJudged);
+const STANDS: NextStep = NextStep::Conclude(Conclusion::AsJudged);
 
 /// Builds the history of a test with one stage, one fact at a time.
 #[derive(Clone)]
 struct Given(History);
 
 fn given(judgement: Judgement, start: Start) -> Given {
-    let run = Run {
+    let run = RunFacts {
         judgement,
-        stages: vec![Stage {
+        stages: vec![StageFacts {
             start,
-            ..Stage::default()
+            ..StageFacts::default()
         }],
-        ..Run::default()
+        ..RunFacts::default()
     };
     Given(History {
         run: Some(run),
@@ -44,11 +44,11 @@ impl Given {
         self
     }
 
-    fn run(self, change: impl Fn(&mut Run)) -> Self {
+    fn run(self, change: impl Fn(&mut RunFacts)) -> Self {
         self.test(|history| change(history.run.as_mut().unwrap()))
     }
 
-    fn stage(self, change: impl Fn(&mut Stage)) -> Self {
+    fn stage(self, change: impl Fn(&mut StageFacts)) -> Self {
         self.run(|run| change(run.stages.last_mut().unwrap()))
     }
 
@@ -60,11 +60,11 @@ impl Given {
         self.stage(|stage| stage.ending = ending)
     }
 
-    fn found(self, change: impl Fn(&mut Findings)) -> Self {
+    fn found(self, change: impl Fn(&mut TraceFindings)) -> Self {
         self.stage(|stage| change(stage.findings.get_or_insert_default()))
     }
 
-    fn traced(self, comparison: Comparison, change: impl Fn(&mut TracedRerun)) -> Self {
+    fn traced(self, comparison: Agreement, change: impl Fn(&mut TracedRerun)) -> Self {
         let mut rerun = TracedRerun {
             comparison,
             was_cold: false,
@@ -80,16 +80,16 @@ impl Given {
     }
 }
 
-fn trace(how: Tracing, reason: Reason) -> Step {
-    Step::Again(Action::Trace { stage: 0, how }, reason)
+fn trace(how: Tracing, reason: Reason) -> NextStep {
+    NextStep::Again(Action::Trace { stage: 0, how }, reason)
 }
 
-fn cold_start(reason: Reason) -> Step {
-    Step::Again(Action::CompareWithColdStart { stage: 0 }, reason)
+fn cold_start(reason: Reason) -> NextStep {
+    NextStep::Again(Action::CompareWithColdStart { stage: 0 }, reason)
 }
 
 #[track_caller]
-fn assert_steps(table: impl IntoIterator<Item = (Given, Step)>) {
+fn assert_steps(table: impl IntoIterator<Item = (Given, NextStep)>) {
     for (row, (Given(history), step)) in table.into_iter().enumerate() {
         assert_eq!(next_step(&history), step, "row {row}: {history:#?}");
     }
@@ -105,17 +105,17 @@ fn a_test_runs_as_often_as_it_is_asked_to() {
         })
     };
     assert_steps([
-        (after(0, 0), Step::Begin),
-        (after(1, 0), Step::Finish),
-        (after(1, 1), Step::Finish),
+        (after(0, 0), NextStep::Begin),
+        (after(1, 0), NextStep::Finish),
+        (after(1, 1), NextStep::Finish),
         (
             after(2, 3),
-            Step::Again(Action::RunTest, Reason::RepeatRequested),
+            NextStep::Again(Action::RunTest, Reason::RepeatRequested),
         ),
-        (after(3, 3), Step::Finish),
+        (after(3, 3), NextStep::Finish),
         (
             failure(Start::Cold).test(|history| history.was_cut_short = true),
-            Step::Again(Action::Postpone, Reason::CutShort),
+            NextStep::Again(Action::Postpone, Reason::CutShort),
         ),
     ]);
 }
@@ -141,7 +141,7 @@ fn a_pass_is_checked_only_if_something_puts_it_in_doubt() {
         (without_files().new_in(Novelty::Output), in_doubt),
         (
             without_files().found(|findings| findings.needs_withheld_files = true),
-            Step::Again(Action::RunWithMoreFiles { stage: 0 }, Reason::FilesWithheld),
+            NextStep::Again(Action::RunWithMoreFiles { stage: 0 }, Reason::FilesWithheld),
         ),
         // An obstacle that did not keep the test from passing needs no explanation.
         (
@@ -234,12 +234,12 @@ fn a_new_failure_of_a_fork_is_confirmed() {
 
 #[test]
 fn a_new_failure_in_a_persistent_jvm_is_confirmed() {
-    let after = |reruns: &'static [Comparison]| {
+    let after = |reruns: &'static [Agreement]| {
         failure(JVM)
             .new_in(Novelty::Output)
             .stage(|stage| stage.fast_reruns = reruns.to_vec())
     };
-    let again = Step::Again(Action::RepeatFastStart { stage: 0 }, Reason::NewFailure);
+    let again = NextStep::Again(Action::RepeatFastStart { stage: 0 }, Reason::NewFailure);
     assert_steps([
         (after(&[]), again),
         (after(&[Same]), again),
@@ -255,7 +255,7 @@ fn a_new_failure_in_a_persistent_jvm_is_confirmed() {
 #[test]
 fn no_fast_start_counts_once_one_has_differed() {
     let distrusted = |given: Given| given.test(|test| test.fast_starts = FastStarts::Distrusted);
-    let again = Step::Again(Action::RunTest, Reason::FastStartsDistrusted);
+    let again = NextStep::Again(Action::RunTest, Reason::FastStartsDistrusted);
     assert_steps([
         (distrusted(pass(Start::Fork)), again),
         (distrusted(failure(JVM)), again),
@@ -271,17 +271,17 @@ fn an_obstacle_is_the_cause_unless_evidence_clears_it() {
     let after_all =
         || after_empty_program().found(|findings| findings.is_compared_with_passing_tests = true);
     let behind_a_clean_stage = after_all().run(|run| {
-        let clean = Stage {
-            findings: Some(Findings::default()),
-            ..Stage::default()
+        let clean = StageFacts {
+            findings: Some(TraceFindings::default()),
+            ..StageFacts::default()
         };
         run.stages.insert(0, clean);
     });
-    let met = |action| Step::Again(action, Reason::ObstacleMet);
+    let met = |action| NextStep::Again(action, Reason::ObstacleMet);
     assert_steps([
         (
             suspected().found(|findings| findings.has_hidden_library_folder = true),
-            Step::Again(
+            NextStep::Again(
                 Action::TraceWithPlaceholders { stage: 0 },
                 Reason::LibraryFolderHidden,
             ),
@@ -293,7 +293,7 @@ fn an_obstacle_is_the_cause_unless_evidence_clears_it() {
         ),
         (
             after_all(),
-            Step::Conclude(Conclusion::MachineFault { stage: 0 }),
+            NextStep::Conclude(Conclusion::MachineFault { stage: 0 }),
         ),
         (
             after_all().found(|findings| findings.has_suspects = false),
@@ -301,7 +301,7 @@ fn an_obstacle_is_the_cause_unless_evidence_clears_it() {
         ),
         (
             behind_a_clean_stage,
-            Step::Conclude(Conclusion::MachineFault { stage: 1 }),
+            NextStep::Conclude(Conclusion::MachineFault { stage: 1 }),
         ),
     ]);
 }
@@ -312,7 +312,7 @@ fn a_script_that_started_a_jvm_runs_once_without_the_announcement() {
     assert_steps([
         (
             misled(),
-            Step::Again(Action::RunUnannounced, Reason::OptionsAnnounced),
+            NextStep::Again(Action::RunUnannounced, Reason::OptionsAnnounced),
         ),
         (
             misled().run(|run| run.has_failed_unannounced = true),
@@ -328,7 +328,7 @@ fn a_rejection_needs_its_twin_and_a_rejected_twin_is_checked_like_a_failure() {
     assert_steps([
         (
             pass(Start::Fork).run(|run| run.twin = Twin::Due),
-            Step::Again(Action::RunTwin, Reason::RejectionNeedsTwin),
+            NextStep::Again(Action::RunTwin, Reason::RejectionNeedsTwin),
         ),
         (
             twin(Start::Cold),

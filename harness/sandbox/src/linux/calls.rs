@@ -1,4 +1,5 @@
-//! What system calls do: which name a path, and which only work on files and memory.
+//! Classifies system calls: which of them name a path, and which only work on open files and
+//! memory.
 
 use std::fs;
 use std::path::PathBuf;
@@ -12,15 +13,16 @@ use crate::Intent;
 
 /// A path that a call names.
 pub struct PathArgument {
-    /// The descriptor of the folder that it starts from, or `AT_FDCWD`.
+    /// The descriptor of the folder that a relative path starts from, or `AT_FDCWD`.
     pub folder: i32,
-    /// Of the string, in the caller's memory.
+    /// The address of the string in the caller's memory.
     pub address: u64,
     pub intent: Intent,
 }
 
 impl PathArgument {
-    /// `None` for an empty path, which stands for an open file.
+    /// Reads the path and makes it absolute. An empty path stands for an open file, and gives
+    /// `None`.
     pub fn absolute(&self, thread: Pid) -> Option<PathBuf> {
         let path =
             ptrace::read_path(thread, self.address).filter(|path| !path.as_os_str().is_empty())?;
@@ -33,7 +35,7 @@ impl PathArgument {
     }
 }
 
-/// The paths among a call's arguments.
+/// Returns the paths among a call's arguments.
 pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
     let plain = |index: usize, intent| PathArgument {
         folder: libc::AT_FDCWD,
@@ -83,8 +85,8 @@ pub fn paths_of(number: c_long, arguments: [u64; 6]) -> Vec<PathArgument> {
     }
 }
 
-/// Whether a call that names no path acts on open files, memory or the caller's own settings, and so
-/// does the same in a forked process as in any other.
+/// Returns true if a call without a path only acts on open files, memory or the caller's own
+/// settings. Such a call does the same in a fork as in any other process.
 pub fn is_on_files_or_memory(number: c_long) -> bool {
     const ON_FILES: &[c_long] = &[
         libc::SYS_read,
@@ -121,7 +123,8 @@ pub fn is_on_files_or_memory(number: c_long) -> bool {
     ON_FILES.contains(&number) || ON_ITSELF.contains(&number)
 }
 
-/// Whether the call only asks if a path may be written or run, to which "no" is an ordinary answer.
+/// Returns true if the call only asks whether a path may be written or run. "No" is an ordinary
+/// answer to that, and not a refusal.
 pub fn asks_for_rights(number: c_long, arguments: [u64; 6]) -> bool {
     let mode = match number {
         libc::SYS_faccessat | libc::SYS_faccessat2 => arguments[2],

@@ -1,5 +1,8 @@
-//! A hard ceiling on memory and processes above the monitor's limits, where a cgroup (v2) is
-//! delegated to `grade` alone, as by `systemd-run --user --scope -p Delegate=yes grade ...`.
+//! Sets hard limits on memory and processes with a cgroup (v2), a little above the monitor's
+//! limits.
+//!
+//! This needs a cgroup that is delegated to `grade` alone, for example by `systemd-run --user
+//! --scope -p Delegate=yes grade ...`.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
@@ -7,7 +10,8 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The leaf that `grade` moves into: a cgroup that hands out controllers can hold no process.
+/// `grade` moves itself into this child cgroup, because a cgroup that passes controllers on to its
+/// children may hold no process.
 const OWN_LEAF: &str = "grade";
 
 fn own_cgroup() -> io::Result<PathBuf> {
@@ -19,11 +23,13 @@ fn own_cgroup() -> io::Result<PathBuf> {
     Ok(Path::new("/sys/fs/cgroup").join(path))
 }
 
-/// Readies this process's cgroup to hold cells, if it is ours alone to manage.
+/// Prepares this process's cgroup to hold sandboxes. Returns false unless it is delegated to us
+/// alone.
 pub fn claim_cgroup() -> bool {
     let claim = || -> io::Result<bool> {
         let top = own_cgroup()?;
-        // systemd marks what it delegates; without the mark, even root leaves a cgroup alone.
+        // systemd marks the cgroups that it delegates. Without the mark, even root leaves a cgroup
+        // alone.
         let has_mark = |name| rustix::fs::getxattr(&top, name, &mut [0; 8]).is_ok();
         let is_alone =
             fs::read_to_string(top.join("cgroup.procs"))?.trim() == std::process::id().to_string();
@@ -38,16 +44,17 @@ pub fn claim_cgroup() -> bool {
     claim().unwrap_or(false)
 }
 
-/// One cell's cgroup. It goes with the delegated one, which its manager removes.
-pub struct Ceiling {
+/// The cgroup of one sandbox. systemd removes it together with the delegated cgroup.
+pub struct Cgroup {
     members: File,
-    memory: Knob,
-    processes: Knob,
+    memory: LimitFile,
+    processes: LimitFile,
 }
 
-struct Knob(File, AtomicU64);
+/// A cgroup file such as `memory.max`, with the value that was last written to it.
+struct LimitFile(File, AtomicU64);
 
-impl Ceiling {
+impl Cgroup {
     pub fn create() -> io::Result<Self> {
         let leaf = own_cgroup()?;
         if !leaf.ends_with(OWN_LEAF) {
@@ -57,24 +64,28 @@ impl Ceiling {
         fs::create_dir_all(&folder)?;
         let _ = fs::write(folder.join("memory.swap.max"), "0");
         let open = |name| OpenOptions::new().write(true).open(folder.join(name));
-        let knob = |name| open(name).map(|file| Knob(file, AtomicU64::new(0)));
-        let ceiling = Self {
+        let limit_file = |name| open(name).map(|file| LimitFile(file, AtomicU64::new(0)));
+        let cgroup = Self {
             members: open("cgroup.procs")?,
-            memory: knob("memory.max")?,
-            processes: knob("pids.max")?,
+            memory: limit_file("memory.max")?,
+            processes: limit_file("pids.max")?,
         };
-        Ok(ceiling)
+        Ok(cgroup)
     }
 
-    /// It never comes down: residents live under it from job to job.
+    /// Raises the limits. They are never lowered, because persistent processes live on between
+    /// jobs.
     pub fn raise_to(&self, memory: u64, processes: u64) {
-        for (Knob(file, current), value) in [(&self.memory, memory), (&self.processes, processes)] {
+        for (LimitFile(file, current), value) in
+            [(&self.memory, memory), (&self.processes, processes)]
+        {
             if current.fetch_max(value, Ordering::Relaxed) < value {
                 let _ = file.write_at(value.to_string().as_bytes(), 0);
             }
         }
     }
 
+    /// Moves the calling process into the cgroup.
     pub fn join(&self) -> io::Result<()> {
         (&self.members).write_all(b"0")
     }

@@ -1,5 +1,4 @@
-//! Learns from inotify what a job touched, so that a large submission costs no more than a small
-//! one.
+//! Uses inotify to find the files that a job has changed, so that only those need to be restored.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsStr;
@@ -12,12 +11,13 @@ use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 use rustix::io::Errno;
 
 pub struct Changes {
-    /// Closing it waits some 10 ms for the kernel, so that is left to the supervisor's exit.
+    /// Closing this descriptor takes the kernel about 10 ms, so it stays open until the supervisor
+    /// exits.
     inotify: ManuallyDrop<Option<OwnedFd>>,
     watched: HashMap<i32, PathBuf>,
-    /// What [`peek`](Self::peek) has read.
+    /// The changes that [`peek`](Self::peek) has read and [`take`](Self::take) has yet to return.
     peeked: BTreeSet<PathBuf>,
-    /// False once a watch was refused or an event lost.
+    /// This becomes false when the kernel refuses a watch or loses an event.
     is_complete: bool,
 }
 
@@ -34,7 +34,7 @@ impl Default for Changes {
 }
 
 impl Changes {
-    /// Starts afresh, once all that was watched has been removed.
+    /// Starts again. Call it after everything that was watched has been removed.
     pub fn forget(&mut self) {
         self.take();
         self.watched.clear();
@@ -58,14 +58,15 @@ impl Changes {
         }
     }
 
-    /// As [`take`](Self::take), which will still give them.
+    /// Returns the same paths as [`take`](Self::take), but keeps them for its next call.
     pub fn peek(&mut self) -> Option<Vec<PathBuf>> {
         let changed = self.take()?;
         self.peeked.extend(changed.iter().cloned());
         Some(changed)
     }
 
-    /// The paths touched since the last call, or `None` if they are not all known.
+    /// Returns the paths that have changed since the last call, or `None` if they are not all
+    /// known.
     pub fn take(&mut self) -> Option<Vec<PathBuf>> {
         let mut buffer = [MaybeUninit::uninit(); 4096];
         let mut events = inotify::Reader::new(self.inotify.as_ref()?, &mut buffer);

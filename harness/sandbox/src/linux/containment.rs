@@ -1,4 +1,4 @@
-//! Puts the mechanisms in place, in the supervisor and in each job.
+//! Applies the kernel's mechanisms, first to the supervisor and then to each job.
 
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -8,10 +8,10 @@ use std::sync::Arc;
 use rustix::process::{Pid, Resource, Rlimit, Signal};
 use seccompiler::BpfProgram;
 
-use super::cgroup::Ceiling;
+use super::cgroup::Cgroup;
 use super::landlock::{self, Network};
 use super::policy::{self, Confined};
-use super::processes::Genealogy;
+use super::processes::ProcessTree;
 use super::syscall::checked;
 use super::tracer::{self, Tracer};
 use super::view::View;
@@ -23,29 +23,31 @@ use crate::protocol::Setup;
 use crate::usage::Usage;
 use crate::{Limits, Mechanisms};
 
-/// The containment of the calling process and of all that it starts.
+/// The sandbox of the calling process and of all that it starts.
 pub struct Containment {
     pub mechanisms: Mechanisms,
     confined: Confined,
     rules: Arc<ChildRules>,
-    genealogy: Genealogy,
-    /// Whether `RLIMIT_NPROC` counts this cell's processes alone.
+    process_tree: ProcessTree,
+    /// This is true if `RLIMIT_NPROC` counts only this sandbox's processes, and not all of the
+    /// user's.
     counts_own_processes: bool,
 }
 
-/// What a job takes on and the supervisor does not.
+/// The restrictions that apply to jobs but not to the supervisor.
 struct ChildRules {
     ruleset: Option<OwnedFd>,
-    /// Without `/proc`, where a job could read what earlier ones left in the server's memory.
+    /// A server's rules leave out `/proc`, where a job could read what earlier jobs left in its
+    /// memory.
     servers_ruleset: Option<OwnedFd>,
     filter: Option<BpfProgram>,
-    templates_filter: Option<BpfProgram>,
-    ceiling: Option<Ceiling>,
+    fork_servers_filter: Option<BpfProgram>,
+    cgroup: Option<Cgroup>,
     /// The process group that jobs start in.
     group: Pid,
 }
 
-/// Applied between fork and exec.
+/// The restrictions for one new process. They are applied between `fork` and `exec`.
 pub struct ChildGuard {
     rules: Arc<ChildRules>,
     processes: Option<u64>,
@@ -53,7 +55,8 @@ pub struct ChildGuard {
 }
 
 impl Containment {
-    /// Contains the calling process. With namespaces, it returns in a fork that is their process 1.
+    /// Puts the calling process into a sandbox. With namespaces, this returns in a child that is
+    /// their process 1.
     pub fn establish(setup: &Setup) -> io::Result<(Self, Folders)> {
         let wanted = setup.wanted;
         let view = View::plan(&setup.access);
@@ -62,8 +65,8 @@ impl Containment {
             .as_deref()
             .map(|home| view.home_links(home))
             .unwrap_or_default();
-        let ceiling = if wanted.cgroup {
-            Ceiling::create().ok()
+        let cgroup = if wanted.cgroup {
+            Cgroup::create().ok()
         } else {
             None
         };
@@ -72,13 +75,17 @@ impl Containment {
             false => Folders::temporary()?,
         };
         folders.home_links = home_links;
-        let genealogy = Genealogy::open();
+        let process_tree = ProcessTree::open();
 
         let abi = landlock::abi().min(wanted.landlock);
         let (readable, network) = match wanted.namespaces {
             true => (top_folders_but_proc()?, Network::Private),
             false => {
-                let readable = [view.carved(), ACCOUNT_FILES.map(PathBuf::from).into()].concat();
+                let readable = [
+                    view.without_secrets(),
+                    ACCOUNT_FILES.map(PathBuf::from).into(),
+                ]
+                .concat();
                 (readable, Network::Shared)
             }
         };
@@ -98,7 +105,7 @@ impl Containment {
         let ruleset = ruleset_with(&[if wanted.namespaces { "/" } else { "/proc" }.into()])?;
         let servers_ruleset = ruleset_with(&[])?;
         if wanted != Mechanisms::default() {
-            // Root owns too much to be a safe user where there are no namespaces to hide it.
+            // Root owns too many files to be a safe user when there are no namespaces to hide them.
             let is_within_reach = || {
                 view.is_open_to_all_users()
                     && view.can_be_reached_by_all_users(&folders.lib)
@@ -109,15 +116,19 @@ impl Containment {
             }
             privileges::drop_all()?;
         }
+        // This comes after the change of owner above, which moves the folder's times.
         folders.seal()?;
 
         let confined = Confined {
             sockets: wanted.namespaces,
             system_v: wanted.namespaces && ipc::is_listed(),
             tracing: wanted.namespaces || abi > 0,
-            orphans: genealogy.adopts_orphans(),
+            orphans: process_tree.adopts_orphans(),
         };
-        let filters = [seccomp::cell_filter(confined), seccomp::ignoring_filter()];
+        let filters = [
+            seccomp::sandbox_filter(confined),
+            seccomp::ignoring_filter(),
+        ];
         let is_applied = |filter: io::Result<BpfProgram>| {
             filter.and_then(|filter| seccomp::apply(&filter)).is_ok()
         };
@@ -128,11 +139,11 @@ impl Containment {
             filter: (seccomp && !wanted.namespaces)
                 .then(seccomp::shared_files_filter)
                 .transpose()?,
-            templates_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
-            ceiling,
-            group: found_group()?,
+            fork_servers_filter: seccomp.then(seccomp::no_tracing_filter).transpose()?,
+            cgroup,
+            group: create_process_group()?,
         };
-        let cgroup = rules.ceiling.is_some();
+        let cgroup = rules.cgroup.is_some();
         let containment = Self {
             mechanisms: Mechanisms {
                 namespaces: wanted.namespaces,
@@ -142,18 +153,19 @@ impl Containment {
             },
             confined,
             rules: Arc::new(rules),
-            genealogy,
+            process_tree,
             counts_own_processes: wanted.namespaces && namespaces::counts_processes_apart(),
         };
         Ok((containment, folders))
     }
 
     pub fn child_guard(&self, limits: &Limits, role: Role) -> ChildGuard {
-        // Room for the supervisor, its templates and the copy that each keeps, and for the monitor
-        // to see the limit passed.
+        // The kernel's limit leaves room for the supervisor, its fork servers and their reused
+        // copies. It also lets a job exceed its own limit, so that the monitor can see that and
+        // report it.
         let processes = limits.processes + 13;
-        if let Some(ceiling) = &self.rules.ceiling {
-            ceiling.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
+        if let Some(cgroup) = &self.rules.cgroup {
+            cgroup.raise_to(limits.memory * 2 + limits.disk + (256 << 20), processes);
         }
         ChildGuard {
             rules: Arc::clone(&self.rules),
@@ -166,7 +178,7 @@ impl Containment {
         (!self.mechanisms.seccomp || self.confined.tracing) && tracer::is_supported()
     }
 
-    /// `None` where the supervisor may not trace.
+    /// Returns a tracer for one job, or `None` if the supervisor has no permission to use `ptrace`.
     pub fn tracer(&self, folders: &Folders) -> Option<Tracer> {
         let rules = || {
             let shared_files = self
@@ -182,24 +194,25 @@ impl Containment {
             .then(|| Tracer::new(folders, self.mechanisms.seccomp.then(rules)))
     }
 
-    /// Only Landlock keeps a job out of its server's memory. Without namespaces too, nothing keeps
-    /// it from other tests anyway.
+    /// Returns true if a persistent server may be used. Only Landlock keeps a job out of the
+    /// server's memory. Without namespaces either, tests are not protected from each other anyway.
     pub fn can_hold_a_server(&self) -> bool {
         self.mechanisms.landlock > 0 || !self.mechanisms.namespaces
     }
 
-    /// Whether a job with a plain start could reach into a resident.
-    pub fn exposes_residents(&self) -> bool {
+    /// Returns true if a job with a cold start could read or change a persistent process's memory.
+    pub fn exposes_persistent_processes(&self) -> bool {
         self.mechanisms.namespaces && self.mechanisms.landlock == 0
     }
 
     pub fn children(&self) -> Vec<Pid> {
-        let mut children = self.genealogy.own_children();
+        let mut children = self.process_tree.own_children();
         children.retain(|&child| child != self.rules.group);
         children
     }
 
-    /// One round of killing. Without namespaces, orphans of this round are children in the next.
+    /// Kills all children once. Without namespaces, their orphans become children for the next
+    /// call.
     pub fn kill_everything(&self) {
         if self.mechanisms.namespaces && rustix::process::getpid().is_init() {
             // SAFETY: no memory is involved, and from process 1 of a namespace -1 means just that
@@ -218,21 +231,22 @@ impl Containment {
         }
     }
 
-    /// Removes what a job may have left that is neither a process nor a file.
+    /// Removes the System V objects that a job has left.
     pub fn clear_after_job(&self) {
         if self.confined.system_v {
             ipc::remove_all();
         }
     }
 
-    /// What `roots` and their descendants use. Memory is exact only where it is over `known_peak`.
+    /// Measures `roots` and their descendants. The memory is exact only if it is above
+    /// `known_peak`.
     pub fn measure(&self, roots: Vec<Pid>, known_peak: u64) -> Usage {
         let detached = if self.confined.system_v {
             ipc::memory()
         } else {
             0
         };
-        measure::measure(&self.genealogy, roots, detached, known_peak)
+        measure::measure(&self.process_tree, roots, detached, known_peak)
     }
 }
 
@@ -245,9 +259,10 @@ fn top_folders_but_proc() -> io::Result<Vec<PathBuf>> {
     Ok(folders)
 }
 
-/// Makes a process group that no job leads, since a leader can start no group or session of its
-/// own. The founder ends at once, and without a signal, so that no plain `wait` removes it.
-fn found_group() -> io::Result<Pid> {
+/// Makes a process group for jobs to start in. A job must not lead its group, because a leader
+/// cannot call `setsid`, which works outside `grade`. The founder exits at once without a signal,
+/// so that no ordinary `wait` reaps it and the group stays.
+fn create_process_group() -> io::Result<Pid> {
     // SAFETY: without flags this is a fork, and the supervisor has one thread.
     let founder = checked(unsafe { libc::syscall(libc::SYS_clone, 0, 0, 0, 0, 0) })?;
     let Some(founder) = Pid::from_raw(founder as i32) else {
@@ -255,7 +270,7 @@ fn found_group() -> io::Result<Pid> {
         // SAFETY: ends the fork without running the destructors of what the parent owns.
         unsafe { libc::_exit(0) };
     };
-    // Whichever of the two comes first does it.
+    // Parent and child both make this call, because either of them may run first.
     rustix::process::setpgid(Some(founder), Some(founder))?;
     Ok(founder)
 }
@@ -264,8 +279,8 @@ impl ChildGuard {
     pub fn apply(&self) -> io::Result<()> {
         rustix::process::setpgid(None, Some(self.rules.group))?;
         rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
-        if let Some(ceiling) = &self.rules.ceiling {
-            ceiling.join()?;
+        if let Some(cgroup) = &self.rules.cgroup {
+            cgroup.join()?;
         }
         if let Some(count) = self.processes {
             let count = Some(
@@ -294,12 +309,12 @@ impl ChildGuard {
             })?;
         }
         self.rules.filter.as_ref().map_or(Ok(()), seccomp::apply)?;
-        if matches!(self.role, Role::Traced | Role::Template) {
+        if matches!(self.role, Role::Traced | Role::ForkServer) {
             ptrace::submit()?;
         }
-        let filter = self.rules.templates_filter.as_ref();
+        let filter = self.rules.fork_servers_filter.as_ref();
         filter
-            .filter(|_| self.role == Role::Template)
+            .filter(|_| self.role == Role::ForkServer)
             .map_or(Ok(()), seccomp::apply)
     }
 }

@@ -143,7 +143,7 @@ const MULTIPLEXED: &[(c_long, c_long, u32)] = &[
     (libc::SYS_shmctl, IPC, 24),
 ];
 
-/// Every way to make the x86-64 call `native` through the 32-bit entry.
+/// Returns every way to make the x86-64 call `native` through the 32-bit entry.
 pub fn forms_of(native: c_long) -> impl Iterator<Item = Form> {
     let direct = DIRECT
         .iter()
@@ -157,8 +157,8 @@ pub fn forms_of(native: c_long) -> impl Iterator<Item = Form> {
     direct.map(Form::Direct).chain(multiplexed)
 }
 
-/// The x86-64 number of a 32-bit call, and the form that the call took. `None` for a call that
-/// neither a filter nor the tracer looks at.
+/// Returns the x86-64 number of a 32-bit call, and the form that the call took. The result is
+/// `None` for a call that neither a filter nor the tracer looks at.
 pub fn decode(number: c_long, first_argument: u64) -> Option<(c_long, Form)> {
     let selector = first_argument as u32 & SELECTOR_MASK;
     let multiplexed = MULTIPLEXED

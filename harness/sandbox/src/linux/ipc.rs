@@ -1,22 +1,23 @@
-//! System V shared memory, semaphores and queues, in a cell that has its own.
+//! Measures and removes the System V shared memory, semaphores and queues of an IPC namespace.
 
 use std::fs;
 
-/// Whether the kernel lists them, without which they could be neither counted nor removed.
+/// Returns true if the kernel lists these objects. Otherwise they can be neither counted nor
+/// removed.
 pub fn is_listed() -> bool {
     ["shm", "sem", "msg"]
         .iter()
         .all(|kind| fs::metadata(format!("/proc/sysvipc/{kind}")).is_ok())
 }
 
-/// The bytes that they hold, attached to a process or not.
+/// Returns the bytes that the objects hold, whether they are attached to a process or not.
 pub fn memory() -> u64 {
     const BYTES_OF_A_SEMAPHORE: u64 = 64;
     let total = |kind, title| column(kind, title).into_iter().sum::<u64>();
     total("shm", "rss") + total("msg", "cbytes") + total("sem", "nsems") * BYTES_OF_A_SEMAPHORE
 }
 
-/// Removes them all, as they outlive the processes that made them.
+/// Removes all objects, because they outlive the processes that made them.
 pub fn remove_all() {
     for id in column("shm", "shmid") {
         // SAFETY: this command reads no structure, so the pointer may be null.

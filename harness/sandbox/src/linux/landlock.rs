@@ -1,4 +1,5 @@
-//! The files that a job may use, and the processes that it may signal.
+//! Builds the Landlock rules, which limit the files that a job may use and the processes it may
+//! signal.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -22,7 +23,7 @@ pub const DEVICES: [&str; 5] = [
 /// Later versions add nothing that is used here.
 const NEWEST_USED: libc::c_long = 6;
 
-/// The version of Landlock that the kernel offers; 0 for none.
+/// Returns the version of Landlock that the kernel offers, or 0 without Landlock.
 pub fn abi() -> u8 {
     const ASK_VERSION: u32 = 1;
     // SAFETY: with this flag the kernel reads no memory, and demands the null pointer.
@@ -37,16 +38,17 @@ pub fn abi() -> u8 {
     version.clamp(0, NEWEST_USED) as u8
 }
 
-/// Whose network a job is on.
+/// The network that a job is on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Network {
-    /// The machine's.
+    /// The job is on the machine's network.
     Shared,
-    /// A loopback device of the cell's own.
+    /// The job has only the sandbox's own loopback device.
     Private,
 }
 
-/// In the `listable` folders, a job can see names but read no more than is `readable`.
+/// Builds a ruleset. In the `listable` folders a job can see names, but it can read only
+/// `readable`.
 pub fn ruleset(
     version: u8,
     readable: &[PathBuf],

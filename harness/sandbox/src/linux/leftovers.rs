@@ -77,8 +77,8 @@ impl FolderSettings {
     }
 }
 
-/// The size of the list of a file's extended attributes. A longer list than fits gives an error,
-/// which differs from the original size just as well.
+/// Returns the size of the list of a file's extended attributes. A longer list than fits gives an
+/// error, which differs from the original size just as well.
 fn attribute_bytes(file: BorrowedFd<'_>) -> Result<usize, Errno> {
     rustix::fs::flistxattr(file, &mut [0_u8; 256])
 }

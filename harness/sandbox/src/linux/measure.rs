@@ -1,4 +1,4 @@
-//! What a job's processes use together.
+//! Measures the CPU time and memory of a job's processes through `/proc`.
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 
 use rustix::process::Pid;
 
-use super::processes::{Genealogy, Stat, file_of, is_thread};
+use super::processes::{ProcessTree, Stat, file_of, is_thread};
 use crate::usage::{ProcessTime, Usage};
 
 struct Process {
@@ -14,10 +14,15 @@ struct Process {
     stat: Stat,
 }
 
-/// What `roots` and their descendants use. `detached` is the shared memory that they have made
-/// and need not have mapped. Memory is exact only where it is over `known_peak`.
-pub fn measure(genealogy: &Genealogy, roots: Vec<Pid>, detached: u64, known_peak: u64) -> Usage {
-    let processes = descendants(genealogy, roots);
+/// Measures `roots` and their descendants. `detached` is the shared memory that they have created
+/// but may not have mapped. The memory is exact only if it is above `known_peak`.
+pub fn measure(
+    process_tree: &ProcessTree,
+    roots: Vec<Pid>,
+    detached: u64,
+    known_peak: u64,
+) -> Usage {
+    let processes = descendants(process_tree, roots);
     let mut usage = Usage::default();
     for Process { id, stat } in &processes {
         usage.cpu += stat.own_cpu() + stat.children_cpu();
@@ -32,8 +37,8 @@ pub fn measure(genealogy: &Genealogy, roots: Vec<Pid>, detached: u64, known_peak
     }
     let detached = detached + memory_files(&processes);
     usage.memory = detached + processes.iter().map(resident_bytes).sum::<u64>();
-    // Dividing shared pages fairly is slow, so it waits until it could matter. A process that ends
-    // meanwhile hands its share to the others, which the second count does not add again.
+    // Counting shared pages only once is slow, so it is done only when it could change the peak. It
+    // is done twice, because a process that exits during a count passes its share to the others.
     for _ in 0..2 {
         if usage.memory > known_peak && (processes.len() > 1 || detached > 0) {
             usage.memory = usage.memory.min(memory_counted_once(&processes, detached));
@@ -42,8 +47,8 @@ pub fn measure(genealogy: &Genealogy, roots: Vec<Pid>, detached: u64, known_peak
     usage
 }
 
-/// Parents come before their children.
-fn descendants(genealogy: &Genealogy, mut pending: Vec<Pid>) -> Vec<Process> {
+/// Returns the given processes and their descendants, with parents before their children.
+fn descendants(process_tree: &ProcessTree, mut pending: Vec<Pid>) -> Vec<Process> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(id) = pending.pop() {
         let Some(stat) = Stat::of(id).filter(|_| seen.insert(id)) else {
@@ -51,7 +56,7 @@ fn descendants(genealogy: &Genealogy, mut pending: Vec<Pid>) -> Vec<Process> {
         };
         if !is_thread(id) {
             found.push(Process { id, stat });
-            pending.extend(genealogy.children_of(id));
+            pending.extend(process_tree.children_of(id));
         }
     }
     found
@@ -68,7 +73,7 @@ fn resident_bytes(process: &Process) -> u64 {
     }
 }
 
-/// The bytes in the files that `memfd_create` made, which no folder holds.
+/// Returns the bytes in the files that `memfd_create` made, which lie in no folder.
 fn memory_files(processes: &[Process]) -> u64 {
     let mut by_inode = BTreeMap::new();
     for process in processes {
@@ -79,7 +84,7 @@ fn memory_files(processes: &[Process]) -> u64 {
         {
             let target = fs::read_link(descriptor.path()).unwrap_or_default();
             let name = target.as_os_str().as_encoded_bytes();
-            // Standard input is such a file, and is ours.
+            // Standard input is such a file, but the supervisor made it.
             if name.starts_with(b"/memfd:") && descriptor.file_name() != "0" {
                 by_inode.extend(
                     fs::metadata(descriptor.path()).map(|file| (file.ino(), file.blocks() * 512)),
@@ -115,7 +120,8 @@ fn memory_counted_once(processes: &[Process], detached: u64) -> u64 {
     total + detached.saturating_sub(mapped_shared)
 }
 
-/// True between `vfork` and `exec`, when both report all of the parent's pages as their own.
+/// Returns true between `vfork` and `exec`, when both report all of the parent's pages as their
+/// own.
 fn shares_address_space(parent: &Process, child: &Process) -> bool {
     const KCMP_VM: i32 = 1;
     // SAFETY: this kind of comparison takes two numbers of processes, and no pointer.
@@ -131,7 +137,7 @@ fn shares_address_space(parent: &Process, child: &Process) -> bool {
     } {
         0 => true,
         1.. => false,
-        // Containers refuse the call.
+        // Containers refuse `kcmp`, so the answer is guessed from the parent's state and the sizes.
         _ => {
             let is_waiting = Stat::of_threads(parent.id).any(|thread| thread.is_held_by_kernel());
             is_waiting
@@ -141,7 +147,7 @@ fn shares_address_space(parent: &Process, child: &Process) -> bool {
     }
 }
 
-/// A process's bytes, with each page divided among all who map it.
+/// A process's memory, in which each page is divided among all processes that map it.
 struct Share {
     all: u64,
     of_shared_files: u64,

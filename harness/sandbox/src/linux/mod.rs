@@ -1,4 +1,5 @@
-//! Containment on Linux: namespaces, Landlock, seccomp and cgroups, each where the kernel gives it.
+//! The sandbox on Linux. It uses namespaces, Landlock, seccomp and cgroups, each if the kernel has
+//! it.
 
 mod calls;
 mod cgroup;
@@ -32,7 +33,8 @@ pub use self::cgroup::claim_cgroup;
 pub use self::changes::Changes;
 pub use self::containment::Containment;
 pub use self::forking::{
-    Approach, CAN_FORK, Course, Progress, Rewindable, StopWatcher, Surroundings, Template,
+    CAN_FORK, CopyProgress, ForkServer, RestorableCopy, ServerStartUp, StartUpContext,
+    StartUpProgress, StopWatcher,
 };
 pub use self::leftovers::{FolderSettings, StreamSettings, open_sockets, release_locks};
 pub use self::processes::{cpu_of, open_descriptors, peak_memory_of};
@@ -42,7 +44,7 @@ pub use self::tracer::Tracer;
 pub const CAN_LIST_CHILDREN: bool = true;
 pub const MAXRSS_UNIT: u64 = 1024;
 
-/// Still this program if an upgrade replaces its file during a run.
+/// Returns a path that leads to this program even if an upgrade replaces its file during a run.
 pub fn own_executable() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }

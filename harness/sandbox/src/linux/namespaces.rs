@@ -1,4 +1,4 @@
-//! A private machine: its own processes, network and root, with only the view's paths, read-only.
+//! Gives a sandbox its own processes, network and root folder with Linux namespaces.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -16,13 +16,14 @@ use super::view::View;
 use crate::folders::Folders;
 use crate::session::start_session;
 
-/// Returns in a new process, number 1 of the new namespaces; the caller's waits for it and exits.
+/// Enters new namespaces. This returns in a child, which is their process 1. The original process
+/// waits for that child and then exits.
 pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
-    // The kernel holds root to no process limit, so root's jobs run as nobody if they can.
+    // The kernel applies no process limit to root, so root's jobs run as `nobody` if they can.
     let become_nobody = has(CapabilitySet::SYS_ADMIN)
         && privileges::can_become_nobody()
         && view.is_open_to_all_users();
-    // Held from the start, because the new root's `/proc` is read-only.
+    // This is opened first, because the new root's `/proc` is read-only.
     let proc = rustix::fs::open("/proc", OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?;
     if !has(CapabilitySet::SYS_ADMIN) {
         enter_user_namespace(&proc)?;
@@ -40,7 +41,9 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     let folders = root::build(view, space)?;
     if become_nobody {
         privileges::become_nobody(&folders)?;
-        // Gives the cell its own count of processes; without it, the monitor alone counts them.
+        // A user namespace gives the sandbox its own count of processes. Writing its id maps needs
+        // a dumpable process. The step is tried in a fork first, because a failure cannot be
+        // undone.
         rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::Dumpable)?;
         if succeeds_in_a_fork(|| enter_user_namespace(&proc))? {
             enter_user_namespace(&proc)?;
@@ -49,7 +52,8 @@ pub fn enter(view: &View, space: u64) -> io::Result<Folders> {
     Ok(folders)
 }
 
-/// Whether this process is in a user namespace of its own, on a kernel that counts per namespace.
+/// Returns true if this process has its own user namespace, on a kernel that counts processes for
+/// each namespace (5.14 or later).
 pub fn counts_processes_apart() -> bool {
     let release = rustix::system::uname()
         .release()
@@ -69,7 +73,7 @@ fn unshare(flags: UnshareFlags) -> io::Result<()> {
     Ok(unsafe { rustix::thread::unshare_unsafe(flags) }?)
 }
 
-/// A security module may grant the namespace and then refuse its ids, and there is no way back.
+/// Enters a new user namespace. A security module may allow that and then refuse the id maps.
 fn enter_user_namespace(proc: &OwnedFd) -> io::Result<()> {
     let (user, group) = (
         rustix::process::geteuid().as_raw(),
@@ -101,7 +105,8 @@ fn succeeds_in_a_fork(step: impl FnOnce() -> io::Result<()>) -> io::Result<bool>
 
 /// Lets a job's processes reach one another at 127.0.0.1.
 fn raise_loopback() -> io::Result<()> {
-    // One job's closed connections must not keep a port from the next.
+    // Without `TIME_WAIT` sockets, one job's closed connections cannot block a port for the next
+    // job.
     let _ = fs::write("/proc/sys/net/ipv4/tcp_max_tw_buckets", "0");
     let socket = UnixDatagram::unbound()?;
     // SAFETY: `ifreq` holds only integers and a pointer, for which zero is valid.
@@ -122,6 +127,7 @@ fn raise_loopback() -> io::Result<()> {
     .map(drop)
 }
 
+/// Forks and continues in the child, because a new PID namespace applies only to children.
 fn continue_in_child() -> io::Result<()> {
     // SAFETY: the supervisor has one thread, so the child may go on as the parent would have.
     let child = checked(unsafe { libc::fork() }.into())?;

@@ -62,7 +62,7 @@ impl Rule {
         self.conditions.iter().all(|it| it.holds(arguments))
     }
 
-    /// The refusal as a trace reports it.
+    /// Returns the refusal as a trace reports it.
     pub fn report(&self) -> RefusedCall {
         RefusedCall {
             name: self.name.to_owned(),
@@ -76,20 +76,20 @@ type Listed = (c_long, &'static str, Refusal);
 
 const FORBIDDEN: &[Listed] = &[
     (libc::SYS_io_uring_setup, "io_uring_setup", Routine),
-    // Other processes.
+    // These calls act on other processes.
     (libc::SYS_process_madvise, "process_madvise", Telling),
     (libc::SYS_pidfd_getfd, "pidfd_getfd", Telling),
     (libc::SYS_ioprio_set, "ioprio_set", Routine),
     (libc::SYS_migrate_pages, "migrate_pages", Routine),
     (libc::SYS_move_pages, "move_pages", Routine),
-    // Memory that no process is charged for, and state that outlives a job.
+    // These create memory that no process is charged for, or state that outlives a job.
     (libc::SYS_memfd_secret, "memfd_secret", Telling),
     (libc::SYS_mq_open, "mq_open", Telling),
     (libc::SYS_mq_unlink, "mq_unlink", Telling),
     (libc::SYS_add_key, "add_key", Telling),
     (libc::SYS_request_key, "request_key", Telling),
     (libc::SYS_keyctl, "keyctl", Telling),
-    // The containment itself, and the kernel's insides.
+    // These could undo the sandbox, or reach deep into the kernel.
     (libc::SYS_unshare, "unshare", Telling),
     (libc::SYS_setns, "setns", Telling),
     (libc::SYS_open_by_handle_at, "open_by_handle_at", Telling),
@@ -122,7 +122,8 @@ const SYSTEM_V: &[Listed] = &[
     (libc::SYS_semctl, "semctl", Telling),
 ];
 
-/// A thread names itself to these by its number, which a filter cannot tell from a stranger's.
+/// A thread passes its own id to these calls, and a filter cannot tell that from another process's
+/// id.
 const SCHEDULING: &[Listed] = &[
     (libc::SYS_sched_setaffinity, "sched_setaffinity", Silent),
     (libc::SYS_sched_setscheduler, "sched_setscheduler", Silent),
@@ -171,13 +172,13 @@ const CONFINED_FAMILIES: [i32; 4] = [
     libc::AF_NETLINK,
 ];
 
-/// What other mechanisms keep within the sandbox, so that the filter can allow it.
+/// The things that other mechanisms keep inside the sandbox, so that the filter can allow them.
 #[derive(Clone, Copy)]
 pub struct Confined {
     pub sockets: bool,
     pub system_v: bool,
     pub tracing: bool,
-    /// Whether a process that leaves the sandbox's session can still be found.
+    /// This is true if a process that leaves the sandbox's session can still be found.
     pub orphans: bool,
 }
 
@@ -186,7 +187,7 @@ fn always(calls: &[Listed]) -> Vec<Rule> {
     calls.iter().map(rule).collect()
 }
 
-/// The calls that fail with `EPERM` for every process in a sandbox.
+/// Returns the calls that fail with `EPERM` for every process in a sandbox.
 pub fn forbidden(confined: Confined) -> Vec<Rule> {
     let mut rules = always(FORBIDDEN);
     if !confined.tracing {
@@ -199,7 +200,7 @@ pub fn forbidden(confined: Confined) -> Vec<Rule> {
     if !confined.orphans {
         rules.push(Rule::new(libc::SYS_setsid, "setsid", Telling));
     }
-    // These are allowed on the caller alone, whom 0 names.
+    // These are allowed only on the caller itself, which the id 0 stands for.
     let setpriority = Rule::new(libc::SYS_setpriority, "setpriority", Routine);
     let new_user = libc::CLONE_NEWUSER as u32;
     rules.extend([
@@ -256,7 +257,7 @@ fn sockets(confined: Confined) -> Vec<Rule> {
     rules
 }
 
-/// The calls that reach into another process.
+/// Returns the calls that reach into another process.
 pub fn tracing() -> Vec<Rule> {
     always(TRACING)
 }
@@ -282,8 +283,8 @@ pub fn shared_files() -> Vec<Rule> {
     rules
 }
 
-/// The refusal behind the `ENOSYS` of a call from [`FIRST_UNKNOWN`] on. `None` for a number that
-/// no kernel knows, such as a faulty compiler may produce: that call fails anywhere.
+/// Describes the `ENOSYS` of a call from [`FIRST_UNKNOWN`] on. The result is `None` for a number
+/// that no kernel knows, such as a faulty compiler may produce, because that call fails anywhere.
 pub fn unknown_call(number: c_long) -> Option<RefusedCall> {
     const X32: c_long = 0x4000_0000;
     const X32_END: c_long = X32 + 548;

@@ -1,4 +1,4 @@
-//! Giving up what root may do.
+//! Drops the privileges of root.
 
 use std::os::unix::fs::chown;
 use std::{fs, io};
@@ -9,7 +9,7 @@ use rustix::thread::{CapabilitySet, CapabilitySets};
 use crate::folders::Folders;
 
 pub const NOBODY: u32 = 65534;
-/// Who jobs are in a user namespace: never 0, so that `exec` grants them no capability there.
+/// The user id of jobs in a user namespace. It is not 0, so that `exec` grants them no capability.
 pub const INNER_ID: u32 = 1000;
 
 pub fn has(needed: CapabilitySet) -> bool {
@@ -38,7 +38,7 @@ pub fn become_nobody(folders: &Folders) -> io::Result<()> {
     Ok(rustix::thread::set_thread_res_uid(user, user, user)?)
 }
 
-/// For good: with `no_new_privs`, not even root's `exec` brings a capability back.
+/// Drops all capabilities for ever. With `no_new_privs`, not even root's `exec` brings one back.
 pub fn drop_all() -> io::Result<()> {
     rustix::thread::set_no_new_privs(true)?;
     let none = CapabilitySet::empty();

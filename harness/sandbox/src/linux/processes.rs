@@ -1,4 +1,4 @@
-//! Finding a job's processes through `/proc`.
+//! Finds a job's processes through `/proc`.
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
@@ -8,15 +8,16 @@ use std::time::Duration;
 use rustix::process::Pid;
 
 /// Lists the children of processes, in the quickest way that this kernel has.
-pub struct Genealogy {
-    /// The supervisor's own list, kept open because it is read after every job. Without it, the
-    /// kernel keeps no such lists, and every process is asked for its parent.
+pub struct ProcessTree {
+    /// The supervisor's own `children` file, which stays open because it is read after every job.
+    /// If the kernel has no such files, every process is asked for its parent instead.
     own_children: Option<File>,
     adopts_orphans: bool,
 }
 
-impl Genealogy {
-    /// Also makes the calling process the parent of its orphaned descendants, where it can be.
+impl ProcessTree {
+    /// Opens the list, and makes the calling process the parent of its orphaned descendants if it
+    /// can.
     pub fn open() -> Self {
         let own = rustix::process::getpid();
         let adopts_orphans =
@@ -32,7 +33,8 @@ impl Genealogy {
         self.adopts_orphans
     }
 
-    /// With the orphans in its session, if it cannot adopt them.
+    /// Returns the supervisor's children. If it cannot adopt orphans, those in its session are
+    /// included.
     pub fn own_children(&self) -> Vec<Pid> {
         let own = Some(rustix::process::getpid());
         let Some(list) = &self.own_children else {
@@ -71,7 +73,7 @@ fn parse_list(text: &str) -> impl Iterator<Item = Pid> {
         .filter_map(|number| Pid::from_raw(number.parse().ok()?))
 }
 
-/// The path of one of a process's files in `/proc`.
+/// Returns the path of one of a process's files in `/proc`.
 pub fn file_of(process: Pid, name: &str) -> PathBuf {
     format!("/proc/{}/{name}", process.as_raw_pid()).into()
 }
@@ -84,7 +86,7 @@ pub fn threads_of(process: Pid) -> impl Iterator<Item = PathBuf> {
         .map(|thread| thread.path())
 }
 
-/// The CPU time of all its threads, exactly.
+/// Returns the exact CPU time of all threads of a process.
 pub fn cpu_of(process: Pid) -> Duration {
     let mut clock = 0;
     let mut time = libc::timespec {
@@ -102,7 +104,7 @@ pub fn cpu_of(process: Pid) -> Duration {
     }
 }
 
-/// The most bytes that it has had resident.
+/// Returns the peak resident memory of a process, in bytes.
 pub fn peak_memory_of(process: Pid) -> u64 {
     status_number(process, "VmHWM:").unwrap_or(0) * 1024
 }
@@ -118,7 +120,7 @@ fn status_number(process: Pid, title: &str) -> Option<u64> {
     value.split_whitespace().next()?.parse().ok()
 }
 
-/// Whether `id` is a thread of another process. gVisor lists threads among the children.
+/// Returns true if `id` is a thread of another process. gVisor lists threads among the children.
 pub fn is_thread(id: Pid) -> bool {
     status_number(id, "Tgid:").is_some_and(|group| group != id.as_raw_pid() as u64)
 }
@@ -126,7 +128,7 @@ pub fn is_thread(id: Pid) -> bool {
 /// A `stat` file of a process or a thread.
 pub struct Stat {
     state: char,
-    /// From the state on.
+    /// The numeric fields, starting with the place of the state.
     fields: Vec<u64>,
 }
 
@@ -142,7 +144,7 @@ impl Stat {
     fn read(path: &Path) -> Option<Self> {
         let bytes = fs::read(path).ok()?;
         let text = String::from_utf8_lossy(&bytes);
-        // The name before it may hold any bytes.
+        // The program's name comes before the last `)`, and may hold any bytes.
         let after_name = text.rsplit_once(')')?.1.trim_start();
         let fields = after_name
             .split_whitespace()
@@ -154,7 +156,7 @@ impl Stat {
         })
     }
 
-    /// Numbered as in proc(5).
+    /// Returns a field by its number in proc(5).
     fn field(&self, number: usize) -> u64 {
         self.fields.get(number - 3).copied().unwrap_or(0)
     }
@@ -180,7 +182,7 @@ impl Stat {
         self.time(14)
     }
 
-    /// Of the children that it has waited for.
+    /// Returns the CPU time of the children that the process has waited for.
     pub fn children_cpu(&self) -> Duration {
         self.time(16)
     }
@@ -201,7 +203,8 @@ impl Stat {
         self.state == 'R'
     }
 
-    /// As a thread is while the child of its `vfork` has its memory.
+    /// Returns true for uninterruptible sleep, as when the child of a `vfork` is using the thread's
+    /// memory.
     pub fn is_held_by_kernel(&self) -> bool {
         self.state == 'D'
     }

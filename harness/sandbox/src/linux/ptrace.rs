@@ -1,4 +1,4 @@
-//! The requests of `ptrace` that follow a process.
+//! Wraps the `ptrace` requests that follow a process's system calls.
 
 use std::ffi::OsString;
 use std::io;
@@ -19,7 +19,7 @@ pub const PAGE_BYTES: u64 = 4096;
 /// The signal of a stop at a system call, under the options that [`follow_all`] sets.
 pub const CALL_STOP: i32 = libc::SIGTRAP | 0x80;
 
-/// Where in a system call a stopped thread is.
+/// The point in a system call at which a thread has stopped.
 #[derive(Clone, Copy)]
 pub enum CallStop {
     Entry {
@@ -31,7 +31,7 @@ pub enum CallStop {
         number: c_long,
         arguments: [u64; 6],
     },
-    /// A negative result is an error's number.
+    /// The call is returning. A negative result is an error number.
     Exit {
         result: i64,
     },
@@ -48,7 +48,7 @@ struct SyscallInfo {
     values: [u64; 8],
 }
 
-/// For the requests that take no pointer.
+/// Makes a request that takes no pointer.
 pub fn request(kind: c_long, thread: i32, data: c_long) -> io::Result<()> {
     // SAFETY: every caller passes a request that reads `data` as a number.
     checked(unsafe { libc::syscall(libc::SYS_ptrace, kind, thread, 0_usize, data) }).map(drop)
@@ -71,7 +71,7 @@ pub fn follow_all(thread: Pid) -> io::Result<()> {
     )
 }
 
-/// Lets it run to the next edge of a system call, with `signal` unless that is 0.
+/// Resumes a thread until it enters or leaves a system call. It gets `signal` unless that is 0.
 pub fn resume(thread: Pid, signal: i32) {
     // It fails only for a thread that has been killed meanwhile.
     let _ = request(
@@ -91,7 +91,7 @@ pub fn release(thread: Pid, signal: i32) {
     );
 }
 
-/// `None` for a stop of another kind.
+/// Returns the system call at which a thread has stopped, or `None` for a stop of another kind.
 pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     let mut info = SyscallInfo::default();
     // SAFETY: the kernel writes at most the size given, into a live structure of integers.
@@ -106,7 +106,7 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     })?;
     let [first, arguments @ .., _] = info.values;
     Ok(match info.operation {
-        // The second is a stop that a seccomp filter has asked for.
+        // Operation 1 is an ordinary entry, and 3 is a stop that a seccomp filter has asked for.
         1 | 3 if info.architecture == i386::ARCHITECTURE => Some(CallStop::Entry32 {
             number: first as c_long,
             // A 64-bit program may have anything in the upper halves, which the kernel ignores.
@@ -123,7 +123,7 @@ pub fn call_stop(thread: Pid) -> io::Result<Option<CallStop>> {
     })
 }
 
-/// The C string at `address` in the thread's memory.
+/// Reads the C string at `address` in the thread's memory.
 pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     let mut bytes = vec![0_u8; libc::PATH_MAX as usize];
     let length = read(thread, address, &mut bytes)?;
@@ -132,7 +132,7 @@ pub fn read_path(thread: Pid, address: u64) -> Option<PathBuf> {
     Some(OsString::from_vec(bytes).into())
 }
 
-/// The first page of the `length` bytes at `address` in the thread's memory.
+/// Reads at most one page of the `length` bytes at `address` in the thread's memory.
 pub fn read_start(thread: Pid, address: u64, length: u64) -> Vec<u8> {
     let mut bytes = vec![0; length.min(PAGE_BYTES) as usize];
     let length = read(thread, address, &mut bytes).unwrap_or(0);
@@ -140,16 +140,17 @@ pub fn read_start(thread: Pid, address: u64, length: u64) -> Vec<u8> {
     bytes
 }
 
-/// The two 32-bit numbers at `address` in the thread's memory.
+/// Reads two 32-bit numbers at `address` in the thread's memory.
 pub fn read_pair(thread: Pid, address: u64) -> Option<[u32; 2]> {
     let mut words = [[0; 4]; 2];
     let length = read(thread, address, words.as_flattened_mut())?;
     (length == size_of_val(&words)).then(|| words.map(u32::from_ne_bytes))
 }
 
-/// Fills `bytes`, which is at most a page long, as far as the memory is mapped. Gives that length.
+/// Fills `bytes`, which is at most a page long, as far as the memory is mapped. Returns that
+/// length.
 fn read(thread: Pid, address: u64, bytes: &mut [u8]) -> Option<usize> {
-    // In two parts, since a part that reaches into an unmapped page is not read at all.
+    // The read has two parts, because a part that reaches into an unmapped page is not read at all.
     let first = (PAGE_BYTES - address % PAGE_BYTES).min(bytes.len() as u64);
     let part = |start: u64, length: u64| libc::iovec {
         iov_base: start as *mut _,

@@ -12,7 +12,7 @@ use crate::{Refusal, RefusedCall};
 
 /// The refusals that one job has met.
 pub struct Refusals {
-    /// The rules of the job's filters; `None` without seccomp.
+    /// The rules of the job's filters, or `None` without seccomp.
     rules: Option<Vec<Rule>>,
     met: BTreeSet<RefusedCall>,
     /// The threads that were refused `clone3` and have not yet fallen back to `clone`. A thread

@@ -1,4 +1,5 @@
-//! A cell's own root folder: the view's paths, read-only, and a scratch folder in memory.
+//! Builds a sandbox's own root folder: read-only mounts of the readable paths, and a scratch folder
+//! in memory.
 
 use std::collections::BTreeSet;
 use std::ffi::CString;
@@ -14,13 +15,13 @@ use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
 use super::landlock::DEVICES;
 use super::privileges::{INNER_ID, NOBODY};
 use super::syscall::checked;
-use super::view::{Sight, View};
+use super::view::{View, Visibility};
 use crate::folders::Folders;
 
-/// Where the new root is put together. Any folder would do: only this namespace sees the mount.
+/// The new root is assembled here. Any folder would do, because only this namespace sees the mount.
 const STAGE: &str = "/tmp";
-/// One mount holds all that a job can write, so that it can rename a file from anywhere to
-/// anywhere.
+/// One mount holds everything that a job can write, so that `rename` works between any two of its
+/// folders, as it does outside `grade`.
 const SCRATCH: &str = "/sandbox";
 
 /// Builds the root and moves into it. `space` is the size of the scratch folder in bytes.
@@ -29,8 +30,8 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
         "/",
         MountPropagationFlags::PRIVATE | MountPropagationFlags::REC,
     )?;
-    // Opened first, because the stage may cover them.
-    let sources: Vec<_> = view.sights.keys().map(|path| open_path(path)).collect();
+    // The sources are opened first, because the mount on `/tmp` may hide them.
+    let sources: Vec<_> = view.paths.keys().map(|path| open_path(path)).collect();
     mount_tmpfs(Path::new(STAGE), "mode=755")?;
 
     let mut folders = Folders::within(Path::new(SCRATCH));
@@ -41,6 +42,7 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
         &format!("mode=755,size={space},nr_inodes={}", space / 4096 + 1024),
     )?;
     staged_folders.create()?;
+    // As a mount of its own, `lib` stays read-only when the scratch folder is made writable below.
     mount::mount_bind(&staged_folders.lib, &staged_folders.lib)?;
     symlink(
         folders.tmp.strip_prefix("/").unwrap_or(&folders.tmp),
@@ -48,23 +50,23 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
     )?;
     for name in mount_points_in_tmp(view) {
         let place = staged_folders.tmp.join(&name);
-        if !view.sights.contains_key(&Path::new("/tmp").join(&name)) {
+        if !view.paths.contains_key(&Path::new("/tmp").join(&name)) {
             fs::create_dir(&place)?;
             mount_tmpfs(&place, "mode=755")?;
         }
         folders.mounted_in_tmp.push(folders.tmp.join(name));
     }
 
-    for ((path, sight), source) in view.sights.iter().zip(sources) {
+    for ((path, visibility), source) in view.paths.iter().zip(sources) {
         match source {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            source => place(&staged(path), sight, &source?)?,
+            source => place(&staged(path), visibility, &source?)?,
         }
     }
     for device in DEVICES {
         place(
             &staged(device),
-            &Sight::Readable,
+            &Visibility::Readable,
             &open_path(Path::new(device))?,
         )?;
     }
@@ -74,6 +76,7 @@ pub fn build(view: &View, space: u64) -> io::Result<Folders> {
     mount::mount("proc", staged("/proc"), "proc", inert, None)?;
 
     rustix::process::chdir(STAGE)?;
+    // With "." twice, the old root is stacked on the new one, and needs no folder to be moved to.
     rustix::process::pivot_root(".", ".")?;
     mount::unmount(".", UnmountFlags::DETACH)?;
     rustix::process::chdir("/")?;
@@ -99,11 +102,11 @@ fn staged(path: impl AsRef<Path>) -> PathBuf {
     Path::new(STAGE).join(path.as_ref().strip_prefix("/").unwrap_or(path.as_ref()))
 }
 
-/// The entries of the machine's `/tmp` that lead to something readable. Each becomes a read-only
-/// mount in the job's own `/tmp`, which so stays writable.
+/// Returns the entries of the machine's `/tmp` that lead to something readable. Each becomes a
+/// read-only mount inside the job's own `/tmp`, so that `/tmp` itself stays writable.
 fn mount_points_in_tmp(view: &View) -> BTreeSet<PathBuf> {
     let within_tmp = view
-        .sights
+        .paths
         .keys()
         .filter_map(|path| path.strip_prefix("/tmp").ok());
     within_tmp
@@ -111,14 +114,14 @@ fn mount_points_in_tmp(view: &View) -> BTreeSet<PathBuf> {
         .collect()
 }
 
-fn place(target: &Path, sight: &Sight, opened: &OwnedFd) -> io::Result<()> {
+fn place(target: &Path, visibility: &Visibility, opened: &OwnedFd) -> io::Result<()> {
     let source = PathBuf::from(format!("/proc/self/fd/{}", opened.as_raw_fd()));
     fs::create_dir_all(target.parent().unwrap_or(target))?;
-    match sight {
-        Sight::Link(destination) => symlink(destination, target),
-        Sight::Secret if source.is_dir() => mount_tmpfs(target, "mode=755"),
-        Sight::Secret => Ok(mount::mount_bind("/dev/null", target)?),
-        Sight::Readable => {
+    match visibility {
+        Visibility::Link(destination) => symlink(destination, target),
+        Visibility::Secret if source.is_dir() => mount_tmpfs(target, "mode=755"),
+        Visibility::Secret => Ok(mount::mount_bind("/dev/null", target)?),
+        Visibility::Readable => {
             match source.is_dir() {
                 true => fs::create_dir_all(target)?,
                 false => drop(File::create_new(target)),
@@ -128,7 +131,7 @@ fn place(target: &Path, sight: &Sight, opened: &OwnedFd) -> io::Result<()> {
     }
 }
 
-/// What programs take for granted, where the view has not already put something there.
+/// Adds the files that programs expect to exist, such as `/dev/stdin`, unless something is there.
 fn add_customary_names(folders: &Folders) -> io::Result<()> {
     let links = [
         ("/dev/fd", Path::new("/proc/self/fd")),

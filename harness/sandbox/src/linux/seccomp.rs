@@ -20,8 +20,9 @@ const PROLOGUE_LENGTH: usize = 3;
 
 const NOT_IMPLEMENTED: u32 = libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32;
 
-/// For the supervisor and, by inheritance, every job: installing a filter costs more than a fork.
-pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
+/// Returns the main filter. It is installed once in the supervisor and inherited by every job,
+/// because installing a filter costs more than a fork.
+pub fn sandbox_filter(confined: Confined) -> io::Result<BpfProgram> {
     // `clone3` hides its flags from a filter, so it too is unknown. These numbers are the same on
     // every architecture.
     let unknown_calls = [
@@ -34,17 +35,17 @@ pub fn cell_filter(confined: Confined) -> io::Result<BpfProgram> {
     Ok([&unknown_calls[..], &forbidden].concat())
 }
 
-/// Also for the whole cell.
+/// Returns the filter of calls that succeed without effect. It is installed in the supervisor too.
 pub fn ignoring_filter() -> io::Result<BpfProgram> {
     compile(&policy::ignored(), 0)
 }
 
-/// For jobs that share the machine's mounts and processes.
+/// Returns the further filter for jobs that share the machine's mounts and processes.
 pub fn shared_files_filter() -> io::Result<BpfProgram> {
     compile(&policy::shared_files(), 0)
 }
 
-/// For a template, whose copies must not reach into it.
+/// Returns the filter for a fork server, whose copies must not read or change its memory.
 pub fn no_tracing_filter() -> io::Result<BpfProgram> {
     compile(&policy::tracing(), libc::EPERM)
 }
@@ -60,7 +61,7 @@ pub fn on_foreign_calls(mut program: BpfProgram, action: SeccompAction) -> BpfPr
     program
 }
 
-/// A filter under which the calls that `rules` refuse return `errno`.
+/// Compiles a filter under which the calls that `rules` refuse return `errno`.
 fn compile(rules: &[Rule], errno: i32) -> io::Result<BpfProgram> {
     let native = rules
         .iter()
@@ -82,7 +83,7 @@ fn compile(rules: &[Rule], errno: i32) -> io::Result<BpfProgram> {
     Ok([&dispatch[..], &native, compat].concat())
 }
 
-/// The 32-bit numbers that a rule refuses, each with its conditions.
+/// Returns the 32-bit call numbers that a rule refuses, each with its conditions.
 fn for_i386(rule: &Rule) -> impl Iterator<Item = (c_long, Vec<Condition>)> {
     i386::forms_of(rule.call).map(|form| match form {
         Form::Direct(number) => (number, rule.conditions.clone()),
@@ -160,8 +161,8 @@ mod tests {
     #[test]
     fn no_filter_kills_a_process() {
         let filters = [
-            cell_filter(confined(true)),
-            cell_filter(confined(false)),
+            sandbox_filter(confined(true)),
+            sandbox_filter(confined(false)),
             ignoring_filter(),
             shared_files_filter(),
             no_tracing_filter(),

@@ -24,10 +24,10 @@ const MOST_LINKS: u32 = 40;
 /// Gathers the [`Trace`] of one job.
 pub struct Tracer {
     trace: Trace,
-    /// Paths as they were named, so that each is resolved once.
+    /// The paths as the program named them, so that each is resolved only once.
     seen: HashSet<(PathBuf, Intent, Answer)>,
     /// The call that each thread is in.
-    pending: HashMap<Pid, Call>,
+    pending: HashMap<Pid, PendingCall>,
     has_started: bool,
     has_made_other_calls: bool,
     work: PathBuf,
@@ -37,12 +37,12 @@ pub struct Tracer {
     missed_commands: MissedCommands,
 }
 
-struct Call {
+struct PendingCall {
     paths: Vec<(PathBuf, Intent)>,
     asks_for_rights: bool,
 }
 
-/// Whether the kernel lets this process trace a child and ask about its calls.
+/// Returns true if the kernel lets this process trace a child and ask about its system calls.
 pub fn is_supported() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
     *ANSWER.get_or_init(|| {
@@ -95,7 +95,7 @@ impl Tracer {
         }
     }
 
-    /// Whether the job did anything but work on its memory and on ordinary files.
+    /// Returns true if the job did anything but work on its memory and on ordinary files.
     pub fn has_seen_more_than_files(&self) -> bool {
         let is_in_proc = |used: &PathUse| matches!(&used.place, Place::Machine(path) if path.starts_with("/proc") || path.starts_with("/dev/fd"));
         self.has_made_other_calls
@@ -161,7 +161,8 @@ impl Tracer {
         }
     }
 
-    /// `number` is the native one, and `form` is given for a call through the 32-bit entry.
+    /// Notes a call that is being entered. `number` is the native one, and `form` is given for a
+    /// call through the 32-bit entry.
     fn note_entry(&mut self, thread: Pid, number: c_long, arguments: [u64; 6], form: Option<Form>) {
         self.refusals.note(thread, number, arguments, form);
         if number == libc::SYS_write && arguments[0] == libc::STDERR_FILENO as u64 {
@@ -176,7 +177,7 @@ impl Tracer {
         let asks_for_rights = calls::asks_for_rights(number, arguments);
         self.pending.insert(
             thread,
-            Call {
+            PendingCall {
                 paths,
                 asks_for_rights,
             },
@@ -194,7 +195,8 @@ impl Tracer {
         }
     }
 
-    fn note_result(&mut self, call: Call, error: i32) {
+    fn note_result(&mut self, call: PendingCall, error: i32) {
+        // Landlock refuses some renames between folders with this error.
         if error == libc::EXDEV && !call.paths.is_empty() {
             self.refusals.add("rename", Refusal::Routine);
         }
@@ -246,22 +248,22 @@ fn answer_of(error: i32) -> Answer {
     }
 }
 
-/// Follows links as far as they lead, but not the cell's own, which the machine does not have.
+/// Resolves the links in a path, except the sandbox's own links, which the machine does not have.
 fn resolved(path: &Path) -> PathBuf {
     fn follow(real: &mut PathBuf, path: &Path, links_left: &mut u32) {
         for component in path.components() {
-            // Whether there is a way back out of a folder that the cell lacks, only the machine
-            // knows.
+            // `..` after a folder that the sandbox lacks is kept, because only the machine can
+            // resolve it.
             if component == Component::ParentDir && real.is_dir() {
                 real.pop();
                 continue;
             }
             real.push(component);
-            let is_cells_own =
+            let is_sandboxes_own =
                 real.starts_with("/proc") || real.starts_with("/dev") || *real == Path::new("/tmp");
             if let Some(target) = fs::read_link(&real)
                 .ok()
-                .filter(|_| !is_cells_own && *links_left > 0)
+                .filter(|_| !is_sandboxes_own && *links_left > 0)
             {
                 *links_left -= 1;
                 real.pop();
@@ -274,7 +276,7 @@ fn resolved(path: &Path) -> PathBuf {
     real.components().collect()
 }
 
-/// The program that a script's `#!` line names.
+/// Returns the program that a script's `#!` line names.
 fn interpreter_of(script: &Path) -> Option<PathBuf> {
     use std::os::unix::fs::OpenOptionsExt;
     // The job still runs, and may have put a pipe in the script's place.

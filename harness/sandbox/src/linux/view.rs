@@ -1,4 +1,4 @@
-//! Which of the machine's paths a cell sees.
+//! Works out which of the machine's paths a sandbox sees.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -9,18 +9,19 @@ use crate::Access;
 use crate::access::{SYSTEM, system_paths};
 use crate::folders::HomeLink;
 
+/// The way in which a path appears in the sandbox.
 #[derive(Debug, PartialEq)]
-pub enum Sight {
+pub enum Visibility {
     Readable,
     Secret,
     /// A link on the way to a readable path.
     Link(PathBuf),
 }
 
-/// Real paths, each before those within it, and only those that change what is seen.
+/// The real paths at which visibility changes. A folder sorts before the paths inside it.
 pub struct View {
-    pub sights: BTreeMap<PathBuf, Sight>,
-    /// Readable paths that lie in another, so that only their modes matter.
+    pub paths: BTreeMap<PathBuf, Visibility>,
+    /// The readable paths inside other readable ones. They need no mount, but their modes matter.
     nested: Vec<PathBuf>,
 }
 
@@ -30,7 +31,7 @@ impl View {
         for path in system_paths().chain(access.readable.iter().flat_map(|path| mountable(path))) {
             if let Ok(real) = path.canonicalize() {
                 note_links(&path, &mut wanted, 0);
-                wanted.insert(real, Sight::Readable);
+                wanted.insert(real, Visibility::Readable);
             }
         }
         for secret in access
@@ -43,7 +44,7 @@ impl View {
                 .iter()
                 .any(|system| Path::new(system).starts_with(&secret))
             {
-                wanted.insert(secret, Sight::Secret);
+                wanted.insert(secret, Visibility::Secret);
             }
         }
 
@@ -51,32 +52,33 @@ impl View {
         wanted.extend(
             bound_sockets()
                 .into_iter()
-                .map(|socket| (socket, Sight::Secret)),
+                .map(|socket| (socket, Visibility::Secret)),
         );
 
         let mut view = Self {
-            sights: BTreeMap::new(),
+            paths: BTreeMap::new(),
             nested: Vec::new(),
         };
-        for (path, sight) in wanted {
-            let is_visible =
-                path.ancestors().find_map(|above| view.sights.get(above)) == Some(&Sight::Readable);
-            if is_visible == (sight == Sight::Secret) {
-                view.sights.insert(path, sight);
-            } else if sight == Sight::Readable {
+        for (path, visibility) in wanted {
+            let is_visible = path.ancestors().find_map(|above| view.paths.get(above))
+                == Some(&Visibility::Readable);
+            if is_visible == (visibility == Visibility::Secret) {
+                view.paths.insert(path, visibility);
+            } else if visibility == Visibility::Readable {
                 view.nested.push(path);
             }
         }
         view
     }
 
-    fn having(&self, wanted: Sight) -> impl Iterator<Item = &PathBuf> {
-        self.sights
+    fn having(&self, wanted: Visibility) -> impl Iterator<Item = &PathBuf> {
+        self.paths
             .iter()
-            .filter(move |(_, sight)| **sight == wanted)
+            .filter(move |(_, visibility)| **visibility == wanted)
             .map(|(path, _)| path)
     }
 
+    /// Returns true if `nobody` could read every readable path, so that jobs can run as that user.
     pub fn is_open_to_all_users(&self) -> bool {
         let is_open = |path: &Path| {
             path.metadata()
@@ -84,14 +86,14 @@ impl View {
         };
         let is_open_from_above = |path: &PathBuf| {
             path.ancestors()
-                .take_while(|above| !self.sights.contains_key(*above))
+                .take_while(|above| !self.paths.contains_key(*above))
                 .all(is_open)
         };
-        self.having(Sight::Readable).all(|path| is_open(path))
+        self.having(Visibility::Readable).all(|path| is_open(path))
             && self.nested.iter().all(is_open_from_above)
     }
 
-    /// Links that let a job's own home folder stand for `home`, as far as that is readable.
+    /// Returns links that make the readable parts of `home` appear in a job's own home folder.
     pub fn home_links(&self, home: &Path) -> Vec<HomeLink> {
         let Some(home) = home
             .canonicalize()
@@ -102,9 +104,9 @@ impl View {
         };
         let mut links: Vec<HomeLink> = Vec::new();
         for (path, _) in self
-            .sights
+            .paths
             .iter()
-            .filter(|(_, sight)| **sight != Sight::Secret)
+            .filter(|(_, visibility)| **visibility != Visibility::Secret)
         {
             let Some(name) = path.strip_prefix(&home).ok().filter(|_| *path != home) else {
                 continue;
@@ -119,13 +121,13 @@ impl View {
         links
     }
 
-    /// Whether any user can pass through the folders above the readable paths, and above the
-    /// cell's own folder, of which `inner` is a child.
+    /// Returns true if any user may enter the folders above the readable paths, and those above the
+    /// sandbox's own folder. `inner` is a child of that folder.
     pub fn can_be_reached_by_all_users(&self, inner: &Path) -> bool {
         let above = self
-            .sights
+            .paths
             .iter()
-            .filter(|(_, sight)| **sight != Sight::Secret)
+            .filter(|(_, visibility)| **visibility != Visibility::Secret)
             .flat_map(|(path, _)| path.ancestors().skip(1));
         above.chain(inner.ancestors().skip(2)).all(|folder| {
             folder
@@ -134,18 +136,18 @@ impl View {
         })
     }
 
-    /// The folders that are not [readable as a whole](Self::carved), but whose names a job may
-    /// list: readable ones with a secret file within, and those of readable Python modules, since
-    /// Python finds a module only by listing its folder. The right to list extends to subfolders,
-    /// so none of them holds a secret folder.
+    /// Returns the folders whose names a job may list although they are not [readable as a
+    /// whole](Self::carved). These are readable folders with a secret file inside, and the folders
+    /// of readable Python modules, because Python finds a module by listing its folder. The right
+    /// to list extends to subfolders, so no returned folder holds a secret folder.
     pub fn listable(&self, access: &Access) -> Vec<PathBuf> {
         let is_module = |path: &&PathBuf| {
             path.extension().is_some_and(|extension| extension == "py")
                 || path.join("__init__.py").is_file()
         };
-        let readable = || self.having(Sight::Readable);
+        let readable = || self.having(Visibility::Readable);
         let of_modules = readable().filter(is_module).filter_map(|it| it.parent());
-        let above_secrets = self.having(Sight::Secret).flat_map(|secret| {
+        let above_secrets = self.having(Visibility::Secret).flat_map(|secret| {
             let is_readable = |folder: &&Path| readable().any(|top| folder.starts_with(top));
             secret.ancestors().skip(1).take_while(is_readable)
         });
@@ -153,8 +155,8 @@ impl View {
         let secret_folders: Vec<_> = secrets.filter(|path| path.is_dir()).collect();
         // The nearest entry above decides whether a folder lies within a secret one.
         let is_in_secret = |folder: &Path| {
-            let mut sights = folder.ancestors().filter_map(|it| self.sights.get(it));
-            sights.next() == Some(&Sight::Secret)
+            let mut paths = folder.ancestors().filter_map(|it| self.paths.get(it));
+            paths.next() == Some(&Visibility::Secret)
         };
         let folders: BTreeSet<_> = of_modules.chain(above_secrets).collect();
         let is_harmless = |folder: &&Path| {
@@ -164,18 +166,18 @@ impl View {
         folders.map(Path::to_owned).collect()
     }
 
-    /// The readable paths for a mechanism that can only allow: one that holds a secret is
-    /// replaced by all else that it holds.
-    pub fn carved(&self) -> Vec<PathBuf> {
-        let mut pending: Vec<_> = self.having(Sight::Readable).cloned().collect();
+    /// Returns the readable paths for Landlock, which can only allow paths and never forbid one. A
+    /// folder that holds a secret is therefore replaced by its other entries.
+    pub fn without_secrets(&self) -> Vec<PathBuf> {
+        let mut pending: Vec<_> = self.having(Visibility::Readable).cloned().collect();
         let mut allowed = Vec::new();
         while let Some(path) = pending.pop() {
             if !self
-                .having(Sight::Secret)
+                .having(Visibility::Secret)
                 .any(|secret| secret.starts_with(&path))
             {
                 allowed.push(path);
-            } else if self.sights.get(&path) != Some(&Sight::Secret) {
+            } else if self.paths.get(&path) != Some(&Visibility::Secret) {
                 let entries = fs::read_dir(&path).into_iter().flatten().flatten();
                 pending.extend(
                     entries
@@ -188,13 +190,13 @@ impl View {
     }
 }
 
-/// `path`, or else its entries where a cell has a folder of its own in that place.
+/// Returns `path`, or its entries if the sandbox has a folder of its own in that place.
 fn mountable(path: &Path) -> Vec<PathBuf> {
-    const CELLS_OWN: [&str; 3] = ["/dev", "/proc", "/sandbox"];
+    const SANDBOXES_OWN: [&str; 3] = ["/dev", "/proc", "/sandbox"];
     const SHARED: [&str; 4] = ["/", "/tmp", "/var", "/var/tmp"];
     let real = path.canonicalize().unwrap_or_default();
     let is_one_of = |names: &[&str]| names.iter().any(|name| real == Path::new(name));
-    if is_one_of(&CELLS_OWN) {
+    if is_one_of(&SANDBOXES_OWN) {
         Vec::new()
     } else if is_one_of(&SHARED) {
         let entries = fs::read_dir(&real).into_iter().flatten().flatten();
@@ -212,7 +214,7 @@ fn mountable(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-/// The paths of the Unix sockets that the machine's programs listen on.
+/// Returns the paths of the Unix sockets that the machine's programs listen on.
 fn bound_sockets() -> Vec<PathBuf> {
     let table = fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);
@@ -226,7 +228,7 @@ fn bound_sockets() -> Vec<PathBuf> {
         .collect()
 }
 
-fn note_links(path: &Path, found: &mut BTreeMap<PathBuf, Sight>, depth: u32) {
+fn note_links(path: &Path, found: &mut BTreeMap<PathBuf, Visibility>, depth: u32) {
     let mut real = PathBuf::new();
     for component in path.components() {
         if component == Component::ParentDir {
@@ -237,7 +239,7 @@ fn note_links(path: &Path, found: &mut BTreeMap<PathBuf, Sight>, depth: u32) {
         real = match fs::read_link(&next) {
             Ok(target) if depth < 40 => {
                 note_links(&real.join(&target), found, depth + 1);
-                found.insert(next.clone(), Sight::Link(target));
+                found.insert(next.clone(), Visibility::Link(target));
                 next.canonicalize().unwrap_or(next)
             }
             _ => next,

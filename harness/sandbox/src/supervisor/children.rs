@@ -1,4 +1,4 @@
-//! The supervisor's child processes: waiting for them, and ending them.
+//! Waits for the supervisor's child processes, and ends them.
 
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -9,17 +9,17 @@ use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use crate::platform::{self, Containment};
 
-/// How a process ended, and what it and the children that it waited for used.
+/// The wait status of a process, and the resources that it and its reaped children used.
 pub struct Exit {
     pub status: i32,
     pub spent: Spent,
 }
 
-/// What ended processes have used.
+/// The resources that ended processes have used.
 #[derive(Clone, Copy, Default)]
 pub struct Spent {
     pub cpu: Duration,
-    /// Of the largest of them.
+    /// The peak memory of the largest of the processes.
     pub peak_memory: u64,
 }
 
@@ -30,21 +30,21 @@ impl Spent {
     }
 }
 
-/// What has become of a child, or of a traced thread.
+/// A change in the state of a child or of a traced thread.
 pub enum Event {
     Ended(Pid, Exit),
-    /// With its status.
+    /// The thread has stopped with this wait status.
     Stopped(Pid, i32),
 }
 
-/// All the processes of a cell. Dropping it ends them.
+/// All processes of a sandbox. Dropping this ends them.
 pub struct Children {
     pub containment: Containment,
-    /// The only children that outlive a job.
-    pub residents: Vec<Pid>,
+    /// The fork servers, reused copies and persistent servers. No other child outlives a job.
+    pub persistent: Vec<Pid>,
     /// The running job's first process.
     pub first: Option<Pid>,
-    /// Readable when there is a new event.
+    /// This socket becomes readable when there is a new event.
     notice: UnixStream,
 }
 
@@ -58,7 +58,7 @@ impl Children {
         }
         Ok(Self {
             containment,
-            residents: Vec::new(),
+            persistent: Vec::new(),
             first: None,
             notice,
         })
@@ -73,53 +73,54 @@ impl Children {
         let _ = self.notice.read(&mut [0; 256]);
     }
 
-    /// The next event that concerns the job, if there is one already.
+    /// Returns the next event that concerns the job, without waiting for one.
     pub fn next_event(&mut self) -> Option<Event> {
         loop {
             match wait(None, libc::WNOHANG).ok()?? {
-                Event::Ended(process, _) if self.residents.contains(&process) => {
-                    self.forget_resident(process);
+                Event::Ended(process, _) if self.persistent.contains(&process) => {
+                    self.forget_persistent(process);
                 }
                 event => return Some(event),
             }
         }
     }
 
-    /// For one that has been reaped.
-    pub fn forget_resident(&mut self, process: Pid) {
-        self.residents.retain(|&resident| resident != process);
+    /// Removes a persistent process that has been reaped from the list.
+    pub fn forget_persistent(&mut self, process: Pid) {
+        self.persistent.retain(|&persistent| persistent != process);
     }
 
     /// Kills and reaps `process`, unless it is gone already.
-    pub fn end_resident(&mut self, process: Pid) {
-        while self.residents.contains(&process) {
+    pub fn end_persistent(&mut self, process: Pid) {
+        while self.persistent.contains(&process) {
             let _ = kill_process(process, Signal::KILL);
             match wait(Some(process), 0) {
                 Ok(Some(Event::Stopped(..))) => {}
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                _ => self.forget_resident(process),
+                _ => self.forget_persistent(process),
             }
         }
     }
 
-    /// The children that belong to the running job.
+    /// Returns the children that belong to the running job.
     pub fn of_job(&self) -> Vec<Pid> {
         let mut children = self.containment.children();
-        children.retain(|child| !self.residents.contains(child));
+        children.retain(|child| !self.persistent.contains(child));
         children
     }
 
-    /// Where children cannot be listed, this is all that can be done about those that a job left.
+    /// Kills the job's process group. On a system that cannot list children, nothing more is
+    /// possible.
     pub fn kill_first_group(&mut self) {
         if let Some(first) = self.first.take().filter(|_| !platform::CAN_LIST_CHILDREN) {
             let _ = kill_process_group(first, Signal::KILL);
         }
     }
 
-    /// Kills and reaps every descendant, residents too. Returns what the others used.
+    /// Kills and reaps every descendant, persistent ones too. Returns what the others have used.
     pub fn end_all(&mut self) -> io::Result<Spent> {
         self.kill_first_group();
-        let residents = std::mem::take(&mut self.residents);
+        let persistent = std::mem::take(&mut self.persistent);
         let mut spent = Spent::default();
         loop {
             self.containment.kill_everything();
@@ -130,7 +131,7 @@ impl Children {
             };
             while let Some(next) = event {
                 match next {
-                    Event::Ended(process, exit) if !residents.contains(&process) => {
+                    Event::Ended(process, exit) if !persistent.contains(&process) => {
                         spent.add(exit.spent)
                     }
                     Event::Ended(..) => {}
@@ -153,7 +154,7 @@ fn empty_rusage() -> libc::rusage {
     unsafe { std::mem::zeroed() }
 }
 
-/// A child's peak starts at this, the size of the supervisor that it was forked from.
+/// Returns the supervisor's peak memory. A child inherits this figure as its own first peak.
 pub fn own_peak_memory() -> u64 {
     let mut usage = empty_rusage();
     // SAFETY: the pointer is to a live `rusage`.

@@ -1,4 +1,4 @@
-//! Adds up the measurements of one job, and holds them against its limits.
+//! Adds up the measurements of one job, and compares them with its limits.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -7,24 +7,26 @@ use super::children::{Spent, own_peak_memory};
 use crate::usage::Usage;
 use crate::{Limit, Limits};
 
-/// A job that has had so little of the CPU after this many wall limits, and this long, is given up.
+/// A job that is still waiting for a CPU after this many wall limits, and at least this long, is
+/// given up. The machine is then too busy for any verdict.
 const STARVED_AFTER_LIMITS: u32 = 20;
 const STARVED_AFTER: Duration = Duration::from_secs(120);
 
-/// What one job has used so far.
+/// The resources that one job has used so far.
 pub struct Meter {
     limits: Limits,
     started: Instant,
     measured: Instant,
-    /// By the part of its program that ran before the job, once for many.
+    /// The resources of the shared part, which ran once for many jobs.
     shared: Spent,
-    /// By the processes that the supervisor has reaped.
+    /// The resources of the processes that the supervisor has reaped.
     reaped: Spent,
-    /// The last reading of every process. One that nobody waits for leaves no other record.
+    /// The last CPU time seen for each process. A process that nobody waits for leaves no other
+    /// record.
     by_process: HashMap<i32, Duration>,
     cpu: Duration,
     peak_memory: u64,
-    /// The time during which it was on a CPU or waited for one.
+    /// The time during which the job was on a CPU or waiting for one.
     runnable: Duration,
 }
 
@@ -33,7 +35,7 @@ impl Meter {
         Self::after(Spent::default(), limits)
     }
 
-    /// For a job that is charged `shared` from the start.
+    /// Starts a meter for a job that is charged `shared` from the beginning.
     pub fn after(shared: Spent, limits: Limits) -> Self {
         let now = Instant::now();
         Self {
@@ -62,6 +64,7 @@ impl Meter {
     }
 
     pub fn peak_memory(&self) -> u64 {
+        // A child's peak starts at the supervisor's size, which is not the job's own memory.
         let is_inherited = self.reaped.peak_memory > self.limits.memory
             && self.reaped.peak_memory <= own_peak_memory();
         if is_inherited {
@@ -93,7 +96,7 @@ impl Meter {
         self.peak_memory = self.peak_memory.max(usage.memory);
     }
 
-    /// The limit on CPU time or memory that it has passed, if any.
+    /// Returns the limit on CPU time or memory that the job has exceeded, if any.
     pub fn exceeded(&self) -> Option<Limit> {
         if self.cpu() > self.limits.cpu {
             Some(Limit::Cpu)
@@ -102,7 +105,7 @@ impl Meter {
         }
     }
 
-    /// Waiting for a busy CPU does not count.
+    /// Returns true if the job has exceeded its wall limit. Waiting for a busy CPU does not count.
     pub fn is_out_of_wall_time(&self) -> bool {
         let queued = self.runnable.saturating_sub(self.cpu());
         (self.measured - self.started).saturating_sub(queued) > self.limits.wall

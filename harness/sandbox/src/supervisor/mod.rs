@@ -1,13 +1,14 @@
-//! The process inside a cell. It has one thread, and acts on files only while no job runs.
+//! The supervisor, which is the process that runs jobs inside a sandbox. It has one thread, and it
+//! touches the jobs' files only while no job runs.
 
 mod children;
 mod fast;
+mod job_runner;
 mod meter;
 mod monitor;
 mod scratch;
 mod spawn;
 mod streams;
-mod workplace;
 
 use std::io::{self, BufReader};
 use std::net::Shutdown;
@@ -17,19 +18,22 @@ use std::process::ExitCode;
 
 use serde::Serialize;
 
-use self::fast::Residents;
-use self::workplace::Workplace;
+use self::fast::FastStarts;
+use self::job_runner::JobRunner;
 use crate::platform;
-use crate::protocol::{self, Request};
+use crate::protocol::{self, Reply, Request, SupervisorFailure};
 
-/// Serves the [`Cell`](crate::Cell) at the other end of standard input until it goes away.
+/// Serves the [`Sandbox`](crate::Sandbox) at the other end of standard input until it goes away.
 pub fn supervise() -> ExitCode {
     platform::close_inherited_descriptors();
     // SAFETY: descriptor 0 is open, and nothing else in a supervisor reads or closes it.
     let control = unsafe { UnixStream::from_raw_fd(0) };
     let served = serve(&control);
     if let Err(error) = &served {
-        let _ = protocol::send(&control, &Err::<(), _>(error.to_string()));
+        let _ = protocol::send(
+            &control,
+            &Reply::<()>::Err(SupervisorFailure(error.to_string())),
+        );
     }
     let _ = control.shutdown(Shutdown::Both);
     ExitCode::from(u8::from(served.is_err()))
@@ -37,29 +41,30 @@ pub fn supervise() -> ExitCode {
 
 fn serve(control: &UnixStream) -> io::Result<()> {
     fn reply(control: &UnixStream, value: impl Serialize) -> io::Result<()> {
-        protocol::send(control, &Ok::<_, String>(value))
+        protocol::send(control, &Reply::Ok(value))
     }
     let mut requests = BufReader::new(control);
-    let mut place = Workplace::new(control, &protocol::receive(&mut requests)?)?;
-    let mut residents = Residents::default();
-    reply(control, place.monitor.children.containment.mechanisms)?;
+    let mut runner = JobRunner::new(control, &protocol::receive(&mut requests)?)?;
+    let mut fast_starts = FastStarts::default();
+    reply(control, runner.monitor.children.containment.mechanisms)?;
     while let Ok(request) = protocol::receive(&mut requests) {
         match request {
             Request::Load(tree) => {
-                residents.leave_tree(&mut place);
-                reply(control, place.scratch.load(tree.into_owned())?)?;
+                fast_starts.leave_tree(&mut runner);
+                reply(control, runner.scratch.load(tree.into_owned())?)?;
             }
-            Request::Run(job) => reply(control, place.run(&job)?)?,
-            Request::RunFast(job, start, ration) => {
-                reply(control, residents.run(&mut place, &job, &start, ration)?)?
-            }
-            Request::Trace(job) => reply(control, place.trace(&job)?)?,
+            Request::Run(job) => reply(control, runner.run(&job)?)?,
+            Request::RunFast(job, start, time_limit) => reply(
+                control,
+                fast_starts.run(&mut runner, &job, &start, time_limit)?,
+            )?,
+            Request::Trace(job) => reply(control, runner.trace(&job)?)?,
             Request::TraceCopy(job, start, teardown) => {
-                let traced = residents.trace_copy(&mut place, &job, &start, teardown)?;
+                let traced = fast_starts.trace_copy(&mut runner, &job, &start, teardown)?;
                 reply(control, traced)?;
             }
-            Request::Existing(paths) => reply(control, place.scratch.existing(paths))?,
-            Request::Snapshot => reply(control, place.scratch.snapshot())?,
+            Request::Existing(paths) => reply(control, runner.scratch.existing(paths))?,
+            Request::ReadTree => reply(control, runner.scratch.read_tree())?,
         }
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Watches a running job: collects its output, holds it to its limits, and ends all its processes.
+//! Watches a running job. It collects the output, enforces the limits, and ends all processes.
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -12,39 +12,39 @@ use super::children::{Children, Event, Spent};
 use super::meter::Meter;
 use super::scratch::Scratch;
 use super::streams::{Printed, Streams};
-use crate::platform::{self, Course, Rewindable, Tracer};
+use crate::platform::{self, CopyProgress, RestorableCopy, Tracer};
 use crate::usage::Usage;
 use crate::{Ending, Limit, Outcome};
 
-/// How often a job is measured. Most tests end before the first time.
+/// The interval between two measurements of a job. Most tests end before the first.
 pub const TICK: Duration = Duration::from_millis(20);
 
-/// A job's first process.
+/// The process that the monitor watches for a job.
 pub enum Subject<'a> {
     Child(Pid),
     TracedChild(Pid, &'a mut Tracer),
-    Served(Errand<'a>),
-    Rewindable(Busy, &'a mut Rewindable, &'a mut Tracer),
+    Served(ServedJob<'a>),
+    RestorableCopy(BusyProcess, &'a mut RestorableCopy, &'a mut Tracer),
 }
 
-/// A resident that is doing a job.
+/// A persistent process that is doing a job.
 #[derive(Clone, Copy)]
-pub struct Busy {
+pub struct BusyProcess {
     process: Pid,
-    /// What it had used when the job began.
+    /// The CPU time that the process had used when the job began.
     cpu_before: Duration,
 }
 
 /// A job that a server is doing.
-pub struct Errand<'a> {
-    pub server: Busy,
-    /// Readable when the job has ended.
+pub struct ServedJob<'a> {
+    pub server: BusyProcess,
+    /// This pipe becomes readable when the job has ended.
     pub answers: BorrowedFd<'a>,
     pub read_exit_code: &'a dyn Fn() -> Option<u8>,
 }
 
-impl Busy {
-    /// What `process` uses from now on is the job's.
+impl BusyProcess {
+    /// Charges the job for whatever `process` uses from now on.
     pub fn from_now(process: Pid) -> Self {
         Self {
             process,
@@ -61,14 +61,14 @@ impl Busy {
 }
 
 enum Stop {
-    /// With this status.
+    /// The job has ended with this wait status.
     Exited(i32),
     Exceeded(Limit),
-    /// The resident that had the job has not finished it.
+    /// The persistent process that had the job has not finished it.
     Unfinished,
 }
 
-/// What [`Monitor::poll`] found waiting.
+/// The things that [`Monitor::poll`] found to be ready.
 pub struct Ready {
     pub output: bool,
     pub child_event: bool,
@@ -80,17 +80,24 @@ pub struct Monitor<'a> {
     pub control: &'a UnixStream,
     pub children: Children,
     pub streams: Streams,
-    /// How many sockets the sandbox's own network had at first. `None` if it has no network.
+    /// The stack limit of every job, if it is not the usual one.
+    pub stack_bytes: Option<u64>,
+    /// The number of sockets that the sandbox's own network had at first, if it has a network.
     original_sockets: Option<u64>,
     has_leftover_socket: bool,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(control: &'a UnixStream, children: Children) -> io::Result<Self> {
+    pub fn new(
+        control: &'a UnixStream,
+        children: Children,
+        stack_bytes: Option<u64>,
+    ) -> io::Result<Self> {
         let has_own_network = children.containment.mechanisms.namespaces;
         Ok(Self {
             control,
             children,
+            stack_bytes,
             streams: Streams::new(&[])?,
             original_sockets: has_own_network.then(platform::open_sockets).flatten(),
             has_leftover_socket: false,
@@ -105,7 +112,7 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Waits for the job's end. `None` when a resident has not finished it.
+    /// Waits for the job's end. The result is `None` if a persistent process has not finished it.
     pub fn watch(
         &mut self,
         mut subject: Subject<'_>,
@@ -116,13 +123,14 @@ impl<'a> Monitor<'a> {
         let stop = self.wait_for_stop(&mut subject, &mut meter, scratch)?;
         let wall = meter.elapsed();
 
-        // Such a copy can leave nothing behind, and is its owner's to end.
+        // A reused copy cannot start processes, so there is nothing to clear. Its owner ends it if
+        // needed.
         let is_held_alone =
-            matches!(subject, Subject::Rewindable(..)) && !matches!(stop, Stop::Exceeded(_));
+            matches!(subject, Subject::RestorableCopy(..)) && !matches!(stop, Stop::Exceeded(_));
         if !is_held_alone {
             self.clear_after(&stop, &mut meter)?;
         }
-        // The programs that run inside a resident cannot make sockets, but a JVM has some itself.
+        // Programs inside a persistent process cannot make sockets, but a JVM has some of its own.
         if subject.child().is_some() && self.original_sockets.is_some() {
             self.has_leftover_socket |= platform::open_sockets() > self.original_sockets;
         }
@@ -158,10 +166,11 @@ impl<'a> Monitor<'a> {
     /// Ends the processes that the job has left, and removes what else it has made.
     fn clear_after(&mut self, stop: &Stop, meter: &mut Meter) -> io::Result<()> {
         let has_exited = matches!(stop, Stop::Exited(_));
-        // The residents share the job's streams, so changed streams are of no further use to them.
-        let can_residents_stay =
-            || self.children.residents.is_empty() || self.streams.is_unchanged();
-        if has_exited && self.children.of_job().is_empty() && can_residents_stay() {
+        // Persistent processes share the job's streams, so they must end if the job has changed
+        // those.
+        let can_persistent_stay =
+            || self.children.persistent.is_empty() || self.streams.is_unchanged();
+        if has_exited && self.children.of_job().is_empty() && can_persistent_stay() {
             self.children.kill_first_group();
         } else {
             let leftovers = self.children.end_all()?;
@@ -187,7 +196,7 @@ impl<'a> Monitor<'a> {
             } else {
                 next_tick
             };
-            let ready = self.poll(subject.errand().map(|errand| errand.answers), deadline)?;
+            let ready = self.poll(subject.served().map(|served| served.answers), deadline)?;
             if ready.output && !self.streams.drain(meter.limits().output)? {
                 return Ok(Stop::Exceeded(Limit::Output));
             }
@@ -206,13 +215,13 @@ impl<'a> Monitor<'a> {
                     None => has_events = false,
                 }
             }
-            if let Some(errand) = subject.errand().filter(|_| ready.answer) {
-                let Some(code) = (errand.read_exit_code)() else {
+            if let Some(served) = subject.served().filter(|_| ready.answer) {
+                let Some(code) = (served.read_exit_code)() else {
                     return Ok(Stop::Unfinished);
                 };
                 return Ok(subject.finish_with(code, meter));
             }
-            let is_gone = |busy: Busy| !self.children.residents.contains(&busy.process);
+            let is_gone = |busy: BusyProcess| !self.children.persistent.contains(&busy.process);
             if subject.busy().is_some_and(is_gone) {
                 return Ok(Stop::Unfinished);
             }
@@ -225,7 +234,7 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// The limit that the job has passed, if any.
+    /// Measures the job. Returns the limit that it has exceeded, if any.
     fn measure(
         &self,
         subject: &Subject<'_>,
@@ -235,7 +244,8 @@ impl<'a> Monitor<'a> {
         let containment = &self.children.containment;
         let usage = match subject.busy() {
             None => containment.measure(self.children.of_job(), meter.peak_memory()),
-            // Its threads are its own, and its time is that of all its jobs.
+            // A persistent process's threads are not the job's, and its CPU time includes earlier
+            // jobs.
             Some(busy) => Usage {
                 cpu: busy.spent().cpu,
                 tasks: 0,
@@ -256,7 +266,7 @@ impl<'a> Monitor<'a> {
             .or_else(|| meter.is_out_of_wall_time().then_some(Limit::Wall)))
     }
 
-    /// Waits until something happens or `deadline` comes. Fails when `grade` has gone.
+    /// Waits until something happens or `deadline` comes. Fails if `grade` has exited.
     pub fn poll(&self, answers: Option<BorrowedFd<'_>>, deadline: Instant) -> io::Result<Ready> {
         let watched = [
             self.control.as_fd(),
@@ -287,41 +297,41 @@ impl Subject<'_> {
     fn child(&self) -> Option<Pid> {
         match self {
             Self::Child(process) | Self::TracedChild(process, _) => Some(*process),
-            Self::Served(_) | Self::Rewindable(..) => None,
+            Self::Served(_) | Self::RestorableCopy(..) => None,
         }
     }
 
-    fn errand(&self) -> Option<&Errand<'_>> {
+    fn served(&self) -> Option<&ServedJob<'_>> {
         match self {
-            Self::Served(errand) => Some(errand),
+            Self::Served(served) => Some(served),
             _ => None,
         }
     }
 
-    fn busy(&self) -> Option<Busy> {
+    fn busy(&self) -> Option<BusyProcess> {
         match self {
             Self::Child(_) | Self::TracedChild(..) => None,
-            Self::Served(errand) => Some(errand.server),
-            Self::Rewindable(busy, ..) => Some(*busy),
+            Self::Served(served) => Some(served.server),
+            Self::RestorableCopy(busy, ..) => Some(*busy),
         }
     }
 
-    /// For a job that a resident has done.
+    /// Ends a job that a persistent process has done, with the exit code that it reported.
     fn finish_with(&self, code: u8, meter: &mut Meter) -> Stop {
-        meter.add_reaped(self.busy().map(Busy::spent).unwrap_or_default());
+        meter.add_reaped(self.busy().map(BusyProcess::spent).unwrap_or_default());
         Stop::Exited(i32::from(code) << 8)
     }
 
-    /// What the event comes to, if it ends the job.
+    /// Handles an event. Returns the reason for stopping if the event ends the job.
     fn handle(&mut self, event: Event, meter: &mut Meter) -> Option<Stop> {
         match (event, &mut *self) {
-            (Event::Stopped(process, status), Self::Rewindable(_, copy, tracer))
+            (Event::Stopped(process, status), Self::RestorableCopy(_, copy, tracer))
                 if process == copy.process() =>
             {
                 match copy.step(status, tracer) {
-                    Course::Going => {}
-                    Course::Exiting(code) => return Some(self.finish_with(code, meter)),
-                    Course::Strayed => return Some(Stop::Unfinished),
+                    CopyProgress::Running => {}
+                    CopyProgress::Exiting(code) => return Some(self.finish_with(code, meter)),
+                    CopyProgress::NotRestorable => return Some(Stop::Unfinished),
                 }
             }
             (Event::Stopped(thread, status), Self::TracedChild(_, tracer)) => {
@@ -335,7 +345,8 @@ impl Subject<'_> {
                 meter.add_reaped(exit.spent);
                 return Some(Stop::Exited(exit.status));
             }
-            // A tracer hears of every end, also of those that the job itself waits for.
+            // A tracer sees every exit, also of children that the job reaps itself. They would
+            // count twice.
             (Event::Ended(..), Self::TracedChild(..)) => {}
             (Event::Ended(_, exit), _) => meter.add_reaped(exit.spent),
         }

@@ -1,4 +1,4 @@
-//! The folder that jobs run in, and its return to the loaded tree between them.
+//! Fills the scratch folder in which jobs run, and restores it between them.
 
 use std::collections::BTreeSet;
 use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
@@ -14,19 +14,19 @@ use walkdir::{DirEntry, WalkDir};
 use crate::folders::{Folders, HomeLink};
 use crate::platform::{Changes, FolderSettings};
 use crate::removal::{empty, empty_but, remove};
-use crate::{Entry, FIXED_MTIME, Job, Tree};
+use crate::{Entry, FIXED_MTIME, Job, Tree, UnreadableTree};
 
-/// How much older than the other files a backdated one is.
+/// A backdated file is this much older than the other files.
 const BACKDATING: Duration = Duration::from_secs(24 * 60 * 60);
 
-/// The folders of a cell, with the tree that each job finds in them.
+/// The folders of a sandbox, with the tree that each job finds in them.
 pub struct Scratch {
     pub folders: Folders,
     tree: Tree,
     changes: Changes,
     /// The settings of the writable folders when they were new.
     original_settings: Vec<FolderSettings>,
-    /// Bytes in use when the job began.
+    /// The number of bytes in use when the job began.
     baseline: u64,
 }
 
@@ -83,7 +83,7 @@ impl Scratch {
             make_room(&folder, name)?;
         }
         for (name, bytes) in &job.files {
-            // What an earlier stage made may be the program of this one.
+            // The product of an earlier stage may be the program that this stage runs.
             let is_program = bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
             let mut options = OpenOptions::new();
             options
@@ -114,8 +114,8 @@ impl Scratch {
         fs::write(make_room(&self.folders.tmp, name)?, bytes)
     }
 
-    /// Empties the files that the last job was given or wrote, and bars opening them anew, for a
-    /// process that outlives the job and may still have them open. `false` if they are not all known.
+    /// Empties the files that the last job was given or wrote, and makes them unreadable. A
+    /// persistent process may still have them open. Returns false if those files are not all known.
     pub fn wipe_changed_files(&mut self) -> bool {
         let Some(changed) = self.changes.peek() else {
             return false;
@@ -129,12 +129,13 @@ impl Scratch {
             let emptied = OpenOptions::new().write(true).truncate(true).open(path)?;
             emptied.set_permissions(Permissions::from_mode(0o000))
         };
-        // A file with another name may be no file of the cell's.
+        // A file with a second hard link may belong to something outside the sandbox.
         let has_one_name = |entry: &DirEntry| entry.metadata().is_ok_and(|file| file.nlink() == 1);
         files.all(|entry| has_one_name(&entry) && wipe(entry.path()).is_ok())
     }
 
-    /// Restores only what was touched. `false` when that is not enough.
+    /// Restores only the files that were changed. Returns false if the whole folder must be
+    /// rebuilt.
     fn undo_changes(&mut self) -> io::Result<bool> {
         let Some(changed) = self.changes.take() else {
             return Ok(false);
@@ -232,7 +233,8 @@ impl Scratch {
         Ok(())
     }
 
-    /// At most one byte past the output limit. A link that leads out of the folder is no file.
+    /// Reads the output file, up to one byte past the limit. A link out of the folder counts as no
+    /// file.
     pub fn read_output(&self, job: &Job, name: &str) -> Option<ByteBuf> {
         let path = self.working_folder(job).join(name).canonicalize().ok()?;
         if !path.starts_with(&self.folders.work) || !path.is_file() {
@@ -254,14 +256,15 @@ impl Scratch {
         paths
     }
 
-    pub fn snapshot(&self) -> Result<Tree, String> {
+    pub fn read_tree(&self) -> Result<Tree, UnreadableTree> {
         let read = self
             .folders
             .check_intact()
             .and_then(|()| Tree::read(&self.folders.work, |_| false));
-        read.map_err(|error| error.to_string())
+        read.map_err(|error| UnreadableTree(error.to_string()))
     }
 
+    /// Returns true if the job has written more than `limit` bytes.
     pub fn is_overfull(&self, limit: u64) -> bool {
         let allowed = self.baseline + limit;
         if self.folders.shared_disk.is_none() {
@@ -292,7 +295,7 @@ impl Scratch {
         false
     }
 
-    /// Whether the machine's own disk has run out, which is no job's fault.
+    /// Returns true if the machine's own disk is full, which is no job's fault.
     pub fn is_disk_full(&self) -> bool {
         let free = |top| rustix::fs::statvfs(top).map(|disk| disk.f_bavail * disk.f_frsize);
         self.folders
@@ -315,7 +318,7 @@ fn settings_of(folders: &Folders) -> io::Result<Vec<FolderSettings>> {
     writable.map(FolderSettings::of).collect()
 }
 
-/// The folder of the tree that holds the entry `name`.
+/// Returns the folder of the tree that holds the entry `name`.
 fn folder_of(name: &str) -> &str {
     name.rsplit_once('/').map_or("", |(folder, _)| folder)
 }

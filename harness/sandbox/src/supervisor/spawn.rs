@@ -1,4 +1,4 @@
-//! Starting a job's first process.
+//! Starts a job's first process.
 
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -13,12 +13,14 @@ use super::monitor::Monitor;
 use super::scratch::Scratch;
 use crate::job::Role;
 use crate::session::start_session;
-use crate::{Job, STACK_VARIABLE, TEMPORARY_FOLDER, WORKING_FOLDER};
+use crate::{Job, TEMPORARY_FOLDER, WORKING_FOLDER, compat};
 
-/// The CPU time of the jobs that a server has done counts against it. It is replaced after this much.
+/// A server's `RLIMIT_CPU` counts all its jobs together. The server is replaced after this much
+/// more.
 const SERVERS_CPU_SECONDS: u64 = 600;
 
-/// Leaves the terminal, and sheds the settings that would make a job depend on who started `grade`.
+/// Leaves the terminal, and resets the inherited settings that would make a job depend on who
+/// started `grade`.
 pub fn detach_and_reset() -> io::Result<()> {
     start_session()?;
     rustix::process::umask(Mode::from_raw_mode(0o022));
@@ -28,7 +30,7 @@ pub fn detach_and_reset() -> io::Result<()> {
     }
     lower(Resource::Core, 0)?;
     lower(Resource::Nofile, 1024)?;
-    // The hard limit stays: programs with deep recursion may raise their own stack.
+    // The hard limit stays, because programs with deep recursion may raise their own stack limit.
     let maximum = getrlimit(Resource::Stack).maximum;
     let current = Some(maximum.unwrap_or(u64::MAX).min(8 << 20));
     Ok(setrlimit(Resource::Stack, Rlimit { current, maximum })?)
@@ -45,7 +47,7 @@ fn lower(resource: Resource, value: u64) -> io::Result<()> {
     )?)
 }
 
-/// Fills in the paths that only the cell knows.
+/// Replaces the placeholders for the folders whose paths only the sandbox knows.
 pub fn expand(text: &str, job: &Job, scratch: &Scratch) -> String {
     text.replace(
         WORKING_FOLDER,
@@ -54,7 +56,7 @@ pub fn expand(text: &str, job: &Job, scratch: &Scratch) -> String {
     .replace(TEMPORARY_FOLDER, &scratch.folders.tmp.to_string_lossy())
 }
 
-/// The command for `argv` with the job's folder, environment, limits and containment.
+/// Returns the command for `argv`, with the job's folder, environment, limits and restrictions.
 pub fn command(
     argv: &[String],
     job: &Job,
@@ -74,7 +76,7 @@ pub fn command(
         .envs(
             job.env
                 .iter()
-                .filter(|(name, _)| name != STACK_VARIABLE)
+                .filter(|(name, _)| name != compat::STACK_VARIABLE)
                 .map(|(name, value)| (name, expand(value))),
         )
         .env("HOME", &scratch.folders.home)
@@ -83,18 +85,15 @@ pub fn command(
 
     let limits = job.limits;
     let guard = monitor.children.containment.child_guard(&limits, role);
-    let stack = job
-        .env
-        .iter()
-        .find(|(name, _)| name == STACK_VARIABLE)
-        .and_then(|(_, bytes)| bytes.parse().ok());
+    let stack = compat::stack_bytes_of(job).or(monitor.stack_bytes);
     let spare_seconds = match role {
         Role::Server => SERVERS_CPU_SECONDS,
         _ => 3,
     };
     let confine = move || {
         stack.map_or(Ok(()), |bytes| lower(Resource::Stack, bytes))?;
-        // The monitor enforces the exact figures; these hold even if it is gone.
+        // The monitor enforces the exact limits. These looser ones hold even if the monitor is
+        // gone.
         lower(Resource::Cpu, limits.cpu.as_secs() + spare_seconds)?;
         lower(Resource::Fsize, limits.disk + 1)?;
         guard.apply()
@@ -124,7 +123,8 @@ pub fn pass_descriptors(command: &mut Command, wanted: [(OwnedFd, i32); 2]) -> i
     Ok(())
 }
 
-/// The inner error says why this program cannot be started; the outer, why none can.
+/// Starts a command. The inner error is about this program, such as a missing file. The outer error
+/// means that no program can be started.
 pub fn start(mut command: Command) -> io::Result<io::Result<Pid>> {
     match command.spawn() {
         // The monitor reaps it.

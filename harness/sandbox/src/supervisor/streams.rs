@@ -33,7 +33,7 @@ pub struct Capture {
     bytes: Vec<u8>,
 }
 
-/// What has been read from standard output and error.
+/// The bytes that have been read from standard output and standard error.
 #[derive(Default)]
 pub struct Printed {
     pub stdout: Vec<u8>,
@@ -77,7 +77,7 @@ impl Streams {
         Ok(())
     }
 
-    /// Whether no job has changed a setting of a stream, such as its mode or its flags.
+    /// Returns true if no job has changed a setting of a stream, such as its mode or its flags.
     pub fn is_unchanged(&self) -> bool {
         self.settings().is_ok_and(|now| now == self.original)
     }

@@ -226,17 +226,20 @@ fn a_class_is_built_by_one_compiler_and_a_failed_build_says_what_javac_says() {
 
 /// Other versions of `javac` write other bytes, so it takes the one that wrote these.
 #[test]
-fn the_residents_classes_are_those_of_its_sources() {
+fn the_persistent_jvms_classes_match_its_sources() {
     let version = Command::new("javac").arg("-version").output();
     if !version.is_ok_and(|version| version.stdout.starts_with(b"javac 17.")) {
         eprintln!("skipped: needs javac 17");
         return;
     }
-    let (resident, project) = (repository().join("harness/engine/resident"), Project::new());
-    Ran::of(Command::new(resident.join("build")).arg(project.path("classes"))).exits(0);
+    let (sources, project) = (
+        repository().join("harness/engine/persistent_jvm"),
+        Project::new(),
+    );
+    Ran::of(Command::new(sources.join("build")).arg(project.path("classes"))).exits(0);
     let read = |classes: PathBuf| grade_common::Tree::read(&classes, |_| false).unwrap();
-    let is_current = read(project.path("classes")) == read(resident.join("classes"));
-    assert!(is_current, "run harness/engine/resident/build");
+    let is_current = read(project.path("classes")) == read(sources.join("classes"));
+    assert!(is_current, "run harness/engine/persistent_jvm/build");
 }
 
 #[test]

@@ -11,7 +11,7 @@ const TABLE_SWITCH: u8 = 0xaa;
 const LOOKUP_SWITCH: u8 = 0xab;
 const WIDE: u8 = 0xc4;
 
-/// Where each instruction of `code` starts. `None` if the code is damaged.
+/// Returns the offset of each instruction in `code`, or `None` if the code is damaged.
 pub fn instruction_offsets(code: &[u8]) -> Option<Vec<usize>> {
     let mut offsets = Vec::new();
     let mut next = 0;

@@ -2,14 +2,14 @@
 
 use super::bytecode;
 
-/// After the magic number and the version.
+/// The offset of the number of constants, which follows the magic number and the version.
 const COUNT_OFFSET: usize = 8;
 const UTF8_TAG: u8 = 1;
 const CLASS_TAG: u8 = 7;
 const METHOD_TAG: u8 = 10;
 const NAME_AND_TYPE_TAG: u8 = 12;
 
-/// Indices are into the pool.
+/// An entry of the constant pool. Its numbers are indices of other entries.
 #[derive(Clone, Copy)]
 enum Constant<'a> {
     Text(&'a [u8]),
@@ -19,7 +19,7 @@ enum Constant<'a> {
     Member {
         class: u16,
         name_and_type: u16,
-        /// Of `class`, in the file.
+        /// The offset of `class` in the file.
         offset: usize,
     },
     NameAndType {
@@ -34,7 +34,7 @@ pub struct Member<'a> {
     pub class: &'a str,
     pub name: &'a str,
     pub descriptor: &'a str,
-    /// Where the file has the index of `class`.
+    /// The offset in the file at which the index of `class` is stored.
     pub offset: usize,
 }
 
@@ -45,7 +45,7 @@ pub struct Instruction<'a> {
     pub opcode: u8,
     /// The next two bytes. For `new` and for calls they are an index into the pool.
     pub operand: u16,
-    /// Where the file has the opcode.
+    /// The offset of the opcode in the file.
     pub offset: usize,
 }
 
@@ -60,7 +60,8 @@ fn number_at(bytes: &[u8], offset: usize) -> Option<u16> {
 }
 
 impl<'a> ClassFile<'a> {
-    /// `None` for what is no class file, or one with a kind of constant that is not known here.
+    /// Reads the constant pool. The result is `None` for an invalid file or an unknown kind of
+    /// constant.
     pub fn parse(bytes: &'a [u8]) -> Option<Self> {
         let count = usize::from(number_at(bytes, COUNT_OFFSET)?);
         let mut constants = vec![Constant::Other];
@@ -91,7 +92,7 @@ impl<'a> ClassFile<'a> {
                     constants.push(Constant::Other);
                     (Constant::Other, 8)
                 }
-                // A string, a method's type; a handle on a member above; a number, a call site.
+                // These tags are for strings, method types, method handles, numbers and call sites.
                 8 | 16 => (Constant::Other, 2),
                 15 => (Constant::Other, 3),
                 3 | 4 | 17 | 18 => (Constant::Other, 4),
@@ -118,7 +119,7 @@ impl<'a> ClassFile<'a> {
         }
     }
 
-    /// The class at `index` of the pool.
+    /// Returns the class at `index` of the pool.
     pub fn class(&self, index: u16) -> Option<&'a str> {
         match self.constant(index)? {
             Constant::Class { name } => self.text(name),
@@ -126,12 +127,12 @@ impl<'a> ClassFile<'a> {
         }
     }
 
-    /// Its names, descriptors and strings.
+    /// Returns all names, descriptors and strings of the class.
     pub fn texts(&self) -> impl Iterator<Item = &'a str> {
         (0..self.constants.len()).filter_map(|index| self.text(index as u16))
     }
 
-    /// Every class and array type that it names. `None` if one cannot be read.
+    /// Returns every class and array type that the class names, or `None` if one cannot be read.
     pub fn classes(&self) -> Option<Vec<&'a str>> {
         let names = self.constants.iter().filter_map(|constant| match constant {
             Constant::Class { name } => Some(self.text(*name)),
@@ -140,7 +141,7 @@ impl<'a> ClassFile<'a> {
         names.collect()
     }
 
-    /// The class that it extends, and the interfaces that it implements.
+    /// Returns the superclass, followed by the implemented interfaces.
     pub fn parents(&self) -> Option<Vec<&'a str>> {
         let superclass = self.superclass_offset();
         let interfaces = (0..usize::from(number_at(self.bytes, superclass + 2)?))
@@ -151,12 +152,13 @@ impl<'a> ClassFile<'a> {
             .collect()
     }
 
-    /// Where the file has the index of its superclass: after the pool, its flags and its own name.
+    /// Returns the offset of the superclass's index, which follows the pool, the flags and the
+    /// name.
     pub fn superclass_offset(&self) -> usize {
         self.pool_end + 4
     }
 
-    /// The field or the method at `index` of the pool.
+    /// Returns the field or the method at `index` of the pool.
     pub fn member(&self, index: u16) -> Option<Member<'a>> {
         let Constant::Member {
             class,
@@ -177,7 +179,7 @@ impl<'a> ClassFile<'a> {
         })
     }
 
-    /// Every field and method that it uses. `None` if one cannot be read.
+    /// Returns every field and method that the class uses, or `None` if one cannot be read.
     pub fn members(&self) -> Option<Vec<Member<'a>>> {
         (0..self.constants.len())
             .filter(|&index| matches!(self.constants[index], Constant::Member { .. }))
@@ -185,7 +187,7 @@ impl<'a> ClassFile<'a> {
             .collect()
     }
 
-    /// The instructions of all its methods. `None` if the file is damaged.
+    /// Returns the instructions of all methods, or `None` if the file is damaged.
     pub fn instructions(&self) -> Option<Vec<Instruction<'a>>> {
         let count_at = |offset| number_at(self.bytes, offset).map(usize::from);
         let length_at = |offset| Some(count_at(offset)? << 16 | count_at(offset + 2)?);

@@ -6,7 +6,7 @@ use grade_sandbox::{Entry, Tree, WORKING_FOLDER};
 use grade_suite::entry;
 use zip::ZipArchive;
 
-/// All that is read of one program. Past that it gets plain starts, as every job carries its classes.
+/// A program with more bytes of classes starts cold, because every job carries its classes with it.
 const MOST_BYTES: u64 = 4 << 20;
 
 const MANIFEST: &str = "META-INF/MANIFEST.MF";
@@ -14,19 +14,20 @@ const MANIFEST: &str = "META-INF/MANIFEST.MF";
 /// With one of these in its manifest, a jar brings further code or changes how its own is loaded.
 const TELLING_ATTRIBUTES: [&str; 4] = ["class-path:", "multi-release:", "agent", "sealed:"];
 
-enum Place<'a> {
+enum ClassPathEntry<'a> {
     Folder(String),
     Jar(ZipArchive<Cursor<&'a [u8]>>),
 }
 
 pub struct ClassPath<'a> {
     tree: &'a Tree,
-    places: Vec<Place<'a>>,
+    places: Vec<ClassPathEntry<'a>>,
     bytes_left: u64,
 }
 
 impl<'a> ClassPath<'a> {
-    /// `None` if `list`, read in `folder`, has an entry that is no folder or plain jar of `tree`.
+    /// Opens the class path `list`, which is relative to `folder`. The result is `None` unless
+    /// every entry is a folder or a simple jar of `tree`.
     pub fn new(tree: &'a Tree, folder: &str, list: &str) -> Option<Self> {
         let place = |item: &str| {
             let relative = (!item.starts_with('/')).then_some(item);
@@ -37,8 +38,10 @@ impl<'a> ClassPath<'a> {
             match tree.get(&path) {
                 Some(Entry::File { bytes, .. }) => ZipArchive::new(Cursor::new(&bytes[..]))
                     .ok()
-                    .map(Place::Jar),
-                _ => tree.has_folder(&path).then_some(Place::Folder(path)),
+                    .map(ClassPathEntry::Jar),
+                _ => tree
+                    .has_folder(&path)
+                    .then_some(ClassPathEntry::Folder(path)),
             }
         };
         let mut class_path = Self {
@@ -56,7 +59,7 @@ impl<'a> ClassPath<'a> {
         is_plain.then_some(class_path)
     }
 
-    /// As the first jar's manifest names it.
+    /// Returns the main class that the first jar's manifest names.
     pub fn main_class(&mut self) -> Option<String> {
         let manifest = String::from_utf8(self.read_in(0, MANIFEST)?).ok()?;
         let mut lines = manifest.lines();
@@ -65,21 +68,21 @@ impl<'a> ClassPath<'a> {
         (!goes_on).then(|| name.trim().to_owned())
     }
 
-    /// `name` has `/` between its parts.
+    /// Returns the bytes of a class. `name` has `/` between its parts.
     pub fn class(&mut self, name: &str) -> Option<Vec<u8>> {
         let file = format!("{name}.class");
         (0..self.places.len()).find_map(|index| self.read_in(index, &file))
     }
 
-    /// Whether some file was too large to be read, so that what was found is not the whole program.
+    /// Returns true if the size limit was reached, so that some classes were not read.
     pub fn is_exhausted(&self) -> bool {
         self.bytes_left == 0
     }
 
     fn read_in(&mut self, index: usize, name: &str) -> Option<Vec<u8>> {
         let source: Box<dyn Read> = match &mut self.places[index] {
-            Place::Jar(jar) => Box::new(jar.by_name(name).ok()?),
-            Place::Folder(folder) => match self.tree.get(&entry::join(folder, name))? {
+            ClassPathEntry::Jar(jar) => Box::new(jar.by_name(name).ok()?),
+            ClassPathEntry::Folder(folder) => match self.tree.get(&entry::join(folder, name))? {
                 Entry::File { bytes, .. } => Box::new(&bytes[..]),
                 _ => return None,
             },

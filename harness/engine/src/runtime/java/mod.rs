@@ -1,12 +1,12 @@
-//! The JVM, from Java 8 on.
+//! Support for the JVM, from Java 8 on.
 
+mod allowlist;
 mod bytecode;
 mod class_file;
 mod class_path;
-mod kit;
-mod resident;
+mod jdk;
+mod persistent_jvm;
 mod rewriting;
-mod vetting;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -16,21 +16,21 @@ use grade_sandbox::{Ending, FastStart, Job, Limit, Limits, Outcome, TEMPORARY_FO
 use grade_suite::entry;
 use regex::bytes::Regex;
 
-use self::kit::{Kit, flag_prefix};
-use self::resident::{QUIET, Resident};
+use self::jdk::{Jdk, flag_prefix};
+use self::persistent_jvm::{PersistentJvm, QUIET};
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime};
 use super::unsuitable::Unsuitable;
-use crate::tool::Tool;
+use crate::host::tool::Tool;
 
 const OPTIONS_VARIABLE: &str = "JAVA_TOOL_OPTIONS";
 
 const NEWEST_KNOWN_VERSION: u32 = 25;
 
-/// What a JVM needs beside its heap.
+/// The memory that a JVM needs in addition to its heap.
 const OVERHEAD_BYTES: u64 = 56 << 20;
 
-/// What `ExitOnOutOfMemoryError` prints as it ends a JVM.
+/// The message that `ExitOnOutOfMemoryError` prints when it ends a JVM.
 const OUT_OF_MEMORY: &[u8] = b"Terminating due to java.lang.OutOfMemoryError";
 
 static FRAME: LazyPattern = LazyPattern::new(|| {
@@ -45,15 +45,15 @@ impl Runtime for Java {
     }
 
     fn examine(&self, path: &Path, family: &str) -> Option<Tool> {
-        let Kit { home, version } = Kit::around(path, family).or_else(|| Kit::ask(path, family))?;
-        // Java 8 names the runtime within its kit.
+        let Jdk { home, version } = Jdk::around(path, family).or_else(|| Jdk::ask(path, family))?;
+        // Java 8 reports the `jre` folder inside its JDK.
         let home = home
             .parent()
             .filter(|_| home.ends_with("jre"))
             .unwrap_or(&home);
         let real = home.join("bin").join(family);
         let tool = Tool::at(if real.exists() { &real } else { path }, &version);
-        // Conda's links to the libraries beside it.
+        // Conda's JDK is linked against the libraries in the folder above it.
         let libraries = home.parent().filter(|_| home.ends_with("lib/jvm"));
         let needs = [home].into_iter().chain(libraries);
         Some(Tool {
@@ -62,8 +62,8 @@ impl Runtime for Java {
         })
     }
 
-    /// A JVM sizes itself by the machine unless it is told the limits. Its own flags win over
-    /// these.
+    /// A JVM sizes itself by the machine unless it is told the limits. A command's own flags
+    /// override these.
     fn variables(&self, limits: &Limits) -> Vec<(String, String)> {
         let heap = limits
             .memory
@@ -77,12 +77,12 @@ impl Runtime for Java {
             // takes only a percentage that has a decimal point.
             "-XX:InitialRAMPercentage=0.0 -XX:MaxRAMPercentage=100.0 -XX:MinRAMPercentage=100.0"
                 .to_owned(),
-            // Most of the heap is for what lasts. One processor means few threads, and the serial
-            // collector.
+            // The old generation gets most of the heap, so that a program can use nearly all its
+            // memory. With one processor the JVM starts few threads and uses the serial collector.
             "-XX:NewRatio=7 -XX:ActiveProcessorCount=1".to_owned(),
-            // A program that catches the error would otherwise pass it off as its own.
+            // Otherwise a program could catch the error and report it as an error of its input.
             "-XX:+ExitOnOutOfMemoryError".to_owned(),
-            // It uses `/tmp` whatever `TMPDIR` says.
+            // The JVM would use `/tmp` whatever `TMPDIR` says.
             format!("-XX:-UsePerfData \"-Djava.io.tmpdir={TEMPORARY_FOLDER}\""),
         ];
         vec![(OPTIONS_VARIABLE.to_owned(), options.join(" "))]
@@ -92,8 +92,9 @@ impl Runtime for Java {
         Some(OPTIONS_VARIABLE)
     }
 
-    /// Most runs take a second or less, in which the second compiler does not pay. `javac` would
-    /// spend a fifth of its time on collecting a small heap, and a tenth on verifying its own classes.
+    /// Most runs take a second or less, which is too short for the optimising compiler to pay off.
+    /// `javac` would spend a fifth of its time on collecting a small heap, and a tenth on verifying
+    /// its own classes.
     fn flags(&self, tool: &Tool) -> Vec<String> {
         let mut flags = vec!["-XX:TieredStopAtLevel=1"];
         if tool.family == "javac" {
@@ -127,7 +128,8 @@ impl Runtime for Java {
                 .windows(OUT_OF_MEMORY.len())
                 .any(|window| window == OUT_OF_MEMORY);
         }
-        // Any code will do, as a script or `make` in between gives its own.
+        // The exit code is not checked, because a script or `make` around the JVM exits with its
+        // own.
         if is_out_of_memory && matches!(outcome.ending, Ending::Exited(_)) {
             outcome.ending = Ending::Exceeded(Limit::Memory);
         }
@@ -151,16 +153,21 @@ impl Runtime for Java {
 
     /// A JVM has threads, and so cannot be forked.
     fn fast_starter(&self, tool: &Tool, tree: &Tree, job: &Job, _: FastStarter) -> FastStarter {
-        let resident = match tool.family.as_str() {
-            "java" => Resident::for_program(tree, job),
+        let persistent_jvm = match tool.family.as_str() {
+            "java" => PersistentJvm::for_program(tree, job),
             _ => Err(Unsuitable::UnknownCommand),
         };
-        Box::new(move |job| resident.as_ref().map_err(Unsuitable::clone)?.start_of(job))
+        Box::new(move |job| {
+            persistent_jvm
+                .as_ref()
+                .map_err(Unsuitable::clone)?
+                .start_of(job)
+        })
     }
 
     fn fast_build(&self, tool: &Tool, tree: &Tree, job: &Job) -> Option<FastStart> {
         let home = tool.needs.first().filter(|_| tool.family == "javac")?;
-        resident::compiler_start(home, tree, job)
+        persistent_jvm::compiler_start(home, tree, job)
     }
 
     fn starts_slowly(&self) -> bool {
@@ -168,15 +175,15 @@ impl Runtime for Java {
     }
 }
 
-/// The flag for that is deprecated, so it is given only to the kits that are known to take it.
+/// `-Xverify:none` is deprecated, so only the versions that are known to accept it get it.
 fn can_skip_verifying(version: &str) -> bool {
     let major = version.split(['.', '-', '+']).next();
     let major = major.and_then(|digits| digits.parse::<u32>().ok());
     major.is_some_and(|major| major <= NEWEST_KNOWN_VERSION)
 }
 
-/// The class in `folder` that is named `stem`: `main.java` may hold `class Main`, in a package or
-/// not. One that the build made wins over one that was handed in.
+/// Returns the class in `folder` that is named `stem`. For example, `main.java` may hold `class
+/// Main`, in a package or not. A class that the build made is preferred to one that was handed in.
 pub fn main_class(handed_in: &Tree, built: &Tree, folder: &str, stem: &str) -> String {
     let prefix = entry::join(folder, "");
     let classes = built

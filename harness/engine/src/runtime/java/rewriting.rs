@@ -1,4 +1,5 @@
-//! Rewrites a class for a persistent JVM, so that it uses the replacements in `resident/src/`.
+//! Rewrites a class for a persistent JVM, so that it uses the replacements in
+//! `persistent_jvm/src/`.
 //!
 //! These replace `System.exit`, and the hash tables whose order could differ from a cold start's.
 
@@ -6,7 +7,7 @@ use super::bytecode::{INVOKE_INTERFACE, INVOKE_STATIC, INVOKE_VIRTUAL, NEW, NOP}
 use super::class_file::{ClassFile, Member};
 
 /// The package of the replacements.
-pub const OWN_PACKAGE: &str = "grade_resident/";
+pub const OWN_PACKAGE: &str = "grade_jvm/";
 
 /// The descriptors of `Set.of` and `Map.of` for fewer than two entries, which have only one order.
 const WITHOUT_AN_ORDER: [&str; 4] = [
@@ -16,7 +17,7 @@ const WITHOUT_AN_ORDER: [&str; 4] = [
     "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/util/Map;",
 ];
 
-/// The class file with all replacements in place. `None` if it is damaged or its pool is full.
+/// Returns the class file with all replacements, or `None` if it is damaged or its pool is full.
 pub fn rewritten(file: &ClassFile<'_>) -> Option<Vec<u8>> {
     let mut editor = file.edit();
     let instructions = file.instructions()?;
@@ -66,7 +67,7 @@ fn subclass_for(class: &str) -> Option<&'static str> {
     }
 }
 
-/// The class that has a method of the same name and descriptor, which is to be called instead.
+/// Returns the class whose method of the same name and descriptor is to be called instead.
 fn replacement_for(member: &Member<'_>) -> Option<&'static str> {
     let has_an_order = !WITHOUT_AN_ORDER.contains(&member.descriptor);
     // Given a supplier, a collector fills a table that the program has made.

@@ -1,4 +1,4 @@
-//! Python: where it is installed, and what makes it start quickly.
+//! Support for Python: finding its installation, reading its tracebacks, and starting it quickly.
 
 mod sources;
 
@@ -10,17 +10,18 @@ use self::sources::{CLOCKS, COLLECTION, OWN_USAGE, Sources};
 use super::exception::{Exception, LazyPattern};
 use super::interface::{FastStarter, Runtime, SharedReading};
 use super::unsuitable::Unsuitable;
-use crate::tool::{Tool, ask};
+use crate::host::tool::{Tool, ask};
 
-/// Imports nothing new: the current folder is on its path, and may be a student's.
-const QUESTION: &str = "\
+/// This script prints where Python is installed. It imports no module that is not already loaded,
+/// because the current folder is on its path and may be a student's.
+const DESCRIBE_INSTALLATION: &str = "\
 import sys, site
 for line in [sys.executable, '%d.%d.%d' % sys.version_info[:3], sys.version, sys.prefix,
              getattr(sys, 'base_prefix', sys.prefix), site.ENABLE_USER_SITE and site.USER_BASE or '',
              site.ENABLE_USER_SITE and site.USER_SITE or ''] + sys.path:
     sys.stdout.write('=' + line.replace('\\n', ' ') + '\\n')";
 
-/// Writes the bytecode of the files that it is given.
+/// This script writes the bytecode of the files that it is given.
 const PRECOMPILE: &str = include_str!("precompile.py");
 const MOST_PRECOMPILED: usize = 300;
 
@@ -62,7 +63,7 @@ impl Runtime for Python {
     }
 
     fn examine(&self, path: &Path, _: &str) -> Option<Tool> {
-        let answer = ask(path, &["-E", "-c", QUESTION])?;
+        let answer = ask(path, &["-E", "-c", DESCRIBE_INSTALLATION])?;
         let lines: Vec<_> = answer
             .lines()
             .filter_map(|line| line.strip_prefix('='))
@@ -109,7 +110,8 @@ impl Runtime for Python {
     }
 
     fn uncaught_exception(&self, printed: &str) -> Option<Exception> {
-        // Of chained exceptions the last ended the program. A script that does not compile has no heading.
+        // The last of several chained exceptions ended the program. A syntax error has no
+        // "Traceback" line.
         let report = printed
             .rsplit("Traceback (most recent call last):")
             .next()?;
@@ -159,7 +161,7 @@ impl Runtime for Python {
     }
 }
 
-/// The module that a program could not import, by the last line of its standard error.
+/// Returns the module that a program could not import, from the last line of its standard error.
 pub fn missing_module(stderr: &str) -> Option<&str> {
     stderr
         .lines()
@@ -167,7 +169,7 @@ pub fn missing_module(stderr: &str) -> Option<&str> {
         .strip_prefix("ModuleNotFoundError: No module named ")
 }
 
-/// Where the script stands in a command that does nothing but run it.
+/// Returns the index of the script, if the command does nothing but run a script.
 fn script_index(argv: &[String]) -> Option<usize> {
     let index = 1 + argv
         .iter()
@@ -176,7 +178,7 @@ fn script_index(argv: &[String]) -> Option<usize> {
     Some(index).filter(|&index| !argv[index].starts_with('-') && !argv[index].contains(['\0', '{']))
 }
 
-/// The modules that a script in `folder` could import, by their paths from there.
+/// Returns the modules that a script in `folder` could import, relative to that folder.
 fn modules<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a str> {
     let from_folder = move |path: &'a str| match folder {
         "" => Some(path),

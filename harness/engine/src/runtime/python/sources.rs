@@ -59,7 +59,7 @@ static DEFINES: SourcePattern = SourcePattern::new(r"^\s*(async\s+)?def\b");
 /// The files of a submission that its script may run.
 pub struct Sources<'a> {
     texts: Vec<&'a [u8]>,
-    /// False if some code is bytecode or lies in an archive.
+    /// This is false if some code is bytecode or lies in an archive.
     are_readable: bool,
 }
 
@@ -102,7 +102,7 @@ impl<'a> Sources<'a> {
         self.texts.iter().any(|text| pattern.is_in(text))
     }
 
-    /// Whether the program observes no clock, no seed and no garbage collection.
+    /// Returns true if the program observes no clock, no random seed and no garbage collection.
     pub fn are_ordinary(&self) -> bool {
         self.are_readable
             && !self.contain(&CLOCKS)
@@ -133,7 +133,7 @@ fn is_in_a_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }
 
-/// The words that code must contain to name the module at `path`: `b` for `a/b.py` or `b/__init__.py`.
+/// Returns the words that code must contain to name a module: `b` for `a/b.py` or `b/__init__.py`.
 fn names_of(path: &str) -> impl Iterator<Item = &[u8]> {
     let file = path.trim_end_matches("/__init__.py").rsplit('/').next();
     let stem = file.and_then(|file| file.split('.').next()).unwrap_or(path);
@@ -144,8 +144,8 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|byte| *byte == b'\n')
 }
 
-/// Whether a generator or a coroutine can be suspended inside `try` or `with`. Collecting it then
-/// runs the program's own code.
+/// Returns true if a generator or a coroutine can be suspended inside `try` or `with`. Collecting
+/// it then runs the program's own code.
 fn suspends_within_a_guard(text: &[u8]) -> bool {
     // The open blocks that matter: their indentation, and whether each is a guard or a function.
     let mut blocks: Vec<(usize, bool)> = Vec::new();

@@ -14,7 +14,7 @@ use rustix::process::Pid;
 use super::super::processes::file_of;
 use super::tracee;
 
-/// Each function takes the same arguments as its system call.
+/// The clock functions of the vDSO. Each takes the same arguments as its system call.
 const FUNCTIONS: [(&str, c_long); 3] = [
     ("__vdso_clock_gettime", libc::SYS_clock_gettime),
     ("__vdso_gettimeofday", libc::SYS_gettimeofday),
@@ -63,7 +63,7 @@ impl ClockWatch {
     }
 }
 
-/// The machine code of `mov eax, call; syscall; ret`.
+/// Returns the machine code of `mov eax, call; syscall; ret`.
 fn stub_for(call: c_long) -> [u8; WORD_BYTES] {
     let [a, b, c, d] = (call as u32).to_le_bytes();
     [0xb8, a, b, c, d, 0x0f, 0x05, 0xc3]
@@ -76,7 +76,7 @@ fn jump_over(mut code: [u8; WORD_BYTES], distance: i32) -> [u8; WORD_BYTES] {
     code
 }
 
-/// The address and the contents of the vDSO, if the process has one.
+/// Returns the address and the contents of the vDSO, if the process has one.
 fn vdso_of(process: Pid) -> io::Result<Option<(u64, Vec<u8>)>> {
     let maps = fs::read_to_string(file_of(process, "maps"))?;
     let Some(line) = maps.lines().find(|line| line.ends_with(" [vdso]")) else {
@@ -93,7 +93,7 @@ fn vdso_of(process: Pid) -> io::Result<Option<(u64, Vec<u8>)>> {
     Ok(Some((start, image)))
 }
 
-/// The offset of each clock function in the vDSO, with its system call.
+/// Returns the offset of each clock function in the vDSO, with its system call.
 fn clock_functions(image: &[u8]) -> Option<Vec<(usize, c_long)>> {
     let library = ElfBytes::<LittleEndian>::minimal_parse(image).ok()?;
     let (symbols, names) = library.dynamic_symbol_table().ok()??;

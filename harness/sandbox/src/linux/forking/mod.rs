@@ -1,10 +1,13 @@
-//! Stops a program where it first looks at a test, and makes copies of it from there.
+//! The fork server, which works with any unmodified program.
+//!
+//! The program runs under `ptrace` until its *fork point*, the first system call whose result could
+//! depend on the test. It is stopped just before that call, and is made to fork once for each job.
 
 mod clocks;
-mod puppet;
+mod injection;
 mod renewal;
-mod rewinding;
 mod sharing;
+mod snapshot;
 mod stops;
 mod tracee;
 
@@ -13,56 +16,57 @@ use std::io;
 use rustix::process::{Pid, Signal};
 
 use self::clocks::ClockWatch;
-use self::puppet::{Call, Puppet};
+use self::injection::{Call, StoppedProcess};
 use self::renewal::Renewals;
-pub use self::rewinding::{Course, Rewindable};
-pub use self::sharing::Surroundings;
-use self::sharing::{Ruling, SharedPart};
+pub use self::sharing::StartUpContext;
+use self::sharing::{SharedPart, Sharing};
+pub use self::snapshot::{CopyProgress, RestorableCopy};
 pub use self::stops::StopWatcher;
 use super::ptrace::{self, CallStop};
 use super::tracer::Tracer;
-use crate::held::Held;
+use crate::held::HeldFiles;
 use crate::{Declined, Reading};
 
-/// Whether this kind of processor has the code for it.
+/// The fork server is implemented for this processor.
 pub const CAN_FORK: bool = true;
 
-/// A traced program on its way to the first look.
-pub struct Approach {
+/// A traced program that is running towards its fork point.
+pub struct ServerStartUp {
     process: Pid,
     shared: SharedPart,
     clocks: ClockWatch,
     has_started: bool,
 }
 
-/// What a stop of an [`Approach`] has come to.
-pub enum Progress {
-    /// It runs on.
-    Going,
-    /// Here it can be copied.
-    Arrived(Box<Template>),
-    /// Copies would be wrong, or would save nothing.
+/// The state of an [`ServerStartUp`] after one of its stops.
+pub enum StartUpProgress {
+    /// The program is still running its shared part.
+    Running,
+    /// The program has reached its fork point.
+    Ready(Box<ForkServer>),
+    /// Forks would behave differently from a cold start, or would save no time.
     Unfit(Declined),
 }
 
-impl Approach {
-    /// `process` has asked to be traced, and has not been waited for yet.
-    pub fn new(process: Pid, surroundings: Surroundings) -> Self {
+impl ServerStartUp {
+    /// Starts following `process`, which has called `PTRACE_TRACEME` and has not yet been waited
+    /// for.
+    pub fn new(process: Pid, context: StartUpContext) -> Self {
         Self {
             process,
-            shared: SharedPart::new(process, surroundings),
+            shared: SharedPart::new(process, context),
             clocks: ClockWatch::default(),
             has_started: false,
         }
     }
 
-    /// Takes in a stop with `status`, and tells `tracer` of the calls that are shared.
-    pub fn step(&mut self, status: i32, tracer: &mut Tracer) -> Progress {
+    /// Handles a stop with the wait `status`, and tells `tracer` of the calls that are shared.
+    pub fn step(&mut self, status: i32, tracer: &mut Tracer) -> StartUpProgress {
         self.try_step(status, tracer)
-            .unwrap_or(Progress::Unfit(Declined::CannotFork))
+            .unwrap_or(StartUpProgress::Unfit(Declined::CannotFork))
     }
 
-    fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<Progress> {
+    fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<StartUpProgress> {
         let is_exec = status >> 16 == libc::PTRACE_EVENT_EXEC;
         if !std::mem::replace(&mut self.has_started, true) {
             tracee::follow_alone(self.process)?;
@@ -70,28 +74,30 @@ impl Approach {
         } else if is_exec {
             self.note_new_program()?;
         } else if libc::WSTOPSIG(status) != ptrace::CALL_STOP {
-            return Ok(Progress::Unfit(Declined::CannotFork));
+            return Ok(StartUpProgress::Unfit(Declined::CannotFork));
         } else if let Some(stop) = ptrace::call_stop(self.process)? {
-            let ruling = match stop {
+            let sharing = match stop {
                 CallStop::Entry { number, arguments } => {
-                    self.shared.rule_on(Call { number, arguments })
+                    self.shared.decide(Call { number, arguments })
                 }
-                CallStop::Entry32 { .. } => Ruling::Unfit(Declined::CannotFork),
-                CallStop::Exit { .. } => Ruling::Share,
+                CallStop::Entry32 { .. } => Sharing::Unfit(Declined::CannotFork),
+                CallStop::Exit { .. } => Sharing::Share,
             };
-            match ruling {
-                Ruling::Share => tracer.note_call(self.process, stop),
-                Ruling::Refuse => puppet::cancel_call(self.process)?,
-                Ruling::Unfit(reason) => return Ok(Progress::Unfit(reason)),
-                Ruling::ForkHere => return Ok(Progress::Arrived(Box::new(self.arrive()?))),
+            match sharing {
+                Sharing::Share => tracer.note_call(self.process, stop),
+                Sharing::Refuse => injection::cancel_call(self.process)?,
+                Sharing::Unfit(reason) => return Ok(StartUpProgress::Unfit(reason)),
+                Sharing::ForkHere => {
+                    return Ok(StartUpProgress::Ready(Box::new(self.stop_at_fork_point()?)));
+                }
             }
         }
         ptrace::resume(self.process, 0);
-        Ok(Progress::Going)
+        Ok(StartUpProgress::Running)
     }
 
     fn note_new_program(&mut self) -> io::Result<()> {
-        if !puppet::is_64_bit(self.process)? {
+        if !injection::is_64_bit(self.process)? {
             return Err(io::ErrorKind::Unsupported.into());
         }
         self.shared.note_new_program()?;
@@ -102,10 +108,10 @@ impl Approach {
         Ok(())
     }
 
-    fn arrive(&mut self) -> io::Result<Template> {
+    fn stop_at_fork_point(&mut self) -> io::Result<ForkServer> {
         self.clocks.remove(self.process)?;
-        Ok(Template {
-            puppet: Puppet::hold_before_call(self.process)?,
+        Ok(ForkServer {
+            stopped: StoppedProcess::hold_before_call(self.process)?,
             renewals: Renewals::of(self.process, &self.shared)?,
             thread_id_address: self.shared.thread_id_address,
             held: self.shared.held_files()?,
@@ -113,70 +119,76 @@ impl Approach {
     }
 }
 
-/// A program that stands still just before its first look.
-pub struct Template {
-    puppet: Puppet,
+/// A program that is stopped just before its fork point.
+pub struct ForkServer {
+    stopped: StoppedProcess,
     renewals: Renewals,
     thread_id_address: u64,
-    held: Held,
+    held: HeldFiles,
 }
 
-impl Template {
-    /// Whether all that it holds is still what the tree has under those names.
+impl ForkServer {
+    /// Returns true if no file that the fork server has open has been replaced since.
     pub fn is_current(&self) -> bool {
         self.held.is_in_place()
     }
 
-    /// False once a copy has sent it a signal, which the copy may have meant for itself.
+    /// Returns false if a copy has sent the fork server a signal. The copy may have meant itself,
+    /// using the process id that it had before the fork.
     pub fn is_unharmed(&self) -> bool {
-        tracee::has_pending_signal(self.puppet.process).is_ok_and(|has_one| !has_one)
+        tracee::has_pending_signal(self.stopped.process).is_ok_and(|has_one| !has_one)
     }
 
-    /// Starts a copy as a child of the caller. It makes the call that the template stands before,
-    /// untraced, once it has handled `greeting`.
-    pub fn fork(&self, greeting: Option<Signal>) -> io::Result<Pid> {
-        let process = self.stopped_copy(greeting)?;
+    /// Starts an untraced copy as a child of the caller. The copy first handles `start_signal`, and
+    /// then makes the call at the fork point.
+    pub fn fork(&self, start_signal: Option<Signal>) -> io::Result<Pid> {
+        let process = self.stopped_copy(start_signal)?;
         ptrace::release(process, 0);
         Ok(process)
     }
 
-    /// The same, with `tracer` following it.
-    pub fn fork_traced(&self, greeting: Option<Signal>, tracer: &mut Tracer) -> io::Result<Pid> {
-        let process = self.stopped_copy(greeting)?;
+    /// Starts a copy as [`fork`](Self::fork) does, with `tracer` following it.
+    pub fn fork_traced(
+        &self,
+        start_signal: Option<Signal>,
+        tracer: &mut Tracer,
+    ) -> io::Result<Pid> {
+        let process = self.stopped_copy(start_signal)?;
         tracer.take_over(process).map(|()| process)
     }
 
-    /// Whether a copy would hold nothing but its memory and its standard streams.
-    pub fn can_be_rewound(&self) -> bool {
+    /// Returns true if a copy would have no state but its memory and its standard streams.
+    pub fn can_be_restored(&self) -> bool {
         self.renewals.are_of_standard_streams_alone()
     }
 
-    /// Takes over a copy that is [still](Self::fork_still).
-    pub fn make_rewindable(&self, copy: Pid) -> io::Result<Rewindable> {
-        Rewindable::of(self.renewed(copy)?, self.puppet.process)
+    /// Takes a snapshot of a copy that [`fork_stopped`](Self::fork_stopped) has made.
+    pub fn take_snapshot(&self, copy: Pid) -> io::Result<RestorableCopy> {
+        RestorableCopy::of(self.renewed(copy)?, self.stopped.process)
     }
 
-    fn stopped_copy(&self, greeting: Option<Signal>) -> io::Result<Pid> {
-        let process = self.fork_still()?;
+    fn stopped_copy(&self, start_signal: Option<Signal>) -> io::Result<Pid> {
+        let process = self.fork_stopped()?;
         let copy = self.renewed(process)?;
-        if let Some(signal) = greeting {
+        if let Some(signal) = start_signal {
             rustix::process::kill_process(process, signal)?;
         }
-        copy.rewind()?;
+        copy.return_to_fork_point()?;
         Ok(process)
     }
 
-    fn renewed(&self, process: Pid) -> io::Result<Puppet> {
-        let copy = self.puppet.adopt_copy(process)?;
+    fn renewed(&self, process: Pid) -> io::Result<StoppedProcess> {
+        let copy = self.stopped.adopt_copy(process)?;
         self.renewals.apply(&copy).map(|()| copy)
     }
 
-    /// Makes a copy that stands still, as a child of the caller, who must end it.
-    pub fn fork_still(&self) -> io::Result<Pid> {
-        // The C library's note of its thread's id stays as it is: it may hold a lock under that id.
+    /// Makes a stopped copy as a child of the caller, who must end it.
+    pub fn fork_stopped(&self) -> io::Result<Pid> {
+        // The C library's cached thread id is left as it is, because it may hold a lock under that
+        // id.
         let flags =
             libc::CLONE_PARENT | libc::CLONE_PTRACE | libc::CLONE_CHILD_CLEARTID | libc::SIGCHLD;
-        let id = self.puppet.call(
+        let id = self.stopped.call(
             libc::SYS_clone,
             &[flags as u64, 0, 0, self.thread_id_address],
         )?;

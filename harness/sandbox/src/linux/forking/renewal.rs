@@ -1,4 +1,5 @@
-//! What each copy makes anew, because a fork would lose it or share it with the other copies.
+//! Recreates in each copy the things that a fork would lose or share with other copies: open files,
+//! event counters and timers.
 
 use std::collections::{BTreeSet, HashSet};
 use std::ffi::CString;
@@ -9,7 +10,7 @@ use std::os::unix::ffi::OsStringExt;
 use rustix::process::Pid;
 
 use super::super::processes::file_of;
-use super::puppet::Puppet;
+use super::injection::StoppedProcess;
 use super::sharing::{Opened, SharedPart, Timer};
 
 pub struct Renewals {
@@ -17,7 +18,7 @@ pub struct Renewals {
     timers: Vec<Timer>,
     /// The descriptors of the standard streams, and their duplicates.
     streams: BTreeSet<u64>,
-    /// False where the end of the supervisor's namespace ends every process.
+    /// This is false in a PID namespace, where the supervisor's exit ends every process anyway.
     needs_death_signal: bool,
 }
 
@@ -33,7 +34,7 @@ enum Source {
 }
 
 impl Renewals {
-    /// Fails if the process holds what no copy could make anew.
+    /// Lists what `process` has open. Fails if a copy could not recreate something.
     pub fn of(process: Pid, shared: &SharedPart) -> io::Result<Self> {
         let mut descriptors = Vec::new();
         let mut streams = BTreeSet::new();
@@ -43,13 +44,13 @@ impl Renewals {
             let number: u64 = name.to_string_lossy().parse().map_err(io::Error::other)?;
             let info = fs::read_to_string(file_of(process, &format!("fdinfo/{number}")))?;
             let source = match shared.opened_as(number) {
-                // A plain start shares these with the supervisor too.
+                // A cold start shares these streams with the supervisor too.
                 Opened::Input | Opened::Output => {
                     streams.insert(number);
                     continue;
                 }
                 Opened::Own(path) | Opened::Machines(path) => {
-                    // In a copy, each of the two would have an offset of its own.
+                    // Duplicates share one offset, but after reopening each would have its own.
                     if shared.duplicated.contains(&path) && !open_files.insert(path.clone()) {
                         return Err(io::ErrorKind::Unsupported.into());
                     }
@@ -75,12 +76,12 @@ impl Renewals {
         })
     }
 
-    /// Whether the process has descriptors 0 to 2, as it was given them, and no other and no timer.
+    /// Returns true if the process has only its original descriptors 0 to 2, and no timer.
     pub fn are_of_standard_streams_alone(&self) -> bool {
         self.descriptors.is_empty() && self.timers.is_empty() && self.streams == [0, 1, 2].into()
     }
 
-    pub fn apply(&self, copy: &Puppet) -> io::Result<()> {
+    pub fn apply(&self, copy: &StoppedProcess) -> io::Result<()> {
         for descriptor in &self.descriptors {
             descriptor.renew(copy)?;
         }
@@ -100,7 +101,7 @@ impl Renewals {
 }
 
 impl Descriptor {
-    fn renew(&self, copy: &Puppet) -> io::Result<()> {
+    fn renew(&self, copy: &StoppedProcess) -> io::Result<()> {
         let flags_among = |wanted: i32| (self.flags & wanted) as u64;
         copy.call(libc::SYS_close, &[self.number])?;
         let fresh = match &self.source {
@@ -126,7 +127,7 @@ impl Descriptor {
     }
 }
 
-/// A number in a file of `/proc/PID/fdinfo`.
+/// Reads a number from a file in `/proc/PID/fdinfo`.
 fn field(info: &str, title: &str, radix: u32) -> io::Result<u64> {
     let digits = info.lines().find_map(|line| line.strip_prefix(title));
     u64::from_str_radix(digits.unwrap_or_default().trim(), radix).map_err(io::Error::other)

@@ -1,8 +1,10 @@
-//! Waits for the thousands of stops of one traced child, each in a single call.
+//! Waits for the stops of one traced child. There are thousands, so each wait is a single system
+//! call.
 
 use std::time::Instant;
 
-/// While it lives, `SIGCHLD` reaches no handler. Start no process meanwhile: it would inherit that.
+/// Blocks `SIGCHLD` while it exists. Do not start a process meanwhile, because it would inherit
+/// that.
 pub struct StopWatcher(libc::sigset_t);
 
 impl StopWatcher {
@@ -17,7 +19,7 @@ impl StopWatcher {
         }
     }
 
-    /// Returns sooner when something becomes of a child.
+    /// Waits until `deadline`, or until a child stops or exits.
     pub fn wait_until(&self, deadline: Instant) {
         let left = deadline.saturating_duration_since(Instant::now());
         let timeout = libc::timespec {

@@ -1,4 +1,4 @@
-//! What forking asks of a traced process, beyond following its calls.
+//! Reads and writes the memory, registers and signals of a traced process.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -10,14 +10,14 @@ use rustix::process::{Pid, Signal};
 use super::super::processes::file_of;
 use super::super::ptrace;
 use super::super::syscall::checked;
-use crate::held::Held;
+use crate::held::HeldFiles;
 
 /// The set of registers that `xsave` stores.
 const NT_X86_XSTATE: usize = 0x202;
 const MOST_XSTATE_BYTES: usize = 1 << 15;
 
-/// Has it stop at each call and `exec`, and where a filter says, but not follow what it starts.
-/// Its traced copies inherit this.
+/// Makes the process stop at each system call, at `exec` and wherever a filter asks, without
+/// following its children. Its traced copies inherit this.
 pub fn follow_alone(process: Pid) -> io::Result<()> {
     let options = libc::PTRACE_O_TRACEEXEC
         | libc::PTRACE_O_TRACESECCOMP
@@ -27,7 +27,7 @@ pub fn follow_alone(process: Pid) -> io::Result<()> {
     ptrace::request(kind, process.as_raw_pid(), options.into())
 }
 
-/// Lets it run without a stop at each call. `signal` takes the place of the one that stopped it.
+/// Resumes the process without a stop at each call. `signal` replaces the one that stopped it.
 pub fn run_on(process: Pid, signal: Option<Signal>) -> io::Result<()> {
     let signal = signal.map_or(0, Signal::as_raw);
     ptrace::request(
@@ -37,7 +37,7 @@ pub fn run_on(process: Pid, signal: Option<Signal>) -> io::Result<()> {
     )
 }
 
-/// All of a process's registers but the general ones.
+/// All registers of a process except the general ones.
 pub struct VectorRegisters(Vec<u8>);
 
 impl VectorRegisters {
@@ -52,7 +52,7 @@ impl VectorRegisters {
         Self::exchange(libc::PTRACE_SETREGSET as c_long, process, &mut self.0).map(drop)
     }
 
-    /// Gives the number of bytes that the kernel has used.
+    /// Reads or writes the registers. Returns the number of bytes that the kernel has used.
     fn exchange(request: c_long, process: Pid, bytes: &mut [u8]) -> io::Result<usize> {
         let mut buffer = span(bytes.as_mut_ptr() as u64, bytes.len());
         let id = process.as_raw_pid();
@@ -70,7 +70,7 @@ impl VectorRegisters {
     }
 }
 
-/// Fails for a process that is not stopped under this tracer.
+/// Returns true if a signal is waiting. Fails unless the process is stopped under this tracer.
 pub fn has_pending_signal(process: Pid) -> io::Result<bool> {
     let (request, id) = (libc::PTRACE_PEEKSIGINFO as c_long, process.as_raw_pid());
     let mut count = 0;
@@ -143,8 +143,8 @@ fn whole(moved: isize, length: usize) -> io::Result<()> {
     }
 }
 
-/// The paths below `folder` that it is in, has open or has mapped.
-pub fn held_within(process: Pid, folder: &Path) -> io::Result<Held> {
+/// Returns the paths below `folder` that the process has open, has mapped, or works in.
+pub fn held_within(process: Pid, folder: &Path) -> io::Result<HeldFiles> {
     let mut paths = BTreeSet::from([fs::read_link(file_of(process, "cwd"))?]);
     for descriptor in fs::read_dir(file_of(process, "fd"))? {
         paths.insert(fs::read_link(descriptor?.path())?);
@@ -154,5 +154,5 @@ pub fn held_within(process: Pid, folder: &Path) -> io::Result<Held> {
         .lines()
         .filter_map(|line| Some(PathBuf::from(&line[line.find('/')?..])));
     paths.extend(mapped);
-    Held::of(paths.into_iter().filter(|path| path.starts_with(folder)))
+    HeldFiles::of(paths.into_iter().filter(|path| path.starts_with(folder)))
 }

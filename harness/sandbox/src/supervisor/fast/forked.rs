@@ -1,4 +1,4 @@
-//! Runs a job as a copy of its program, made at the program's first look at a job.
+//! Runs a job in a fork of its program's fork server.
 
 use std::io;
 use std::path::Path;
@@ -8,38 +8,41 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal};
 use serde_bytes::ByteBuf;
 
-use super::rewound::{Ledger, Stayer, Try, Turn};
-use super::roster::{Dependants, Found, Resident, Roster};
+use super::pool::{Dependants, Found, PersistentProcess, ProcessPool};
+use super::reused_copy::{PreparedJob, RestoreCost, RestoreResult, ReusedCopy};
 use crate::job::Role;
-use crate::platform::{self, Approach, Progress, StopWatcher, Surroundings, Template, Tracer};
+use crate::platform::{
+    self, ForkServer, ServerStartUp, StartUpContext, StartUpProgress, StopWatcher, Tracer,
+};
 use crate::supervisor::children::{self, Children, Event, Spent};
+use crate::supervisor::job_runner::JobRunner;
 use crate::supervisor::meter::Meter;
 use crate::supervisor::monitor::{Subject, TICK};
 use crate::supervisor::spawn;
-use crate::supervisor::workplace::Workplace;
 use crate::{
     CopyTrace, Declined, Ending, Exemption, FastMethod, FastOutcome, FastStart, Job, Limit, Limits,
-    Outcome, Ration, Reading, Teardown, Trace,
+    Outcome, Reading, Teardown, TimeLimit, Trace,
 };
 
-/// An exemption can overlook a clock read, as in an installed library, so the shared part must not
-/// lie long ago.
+/// A fork server is replaced after this time. A clock read can go unnoticed, as in an installed
+/// library, so the shared part must not lie far in the past.
 const LIFETIME: Duration = Duration::from_secs(2);
-/// One that is slow to start lasts this many times as long as that took.
+/// A fork server that starts slowly lives for this many times the length of its start.
 const LIFETIME_IN_STARTS: u32 = 10;
 
-/// A template serves many jobs, so its start may take longer than one job's ration.
-const LEAST_RATION: Ration = Ration {
+/// A fork server serves many jobs, so its start may take this long even if the job's time is
+/// shorter.
+const LEAST_START_TIME: TimeLimit = TimeLimit {
     cpu: Duration::from_secs(1),
     wall: Duration::from_secs(2),
 };
 
-/// What copies share counts only in part towards their memory, so it may be no more than this
-/// fraction of the limit.
+/// A fork server may use the memory limit divided by this number. Shared pages count only in part
+/// towards a copy's memory, so a large fork server would hide too much.
 const MEMORY_DIVISOR: u64 = 4;
 
-/// What CPython reads by itself. For example, it reads the monotonic clock whenever it takes a lock.
-/// An installed `.pth` file may import `random`, which draws a seed.
+/// The values that CPython reads by itself. For example, it reads the monotonic clock whenever it
+/// takes a lock, and an installed `.pth` file may import `random`, which draws a seed.
 const PYTHON_READINGS: [Reading; 4] = [
     Reading::StartUpRandomness,
     Reading::StartUpProcessId,
@@ -47,45 +50,46 @@ const PYTHON_READINGS: [Reading; 4] = [
     Reading::AnyClock,
 ];
 
-/// A job without what its files and its input hold, which is all that a template ever gets.
+/// Jobs share a fork server if this is equal. It holds the job with empty files and no input, which
+/// is all that a fork server ever gets.
 #[derive(Clone, PartialEq)]
-pub struct Purpose {
+pub struct ServerKey {
     blank: Job,
     is_python: bool,
     exemptions: Vec<Exemption>,
 }
 
-/// A template, with what it used on its way. Each job is charged that.
-pub struct Original {
-    template: Box<Template>,
+/// A fork server with the resources that its shared part used. Each job is charged for those.
+pub struct ReadyServer {
+    fork_server: Box<ForkServer>,
     spent: Spent,
     trace: Trace,
     expiry: Instant,
-    stayer: Stayer,
+    reused_copy: ReusedCopy,
 }
 
-impl Dependants for Original {
+impl Dependants for ReadyServer {
     fn end_dependants(&mut self, children: &mut Children) {
-        self.stayer.end(children);
+        self.reused_copy.end(children);
     }
 }
 
-/// Which copy a job gets.
-pub enum Manner<'a> {
+/// The kind of copy that a job is to get.
+pub enum CopyKind<'a> {
     Fresh,
-    /// The one that stays, where that will do.
-    Rewound(&'a mut Ledger),
-    Traced(&'a mut Watch),
+    /// The job gets the reused copy if snapshot restore is possible, and otherwise a fresh one.
+    Reused(&'a mut RestoreCost),
+    Traced(&'a mut CopyTracing),
 }
 
 /// The tracing of one copy.
-pub struct Watch {
+pub struct CopyTracing {
     tracer: Tracer,
     teardown: Teardown,
     shared_part: Trace,
 }
 
-impl Watch {
+impl CopyTracing {
     pub fn new(tracer: Tracer, teardown: Teardown) -> Self {
         Self {
             tracer,
@@ -104,7 +108,7 @@ impl Watch {
     }
 }
 
-impl Purpose {
+impl ServerKey {
     fn of(job: &Job, start: &FastStart) -> Self {
         let names = job.files.iter().map(|(name, _)| name.clone());
         let blank = Job {
@@ -135,43 +139,50 @@ impl Purpose {
 
 /// Runs `job`, or says why it needs a cold start.
 pub fn run(
-    roster: &mut Roster<Purpose, Original>,
-    place: &mut Workplace<'_>,
+    pool: &mut ProcessPool<ServerKey, ReadyServer>,
+    runner: &mut JobRunner<'_>,
     job: &Job,
     start: &FastStart,
-    ration: Ration,
-    manner: Manner<'_>,
+    time_limit: TimeLimit,
+    kind: CopyKind<'_>,
 ) -> io::Result<Result<FastOutcome, Declined>> {
     if !platform::CAN_FORK {
         return Ok(Err(Declined::UnsupportedSystem));
     }
-    if !place.monitor.children.containment.may_trace() {
+    if !runner.monitor.children.containment.may_trace() {
         return Ok(Err(Declined::NoTracing));
     }
-    let purpose = Purpose::of(job, start);
-    let has_expired = |original: &Original| Instant::now() > original.expiry;
-    roster.retire(&mut place.monitor.children, has_expired);
-    let mut resident = match roster.find(&purpose, &mut place.monitor.children) {
-        Found::Waiting(resident) => resident,
+    let key = ServerKey::of(job, start);
+    let has_expired = |server: &ReadyServer| Instant::now() > server.expiry;
+    pool.retire(&mut runner.monitor.children, has_expired);
+    let mut persistent = match pool.find(&key, &mut runner.monitor.children) {
+        Found::Waiting(persistent) => persistent,
         Found::Nothing(reason) => return Ok(Err(reason)),
-        Found::Vacancy => match start_template(place, &purpose, ration)? {
-            Ok(resident) => resident,
+        Found::NoneYet => match start_fork_server(runner, &key, time_limit)? {
+            Ok(persistent) => persistent,
             Err(reason) => {
-                roster.give_up(purpose, reason);
+                pool.give_up(key, reason);
                 return Ok(Err(reason));
             }
         },
     };
-    let teardown = match &manner {
-        Manner::Traced(watch) => watch.teardown,
-        Manner::Fresh | Manner::Rewound(_) => Teardown::Short,
+    let teardown = match &kind {
+        CopyKind::Traced(watch) => watch.teardown,
+        CopyKind::Fresh | CopyKind::Reused(_) => Teardown::Short,
     };
-    let greeting = purpose.is_python.then_some(greeting_for(teardown));
-    let shared = resident.state.spent;
-    let outcome = run_copy(place, job, &mut resident.state, ration, greeting, manner)?;
+    let start_signal = key.is_python.then_some(start_signal_for(teardown));
+    let shared = persistent.state.spent;
+    let outcome = run_copy(
+        runner,
+        job,
+        &mut persistent.state,
+        time_limit,
+        start_signal,
+        kind,
+    )?;
     match outcome {
-        Ok(_) => roster.keep(purpose, resident),
-        Err(_) => roster.write_off(resident, &mut place.monitor.children),
+        Ok(_) => pool.keep(key, persistent),
+        Err(_) => pool.discard(persistent, &mut runner.monitor.children),
     }
     Ok(outcome.and_then(
         |fast| match is_near_a_limit(&fast.outcome, shared, &job.limits) {
@@ -181,7 +192,7 @@ pub fn run(
     ))
 }
 
-/// Whether the shared part could decide on which side of a limit a job falls. Tracing adds to the
+/// Returns true if the shared part could decide whether a job exceeds a limit. Tracing adds to the
 /// shared part's CPU time. Its memory counts only in part for a copy, but may hold garbage that a
 /// cold start would have freed.
 fn is_near_a_limit(outcome: &Outcome, shared: Spent, limits: &Limits) -> bool {
@@ -193,161 +204,172 @@ fn is_near_a_limit(outcome: &Outcome, shared: Spent, limits: &Limits) -> bool {
 }
 
 fn run_copy(
-    place: &mut Workplace<'_>,
+    runner: &mut JobRunner<'_>,
     job: &Job,
-    original: &mut Original,
-    ration: Ration,
-    greeting: Option<Signal>,
-    mut manner: Manner<'_>,
+    server: &mut ReadyServer,
+    time_limit: TimeLimit,
+    start_signal: Option<Signal>,
+    mut kind: CopyKind<'_>,
 ) -> io::Result<Result<FastOutcome, Declined>> {
-    let template = &original.template;
-    place.prepare(job)?;
-    if !template.is_current() {
+    let fork_server = &server.fork_server;
+    runner.prepare(job)?;
+    if !fork_server.is_current() {
         return Ok(Err(Declined::FileChanged));
     }
-    // Tracing has made the shared part dearer than it is, so only a copy's own time stops it.
-    let mut limits = ration.within(job.limits, Duration::ZERO);
-    limits.cpu += original.spent.cpu;
-    if let (Manner::Rewound(ledger), Some(greeting)) = (&mut manner, greeting) {
-        let turn = Turn {
-            template,
-            shared: original.spent,
+    // Tracing has made the shared part slower than it really is, so only the copy's own time can
+    // stop it.
+    let mut limits = time_limit.within(job.limits, Duration::ZERO);
+    limits.cpu += server.spent.cpu;
+    if let (CopyKind::Reused(cost), Some(start_signal)) = (&mut kind, start_signal) {
+        let prepared = PreparedJob {
+            fork_server,
+            shared: server.spent,
             limits,
-            greeting,
+            start_signal,
         };
-        match original.stayer.run(place, ledger, &turn)? {
-            Try::Done(outcome, mut trace) => {
-                trace.add(&original.trace);
+        match server.reused_copy.run(runner, cost, &prepared)? {
+            RestoreResult::Done(outcome, mut trace) => {
+                trace.add(&server.trace);
                 return Ok(Ok(FastOutcome {
                     trace: Some(trace),
                     ..FastOutcome::new(outcome, FastMethod::SnapshotRestore)
                 }));
             }
-            Try::Untouched => {}
-            Try::Abandoned => {
-                return run_copy(place, job, original, ration, Some(greeting), Manner::Fresh);
+            RestoreResult::Untouched => {}
+            RestoreResult::Abandoned => {
+                return run_copy(
+                    runner,
+                    job,
+                    server,
+                    time_limit,
+                    Some(start_signal),
+                    CopyKind::Fresh,
+                );
             }
         }
     }
-    let meter = Meter::after(original.spent, limits);
-    let subject = match manner {
-        Manner::Fresh | Manner::Rewound(_) => template.fork(greeting).map(Subject::Child),
-        Manner::Traced(Watch {
+    let meter = Meter::after(server.spent, limits);
+    let subject = match kind {
+        CopyKind::Fresh | CopyKind::Reused(_) => fork_server.fork(start_signal).map(Subject::Child),
+        CopyKind::Traced(CopyTracing {
             tracer,
             shared_part,
             ..
         }) => {
-            shared_part.clone_from(&original.trace);
-            let copy = template.fork_traced(greeting, tracer);
+            shared_part.clone_from(&server.trace);
+            let copy = fork_server.fork_traced(start_signal, tracer);
             copy.map(|copy| Subject::TracedChild(copy, tracer))
         }
     };
     let Ok(subject) = subject else {
-        place.monitor.children.end_all()?;
+        runner.monitor.children.end_all()?;
         return Ok(Err(Declined::Disturbed));
     };
-    let outcome = place.monitor.watch(subject, meter, &place.scratch)?;
-    // Passing a limit ends every process, the template too.
-    let is_sound =
-        |outcome: &Outcome| matches!(outcome.ending, Ending::Exceeded(_)) || template.is_unharmed();
+    let outcome = runner.monitor.watch(subject, meter, &runner.scratch)?;
+    // Exceeding a limit ends every process, including the fork server.
+    let is_sound = |outcome: &Outcome| {
+        matches!(outcome.ending, Ending::Exceeded(_)) || fork_server.is_unharmed()
+    };
     let outcome = outcome.filter(is_sound).ok_or(Declined::Disturbed);
     Ok(outcome.map(|outcome| FastOutcome::new(outcome, FastMethod::Fork)))
 }
 
-fn start_template(
-    place: &mut Workplace<'_>,
-    Purpose {
+fn start_fork_server(
+    runner: &mut JobRunner<'_>,
+    ServerKey {
         blank,
         is_python,
         exemptions,
-    }: &Purpose,
-    ration: Ration,
-) -> io::Result<Result<Resident<Original>, Declined>> {
-    place.prepare(blank)?;
-    let Workplace { monitor, scratch } = &*place;
+    }: &ServerKey,
+    time_limit: TimeLimit,
+) -> io::Result<Result<PersistentProcess<ReadyServer>, Declined>> {
+    runner.prepare(blank)?;
+    let JobRunner { monitor, scratch } = &*runner;
     let folder = scratch.working_folder(blank);
     let test_files = blank
         .files
         .iter()
         .filter_map(|(name, _)| folder.join(name).metadata().ok());
-    let surroundings = Surroundings {
+    let context = StartUpContext {
         work: scratch.folders.work.clone(),
         test_files: test_files.collect(),
         cache_folder: is_python.then_some("__pycache__"),
         exemptions: exemptions.clone(),
     };
-    let mut command = spawn::command(&blank.argv, blank, Role::Template, scratch, monitor)?;
+    let mut command = spawn::command(&blank.argv, blank, Role::ForkServer, scratch, monitor)?;
     if *is_python {
         add_start_up_module(&mut command, &scratch.folders.lib);
     }
-    let Some(mut tracer) = place.tracer() else {
+    let Some(mut tracer) = runner.tracer() else {
         return Ok(Err(Declined::NoTracing));
     };
     tracer.note_start(folder.join(command.get_program()), 0);
     let Ok(process) = spawn::start(command)? else {
         return Ok(Err(Declined::EndedEarly));
     };
-    place.monitor.children.residents.push(process);
+    runner.monitor.children.persistent.push(process);
 
-    let for_a_start = Ration {
-        cpu: ration.cpu.max(LEAST_RATION.cpu),
-        wall: ration.wall.max(LEAST_RATION.wall),
+    let for_a_start = TimeLimit {
+        cpu: time_limit.cpu.max(LEAST_START_TIME.cpu),
+        wall: time_limit.wall.max(LEAST_START_TIME.wall),
     };
     let limits = for_a_start.within(blank.limits, Duration::ZERO);
-    let template = follow(place, process, limits, surroundings, &mut tracer)?;
-    let children = &mut place.monitor.children;
+    let fork_server = follow(runner, process, limits, context, &mut tracer)?;
+    let children = &mut runner.monitor.children;
     let spent = Spent {
         cpu: platform::cpu_of(process),
         peak_memory: platform::peak_memory_of(process),
     };
     let is_small = spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR;
-    match template.and_then(|template| is_small.then_some(template).ok_or(Declined::CostlyStart)) {
-        Ok(template) => Ok(Ok(Resident {
+    match fork_server
+        .and_then(|fork_server| is_small.then_some(fork_server).ok_or(Declined::CostlyStart))
+    {
+        Ok(fork_server) => Ok(Ok(PersistentProcess {
             process,
-            state: Original {
-                template,
+            state: ReadyServer {
+                fork_server,
                 spent,
                 trace: tracer.finish(),
                 expiry: Instant::now() + LIFETIME.max(spent.cpu * LIFETIME_IN_STARTS),
-                stayer: Stayer::default(),
+                reused_copy: ReusedCopy::default(),
             },
         })),
         Err(reason) => {
-            children.end_resident(process);
+            children.end_persistent(process);
             Ok(Err(reason))
         }
     }
 }
 
-/// Lets `process` run to its first look, within `limits`.
+/// Lets `process` run to its fork point, within `limits`.
 fn follow(
-    place: &mut Workplace<'_>,
+    runner: &mut JobRunner<'_>,
     process: Pid,
     limits: Limits,
-    surroundings: Surroundings,
+    context: StartUpContext,
     tracer: &mut Tracer,
-) -> io::Result<Result<Box<Template>, Declined>> {
-    let mut approach = Approach::new(process, surroundings);
+) -> io::Result<Result<Box<ForkServer>, Declined>> {
+    let mut start_up = ServerStartUp::new(process, context);
     let mut meter = Meter::start(limits);
     let watcher = StopWatcher::new();
     let mut next_tick = Instant::now() + TICK;
     loop {
         match children::wait(Some(process), libc::WNOHANG)? {
-            Some(Event::Stopped(_, status)) => match approach.step(status, tracer) {
-                Progress::Going => {}
-                Progress::Arrived(template) => return Ok(Ok(template)),
-                Progress::Unfit(reason) => return Ok(Err(reason)),
+            Some(Event::Stopped(_, status)) => match start_up.step(status, tracer) {
+                StartUpProgress::Running => {}
+                StartUpProgress::Ready(fork_server) => return Ok(Ok(fork_server)),
+                StartUpProgress::Unfit(reason) => return Ok(Err(reason)),
             },
             Some(Event::Ended(..)) => {
-                place.monitor.children.forget_resident(process);
+                runner.monitor.children.forget_persistent(process);
                 return Ok(Err(Declined::EndedEarly));
             }
             None => watcher.wait_until(next_tick),
         }
         if Instant::now() >= next_tick {
-            // Fails when `grade` has gone.
-            place.monitor.poll(None, next_tick)?;
-            let containment = &place.monitor.children.containment;
+            // This call fails if `grade` has exited, which ends the supervisor too.
+            runner.monitor.poll(None, next_tick)?;
+            let containment = &runner.monitor.children.containment;
             meter.add_measurement(&containment.measure(vec![process], 0));
             if meter.exceeded().is_some() || meter.elapsed() > limits.wall {
                 return Ok(Err(Declined::CostlyStart));
@@ -357,15 +379,16 @@ fn follow(
     }
 }
 
-/// Tells `sitecustomize.py` that it is in a copy, and how to end.
-fn greeting_for(teardown: Teardown) -> Signal {
+/// Returns the signal that tells `sitecustomize.py` that it is in a copy, and how to shut down.
+/// Both signals are ignored by default.
+fn start_signal_for(teardown: Teardown) -> Signal {
     match teardown {
         Teardown::Short => Signal::URG,
         Teardown::Whole => Signal::WINCH,
     }
 }
 
-/// `sitecustomize.py` takes itself off the path again.
+/// Puts the folder of `sitecustomize.py` first on Python's path. That module removes it again.
 fn add_start_up_module(command: &mut Command, folder: &Path) {
     const VARIABLE: &str = "PYTHONPATH";
     let mut path = folder.as_os_str().to_owned();

@@ -1,93 +1,98 @@
-//! Runs jobs through residents: processes that outlive a job, and so start once for many.
+//! Runs jobs with fast starts, using persistent processes that start once for many jobs.
 
 mod forked;
-mod rewound;
-mod roster;
+mod pool;
+mod reused_copy;
 mod served;
 
 use std::io;
 
-use self::forked::{Manner, Watch};
-use self::roster::Roster;
-use super::workplace::Workplace;
-use crate::{CopyTrace, Declined, FastOutcome, FastStart, Job, Outcome, Ration, Teardown};
+use self::forked::{CopyKind, CopyTracing};
+use self::pool::ProcessPool;
+use super::job_runner::JobRunner;
+use crate::{CopyTrace, Declined, FastOutcome, FastStart, Job, Outcome, Teardown, TimeLimit};
 
-/// A cell's residents.
+/// The persistent processes of a sandbox.
 #[derive(Default)]
-pub struct Residents {
-    templates: Roster<forked::Purpose, forked::Original>,
-    rewinding: rewound::Ledger,
-    servers: Roster<served::Purpose, served::Connection>,
+pub struct FastStarts {
+    fork_servers: ProcessPool<forked::ServerKey, forked::ReadyServer>,
+    restore_cost: reused_copy::RestoreCost,
+    servers: ProcessPool<served::ConnectionKey, served::Connection>,
 }
 
-impl Residents {
+impl FastStarts {
     /// Runs `job`, or says why it needs a cold start.
     pub fn run(
         &mut self,
-        place: &mut Workplace<'_>,
+        runner: &mut JobRunner<'_>,
         job: &Job,
         start: &FastStart,
-        ration: Ration,
+        time_limit: TimeLimit,
     ) -> io::Result<Result<FastOutcome, Declined>> {
         let outcome = match start {
             FastStart::Fork | FastStart::ForkExempting(_) | FastStart::ForkPython => forked::run(
-                &mut self.templates,
-                place,
+                &mut self.fork_servers,
+                runner,
                 job,
                 start,
-                ration,
-                Manner::Fresh,
+                time_limit,
+                CopyKind::Fresh,
             )?,
             FastStart::RewindPython => {
-                let manner = Manner::Rewound(&mut self.rewinding);
-                forked::run(&mut self.templates, place, job, start, ration, manner)?
+                let kind = CopyKind::Reused(&mut self.restore_cost);
+                forked::run(&mut self.fork_servers, runner, job, start, time_limit, kind)?
             }
-            FastStart::Served { server, arguments } => {
-                served::run(&mut self.servers, place, job, server, arguments, ration)?
-            }
+            FastStart::Served { server, arguments } => served::run(
+                &mut self.servers,
+                runner,
+                job,
+                server,
+                arguments,
+                time_limit,
+            )?,
         };
         Ok(outcome.map(|fast| FastOutcome {
             outcome: Outcome {
                 warm: true,
-                ..place.with_files(job, fast.outcome)
+                ..runner.with_files(job, fast.outcome)
             },
             ..fast
         }))
     }
 
-    /// `None` when the job cannot be forked.
+    /// Runs `job` in a traced fork. The result is `None` if the job cannot be forked.
     pub fn trace_copy(
         &mut self,
-        place: &mut Workplace<'_>,
+        runner: &mut JobRunner<'_>,
         job: &Job,
         start: &FastStart,
         teardown: Teardown,
     ) -> io::Result<Option<(Outcome, CopyTrace)>> {
         let is_fork = !matches!(start, FastStart::Served { .. });
-        let Some(tracer) = place.tracer().filter(|_| is_fork) else {
+        let Some(tracer) = runner.tracer().filter(|_| is_fork) else {
             return Ok(None);
         };
-        let mut watch = Watch::new(tracer, teardown);
-        let (templates, ration) = (&mut self.templates, Ration::of(&job.limits));
+        let mut tracing = CopyTracing::new(tracer, teardown);
+        let (fork_servers, time_limit) = (&mut self.fork_servers, TimeLimit::of(&job.limits));
         let outcome = forked::run(
-            templates,
-            place,
+            fork_servers,
+            runner,
             job,
             start,
-            ration,
-            Manner::Traced(&mut watch),
+            time_limit,
+            CopyKind::Traced(&mut tracing),
         )?;
         Ok(outcome
             .ok()
-            .map(|fast| (place.with_files(job, fast.outcome), watch.finish())))
+            .map(|fast| (runner.with_files(job, fast.outcome), tracing.finish())))
     }
 
-    /// Ends all that belongs to the tree that is loaded.
-    pub fn leave_tree(&mut self, place: &mut Workplace<'_>) {
-        let children = &mut place.monitor.children;
-        self.templates.dismiss(children, |_| true);
-        self.rewinding = rewound::Ledger::default();
+    /// Ends all persistent processes that belong to the loaded tree.
+    pub fn leave_tree(&mut self, runner: &mut JobRunner<'_>) {
+        let children = &mut runner.monitor.children;
+        self.fork_servers.dismiss(children, |_| true);
+        self.restore_cost = reused_copy::RestoreCost::default();
         self.servers
-            .dismiss(children, served::Purpose::is_for_one_tree);
+            .dismiss(children, served::ConnectionKey::is_for_one_tree);
     }
 }

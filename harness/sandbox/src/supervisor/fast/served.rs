@@ -1,4 +1,4 @@
-//! Has a [`Server`] do a job in the place of its program.
+//! Gives a job to a persistent [`Server`] instead of starting its program.
 
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
@@ -8,39 +8,40 @@ use std::time::{Duration, Instant};
 
 use serde_bytes::ByteBuf;
 
-use super::roster::{Dependants, Found, Resident, Roster};
-use crate::held::Held;
+use super::pool::{Dependants, Found, PersistentProcess, ProcessPool};
+use crate::held::HeldFiles;
 use crate::job::Role;
 use crate::platform;
 use crate::supervisor::children::Spent;
+use crate::supervisor::job_runner::JobRunner;
 use crate::supervisor::meter::Meter;
-use crate::supervisor::monitor::{Busy, Errand, Subject};
+use crate::supervisor::monitor::{BusyProcess, ServedJob, Subject};
 use crate::supervisor::spawn;
 use crate::supervisor::streams::Printed;
-use crate::supervisor::workplace::Workplace;
 use crate::{
-    Clients, Declined, Ending, FastMethod, FastOutcome, Job, Limit, Limits, Outcome, Ration, Server,
+    Clients, Declined, Ending, FastMethod, FastOutcome, Job, Limit, Limits, Outcome, Server,
+    TimeLimit,
 };
 
 const ORDERS_DESCRIPTOR: i32 = 3;
 const ANSWERS_DESCRIPTOR: i32 = 4;
 
-/// For starting, and for tidying up after a job.
-const PATIENCE: Duration = Duration::from_secs(20);
+/// The time that a server has for starting, and for tidying up after a job.
+const TIDY_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// Files that jobs left open must leave the next job most of the 1,024 that a process may have.
 const MOST_DESCRIPTORS: usize = 400;
 
 const MOST_PREAMBLE_BYTES: u64 = 1 << 16;
 
-/// A server, with all of a job that is fixed when it starts.
+/// Jobs share a server if this is equal. It holds the parts of a job that are fixed at the start.
 #[derive(Clone, PartialEq)]
-pub struct Purpose {
+pub struct ConnectionKey {
     server: Server,
     blank: Job,
 }
 
-impl Purpose {
+impl ConnectionKey {
     fn of(job: &Job, server: &Server) -> Self {
         let blank = Job {
             argv: server.argv.clone(),
@@ -75,19 +76,20 @@ impl Purpose {
 pub struct Connection {
     orders: PipeWriter,
     answers: PipeReader,
-    /// Each job is charged this, as a plain start would have taken about as much.
+    /// The CPU time of the server's start. Each job is charged this, as a cold start would take as
+    /// much.
     start_up: Duration,
-    /// What it printed as it started, as a plain start would have.
+    /// The server's output during its start, which a cold start would have printed too.
     preamble: Printed,
-    /// Why it will do no job of this purpose, if it has said so.
+    /// The reason why the server refuses all these jobs, if it has given one.
     refusal: Cell<Option<Declined>>,
-    /// Its working folder.
-    held: Held,
+    /// The server's working folder.
+    held: HeldFiles,
 }
 
 impl Dependants for Connection {}
 
-/// Shows that an answer is the server's: a job never sees one that is still to be used.
+/// A random word that proves that an answer is the server's. A job never sees an unused token.
 struct Token(String);
 
 impl Token {
@@ -98,54 +100,58 @@ impl Token {
 
 /// Runs `job`, or says why it needs a cold start.
 pub fn run(
-    roster: &mut Roster<Purpose, Connection>,
-    place: &mut Workplace<'_>,
+    pool: &mut ProcessPool<ConnectionKey, Connection>,
+    runner: &mut JobRunner<'_>,
     job: &Job,
     server: &Server,
     arguments: &[String],
-    ration: Ration,
+    time_limit: TimeLimit,
 ) -> io::Result<Result<FastOutcome, Declined>> {
-    if !place.monitor.children.containment.can_hold_a_server() {
+    if !runner.monitor.children.containment.can_hold_a_server() {
         return Ok(Err(Declined::NoIsolation));
     }
-    let purpose = Purpose::of(job, server);
-    let resident = match roster.find(&purpose, &mut place.monitor.children) {
+    let key = ConnectionKey::of(job, server);
+    let persistent = match pool.find(&key, &mut runner.monitor.children) {
         Found::Nothing(reason) => return Ok(Err(reason)),
-        Found::Waiting(resident) if tidy(place, &resident.state)? => resident,
-        Found::Waiting(resident) => {
-            roster.write_off(resident, &mut place.monitor.children);
+        Found::Waiting(persistent) if tidy(runner, &persistent.state)? => persistent,
+        Found::Waiting(persistent) => {
+            pool.discard(persistent, &mut runner.monitor.children);
             return Ok(Err(Declined::Unfinished));
         }
-        Found::Vacancy => match start(place, &purpose)? {
-            Some(resident) => resident,
+        Found::NoneYet => match start(runner, &key)? {
+            Some(persistent) => persistent,
             None => {
-                roster.give_up(purpose, Declined::ServerUnavailable);
+                pool.give_up(key, Declined::ServerUnavailable);
                 return Ok(Err(Declined::ServerUnavailable));
             }
         },
     };
-    let outcome = send_on_errand(place, job, &resident, arguments, ration)?;
-    let children = &mut place.monitor.children;
+    let outcome = run_on_server(runner, job, &persistent, arguments, time_limit)?;
+    let children = &mut runner.monitor.children;
     match &outcome {
-        Ok(_) if platform::open_descriptors(resident.process) <= MOST_DESCRIPTORS => {
-            roster.keep(purpose, resident);
+        Ok(_) if platform::open_descriptors(persistent.process) <= MOST_DESCRIPTORS => {
+            pool.keep(key, persistent);
         }
-        Ok(_) => children.end_resident(resident.process),
-        Err(reason) if resident.state.refusal.get().is_some() => {
-            children.end_resident(resident.process);
-            roster.give_up(purpose, *reason);
+        Ok(_) => children.end_persistent(persistent.process),
+        Err(reason) if persistent.state.refusal.get().is_some() => {
+            children.end_persistent(persistent.process);
+            pool.give_up(key, *reason);
         }
-        Err(_) => roster.write_off(resident, children),
+        Err(_) => pool.discard(persistent, children),
     }
     Ok(outcome.map(|outcome| FastOutcome::new(outcome, FastMethod::PersistentProcess)))
 }
 
-fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resident<Connection>>> {
-    let Purpose { server, blank } = purpose;
-    // One server's threads would count against another's.
-    place.monitor.children.end_all()?;
-    place.prepare(blank)?;
-    let Workplace { monitor, scratch } = &*place;
+fn start(
+    runner: &mut JobRunner<'_>,
+    key: &ConnectionKey,
+) -> io::Result<Option<PersistentProcess<Connection>>> {
+    let ConnectionKey { server, blank } = key;
+    // Other processes are ended first, because their threads would count against this server's
+    // limit.
+    runner.monitor.children.end_all()?;
+    runner.prepare(blank)?;
+    let JobRunner { monitor, scratch } = &*runner;
     for (name, bytes) in &server.files {
         scratch.add_temporary_file(name, bytes)?;
     }
@@ -157,11 +163,11 @@ fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resi
         (their_answers.into(), ANSWERS_DESCRIPTOR),
     ];
     spawn::pass_descriptors(&mut command, passed)?;
-    let held = Held::of([scratch.working_folder(blank)])?;
+    let held = HeldFiles::of([scratch.working_folder(blank)])?;
     let Ok(process) = spawn::start(command)? else {
         return Ok(None);
     };
-    place.monitor.children.residents.push(process);
+    runner.monitor.children.persistent.push(process);
 
     let mut state = Connection {
         orders,
@@ -171,23 +177,23 @@ fn start(place: &mut Workplace<'_>, purpose: &Purpose) -> io::Result<Option<Resi
         refusal: Cell::new(None),
         held,
     };
-    if !tidy(place, &state)? || !place.monitor.streams.drain(MOST_PREAMBLE_BYTES)? {
-        place.monitor.children.end_resident(process);
+    if !tidy(runner, &state)? || !runner.monitor.streams.drain(MOST_PREAMBLE_BYTES)? {
+        runner.monitor.children.end_persistent(process);
         return Ok(None);
     }
     state.start_up = platform::cpu_of(process);
-    state.preamble = place.monitor.streams.take();
-    Ok(Some(Resident { process, state }))
+    state.preamble = runner.monitor.streams.take();
+    Ok(Some(PersistentProcess { process, state }))
 }
 
-/// Whether the server says that it is ready for a job.
-fn tidy(place: &mut Workplace<'_>, connection: &Connection) -> io::Result<bool> {
+/// Asks the server to clean up. Returns true if it answers that it is ready for a job.
+fn tidy(runner: &mut JobRunner<'_>, connection: &Connection) -> io::Result<bool> {
     let Ok(token) = connection.order("tidy", &[]) else {
         return Ok(false);
     };
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + TIDY_TIMEOUT;
     while Instant::now() < deadline {
-        let monitor = &mut place.monitor;
+        let monitor = &mut runner.monitor;
         let ready = monitor.poll(Some(connection.answers.as_fd()), deadline)?;
         if ready.answer {
             return Ok(connection.answer(&token).is_some());
@@ -200,38 +206,38 @@ fn tidy(place: &mut Workplace<'_>, connection: &Connection) -> io::Result<bool> 
     Ok(false)
 }
 
-fn send_on_errand(
-    place: &mut Workplace<'_>,
+fn run_on_server(
+    runner: &mut JobRunner<'_>,
     job: &Job,
-    Resident { process, state }: &Resident<Connection>,
+    PersistentProcess { process, state }: &PersistentProcess<Connection>,
     arguments: &[String],
-    ration: Ration,
+    time_limit: TimeLimit,
 ) -> io::Result<Result<Outcome, Declined>> {
-    let is_wiped = place.scratch.wipe_changed_files();
-    place.prepare(job)?;
+    let is_wiped = runner.scratch.wipe_changed_files();
+    runner.prepare(job)?;
     if !is_wiped || !state.held.is_in_place() {
         return Ok(Err(Declined::FileChanged));
     }
-    place.monitor.streams.begin_with(&state.preamble);
-    let expand = |argument: &String| spawn::expand(argument, job, &place.scratch);
+    runner.monitor.streams.begin_with(&state.preamble);
+    let expand = |argument: &String| spawn::expand(argument, job, &runner.scratch);
     let arguments: Vec<String> = arguments.iter().map(expand).collect();
     let start_up = Spent {
         cpu: state.start_up,
         peak_memory: 0,
     };
-    let meter = Meter::after(start_up, ration.within(job.limits, start_up.cpu));
-    let server = Busy::from_now(*process);
+    let meter = Meter::after(start_up, time_limit.within(job.limits, start_up.cpu));
+    let server = BusyProcess::from_now(*process);
     let Ok(token) = state.order("run", &arguments) else {
         return Ok(Err(Declined::Unfinished));
     };
-    let errand = Errand {
+    let served = ServedJob {
         server,
         answers: state.answers.as_fd(),
         read_exit_code: &|| state.answer(&token),
     };
-    let outcome = place
+    let outcome = runner
         .monitor
-        .watch(Subject::Served(errand), meter, &place.scratch)?;
+        .watch(Subject::Served(served), meter, &runner.scratch)?;
     Ok(match outcome {
         Some(outcome) if is_beyond_doubt(&outcome, &job.limits) => Ok(outcome),
         Some(_) => Err(Declined::NearLimit),
@@ -239,8 +245,8 @@ fn send_on_errand(
     })
 }
 
-/// A server is quicker than a plain start and holds more memory, so near a limit only a plain start
-/// can tell on which side the job falls.
+/// Returns true if the job is far from its limits. A server is faster than a cold start and holds
+/// more memory, so near a limit only a cold start can give the verdict.
 fn is_beyond_doubt(outcome: &Outcome, limits: &Limits) -> bool {
     match outcome.ending {
         Ending::Exceeded(limit) => matches!(limit, Limit::Cpu | Limit::Output),
@@ -260,7 +266,7 @@ impl Connection {
         Ok(token)
     }
 
-    /// The code in the answer that is waiting, if it bears `token`.
+    /// Reads the waiting answer. Returns its exit code if it has the right `token`.
     fn answer(&self, token: &Token) -> Option<u8> {
         let mut line = [0; 64];
         let length = (&self.answers).read(&mut line).ok()?;
