@@ -130,11 +130,11 @@ class Heat:
         return self.after_build(lit), self.after_build(xargs(self.inputs, self.peers_copy, words))
 
     def run(self, rounds: int) -> Speeds:
-        """Fails unless fast starts, plain starts and lit agree."""
+        """Fails unless fast starts, cold starts and lit agree."""
         name = self.case.name
         plain = self.verdicts("--no-cache", "--cold")
         if differing := sorted(dict(plain.items() ^ self.verdicts().items())):
-            sys.exit(f"{name}: fast and plain starts disagree on {', '.join(differing)}")
+            sys.exit(f"{name}: fast and cold starts disagree on {', '.join(differing)}")
         endless = [test for test, verdict in plain.items() if verdict in LIMIT_VERDICTS]
         for test in endless:
             for ending in ENDINGS:
@@ -144,7 +144,7 @@ class Heat:
         counted = re.search(r"Passed *: *(\d+)", lit.run().output)
         if passed != (int(counted[1]) if counted else 0):
             sys.exit(f"{name}: lit and grade disagree on how many tests pass; grade says {passed}")
-        print(f"{name}: {len(plain) - len(endless)} tests, of which {passed} pass; {len(endless)} more pass a limit")
+        print(f"{name}: {len(plain) - len(endless)} tests, of which {passed} pass; {len(endless)} exceed a limit")
         contenders = {
             "lit": lit,
             "xargs": bare,

@@ -20,6 +20,9 @@ pub enum Declined {
     /// A fork would cost more than the start that it saves.
     #[error("the program starts so quickly that a fork would gain nothing")]
     ShortStart,
+    /// The fork server knows only the registers and call numbers of x86-64.
+    #[error("only a 64-bit program can be forked")]
+    Not64Bit,
     /// A fork copies only one thread of one process.
     #[error("the program starts threads or processes before it reads the test")]
     Threads,

@@ -93,7 +93,8 @@ pub struct FastOutcome {
     /// The method that the job got. A job that asked for snapshot restore may have had a fork
     /// instead.
     pub method: FastMethod,
-    /// The paths that the job used, with those of the shared part. Only snapshot restore gives them.
+    /// The paths that the job used. Only snapshot restore gives them. The shared part's paths are
+    /// included, except for the installed files that it loaded.
     pub trace: Option<Trace>,
 }
 

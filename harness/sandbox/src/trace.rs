@@ -24,6 +24,40 @@ impl Trace {
             .extend(other.refused_calls.iter().cloned());
         self.is_cut_short |= other.is_cut_short;
     }
+
+    /// Returns the trace without the uses that only load installed files. A runtime makes hundreds
+    /// of those as it starts, and none of them can show a refusal or a missing tool.
+    pub(crate) fn without_loading(&self) -> Self {
+        let was_read = |place: &Place| {
+            self.paths.contains(&PathUse {
+                place: place.clone(),
+                intent: Intent::Read,
+                answer: Answer::Granted,
+            })
+        };
+        let is_loading = |used: &&PathUse| match (&used.place, used.intent, used.answer) {
+            (
+                Place::Machine(path),
+                Intent::Look | Intent::Read,
+                Answer::Granted | Answer::Missing,
+            ) => {
+                // A `.pth` file names further folders that Python is meant to read.
+                let lists_folders = path.extension().is_some_and(|ending| ending == "pth");
+                !lists_folders && (path.starts_with("/usr/lib") || was_read(&used.place))
+            }
+            _ => false,
+        };
+        Self {
+            paths: self
+                .paths
+                .iter()
+                .filter(|used| !is_loading(used))
+                .cloned()
+                .collect(),
+            refused_calls: self.refused_calls.clone(),
+            is_cut_short: self.is_cut_short,
+        }
+    }
 }
 
 /// The trace of a job that ran in a fork.

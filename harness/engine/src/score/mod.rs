@@ -182,7 +182,7 @@ fn passes_by_exception(tests: &[TestResult], runs: &[Option<TestRun>]) -> Option
         others => format!("{first} and {others} more pass"),
     };
     Some(format!(
-        "{which} only because an uncaught exception happens to give the expected code."
+        "{which} only because an uncaught exception or a fatal error happens to give the expected exit code."
     ))
 }
 

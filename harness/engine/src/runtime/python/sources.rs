@@ -46,8 +46,9 @@ pub static OWN_USAGE: SourcePattern = SourcePattern::new(
 static DYNAMIC_IMPORT: SourcePattern =
     SourcePattern::new(r"\b(importlib|__import__|pkgutil|runpy|listdir|scandir|iterdir|r?glob)\b");
 
-static OPENS_FOR_WRITING: SourcePattern = SourcePattern::new(
-    r#"(open|FileType)\(.*['"]([wax][bt+]*|r[bt]?\+[bt]?)['"]|(TextIOWrapper|BufferedWriter)\("#,
+/// Matches the ways to get a second buffer for standard output or standard error.
+static REOPENS_A_STREAM: SourcePattern = SourcePattern::new(
+    r#"open\( *([12]\b|['"]/(dev|proc)/|[\w.]+\.fileno\(|os\.dup\()|(TextIOWrapper|BufferedWriter)\("#,
 );
 static CLOSES: SourcePattern = SourcePattern::new(r"\.close\b");
 static CLOSES_BY_ITSELF: SourcePattern = SourcePattern::new(r"\b(with|enter_context)\b");
@@ -108,15 +109,16 @@ impl<'a> Sources<'a> {
             && !self.contain(&CLOCKS)
             && !self.contain(&RANDOM)
             && !self.contain(&COLLECTION)
-            && !self.leave_a_file_open()
+            && !self.leave_a_stream_open()
             && !self.texts.iter().any(|text| suspends_within_a_guard(text))
     }
 
-    /// A file that is never closed is flushed when it is collected, or loses its data then.
-    fn leave_a_file_open(&self) -> bool {
+    /// A second buffer for a stream is flushed when it is collected, so the time of that decides
+    /// the order of the output. An ordinary file has its data by the end either way.
+    fn leave_a_stream_open(&self) -> bool {
         let mut texts = self.texts.iter().filter(|text| !CLOSES.is_in(text));
         texts.any(|text| {
-            lines(text).any(|line| OPENS_FOR_WRITING.is_in(line) && !CLOSES_BY_ITSELF.is_in(line))
+            lines(text).any(|line| REOPENS_A_STREAM.is_in(line) && !CLOSES_BY_ITSELF.is_in(line))
         })
     }
 }
@@ -196,7 +198,9 @@ mod tests {
             ("with open(name, 'w') as file: pass", true),
             ("file = open(name, 'w')\nfile.close()", true),
             ("file = open(name, 'r')", true),
-            ("file = open(name, mode='wb')", false),
+            ("file = open(name, mode='wb')", true),
+            ("file = open(1, 'w', closefd=False)", false),
+            ("file = os.fdopen(sys.stdout.fileno(), 'w')", false),
             ("import os, sys as s, \\\n  time", false),
             ("from datetime import date", false),
             ("__import__('time')", false),

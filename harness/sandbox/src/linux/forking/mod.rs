@@ -67,8 +67,12 @@ impl ServerStartUp {
     }
 
     fn try_step(&mut self, status: i32, tracer: &mut Tracer) -> io::Result<StartUpProgress> {
+        let is_first = !std::mem::replace(&mut self.has_started, true);
         let is_exec = status >> 16 == libc::PTRACE_EVENT_EXEC;
-        if !std::mem::replace(&mut self.has_started, true) {
+        if (is_first || is_exec) && !injection::is_64_bit(self.process)? {
+            return Ok(StartUpProgress::Unfit(Declined::Not64Bit));
+        }
+        if is_first {
             tracee::follow_alone(self.process)?;
             self.note_new_program()?;
         } else if is_exec {
@@ -97,9 +101,6 @@ impl ServerStartUp {
     }
 
     fn note_new_program(&mut self) -> io::Result<()> {
-        if !injection::is_64_bit(self.process)? {
-            return Err(io::ErrorKind::Unsupported.into());
-        }
         self.shared.note_new_program()?;
         self.clocks = match self.shared.may_share(Reading::AnyClock) {
             true => ClockWatch::default(),

@@ -64,6 +64,8 @@ pub struct ReadyServer {
     fork_server: Box<ForkServer>,
     spent: Spent,
     trace: Trace,
+    /// The part of `trace` that is sent with every job under snapshot restore.
+    short_trace: Trace,
     expiry: Instant,
     reused_copy: ReusedCopy,
 }
@@ -229,7 +231,7 @@ fn run_copy(
         };
         match server.reused_copy.run(runner, cost, &prepared)? {
             RestoreResult::Done(outcome, mut trace) => {
-                trace.add(&server.trace);
+                trace.add(&server.short_trace);
                 return Ok(Ok(FastOutcome {
                     trace: Some(trace),
                     ..FastOutcome::new(outcome, FastMethod::SnapshotRestore)
@@ -320,6 +322,7 @@ fn start_fork_server(
         cpu: platform::cpu_of(process),
         peak_memory: platform::peak_memory_of(process),
     };
+    let trace = tracer.finish();
     let is_small = spent.peak_memory <= blank.limits.memory / MEMORY_DIVISOR;
     match fork_server
         .and_then(|fork_server| is_small.then_some(fork_server).ok_or(Declined::CostlyStart))
@@ -329,7 +332,8 @@ fn start_fork_server(
             state: ReadyServer {
                 fork_server,
                 spent,
-                trace: tracer.finish(),
+                short_trace: trace.without_loading(),
+                trace,
                 expiry: Instant::now() + LIFETIME.max(spent.cpu * LIFETIME_IN_STARTS),
                 reused_copy: ReusedCopy::default(),
             },
