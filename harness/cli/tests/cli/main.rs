@@ -35,4 +35,5 @@ mod suite_files;
 mod support;
 mod toolchains;
 mod triage;
+mod tutorial;
 mod vyp05;
