@@ -1,16 +1,16 @@
-//! Digests, for telling whether anything has changed.
+//! Digests, which tell whether anything has changed.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use serde::Serialize;
 
-/// A hash of several values, in which no two lists of values look alike.
+/// A hash of several values. Two different lists of values never give the same input to the hash.
 #[derive(Clone, Default)]
 pub struct Digest(blake3::Hasher);
 
 impl Digest {
-    /// Adds bytes, and their length.
+    /// Adds some bytes together with their length.
     pub fn bytes(&mut self, bytes: impl AsRef<[u8]>) -> &mut Self {
         self.0
             .update(&(bytes.as_ref().len() as u64).to_le_bytes())
@@ -18,18 +18,18 @@ impl Digest {
         self
     }
 
-    /// Adds a value by its JSON.
+    /// Adds a value in its JSON form.
     pub fn value(&mut self, value: &impl Serialize) -> &mut Self {
         self.bytes(serde_json::to_vec(value).unwrap_or_default())
     }
 
-    /// Stands for a large file's content without reading it: no write leaves the change time alone.
+    /// Adds a file's size and times instead of its content. Every write moves the change time.
     pub fn stamp(&mut self, path: &Path) -> &mut Self {
         self.bytes(path.as_os_str().as_encoded_bytes())
             .times(path.metadata())
     }
 
-    /// The same, for a file that has been looked up already.
+    /// Does the same as [`stamp`](Self::stamp) for a file that has already been looked up.
     pub fn times(&mut self, metadata: std::io::Result<std::fs::Metadata>) -> &mut Self {
         let numbers = metadata.map(|file| {
             [
@@ -48,7 +48,7 @@ impl Digest {
         )
     }
 
-    /// 128 bits, in hexadecimal.
+    /// Returns the digest as 128 bits in hexadecimal.
     pub fn finish(&self) -> String {
         self.0.finalize().to_hex()[..32].to_owned()
     }

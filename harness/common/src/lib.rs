@@ -1,4 +1,5 @@
-//! What the crates that read, and the crates that run, have in common. Nothing here runs a program.
+//! The types that the crates which read files share with the crates which run programs. This crate
+//! runs no programs.
 
 mod digest;
 mod limits;
@@ -12,8 +13,9 @@ pub use limits::Limits;
 pub use submission::{ChosenEntry, Submission, Unusable};
 pub use tree::{Entry, FIXED_MTIME, Tree};
 
-/// Stands in an argument for the absolute path of the working folder, which only the cell knows.
+/// A placeholder for the absolute path of the working folder, which only the sandbox knows. It
+/// holds NUL bytes, so no real argument can contain it.
 pub const WORKING_FOLDER: &str = "\0dir\0";
 
-/// Stands in an argument or a variable for the absolute path of a job's temporary folder.
+/// A placeholder for the absolute path of a job's temporary folder, in an argument or a variable.
 pub const TEMPORARY_FOLDER: &str = "\0tmp\0";

@@ -1,22 +1,22 @@
-//! What one run of a program may use.
+//! The limits on one run of a program.
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-/// Sizes are in bytes.
+/// The resources that one run of a program may use. Sizes are in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Limits {
-    /// CPU time of all its processes together.
+    /// The CPU time of all the program's processes together.
     pub cpu: Duration,
-    /// Time on the clock, but for waiting for a busy CPU.
+    /// The wall-clock time, not counting time spent waiting for a busy CPU.
     pub wall: Duration,
-    /// Resident memory.
+    /// The resident memory.
     pub memory: u64,
-    /// On each stream, and in the output file.
+    /// The size of each output stream, and of the output file.
     pub output: u64,
-    /// Written to files.
+    /// The total size of the files that the program writes.
     pub disk: u64,
-    /// Processes and threads at one time.
+    /// The number of processes and threads at one time.
     pub processes: u64,
 }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-/// The last part of a path; for `.` and `..`, that of the folder they stand for.
+/// Returns the last part of a path. For `.` and `..` it is the name of the folder that they stand
+/// for.
 pub fn file_name(path: &Path) -> String {
     let real = || path.canonicalize().ok()?.file_name().map(ToOwned::to_owned);
     let name = path.file_name().map(ToOwned::to_owned).or_else(real);
@@ -12,7 +13,8 @@ pub fn file_name(path: &Path) -> String {
     )
 }
 
-/// A name that is not UTF-8 is read as Windows-1250, in which no two names fall together.
+/// Decodes a name. One that is not UTF-8 is read as Windows-1250, which keeps different names
+/// different.
 pub fn decoded(name: &[u8]) -> String {
     let legacy = |_| {
         encoding_rs::WINDOWS_1250
@@ -23,7 +25,7 @@ pub fn decoded(name: &[u8]) -> String {
     String::from_utf8(name.to_vec()).unwrap_or_else(legacy)
 }
 
-/// The words of a text, in lower case and without accents.
+/// Returns the words of a text, in lower case and without accents.
 pub fn plain_words(text: &str) -> Vec<String> {
     let plain = deunicode::deunicode(text).to_lowercase();
     let words = plain.split(|character: char| !character.is_ascii_alphanumeric());

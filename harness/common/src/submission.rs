@@ -1,26 +1,26 @@
-//! What is graded, and why it sometimes cannot be.
+//! A submission, and the reasons why one cannot be run.
 
 use std::sync::Arc;
 
 use crate::digest::Digest;
 use crate::tree::{Entry, Tree};
 
-/// What is graded.
+/// The files that are graded, with their name.
 #[derive(Clone)]
 pub struct Submission {
-    /// What its reports are filed under.
+    /// The name under which the reports are filed.
     pub name: String,
-    /// `None` stands for the suite's own reference.
+    /// The files. `None` stands for the suite's own reference.
     files: Option<Result<Arc<Tree>, Unusable>>,
     entries: Vec<ChosenEntry>,
-    /// What its reader wants said in the reports.
+    /// Notices for the reports, from the code that read the submission.
     pub notices: Vec<String>,
 }
 
-/// An entry point in place of the one that the suite names.
+/// An entry point that the user has chosen instead of the one that the suite names.
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct ChosenEntry {
-    /// Without one, it is for the task that it fits best.
+    /// The task that the entry point is for. Without one, it is for the task that it fits best.
     pub task: Option<String>,
     /// The submission's file.
     pub file: String,
@@ -48,17 +48,17 @@ impl std::fmt::Display for ChosenEntry {
     }
 }
 
-/// Why a submission, or one of its tasks, cannot run.
+/// The reason why a submission, or one of its tasks, cannot run.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Unusable {
-    /// One sentence, with the cure if there is one.
+    /// One sentence, which includes the fix if there is one.
     pub reason: String,
-    /// The fault is not the student's, so the verdict is `error`.
+    /// This is true if the fault is not the student's, so that the verdict is `error`.
     pub is_ours: bool,
 }
 
 impl Unusable {
-    /// A fault of `grade`, of the suite or of the machine.
+    /// Makes the error for a fault of `grade`, of the suite or of the machine.
     pub fn ours(reason: impl ToString) -> Self {
         Self {
             reason: reason.to_string(),
@@ -66,7 +66,7 @@ impl Unusable {
         }
     }
 
-    /// A fault of the student's.
+    /// Makes the error for a fault of the student's.
     pub fn theirs(reason: impl ToString) -> Self {
         Self {
             reason: reason.to_string(),
@@ -76,7 +76,7 @@ impl Unusable {
 }
 
 impl Submission {
-    /// A student's files, or why they cannot be read.
+    /// Makes a submission from a student's files, or from the reason why they cannot be read.
     pub fn new(name: impl Into<String>, files: Result<Arc<Tree>, Unusable>) -> Self {
         Self {
             name: name.into(),
@@ -86,7 +86,7 @@ impl Submission {
         }
     }
 
-    /// The suite's own reference.
+    /// Returns the submission that stands for the suite's own reference.
     pub fn reference() -> Self {
         Self {
             name: "reference".into(),
@@ -96,18 +96,18 @@ impl Submission {
         }
     }
 
-    /// Starts it at these files. Of two for one task, the later wins.
+    /// Sets the entry points. If two are for one task, the later one is used.
     pub fn with_entries(mut self, entries: &[ChosenEntry]) -> Self {
         self.entries.extend_from_slice(entries);
         self
     }
 
-    /// The entry points that were chosen for it.
+    /// Returns the entry points that the user has chosen.
     pub fn entries(&self) -> &[ChosenEntry] {
         &self.entries
     }
 
-    /// Whether it stands for the suite's own reference.
+    /// Returns true if this stands for the suite's own reference.
     pub fn is_reference(&self) -> bool {
         self.files.is_none()
     }
@@ -116,13 +116,13 @@ impl Submission {
         self.files.as_ref()?.as_ref().ok()
     }
 
-    /// The reference has no files.
+    /// Returns the submission's files. The reference has none.
     pub fn files(&self) -> Result<Arc<Tree>, Unusable> {
         self.files.clone().unwrap_or_else(|| Ok(Arc::default()))
     }
 
-    /// Equal for submissions with the same files. A file that is cut short counts by its head and
-    /// size.
+    /// Returns a digest that is equal for submissions with the same files. A large file that is
+    /// held only in part counts by its start and its size.
     pub fn digest(&self) -> String {
         let mut digest = Digest::default();
         digest.value(&self.files.is_some());

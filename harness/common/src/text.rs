@@ -49,20 +49,40 @@ pub fn shortened(text: &str, length: usize) -> String {
     }
 }
 
-/// Reads a TOML file of ours, refusing a format number other than 1 before looking at its keys.
-pub fn parse_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+/// The reason why a TOML file of ours cannot be read. It is displayed with its fix.
+#[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum TomlError {
+    /// This line has bytes that are not UTF-8.
+    #[error("line {0} is not UTF-8; save the file as UTF-8")]
+    NotUtf8(usize),
+    /// The file has a syntax error, an unknown key or a value of the wrong type.
+    #[error("{}", .0.to_string().trim_end())]
+    Invalid(#[from] toml::de::Error),
+    /// The file has this format number, which this release does not know.
+    #[error("it has format {0}, and this grade reads format 1; install a newer grade")]
+    UnknownFormat(i64),
+    /// The file has no `format` key.
+    #[error("it names no format; add `format = 1` as its first line")]
+    NoFormat,
+}
+
+/// Reads `suite.toml` or `grade.toml`. The format number is checked first, so that a file from a
+/// newer release is not reported as having unknown keys.
+pub fn read_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, TomlError> {
     #[derive(serde::Deserialize)]
     struct Header {
         format: Option<i64>,
     }
-    let text = decode(bytes)
-        .map_err(|line| format!("line {line} is not UTF-8; save the file as UTF-8"))?;
-    let explain = |error: toml::de::Error| error.to_string().trim_end().to_owned();
-    match toml::from_str::<Header>(&text).map_err(explain)?.format {
-        Some(1) => toml::from_str(&text).map_err(explain),
-        Some(format) => Err(format!(
-            "it has format {format}, and this grade reads format 1; install a newer grade"
-        )),
-        None => Err("it names no format; add `format = 1` as its first line".to_owned()),
+    let text = decode(bytes).map_err(TomlError::NotUtf8)?;
+    match toml::from_str::<Header>(&text)?.format {
+        Some(1) => Ok(toml::from_str(&text)?),
+        Some(format) => Err(TomlError::UnknownFormat(format)),
+        None => Err(TomlError::NoFormat),
     }
+}
+
+/// Calls [`read_toml`], and gives its error as text. This is the released form.
+pub fn parse_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    read_toml(bytes).map_err(|error| error.to_string())
 }

@@ -13,8 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
-/// Every file in a scratch folder has this age since the epoch, so no verdict depends on file
-/// times.
+/// Every file in a sandbox has this modification time, so that no verdict depends on file times.
 pub const FIXED_MTIME: Duration = Duration::from_secs(1_600_000_000);
 
 /// A folder held in memory. Paths are relative, with `/`, and none passes through a link.
@@ -25,18 +24,18 @@ pub struct Tree {
     marks: Box<Marks>,
 }
 
-/// What is noted of a few entries, by path.
+/// Further facts about a few entries, by path.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Marks {
     cut_short: BTreeMap<String, CutFile>,
     backdated: BTreeSet<String>,
 }
 
-/// What is known of a file of which only the head is held.
+/// A large file of which only the start is held in memory.
 #[derive(Clone, Serialize, Deserialize)]
 struct CutFile {
     size: u64,
-    /// Stays behind when the tree goes to another process.
+    /// Opens the whole file. This function is not sent along when the tree goes to another process.
     #[serde(skip)]
     open: Option<Arc<dyn Fn() -> io::Result<File> + Send + Sync + RefUnwindSafe>>,
 }
@@ -56,29 +55,30 @@ impl fmt::Debug for CutFile {
     }
 }
 
-/// What a path of a tree holds.
+/// One entry of a tree.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Entry {
-    /// What it holds has entries of its own.
+    /// A folder. The things inside it have entries of their own.
     Folder,
     /// A regular file.
     File {
-        /// Its content, or the head of one that is cut short.
+        /// The file's content, or only its start if the file is cut short.
         #[serde(with = "serde_bytes")]
         bytes: Vec<u8>,
-        /// Whether it has its run bit.
+        /// This is true if the file is executable.
         executable: bool,
     },
-    /// Never followed outside the sandbox.
+    /// A symbolic link. It is never followed outside the sandbox.
     Link(String),
 }
 
 impl Tree {
-    /// The most that is held. Of a file that is cut short, only the head counts.
+    /// The largest number of bytes that a tree holds. Of a file that is cut short, only the start
+    /// counts.
     pub const MAX_BYTES: u64 = 1 << 30;
-    /// The most files, folders and links.
+    /// The largest number of files, folders and links in a tree.
     pub const MAX_ENTRIES: usize = 500_000;
-    /// How much is held of a file that is cut short.
+    /// The number of bytes that are held of a file that is cut short.
     pub const HEAD_BYTES: u64 = 4 << 10;
     const MAX_PATH: usize = 1024;
     const MAX_NAME: usize = 255;
@@ -153,7 +153,8 @@ impl Tree {
         Ok(())
     }
 
-    /// Adds a file of `size` bytes by its `head`. `open` gives all of it, should that be needed.
+    /// Adds a file of `size` bytes, of which only `head` is held. `open` opens the whole file if
+    /// needed.
     pub fn insert_cut_short(
         &mut self,
         path: &str,
@@ -172,7 +173,7 @@ impl Tree {
         Ok(())
     }
 
-    /// The path and true size of each file of which only the head is held, by path.
+    /// Returns the path and the real size of each file of which only the start is held.
     pub fn cut_short(&self) -> impl Iterator<Item = (&str, u64)> {
         self.marks
             .cut_short
@@ -180,13 +181,13 @@ impl Tree {
             .map(|(path, file)| (path.as_str(), file.size))
     }
 
-    /// Whether only the head of this file is held.
+    /// Returns true if only the start of this file is held.
     pub fn is_cut_short(&self, path: &str) -> bool {
         self.marks.cut_short.contains_key(path)
     }
 
-    /// All of a file, fetched from where it came if it was cut short. One over
-    /// [`Self::MAX_BYTES`] gives an error of kind `FileTooLarge`.
+    /// Reads a whole file, from its origin if it was cut short. A file over [`Self::MAX_BYTES`]
+    /// gives an error of kind `FileTooLarge`.
     pub fn read_whole(&self, path: &str) -> io::Result<Vec<u8>> {
         let Some(&CutFile { size, .. }) = self.marks.cut_short.get(path) else {
             return Ok(self.held_of(path)?.to_vec());
@@ -200,8 +201,8 @@ impl Tree {
         Ok(bytes)
     }
 
-    /// As [`Self::read_whole`], but at any size: an open file, at its start. It may be the
-    /// original, so it is not for a submission's hands.
+    /// Opens a whole file of any size. This may be the original file, so it must not be given to a
+    /// submission.
     pub fn open_whole(&self, path: &str) -> io::Result<File> {
         let held = self.held_of(path)?;
         let file = match self.marks.cut_short.get(path) {
@@ -228,18 +229,19 @@ impl Tree {
         }
     }
 
-    /// Whether this entry is marked as older than the others.
+    /// Returns true if this entry is marked as older than the others.
     pub fn is_backdated(&self, path: &str) -> bool {
         self.marks.backdated.contains(path)
     }
 
-    /// Removes what `keep` refuses, asking by path. With a folder, it must refuse all within.
+    /// Removes the entries that `keep` rejects. If it rejects a folder, it must reject everything
+    /// inside.
     pub fn retain(&mut self, mut keep: impl FnMut(&str, &Entry) -> bool) {
         self.entries.retain(|path, entry| keep(path, entry));
         self.account_for_removals();
     }
 
-    /// What [`Self::retain`] would leave. Only that is cloned.
+    /// Returns a copy with only the entries that `keep` accepts.
     pub fn filtered(&self, mut keep: impl FnMut(&str, &Entry) -> bool) -> Self {
         let kept = self.entries().filter(|(path, entry)| keep(path, entry));
         let entries = kept
@@ -264,35 +266,35 @@ impl Tree {
             .retain(|path| self.entries.contains_key(path));
     }
 
-    /// The bytes of its files that are in memory.
+    /// Returns the number of bytes of the tree's files that are in memory.
     pub fn held_bytes(&self) -> u64 {
         self.bytes
     }
 
-    /// Whether a path is relative, stays within its folder, and is not too long.
+    /// Returns true if a path is relative, stays within its folder, and is not too long.
     pub fn is_valid_path(path: &str) -> bool {
         let is_name = |name: &str| !matches!(name, "" | "." | "..") && name.len() <= Self::MAX_NAME;
         path.len() <= Self::MAX_PATH && !path.contains('\0') && path.split('/').all(is_name)
     }
 
-    /// The entry at exactly this path.
+    /// Returns the entry at exactly this path.
     pub fn get(&self, path: &str) -> Option<&Entry> {
         self.entries.get(path)
     }
 
-    /// The empty path is the top folder.
+    /// Returns true if the tree has this folder. The empty path is the top folder.
     pub fn has_folder(&self, path: &str) -> bool {
         path.is_empty() || self.get(path) == Some(&Entry::Folder)
     }
 
-    /// By path, so a folder comes before what it holds.
+    /// Returns all entries in the order of their paths, so a folder comes before its contents.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &Entry)> {
         self.entries
             .iter()
             .map(|(path, entry)| (path.as_str(), entry))
     }
 
-    /// With the bytes that are held: only the head of a file that is cut short.
+    /// Returns the files with their bytes. A file that is cut short gives only its start.
     pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
         self.entries().filter_map(|(path, entry)| match entry {
             Entry::File { bytes, .. } => Some((path, bytes.as_slice())),
@@ -300,14 +302,15 @@ impl Tree {
         })
     }
 
-    /// An upper bound on the space that it takes in a file system.
+    /// Returns an upper bound on the space that the tree takes in a file system.
     pub fn footprint(&self) -> u64 {
         self.bytes + self.entries.len() as u64 * 4096
     }
 }
 
 impl Entry {
-    /// A file that is executable if it was, or looks like a program: run bits get lost on the way.
+    /// Makes a file entry. A file that looks like a program is executable too, because uploads and
+    /// archives often lose that permission.
     pub fn file(bytes: Vec<u8>, executable: bool) -> Self {
         let executable = executable || bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
         Self::File { bytes, executable }
@@ -322,7 +325,7 @@ impl Entry {
 }
 
 impl CutFile {
-    /// Refuses a file that no longer has its size and its head.
+    /// Opens the file again. It fails if the file's size or start has changed.
     fn reopen(&self, head: &[u8]) -> io::Result<File> {
         let open = self
             .open
@@ -390,7 +393,8 @@ mod tests {
         assert!(tree.insert("a/b", Entry::Link("/etc".into())).is_err());
     }
 
-    /// Holds `a/cut` as `he`, of five bytes that are now `present`; it and `b` are backdated.
+    /// Makes a tree with `a/cut`, a file of five bytes of which `he` is held and which now holds
+    /// `present`. That file and `b` are backdated.
     fn marked_tree(present: &'static [u8]) -> Tree {
         let mut tree = Tree::default();
         tree.insert_cut_short("a/cut", Entry::file(b"he".into(), false), 5, || {

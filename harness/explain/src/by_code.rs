@@ -1,4 +1,4 @@
-//! Failures that exit with the same wrong code.
+//! Groups the failures that exit with the same wrong code.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,9 +7,9 @@ use grade_results::{Results, Symptom, Verdict};
 use crate::group::{Failure, Group, listed, quoted};
 use crate::words::{without_variable_parts, words};
 
-/// A message that fewer failures share does not make a cause of its own.
+/// A message makes a cause of its own only if at least this many failures share it.
 const LEAST_WITH_ONE_MESSAGE: usize = 3;
-/// One code that stands in for so many others, none of which is ever given, is one mistake.
+/// If one code replaces this many others, and those are never given, that is a single mistake.
 const LEAST_CODES_NEVER_GIVEN: usize = 3;
 
 const MOST_CODES_NAMED: usize = 20;
@@ -55,7 +55,8 @@ pub fn groups(results: &Results, failures: &[Failure<'_>]) -> Vec<Group> {
     parts.collect()
 }
 
-/// Sorts the failures that exit with one code. `given` are the expectations that some test meets.
+/// Groups the failures that exit with one code. `given` holds the expected codes that some test
+/// gets.
 fn partition<'a>(
     mut rest: Vec<WrongCode<'a>>,
     given: &BTreeSet<&[i32]>,
@@ -85,7 +86,7 @@ fn partition<'a>(
     }
     let mut by_expected: BTreeMap<&[i32], Vec<WrongCode<'_>>> = BTreeMap::new();
     for (template, alike) in by_message {
-        // A program that stops too early says the same whatever was to come.
+        // A program that stops too early prints the same message whatever the test expects.
         if !template.is_empty()
             && alike.len() >= LEAST_WITH_ONE_MESSAGE
             && alike.iter().any(|wrong| wrong.expected.contains(&0))
@@ -97,7 +98,7 @@ fn partition<'a>(
             by_expected.entry(wrong.expected).or_default().push(wrong);
         }
     }
-    // A test that takes either of two codes goes with those that take just one of them.
+    // A test that accepts either of two codes joins the tests that accept only one of them.
     let choices: Vec<_> = by_expected
         .keys()
         .copied()

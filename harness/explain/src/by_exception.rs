@@ -1,4 +1,4 @@
-//! Failures that end in the same exception at the same line.
+//! Groups the failures that end in the same exception at the same line.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,7 +7,7 @@ use grade_results::{Location, Symptom};
 
 use crate::group::{Failure, Group, listed};
 
-/// These strike wherever the program happens to be.
+/// These exceptions can occur at any line, so their place says nothing.
 const WITHOUT_A_PLACE: [&str; 4] = [
     "RecursionError",
     "StackOverflowError",
@@ -63,7 +63,8 @@ pub fn groups(failures: &[Failure<'_>]) -> Vec<Group> {
 }
 
 impl Alike<'_> {
-    /// One bad value strikes each line that it reaches: lone failures a few lines apart.
+    /// Returns true if `next` is probably the same mistake. One bad value fails at each line that
+    /// uses it, which gives single failures a few lines apart.
     fn is_continued_by(&self, next: &Self) -> bool {
         let (Some(Some(last)), [Some(next)]) = (self.locations.last(), &next.locations[..]) else {
             return false;
@@ -73,7 +74,7 @@ impl Alike<'_> {
         are_lone && last.file == next.file && last.line.abs_diff(next.line) <= NEARBY_LINES
     }
 
-    /// As in "line 3 or 8 of main.py", if they are few and in one file.
+    /// Returns a phrase such as "line 3 or 8 of main.py", if the lines are few and in one file.
     fn place(&self) -> Option<String> {
         let locations: BTreeSet<_> = self.locations.iter().copied().collect::<Option<_>>()?;
         let files: Vec<_> = locations.iter().map(|location| &location.file).collect();

@@ -1,4 +1,4 @@
-//! Failures whose output differs from the expected one in the same shape.
+//! Groups the failures whose output differs from the expected one in the same way, called a shape.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::group::{Failure, Group, listed, rounded};
 use crate::shapes::{Blur, Extra};
 
-/// Only the commonest guesses are tried on every output, alone and in pairs.
+/// Only this many of the most common guesses are tried on every output, alone and in pairs.
 const MOST_EXTRAS: usize = 12;
 /// Extra text in fewer outputs than this is more likely a wrong result, unless those are all.
 const LEAST_WITH_ONE_EXTRA: usize = 3;
@@ -22,19 +22,19 @@ struct WrongOutput<'a> {
     is_otherwise_right: bool,
 }
 
-/// All that has to be undone for an output to be right.
+/// All the differences that must be removed for an output to be right.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Shape<'a> {
     extras: Vec<&'a Extra>,
     blur: Option<Blur>,
 }
 
-/// The groups, and the wrong outputs that have no shape.
+/// Returns the groups, and the wrong outputs that have no shape.
 pub fn groups(results: &Results, failures: &[Failure<'_>]) -> (Vec<Group>, Vec<usize>) {
     let outputs: Vec<_> = failures.iter().filter_map(WrongOutput::of).collect();
     let least = LEAST_WITH_ONE_EXTRA.min(outputs.len());
     let guesses = commonest_guesses(&outputs, least);
-    // A guess may be common and still put nothing right, so they are ranked by what they do.
+    // A common guess may fix no output, so the guesses are ranked by how many they fix.
     let mut uses: BTreeMap<&Extra, usize> = BTreeMap::new();
     let all: Vec<_> = guesses.iter().collect();
     for extra in outputs
@@ -123,7 +123,8 @@ impl<'a> WrongOutput<'a> {
         })
     }
 
-    /// The simplest shape that accounts for the whole difference, from the earliest `extras`.
+    /// Returns the simplest shape that explains the whole difference. Earlier `extras` are
+    /// preferred.
     fn shape<'e>(&self, extras: &[&'e Extra]) -> Option<Shape<'e>> {
         let finish = |rest: &str, extras: Vec<&'e Extra>| match rest == self.expected {
             true => Some(Shape { extras, blur: None }),
@@ -156,7 +157,7 @@ impl<'a> WrongOutput<'a> {
 }
 
 impl Shape<'_> {
-    /// Whether undoing this undoes `other` too.
+    /// Returns true if removing this shape also removes `other`.
     fn covers(&self, other: &Self) -> bool {
         other.extras.iter().all(|extra| self.extras.contains(extra))
             && (other.blur.is_none() || other.blur == self.blur)

@@ -1,4 +1,4 @@
-//! Puts a group into words.
+//! Turns a group of failures into a cause with a sentence that describes it.
 
 use grade_results::{Cause, Example, Results};
 
@@ -7,7 +7,7 @@ use crate::group::Group;
 
 const MOST_SHOWN_BYTES: usize = 2000;
 
-/// With `neighbours`, it gets a similar passing test.
+/// Describes a group. With `neighbours`, the cause also gets a similar passing test.
 pub fn describe(
     results: &Results,
     features: &Features<'_>,

@@ -1,4 +1,4 @@
-//! What the programs of failing tests use, and those of passing tests do not.
+//! Finds the words that the programs of failing tests use and those of passing tests do not.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,18 +11,18 @@ use crate::words::{shown, weight, words};
 /// With fewer tests than this, on either side, a shared word is likely to be chance.
 const LEAST_FAILING: usize = 3;
 const LEAST_PASSING: usize = 5;
-/// A vague group falls into at most this many parts and a rest.
+/// A group with a vague symptom is split into at most this many parts and a rest.
 const MOST_PARTS: usize = 8;
-/// Of the tests that use a word, at least this share must fail for it to be named.
+/// A word is named only if at least this share of the tests that use it fail.
 const LEAST_FAILING_SHARE: f64 = 0.6;
 
 /// The words of every test in the tasks that have failures.
 pub struct Features<'a> {
     results: &'a Results,
-    /// By test; sorted.
+    /// The sorted words of each test.
     of_test: Vec<Vec<&'a str>>,
     passing: BTreeMap<&'a str, Passing<'a>>,
-    /// How many tests are seen to pass, in all tasks.
+    /// The number of visible passing tests in all tasks.
     all_passing: usize,
     has_concealed: bool,
 }
@@ -34,7 +34,8 @@ struct Passing<'a> {
     users: FxHashMap<&'a str, usize>,
 }
 
-/// How often a word is used among some failing tests, and among the passing ones of their tasks.
+/// The number of uses of a word among some failing tests, and among the passing tests of their
+/// tasks.
 #[derive(Clone, Copy)]
 struct Usage<'a> {
     word: &'a str,
@@ -47,7 +48,8 @@ impl Usage<'_> {
         self.failing as f64 / (self.failing + self.passing) as f64
     }
 
-    /// Grows with how many failures it covers, and falls quickly with each pass.
+    /// Scores the word. The score grows with the failures that use it, and falls quickly with each
+    /// pass.
     fn strength(self) -> f64 {
         self.failing as f64
             * self.failing_share().powi(2)
@@ -108,7 +110,7 @@ impl<'a> Features<'a> {
             .collect()
     }
 
-    /// The word that best tells at least `least` of `members` from the passing tests.
+    /// Returns the word that best separates at least `least` of `members` from the passing tests.
     fn most_telling(&self, members: &[usize], least: usize) -> Option<Usage<'a>> {
         let passing = self.passing_beside(members);
         let all_passing: usize = passing.iter().map(|task| task.tests.len()).sum();
@@ -125,7 +127,7 @@ impl<'a> Features<'a> {
             failing,
             passing: passing.iter().filter_map(|task| task.users.get(word)).sum(),
         };
-        // A name that tests' authors choose is shared by chance far more often than a sign.
+        // Tests share a variable's name by chance far more often than they share an operator.
         let is_credible = |usage: &Usage<'_>| match weight(usage.word) {
             _ if usage.passing * 2 > all_passing => false,
             0 => false,
@@ -164,7 +166,7 @@ impl<'a> Features<'a> {
             }
             parts.entry(None).or_default().extend(rest);
         }
-        // What one task has too few failures to show, another may have shown.
+        // A task with too few failures to find a word may join a part that another task has found.
         for index in parts.remove(&None).unwrap_or_default() {
             let word = parts
                 .keys()
@@ -180,7 +182,7 @@ impl<'a> Features<'a> {
         parts.into_iter().map(part).collect()
     }
 
-    /// The word that all of a group's programs use, and few passing ones do.
+    /// Returns the word that all of a group's programs use, and few passing ones do.
     pub fn word_of<'g>(&'g self, group: &'g Group) -> Option<&'g str> {
         match &group.feature {
             Some(word) => Some(word),
@@ -189,7 +191,7 @@ impl<'a> Features<'a> {
         }
     }
 
-    /// That word, with a clause that says so.
+    /// Returns the word that the group's programs use, with a clause that says so.
     pub fn remark_on(&self, group: &Group) -> Option<(String, String)> {
         let (count, word) = (group.members.len(), self.word_of(group)?);
         let passing = self.passing_beside(&group.members);
@@ -216,7 +218,7 @@ impl<'a> Features<'a> {
         ))
     }
 
-    /// The passing test of the same task whose words are most like those of `test`.
+    /// Returns the passing test of the same task whose words are most like those of `test`.
     pub fn most_similar_pass(&self, test: usize) -> Option<usize> {
         let own: FxHashSet<_> = self.of_test[test].iter().collect();
         let size = |index: usize| {

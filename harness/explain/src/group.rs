@@ -4,7 +4,7 @@ use grade_results::{Evidence, Location, Results, Symptom, TestResult, Verdict};
 
 /// A scored test that ran and failed, and is not concealed.
 pub struct Failure<'a> {
-    /// Into the results' tests.
+    /// The index into the results' tests.
     pub index: usize,
     pub evidence: &'a Evidence,
     pub symptom: &'a Symptom,
@@ -22,20 +22,20 @@ impl<'a> Failure<'a> {
     }
 }
 
-/// A cause in the making.
+/// A group of failures that will become a cause.
 #[derive(Clone, Default)]
 pub struct Group {
     /// Indices into the results' tests, in order.
     pub members: Vec<usize>,
-    /// Completes "The program ...".
+    /// The description, which completes "The program ...".
     pub what: String,
-    /// The same without what is this student's own, such as a message.
+    /// The description without this student's own text, such as an error message.
     pub in_general: String,
     pub location: Option<Location>,
     pub score_without: Option<f64>,
-    /// `what` says all, and what the programs use could only mislead.
+    /// This is true if `what` explains the failures fully, so that naming a word would mislead.
     pub is_explained: bool,
-    /// The word or sign by which it was split from others.
+    /// The word or operator by which the group was split from others.
     pub feature: Option<String>,
 }
 
@@ -60,17 +60,17 @@ impl Group {
     }
 }
 
-/// Shares such as a third do not add up exactly.
+/// Rounds points, because shares such as a third do not add up exactly.
 pub fn rounded(points: f64) -> f64 {
     (points * 1e6).round() / 1e6
 }
 
-/// A student's text within a sentence.
+/// Quotes a student's text for use in a sentence.
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", grade_common::text::shortened(text, 80))
 }
 
-/// As in "1, 2 or 3".
+/// Joins items into a phrase such as "1, 2 or 3".
 pub fn listed(items: &[String], conjunction: &str) -> String {
     match items {
         [] => String::new(),

@@ -1,4 +1,4 @@
-//! One mistake often shows in several ways. What the programs use tells which belong together.
+//! Joins groups that probably come from one mistake, because their programs use the same word.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -9,11 +9,11 @@ use crate::features::Features;
 use crate::group::Group;
 use crate::words::weight;
 
-/// Only the largest groups take in others, so that the work stays linear.
+/// Only this many of the largest groups take in others, so that the work stays linear.
 const MOST_HOSTS: usize = 30;
 /// A word that fewer tests share may be chance, and says nothing of other failures.
 const LEAST_IN_HOST: usize = 6;
-/// More symptoms would not fit one sentence.
+/// A group takes in at most this many others, because more symptoms would not fit one sentence.
 const MOST_GUESTS: usize = 2;
 
 /// Joins each group that has a telling word with smaller ones whose programs all use it.
@@ -34,7 +34,7 @@ pub fn by_shared_feature(
         let Some(word) = features.word_of(&host).filter(|_| is_open(&host)) else {
             continue;
         };
-        // A name that many programs use hides too many mistakes.
+        // A common variable name could join many different mistakes.
         if weight(word) < 2 {
             continue;
         }
@@ -57,7 +57,7 @@ pub fn by_shared_feature(
     groups
 }
 
-/// A difference whose undoing is known to mend its tests needs no company.
+/// Returns true if a group may be joined. One whose fix is known to pass its tests stays alone.
 fn is_open(group: &Group) -> bool {
     !group.is_explained && group.score_without.is_none()
 }

@@ -21,7 +21,7 @@ use self::features::Features;
 use self::group::{Failure, Group};
 pub use self::words::condensed;
 
-/// Only so many causes get a similar passing test, as each takes a look at every test.
+/// Only this many causes get a similar passing test, because finding one looks at every test.
 const MOST_WITH_NEIGHBOUR: usize = 30;
 
 /// Sets `results.causes` from the tests' evidence, and removes that.
@@ -79,7 +79,7 @@ fn causes(results: &Results) -> Vec<Cause> {
     described.collect()
 }
 
-/// A concealed test has no reason.
+/// Returns the group of the unfinished tests. Concealed tests are left out.
 fn unfinished(results: &Results) -> Option<Group> {
     let tests = results.tests.iter().enumerate();
     let members: Vec<_> = tests

@@ -1,11 +1,11 @@
-//! The ways in which an output can differ from the expected one while its substance is right.
+//! The ways in which an output can differ from the expected one although its content is right.
 
 use std::borrow::Cow;
 
 use crate::group::quoted;
 
 const MOST_EXTRA_BYTES: usize = 300;
-/// So many characters must agree for two outputs to count as in step again.
+/// After a difference, this many characters must agree before the outputs count as aligned again.
 const ANCHOR_CHARACTERS: usize = 3;
 
 /// Text that a program prints beside what is expected.
@@ -14,9 +14,9 @@ pub enum Extra {
     First(String),
     Last(String),
     Anywhere(String),
-    /// Any name followed by this, as in a prompt.
+    /// The program prints a name followed by this text, as in a prompt.
     AfterAName(String),
-    /// Lines that start with this.
+    /// The program prints lines that start with this text.
     Lines(String),
 }
 
@@ -31,7 +31,8 @@ pub enum Blur {
 }
 
 impl Extra {
-    /// What might be extra in `actual`. Most guesses are wrong, and no other test shares those.
+    /// Guesses which text is extra in `actual`. Most guesses are wrong, but no other test shares
+    /// those.
     pub fn guesses(expected: &str, actual: &str) -> Vec<Self> {
         let mut guesses = Vec::new();
         let lines = || actual.split_inclusive('\n');
@@ -92,7 +93,8 @@ impl Extra {
         text
     }
 
-    /// Words of the test's own program come from a wrong branch of it, and are not the student's.
+    /// Returns true if the text occurs in the test's program. It then comes from a wrong branch of
+    /// that program, and is not the student's own.
     pub fn is_quoted_from(&self, source: &str) -> bool {
         let text = self.text().trim();
         text.matches(char::is_alphabetic).count() > 1 && source.contains(text)
@@ -110,7 +112,7 @@ impl Extra {
         has_substance && text.len() <= MOST_EXTRA_BYTES
     }
 
-    /// `None` if `output` does not have it.
+    /// Removes this text from `output`. The result is `None` if the output does not have it.
     pub fn removed_from<'a>(&self, output: &'a str) -> Option<Cow<'a, str>> {
         let rest = match self {
             Self::First(text) => return output.strip_prefix(text.as_str()).map(Cow::from),
@@ -152,7 +154,7 @@ impl Extra {
         }
     }
 
-    /// The same without the text, which is the student's own.
+    /// Describes the difference without the text, which is the student's own.
     pub fn describe_in_general(&self) -> &'static str {
         match self {
             Self::First(_) => "prints a text of its own before its output",
@@ -166,7 +168,7 @@ fn is_of_name(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-/// What is left of both where they part, line ends that only `actual` has aside.
+/// Returns both texts from their first difference on. Line ends that only `actual` has are skipped.
 fn after_agreement<'a>(mut expected: &'a str, mut actual: &'a str) -> (&'a str, &'a str) {
     loop {
         let unbroken = if expected.starts_with('\n') || expected.is_empty() {
@@ -190,7 +192,7 @@ fn after_agreement<'a>(mut expected: &'a str, mut actual: &'a str) -> (&'a str, 
     }
 }
 
-/// The start of `actual` that comes before it goes on as `expected` does.
+/// Returns the start of `actual`, up to the place from which it continues as `expected` does.
 fn until_in_step<'a>(expected: &str, actual: &'a str) -> Option<&'a str> {
     let anchor: String = expected
         .trim_start()
@@ -205,7 +207,7 @@ fn until_in_step<'a>(expected: &str, actual: &'a str) -> Option<&'a str> {
 }
 
 impl Blur {
-    /// The narrowest that makes two different texts agree.
+    /// Returns the smallest leniency that makes two different texts agree.
     pub fn between(expected: &str, actual: &str) -> Option<Self> {
         let visible = |text| str::chars(text).filter(|letter| !letter.is_whitespace());
         if visible(expected).eq(visible(actual)) {
@@ -237,7 +239,7 @@ impl Blur {
     }
 }
 
-/// Whether `longer` is `shorter` with some `added` put in.
+/// Returns true if `longer` is `shorter` with some `added` put in.
 fn only_adds(shorter: &str, longer: &str, added: char) -> bool {
     let mut wanted = shorter.chars().peekable();
     longer

@@ -1,11 +1,12 @@
-//! The words and signs of a program in any language.
+//! Splits a program in any language into words and operators.
 
 use std::collections::BTreeSet;
 
-/// A longer program is kept as its distinct lines' words.
+/// Of a longer program, only the distinct words are kept.
 const MOST_SOURCE_BYTES: usize = 16 << 10;
 
-/// Stand among the words for what no single word shows. None can be a word, as each has a space.
+/// These entries stand for things that no single word shows. Each has a space, so none can be a
+/// word.
 const NEGATIVE: &str = "a negative number";
 const LARGE: &str = "a number of ten digits or more";
 const NOT_ASCII: &str = "a character outside ASCII";
@@ -14,7 +15,7 @@ fn is_of_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-/// The names, the signs and the pairs of signs in `text`, some more than once.
+/// Returns the names, operators and pairs of operators in `text`. Some may come more than once.
 pub fn words(text: &str) -> Vec<&str> {
     let mut found = Vec::new();
     for chunk in text.split_whitespace() {
@@ -44,7 +45,7 @@ pub fn words(text: &str) -> Vec<&str> {
     found
 }
 
-/// A text with the same words as `source`, and shorter if that is long.
+/// Returns a text with the same words as `source`, and shorter if that is long.
 pub fn condensed(source: &str) -> String {
     if source.len() <= MOST_SOURCE_BYTES {
         return source.to_owned();
@@ -53,7 +54,7 @@ pub fn condensed(source: &str) -> String {
     Vec::from_iter(chunks).join(" ")
 }
 
-/// One of [`words`] within a sentence.
+/// Formats one of [`words`] for use in a sentence.
 pub fn shown(word: &str) -> String {
     if word.contains(' ') {
         word.to_owned()
@@ -62,7 +63,8 @@ pub fn shown(word: &str) -> String {
     }
 }
 
-/// How likely a word is to be the language's own, and not a name that the test's author chose.
+/// Rates how likely a word is to belong to the language, and not to be a name that the test's
+/// author chose.
 pub fn weight(word: &str) -> u8 {
     let is_sign = !word.contains(is_of_word);
     match word.chars().count() {
@@ -74,7 +76,7 @@ pub fn weight(word: &str) -> u8 {
     }
 }
 
-/// `message` with `…` for what varies from test to test: numbers, and what it quotes.
+/// Replaces the parts of `message` that vary from test to test, such as numbers and quotes, by `…`.
 pub fn without_variable_parts(message: &str, source_words: &[&str]) -> String {
     let mut template: Vec<&str> = Vec::new();
     let mut open_quote = None;

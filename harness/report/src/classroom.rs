@@ -15,7 +15,7 @@ use crate::wording::{UNFINISHED, points, so_far};
 const MOST_SHARES: usize = 900;
 const MOST_NAMED_TESTS: usize = 100;
 const NAME_CHARACTERS: usize = 100;
-/// Less than shows in two decimals.
+/// A difference below this does not show in two decimals.
 const CLOSE_ENOUGH: f64 = 0.004;
 
 struct Row {
@@ -24,7 +24,7 @@ struct Row {
     message: String,
 }
 
-/// The step output `result`. Classroom knows no bonus.
+/// Returns the step output `result`. Classroom has no bonus points.
 pub fn classroom_result(results: &Results) -> String {
     let score = &results.score;
     let counts = |test: &&TestResult| test.scored && !test.bonus;
@@ -68,12 +68,13 @@ fn row_of(test: &TestResult) -> Row {
     }
 }
 
-/// The fewest equal shares of which a whole number makes the points earned, or else the closest.
+/// Splits the score into the fewest equal shares of which a whole number gives the points earned,
+/// or else comes closest to them.
 fn shares(results: &Results) -> Vec<Row> {
     let Score { earned, max, .. } = results.score;
     let passed_of = |count: usize| {
         let passed = (earned / max * count as f64).round() as usize;
-        // Only a full score may look like one.
+        // Rounding must not make an incomplete score look like a full one.
         if earned < max {
             passed.min(count - 1)
         } else {

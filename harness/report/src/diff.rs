@@ -7,12 +7,13 @@ use similar::{Algorithm, DiffTag};
 
 use crate::wording::{count, cut_after, cut_before};
 
-/// Equal lines that are shown around a change.
+/// The number of equal lines that are shown around a change.
 const CONTEXT: usize = 3;
-/// Rows that one diff may have; the rest is cut.
+/// The largest number of rows in one diff. The rest is cut.
 const MAX_ROWS: usize = 200;
 
-/// The time by which all diffs of one report must be done. Later ones are true but coarse.
+/// The time by which all diffs of one report must be done. Later diffs are correct but less
+/// detailed.
 #[derive(Clone, Copy)]
 pub struct Deadline(Instant);
 
@@ -45,14 +46,15 @@ pub struct Row<'a> {
 }
 
 pub struct Diff<'a> {
-    /// Stretches of changes with their context; equal lines lie between them.
+    /// The changed rows with their context. Equal lines lie between two hunks.
     pub hunks: Vec<Vec<Row<'a>>>,
-    /// What is left out, one phrase each.
+    /// One phrase for each part that is left out.
     pub cuts: Vec<String>,
 }
 
 impl<'a> Diff<'a> {
-    /// `None` when output is not compared, or the excerpts are equal.
+    /// Aligns the two outputs. The result is `None` if output is not compared or the excerpts are
+    /// equal.
     pub fn of(detail: &'a Detail, deadline: Deadline) -> Option<Self> {
         let actual = &detail.actual_output;
         let expected = detail
@@ -75,7 +77,8 @@ impl<'a> Diff<'a> {
                 for offset in 0..old_range.len().max(new_range.len()) {
                     let expected = old_range.clone().nth(offset).map(|index| old.line(index));
                     let actual = new_range.clone().nth(offset).map(|index| new.line(index));
-                    // A line that faces the cut of the other side may well have its match there.
+                    // A line opposite the cut of the other side may have its match in the part that
+                    // was cut.
                     if (expected.is_none() && old.is_cut_at(old_range.end))
                         || (actual.is_none() && new.is_cut_at(new_range.end))
                     {

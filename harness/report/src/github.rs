@@ -1,4 +1,4 @@
-//! What a GitHub Actions step gives its job: a summary and annotations.
+//! Writes the summary and the annotations of a GitHub Actions job.
 
 use grade_results::{Cause, Results, TestResult, Verdict};
 
@@ -9,7 +9,7 @@ use crate::wording::{self, count, points};
 /// GitHub shows ten annotations of a level from a step, and cuts each at 4,096 characters.
 const MOST_ANNOTATIONS: usize = 10;
 const ANNOTATION_CHARACTERS: usize = 4096;
-/// With these, a summary stays far below the 1 MiB at which GitHub drops it whole.
+/// These limits keep a summary far below 1 MiB, at which GitHub drops it.
 const MOST_CAUSES: usize = 10;
 const MOST_ROWS: usize = 100;
 const CELL_CHARACTERS: usize = 300;
@@ -23,7 +23,7 @@ fn failures(results: &Results) -> Vec<&TestResult> {
         .collect()
 }
 
-/// Text that Markdown and HTML leave as it is.
+/// Escapes a text for a table cell, so that neither Markdown nor HTML changes it.
 fn cell(text: &str) -> String {
     let escape = |character: char| match character.is_ascii_punctuation() {
         true => format!("&#{};", u32::from(character)),
@@ -36,7 +36,7 @@ fn cell(text: &str) -> String {
         .collect()
 }
 
-/// The results as Markdown, for the summary of a GitHub Actions job.
+/// Returns the results as Markdown, for the summary of a GitHub Actions job.
 pub fn github_summary(results: &Results) -> String {
     let score = &results.score;
     let mut lines = vec![match results.has_unjudged_tests() {
@@ -126,11 +126,11 @@ fn causes_table(results: &Results) -> Option<String> {
     };
     let rows: String = results.causes.iter().take(MOST_CAUSES).map(row).collect();
     let head =
-        "### What to mend first\n\n| Cost | Tests | Cause | Smallest test |\n|--:|--:|---|---|";
+        "### What to fix first\n\n| Cost | Tests | Cause | Smallest test |\n|--:|--:|---|---|";
     (!rows.is_empty()).then(|| format!("{head}\n{rows}"))
 }
 
-/// Workflow commands, one a line.
+/// Returns the annotations as workflow commands, one on each line.
 pub fn github_annotations(results: &Results) -> String {
     let data = |text: &str| {
         text.replace('%', "%25")
@@ -179,7 +179,7 @@ pub fn github_annotations(results: &Results) -> String {
             data(&message)
         )
     };
-    // One test of each cause comes before a second of any.
+    // One test of each cause comes before the second test of any cause.
     let mut failures = failures(results);
     let rank = |test: &&TestResult| {
         results

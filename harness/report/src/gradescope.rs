@@ -1,4 +1,4 @@
-//! Gradescope's `results.json`.
+//! Writes Gradescope's `results.json`.
 
 use std::collections::BTreeMap;
 
@@ -14,8 +14,8 @@ use crate::wording::{self, count, points};
 const MOST_DESCRIBED: usize = 100;
 const MOST_CAUSES: usize = 10;
 
-/// A run with an `error` gets no score at all, which Gradescope shows as the autograder's failure.
-/// One with unfinished tests gets the points so far.
+/// Returns Gradescope's results. A run with an `error` gets no score, which Gradescope shows as a
+/// failure of the autograder. A run with unfinished tests gets the points so far.
 pub fn gradescope(results: &Results) -> String {
     let problems = results
         .tasks
@@ -76,7 +76,8 @@ pub fn gradescope(results: &Results) -> String {
             .map(test)
             .chain(tasks_that_did_not_run(results))
             .collect();
-        // Given outright, because the bonus has a cap that a sum would miss.
+        // The score is given directly, because a sum of the tests would ignore the cap on the
+        // bonus.
         document["score"] = json!(score.earned + score.bonus);
     }
     document["output"] = json!(lines.join("\n"));
@@ -97,14 +98,14 @@ fn causes(results: &Results) -> Vec<String> {
     let heading = results
         .causes
         .first()
-        .map(|_| "What to mend first:".to_owned());
+        .map(|_| "What to fix first:".to_owned());
     heading
         .into_iter()
         .chain(results.causes.iter().take(MOST_CAUSES).map(line))
         .collect()
 }
 
-/// One entry for each task, in place of one for each of its tests.
+/// Returns one entry for each task that did not run, instead of one for each of its tests.
 fn tasks_that_did_not_run(results: &Results) -> impl Iterator<Item = Value> {
     let mut by_task: BTreeMap<&str, Vec<&TestResult>> = BTreeMap::new();
     for test in &results.tests {

@@ -13,15 +13,15 @@ use crate::text::describe;
 use crate::visible::one_line;
 use crate::wording;
 
-/// Bytes for all bodies, and for all messages. GitLab refuses a file of 30 MB.
+/// The bytes for all bodies together, and for all messages. GitLab refuses a file of 30 MB.
 const BODY_BUDGET: usize = 16_000_000;
 const MESSAGE_BUDGET: usize = 4_000_000;
 const LEFT_OUT: &str = "Left out to keep this file small; see results.json.";
 
 type Xml = Writer<Vec<u8>>;
 
-/// One `testsuite` a group. An unscored or bonus test that does not pass is `skipped`, so that it
-/// shows without turning a build red.
+/// Returns JUnit XML with one `testsuite` for each group. An unscored or bonus test that does not
+/// pass is `skipped`, so that it shows without failing a build.
 pub fn junit(results: &Results) -> String {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     let mut report = Report {
@@ -110,7 +110,8 @@ impl Report<'_> {
         Ok(())
     }
 
-    /// GitLab keeps only the first of two cases with one name.
+    /// Returns a name that no earlier test has, because GitLab keeps only the first case with a
+    /// name.
     fn unique_name(&mut self, test: &TestResult) -> String {
         let mut name = one_line(&test.id);
         while !self.names.insert(name.clone()) {
@@ -120,7 +121,7 @@ impl Report<'_> {
     }
 }
 
-/// The element that stands for a test that did not pass.
+/// Returns the element that stands for a test that did not pass.
 fn outcome(test: &TestResult) -> Option<&'static str> {
     match test.verdict {
         Verdict::Pass => None,
@@ -143,7 +144,7 @@ fn message(test: &TestResult) -> String {
     format!("{prefix}{}", one_line(reason))
 }
 
-/// The text, if its escaped form fits what is left of `budget`.
+/// Returns the text, if its escaped form fits what is left of `budget`.
 fn spend(budget: &mut usize, text: impl FnOnce() -> String) -> Option<String> {
     let text = (*budget > 0).then(text)?;
     *budget = budget.saturating_sub(escape(&text).len());

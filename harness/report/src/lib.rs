@@ -1,6 +1,6 @@
-//! Reports, each a function of [`Results`](grade_results::Results) or of
-//! [`Class`](grade_results::Class) alone. Whatever a submission or a suite wrote stays text in
-//! them: it cannot become markup or a terminal's command.
+//! Writes the reports. Each is a function of [`Results`](grade_results::Results) or of
+//! [`Class`](grade_results::Class) alone. Text from a submission or a suite always stays text in
+//! them, and cannot become markup or a terminal's command.
 
 pub mod class;
 mod classroom;

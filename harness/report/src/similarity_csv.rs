@@ -7,7 +7,7 @@ use crate::spreadsheet::{csv, text};
 const HEADER: &str = "left,right,similarity,left_share,right_share,shared_fingerprints,stands_out,\
     cluster,right_is_prior,shared_wrong_answers";
 
-/// One row for each pair, highest first. The last column is empty without class results.
+/// Returns one row for each pair, with the highest first. The last column needs class results.
 pub fn similarity_csv(found: &Similarity) -> String {
     let yes_or_no = |is_so| if is_so { "yes" } else { "no" }.to_owned();
     let rows = found.pairs.iter().map(|pair| {

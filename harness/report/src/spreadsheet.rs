@@ -3,10 +3,10 @@
 use crate::visible::one_line;
 
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-/// Moodle shows feedback as HTML, in which this is nothing.
+/// Moodle shows feedback as HTML, in which this element is invisible.
 const NOTHING: &str = "<span></span>";
 
-/// A comment as HTML that shows it as it was written, and that no spreadsheet runs.
+/// Escapes a comment as HTML that shows it as it was written, and that no spreadsheet runs.
 pub fn feedback(comment: &str) -> String {
     let mut html = String::new();
     for (index, letter) in comment.char_indices() {
@@ -23,11 +23,11 @@ pub fn feedback(comment: &str) -> String {
     markup(&html)
 }
 
-/// HTML that no spreadsheet runs, not even one that splits lines at semicolons.
+/// Changes HTML so that no spreadsheet runs it, not even one that splits lines at semicolons.
 pub fn markup(html: &str) -> String {
     let defused = |(index, part): (usize, &str)| {
         let start = part.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"');
-        // After a semicolon and a space, a sign is prose to a spreadsheet too.
+        // After a semicolon and a space, a spreadsheet takes a sign as text anyway.
         let is_prose = index > 0 && part.starts_with(' ') && start.starts_with(['+', '-']);
         let is_formula = start.starts_with(FORMULA_STARTS) && !is_prose;
         format!("{}{part}", if is_formula { NOTHING } else { "" })
@@ -40,7 +40,7 @@ pub fn markup(html: &str) -> String {
         .join(";")
 }
 
-/// A cell that no spreadsheet runs, not even one that splits lines at semicolons.
+/// Changes a cell so that no spreadsheet runs it, not even one that splits lines at semicolons.
 pub fn text(cell: &str) -> String {
     let defused = |part: &str| {
         let start = part

@@ -6,8 +6,8 @@ use crate::diff::{Deadline, Diff, Ending, Line, Row};
 use crate::visible::{one_line, printable, stand_in};
 use crate::wording;
 
-/// The shell command that runs `test` again. It is empty when there is none to give, as for a
-/// hidden test that was not revealed.
+/// Returns the shell command that runs `test` again. It is empty when there is none to give, as for
+/// a hidden test that was not revealed.
 pub fn repeat_command(results: &Results, test: &TestResult) -> String {
     if results.repeat_command.is_empty() || (test.hidden && test.detail.is_none()) {
         return String::new();
@@ -20,7 +20,7 @@ pub fn repeat_command(results: &Results, test: &TestResult) -> String {
     one_line(&shlex::try_join(words).unwrap_or_default())
 }
 
-/// All that is known of `test`, with a unified diff. It is safe to print on a terminal.
+/// Describes `test` in full, with a unified diff. The text is safe to print on a terminal.
 pub fn failure_text(results: &Results, test: &TestResult) -> String {
     describe(results, test, Deadline::for_report())
 }
@@ -80,7 +80,8 @@ impl Text {
         self.excerpt("Standard error", &detail.stderr);
     }
 
-    /// The bar keeps a program's lines from passing for ours, or for a CI system's commands.
+    /// Adds an excerpt. A bar before each line keeps it from looking like our own text or a CI
+    /// command.
     fn excerpt(&mut self, title: &str, excerpt: &Excerpt) {
         if wording::is_empty(excerpt) {
             return;
@@ -133,7 +134,7 @@ impl Text {
     }
 }
 
-/// One side of a hunk's header: its first line and its number of lines.
+/// Returns one side of a hunk's header, which is its first line and its number of lines.
 fn span<'a>(hunk: &[Row<'a>], side: impl Fn(&Row<'a>) -> Option<Line<'a>>) -> String {
     let first = hunk.iter().find_map(&side).map_or(0, |line| line.number);
     format!("{first},{}", hunk.iter().filter_map(&side).count())

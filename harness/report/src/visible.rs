@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-/// `text` with control, bidirectional and zero-width characters spelled out, as in `\x1b` or
-/// `\u{202e}`. Line feeds and tabs stay. The result is safe on a terminal and legal in XML.
+/// Returns `text` with control, bidirectional and zero-width characters spelled out, as in `\x1b`
+/// or `\u{202e}`. Line feeds and tabs stay. The result is safe on a terminal and legal in XML.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return Cow::Borrowed(text);
@@ -18,13 +18,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(shown)
 }
 
-/// Like [`printable`], for a name or a sentence that must not start a line of its own.
+/// Does the same as [`printable`], and also keeps the text on one line.
 pub(crate) fn one_line(text: &str) -> String {
     printable(text).replace('\n', "\\n").replace('\t', "\\t")
 }
 
-/// What stands for a character that could not be seen in a differing line, if it is one.
-/// A plain space counts only at the end of the line.
+/// Returns a visible symbol for an invisible character in a differing line. A plain space gets one
+/// only at the end of the line.
 pub(crate) fn stand_in(character: char, trailing: bool) -> Option<Cow<'static, str>> {
     match character {
         ' ' => trailing.then_some("·".into()),

@@ -17,28 +17,29 @@ pub(crate) const ABOUT_TWIN: &str = "The test's own program has a fault, and the
     rightly rejected it. Shown here is its twin: the same case without the fault, which should run \
     with no error. The submission rejected that too, so it does not tell the two apart.";
 
-/// Whether the test failed by its twin, whose run its details then show.
+/// Returns true if the test failed by its twin, whose run its details then show.
 pub(crate) fn shows_twin(test: &TestResult) -> bool {
     test.detail.is_some() && test.reason.starts_with(TestResult::TWIN_REJECTED)
 }
 
-/// Points with at most two decimals. They are rounded down, so that 15.999 is not shown as 16.
+/// Formats points with at most two decimals. They are rounded down, so that 15.999 is not shown as
+/// 16.
 pub fn points(points: f64) -> String {
     let hundredths = ((points + ROUNDING_ERROR) * 100.0).floor();
     (hundredths / 100.0).to_string()
 }
 
-/// A share as a percentage. It is rounded down, so that only a full match reads 100%.
+/// Formats a share as a percentage. It is rounded down, so that only a full match reads 100%.
 pub fn percent(share: f64) -> String {
     format!("{}%", (share * 100.0 + ROUNDING_ERROR).floor())
 }
 
-/// A number with its noun, which takes an `s` unless the number is 1.
+/// Formats a number with its noun, which takes an `s` unless the number is 1.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// What sets a test apart from an ordinary scored one.
+/// Returns the labels of a test that is not an ordinary scored one, such as "bonus".
 pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
     [
         (test.unfinished, UNFINISHED),
@@ -51,7 +52,7 @@ pub(crate) fn tags(test: &TestResult) -> impl Iterator<Item = &'static str> {
     .filter_map(|(applies, tag)| applies.then_some(tag))
 }
 
-/// Its reason. Of a concealed test it can only say whether that is unfinished.
+/// Returns a test's reason. A concealed test only says whether it is unfinished.
 pub(crate) fn reason(test: &TestResult) -> &str {
     match test.reason.as_str() {
         "" if test.unfinished => UNFINISHED,
@@ -59,7 +60,7 @@ pub(crate) fn reason(test: &TestResult) -> &str {
     }
 }
 
-/// What follows points that may yet grow, as in " so far, with 3 tests unfinished"; else nothing.
+/// Returns a phrase such as " so far, with 3 tests unfinished" if the points may still grow.
 pub fn so_far(results: &Results) -> String {
     match results.unfinished() {
         0 => String::new(),
@@ -102,7 +103,7 @@ pub(crate) fn cut_after(excerpt: &Excerpt) -> Option<String> {
     (excerpt.bytes_after > 0).then(|| format!("{} cut after", count(excerpt.bytes_after, "byte")))
 }
 
-/// The heading for output that is shown without a diff.
+/// Returns the heading for output that is shown without a diff.
 pub(crate) fn output_title(detail: &Detail) -> &'static str {
     match &detail.expected_output {
         None => "Output (not compared)",
@@ -110,7 +111,7 @@ pub(crate) fn output_title(detail: &Detail) -> &'static str {
     }
 }
 
-/// How a hand-in stands to a rule, in a word or two.
+/// Describes the outcome of a hand-in rule in a word or two.
 pub fn rule_outcome(rule: &RuleResult) -> String {
     match (rule.outcome, rule.penalty) {
         (RuleOutcome::Kept, _) => "kept".into(),
@@ -122,7 +123,7 @@ pub fn rule_outcome(rule: &RuleResult) -> String {
     }
 }
 
-/// What a cause's tests are worth, as in "2.5 points".
+/// Formats the points of a cause's tests, as in "2.5 points".
 pub fn cost(cause: &Cause) -> String {
     match points(cause.points).as_str() {
         "0" if cause.points > 0.0 => "<0.01 points".to_owned(),
@@ -131,15 +132,15 @@ pub fn cost(cause: &Cause) -> String {
     }
 }
 
-/// A sentence on the score without the cause, where that is known.
+/// Returns a sentence on the score after fixing the cause, if that is known.
 pub fn score_without(results: &Results, cause: &Cause) -> Option<String> {
     let (hoped, earned) = (points(cause.score_without?), points(results.score.earned));
     Some(format!(
-        "Without this, the score would be at least {hoped} in place of {earned}."
+        "Fixing this raises your score from {earned} to at least {hoped}."
     ))
 }
 
-/// The result of a cause's smallest test.
+/// Returns the result of a cause's smallest test.
 pub fn smallest_test<'a>(results: &'a Results, cause: &Cause) -> Option<&'a TestResult> {
     results
         .tests
@@ -147,7 +148,7 @@ pub fn smallest_test<'a>(results: &'a Results, cause: &Cause) -> Option<&'a Test
         .find(|test| test.id == cause.smallest.test)
 }
 
-/// Whether its task's problem already says why it did not run.
+/// Returns true if the problem of the test's task already says why it did not run.
 pub fn is_of_a_task_that_did_not_run(results: &Results, test: &TestResult) -> bool {
     let is_the_problem = |task: &Task| task.problem.as_ref() == Some(&test.reason);
     match test.verdict {

@@ -5,29 +5,30 @@ use serde::{Deserialize, Serialize};
 
 use crate::defaults::is_default;
 
-/// Scored tests that probably fail for one mistake. No concealed test is among them.
+/// A set of scored tests that probably fail because of one mistake. It holds no concealed test.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Cause {
-    /// One sentence that is true of every one of them.
+    /// One sentence that is true of all these tests.
     pub summary: String,
-    /// Their ids.
+    /// The ids of the tests.
     pub tests: Vec<String>,
-    /// What they are worth together, bonus tests included.
+    /// The points of the tests together, including bonus tests.
     pub points: f64,
-    /// Where in the submission they all end, if that is known.
+    /// The place in the submission at which all the tests fail, if it is known.
     #[serde(default, skip_serializing_if = "is_default")]
     pub location: Option<Location>,
-    /// The one with the shortest program.
+    /// The failing test with the shortest program.
     #[serde(default)]
     pub smallest: Example,
-    /// The passing test whose program is most like that one's.
+    /// The passing test whose program is most like that of the smallest test.
     #[serde(default, skip_serializing_if = "is_default")]
     pub similar_pass: Option<Example>,
-    /// What `score.earned` would at least be without this difference, by judging the recorded
-    /// output again.
+    /// A lower bound on `score.earned` once this cause is fixed. It comes from judging the recorded
+    /// output again without the difference.
     #[serde(default, skip_serializing_if = "is_default")]
     pub score_without: Option<f64>,
-    /// The cause in words that fit any student who has it; empty where there are none.
+    /// The cause in words that fit any student who has it. This is empty if there are no such
+    /// words.
     #[serde(default, skip_serializing_if = "is_default")]
     pub in_general: String,
 }
@@ -37,7 +38,7 @@ pub struct Cause {
 pub struct Example {
     /// The test's id.
     pub test: String,
-    /// Its program, unless that is long.
+    /// The test's program, unless that is long.
     #[serde(default, skip_serializing_if = "is_default")]
     pub source: String,
 }
@@ -49,55 +50,55 @@ pub struct Example {
 pub struct Location {
     /// The path in the submission.
     pub file: String,
-    /// Counted from 1.
+    /// The line's number, counted from 1.
     pub line: u32,
 }
 
-/// What causes are found from. Only a shard's record keeps it, for the merge.
+/// The facts from which causes are found. Only a shard's record keeps them, for the merge.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Evidence {
     /// The test's program, or the distinct words of a long one.
     pub source: String,
-    /// The program's true length.
+    /// The program's real length in bytes.
     pub source_bytes: usize,
     /// The test's own arguments.
     pub arguments: String,
-    /// The acceptable codes; empty when the code is not judged.
+    /// The accepted exit codes. The list is empty if the exit code is not judged.
     pub expected_codes: Vec<i32>,
-    /// How it failed.
+    /// The way in which the test failed.
     pub symptom: Option<Symptom>,
 }
 
-/// How one test failed.
+/// The way in which one test failed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Symptom {
     /// An uncaught exception, or a sanitizer's report.
     Exception {
-        /// Its kind, such as `KeyError`.
+        /// The exception's name, such as `KeyError`.
         name: String,
-        /// What it says.
+        /// The exception's message.
         message: String,
-        /// The innermost line of the submission's own.
+        /// The innermost line of the stack trace that is in the submission.
         location: Option<Location>,
     },
-    /// A code that is not acceptable.
+    /// The exit code is not an accepted one.
     Code {
-        /// The code.
+        /// The program's exit code.
         actual: i32,
         /// The last line of standard error.
         message: String,
     },
-    /// Another output than the expected one.
+    /// The output differs from the expected one.
     Output {
-        /// As the comparison saw it.
+        /// The expected output, in the form that was compared.
         expected: String,
-        /// Likewise.
+        /// The actual output, in the form that was compared.
         actual: String,
-        /// With the right output it would pass.
+        /// This is true if the test would pass with the right output.
         is_otherwise_right: bool,
     },
-    /// Anything else, in words that complete "The program ..." and hold nothing of the test.
+    /// Any other failure. The text completes "The program ..." and quotes nothing from the test.
     Other(String),
 }

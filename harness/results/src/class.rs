@@ -17,27 +17,28 @@ pub struct Class {
     pub format: u32,
     /// The suite's name.
     pub suite: String,
-    /// The suite's name for people.
+    /// The suite's title.
     pub title: String,
     /// The title of the column in a course system's gradebook.
     pub assignment: String,
-    /// How many of the suite's tests the selection left out.
+    /// The number of the suite's tests that the selection left out.
     pub filtered_out: usize,
-    /// Set when this holds one part of the students.
+    /// This is set if the record holds only one shard of the students.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shard: Option<Shard>,
-    /// What the teacher should know of the run as a whole, one sentence each.
+    /// Notices for the teacher about the whole run, one sentence each.
     pub notices: Vec<String>,
     /// The groups that the tests refer to.
     pub groups: Vec<ClassGroup>,
     /// The selected tests, in the order of each student's verdicts.
     pub tests: Vec<ClassTest>,
-    /// By login.
+    /// The students, ordered by login.
     pub students: Vec<Student>,
-    /// The parts that this adds up. Each has its own record, in a folder of its name.
+    /// The parts of the assignment that this record adds up. Each has its own record in a folder of
+    /// its name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub parts: Vec<String>,
-    /// Whose total differs from that of the run before, and why; one sentence each.
+    /// One sentence for each student whose total differs from the previous run, with the reason.
     #[serde(default, skip_serializing_if = "is_default")]
     pub changes: Vec<String>,
     /// The roster, if it is Moodle's grading worksheet.
@@ -48,7 +49,7 @@ pub struct Class {
 /// Moodle's grading worksheet, as it was downloaded.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Worksheet {
-    /// Of its columns.
+    /// The titles of the worksheet's columns.
     pub titles: Vec<String>,
     /// The index of the column for the grade.
     pub grade: usize,
@@ -56,25 +57,25 @@ pub struct Worksheet {
     pub feedback: Option<usize>,
     /// The highest grade that Moodle takes.
     pub max: Option<f64>,
-    /// In their order.
+    /// The worksheet's rows, in their original order.
     pub rows: Vec<WorksheetRow>,
 }
 
 /// A student's row of a worksheet.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct WorksheetRow {
-    /// Whose it is.
+    /// The login of the student whose row this is.
     pub login: String,
-    /// One for each title.
+    /// The row's cells, one for each title.
     pub cells: Vec<String>,
 }
 
 /// Tests that share their points.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ClassGroup {
-    /// The group's name for people.
+    /// The group's title.
     pub title: String,
-    /// Its points are bonus points.
+    /// This is true if the group's points are bonus points.
     pub bonus: bool,
 }
 
@@ -85,39 +86,40 @@ pub struct ClassTest {
     pub id: String,
     /// An index into the class's groups.
     pub group: usize,
-    /// Whether its verdict counts towards the points.
+    /// This is true if the test's verdict counts towards the points.
     pub scored: bool,
 }
 
 /// One student's hand-in, verdicts and points.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Student {
-    /// Who they are to the course's systems.
+    /// The student's names and ids in the course's systems.
     pub identity: Identity,
-    /// The folder of their reports, beside this record.
+    /// The folder of the student's reports, beside this record.
     pub folder: String,
-    /// The names of their files in the download; the one that was graded is first.
+    /// The names of the student's files in the download. The one that was graded comes first.
     pub files: Vec<String>,
-    /// Their final points, and how those come about.
+    /// The student's final points, and how they are computed.
     pub standing: Standing,
-    /// What the teacher should look at in their case.
+    /// The reasons why the teacher should look at this student.
     pub attention: Vec<Attention>,
-    /// One for each of the class's tests, written as a string of letters.
+    /// One verdict for each of the class's tests. They are written as a string of letters.
     #[serde(with = "letters")]
     #[schemars(with = "String", pattern("^[.wrtmocne]*$"))]
     pub verdicts: Vec<Verdict>,
     /// The digests of wrong answers, by the index of the test.
     pub answers: BTreeMap<usize, String>,
-    /// The team whose hand-in they share.
+    /// The team whose hand-in the student shares.
     #[serde(default, skip_serializing_if = "is_default")]
     pub team: String,
-    /// The doubts that leave them without a total, each with what the teacher can do.
+    /// The open questions that leave the student without a total, each with what the teacher can
+    /// do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub withheld: Vec<String>,
-    /// How many of their scored tests the budget left unfinished; each is `n` in `verdicts`.
+    /// The number of scored tests that the budget left unfinished. Each is `n` in `verdicts`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unfinished: usize,
-    /// The costliest causes of their failures.
+    /// The causes that cost the student the most points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub causes: Vec<GeneralCause>,
 }
@@ -125,73 +127,74 @@ pub struct Student {
 /// One of a student's causes, in a form that can be compared with those of others.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct GeneralCause {
-    /// In words that fit any student who has it.
+    /// The cause in words that fit any student who has it.
     pub summary: String,
     /// Indices into the class's tests.
     pub tests: Vec<usize>,
 }
 
-/// A field is empty where nothing tells it.
+/// A student's names and ids. A field is empty if no source gives it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Identity {
-    /// The name under which their points are exported.
+    /// The name under which the student's points are exported.
     pub login: String,
-    /// No course system would know `login`: it is not on the roster, or is made of a file's name.
+    /// This is true if no course system would know `login`, because it is not on the roster or was
+    /// made from a file's name.
     pub is_unknown: bool,
-    /// Their full name.
+    /// The student's full name.
     pub name: String,
-    /// Their e-mail address.
+    /// The student's e-mail address.
     pub email: String,
     /// The `ID` column of a Canvas gradebook.
     pub canvas_id: String,
-    /// Their id in the school's student information system.
+    /// The student's id in the school's student information system.
     pub sis_id: String,
-    /// The section of the course that they attend.
+    /// The section of the course that the student attends.
     pub section: String,
 }
 
 /// One reason for the teacher to look at a student.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Attention {
-    /// The heading under which it is listed.
+    /// The heading under which the student is listed.
     pub concern: Concern,
-    /// The particulars; may be empty.
+    /// The details, which may be empty.
     pub detail: String,
 }
 
-/// The most pressing comes first.
+/// A kind of reason to look at a student. The most urgent kind comes first.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Concern {
-    /// A fault of ours leaves their total open.
+    /// A fault of `grade`, the suite or the machine leaves the student without a total.
     NotGraded,
     /// The hand-in could not be matched to a student.
     UnknownStudent,
-    /// A broken hand-in rule took all their points.
+    /// A broken hand-in rule took all the student's points.
     ZeroedByRule,
-    /// Their program did not start, or passes no scored test.
+    /// The student's program did not start, or passes no scored test.
     DidNotRun,
-    /// They handed in nothing.
+    /// The student handed in nothing.
     NoHandIn,
-    /// Nothing tells when they handed in, so lateness cannot be judged.
+    /// The time of the hand-in is unknown, so lateness cannot be judged.
     NoTime,
-    /// The teacher's table of points has none for them.
+    /// The teacher's table of points has no row for the student.
     NoTeacherPoints,
-    /// They handed in after their deadline.
+    /// The student handed in after the deadline.
     Late,
-    /// A broken hand-in rule took some of their points.
+    /// A broken hand-in rule took some of the student's points.
     Deduction,
-    /// There is a note on their hand-in or its run.
+    /// There is a notice about the hand-in or its run.
     Notice,
-    /// A hand-in rule warns, at no cost in points.
+    /// A hand-in rule gives a warning, which costs no points.
     Warning,
 }
 
 impl Concern {
-    /// The heading for the students with this concern.
+    /// Returns the heading for the students with this concern.
     pub fn title(self) -> &'static str {
         match self {
             Self::NotGraded => "Not graded, through a fault of ours",
@@ -210,7 +213,8 @@ impl Concern {
 }
 
 impl Class {
-    /// Each test with the student's verdict on it, and the digest of their answer if it was wrong.
+    /// Returns each test with the student's verdict, and with the digest of the answer if it was
+    /// wrong.
     pub fn outcomes<'a>(
         &'a self,
         student: &'a Student,

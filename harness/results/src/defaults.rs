@@ -1,4 +1,4 @@
-//! Keeps fields that say nothing out of the JSON.
+//! Leaves fields with default values out of the JSON.
 
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -2,6 +2,7 @@
 
 mod cause;
 mod class;
+mod compat;
 mod defaults;
 mod record;
 mod run;
@@ -16,7 +17,9 @@ pub use class::{
 };
 pub use record::{Record, StartMethod, TestRun};
 pub use run::{Environment, Group, Results, Score, Shard, Task, Tool};
-pub use standing::{AppliedPatch, Penalty, RuleOutcome, RuleResult, Standing, Step};
+pub use standing::{
+    AppliedPatch, InvalidDeduction, Penalty, RuleOutcome, RuleResult, Standing, Step,
+};
 pub use test::{Code, Detail, Excerpt, TestResult, Verdict};
 
 /// The format number that this release writes.

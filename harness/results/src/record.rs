@@ -29,13 +29,13 @@ impl From<Results> for Record {
     }
 }
 
-/// How the run that decided a test's verdict came about.
+/// The facts about the run that decided a test's verdict.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct TestRun {
-    /// How the submission's program was started.
+    /// The way in which the submission's program was started.
     pub start: StartMethod,
-    /// Why the test had a cold start although fast starts were allowed.
+    /// The reason why the test had a cold start although fast starts were allowed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fast_start_declined: Option<String>,
     /// Describes a refusal or a missing tool that the program met, and says why it is not held to

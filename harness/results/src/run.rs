@@ -17,30 +17,31 @@ pub struct Results {
     pub submission: String,
     /// The suite's name.
     pub suite: String,
-    /// The suite's name for people.
+    /// The suite's title.
     #[serde(default)]
     pub title: String,
     /// The points from tests.
     pub score: Score,
-    /// The final points and how they come about; only `grade class` gives them.
+    /// The final points and how they are computed. Only `grade class` gives them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub standing: Option<Standing>,
     /// The teacher's patch, or one for each part of the assignment.
     #[serde(default, skip_serializing_if = "is_default")]
     pub patches: Vec<AppliedPatch>,
-    /// How many of the suite's tests `--task`, `--match` or `--testlist` left out.
+    /// The number of the suite's tests that `--task`, `--match` or `--testlist` left out.
     #[serde(default, skip_serializing_if = "is_default")]
     pub filtered_out: usize,
-    /// Set when this is one part of a split run.
+    /// This is set if the record is one shard of a split run.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shard: Option<Shard>,
-    /// The words of the command that runs one test again; the test's id is its last argument.
+    /// The words of the command that runs one test again. The test's id is to be added as the last
+    /// word.
     #[serde(default)]
     pub repeat_command: Vec<String>,
-    /// What the tests ran on.
+    /// The software that the tests ran on.
     #[serde(default)]
     pub environment: Environment,
-    /// What the reader should know of the run as a whole, one sentence each.
+    /// Notices about the whole run, one sentence each.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notices: Vec<String>,
     /// The programs that the course asks for, and whether each could run.
@@ -49,21 +50,23 @@ pub struct Results {
     /// The points, group by group.
     #[serde(default)]
     pub groups: Vec<Group>,
-    /// The failures, grouped by their probable mistake; the costliest first.
+    /// The failures, grouped by their probable cause. The cause that costs the most points comes
+    /// first.
     #[serde(default)]
     pub causes: Vec<Cause>,
-    /// In the order of the groups, then by id.
+    /// The tests, ordered by group and then by id.
     pub tests: Vec<TestResult>,
 }
 
 impl Results {
-    /// How many scored tests are unfinished.
+    /// Returns the number of scored tests that are unfinished.
     pub fn unfinished(&self) -> usize {
         let is_open = |test: &&TestResult| test.scored && test.unfinished;
         self.tests.iter().filter(is_open).count()
     }
 
-    /// Whether a fault of ours leaves the score open, and not the budget alone.
+    /// Returns true if a scored test has the verdict `error`, so that more time would not complete
+    /// the score.
     pub fn has_unjudged_tests(&self) -> bool {
         let is_unjudged = |test: &TestResult| test.scored && test.verdict == Verdict::Error;
         self.score.incomplete && (self.unfinished() == 0 || self.tests.iter().any(is_unjudged))
@@ -86,7 +89,8 @@ pub struct Score {
     /// The suite's limit on bonus points, if it sets one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus_cap: Option<f64>,
-    /// A scored test ended in `error` or is unfinished, so the points are a lower bound and no grade.
+    /// This is true if a scored test ended in `error` or is unfinished. The points are then only a
+    /// lower bound, and not a grade.
     #[serde(default, skip_serializing_if = "is_default")]
     pub incomplete: bool,
 }
@@ -96,47 +100,47 @@ pub struct Score {
 pub struct Group {
     /// The group's folder in the suite.
     pub id: String,
-    /// The group's name for people.
+    /// The group's title.
     pub title: String,
-    /// The points of its tests that passed.
+    /// The points of the group's tests that passed.
     pub earned: f64,
-    /// The points that passing all its tests would give.
+    /// The points that passing all the group's tests would give.
     pub max: f64,
-    /// Its points are bonus points.
+    /// This is true if the group's points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
-    /// How many passed: of the scored tests, or of all tests in a group that has no scored ones.
+    /// The number of scored tests that passed. In a group without scored tests, all tests count.
     pub passed: usize,
-    /// How many tests `passed` is out of.
+    /// The number of tests that `passed` is out of.
     pub total: usize,
-    /// Whether any of its tests is scored.
+    /// This is true if any of the group's tests is scored.
     pub scored: bool,
 }
 
 /// One program that the course asks for.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Task {
-    /// Its name in the suite, as `--task` takes it.
+    /// The task's name, as `--task` takes it.
     pub name: String,
     /// The entry point's path in the submission.
     #[serde(default, skip_serializing_if = "is_default")]
     pub entry: Option<String>,
-    /// Why its tests could not run.
+    /// The reason why the task's tests could not run.
     #[serde(default, skip_serializing_if = "is_default")]
     pub problem: Option<String>,
-    /// What a failed build printed, or the warnings of one that succeeded.
+    /// The output of a failed build, or the warnings of a successful one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub build_log: Option<Excerpt>,
 }
 
-/// What the tests ran on.
+/// The software that the tests ran on.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Environment {
     /// The version of `grade`.
     pub grade: String,
-    /// The level of containment: `full`, `reduced` or `off`.
+    /// The level of the sandbox: `full`, `reduced` or `off`.
     pub sandbox: String,
-    /// The kernel's means that were in use.
+    /// The kernel mechanisms that the sandbox used.
     pub mechanisms: Vec<String>,
     /// The interpreters and compilers that were used.
     pub tools: Vec<Tool>,
@@ -147,19 +151,20 @@ pub struct Environment {
 pub struct Tool {
     /// The program's name, such as `python3`.
     pub name: String,
-    /// The version that it reports; may be empty.
+    /// The version that the program reports, which may be empty.
     pub version: String,
-    /// Where it was found.
+    /// The path at which the program was found.
     pub path: String,
 }
 
 /// Part `index` of `count`, counted from 1.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Shard {
-    /// Which part this is.
+    /// The number of this part.
     pub index: usize,
-    /// How many parts there are.
+    /// The number of all parts.
     pub count: usize,
-    /// A digest of all that the parts must share: suite, selection, limits and submissions.
+    /// A digest of everything that the parts must share: the suite, the selection, the limits and
+    /// the submissions.
     pub fingerprint: String,
 }

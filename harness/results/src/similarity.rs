@@ -1,23 +1,24 @@
-//! What `grade similar` found. It is for the teacher alone. Every share is from 0 to 1.
+//! The findings of `grade similar`, which are only for the teacher. Every share is from 0 to 1.
 
 use std::ops::Range;
 
 /// The comparison of a class's hand-ins with one another.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Similarity {
-    /// This year's first. Everything else refers to a hand-in by its place here.
+    /// The hand-ins, with this year's first. All other fields refer to a hand-in by its index here.
     pub hand_ins: Vec<HandIn>,
-    /// The closest pairs, highest first.
+    /// The most similar pairs, with the highest first.
     pub pairs: Vec<Pair>,
-    /// The number of all pairs in each of equal steps of similarity.
+    /// A histogram of all pairs, in equal steps of similarity.
     pub distribution: Vec<u64>,
-    /// A pair stands out from this similarity on.
+    /// A pair stands out if its similarity is at least this.
     pub threshold: f64,
-    /// Code was left out if more of this year's hand-ins than this hold it.
+    /// Code was ignored if more than this many of this year's hand-ins contain it.
     pub most_holders: usize,
-    /// The hand-ins that are joined by pairs which stand out, the closest first.
+    /// The groups of hand-ins that are connected by pairs which stand out. The closest group is
+    /// first.
     pub clusters: Vec<Vec<usize>>,
-    /// Starter code was given, and left out of the comparison.
+    /// This is true if starter code was given and left out of the comparison.
     pub has_starter_code: bool,
     /// The suite of the class results in which wrong answers were looked for, if any.
     pub graded_on: Option<String>,
@@ -26,52 +27,53 @@ pub struct Similarity {
 /// A hand-in, and how fully it could be compared.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct HandIn {
-    /// What the reports call it.
+    /// The hand-in's name in reports.
     pub name: String,
-    /// It is from an earlier year.
+    /// This is true if the hand-in is from an earlier year.
     pub is_prior: bool,
-    /// Why it was not compared at all.
+    /// The reason why the hand-in was not compared at all.
     pub problem: Option<String>,
-    /// Too little is left of it, without starter code and common code, to reach a full score.
+    /// This is true if too little is left without starter code and common code to reach a full
+    /// score.
     pub is_slight: bool,
-    /// Its files that were not compared in the usual way.
+    /// The hand-in's files that were not compared in the usual way.
     pub notes: Vec<FileNote>,
 }
 
 /// Files that were not compared in the usual way.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FileNote {
-    /// What was done with them, and why.
+    /// A sentence on what was done with the files, and why.
     pub what: String,
-    /// A limit was met, so code may have gone unseen.
+    /// This is true if a limit was reached, so that some code may not have been compared.
     pub is_limit: bool,
-    /// How many files this holds for.
+    /// The number of files that this applies to.
     pub count: usize,
-    /// The first few.
+    /// The paths of the first few files.
     pub paths: Vec<String>,
 }
 
 /// Two hand-ins that share code.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pair {
-    /// The left one is always this year's.
+    /// The two hand-ins. The left one is always from this year.
     pub hand_ins: [usize; 2],
-    /// How much of each is found in the other.
+    /// The share of each hand-in that is found in the other.
     pub shares: [f64; 2],
-    /// How many fingerprints both hold, without starter code and common code.
+    /// The number of fingerprints that both have, without starter code and common code.
     pub shared_fingerprints: usize,
     /// The left and the right code, for the top pairs only.
     pub listings: Option<[Listing; 2]>,
-    /// The rarest first.
+    /// The wrong answers that both give, with the rarest first.
     pub wrong_answers: Vec<WrongAnswer>,
 }
 
 /// One side of a pair: its matches, with some lines around them.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Listing {
-    /// By path, then in the order of the file.
+    /// The passages, ordered by path and then by their place in the file.
     pub passages: Vec<Passage>,
-    /// The matches for which there was no room.
+    /// The number of matches for which there was no room.
     pub matches_left_out: usize,
 }
 
@@ -84,16 +86,16 @@ pub struct Passage {
     pub first_line: usize,
     /// The code as it was handed in.
     pub text: String,
-    /// In order, and apart.
+    /// The matches in the passage, in order and without overlaps.
     pub marks: Vec<Mark>,
 }
 
 /// One side of a match.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Mark {
-    /// The other side has one mark of the same number.
+    /// The match's number. The other side has one mark with the same number.
     pub number: usize,
-    /// Within the passage's text.
+    /// The bytes of the passage's text that match.
     pub bytes: Range<usize>,
 }
 
@@ -102,23 +104,23 @@ pub struct Mark {
 pub struct WrongAnswer {
     /// The test's id.
     pub test: String,
-    /// How many other hand-ins give it too.
+    /// The number of other hand-ins that give the same answer.
     pub others: usize,
 }
 
 impl Similarity {
-    /// Whether the pair reaches the threshold.
+    /// Returns true if the pair reaches the threshold.
     pub fn stands_out(&self, pair: &Pair) -> bool {
         pair.similarity() >= self.threshold
     }
 
-    /// The names of the left and the right hand-in.
+    /// Returns the names of the left and the right hand-in.
     pub fn names(&self, pair: &Pair) -> [&str; 2] {
         pair.hand_ins
             .map(|index| self.hand_ins[index].name.as_str())
     }
 
-    /// The place in `clusters` of the one that holds both.
+    /// Returns the index in `clusters` of the cluster that holds both hand-ins.
     pub fn cluster_of(&self, pair: &Pair) -> Option<usize> {
         self.clusters.iter().position(|members| {
             pair.hand_ins
@@ -129,7 +131,7 @@ impl Similarity {
 }
 
 impl Pair {
-    /// The larger share, so that padding one side does not lower it.
+    /// Returns the larger share, so that adding unrelated code to one side does not lower it.
     pub fn similarity(&self) -> f64 {
         self.shares[0].max(self.shares[1])
     }

@@ -1,17 +1,18 @@
-//! What turns the points from tests into a student's final points.
+//! The types that record how a student's final points follow from the points for tests.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::defaults::is_default;
 
-/// All points here have two decimals at most, and add up exactly.
+/// A student's final points. All points here have at most two decimals, and add up exactly.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Standing {
-    /// Absent when a fault of ours or a doubt leaves it open, and for an excused student.
+    /// The final points. They are absent for an excused student, and when an `error` or an open
+    /// question leaves them undecided.
     pub total: Option<f64>,
-    /// Absent when the teacher gives points without saying out of how many.
+    /// The highest possible total. It is absent if the teacher gives points without a maximum.
     pub max: Option<f64>,
     /// Points from tests, without bonus points.
     pub tests: f64,
@@ -19,17 +20,18 @@ pub struct Standing {
     pub bonus: f64,
     /// Points that the teacher gave by hand, less the cost of a patch.
     pub teacher: f64,
-    /// What hand-in rules took away.
+    /// The points lost for broken hand-in rules.
     pub rule_penalty: f64,
-    /// What lateness took away.
+    /// The points lost for lateness.
     pub late_penalty: f64,
-    /// The days by which the hand-in missed its deadline; a started day counts.
+    /// The number of days by which the hand-in missed its deadline. A started day counts as a whole
+    /// one.
     pub days_late: u32,
     /// The arithmetic, line by line.
     pub steps: Vec<Step>,
-    /// How the hand-in stands to each rule.
+    /// The result of each hand-in rule.
     pub rules: Vec<RuleResult>,
-    /// The teacher's words to the student.
+    /// The teacher's comment for the student.
     #[serde(skip_serializing_if = "is_default")]
     pub comment: String,
     /// The assignment does not count for this student.
@@ -43,9 +45,9 @@ pub struct Standing {
 /// A change that the teacher made to the hand-in before it was graded.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct AppliedPatch {
-    /// The name of its file.
+    /// The name of the patch's file.
     pub name: String,
-    /// What it costs, in points.
+    /// The points that the patch costs.
     pub cost: f64,
     /// The change, as a unified diff.
     pub diff: String,
@@ -54,64 +56,67 @@ pub struct AppliedPatch {
 /// One line of the sum that gives the total.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Step {
-    /// What the points are given or taken for.
+    /// The reason for which the points are given or taken.
     pub what: String,
-    /// Negative for a penalty.
+    /// The points, which are negative for a penalty.
     pub points: f64,
 }
 
-/// How a hand-in stands to one rule of the handout.
+/// The result of checking one hand-in rule.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct RuleResult {
     /// The rule's name in the suite.
     pub name: String,
-    /// What the rule demands.
+    /// The rule in one sentence.
     pub about: String,
-    /// What breaking it costs.
+    /// The penalty for breaking the rule.
     pub penalty: Penalty,
-    /// Whether it was kept.
+    /// The outcome of the check.
     pub outcome: RuleOutcome,
-    /// What was found.
+    /// A sentence on what the check found.
     #[serde(default, skip_serializing_if = "is_default")]
     pub finding: String,
 }
 
-/// What checking a rule came to.
+/// The outcome of checking a hand-in rule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum RuleOutcome {
     /// The hand-in does as the rule demands.
     Kept,
-    /// The only outcome that costs the penalty.
+    /// The hand-in breaks the rule. Only this outcome costs the penalty.
     Broken,
-    /// Broken, and forgiven by the teacher.
+    /// The hand-in breaks the rule, but the teacher has waived it.
     Waived,
-    /// A person should look.
+    /// The check could not decide, so a person should look.
     Doubtful,
-    /// It takes what is not known here, such as the author's name.
+    /// The check needs something that is not known here, such as the author's name.
     Unchecked,
 }
 
-/// What breaking a rule costs.
+/// The penalty for breaking a hand-in rule.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Penalty {
-    /// No points.
+    /// The student loses no points.
     #[default]
     Warning,
-    /// This many points.
+    /// The student loses this many points.
     Deduct(f64),
-    /// All points.
+    /// The student loses all points.
     Zero,
 }
 
+/// The points of a [`Penalty::Deduct`] are out of range.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+#[error("{0} is not a valid deduction; give 0 or more points")]
+pub struct InvalidDeduction(f64);
+
 impl Penalty {
     /// Refuses a deduction that is negative, absurdly large or not a number.
-    pub fn validate(self) -> Result<(), String> {
+    pub fn check(self) -> Result<(), InvalidDeduction> {
         match self {
-            Self::Deduct(points) if !(0.0..=1e9).contains(&points) => {
-                Err(format!("{points} is no deduction; give 0 or more points"))
-            }
+            Self::Deduct(points) if !(0.0..=1e9).contains(&points) => Err(InvalidDeduction(points)),
             _ => Ok(()),
         }
     }

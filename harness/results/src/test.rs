@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::cause::Evidence;
 use crate::defaults::is_default;
 
-/// How a test ended.
+/// The result of one test.
 #[derive(
     Debug,
     Clone,
@@ -29,25 +29,25 @@ pub enum Verdict {
     Pass,
     /// The output is not what the test expects.
     WrongOutput,
-    /// The return code is none of those that the test accepts.
+    /// The exit code is none of those that the test accepts.
     WrongRc,
-    /// Over the limit on time.
+    /// The program exceeded the time limit.
     Timeout,
-    /// Over the limit on memory.
+    /// The program exceeded the memory limit.
     MemoryLimit,
-    /// Over the limit on output.
+    /// The program exceeded the output limit.
     OutputLimit,
-    /// Ended by a signal.
+    /// The program was ended by a signal.
     Crash,
-    /// No entry point, the build failed, or the test is `unfinished`.
+    /// The entry point is missing, the build failed, or the test is `unfinished`.
     NotRun,
-    /// A fault of `grade`, of the suite or of the machine; never the student's.
+    /// The test could not be judged through a fault of `grade`, of the suite or of the machine.
     #[default]
     Error,
 }
 
 impl Verdict {
-    /// The name that `results.json` uses.
+    /// Returns the name that `results.json` uses.
     pub fn name(self) -> &'static str {
         match self {
             Self::Pass => "pass",
@@ -69,71 +69,74 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// How one submission did on one test.
+/// The result of one submission on one test.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TestResult {
-    /// The path in the suite without the extension; `GROUP/hidden-N` for a hidden test.
+    /// The test's path in the suite without the extension. A hidden test is called
+    /// `GROUP/hidden-N`.
     pub id: String,
-    /// How it ended.
+    /// The test's verdict.
     pub verdict: Verdict,
-    /// Whether its verdict counts towards the points.
+    /// This is true if the verdict counts towards the points.
     pub scored: bool,
-    /// The id of its group.
+    /// The id of the test's group.
     #[serde(default)]
     pub group: String,
-    /// The name of its task.
+    /// The name of the test's task.
     #[serde(default)]
     pub task: String,
-    /// What passing it is worth.
+    /// The points for passing the test.
     #[serde(default)]
     pub points: f64,
-    /// The share of those, from 0 to 1, that a checker gave a test that did not pass.
+    /// The partial credit, from 0 to 1, that a checker gave to a test that did not pass.
     #[serde(default, skip_serializing_if = "is_default")]
     pub credit: f64,
-    /// Its points are bonus points.
+    /// This is true if the test's points are bonus points.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bonus: bool,
-    /// The budget ran out before it had ended, so it has neither passed nor failed. Its verdict is
-    /// `not-run`.
+    /// This is true if the budget ran out first, so that the test has neither passed nor failed.
+    /// Its verdict is `not-run`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unfinished: bool,
-    /// Unless `--reveal` was given, a hidden test has nothing below this field.
+    /// This is true for a hidden test. Without `--reveal`, such a test has none of the fields
+    /// below.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden: bool,
-    /// One sentence on what it checks.
+    /// One sentence on what the test checks.
     #[serde(default, skip_serializing_if = "is_default")]
     pub about: String,
-    /// One sentence on why it failed.
+    /// One sentence on why the test failed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub reason: String,
-    /// The CPU time that it took, in milliseconds.
+    /// The CPU time that the test took, in milliseconds.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cpu_ms: u64,
-    /// The time that it took by the clock, in milliseconds.
+    /// The wall-clock time that the test took, in milliseconds.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wall_ms: u64,
-    /// The most memory that it held, in KiB.
+    /// The test's peak memory, in KiB.
     #[serde(default, skip_serializing_if = "is_default")]
     pub memory_kib: u64,
-    /// Under `--repeat`, its result was not the same every time.
+    /// This is true if the result differed between the runs of `--repeat`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub varies: bool,
-    /// A digest of a wrong answer: equal for two submissions that gave the same one.
+    /// A digest of a wrong answer. It is equal for two submissions that gave the same answer.
     #[serde(default, skip_serializing_if = "is_default")]
     pub answer: String,
-    /// Present for failures that ran, up to a limit on their number.
+    /// The details of a failure that ran. Only a limited number of failures have them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub detail: Option<Box<Detail>>,
-    /// What causes are found from; only a shard's record keeps it.
+    /// The facts from which causes are found. Only a shard's record keeps them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub evidence: Option<Box<Evidence>>,
 }
 
 impl TestResult {
-    /// How the `reason` starts when a valid twin was rejected too.
+    /// The `reason` starts with these words if a valid twin was rejected too. Stored records mark
+    /// such a test in no other way, so the words are part of the file format.
     pub const TWIN_REJECTED: &'static str = "the rejection does not count";
 
-    /// The points that it got.
+    /// Returns the points that the test earned.
     pub fn earned(&self) -> f64 {
         if self.verdict == Verdict::Pass {
             self.points
@@ -143,7 +146,7 @@ impl TestResult {
     }
 }
 
-/// All that it takes to understand a failure.
+/// Everything that is needed to understand a failure.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Detail {
@@ -153,29 +156,30 @@ pub struct Detail {
     pub source: Excerpt,
     /// The input for the test's program.
     pub input: Excerpt,
-    /// The acceptable return codes; empty when the code is not judged.
+    /// The accepted exit codes. The list is empty if the exit code is not judged.
     pub expected_codes: Vec<Code>,
-    /// Absent when the program did not exit by itself.
+    /// The program's exit code. It is absent if the program did not exit by itself.
     pub actual_code: Option<Code>,
-    /// Absent when output is not compared. Both sides are as the comparison saw them: filtered,
-    /// or as an indented tree for XML. Long ones start a little before the first difference.
+    /// The expected output, which is absent if output is not compared. Both outputs are in the form
+    /// that was compared: filtered, or as an indented tree for XML. Long ones start a little before
+    /// the first difference.
     pub expected_output: Option<Excerpt>,
     /// The output that the submission gave.
     pub actual_output: Excerpt,
-    /// The two outputs are the same but for white space.
+    /// This is true if the two outputs differ only in white space.
     pub only_whitespace_differs: bool,
-    /// Standard output, where it is not what `actual_output` shows.
+    /// Standard output, if it is not what `actual_output` shows.
     pub stdout: Option<Excerpt>,
-    /// What the submission wrote to standard error.
+    /// The submission's standard error.
     pub stderr: Excerpt,
 }
 
-/// A return code, with the meaning that the suite gives it.
+/// An exit code, with the meaning that the suite gives it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Code {
     /// The number that a program exits with.
     pub code: i32,
-    /// Empty where the suite gives none.
+    /// The code's meaning. It is empty if the suite gives none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub meaning: String,
 }
@@ -189,19 +193,20 @@ impl fmt::Display for Code {
     }
 }
 
-/// A stretch of some bytes. A byte that is not UTF-8 stands as `\xNN`; control characters stay.
+/// A part of some bytes. A byte that is not UTF-8 is written as `\xNN`, and control characters
+/// stay.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Excerpt {
     /// The part that was kept.
     pub text: String,
-    /// Line ends that were cut before `text`.
+    /// The number of lines that were cut before `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub lines_before: usize,
-    /// Bytes that were cut before `text`.
+    /// The number of bytes that were cut before `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub bytes_before: usize,
-    /// Bytes that were cut after `text`.
+    /// The number of bytes that were cut after `text`.
     #[serde(skip_serializing_if = "is_default")]
     pub bytes_after: usize,
 }

@@ -1,33 +1,38 @@
-//! A folder of tests that has no `suite.toml`, described on the command line instead.
+//! Describes a folder of tests that has no `suite.toml` by the options of the command line.
 
 use crate::compare::Mode;
 use crate::config::{Config, Extensions, Start, Task};
+use crate::error::ConfigError;
 use crate::rules::Stdin;
 use crate::template::Words;
 
-/// What stands in for `suite.toml`.
+/// The command-line options that take the place of `suite.toml`.
 #[derive(Default)]
 pub struct Bare {
-    /// What runs each test.
+    /// The command that runs each test.
     pub command: Option<Words>,
-    /// What builds the submission first.
+    /// The command that builds the submission first.
     pub build: Option<Words>,
-    /// What standard input holds.
+    /// The file that goes to standard input.
     pub stdin: Option<Stdin>,
-    /// How output is compared.
+    /// The mode in which output is compared.
     pub compare: Option<Mode>,
-    /// Of the tests' files.
+    /// The extensions of the tests' files.
     pub extensions: Option<Extensions>,
-    /// A suite, and the task of it, from which to take whatever is not given.
+    /// A suite and one of its tasks, which supply every setting that is not given here.
     pub like: Option<(Config, usize)>,
-    /// Whether the command is the reference and not a way to start a submission.
+    /// This is true if the command is the reference, and not a way to start a submission.
     pub is_reference: bool,
 }
 
 impl Bare {
-    /// A convention's whole `suite.toml`, changed by what is given. With `only`, the folder holds
-    /// the tests of that task alone.
-    pub fn config_in(self, mut convention: Config, only: Option<usize>) -> Result<Config, String> {
+    /// Returns a convention's settings with these options applied. With `only`, the folder holds
+    /// the tests of that one task.
+    pub fn apply_to_convention(
+        self,
+        mut convention: Config,
+        only: Option<usize>,
+    ) -> Result<Config, ConfigError> {
         let main = only.unwrap_or(0);
         only.into_iter()
             .for_each(|task| convention.tasks[task].dir = Some(".".into()));
@@ -46,7 +51,7 @@ impl Bare {
             return Ok(convention);
         }
         let [started] = started[..] else {
-            return Err("it has several programs, so --cmd and --stdin need one of its tasks, as in --like ipp:parser".into());
+            return Err(ConfigError::SeveralPrograms);
         };
         let task = &mut convention.tasks[started];
         task.stdin = self.stdin.or(task.stdin);
@@ -62,7 +67,7 @@ impl Bare {
         Ok(convention)
     }
 
-    /// The `suite.toml` that says the same.
+    /// Returns the settings that an equivalent `suite.toml` would give.
     pub fn config(self) -> Config {
         let (mut config, model) = self.like.unwrap_or_else(|| {
             let task = Task {
@@ -124,7 +129,7 @@ fn start_of(command: Words, build: Option<Words>) -> Start {
     }
 }
 
-/// The submission's file that a command starts, as in `./run` or `python3 -u main.py`.
+/// Returns the submission's file that a command starts, as in `./run` or `python3 -u main.py`.
 fn entry_of(command: &Words) -> Option<String> {
     const SCRIPTS: &[&str] = &[
         "py", "js", "mjs", "php", "rb", "pl", "sh", "lua", "jar", "java",

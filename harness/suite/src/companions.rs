@@ -1,4 +1,4 @@
-//! The files that go into the sandbox with a test.
+//! Finds a test's companions, which are further files that go into the sandbox with it.
 
 use std::ops::Bound;
 
@@ -8,16 +8,16 @@ use crate::store::SuiteError;
 use crate::suite::Suite;
 use crate::test::Test;
 
-/// A companion that has not been read.
+/// A companion file that has been found but not yet read.
 struct Located<'a> {
-    /// In the suite.
+    /// The path in the suite.
     path: &'a str,
-    /// In the sandbox.
+    /// The path in the sandbox.
     name: &'a str,
 }
 
 impl Suite {
-    /// Where in the suite a test's companions lie.
+    /// Returns the paths of a test's companions in the suite.
     pub fn companion_paths(&self, test: &Test) -> Result<Vec<&str>, SuiteError> {
         let located = self.locate_companions(test)?;
         Ok(located.into_iter().map(|file| file.path).collect())
@@ -36,7 +36,7 @@ impl Suite {
             .collect()
     }
 
-    /// The files that a test's `companions` match, which are never anybody's answer.
+    /// Finds the files that a test's `companions` match. An expected file is never among them.
     fn locate_companions(&self, test: &Test) -> Result<Vec<Located<'_>>, SuiteError> {
         let own_file = self.config.tasks[test.task].defining_file(&test.id);
         let own_folder = own_file.rsplit_once('/').map_or("", |(folder, _)| folder);
@@ -86,7 +86,8 @@ impl Suite {
     }
 }
 
-/// The folder that a glob starts in, with its `/`, and the rest of the glob. `None` above the suite.
+/// Splits a glob into the folder that it starts in, with a final `/`, and the rest. The result is
+/// `None` if the glob leads out of the suite.
 fn start_of<'a>(own_folder: &str, mut glob: &'a str) -> Option<(String, &'a str)> {
     if let Some(from_top) = glob.strip_prefix('/') {
         return Some((String::new(), from_top));

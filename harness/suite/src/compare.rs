@@ -1,10 +1,11 @@
-//! The `compare` key.
+//! The `compare` key of `suite.toml`.
 
 use schemars::JsonSchema;
 use serde::de::{Error, IntoDeserializer};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_untagged::UntaggedEnumVisitor;
 
+use crate::error::ConfigError;
 use crate::pattern::Pattern;
 use crate::template::Words;
 
@@ -21,76 +22,78 @@ enum CompareSchema {
     Table(Box<Comparison>),
 }
 
-/// How an output is held against the expected one.
+/// The way in which an output is compared with the expected one.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Mode {
-    /// Byte for byte.
+    /// The outputs must be equal byte for byte.
     #[default]
     Exact,
-    /// Blind to the kind of line end, and to white space at the ends of lines and of the text.
+    /// The kind of line end is ignored, and so is white space at the end of a line or of the text.
     Lines,
-    /// The words between white space.
+    /// Only the words between white space are compared.
     Tokens,
-    /// As trees.
+    /// The outputs are compared as XML trees.
     Xml,
-    /// By the suite's own command.
+    /// The suite's own checker program decides.
     Checker,
-    /// Not at all.
+    /// The output is not compared.
     None,
 }
 
-/// A mode with its options.
+/// A comparison mode with its options.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case", default)]
 pub struct Comparison {
-    /// How the outputs are compared.
+    /// The way in which the outputs are compared.
     pub mode: Mode,
-    /// How far numbers may differ, absolutely or relatively.
+    /// The largest allowed difference between two numbers. It is absolute up to 1, and relative
+    /// above.
     pub tolerance: Option<f64>,
-    /// The XML attributes that do not count.
+    /// The XML attributes that are ignored.
     pub ignore_attributes: Vec<String>,
-    /// The order of sibling elements does not count.
+    /// The order of sibling elements is ignored.
     pub ignore_order: bool,
-    /// White space in XML text does not count.
+    /// White space in XML text is ignored.
     pub ignore_space: bool,
     /// The command of the `checker` mode.
     pub checker: Option<Words>,
-    /// Lines that match are left out of the submission's output.
+    /// Lines of the submission's output that match one of these patterns are ignored.
     pub drop: Vec<Pattern>,
-    /// The first that matches any line picks the lines that count.
+    /// Only lines that match a pattern are compared. The first pattern that matches any line is
+    /// used.
     pub keep: Vec<Pattern>,
-    /// A message that must follow the expected lines.
+    /// The rules for an error message that must follow the expected lines.
     pub message: Option<Message>,
-    /// Letter case does not count.
+    /// Letter case is ignored.
     pub ignore_case: bool,
-    /// The order of lines does not count.
+    /// The order of lines is ignored.
     pub ignore_line_order: bool,
-    /// Nor how often a line comes.
+    /// A repeated line counts only once. This needs `ignore-line-order`.
     pub ignore_repeats: bool,
-    /// A number is a word of its own, whatever stands beside it.
+    /// A number is a separate word even if punctuation touches it, as in `(1.5,2)`.
     pub split_punctuation: bool,
-    /// How far numbers may differ.
+    /// The largest allowed absolute difference between two numbers.
     pub absolute_tolerance: Option<f64>,
-    /// By what share of the expected one they may.
+    /// The largest allowed difference between two numbers, as a share of the expected one.
     pub relative_tolerance: Option<f64>,
-    /// Run once; the checker runs among the files that it leaves.
+    /// A command that builds the checker once. The checker then runs in the folder that it leaves.
     pub checker_build: Option<Words>,
-    /// The checker's code for a pass; by default 0.
+    /// The checker's exit code for a pass. The default is 0.
     pub accept: Option<u8>,
-    /// Its code for a failure; by default 1.
+    /// The checker's exit code for a failure. The default is 1.
     pub reject: Option<u8>,
-    /// The file in which it says why, in place of its standard output.
+    /// The file into which the checker writes its reason, instead of standard output.
     pub reason_file: Option<String>,
 }
 
-/// A message that must follow the expected lines.
+/// The rules for an error message that must follow the expected lines.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Message {
-    /// The most lines that it may have.
+    /// The largest number of lines that the message may have.
     pub max_lines: std::num::NonZeroUsize,
-    /// What none of them may match.
+    /// A pattern that no line of the message may match.
     pub forbids: Option<Pattern>,
 }
 
@@ -115,7 +118,7 @@ impl<'de> Deserialize<'de> for Compare {
 }
 
 impl Comparison {
-    fn check(&self) -> Result<(), String> {
+    fn check(&self) -> Result<(), ConfigError> {
         let has_xml_options =
             self.ignore_order || self.ignore_space || !self.ignore_attributes.is_empty();
         let mut tolerances = [
@@ -157,14 +160,14 @@ impl Comparison {
                 "src", "in", "expected", "actual", "stderr", "code", "dir", "grade", "suite",
                 "tests",
             ];
-            self.checker_build
-                .iter()
-                .try_for_each(|build| build.check(&["dir", "grade", "suite", "tests"]))?;
+            self.checker_build.iter().try_for_each(|build| {
+                build.check_placeholders(&["dir", "grade", "suite", "tests"])
+            })?;
             return self
                 .checker
                 .as_ref()
-                .map_or(Ok(()), |checker| checker.check(&known));
+                .map_or(Ok(()), |checker| checker.check_placeholders(&known));
         };
-        Err(problem.to_owned())
+        Err(ConfigError::CompareOptions(problem))
     }
 }

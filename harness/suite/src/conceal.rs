@@ -8,7 +8,7 @@ use crate::entry;
 use crate::suite::Suite;
 
 impl Suite {
-    /// What students' reports call each hidden test, by its id.
+    /// Returns the name that students' reports give each hidden test, by the test's id.
     pub fn aliases(&self) -> HashMap<&str, String> {
         let mut aliases = HashMap::new();
         for members in self.tests.chunk_by(|a, b| a.group == b.group) {
@@ -25,7 +25,8 @@ impl Suite {
         aliases
     }
 
-    /// Strips hidden tests of all but their verdict and points, and leaves out how they ran.
+    /// Removes everything about hidden tests except their verdicts and points, including how they
+    /// ran.
     pub fn conceal_record(&self, record: &mut Record) {
         for test in record.results.tests.iter().filter(|test| test.hidden) {
             record.runs.remove(&test.id);
@@ -33,7 +34,7 @@ impl Suite {
         self.conceal(&mut record.results);
     }
 
-    /// Strips hidden tests of all but their verdict and points.
+    /// Removes everything about hidden tests except their verdicts and points.
     pub fn conceal(&self, results: &mut Results) {
         let mut aliases = self.aliases();
         for test in results.tests.iter_mut().filter(|test| test.hidden) {

@@ -1,4 +1,4 @@
-//! `suite.toml` as it is written. `docs/suite-format.md` describes it.
+//! The types of `suite.toml`. `docs/suite-format.md` describes the file.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::compare::Compare;
+use crate::error::ConfigError;
 use crate::hand_in::{HandInRule, Late};
 use crate::limits::LimitSettings;
 use crate::pattern::Pattern;
@@ -35,12 +36,12 @@ macro_rules! table_with_rules {
         #[serde(deny_unknown_fields, rename_all = "kebab-case")]
         pub struct $name {
             $($own)*
-            $(#[doc = concat!("The rule `", stringify!($key), "`; a nearer table's wins.")]
+            $(#[doc = concat!("The rule `", stringify!($key), "`; the more specific table overrides it.")]
             pub $key: Option<$kind>,)*
-            /// What a test may use.
+            /// The limits on a test's time, memory and output.
             #[serde(default)]
             pub limits: LimitSettings,
-            /// Changes to a pipeline's stages, by their tasks' names.
+            /// Changes to the stages of a pipeline, by the names of their tasks.
             #[serde(default)]
             pub stage: BTreeMap<String, StageRules>,
         }
@@ -63,36 +64,39 @@ macro_rules! table_with_rules {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
-    /// The version of this file's format: 1.
+    /// The version of this file's format, which is 1.
     pub format: u32,
-    /// The suite's name in files; by default its folder's.
+    /// The suite's name in files. The default is the name of its folder.
     pub name: Option<String>,
-    /// Its name for people.
+    /// The suite's title in reports.
     pub title: Option<String>,
-    /// What the groups, bonus aside, must add up to.
+    /// The total that the groups' points must add up to, without bonus groups.
     pub points: Option<f64>,
-    /// The most that bonus points can add.
+    /// The largest number of bonus points that a submission can get.
     pub bonus_cap: Option<f64>,
-    /// Found in a submission's sources, it settles a tie between built-in suites.
+    /// A pattern that chooses this built-in suite when several fit a submission. It is looked for
+    /// in the submission's sources.
     pub hint: Option<Pattern>,
-    /// The folder of the tests, from the suite's, where they lie outside it.
+    /// The folder of the tests, relative to the suite's folder, if they lie outside it.
     pub tests_in: Option<PathBuf>,
-    /// Of a convention: globs, of which one matches a file of any folder that follows it.
+    /// Globs that identify a convention. A folder follows it if one of its files matches one of
+    /// them.
     #[serde(default)]
     pub recognise: Vec<String>,
     /// Further paths that submissions may read.
     #[serde(default)]
     pub read: Vec<PathBuf>,
-    /// For a program that commands name, the versions to try before it.
+    /// The versions to try first for a program that commands name, such as `python3.11` for
+    /// `python3`.
     #[serde(default)]
     pub tools: BTreeMap<String, Vec<String>>,
-    /// What a test may use, unless a nearer table says otherwise.
+    /// The limits on a test's time, memory and output. A task, a group or a test can replace them.
     #[serde(default)]
     pub limits: LimitSettings,
     /// The programs that the course asks for.
     #[serde(rename = "task")]
     pub tasks: Vec<Task>,
-    /// Without any, each test is worth a point.
+    /// The groups that share out the points. Without any, each test is worth one point.
     #[serde(default, rename = "group")]
     pub groups: Vec<Group>,
     /// Rules for the tests whose id is, or matches, the key.
@@ -101,55 +105,57 @@ pub struct Config {
     /// Solutions that must not get full points.
     #[serde(default)]
     pub wrong: Vec<WrongSolution>,
-    /// Rules for the form of a hand-in, for `grade class` and `grade check`.
+    /// Rules for the form of a hand-in, which `grade class` and `grade check` apply.
     #[serde(default)]
     pub hand_in: Vec<HandInRule>,
-    /// What lateness costs.
+    /// The penalty for a late hand-in.
     pub late: Option<Late>,
 }
 
 table_with_rules! {
     /// One program that the course asks for.
     Task {
-        /// The name for `--task`.
+        /// The task's name, as `--task` takes it.
         pub name: String,
-        /// The folder of its tests; by default its name.
+        /// The folder of the task's tests. The default is the task's name.
         pub dir: Option<String>,
-        /// The extensions of its tests' files.
+        /// The extensions of the tests' files.
         #[serde(default)]
         pub ext: Extensions,
-        /// The ways to start a submission; the first whose entry point exists is used.
+        /// The ways to start a submission. The first one whose entry point exists is used.
         #[serde(default)]
         pub start: Vec<Start>,
-        /// The command of the reference.
+        /// The command that runs the reference solution.
         pub reference: Option<Words>,
-        /// Other tasks that run in turn, in place of `start` and `reference`.
+        /// Other tasks that run one after another, instead of `start` and `reference`.
         #[serde(default)]
         pub pipeline: Vec<String>,
-        /// What return codes mean.
+        /// The meanings of exit codes, for reports.
         #[serde(default)]
         pub codes: BTreeMap<String, String>,
         /// The built-in generator of programs for `grade fuzz`.
         pub generator: Option<String>,
-        /// A stage that is the same for every submission, and is trusted no more than one.
+        /// The command of a stage that is the same for every submission. It runs in the sandbox
+        /// with no more rights than a submission.
         pub command: Option<Words>,
-        /// Whether a test is several files of one name, or a folder.
+        /// Says whether a test is several files with one name, or a folder.
         #[serde(default)]
         pub layout: Layout,
-        /// With `false`, an input file makes a test.
+        /// If this is `false`, tests have no source file, and each input file defines a test.
         pub has_source: Option<bool>,
         /// The extension of files with the expected standard error.
         pub stderr_ext: Option<String>,
         /// The extension of files with a valid twin of a program that is to be rejected.
         pub twin_ext: Option<String>,
-        /// Where else a test's expectations and arguments are found.
+        /// Further places in which a test's expectations and arguments are found, such as comments.
         #[serde(default)]
         pub extract: Vec<Extract>,
-        /// A folder of the teacher's files, which the submission's replace.
+        /// A folder of the teacher's files that complete a submission. The student's files replace
+        /// them.
         pub around: Option<String>,
-        /// A folder of the teacher's files, which replace the submission's.
+        /// A folder of the teacher's files that replace the student's files of the same names.
         pub over: Option<String>,
-        /// The folder among those that the submission's files go into.
+        /// The folder among the teacher's files into which the submission's files go.
         pub into: Option<String>,
     }
 }
@@ -168,59 +174,63 @@ table_with_rules! {
 table_with_rules! {
     /// Rules for some tests.
     TestRules {
-        /// It is no fault if the key matches no test.
+        /// If this is `true`, a key that matches no test is not an error.
         #[serde(default)]
         pub optional: bool,
     }
 }
 
-/// How a test's files are named.
+/// The way in which a test's files are named.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Layout {
-    /// `NAME.EXT`.
+    /// A test is the files `NAME.EXT`.
     #[default]
     Files,
-    /// `NAME/EXT`.
+    /// A test is a folder with the files `NAME/EXT`.
     Folders,
 }
 
-/// One place to look, and what a match there says of a test. In the texts, `$1` or `$NAME` is a
-/// group of the pattern or a field of the manifest's entry, and `$line` the number of the line.
+/// One place to look for facts about a test, and the settings that a match there gives it. In the
+/// texts, `$1` or `$NAME` stands for a group of the pattern or a field of the manifest's entry, and
+/// `$line` for the number of the line.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case", default)]
 pub struct Extract {
-    /// Looked for in each line of the test's source, or of `file`.
+    /// A pattern that is looked for in each line of the test's source, or of `file`.
     pub pattern: Option<Pattern>,
-    /// The nearest file of this name, from the test's folder upwards.
+    /// The name of a file to search instead. The nearest one from the test's folder upwards is
+    /// used.
     pub file: Option<String>,
-    /// Looked for in the path of the test's source.
+    /// A pattern that is looked for in the path of the test's source.
     pub path: Option<Pattern>,
-    /// A glob that some file of the suite matches.
+    /// A glob that some file of the suite must match.
     pub exists: Option<String>,
     /// A JSON file whose keys are tests' paths below the task's folder.
     pub manifest: Option<String>,
     /// The manifest's field that holds those keys.
     pub within: Option<String>,
-    /// Taken out of a path to make its key.
+    /// A pattern that is removed from a test's path to give its key in the manifest.
     pub strip: Option<Pattern>,
-    /// A test that the manifest lacks is a fault, unless a `[test]` table sets its `rc`.
+    /// If this is `true`, every test must be in the manifest, unless a `[test]` table sets its
+    /// `rc`.
     pub required: bool,
     /// The whole expected output.
     pub output: Option<String>,
-    /// A further line of it.
+    /// One more line of the expected output.
     pub output_line: Option<String>,
     /// The whole expected standard error.
     pub stderr: Option<String>,
-    /// A further line of it.
+    /// One more line of the expected standard error.
     pub stderr_line: Option<String>,
-    /// A regular expression that standard error must match; values in it are literal.
+    /// A regular expression that standard error must match. Values that are filled in match
+    /// literally.
     pub stderr_matches: Option<String>,
     /// The whole input.
     pub input: Option<String>,
-    /// A further line of it.
+    /// One more line of the input.
     pub input_line: Option<String>,
-    /// The acceptable codes, with `|` between them.
+    /// The accepted exit codes, with `|` between them.
     pub rc: Option<String>,
     /// The test's arguments.
     pub args: Option<String>,
@@ -228,9 +238,9 @@ pub struct Extract {
     pub checker_args: Option<String>,
     /// A further companion file.
     pub companion: Option<String>,
-    /// How far numbers may differ.
+    /// The largest allowed absolute difference between two numbers.
     pub absolute_tolerance: Option<String>,
-    /// By what share of the expected one.
+    /// The largest allowed difference between two numbers, as a share of the expected one.
     pub relative_tolerance: Option<String>,
     /// Any other rules.
     pub rules: Option<TestRules>,
@@ -240,16 +250,16 @@ pub struct Extract {
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Start {
-    /// A file name or a glob, looked for in all folders of the submission.
+    /// A file name or a glob that is looked for in all folders of the submission.
     pub entry: Option<String>,
-    /// Accepts the name in any letter case.
+    /// If this is `true`, the entry point's name may be in any letter case.
     #[serde(default)]
     pub any_case: bool,
-    /// Run once, in the entry point's folder.
+    /// A command that runs once, in the entry point's folder, to build the program.
     pub build: Option<Words>,
-    /// What runs each test.
+    /// The command that runs each test.
     pub command: Words,
-    /// The name that `{built}` prefers.
+    /// The expected name of the built program, which `{built}` then stands for.
     pub executable: Option<String>,
 }
 
@@ -257,14 +267,14 @@ pub struct Start {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Extensions {
-    /// Of the program.
+    /// The extension of a test's program.
     pub src: String,
-    /// Of its input.
+    /// The extension of a test's input.
     #[serde(rename = "in")]
     pub input: String,
-    /// Of the expected output.
+    /// The extension of the expected output.
     pub out: String,
-    /// Of the expected return code.
+    /// The extension of the expected exit code.
     pub rc: String,
 }
 
@@ -274,25 +284,28 @@ pub struct WrongSolution {
     pub path: String,
     #[serde(default)]
     pub about: String,
-    /// With these the solution is a right one, and each, planted alone, makes a wrong one.
+    /// The mutants of the solution. If there are any, the solution is a correct one, and each
+    /// mutant is applied to it separately to make a wrong one.
     #[serde(default, rename = "slip")]
     pub slips: Vec<Mutant>,
 }
 
-/// One mistake, as a change to the text of a solution.
+/// One mistake, given as a change to the text of a correct solution.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "Slip")]
 #[non_exhaustive]
 pub struct Mutant {
     /// The mistake, in one sentence.
     pub about: String,
-    /// The solution's file that it is planted in.
+    /// The file of the solution that is changed.
     pub file: String,
-    /// A text that occurs once in that file.
+    /// A text that occurs exactly once in that file.
     pub right: String,
-    /// What takes its place.
+    /// The text that replaces it.
     pub wrong: String,
-    /// The `dir` of each group that it loses points in; no other may.
+    /// The `dir` of each group in which the mutant must lose points. It must lose none in other
+    /// groups.
     pub costs: Option<Vec<String>>,
 }
 
@@ -308,19 +321,19 @@ impl Default for Extensions {
 }
 
 impl Extensions {
-    /// In the order of the fields.
+    /// Returns the four extensions in the order of the fields.
     pub fn all(&self) -> [&str; 4] {
         [&self.src, &self.input, &self.out, &self.rc]
     }
 }
 
 impl Task {
-    /// The path of the test `id`'s file with this extension.
+    /// Returns the path of the test `id`'s file with this extension.
     pub fn file_of(&self, id: &str, extension: &str) -> String {
         format!("{id}{}{extension}", self.separator())
     }
 
-    /// The path of the file that makes the test `id`.
+    /// Returns the path of the file that defines the test `id`.
     pub fn defining_file(&self, id: &str) -> String {
         self.file_of(id, self.defining_extension())
     }
@@ -341,7 +354,7 @@ impl Task {
         }
     }
 
-    /// The folder of its tests; empty for the whole suite.
+    /// Returns the folder of the task's tests. It is empty if they are the whole suite.
     pub fn folder(&self) -> &str {
         folder(self.dir.as_deref().unwrap_or(&self.name))
     }
@@ -360,7 +373,7 @@ pub(crate) fn folder(dir: &str) -> &str {
     }
 }
 
-/// Whether `path` lies within `folder`.
+/// Returns true if `path` lies within `folder`.
 pub(crate) fn holds(folder: &str, path: &str) -> bool {
     folder.is_empty()
         || path
@@ -371,11 +384,11 @@ pub(crate) fn holds(folder: &str, path: &str) -> bool {
 impl Config {
     /// Reads `suite.toml`.
     pub fn read(store: &Store) -> Result<Self, SuiteError> {
-        text::parse_toml(&store.read(CONFIG_FILE)?)
+        text::read_toml(&store.read(CONFIG_FILE)?)
             .map_err(|problem| store.error(CONFIG_FILE, problem))
     }
 
-    /// The rules of a task, with those of a group laid over them.
+    /// Returns the rules of a task, with the rules of a group applied on top.
     pub fn rules_for(&self, task: usize, group: Option<usize>) -> Rules {
         let mut rules = Rules::new(self.limits);
         self.tasks[task].apply_to(&mut rules);
@@ -383,44 +396,41 @@ impl Config {
         rules
     }
 
-    /// The task's index; the error lists the names there are.
-    pub fn task_named(&self, name: &str) -> Result<usize, String> {
+    /// Returns the index of the task with this name.
+    pub fn task_index(&self, name: &str) -> Result<usize, ConfigError> {
         self.tasks
             .iter()
             .position(|task| task.name == name)
             .ok_or_else(|| {
-                let names: Vec<_> = self.tasks.iter().map(|task| task.name.as_str()).collect();
-                format!(
-                    "the suite has no task {name:?}; its tasks are {}",
-                    names.join(", ")
-                )
+                let names: Vec<_> = self.tasks.iter().map(|task| task.name.clone()).collect();
+                ConfigError::UnknownTask(name.to_owned(), names)
             })
     }
 
-    /// The tasks that run, in turn, for a test of `task`.
+    /// Returns the tasks that run one after another for a test of `task`.
     pub fn stages(&self, task: usize) -> Vec<usize> {
         match self.tasks[task].pipeline.as_slice() {
             [] => vec![task],
             names => names
                 .iter()
-                .filter_map(|name| self.task_named(name).ok())
+                .filter_map(|name| self.task_index(name).ok())
                 .collect(),
         }
     }
 
-    /// The same for a test with these rules, which may name other stages.
+    /// Returns the stages as [`stages`](Self::stages) does, unless the test's `rules` name others.
     pub fn stages_of(&self, task: usize, rules: &Rules) -> Vec<usize> {
         match rules.stages.as_slice() {
             [] => self.stages(task),
             names => names
                 .iter()
-                .filter_map(|name| self.task_named(name).ok())
+                .filter_map(|name| self.task_index(name).ok())
                 .collect(),
         }
     }
 
-    /// Those of a pipeline's `stages` that get a test's own arguments: the ones that ask for them,
-    /// or else the only one that is the submission's.
+    /// Returns the stages of a pipeline that get a test's own arguments. These are the ones that
+    /// ask for them, or else the only stage that belongs to the submission.
     pub fn stages_that_take_arguments(&self, stages: &[usize]) -> Vec<usize> {
         let asks = |stage: &usize| {
             let task = &self.tasks[*stage];
@@ -445,10 +455,10 @@ impl Config {
         }
     }
 
-    /// Whether a folder with this file follows the convention.
+    /// Returns true if a folder with this file follows the convention.
     pub fn is_recognised_by(&self, path: &str) -> bool {
         let name = path.rsplit('/').next().unwrap_or(path);
-        // Compiling a glob takes far longer than ruling a file out by how its name ends.
+        // Compiling a glob is slow, so most files are ruled out by the end of their names first.
         let may_match =
             |glob: &&String| name.ends_with(glob.rsplit(['*', '/']).next().unwrap_or_default());
         self.recognise
@@ -457,7 +467,7 @@ impl Config {
             .any(|glob| crate::globs::matcher(glob).is_ok_and(|glob| glob.is_match(path)))
     }
 
-    /// Whether any of the task's stages is the submission's.
+    /// Returns true if any of the task's stages is the submission's.
     pub fn grades_submissions(&self, task: usize) -> bool {
         self.stages(task)
             .into_iter()

@@ -7,14 +7,15 @@ use globset::GlobMatcher;
 use grade_common::text;
 
 use crate::config::{self, Config, Group, Task, TestRules, holds};
+use crate::error::ConfigError;
 use crate::extract::Extractor;
 use crate::rules::{Codes, Rules, parse_codes};
 use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::test::Test;
 use crate::validate;
 
-/// The task that a file's folder belongs to: the deepest, and of equals the first that knows the
-/// extension.
+/// Returns the task, the test id and the extension of a file. The task with the deepest folder
+/// wins, and among equals the first that uses this extension.
 pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a str)> {
     let teachers = config
         .tasks
@@ -60,7 +61,7 @@ pub fn owner<'a>(config: &Config, path: &'a str) -> Option<(usize, &'a str, &'a 
         .map(|(task, (id, length))| (task, id, &path[path.len() - length..]))
 }
 
-/// A suite without groups gets one for each task and folder below it, worth a point a test.
+/// Gives a suite without groups one group for each task and folder, with one point for each test.
 pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
     let sources = paths.iter().filter_map(|path| owner(config, path));
     let folders: BTreeSet<&str> = sources
@@ -92,30 +93,33 @@ pub fn add_default_groups(config: &mut Config, paths: &BTreeSet<String>) {
         .collect();
 }
 
-/// The codes in a test's file of them.
-pub fn codes_in(bytes: &[u8]) -> Result<Vec<u8>, String> {
+/// Reads the exit codes in a test's `.rc` file.
+pub fn codes_in(bytes: &[u8]) -> Result<Vec<u8>, ConfigError> {
     let text = text::decode(bytes).unwrap_or_else(|_| text::lossless(bytes).into_owned());
-    parse_codes(&text).map_err(|problem| problem.replacen("it holds", "line 1 holds", 1))
+    parse_codes(&text).map_err(|error| match error {
+        ConfigError::InvalidCode(text) => ConfigError::InvalidCodeFile(text),
+        error => error,
+    })
 }
 
 pub struct Discovery<'a> {
-    /// Of `suite.toml`.
+    /// The store that holds `suite.toml`.
     pub store: &'a Store,
     pub test_store: &'a Store,
     pub config: &'a Config,
     pub paths: &'a BTreeSet<String>,
-    /// Whether the groups are the default ones.
+    /// This is true if the groups are the default ones, so that each test is worth one point.
     pub point_each: bool,
-    /// Takes the faults of single tests, which are then left out.
+    /// Collects the errors in single tests. Those tests are left out of the suite.
     pub faults: &'a mut Vec<SuiteError>,
 }
 
-/// What decides a test's rules, apart from its own files.
+/// The tables that decide a test's rules.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Place<'a> {
     task: usize,
     group: Option<usize>,
-    /// Of the `[test]` tables that apply, the nearest last.
+    /// The keys of the `[test]` tables that apply. The most specific one comes last.
     keys: Vec<&'a str>,
 }
 
@@ -127,8 +131,8 @@ impl Discovery<'_> {
             paths,
             ..
         } = self;
-        let in_config = |problem: String| store.error(CONFIG_FILE, problem);
-        let mut overrides = Overrides::new(config).map_err(in_config)?;
+        let mut overrides =
+            Overrides::new(config).map_err(|error| store.error(CONFIG_FILE, error))?;
         let mut extractor = Extractor::new(self.test_store, paths);
         let mut shared_rules: HashMap<Place<'_>, Arc<Rules>> = HashMap::new();
         let mut tests = Vec::new();
@@ -153,8 +157,9 @@ impl Discovery<'_> {
             };
             match rules.and_then(|rules| self.test(id, &place, rules)) {
                 Ok(Some(test)) => {
-                    validate::rules(&test.rules, config)
-                        .map_err(|problem| in_config(format!("test {id:?}: {problem}")))?;
+                    validate::rules(&test.rules, config).map_err(|problem| {
+                        store.error(CONFIG_FILE, format!("test {id:?}: {problem}"))
+                    })?;
                     tests.push(test);
                 }
                 Ok(None) => {}
@@ -166,9 +171,10 @@ impl Discovery<'_> {
             .into_iter()
             .filter(|key| !config.tests[*key].optional)
         {
-            self.faults.push(in_config(format!(
-                "[test.{key:?}] matches no test; mend or remove it"
-            )));
+            self.faults.push(store.error(
+                CONFIG_FILE,
+                format!("[test.{key:?}] matches no test; fix or remove it"),
+            ));
         }
         tests.sort_by(in_order);
         tests
@@ -177,7 +183,7 @@ impl Discovery<'_> {
         Ok(tests)
     }
 
-    /// Lays the `[test]` tables over `rules`.
+    /// Applies the `[test]` tables to `rules`.
     fn finished(&self, mut rules: Rules, place: &Place<'_>) -> Rules {
         place
             .keys
@@ -211,7 +217,7 @@ impl Discovery<'_> {
         }
     }
 
-    /// `None` for a test that is skipped.
+    /// Builds one test. The result is `None` if the test is skipped.
     fn test(
         &self,
         id: &str,
@@ -271,8 +277,8 @@ fn share_points(config: &Config, members: &mut [Test]) {
     }
 }
 
-/// By group, and then by id, in which numbers count as numbers. Hidden tests come last, and by
-/// their ids' bytes, since reports name them by their place.
+/// Orders tests by group, and then by id, with numbers in numeric order. Hidden tests come last and
+/// are ordered by the bytes of their ids, because reports name them by their position.
 fn in_order(one: &Test, other: &Test) -> std::cmp::Ordering {
     let place = |test: &Test| (test.group, test.rules.hidden);
     let by_number = || match one.rules.hidden {
@@ -296,13 +302,13 @@ pub fn group_of(config: &Config, id: &str) -> Option<usize> {
         .map(|(index, _)| index)
 }
 
-/// The rules that a test with this id would have.
+/// Returns the rules that a test with this id would have.
 pub fn rules_of(
     config: &Config,
     task: usize,
     group: Option<usize>,
     id: &str,
-) -> Result<Rules, String> {
+) -> Result<Rules, ConfigError> {
     let mut rules = config.rules_for(task, group);
     Overrides::new(config)?
         .keys_for(id)
@@ -311,8 +317,8 @@ pub fn rules_of(
     Ok(rules)
 }
 
-/// `None` for a key that is a plain id.
-pub fn glob(key: &str) -> Result<Option<GlobMatcher>, String> {
+/// Compiles the key of a `[test]` table. The result is `None` for a plain id.
+pub fn glob(key: &str) -> Result<Option<GlobMatcher>, ConfigError> {
     key.contains(['*', '?', '{'])
         .then(|| crate::globs::matcher(key))
         .transpose()
@@ -321,13 +327,13 @@ pub fn glob(key: &str) -> Result<Option<GlobMatcher>, String> {
 /// The `[test.KEY]` tables.
 struct Overrides<'a> {
     tables: &'a std::collections::BTreeMap<String, TestRules>,
-    /// Shortest first, so that longer ones win.
+    /// The globs, with the shortest first, so that longer ones override them.
     globs: Vec<(&'a str, GlobMatcher)>,
     unused: BTreeSet<&'a str>,
 }
 
 impl<'a> Overrides<'a> {
-    fn new(config: &'a Config) -> Result<Self, String> {
+    fn new(config: &'a Config) -> Result<Self, ConfigError> {
         let mut globs = Vec::new();
         for key in config.tests.keys() {
             globs.extend(glob(key)?.map(|glob| (key.as_str(), glob)));

@@ -1,4 +1,4 @@
-//! Finds where a submission starts.
+//! Finds a submission's entry point.
 
 use globset::GlobBuilder;
 use grade_common::{Entry, Tree};
@@ -8,22 +8,22 @@ use crate::config::{Config, Start};
 /// The folder that commands run in, and the entry point's path from there.
 #[derive(Debug, Clone, Default)]
 pub struct EntryPoint {
-    /// From the top of the submission; empty for the top itself.
+    /// The folder, relative to the top of the submission. It is empty for the top itself.
     pub folder: String,
-    /// Empty where the suite names no entry point.
+    /// The entry point's name. It is empty if the suite names no entry point.
     pub name: String,
-    /// The paths of the other candidates.
+    /// The paths of the other files that could have been the entry point.
     pub rivals: Vec<String>,
 }
 
 impl EntryPoint {
-    /// From the top of the submission.
+    /// Returns the path relative to the top of the submission.
     pub fn path(&self) -> String {
         join(&self.folder, &self.name)
     }
 }
 
-/// The path of `name` in `folder`, which may be the empty top.
+/// Returns the path of `name` in `folder`. An empty folder stands for the top.
 pub fn join(folder: &str, name: &str) -> String {
     if folder.is_empty() {
         name.to_owned()
@@ -32,7 +32,7 @@ pub fn join(folder: &str, name: &str) -> String {
     }
 }
 
-/// The files directly in `folder`, by name.
+/// Returns the names of the files directly in `folder`, in order.
 pub fn files_in<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a str> {
     tree.files().filter_map(
         move |(path, _)| match path.rsplit_once('/').unwrap_or(("", path)) {
@@ -42,7 +42,8 @@ pub fn files_in<'a>(tree: &'a Tree, folder: &'a str) -> impl Iterator<Item = &'a
     )
 }
 
-/// The shallowest match, then the one in the exact letter case, then the first by name.
+/// Finds the entry point. The shallowest match wins, then the one in the exact letter case, then
+/// the first by name.
 pub fn find(tree: &Tree, start: &Start) -> Option<EntryPoint> {
     let Some(pattern) = &start.entry else {
         return Some(EntryPoint {
@@ -83,7 +84,7 @@ pub fn find(tree: &Tree, start: &Start) -> Option<EntryPoint> {
     })
 }
 
-/// The deepest folder that holds every file.
+/// Returns the deepest folder that holds every file.
 pub fn within_wrappers(tree: &Tree) -> String {
     let mut paths = tree.files().map(|(path, _)| path);
     let first = paths.next().unwrap_or_default();
@@ -96,7 +97,8 @@ pub fn within_wrappers(tree: &Tree) -> String {
 }
 
 impl Config {
-    /// The paths of the entry points that this suite finds in `tree`, and how many it looks for.
+    /// Returns the paths of the entry points that this suite finds in `tree`, and how many it looks
+    /// for.
     pub fn entry_points(&self, tree: &Tree) -> (Vec<String>, usize) {
         let tasks = || self.tasks.iter().filter(|task| !task.start.is_empty());
         let found =

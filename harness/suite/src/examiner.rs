@@ -1,4 +1,4 @@
-//! What those who only read need of whoever runs programs.
+//! Lets crates that run no programs ask a suite's reference about test cases.
 
 use std::io;
 
@@ -7,11 +7,11 @@ use grade_results::Verdict;
 use crate::suite::Suite;
 use crate::test::TestCase;
 
-/// Can put questions to a suite's reference.
+/// Something that can run a suite's reference on test cases.
 pub trait Examiner {
-    /// The suite whose reference answers.
+    /// Returns the suite whose reference is asked.
     fn suite(&self) -> &Suite;
 
-    /// The reference's verdict on each question; `error` where it gave none.
+    /// Returns the reference's verdict on each test case, or `error` if it gave none.
     fn confirm(&self, test_cases: &[TestCase]) -> io::Result<Vec<Verdict>>;
 }

@@ -8,13 +8,14 @@ use regex::bytes::Captures;
 use serde_json::Value;
 
 use crate::config::{Extract, Task};
+use crate::error::ConfigError;
 use crate::globs::matcher;
 use crate::pattern::Pattern;
 use crate::rules::{Codes, Rules, StreamPatterns, StreamRule, parse_codes};
 use crate::store::{Store, SuiteError};
 use crate::template::{self, Words};
 
-/// What `$NAME` stands for in one match.
+/// The values that `$NAME` stands for in one match.
 type Values = HashMap<String, String>;
 
 /// Applies a suite's `[[task.extract]]` tables, reading each shared file once.
@@ -115,7 +116,8 @@ impl<'a> Extractor<'a> {
         Ok(found.into_iter().collect())
     }
 
-    /// The text of the nearest file of this name, from the test's folder upwards; empty without one.
+    /// Reads the nearest file of this name from the test's folder upwards. It is empty if there is
+    /// none.
     fn nearest(&mut self, name: &str, test: &str) -> Result<Rc<str>, SuiteError> {
         let folders = test
             .rmatch_indices('/')
@@ -134,7 +136,8 @@ impl<'a> Extractor<'a> {
         Ok(Rc::clone(&self.texts[&path]))
     }
 
-    /// A folder of tests that is named on its own still has the settings of the one that it lies in.
+    /// Looks for the file above the suite, because a subfolder that is graded on its own still has
+    /// the settings of its parent.
     fn above_the_suite(&self, name: &str) -> String {
         let folder = self
             .store
@@ -179,8 +182,9 @@ impl<'a> Extractor<'a> {
     }
 }
 
-/// Of each line, the first pattern that matches counts; of each pattern's settings, the first line's.
-fn apply_to_lines(task: &Task, source: &str, rules: &mut Rules) -> Result<(), String> {
+/// Applies the line patterns to `source`. In each line the first matching pattern counts, and for a
+/// setting with one value the first matching line counts.
+fn apply_to_lines(task: &Task, source: &str, rules: &mut Rules) -> Result<(), ConfigError> {
     let mut settled = BTreeSet::new();
     for (index, line) in source.lines().enumerate() {
         let mut extracts = task
@@ -206,7 +210,7 @@ fn apply_to_lines(task: &Task, source: &str, rules: &mut Rules) -> Result<(), St
         };
         settle
             .and_then(|()| extract.append(&values, rules))
-            .map_err(|problem| format!("line {}: {problem}", index + 1))?;
+            .map_err(|problem| ConfigError::AtLine(index + 1, Box::new(problem)))?;
     }
     Ok(())
 }
@@ -229,8 +233,8 @@ fn first_match(pattern: &Pattern, text: &str) -> Option<Values> {
     Some(values)
 }
 
-/// An object's fields, or `$1` for a plain value or each item of a list. In an array of names, a
-/// test has an entry by being there.
+/// Returns the values of a test's entry: an object's fields, or `$1` for a plain value or for each
+/// item of a list. In an array of names, a test has an entry if its name is there.
 fn entries_of(table: &Value, key: &str) -> Vec<Values> {
     let text_of = |value: &Value| {
         value
@@ -261,7 +265,8 @@ fn entries_of(table: &Value, key: &str) -> Vec<Values> {
     }
 }
 
-/// `None` if the template is not set, or names a value that this match does not have.
+/// Fills in a template. The result is `None` if it is not set, or names a value that this match
+/// does not have.
 fn filled(
     template: &Option<String>,
     values: &Values,
@@ -296,8 +301,8 @@ impl Extract {
         self.pattern.is_some() && self.file.is_none()
     }
 
-    /// Sets what a test has only one of.
-    fn settle(&self, values: &Values, rules: &mut Rules) -> Result<(), String> {
+    /// Applies the settings of which a test has only one, such as its exit code.
+    fn settle(&self, values: &Values, rules: &mut Rules) -> Result<(), ConfigError> {
         let plain = |template| filled(template, values, str::to_owned);
         let words = |template| {
             filled(template, values, template::escaped)
@@ -309,7 +314,7 @@ impl Extract {
                 text.parse()
                     .ok()
                     .filter(|bound: &f64| bound.is_finite() && *bound >= 0.0)
-                    .ok_or(format!("{text:?} is no tolerance"))
+                    .ok_or(ConfigError::InvalidTolerance(text))
             };
             plain(template).map(parse).transpose()
         };
@@ -321,7 +326,7 @@ impl Extract {
         rules.expect_stderr = plain(&self.stderr).or(rules.expect_stderr.take());
         rules.input = plain(&self.input).or(rules.input.take());
         if let Some(pattern) = filled(&self.stderr_matches, values, regex::escape) {
-            let matches = Some(Pattern::try_from(pattern).map_err(|error| error.to_string())?);
+            let matches = Some(Pattern::try_from(pattern)?);
             rules.stderr = StreamRule::Patterns(StreamPatterns {
                 matches,
                 forbids: None,
@@ -341,8 +346,8 @@ impl Extract {
         Ok(())
     }
 
-    /// Adds to what every match adds to.
-    fn append(&self, values: &Values, rules: &mut Rules) -> Result<(), String> {
+    /// Applies the settings that each match adds to, such as the lines of the expected output.
+    fn append(&self, values: &Values, rules: &mut Rules) -> Result<(), ConfigError> {
         let lines = [
             (&self.output_line, &mut rules.expect),
             (&self.stderr_line, &mut rules.expect_stderr),

@@ -1,16 +1,16 @@
-//! What a check of a suite finds.
+//! The findings of a check of a suite.
 
 /// Something wrong with a suite.
 #[derive(Debug, Clone)]
 pub struct Flaw {
-    /// What is wrong and what to do, said once for all flaws of its kind.
+    /// The problem and its fix. All flaws of one kind share this text.
     pub kind: &'static str,
-    /// Where, and the particulars.
+    /// The place of this flaw, and its details.
     pub detail: String,
 }
 
 impl Flaw {
-    /// A flaw of `kind` for each of the `details`.
+    /// Returns a flaw of `kind` for each of the `details`.
     pub fn each(
         kind: &'static str,
         details: impl IntoIterator<Item = String>,

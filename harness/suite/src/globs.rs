@@ -1,11 +1,10 @@
-//! Globs over a suite's paths, in which `*` stays within a folder.
+//! Compiles globs over a suite's paths. In these, `*` does not match across folders.
 
+use crate::error::ConfigError;
 use globset::{GlobBuilder, GlobMatcher};
 
-/// The error says what is wrong with the glob.
-pub fn matcher(glob: &str) -> Result<GlobMatcher, String> {
+/// Compiles a glob.
+pub fn matcher(glob: &str) -> Result<GlobMatcher, ConfigError> {
     let built = GlobBuilder::new(glob).literal_separator(true).build();
-    built
-        .map(|glob| glob.compile_matcher())
-        .map_err(|error| error.to_string())
+    Ok(built?.compile_matcher())
 }

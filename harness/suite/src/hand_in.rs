@@ -1,32 +1,33 @@
-//! What a handout asks of a hand-in, and what lateness costs.
+//! The rules that a handout sets for the form of a hand-in, and the settings of the late penalty.
 
 use globset::{Glob, GlobBuilder, GlobMatcher};
 use grade_results::Penalty;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::error::ConfigError;
 use crate::pattern::Pattern;
 
 /// One rule for the form of a hand-in.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct HandInRule {
-    /// What a waiver calls it.
+    /// The rule's name, by which the teacher can waive it.
     pub name: String,
     /// The rule in one sentence, for students.
     pub about: String,
-    /// What breaking it costs.
+    /// The penalty for breaking the rule.
     #[serde(default)]
     pub penalty: Penalty,
-    /// It applies only to a hand-in that has such a file.
+    /// The rule applies only to a hand-in that has such a file.
     pub when: Option<FileGlob>,
-    /// It does not apply to a hand-in that has such a file.
+    /// The rule does not apply to a hand-in that has such a file.
     pub unless: Option<FileGlob>,
-    /// What it asks.
+    /// The check that the rule makes.
     pub check: Check,
 }
 
-/// What a rule asks of a hand-in.
+/// The check that a rule makes on a hand-in.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(
     deny_unknown_fields,
@@ -34,32 +35,32 @@ pub struct HandInRule {
     rename_all_fields = "kebab-case"
 )]
 pub enum Check {
-    /// The archive is of one of these kinds, by its content.
+    /// The archive has one of these formats, judged by its content.
     Archive(Vec<ArchiveKind>),
     /// The archive has one of these names.
     ArchiveName(Vec<FileGlob>),
-    /// No folders, links or devices.
+    /// The hand-in has no folders, links or devices.
     Flat,
-    /// The whole name of every file matches.
+    /// The whole name of every file matches this pattern.
     FileNames(Pattern),
-    /// Each of these matches a file.
+    /// Each of these globs matches a file.
     Required(Vec<FileGlob>),
-    /// No executables, object files, libraries or class files.
+    /// The hand-in has no executables, object files, libraries or class files.
     NoBinaries,
     /// The first lines of these files name the author.
     Header {
         /// The files that need a header.
         files: Vec<FileGlob>,
-        /// How many lines it may take.
+        /// The number of lines in which the header is looked for.
         lines: usize,
-        /// What it must name.
+        /// The way in which the header must name the author.
         holds: Author,
     },
     /// One of these files exists, as PDF or PostScript.
     Document {
-        /// The names that it may have.
+        /// The names that the document may have.
         files: Vec<FileGlob>,
-        /// The most pages that it may have.
+        /// The largest number of pages that the document may have.
         max_pages: Option<usize>,
     },
     /// The student has written tests.
@@ -70,44 +71,44 @@ pub enum Check {
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum ArchiveKind {
-    /// ZIP.
+    /// A ZIP archive.
     Zip,
-    /// A tarball in gzip.
+    /// A tar archive compressed with gzip.
     Tgz,
-    /// A tarball in bzip2.
+    /// A tar archive compressed with bzip2.
     Tbz,
-    /// A plain tarball.
+    /// An uncompressed tar archive.
     Tar,
-    /// RAR.
+    /// A RAR archive.
     Rar,
-    /// A tarball in xz.
+    /// A tar archive compressed with xz.
     Txz,
-    /// 7-Zip.
+    /// A 7-Zip archive.
     #[serde(rename = "7z")]
     SevenZip,
 }
 
-/// How a header names its author.
+/// The way in which a header names its author.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Author {
-    /// By login.
+    /// The header has the student's login.
     Login,
-    /// By any word of the name.
+    /// The header has any word of the student's name.
     Name,
-    /// By either.
+    /// The header has the login or a word of the name.
     LoginOrName,
 }
 
-/// The student's own tests, which are counted and put to the reference.
+/// A rule about the student's own tests, which are counted and run on the reference.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct OwnTests {
-    /// The files that make a test each.
+    /// The files that each define one test.
     pub programs: Vec<FileGlob>,
-    /// How many there must be.
+    /// The smallest number of tests that is required.
     pub at_least: usize,
-    /// A test holds if the reference passes it in one of these tasks.
+    /// A test is valid if the reference passes it in one of these tasks.
     pub tasks: Vec<String>,
 }
 
@@ -115,7 +116,7 @@ pub struct OwnTests {
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Late {
-    /// Of the points earned.
+    /// The penalty for each day, as a percentage of the points earned.
     pub percent_per_day: f64,
     /// A hand-in that is later than this gets no points.
     pub max_days: Option<u32>,
@@ -138,19 +139,19 @@ impl TryFrom<String> for FileGlob {
 impl FileGlob {
     const LOGIN: &str = "{login}";
 
-    /// Whether it holds `{login}`.
+    /// Returns true if the glob contains `{login}`.
     pub fn needs_login(&self) -> bool {
         self.0.contains(Self::LOGIN)
     }
 
-    /// As a message would name it.
+    /// Returns the glob as a message shows it.
     pub fn shown(&self, login: Option<&str>) -> String {
         self.0
             .trim_start_matches("**/")
             .replace(Self::LOGIN, login.unwrap_or("LOGIN"))
     }
 
-    /// Without a login, any will do.
+    /// Compiles the glob. Without a login, `{login}` matches any name.
     pub fn matcher(&self, login: Option<&str>) -> Option<GlobMatcher> {
         let text = self.0.replace(
             Self::LOGIN,
@@ -176,13 +177,11 @@ impl std::fmt::Display for ArchiveKind {
 }
 
 impl Late {
-    /// The error says which number is out of range.
-    pub fn validate(&self) -> Result<(), String> {
+    /// Checks that the numbers are in range.
+    pub fn check(&self) -> Result<(), ConfigError> {
         match self.percent_per_day {
             0.0..=100.0 => Ok(()),
-            percent => Err(format!(
-                "[late]: percent-per-day is {percent}; give 0 to 100"
-            )),
+            percent => Err(ConfigError::LatePercent(percent)),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Suites: their files, their `suite.toml`, and the tests that follow from the two. Nothing here
-//! runs a program.
+//! Reads suites: their files, their `suite.toml`, and the tests that these define. This crate runs
+//! no programs.
 
 mod bare;
 mod companions;
@@ -9,6 +9,7 @@ mod conceal;
 mod config;
 mod discover;
 pub mod entry;
+mod error;
 mod examiner;
 mod extract;
 mod flaw;
@@ -32,6 +33,7 @@ pub use bare::Bare;
 pub use compare::{Comparison, Message, Mode};
 pub use compat::*;
 pub use config::{Config, Extensions, Extract, Layout, Mutant, Start, Task};
+pub use error::ConfigError;
 pub use examiner::Examiner;
 pub use flaw::Flaw;
 pub use limits::{Amount, LimitSettings};

@@ -1,26 +1,27 @@
-//! The `limits` key.
+//! The `limits` key of `suite.toml`.
 
+use crate::error::ConfigError;
 use std::time::Duration;
 
 use grade_common::Limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Seconds, mebibytes, and a count of processes.
+/// The limits of a test. Times are in seconds, and sizes are in mebibytes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct LimitSettings {
-    /// CPU seconds of all of a test's processes.
+    /// The CPU time of all of a test's processes together.
     pub time: Option<Amount>,
-    /// Seconds on the clock.
+    /// The wall-clock time.
     pub wall: Option<Amount>,
-    /// Resident memory.
+    /// The resident memory.
     pub memory: Option<Amount>,
-    /// On each stream, and in the output file.
+    /// The size of each output stream, and of the output file.
     pub output: Option<Amount>,
-    /// Written to files.
+    /// The total size of the files that the program writes.
     pub disk: Option<Amount>,
-    /// Processes and threads.
+    /// The number of processes and threads.
     pub processes: Option<Amount>,
     /// The size of the main thread's stack.
     pub stack: Option<Amount>,
@@ -31,21 +32,16 @@ pub struct LimitSettings {
 #[serde(try_from = "f64")]
 pub struct Amount(f64);
 
-impl TryFrom<f64> for Amount {
-    type Error = String;
-
-    fn try_from(amount: f64) -> Result<Self, String> {
+impl Amount {
+    /// Fails unless the number is above 0 and at most a million.
+    pub fn new(amount: f64) -> Result<Self, ConfigError> {
         match amount > 0.0 && amount <= 1e6 {
             true => Ok(Self(amount)),
-            false => Err(format!(
-                "{amount} is no limit; give a number above 0 and at most 1000000"
-            )),
+            false => Err(ConfigError::InvalidLimit(amount)),
         }
     }
-}
 
-impl Amount {
-    /// The number as a time.
+    /// Returns the number as a time in seconds.
     pub fn seconds(self) -> Duration {
         Duration::from_secs_f64(self.0)
     }
@@ -57,18 +53,8 @@ impl std::fmt::Display for Amount {
     }
 }
 
-impl std::str::FromStr for Amount {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        text.parse::<f64>()
-            .map_err(|_| "give a number, such as 2 or 0.5".to_owned())?
-            .try_into()
-    }
-}
-
 impl LimitSettings {
-    /// Takes what is not set from `fallback`.
+    /// Takes the limits that are not set from `fallback`.
     pub fn or(self, fallback: Self) -> Self {
         Self {
             time: self.time.or(fallback.time),
@@ -81,7 +67,7 @@ impl LimitSettings {
         }
     }
 
-    /// `None` leaves the sandbox's own.
+    /// Returns the stack limit in bytes, or `None` for the sandbox's default.
     pub fn stack_bytes(self) -> Option<u64> {
         self.stack
             .map(|Amount(mebibytes)| (mebibytes * f64::from(1 << 20)) as u64)

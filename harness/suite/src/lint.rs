@@ -1,4 +1,4 @@
-//! Flaws that show without running anything.
+//! Finds the flaws of a suite that show without running anything.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -11,7 +11,7 @@ use crate::store::SuiteError;
 use crate::suite::Suite;
 
 impl Suite {
-    /// The flaws of its files and points.
+    /// Returns the flaws in the suite's files and points.
     pub fn lint(&self) -> Result<Vec<Flaw>, SuiteError> {
         let (duplicates, returns) = self.duplicates_and_carriage_returns()?;
         let found = [
@@ -37,7 +37,7 @@ impl Suite {
                 returns,
             ),
             (
-                "Points that no test can earn, or that do not add up; mend suite.toml",
+                "Points that no test can earn, or that do not add up; fix suite.toml",
                 self.unsound_points(),
             ),
         ];

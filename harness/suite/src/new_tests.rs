@@ -1,28 +1,30 @@
-//! Questions that are no tests of the suite.
+//! Makes test cases that are not among the suite's tests, such as a student's own.
 
 use std::sync::Arc;
 
 use crate::discover::{codes_in, group_of, rules_of};
+use crate::error::ConfigError;
 use crate::suite::Suite;
 use crate::test::TestCase;
 
 impl Suite {
-    /// A test that does not exist yet, with the rules that its place would give it.
-    pub fn new_question(
+    /// Returns a test case for a test that does not exist yet, with the rules that its path would
+    /// give it.
+    pub fn new_test_case(
         &self,
         id: &str,
         source: Vec<u8>,
         input: Vec<u8>,
-    ) -> Result<TestCase, String> {
+    ) -> Result<TestCase, ConfigError> {
         let config = &self.config;
         let task = config.tasks.iter().find_map(|task| {
             self.owner_of(&task.defining_file(id))
                 .map(|(task, ..)| task)
         });
         let folders = |folders: Vec<&str>| {
-            format!(
-                "{id} lies in none of the suite's folders: {}",
-                folders.join(", ")
+            ConfigError::OutsideFolders(
+                id.to_owned(),
+                folders.into_iter().map(str::to_owned).collect(),
             )
         };
         let task =
@@ -44,8 +46,9 @@ impl Suite {
         })
     }
 
-    /// A question under the task's own rules, from the bytes of a test's files.
-    pub fn question_from(&self, task: usize, files: [&[u8]; 4]) -> Result<TestCase, String> {
+    /// Returns a test case under the task's own rules, from the source, input, output and exit code
+    /// files.
+    pub fn test_case_from(&self, task: usize, files: [&[u8]; 4]) -> Result<TestCase, ConfigError> {
         let [source, input, output, code] = files;
         Ok(TestCase {
             task,

@@ -1,11 +1,11 @@
-//! An entry point under another name than the suite's: suggesting one, and using one.
+//! Suggests and uses an entry point that has another name than the suite expects.
 
 use grade_common::{ChosenEntry, Tree};
 
 use crate::config::{Config, Start};
 use crate::entry;
 
-/// Names less alike than this are not suggested, unless there is no other such file.
+/// A name that is less similar than this is suggested only if no other file could be meant.
 const LEAST_LIKENESS: f64 = 0.5;
 
 fn extension(name: &str) -> &str {
@@ -15,7 +15,7 @@ fn extension(name: &str) -> &str {
         .map_or("", |(_, extension)| extension)
 }
 
-/// From 0 to 1, by the file's own name.
+/// Returns the similarity of a file's name to the wanted one, from 0 to 1.
 fn likeness(wanted: &str, path: &str) -> f64 {
     let stem = |path: &str| {
         let name = path.rsplit('/').next().unwrap_or(path);
@@ -27,7 +27,7 @@ fn likeness(wanted: &str, path: &str) -> f64 {
 }
 
 impl Config {
-    /// The submission's file that is probably meant as the entry point of `task`.
+    /// Returns the submission's file that is probably meant as the entry point of `task`.
     pub fn likely_entry(&self, task: usize, tree: &Tree) -> Option<String> {
         let (taken, _) = self.entry_points(tree);
         let wanted = || {
@@ -58,7 +58,7 @@ impl Config {
         (best >= LEAST_LIKENESS || is_the_only_one).then(|| path.to_owned())
     }
 
-    /// The ways to start `task`, once the entry points that were `chosen` are put in.
+    /// Returns the ways to start `task`, once the entry points that were `chosen` are put in.
     pub fn starts_with_entries(
         &self,
         task: usize,
@@ -100,7 +100,8 @@ impl Config {
             .collect()
     }
 
-    /// A task whose own entry point is missing, before any other; then the one with the likest name.
+    /// Guesses the task that `file` is for. A task whose own entry point is missing comes first,
+    /// and then the one with the most similar name.
     fn task_meant_by(&self, file: &str, tree: &Tree) -> Option<usize> {
         let rating = |task: usize| {
             let is_missing = self.tasks[task]
@@ -118,7 +119,7 @@ impl Config {
     }
 }
 
-/// A command that spells the old name out gets the new one too.
+/// Replaces the entry point. A command that contains the old name gets the new one too.
 fn starting_at(start: &Start, file: &str) -> Start {
     let mut changed = Start {
         entry: Some(globset::escape(file)),

@@ -1,4 +1,4 @@
-//! How one test is run and judged.
+//! The rules that say how one test is run and judged.
 
 use std::collections::BTreeMap;
 
@@ -8,117 +8,120 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_untagged::UntaggedEnumVisitor;
 
 use crate::compare::Compare;
+use crate::error::ConfigError;
 use crate::limits::LimitSettings;
 use crate::pattern::Pattern;
 use crate::template::Words;
 
-/// The rules of a task, its group and the test, merged. What it serialises can change a verdict.
+/// The merged rules of a task, a group and a test. Every field that is serialised can change a
+/// verdict, and is part of the cache key.
 #[derive(Debug, Clone, Serialize)]
 pub struct Rules {
-    /// One sentence on what is checked.
+    /// One sentence on what the test checks.
     #[serde(skip)]
     pub about: String,
-    /// Whether it gives points.
+    /// This is true if the test gives points.
     #[serde(skip)]
     pub scored: bool,
-    /// Whether students see only its verdict.
+    /// This is true if students see only the test's verdict.
     #[serde(skip)]
     pub hidden: bool,
     /// The arguments after the command.
     pub args: Words,
-    /// What standard input holds.
+    /// The file that goes to standard input.
     pub stdin: Stdin,
-    /// `stdout`, or the name of the file that is judged.
+    /// The output that is judged: `stdout`, or the name of a file.
     pub output: String,
-    /// Files that exist beforehand, with their texts.
+    /// Files that exist when the program starts, with their texts.
     pub files: BTreeMap<String, String>,
-    /// The acceptable codes, in place of the test's own.
+    /// The accepted exit codes, instead of the one in the test's file.
     pub rc: Option<Codes>,
-    /// Further acceptable outputs.
+    /// Further accepted outputs.
     pub also: Vec<String>,
-    /// How the output is compared.
+    /// The way in which the output is compared.
     pub compare: Compare,
-    /// What standard output may hold.
+    /// The rule for standard output.
     pub stdout: StreamRule,
-    /// What standard error may hold.
+    /// The rule for standard error.
     pub stderr: StreamRule,
-    /// What the two may hold together.
+    /// The rule for both streams together.
     pub either: StreamRule,
-    /// What the test may use.
+    /// The test's limits.
     pub limits: LimitSettings,
-    /// It is left out of the suite.
+    /// This is true if the test is left out of the suite.
     #[serde(skip)]
     pub skip: bool,
-    /// Its share of its group's points, against the others'.
+    /// The test's weight, by which it shares its group's points with the other tests.
     #[serde(skip)]
     pub weight: f64,
-    /// Further variables.
+    /// Further environment variables.
     pub env: BTreeMap<String, String>,
-    /// In place of the test's input file.
+    /// The input, instead of the test's input file.
     pub input: Option<String>,
-    /// The expected output, for a test that has no file of it.
+    /// The expected output, for a test that has no file with it.
     pub expect: Option<String>,
     /// The expected standard error of the last stage.
     pub expect_stderr: Option<String>,
-    /// How that is compared.
+    /// The way in which standard error is compared.
     pub stderr_compare: Compare,
-    /// The output is compared after any acceptable code, not only after 0.
+    /// This compares the output after any accepted exit code, and not only after 0.
     pub compare_at_any_code: bool,
-    /// Without an expected output, any output will do.
+    /// This accepts any output from a test that has no expected output.
     pub answer_optional: bool,
     /// Files that the submission must not leave behind.
     pub absent: Vec<String>,
-    /// Globs of the files that go with the test, from its folder.
+    /// Globs of further files that go into the sandbox, relative to the test's folder.
     pub companions: Vec<String>,
-    /// The test and its companions have their own paths in the sandbox.
+    /// This gives the test and its companions their own paths in the sandbox, instead of `test.*`.
     pub keep_name: bool,
-    /// The tasks that run in turn, in place of the pipeline's.
+    /// The tasks that run one after another, instead of those of the task's pipeline.
     pub stages: Vec<String>,
-    /// Changes to stages, by their tasks' names.
+    /// Changes to stages, by the names of their tasks.
     pub stage: BTreeMap<String, StageRules>,
     /// The arguments after the checker's command.
     pub checker_args: Words,
-    /// For a second try, if the program exits with 0 and has not written the judged file.
+    /// The arguments for a second run, if the program exits with 0 and has not written the judged
+    /// file.
     pub fallback_args: Option<Words>,
     /// The input of the test's valid twin.
     pub twin_input: Option<String>,
     /// The arguments of the test's valid twin.
     pub twin_args: Option<Words>,
-    /// What was read with the test's files.
+    /// The further files that were read together with the test.
     pub attached: Attached,
 }
 
-/// What `keep-name`, `companions` and `twin-ext` come to for one test.
+/// The results of `keep-name`, `companions` and `twin-ext` for one test.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Attached {
-    /// The test's path without its extension, if it keeps that.
+    /// The test's path without its extension, if the test keeps its name in the sandbox.
     pub name: Option<String>,
-    /// In the order of their globs.
+    /// The companion files, in the order of their globs.
     pub companions: Vec<Companion>,
-    /// The program of its valid twin, if that has one of its own.
+    /// The source of the valid twin, if the twin has its own source.
     pub twin: Option<Vec<u8>>,
 }
 
 /// A file that goes into the sandbox with a test.
 #[derive(Debug, Clone, Serialize)]
 pub struct Companion {
-    /// Its path there.
+    /// The file's path in the sandbox.
     pub name: String,
-    /// Its content.
+    /// The file's content.
     pub bytes: Vec<u8>,
 }
 
-/// What a test changes in one stage of its pipeline.
+/// The changes that a test makes to one stage of its pipeline.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StageRules {
-    /// Its arguments.
+    /// The stage's arguments.
     pub args: Option<Words>,
-    /// What its standard input holds.
+    /// The file that goes to the stage's standard input.
     pub stdin: Option<Stdin>,
-    /// `stdout`, or the file that it makes.
+    /// The stage's product: `stdout`, or the name of a file.
     pub output: Option<String>,
-    /// The codes that it may exit with; any other fails the test.
+    /// The exit codes that the stage may end with. Any other code fails the test.
     pub rc: Option<Codes>,
 }
 
@@ -137,17 +140,12 @@ impl StageRules {
     }
 }
 
-/// One code, or several with `|` between them; none at all is 0.
-pub fn parse_codes(text: &str) -> Result<Vec<u8>, String> {
+/// Reads one exit code, or several with `|` between them. An empty text means 0.
+pub fn parse_codes(text: &str) -> Result<Vec<u8>, ConfigError> {
     let trimmed = text.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{1a}')
     });
-    let refusal = || {
-        format!(
-            "it holds {:?}; write one return code from 0 to 255",
-            grade_common::text::shortened(trimmed, 40)
-        )
-    };
+    let refusal = || ConfigError::InvalidCode(grade_common::text::shortened(trimmed, 40));
     match trimmed {
         "" => Ok(vec![0]),
         codes => codes
@@ -196,13 +194,13 @@ impl Rules {
         }
     }
 
-    /// The name of the file that is judged, unless standard output is.
+    /// Returns the name of the file that is judged, or `None` if standard output is judged.
     pub fn output_file(&self) -> Option<&str> {
         Some(self.output.as_str()).filter(|&name| name != "stdout")
     }
 }
 
-/// What standard input holds.
+/// The file that goes to a program's standard input.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Stdin {
@@ -210,24 +208,24 @@ pub enum Stdin {
     In,
     /// The test's program.
     Src,
-    /// Nothing.
+    /// Standard input is empty.
     None,
 }
 
-/// Acceptable return codes: a number, a list, `"any"` or `"nonzero"`.
+/// The accepted exit codes: a number, a list, `"any"` or `"nonzero"`.
 #[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[schemars(extend("anyOf" = [{"enum": ["any", "nonzero"]}, {"type": "integer"}, {"type": "array", "items": {"type": "integer"}}]))]
 #[schemars(with = "serde_json::Value")]
 pub enum Codes {
-    /// The code is not judged.
+    /// The exit code is not judged.
     Any,
-    /// Any of these.
+    /// The exit code must be one of these.
     OneOf(Vec<u8>),
 }
 
 impl Codes {
-    /// Whether a program may exit with `code`.
+    /// Returns true if a program may exit with `code`.
     pub fn accept(&self, code: i32) -> bool {
         match self {
             Self::Any => true,
@@ -255,28 +253,28 @@ impl<'de> Deserialize<'de> for Codes {
     }
 }
 
-/// What a stream may hold.
+/// A rule for what a program may print on a stream.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum StreamRule {
-    /// Anything.
+    /// The stream may hold anything.
     Any,
-    /// Nothing.
+    /// The stream must be empty.
     Empty,
-    /// More than white space.
+    /// The stream must hold more than white space.
     Nonempty,
-    /// What these allow.
+    /// The stream must satisfy these patterns.
     #[serde(untagged)]
     Patterns(StreamPatterns),
 }
 
-/// What must and must not be found in a stream.
+/// Patterns that must and must not be found in a stream.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StreamPatterns {
-    /// Must be found.
+    /// A pattern that must be found.
     pub matches: Option<Pattern>,
-    /// Must not be found.
+    /// A pattern that must not be found.
     pub forbids: Option<Pattern>,
 }
 

@@ -1,4 +1,4 @@
-//! Where a suite's files are.
+//! Reads a suite's files from a folder or from the binary.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -10,34 +10,34 @@ use walkdir::WalkDir;
 /// The name of a suite's settings, at the top of its folder.
 pub const CONFIG_FILE: &str = "suite.toml";
 
-/// What is wrong with a suite, and in which file.
+/// An error in a suite, with the file that it is in.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{place}: {problem}")]
 pub struct SuiteError {
     /// The file, as the user would name it.
     pub place: String,
-    /// What is wrong, and the cure.
+    /// The problem, and how to fix it.
     pub problem: String,
 }
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// Where a suite's files are.
+/// The place in which a suite's files are stored.
 #[derive(Debug, Clone)]
 pub enum Store {
-    /// On disk.
+    /// The files are in this folder.
     Folder(PathBuf),
-    /// In this program.
+    /// The files are built into this program.
     BuiltIn {
-        /// The name for `--suite`.
+        /// The suite's name, as `--suite` takes it.
         name: String,
-        /// By their paths in the suite.
+        /// The files, by their paths in the suite.
         files: BTreeMap<&'static str, &'static [u8]>,
     },
 }
 
 impl Store {
-    /// `None` for a built-in suite.
+    /// Returns the suite's folder, or `None` for a built-in suite.
     pub fn folder(&self) -> Option<&Path> {
         match self {
             Self::Folder(folder) => Some(folder),
@@ -45,7 +45,7 @@ impl Store {
         }
     }
 
-    /// A file's name for messages.
+    /// Returns a file's name for messages.
     pub fn locate(&self, path: &str) -> String {
         match self {
             Self::Folder(folder) if path.is_empty() => folder.display().to_string(),
@@ -54,7 +54,7 @@ impl Store {
         }
     }
 
-    /// An error that names the suite's file `path`.
+    /// Returns an error that names the suite's file `path`.
     pub fn error(&self, path: &str, problem: impl ToString) -> SuiteError {
         SuiteError {
             place: self.locate(path),
@@ -62,13 +62,13 @@ impl Store {
         }
     }
 
-    /// Whether it has a `suite.toml`.
+    /// Returns true if the suite has a `suite.toml`.
     pub fn has_config(&self) -> bool {
         self.folder()
             .is_none_or(|folder| folder.join(CONFIG_FILE).exists())
     }
 
-    /// Every file but the strays, whose names start with a dot or belong to `__MACOSX`.
+    /// Lists every file, except those whose names start with a dot or that belong to `__MACOSX`.
     pub fn list(&self) -> Result<BTreeSet<String>, SuiteError> {
         let folder = match self {
             Self::BuiltIn { files, .. } => {
@@ -106,7 +106,7 @@ impl Store {
         Ok(paths)
     }
 
-    /// The length of one of its files; 0 if there is none.
+    /// Returns the size of one of the suite's files, or 0 if it does not exist.
     pub fn size(&self, path: &str) -> u64 {
         match self {
             Self::Folder(folder) => folder.join(path).metadata().map_or(0, |file| file.len()),
@@ -114,7 +114,7 @@ impl Store {
         }
     }
 
-    /// All of one of its files.
+    /// Reads one of the suite's files.
     pub fn read(&self, path: &str) -> Result<Vec<u8>, SuiteError> {
         let folder = match self {
             Self::Folder(folder) => folder,

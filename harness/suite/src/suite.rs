@@ -7,24 +7,24 @@ use crate::store::{CONFIG_FILE, Store, SuiteError};
 use crate::test::Test;
 use crate::{discover, validate};
 
-/// Tests, and how to run and judge them.
+/// A set of tests, with the settings that say how to run and judge them.
 pub struct Suite {
-    /// Its name in files.
+    /// The suite's name in files.
     pub name: String,
-    /// Its `suite.toml`, or what stands in for one.
+    /// The settings from `suite.toml` or from the command line.
     pub config: Config,
-    /// Where its files are.
+    /// The place in which the suite's files are stored.
     pub store: Store,
-    /// Of all its files, tests or not.
+    /// The paths of all the suite's files, whether they belong to tests or not.
     pub paths: BTreeSet<String>,
-    /// By group, hidden tests last, then by id.
+    /// The tests, ordered by group and then by id. In each group the hidden tests come last.
     pub tests: Vec<Test>,
     /// The folder that `tests-in` names.
     borrowed: Option<Store>,
 }
 
 impl Suite {
-    /// Finds the tests. A suite that has none, or a faulty one, is refused.
+    /// Finds the tests. It fails if there are none, or if one has an error.
     pub fn new(store: Store, config: Config) -> Result<Self, SuiteError> {
         let (suite, faults) = Self::with_faults(store, config)?;
         if let Some(fault) = faults.into_iter().next() {
@@ -36,7 +36,7 @@ impl Suite {
                 .tasks
                 .iter()
                 .map(|task| task.defining_file(&crate::entry::join(task.folder(), "*")));
-            let cure = if suite.store.has_config() {
+            let fix = if suite.store.has_config() {
                 "set `dir` and `ext`"
             } else {
                 "name others with --ext src=EXT"
@@ -44,13 +44,13 @@ impl Suite {
             let places = places.collect::<Vec<_>>().join(" or ");
             return Err(suite.store.error(
                 "",
-                format!("no tests: no file is named {places}; add some, or {cure}"),
+                format!("no tests: no file is named {places}; add some, or {fix}"),
             ));
         }
         Ok(suite)
     }
 
-    /// Loads what can be loaded, and lists the faults of single tests.
+    /// Loads the tests that can be loaded, and lists the errors of the others.
     pub fn with_faults(
         store: Store,
         mut config: Config,
@@ -68,7 +68,7 @@ impl Suite {
         if let Some(folder) = outside.as_ref().filter(|folder| !folder.is_dir()) {
             return Err(store.error(
                 CONFIG_FILE,
-                format!("`tests-in`: {} is no folder; name one", folder.display()),
+                format!("`tests-in`: {} is not a folder; name one", folder.display()),
             ));
         }
         let borrowed = outside.map(Store::Folder);
@@ -117,27 +117,28 @@ impl Suite {
         ))
     }
 
-    /// Where the tests' files are: the suite's own place, unless it names another.
+    /// Returns the store of the tests' files. It is the suite's own unless `tests-in` names
+    /// another.
     pub fn test_store(&self) -> &Store {
         self.borrowed.as_ref().unwrap_or(&self.store)
     }
 
-    /// Refuses what would have to write or copy the tests, if they lie outside the suite.
+    /// Fails if the tests lie outside the suite, for commands that would write or copy them.
     pub fn refuse_if_borrowed(&self) -> Result<(), SuiteError> {
-        let problem =
-            "its tests lie outside it, and stay untouched; copy them in, and remove `tests-in`";
+        let problem = "its tests lie in another folder, which grade never changes; copy them into the suite, and remove `tests-in`";
         self.borrowed
             .as_ref()
             .map_or(Ok(()), |_| Err(self.store.error(CONFIG_FILE, problem)))
     }
 
-    /// Whether a `[test.KEY]` table applies to the test `id`.
+    /// Returns true if a `[test.KEY]` table applies to the test `id`.
     pub fn key_applies(&self, key: &str, id: &str) -> bool {
         key == id
             || discover::glob(key).is_ok_and(|glob| glob.is_some_and(|glob| glob.is_match(id)))
     }
 
-    /// The task, id and extension of a file that belongs to a test, or would if its source existed.
+    /// Returns the task, id and extension of a file that belongs to a test, or would if its source
+    /// existed.
     pub fn owner_of<'a>(&self, path: &'a str) -> Option<(usize, &'a str, &'a str)> {
         discover::owner(&self.config, path)
     }

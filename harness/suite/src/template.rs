@@ -1,5 +1,7 @@
-//! Commands with placeholders. They are split into words first, so no value can add or split one.
+//! Commands with placeholders. A command is split into words before the placeholders are filled in,
+//! so no value can add or split a word.
 
+use crate::error::ConfigError;
 use std::borrow::Cow;
 
 use schemars::JsonSchema;
@@ -11,15 +13,13 @@ use serde::{Deserialize, Serialize};
 #[schemars(with = "String")]
 pub struct Words(pub Vec<String>);
 
-/// What any command that runs a test may hold.
+/// The placeholders that any command which runs a test may use.
 pub const TEST_PLACEHOLDERS: &[&str] = &["src", "in", "out", "dir", "name", "args", "companions"];
 
-impl TryFrom<String> for Words {
-    type Error = String;
-
-    fn try_from(line: String) -> Result<Self, String> {
-        let words = shlex::split(&line).filter(|_| !line.contains('\0'));
-        let words = words.ok_or_else(|| format!("{line:?} has an unclosed quote; close it"))?;
+impl Words {
+    /// Splits a command line. It refuses a shell's operators, which would silently be plain words.
+    pub fn parse(line: String) -> Result<Self, ConfigError> {
+        let Self(words) = Self::split(line.clone())?;
         let is_operator = |word: &&String| {
             ["|", "<", ">", ">>", "2>", "2>&1", "&&", "||"].contains(&word.as_str())
         };
@@ -28,25 +28,20 @@ impl TryFrom<String> for Words {
             .filter(is_operator)
             .find(|word| line.split(' ').any(|bare| bare == *word))
         {
-            Some(word) => Err(format!(
-                "{line:?} uses `{word}`, but no shell runs commands; \
-                 use `stdin`, `output`, a pipeline, or `sh -c`"
-            )),
+            Some(word) => Err(ConfigError::ShellOperator(line.clone(), word.clone())),
             None => Ok(Self(words)),
         }
     }
-}
 
-impl Words {
     /// Splits a test's own arguments, in which `<` and `|` are plain words.
-    pub(crate) fn split(line: String) -> Result<Self, String> {
+    pub(crate) fn split(line: String) -> Result<Self, ConfigError> {
         let words = shlex::split(&line).filter(|_| !line.contains('\0'));
         words
             .map(Self)
-            .ok_or_else(|| format!("{line:?} has an unclosed quote; close it"))
+            .ok_or_else(|| ConfigError::UnclosedQuote(line))
     }
 
-    /// A command that names none of a test's files gets the words of `model` that do.
+    /// Adds the words of `model` that name a test's files, if this command names none.
     pub fn completed_like(mut self, model: &Self) -> Self {
         let is_of_test = |word: &&String| {
             ["src", "in", "args"]
@@ -66,7 +61,7 @@ impl Words {
         self
     }
 
-    /// Whether any word holds the placeholder `name`.
+    /// Returns true if any word holds the placeholder `name`.
     pub fn mentions(&self, name: &str) -> bool {
         self.0
             .iter()
@@ -74,8 +69,10 @@ impl Words {
     }
 
     /// Refuses placeholders other than `known`.
-    pub fn check(&self, known: &[&str]) -> Result<(), String> {
-        self.0.iter().try_for_each(|word| check(word, known))
+    pub fn check_placeholders(&self, known: &[&str]) -> Result<(), ConfigError> {
+        self.0
+            .iter()
+            .try_for_each(|word| check_placeholders(word, known))
     }
 }
 
@@ -117,20 +114,26 @@ fn pieces(mut word: &str) -> Vec<Piece<'_>> {
 }
 
 /// Refuses placeholders other than `known`.
-pub fn check(word: &str, known: &[&str]) -> Result<(), String> {
+pub fn check_placeholders(word: &str, known: &[&str]) -> Result<(), ConfigError> {
     pieces(word).into_iter().try_for_each(|piece| match piece {
         Piece::Name(name) if name.starts_with("companions-") && known.contains(&"companions") => {
             Ok(())
         }
-        Piece::Name(name) if !known.contains(&name) => Err(format!(
-            "{{{name}}} is no placeholder here; use one of {{{}}}, or double the braces",
-            known.join("}, {")
+        Piece::Name(name) if !known.contains(&name) => Err(ConfigError::UnknownPlaceholder(
+            name.to_owned(),
+            known.iter().map(ToString::to_string).collect(),
         )),
         _ => Ok(()),
     })
 }
 
-/// Fills in every placeholder at once, so a value that looks like one stays as it is.
+/// Calls [`check_placeholders`], and gives its error as text. This is the released form.
+pub fn check(word: &str, known: &[&str]) -> Result<(), String> {
+    check_placeholders(word, known).map_err(|error| error.to_string())
+}
+
+/// Fills in all placeholders in one pass, so that a value which looks like a placeholder stays as
+/// it is.
 pub fn fill<'a>(word: &str, value: impl Fn(&str) -> Option<Cow<'a, str>>) -> String {
     let filled = pieces(word).into_iter().map(|piece| match piece {
         Piece::Text(text) => text.to_owned(),
@@ -150,12 +153,12 @@ pub fn fill_some<'a>(word: &str, value: impl Fn(&str) -> Option<Cow<'a, str>>) -
     filled.collect()
 }
 
-/// The text with its braces doubled, so that it holds no placeholder.
+/// Doubles the braces in a text, so that it holds no placeholder.
 pub fn escaped(text: &str) -> String {
     text.replace('{', "{{").replace('}', "}}")
 }
 
-/// The words as a shell would take them.
+/// Joins words into a command line, quoted for a shell.
 pub fn command_line(words: &[String]) -> String {
     let is_plain = |word: &str| {
         word.chars()

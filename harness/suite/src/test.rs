@@ -7,15 +7,15 @@ use crate::rules::{Codes, Rules};
 /// A test whose files have not been read.
 #[derive(Debug, Clone)]
 pub struct Test {
-    /// Its path in the suite, without the extension.
+    /// The test's path in the suite, without the extension.
     pub id: String,
     /// An index into the suite's tasks.
     pub task: usize,
     /// An index into the suite's groups.
     pub group: usize,
-    /// How it is run and judged.
+    /// The rules by which the test is run and judged.
     pub rules: Arc<Rules>,
-    /// What passing it is worth.
+    /// The points for passing the test.
     pub points: f64,
     pub(crate) code: u8,
     pub(crate) has_input: bool,
@@ -24,31 +24,32 @@ pub struct Test {
     pub(crate) has_twin: bool,
 }
 
-/// A test with its files read, or a program made up on the spot.
+/// A test whose files have been read, or a generated program with its expected answer.
 #[derive(Debug, Clone)]
 pub struct TestCase {
     /// An index into the suite's tasks.
     pub task: usize,
-    /// How it is run and judged.
+    /// The rules by which the test is run and judged.
     pub rules: Arc<Rules>,
     /// The program.
     pub source: Vec<u8>,
-    /// Its input.
+    /// The program's input.
     pub input: Vec<u8>,
     /// The expected output.
     pub output: Vec<u8>,
-    /// The expected code, unless the rules name others.
+    /// The expected exit code, unless the rules name others.
     pub code: u8,
 }
 
 impl TestCase {
-    /// Whether a program, an input or arguments are given for a twin.
+    /// Returns true if the test has a twin, which is given by a source, an input or arguments.
     pub fn has_twin(&self) -> bool {
         let rules = &self.rules;
         rules.attached.twin.is_some() || rules.twin_input.is_some() || rules.twin_args.is_some()
     }
 
-    /// The valid twin of a program that is to be rejected, under the expectations of the test.
+    /// Returns the valid twin of a program that is to be rejected. It keeps the test's
+    /// expectations.
     pub fn twin(&self) -> Option<Self> {
         if !self.has_twin() {
             return None;
@@ -67,7 +68,7 @@ impl TestCase {
         Some(twin)
     }
 
-    /// The acceptable return codes.
+    /// Returns the accepted exit codes.
     pub fn codes(&self) -> Codes {
         self.rules
             .rc

@@ -1,4 +1,4 @@
-//! What makes a suite's verdicts mean less than its author thinks.
+//! Warns about suites whose verdicts mean less than their author may think.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use crate::suite::Suite;
 use crate::test::Test;
 
 impl Suite {
-    /// One sentence each, with its cure.
+    /// Returns the warnings. Each is one sentence that includes the fix.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.expects_nothing() {
@@ -41,7 +41,7 @@ impl Suite {
         warnings
     }
 
-    /// Whether a program that does nothing would pass every test.
+    /// Returns true if a program that does nothing would pass every test.
     pub fn expects_nothing(&self) -> bool {
         let expects = |test: &Test| {
             let rules = &test.rules;

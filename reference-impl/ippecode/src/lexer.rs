@@ -49,8 +49,40 @@ pub fn kind(word: &str) -> Kind {
     }
 }
 
-/// The operand that a word spells, or why it spells none.
-pub fn operand(word: &str) -> Result<Operand, String> {
+/// A word that is not a valid operand of the kind that its first character announces.
+#[derive(Debug, thiserror::Error)]
+#[error("{quoted} is no valid {kind}: {cause}")]
+pub struct InvalidOperand {
+    quoted: String,
+    kind: &'static str,
+    cause: Misspelling,
+}
+
+/// The rule of the lexical grammar that a word breaks.
+#[derive(Debug, thiserror::Error)]
+enum Misspelling {
+    #[error("the name is empty")]
+    EmptyName,
+    #[error("a name cannot start with a digit")]
+    LeadingDigit,
+    #[error("a name cannot hold {0:?}")]
+    StrayCharacter(char),
+    #[error("expected decimal digits after an optional sign")]
+    NotDigits,
+    #[error("it has a leading zero")]
+    LeadingZero,
+    #[error("text follows the closing quotation mark")]
+    TextAfterString,
+    #[error("\\{0} is none of the escapes \\n, \\\\ and \\\"")]
+    UnknownEscape(char),
+    #[error("{0:?} is not printable")]
+    NotPrintable(char),
+    #[error("the closing quotation mark is missing")]
+    UnclosedString,
+}
+
+/// Reads a word as an operand.
+pub fn operand(word: &str) -> Result<Operand, InvalidOperand> {
     let kind = kind(word);
     let text = match kind {
         Kind::String => string_body(&word[1..]),
@@ -59,7 +91,11 @@ pub fn operand(word: &str) -> Result<Operand, String> {
         Kind::Variable => identifier(word).map(|()| word),
     };
     text.map(|text| Operand::new(kind, text))
-        .map_err(|cause| format!("{} is no valid {}: {cause}", quote(word), kind.name()))
+        .map_err(|cause| InvalidOperand {
+            quoted: quote(word),
+            kind: kind.name(),
+            cause,
+        })
 }
 
 /// Whether a text is digits after an optional sign. Unlike a literal, it may have leading zeros.
@@ -94,43 +130,41 @@ fn is_escape(character: char) -> bool {
     matches!(character, 'n' | '\\' | '"')
 }
 
-fn identifier(name: &str) -> Result<(), String> {
+fn identifier(name: &str) -> Result<(), Misspelling> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '&' | '%');
     match (name.chars().next(), name.chars().find(|&c| !allowed(c))) {
-        (None, _) => Err("the name is empty".into()),
-        (Some('0'..='9'), _) => Err("a name cannot start with a digit".into()),
-        (_, Some(stray)) => Err(format!("a name cannot hold {stray:?}")),
+        (None, _) => Err(Misspelling::EmptyName),
+        (Some('0'..='9'), _) => Err(Misspelling::LeadingDigit),
+        (_, Some(stray)) => Err(Misspelling::StrayCharacter(stray)),
         _ => Ok(()),
     }
 }
 
-fn integer(word: &str) -> Result<(), String> {
+fn integer(word: &str) -> Result<(), Misspelling> {
     if !spells_integer(word) {
-        return Err("expected decimal digits after an optional sign".into());
+        return Err(Misspelling::NotDigits);
     }
     match unsigned(word).as_bytes() {
-        [b'0', _, ..] => Err("it has a leading zero".into()),
+        [b'0', _, ..] => Err(Misspelling::LeadingZero),
         _ => Ok(()),
     }
 }
 
 /// `rest` follows the opening quotation mark.
-fn string_body(rest: &str) -> Result<&str, String> {
+fn string_body(rest: &str) -> Result<&str, Misspelling> {
     let mut characters = rest.char_indices();
     while let Some((index, character)) = characters.next() {
         match character {
             '"' if index + 1 == rest.len() => return Ok(&rest[..index]),
-            '"' => return Err("text follows the closing quotation mark".into()),
+            '"' => return Err(Misspelling::TextAfterString),
             '\\' => {
                 if let Some((_, next)) = characters.next().filter(|&(_, next)| !is_escape(next)) {
-                    return Err(format!(
-                        "\\{next} is none of the escapes \\n, \\\\ and \\\""
-                    ));
+                    return Err(Misspelling::UnknownEscape(next));
                 }
             }
-            _ if !is_printable(character) => return Err(format!("{character:?} is not printable")),
+            _ if !is_printable(character) => return Err(Misspelling::NotPrintable(character)),
             _ => {}
         }
     }
-    Err("the closing quotation mark is missing".into())
+    Err(Misspelling::UnclosedString)
 }

@@ -43,7 +43,10 @@ fn instruction(line: u32, first: Word, rest: &[Word]) -> Result<Instruction, Err
     // Words are checked before they are counted: an unclosed string swallows those after it.
     let operands = rest
         .iter()
-        .map(|word| lexer::operand(word.text).map_err(|cause| Fault::Lexical.at(at(word), cause)))
+        .map(|word| {
+            lexer::operand(word.text)
+                .map_err(|cause| Fault::Lexical.at(at(word), cause.to_string()))
+        })
         .collect::<Result<Vec<_>, _>>()?;
     let roles = opcode.roles();
     if operands.len() != roles.len() {

@@ -41,7 +41,10 @@ fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
         ("rc = [300]", "300"),
         ("stderr = { matches = '(' }", "unclosed group"),
         ("output = '../x'", "not within the working folder"),
-        ("[test.a]\nargs = '{source}'", "{source} is no placeholder"),
+        (
+            "[test.a]\nargs = '{source}'",
+            "{source} is not a placeholder",
+        ),
         ("[test.b]\nscored = false", "matches no test"),
         ("[[group]]\ndir = 'elsewhere'", "a.src: it is in no group"),
     ];

@@ -1,4 +1,4 @@
-//! What is worked out from a class's record, for the page, the gradebooks and the terminal.
+//! Figures that are computed from a class's record, for the page, the gradebooks and the terminal.
 
 mod gradebooks;
 mod shared_causes;
@@ -13,7 +13,7 @@ pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook, moodle
 pub use self::shared_causes::{SharedCause, shared_causes};
 pub use self::suspects::{Suspect, suspects};
 
-/// The students who need attention, with the particulars, the most pressing concern first.
+/// Returns the students who need attention, with the details. The most urgent concern comes first.
 pub fn concerns(class: &Class) -> BTreeMap<Concern, Vec<(&Student, String)>> {
     let mut concerns = BTreeMap::<_, Vec<_>>::new();
     for student in &class.students {
@@ -34,7 +34,8 @@ pub fn concerns(class: &Class) -> BTreeMap<Concern, Vec<(&Student, String)>> {
     concerns
 }
 
-/// The students who have no total for a doubt, under each doubt with its cure.
+/// Returns each open question, which includes its fix, with the students whom it leaves without a
+/// total.
 pub fn withheld(class: &Class) -> BTreeMap<&str, Vec<&Student>> {
     let mut by_doubt = BTreeMap::<_, Vec<_>>::new();
     for student in &class.students {
@@ -45,7 +46,8 @@ pub fn withheld(class: &Class) -> BTreeMap<&str, Vec<&Student>> {
     by_doubt
 }
 
-/// A sentence on the totals that Moodle would pass over, as they exceed the worksheet's maximum.
+/// Returns a sentence on the totals that Moodle would pass over, as they exceed the worksheet's
+/// maximum.
 pub fn beyond_worksheet(class: &Class) -> Option<String> {
     let max = class.worksheet.as_ref()?.max?;
     let beyond = class
@@ -61,7 +63,7 @@ pub fn beyond_worksheet(class: &Class) -> Option<String> {
     ))
 }
 
-/// The final points of those who handed something in and have a score, from the lowest.
+/// Returns the final points of the students who handed something in and have a total, lowest first.
 pub fn totals(class: &Class) -> Vec<f64> {
     let handed_in = class
         .students
@@ -74,7 +76,7 @@ pub fn totals(class: &Class) -> Vec<f64> {
     totals
 }
 
-/// The middle of sorted values, or the mean of the middle two; `None` if there are none.
+/// Returns the median of sorted values, or `None` if there are none.
 pub fn median(sorted: &[f64]) -> Option<f64> {
     Some((sorted.get(sorted.len().checked_sub(1)? / 2)? + sorted[sorted.len() / 2]) / 2.0)
 }

@@ -5,24 +5,24 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use grade_results::{Class, ClassTest, Student};
 
-/// A cause is shared from this many hand-ins on, if they are also one in [`ONE_IN`].
+/// A cause counts as shared if this many hand-ins have it, and at least one in [`ONE_IN`].
 const LEAST_HAND_INS: usize = 3;
 const ONE_IN: usize = 10;
 
-/// Hand-ins that fail in the same way, on one test at least.
+/// Hand-ins that fail in the same way on at least one common test.
 pub struct SharedCause<'a> {
-    /// In words that fit all of them.
+    /// The cause in words that fit all of them.
     pub summary: &'a str,
-    /// One for each hand-in, so a team counts once.
+    /// One student for each hand-in, so a team counts once.
     pub students: Vec<&'a Student>,
     /// A test that all of them fail for this cause.
     pub test: &'a ClassTest,
-    /// How many hand-ins the class has.
+    /// The number of hand-ins in the class.
     pub out_of: usize,
 }
 
 impl SharedCause<'_> {
-    /// As in "12 of 30 hand-ins".
+    /// Returns a phrase such as "12 of 30 hand-ins".
     pub fn extent(&self) -> String {
         format!("{} of {} hand-ins", self.students.len(), self.out_of)
     }
@@ -34,7 +34,7 @@ struct Case<'a> {
     tests: BTreeSet<usize>,
 }
 
-/// The most widely shared first.
+/// Returns the shared causes, with the most widely shared first.
 pub fn shared_causes(class: &Class) -> Vec<SharedCause<'_>> {
     let mut teams = HashSet::new();
     let handed_in = class
@@ -72,7 +72,7 @@ pub fn shared_causes(class: &Class) -> Vec<SharedCause<'_>> {
     shared
 }
 
-/// The first of the tests that are in the most cases, if those are `least` or more.
+/// Returns the test that is in the most cases, if it is in at least `least`. The first wins a tie.
 fn commonest_test(cases: &[Case<'_>], least: usize) -> Option<usize> {
     let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
     for &test in cases.iter().flat_map(|case| &case.tests) {

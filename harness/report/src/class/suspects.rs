@@ -6,20 +6,20 @@ use grade_results::{Class, ClassTest, Student, Verdict};
 
 use super::tally::{has_run, tallies};
 
-/// The best are a quarter of those whose tests ran, and at least this many.
+/// The best submissions are a quarter of those whose tests ran, but at least this many.
 const FEWEST_BEST: usize = 3;
 
 /// A test that many of the best submissions fail, with the counts that say so.
 pub struct Suspect<'a> {
     /// The test in doubt.
     pub test: &'a ClassTest,
-    /// How many of the best submissions ran it.
+    /// The number of the best submissions that ran the test.
     pub best: usize,
-    /// How many of those failed it.
+    /// The number of those that failed it.
     pub failing: usize,
-    /// The largest set of those that gave one and the same wrong answer.
+    /// The largest set of those that gave the same wrong answer.
     pub agreeing: Vec<&'a Student>,
-    /// How many in the whole class pass it.
+    /// The number of submissions in the whole class that pass the test.
     pub passing: usize,
 }
 
@@ -33,7 +33,7 @@ impl Suspect<'_> {
         (self.failing + 2 * agreeing) as f64 / self.best as f64
     }
 
-    /// The counts as a phrase, such as "3 of the best 4 fail; 2 in the class pass".
+    /// Returns the counts as a phrase, such as "3 of the best 4 fail; 2 in the class pass".
     pub fn evidence(&self) -> String {
         let agreement = match self.agreeing.len() {
             0 | 1 => String::new(),
@@ -49,7 +49,7 @@ impl Suspect<'_> {
     }
 }
 
-/// The scored tests that at least half of the best fail, the most suspect first.
+/// Returns the scored tests that at least half of the best fail, the most suspect first.
 pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
     let best: Vec<_> = best(class)
         .into_iter()
@@ -63,7 +63,7 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
         .filter(|(_, test)| test.scored)
     {
         let verdict = |student: &Student| student.verdicts.get(index).copied().unwrap_or_default();
-        // Whoever passes nothing of a bonus has not tried it, and says nothing about its tests.
+        // A student who passes no test of a bonus group has not tried it, so that is no evidence.
         let is_bonus = class
             .groups
             .get(test.group)
@@ -107,8 +107,8 @@ pub fn suspects(class: &Class) -> Vec<Suspect<'_>> {
     suspects
 }
 
-/// By points from tests alone. A tie at the edge is in, so that no login decides. A team is one
-/// submission, since its members agree on every answer.
+/// Returns the best submissions by their points from tests. All that tie for the last place are
+/// included. A team counts once, because its members have the same answers.
 fn best(class: &Class) -> Vec<&Student> {
     let mut seen = HashSet::new();
     let mut ran: Vec<_> = class

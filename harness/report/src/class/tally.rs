@@ -1,4 +1,4 @@
-//! How many tests of each group a student ran and passed.
+//! Counts the tests of each group that a student ran and passed.
 
 use grade_results::{Class, Student, Verdict};
 

@@ -1,4 +1,4 @@
-//! What to mend first: the failures, grouped by cause.
+//! The section "What to fix first", which shows the failures grouped by cause.
 
 use grade_results::{Cause, Example, Excerpt, Results};
 use maud::{Markup, html};
@@ -8,7 +8,8 @@ use crate::diff::Deadline;
 use crate::visible::one_line;
 use crate::wording::{self, count};
 
-/// Later ones are in `results.json`, and their tests in the list below.
+/// The page shows this many causes. The others are in `results.json`, and their tests are in the
+/// list.
 const MOST_CAUSES: usize = 30;
 const MOST_NAMED_TESTS: usize = 12;
 
@@ -20,7 +21,7 @@ pub fn section(results: &Results) -> Markup {
     });
     html! {
         @if !causes.is_empty() {
-            h2 { "What to mend first" }
+            h2 { "What to fix first" }
             div.card.causes {
                 @for (rank, cause) in causes.iter().enumerate().take(MOST_CAUSES) {
                     details.cause open[Some(rank) == first_that_ran] {
@@ -56,7 +57,7 @@ fn examples(results: &Results, cause: &Cause, deadline: Deadline) -> Markup {
         .collect();
     html! {
         @if let Some(test) = wording::smallest_test(results, cause).filter(|test| test.detail.is_some()) {
-            p.lead { "The smallest test that fails so is " code { (one_line(&test.id)) } ": " (one_line(&test.reason)) }
+            p.lead { "The smallest test that fails in this way is " code { (one_line(&test.id)) } ": " (one_line(&test.reason)) }
             (failure::beside(results, test, cause.similar_pass.as_ref().map(similar_pass), deadline))
         }
         p.lead.muted.ids { (named.join(", ")) @if cause.tests.len() > named.len() { ", …" } }

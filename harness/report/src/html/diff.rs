@@ -1,4 +1,4 @@
-//! A diff as two columns, with what cannot be seen made visible.
+//! Shows a diff in two columns, and makes invisible characters visible.
 
 use std::ops::Range;
 
@@ -61,7 +61,7 @@ fn cell(row: &Row, side: Side) -> Markup {
 
 fn changed_text(text: &str, other: Option<&str>) -> Markup {
     let differing = other.map_or(0..0, |other| differing_part(text, other));
-    // Spaces also show where they are all that differs.
+    // Spaces are also shown if they are the only difference.
     let spaces_from = match text[differing.clone()].trim() {
         "" if !differing.is_empty() => differing.start,
         _ => text.trim_end().len(),
@@ -83,7 +83,7 @@ fn changed_text(text: &str, other: Option<&str>) -> Markup {
     }
 }
 
-/// What is left of `text` without the start and the end that it shares with `other`.
+/// Returns the part of `text` between the start and the end that it shares with `other`.
 fn differing_part(text: &str, other: &str) -> Range<usize> {
     fn shared(pairs: impl Iterator<Item = (char, char)>) -> usize {
         pairs

@@ -1,4 +1,4 @@
-//! What a test shows when it is opened.
+//! The details that a test shows when it is opened.
 
 use grade_results::{Detail, Excerpt, Results, TestResult, Verdict};
 use maud::{Markup, html};
@@ -13,7 +13,7 @@ pub fn explanation(results: &Results, test: &TestResult, deadline: Deadline) -> 
     beside(results, test, None, deadline)
 }
 
-/// The same, with another test's program next to its own.
+/// Shows a failure's details, with another test's program next to its own.
 pub fn beside(
     results: &Results,
     test: &TestResult,
@@ -85,7 +85,7 @@ fn streams(
     }
 }
 
-/// A titled block of text; nothing for an empty one.
+/// Shows a block of text with a title. An empty text shows nothing.
 pub fn excerpt(title: &str, excerpt: &Excerpt) -> Markup {
     html! {
         @if !wording::is_empty(excerpt) {

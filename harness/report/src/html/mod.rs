@@ -1,4 +1,4 @@
-//! A submission's page. All of it is there without scripts; the script only filters.
+//! A submission's page. It works without scripts, which only add filtering.
 
 mod causes;
 mod class;
@@ -19,7 +19,7 @@ pub use similarity::similarity_html;
 
 use crate::visible::one_line;
 
-/// The report as one self-contained page.
+/// Returns the report as one self-contained page.
 pub fn html(results: &Results) -> String {
     Page {
         title: &one_line(&format!(

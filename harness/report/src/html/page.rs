@@ -9,15 +9,16 @@ const BASE_STYLE: &str = include_str!("../../assets/base.css");
 
 pub struct Page<'a> {
     pub title: &'a str,
-    /// What this page adds to the base style.
+    /// The styles that this page adds to the base style.
     pub style: &'static str,
     pub script: &'static str,
     pub body: Markup,
 }
 
 impl Page<'_> {
-    /// The policy allows this one style and this one script, and loads nothing. So even a slip in
-    /// escaping could not run a submission's code or send anything away.
+    /// Renders the page. Its security policy allows only this style and this script, and loads
+    /// nothing. Even a mistake in escaping could therefore not run a submission's code or send data
+    /// away.
     pub fn render(self) -> String {
         let style = [BASE_STYLE, self.style].concat();
         let policy = format!(
@@ -42,7 +43,8 @@ impl Page<'_> {
     }
 }
 
-/// A bar that is filled to `part` of `whole`. The numbers stand beside it, so it is decoration.
+/// Returns a bar that is filled to `part` of `whole`. The numbers stand beside it, so it is
+/// decoration.
 pub fn bar(part: f64, whole: f64) -> Markup {
     html! {
         @if whole > 0.0 {

@@ -1,4 +1,4 @@
-//! What the teacher changed in the hand-in before it was graded.
+//! Shows the changes that the teacher made to the hand-in before it was graded.
 
 use grade_results::{Excerpt, Results};
 use maud::{Markup, html};

@@ -18,7 +18,7 @@ const KINDS: [(&str, &str); 3] = [
     ("unscored", "Unscored"),
 ];
 
-/// The choice of the filter under which a test is listed.
+/// Returns the choice of the filter under which a test is listed.
 fn kind(test: &TestResult) -> &'static str {
     match test.verdict {
         _ if !test.scored => "unscored",
@@ -63,7 +63,7 @@ pub fn tests(results: &Results) -> Markup {
     }
 }
 
-/// One row for each task, in place of one for each of its tests.
+/// Shows one row for each task that did not run, instead of one for each of its tests.
 fn tasks_that_did_not_run(tests: &[&TestResult]) -> Markup {
     let mut by_task: BTreeMap<&str, Vec<&TestResult>> = BTreeMap::new();
     for &test in tests {
@@ -84,7 +84,7 @@ fn tasks_that_did_not_run(tests: &[&TestResult]) -> Markup {
     }
 }
 
-/// Hidden until the script has made it work.
+/// Shows the filter and the search. They stay hidden until the script has started.
 fn toolbar(tests: &[TestResult]) -> Markup {
     let number = |wanted| tests.iter().filter(|test| kind(test) == wanted).count();
     let chosen = if number(FAILED) > 0 { FAILED } else { "all" };

@@ -60,7 +60,7 @@ impl Cgroup {
         if !leaf.ends_with(OWN_LEAF) {
             return Err(io::ErrorKind::NotFound.into());
         }
-        let folder = leaf.with_file_name(format!("cell-{}", std::process::id()));
+        let folder = leaf.with_file_name(format!("sandbox-{}", std::process::id()));
         fs::create_dir_all(&folder)?;
         let _ = fs::write(folder.join("memory.swap.max"), "0");
         let open = |name| OpenOptions::new().write(true).open(folder.join(name));

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use xmlparser::XmlCharExt;
 
+use super::problem::XmlProblem;
 use crate::error::quote;
 use crate::limits;
 
@@ -18,7 +19,7 @@ pub struct Entities<'a> {
 impl<'a> Entities<'a> {
     /// As XML demands, character references are replaced now and entities when they are used, and
     /// the first definition of a name holds.
-    pub fn define(&mut self, name: &'a str, value: &str) -> Result<(), String> {
+    pub fn define(&mut self, name: &'a str, value: &str) -> Result<(), XmlProblem> {
         let mut replacement = String::new();
         let value = normalize_line_ends(value);
         let mut rest = value.as_str();
@@ -34,13 +35,18 @@ impl<'a> Entities<'a> {
     }
 
     /// The value of a piece of text or of an attribute.
-    pub fn expand(&mut self, raw: &str) -> Result<String, String> {
+    pub fn expand(&mut self, raw: &str) -> Result<String, XmlProblem> {
         let mut value = String::new();
         self.append(&normalize_line_ends(raw), 0, &mut value)?;
         Ok(value)
     }
 
-    fn append(&mut self, mut rest: &str, depth: usize, value: &mut String) -> Result<(), String> {
+    fn append(
+        &mut self,
+        mut rest: &str,
+        depth: usize,
+        value: &mut String,
+    ) -> Result<(), XmlProblem> {
         while let Some((before, after)) = rest.split_once('&') {
             let (name, after) = split_reference(after)?;
             value.push_str(before);
@@ -63,29 +69,17 @@ impl<'a> Entities<'a> {
         Ok(())
     }
 
-    fn replacement(&mut self, name: &str, depth: usize) -> Result<Rc<str>, String> {
+    fn replacement(&mut self, name: &str, depth: usize) -> Result<Rc<str>, XmlProblem> {
         let Some(replacement) = self.replacements.get(name) else {
-            return Err(format!(
-                "the entity {} is not defined in this document",
-                quote(name)
-            ));
+            return Err(XmlProblem::UndefinedEntity(quote(name)));
         };
         self.expanded_bytes += replacement.len();
         if depth >= limits::ENTITY_DEPTH {
-            Err(format!(
-                "entities nest deeper than the limit of {}",
-                limits::ENTITY_DEPTH
-            ))
+            Err(XmlProblem::EntitiesTooDeep)
         } else if self.expanded_bytes > limits::ENTITY_BYTES {
-            Err(format!(
-                "entities expand past the limit of {} bytes",
-                limits::ENTITY_BYTES
-            ))
+            Err(XmlProblem::EntitiesTooLarge)
         } else if replacement.contains('<') {
-            Err(format!(
-                "the entity {} holds markup, which is not supported",
-                quote(name)
-            ))
+            Err(XmlProblem::MarkupInEntity(quote(name)))
         } else {
             Ok(Rc::clone(replacement))
         }
@@ -97,13 +91,12 @@ pub fn normalize_line_ends(text: &str) -> String {
 }
 
 /// Splits what follows a `&` at the `;`.
-fn split_reference(text: &str) -> Result<(&str, &str), String> {
-    text.split_once(';')
-        .ok_or_else(|| "a bare `&` must be written `&amp;`".into())
+fn split_reference(text: &str) -> Result<(&str, &str), XmlProblem> {
+    text.split_once(';').ok_or(XmlProblem::BareAmpersand)
 }
 
 /// The character that `#10` or `#xA` stands for.
-fn character(reference: &str) -> Result<char, String> {
+fn character(reference: &str) -> Result<char, XmlProblem> {
     let (digits, radix) = reference
         .strip_prefix("#x")
         .map_or((&reference[1..], 10), |d| (d, 16));
@@ -111,5 +104,5 @@ fn character(reference: &str) -> Result<char, String> {
         .ok()
         .and_then(char::from_u32)
         .filter(|character| character.is_xml_char() && !digits.starts_with('+'))
-        .ok_or_else(|| format!("{} is no XML character", quote(&format!("&{reference};"))))
+        .ok_or_else(|| XmlProblem::InvalidCharacter(quote(&format!("&{reference};"))))
 }

@@ -1,6 +1,7 @@
 //! The XML form of a program.
 
 mod entities;
+mod problem;
 mod reader;
 mod tree;
 mod writer;

@@ -4,6 +4,7 @@ use grade_lang::Position;
 use xmlparser::{ElementEnd, EntityDefinition, StrSpan, Token, Tokenizer};
 
 use super::entities::{Entities, normalize_line_ends};
+use super::problem::XmlProblem;
 use crate::error::{Error, Fault, quote};
 use crate::limits;
 
@@ -38,7 +39,7 @@ pub fn root(document: &str) -> Result<Element, Error> {
         offset = start;
         builder
             .take(token, position)
-            .map_err(|cause| Fault::InvalidXml.at(position, cause))?;
+            .map_err(|cause| Fault::InvalidXml.at(position, cause.to_string()))?;
     }
     if let Some(element) = builder.open.last() {
         let message = format!("the element {} is never closed", quote(&element.name));
@@ -66,7 +67,7 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn take(&mut self, token: Token<'a>, position: Position) -> Result<(), String> {
+    fn take(&mut self, token: Token<'a>, position: Position) -> Result<(), XmlProblem> {
         match token {
             Token::EntityDeclaration {
                 name,
@@ -94,11 +95,7 @@ impl<'a> Builder<'a> {
             } => {
                 let (found, expected) = (qualified(prefix, local), &self.innermost()?.name);
                 if found != *expected {
-                    return Err(format!(
-                        "{} is closed as {}",
-                        quote(expected),
-                        quote(&found)
-                    ));
+                    return Err(XmlProblem::WrongEndTag(quote(expected), quote(&found)));
                 }
                 self.close();
             }
@@ -114,25 +111,17 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn innermost(&mut self) -> Result<&mut Element, String> {
-        self.open
-            .last_mut()
-            .ok_or_else(|| "this stands outside the root element".into())
+    fn innermost(&mut self) -> Result<&mut Element, XmlProblem> {
+        self.open.last_mut().ok_or(XmlProblem::OutsideRoot)
     }
 
-    fn open(&mut self, name: String, position: Position) -> Result<(), String> {
+    fn open(&mut self, name: String, position: Position) -> Result<(), XmlProblem> {
         if self.open.len() >= limits::XML_DEPTH {
-            return Err(format!(
-                "elements nest deeper than the limit of {}",
-                limits::XML_DEPTH
-            ));
+            return Err(XmlProblem::ElementsTooDeep);
         }
         self.element_count += 1;
         if self.element_count > limits::XML_ELEMENTS {
-            return Err(format!(
-                "more elements than the limit of {}",
-                limits::XML_ELEMENTS
-            ));
+            return Err(XmlProblem::TooManyElements);
         }
         let (attributes, children, text) = Default::default();
         self.open.push(Element {
@@ -145,17 +134,14 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn attribute(&mut self, name: String, raw: &str) -> Result<(), String> {
+    fn attribute(&mut self, name: String, raw: &str) -> Result<(), XmlProblem> {
         let value = self.entities.expand(raw)?;
         let element = self.innermost()?;
         if element.attribute(&name).is_some() {
-            return Err(format!("the attribute {} is given twice", quote(&name)));
+            return Err(XmlProblem::DuplicateAttribute(quote(&name)));
         }
         if element.attributes.len() >= limits::XML_ATTRIBUTES {
-            return Err(format!(
-                "more attributes than the limit of {}",
-                limits::XML_ATTRIBUTES
-            ));
+            return Err(XmlProblem::TooManyAttributes);
         }
         element.attributes.push((name, value));
         Ok(())

@@ -6,7 +6,7 @@ use crate::wording::{count, points};
 
 const MOST_BARS: f64 = 20.0;
 
-/// `totals` start with the lowest.
+/// Draws the histogram. `totals` must be sorted with the lowest first.
 pub fn chart(totals: &[f64], max: Option<f64>) -> Markup {
     let Some(&highest) = totals.last() else {
         return html! {};
@@ -28,7 +28,8 @@ pub fn chart(totals: &[f64], max: Option<f64>) -> Markup {
             @for (index, &students) in bars.iter().enumerate() {
                 @let [from, to] = [index, index + 1].map(|edge| points(edge as f64 * step));
                 li title={ (count(students, "student")) " from " (from) " to under " (to) } {
-                    // An SVG has its height in an attribute, which the page's policy allows.
+                    // The page's security policy forbids inline styles, but an SVG has its height
+                    // in an attribute.
                     span.students { @if students > 0 { (students) } }
                     svg width="100%" height=((students * 110).div_ceil(tallest)) aria-hidden="true" {}
                     span.edge { (from) }

@@ -1,16 +1,16 @@
-//! How a student and a concern look, wherever the class's page names them.
+//! Shows a student and a concern in the same way everywhere on the class's page.
 
 use grade_results::{Concern, Student};
 use maud::{Markup, html};
 
 use crate::visible::one_line;
 
-/// The login, as a link to the student's own page.
+/// Returns the login, as a link to the student's own page.
 pub fn link(student: &Student) -> Markup {
     page_link(&student.folder, &student.identity.login)
 }
 
-/// A link to the page in a folder beside the class's.
+/// Returns a link to the page in a folder beside the class's.
 pub fn page_link(folder: &str, label: &str) -> Markup {
     let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
         true => char::from(byte).to_string(),
@@ -20,7 +20,7 @@ pub fn page_link(folder: &str, label: &str) -> Markup {
     html! { a href={ (folder) "/index.html" } { (one_line(label)) } }
 }
 
-/// The CSS class that colours a concern's tag.
+/// Returns the CSS class that colours a concern's tag.
 pub fn tone(concern: Concern) -> &'static str {
     match concern {
         _ if concern <= Concern::DidNotRun => "bad",

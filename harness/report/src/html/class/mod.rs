@@ -1,4 +1,4 @@
-//! The class's page. All of it is there without scripts; the script only sorts and filters.
+//! The class's page. It works without scripts, which only add sorting and filtering.
 
 mod causes;
 mod distribution;
@@ -18,7 +18,7 @@ const SUSPECTS_SHOWN: usize = 15;
 /// A longer list of students starts folded.
 const OPEN_UP_TO: usize = 6;
 
-/// The class as one self-contained page, which links to the students' pages beside it.
+/// Returns the class as one self-contained page, which links to the students' pages beside it.
 pub fn class_html(class: &Class) -> String {
     let totals = totals(class);
     let handed_in = class
@@ -90,7 +90,7 @@ fn open_totals(class: &Class) -> Markup {
     html! {
         @if !withheld.is_empty() {
             h2 { "No total until you decide" }
-            p.muted.lead { "The gradebooks have no number for these. Mend it, and grade again." }
+            p.muted.lead { "These students have no total in the gradebooks. Answer each question, and grade again." }
             ul.card.pairs #withheld {
                 @for (doubt, students) in &withheld {
                     li {
@@ -106,7 +106,7 @@ fn open_totals(class: &Class) -> Markup {
 fn changes(class: &Class) -> Markup {
     html! {
         @if !class.changes.is_empty() {
-            h2 { "Changed since the run before" }
+            h2 { "Changed since the previous run" }
             ul.card.pairs #changes {
                 @for change in &class.changes {
                     @let (who, what) = change.split_once(": ").unwrap_or(("", change));

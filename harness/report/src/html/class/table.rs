@@ -1,4 +1,5 @@
-//! One row for each student: their points, and beside them the map of how each group went.
+//! The table with one row for each student, which has the points and a coloured cell for each
+//! group.
 
 use grade_results::{Class, Student};
 use maud::{Markup, html};
@@ -8,7 +9,7 @@ use crate::class::tally::{Tally, tallies};
 use crate::visible::one_line;
 use crate::wording::{UNFINISHED, points};
 
-/// From the class of a cell in the map to what it means.
+/// The CSS class of each colour of a cell, with its meaning.
 const SHADES: [(&str, &str); 6] = [
     ("all", "all passed"),
     ("most", "three quarters or more"),

@@ -1,4 +1,4 @@
-//! What the page says of single hand-ins and of groups.
+//! The parts of the similarity page about single hand-ins and groups of them.
 
 use grade_results::similarity::{HandIn, Similarity};
 use maud::{Markup, html};
@@ -9,7 +9,7 @@ use crate::wording::{count, percent};
 
 const LINKS_OF_A_CLUSTER: usize = 10;
 
-/// Whatever could make the page miss something.
+/// Lists everything that could have kept the comparison from finding a match.
 pub fn notices(found: &Similarity) -> Markup {
     let names = |is_wanted: fn(&HandIn) -> bool| {
         let wanted = found.hand_ins.iter().filter(|hand_in| is_wanted(hand_in));

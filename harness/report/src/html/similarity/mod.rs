@@ -11,7 +11,7 @@ use super::page::Page;
 use crate::visible::one_line;
 use crate::wording::count;
 
-/// The findings as one self-contained page.
+/// Returns the findings as one self-contained page.
 pub fn similarity_html(found: &Similarity) -> String {
     Page {
         title: "Shared code",
@@ -78,7 +78,7 @@ fn footer(found: &Similarity) -> Markup {
             @else { "No starter code was named with " code { "--base" } "." }
             @match &found.graded_on {
                 Some(suite) => { " Wrong answers are from the class's results on " (one_line(suite)) "." }
-                None => " Wrong answers were not compared, for want of class results.",
+                None => " Wrong answers were not compared, because no class results were given.",
             }
         }
     }

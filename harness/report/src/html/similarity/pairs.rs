@@ -67,7 +67,7 @@ fn pair(found: &Similarity, rank: usize, pair: &Pair) -> Markup {
                     }
                 }
                 p.muted {
-                    "Click a marked passage to bring its counterpart alongside."
+                    "Click a marked passage to show the matching one beside it."
                     @if listings[0].matches_left_out > 0 {
                         " There is no room for " (listings[0].matches_left_out) " more, all shorter."
                     }
