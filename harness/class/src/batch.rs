@@ -1,4 +1,4 @@
-//! Takes each student through the one pool, and keeps only what the class's record needs.
+//! Runs all hand-ins through one worker pool, and keeps only what the class's record needs.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io;
@@ -15,22 +15,21 @@ use grade_results::{Cause, Record, Results, RuleOutcome, RuleResult, Student, Ve
 use crate::{causes, patch, reading};
 
 /// A member of the class who is to be graded.
-pub struct Candidate {
-    /// Who they are, and what they handed in.
+pub struct StudentToGrade {
+    /// The student and their hand-in.
     pub member: Member,
-    /// The name of the folder for their reports.
+    /// The name of the student's report folder.
     pub folder: String,
-    /// The others whose hand-in this is. It is graded once for all.
-    pub teammates: Vec<Candidate>,
+    /// The other owners of the hand-in. It is graded once for all of them.
+    pub teammates: Vec<StudentToGrade>,
 }
 
-impl Candidate {
-    /// Puts the members of each team under the one who holds its hand-in.
-    pub fn in_teams(candidates: Vec<Self>) -> Vec<Self> {
-        let (mut holders, others): (Vec<_>, Vec<_>) =
-            candidates.into_iter().partition(|candidate| {
-                candidate.member.hand_in.is_some() || candidate.member.entries.team.is_none()
-            });
+impl StudentToGrade {
+    /// Groups the members of each team under the member who holds its hand-in.
+    pub fn in_teams(queue: Vec<Self>) -> Vec<Self> {
+        let (mut holders, others): (Vec<_>, Vec<_>) = queue.into_iter().partition(|to_grade| {
+            to_grade.member.hand_in.is_some() || to_grade.member.entries.team.is_none()
+        });
         for other in others {
             let login = other
                 .member
@@ -49,7 +48,7 @@ impl Candidate {
         holders
     }
 
-    /// Which commits count, if the hand-in is a repository.
+    /// Returns the cutoff that decides which commits count, if the hand-in is a repository.
     pub fn cutoff<'a>(&'a self, course: &'a Course) -> Option<Cutoff<'a>> {
         let owners = self.with_teammates().map(|owner| &owner.member.entries);
         Some(Cutoff {
@@ -63,42 +62,51 @@ impl Candidate {
     }
 }
 
-/// Is told of the work as it is done, from any thread.
+/// A receiver of progress and results. Its methods may be called from any thread.
 pub trait Reporter: Sync {
-    /// Why a student's reports could not be written.
+    /// The error for a student's reports that could not be written.
     type Error: Send;
 
-    /// As [`Batch::test_ended`].
+    /// Reports that a test has ended, like [`Batch::test_ended`].
     fn test_ended(&self, _has_passed: bool, _was_cached: bool) {}
 
-    /// As [`Batch::test_settled`].
+    /// Reports how a test ended, like [`Batch::test_settled`].
     fn test_settled(&self, end: TestEnd) {
         self.test_ended(end.verdict == Verdict::Pass, end.origin == Origin::Cache);
     }
 
-    /// Writes a student's reports, and gives the causes that they name. The results still show
-    /// hidden tests in full.
-    fn student_ended(&self, who: &Candidate, results: Results) -> Result<Vec<Cause>, Self::Error>;
+    /// Writes a student's reports, and returns the causes of failure that they name. `results`
+    /// still shows hidden tests in full.
+    fn student_ended(
+        &self,
+        who: &StudentToGrade,
+        results: Results,
+    ) -> Result<Vec<Cause>, Self::Error>;
 
-    /// Takes the results together with how each test ran. By default it calls
+    /// Receives the results together with the details of how each test ran. By default it calls
     /// [`student_ended`](Self::student_ended).
-    fn student_recorded(&self, who: &Candidate, record: Record) -> Result<Vec<Cause>, Self::Error> {
+    fn student_recorded(
+        &self,
+        who: &StudentToGrade,
+        record: Record,
+    ) -> Result<Vec<Cause>, Self::Error> {
         self.student_ended(who, record.results)
     }
 }
 
-/// Each student's line of the record, by login, or why their reports are missing.
+/// Grades the students and returns their lines of the record, sorted by login. A line is an error
+/// if the student's reports could not be written.
 pub fn grade<R: Reporter>(
     grader: &Grader,
     tests: &[&Test],
     course: &Course,
-    candidates: &[Candidate],
+    queue: &[StudentToGrade],
     reporter: &R,
 ) -> io::Result<Vec<Result<Student, R::Error>>> {
     let batch = ClassBatch {
         grader,
         course,
-        candidates,
+        queue,
         reporter,
         rules: Mutex::default(),
         students: Mutex::default(),
@@ -108,19 +116,19 @@ pub fn grade<R: Reporter>(
     Ok(students.into_values().collect())
 }
 
-/// Orders the lines of the record.
+/// The sort key of a line in the record.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Place {
     lower_case_login: String,
-    candidate: usize,
+    to_grade: usize,
 }
 
 struct ClassBatch<'a, R: Reporter> {
     grader: &'a Grader,
     course: &'a Course,
-    candidates: &'a [Candidate],
+    queue: &'a [StudentToGrade],
     reporter: &'a R,
-    /// Of the hand-ins whose tests are running.
+    /// The rule results of the hand-ins whose tests are still running.
     rules: Mutex<HashMap<usize, Vec<RuleResult>>>,
     students: Mutex<BTreeMap<Place, Result<Student, R::Error>>>,
 }
@@ -130,9 +138,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<R: Reporter> ClassBatch<'_, R> {
-    /// A team keeps a rule about its author if any of its members does.
-    fn check_rules(&self, candidate: &Candidate, contents: &Contents) -> Vec<RuleResult> {
-        let check = |Candidate { member, .. }: &Candidate| {
+    /// Checks the hand-in rules. A team satisfies a rule about the author if any of its members
+    /// does.
+    fn check_rules(&self, to_grade: &StudentToGrade, contents: &Contents) -> Vec<RuleResult> {
+        let check = |StudentToGrade { member, .. }: &StudentToGrade| {
             let identity = &member.identity;
             let writer = Writer {
                 login: member.has_login.then_some(&identity.login),
@@ -141,8 +150,8 @@ impl<R: Reporter> ClassBatch<'_, R> {
             rules::check(self.grader, contents, writer)
         };
         let is_kept = |rule: &RuleResult| rule.outcome == RuleOutcome::Kept;
-        let mut results = check(candidate);
-        for teammate in &candidate.teammates {
+        let mut results = check(to_grade);
+        for teammate in &to_grade.teammates {
             if results.iter().all(is_kept) {
                 break;
             }
@@ -157,24 +166,26 @@ impl<R: Reporter> ClassBatch<'_, R> {
 
 impl<R: Reporter> Batch for ClassBatch<'_, R> {
     fn count(&self) -> usize {
-        self.candidates.len()
+        self.queue.len()
     }
 
     fn load(&self, index: usize) -> Submission {
-        let member = &self.candidates[index].member;
-        let remedies = &member.entries.remedies;
-        let cutoff = self.candidates[index].cutoff(self.course);
+        let member = &self.queue[index].member;
+        let overrides = &member.entries.remedies;
+        let cutoff = self.queue[index].cutoff(self.course);
         let contents = reading::read(self.grader, cutoff, member).and_then(|mut contents| {
-            let results = self.check_rules(&self.candidates[index], &contents);
+            // The rules are checked before the patch, because they apply to what the student handed
+            // in.
+            let results = self.check_rules(&self.queue[index], &contents);
             lock(&self.rules).insert(index, results);
-            if let Some(patch) = &remedies.patch {
+            if let Some(patch) = &overrides.patch {
                 contents.tree =
                     patch::apply(&patch.diff, &contents.tree).map_err(Unusable::ours)?;
             }
             Ok(contents)
         });
         Contents::into_submission(contents, member.identity.login.clone())
-            .with_entries(&remedies.entry_points)
+            .with_entries(&overrides.entry_points)
     }
 
     fn test_settled(&self, end: TestEnd) {
@@ -187,8 +198,9 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
 
     fn submission_recorded(&self, index: usize, shared: Record) {
         let rules = lock(&self.rules).remove(&index).unwrap_or_default();
-        for candidate in self.candidates[index].with_teammates() {
-            let Candidate { member, folder, .. } = candidate;
+        // Teammates share the test results, but each has their own extension, waivers and points.
+        for to_grade in self.queue[index].with_teammates() {
+            let StudentToGrade { member, folder, .. } = to_grade;
             let mut record = shared.clone();
             let results = &mut record.results;
             let student = self.course.student(member, folder, results, rules.clone());
@@ -203,14 +215,14 @@ impl<R: Reporter> Batch for ClassBatch<'_, R> {
                     .push(format!("This is the hand-in of a team: {}.", student.team));
             }
             grade_engine::drop_empty_groups(results);
-            let written = self.reporter.student_recorded(candidate, record);
+            let written = self.reporter.student_recorded(to_grade, record);
             let student = written.map(|causes| Student {
                 causes: causes::in_general(causes, &shared.results.tests),
                 ..student
             });
             let place = Place {
                 lower_case_login: member.identity.login.to_lowercase(),
-                candidate: index,
+                to_grade: index,
             };
             lock(&self.students).insert(place, student);
         }

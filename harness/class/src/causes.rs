@@ -1,13 +1,13 @@
-//! What the class's record keeps of a student's causes.
+//! Summarises a student's causes of failure for the class's record.
 
 use std::collections::HashMap;
 
 use grade_results::{Cause, GeneralCause, TestResult};
 
-/// The costliest are kept, so that the record stays small.
+/// The number of causes that are kept for each student, costliest first. It keeps the record small.
 const MOST_CAUSES: usize = 20;
 
-/// `tests` are in the order of the class's.
+/// Converts causes to their general form. `tests` must be in the same order as the class's tests.
 pub fn in_general(causes: Vec<Cause>, tests: &[TestResult]) -> Vec<GeneralCause> {
     let ids = tests.iter().map(|test| test.id.as_str());
     let indices: HashMap<_, _> = ids.zip(0..).collect();

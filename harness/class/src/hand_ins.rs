@@ -1,5 +1,6 @@
-//! What is learnt from a class's hand-ins before any is graded.
+//! Inspects a class's hand-ins before any of them is graded.
 
+use crate::error::ClassError;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -8,29 +9,31 @@ use grade_engine::suite::Store;
 use grade_intake::course::Member;
 use grade_intake::{Contents, Download, HandIn};
 
-/// How many hand-ins are read to find the suite that fits.
-const VOTERS: usize = 25;
+/// The number of hand-ins that are read to detect the suite.
+const MAX_VOTES: usize = 25;
 
-/// Finds at least one hand-in. `teachers_paths` may lie among the hand-ins, and are none of them.
-pub fn open_download<'a>(
+/// Lists the hand-ins in `folder`, and fails if there are none. `teachers_paths` may be in the same
+/// folder, and are skipped.
+pub fn find_hand_ins<'a>(
     folder: &Path,
     teachers_paths: impl Iterator<Item = &'a Path>,
-) -> Result<Download, String> {
+) -> Result<Download, ClassError> {
     let real_paths: Vec<_> = teachers_paths
         .filter_map(|path| path.canonicalize().ok())
         .collect();
+    // A folder that contains a teacher's file is skipped as a whole.
     let is_teachers = |path: &Path| real_paths.iter().any(|real| real.starts_with(path));
-    let download = Download::open(folder, &is_teachers)?;
+    let download = Download::scan(folder, &is_teachers)?;
     if download.hand_ins.is_empty() {
-        return Err(format!(
-            "{} holds no hand-in; name a folder with a folder or an archive for each student",
-            folder.display()
-        ));
+        return Err(ClassError::NoHandIns {
+            path: folder.to_owned(),
+        });
     }
     Ok(download)
 }
 
-/// Gives the owners of a Git repository who have no time the date of the commit that is graded.
+/// Sets the hand-in time of a Git repository's owners to the date of the graded commit, unless they
+/// already have a time.
 pub fn date_by_commits(course: &Course, members: &mut [Member]) {
     for holder in 0..members.len() {
         let Some(hand_in) = &members[holder].hand_in else {
@@ -49,7 +52,7 @@ pub fn date_by_commits(course: &Course, members: &mut [Member]) {
     }
 }
 
-/// The indices of the member who holds a hand-in, and of their teammates.
+/// Returns the indices of the member who holds a hand-in, and of their teammates.
 fn owners(members: &[Member], holder: usize) -> Vec<usize> {
     let Some(team) = &members[holder].entries.team else {
         return vec![holder];
@@ -59,7 +62,7 @@ fn owners(members: &[Member], holder: usize) -> Vec<usize> {
         .collect()
 }
 
-/// Where the hand-ins that are links really lie.
+/// Returns the real paths of the hand-ins that are symbolic links.
 pub fn linked_places(download: &Download) -> impl Iterator<Item = PathBuf> {
     let paths = download.hand_ins.iter().map(HandIn::path);
     paths
@@ -67,17 +70,18 @@ pub fn linked_places(download: &Download) -> impl Iterator<Item = PathBuf> {
         .filter_map(|link| link.canonicalize().ok())
 }
 
-/// The suite that fits more than half of the hand-ins that fit any.
+/// Returns the suite that `detect` chooses for more than half of the hand-ins for which it chooses
+/// any.
 pub fn vote_on_suite(
     download: &Download,
-    fitting: impl Fn(Contents) -> Option<Store>,
+    detect: impl Fn(Contents) -> Option<Store>,
 ) -> Option<Store> {
     let readable = download
         .hand_ins
         .iter()
         .filter_map(|hand_in| hand_in.read(&|_| false).ok());
     let mut votes = BTreeMap::<_, Vec<_>>::new();
-    for store in readable.filter_map(fitting).take(VOTERS) {
+    for store in readable.filter_map(detect).take(MAX_VOTES) {
         votes.entry(store.locate("")).or_default().push(store);
     }
     let all: usize = votes.values().map(Vec::len).sum();

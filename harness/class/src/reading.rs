@@ -1,12 +1,12 @@
-//! Reads a member's hand-in on their own terms: their deadline and their entry points.
+//! Reads a member's hand-in with their own deadline and entry points.
 
 use grade_common::{ChosenEntry, Tree, Unusable};
 use grade_engine::Grader;
 use grade_engine::suite::Config;
 use grade_intake::course::Member;
-use grade_intake::{Contents, Cutoff, Terms};
+use grade_intake::{Contents, Cutoff, ReadOptions};
 
-/// The files as they were handed in, without any patch.
+/// Returns the files as they were handed in, without any patch.
 pub fn read(
     grader: &Grader,
     cutoff: Option<Cutoff>,
@@ -17,16 +17,17 @@ pub fn read(
     };
     let entries = &member.entries;
     let is_secret = grader.secret_filter();
-    let terms = Terms::new(&is_secret).until(cutoff);
+    let options = ReadOptions::new(&is_secret).until(cutoff);
     let (suite, chosen) = (&grader.suite.config, &entries.remedies.entry_points);
     if chosen.is_empty() {
-        return hand_in.read_on(terms.for_suite(suite));
+        return hand_in.read_on(options.for_suite(suite));
     }
-    // Which task a bare file is for depends on what else was handed in.
+    // An entry point without a task name needs a first reading, because its task depends on the
+    // other files.
     let is_open = suite.tasks.len() > 1 && chosen.iter().any(|entry| entry.task.is_none());
-    let first_look = is_open.then(|| hand_in.read_on(terms).ok()).flatten();
+    let first_look = is_open.then(|| hand_in.read_on(options).ok()).flatten();
     let suite = starting_at(suite, &first_look.unwrap_or_default().tree, chosen);
-    hand_in.read_on(terms.for_suite(&suite))
+    hand_in.read_on(options.for_suite(&suite))
 }
 
 fn starting_at(suite: &Config, tree: &Tree, chosen: &[ChosenEntry]) -> Config {

@@ -1,4 +1,4 @@
-//! `--baseline`: what was fixed and what broke since an earlier run.
+//! Implements `--baseline`, which lists the tests that were fixed or broken since an earlier run.
 
 use std::collections::HashMap;
 
@@ -7,11 +7,12 @@ use grade_results::{Results, TestResult, Verdict};
 use crate::failure::{Failure, Result};
 use crate::terminal::{BAD, GOOD, NOTE, count, safe, say};
 
-/// What a test is known by in both runs.
+/// The name that identifies a test in both runs.
 #[derive(PartialEq, Eq, Hash)]
 enum Name<'a> {
     Id(&'a str),
-    /// By its group and its number there, where a run conceals its id.
+    /// A hidden test is identified by its group and its number there, because a run may conceal its
+    /// id.
     Hidden(&'a str, usize),
 }
 
@@ -29,6 +30,7 @@ pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
             .iter()
             .any(|test| concealed_number(test).is_some())
     };
+    // If either run conceals its hidden tests, both must identify them by number.
     let [earlier, now] = match runs.iter().any(is_concealed) {
         true => [by_number(baseline)?, by_number(results)?],
         false => runs.map(|run| run.tests.iter().map(|test| Name::Id(&test.id)).collect()),
@@ -36,6 +38,7 @@ pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
     let earlier: HashMap<Name<'_>, &TestResult> =
         earlier.into_iter().zip(&baseline.tests).collect();
     let has_passed = |test: &TestResult| {
+        // An error or an unfinished test says nothing about the submission.
         let is_judged = test.verdict != Verdict::Error && !test.unfinished;
         is_judged.then_some(test.verdict == Verdict::Pass)
     };
@@ -68,12 +71,13 @@ pub fn compare(baseline: &Results, results: &Results) -> Result<usize> {
             safe(&test.id)
         );
     }
-    // Otherwise a new endless loop would leave the job green.
+    // Unfinished tests count as regressions, because otherwise a new endless loop would leave the
+    // job green.
     let regressions = broken.iter().chain(&unfinished);
     Ok(regressions.filter(|test| test.scored).count())
 }
 
-/// The `N` of `GROUP/hidden-N`.
+/// Returns the `N` of a concealed id such as `GROUP/hidden-N`.
 fn concealed_number(test: &TestResult) -> Option<usize> {
     let name = test
         .id
@@ -83,7 +87,8 @@ fn concealed_number(test: &TestResult) -> Option<usize> {
     name.strip_prefix("hidden-")?.parse().ok()
 }
 
-/// The names of a run's tests, with the hidden ones numbered as concealing would number them.
+/// Returns the names of a run's tests, with the hidden ones numbered as they would be when
+/// concealed.
 fn by_number(run: &Results) -> Result<Vec<Name<'_>>> {
     let mut counts: HashMap<&str, usize> = HashMap::new();
     let mut names = Vec::new();

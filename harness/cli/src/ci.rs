@@ -1,4 +1,4 @@
-//! What makes a CI job green, and what a CI system is told.
+//! Decides whether a CI job passes, and reports the results to the CI system.
 
 use std::fs::OpenOptions;
 use std::io::Write;
@@ -16,10 +16,10 @@ use crate::terminal::say;
 #[derive(Args, Default)]
 #[command(next_help_heading = "In CI")]
 pub struct CiArgs {
-    /// Succeed from this many points on, as in 12 or 75%; bonus points do not count
+    /// Succeed with at least this many points, as in 12 or 75%; bonus points do not count
     #[arg(long, value_name = "POINTS")]
     min_score: Option<MinScore>,
-    /// An earlier results.json: list what was fixed and what broke since
+    /// List the tests that were fixed or broken since this earlier results.json
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     /// Fail only if a scored test that passed in the baseline fails now, or --min-score is missed
@@ -42,8 +42,13 @@ pub struct MinScore {
     is_percentage: bool,
 }
 
+/// The error for a `--min-score` that is neither points nor a percentage.
+#[derive(Debug, thiserror::Error)]
+#[error("give points, as in 12.5, or a percentage, as in 75%")]
+pub struct InvalidMinScore;
+
 impl FromStr for MinScore {
-    type Err = &'static str;
+    type Err = InvalidMinScore;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (number, is_percentage) = text
@@ -60,7 +65,7 @@ impl FromStr for MinScore {
                 amount,
                 is_percentage,
             })
-            .ok_or("give points, as in 12.5, or a share, as in 75%")
+            .ok_or(InvalidMinScore)
     }
 }
 
@@ -75,10 +80,11 @@ impl std::fmt::Display for MinScore {
     }
 }
 
-pub struct Gate<'a> {
+pub struct CiGate<'a> {
     args: &'a CiArgs,
     baseline: Option<Results>,
-    /// Between this word's two appearances, GitHub takes nothing in the log for a command.
+    /// A random token. GitHub ignores workflow commands in the log between its two appearances, so
+    /// a submission's output cannot issue one.
     stop_word: String,
 }
 
@@ -87,8 +93,8 @@ impl CiArgs {
         self.min_score.is_some() || self.baseline.is_some() || self.ci.is_some()
     }
 
-    /// Reads the baseline now, since the run may overwrite it.
-    pub fn gate(&self) -> Result<Gate<'_>> {
+    /// Prepares the checks. The baseline is read now, because the run may overwrite it.
+    pub fn gate(&self) -> Result<CiGate<'_>> {
         let read = |path: &Path| {
             let refuse = |problem: String| {
                 Failure::usage(format!(
@@ -110,7 +116,7 @@ impl CiArgs {
             }
         };
         let baseline = self.baseline.as_deref().map(read).transpose()?;
-        let gate = Gate {
+        let gate = CiGate {
             args: self,
             baseline,
             stop_word: format!("grade-{:032x}", grade_lang::Rng::new().u128(..)),
@@ -122,15 +128,16 @@ impl CiArgs {
     }
 }
 
-impl Gate<'_> {
-    /// Says how the results stand to the flags, and gives their status. `folder` holds their reports.
+impl CiGate<'_> {
+    /// Checks the results against the CI flags, prints the outcome, and returns the exit code.
+    /// `folder` holds the reports.
     pub fn judge(&self, results: &Results, folder: &Path) -> Result<Status> {
         let regressions = self
             .baseline
             .as_ref()
             .map(|baseline| crate::baseline::compare(baseline, results))
             .transpose()?;
-        let mut demands = Vec::new();
+        let mut conditions = Vec::new();
         if let Some(MinScore {
             amount,
             is_percentage,
@@ -141,15 +148,16 @@ impl Gate<'_> {
             } else {
                 amount
             };
+            // The tolerance absorbs the floating-point error of summing the tests' shares.
             let is_met = results.score.earned >= needed - 1e-9;
             say!(
                 "Minimum: {} points, {}",
                 points(needed),
                 if is_met { "reached" } else { "not reached" }
             );
-            demands.push(is_met);
+            conditions.push(is_met);
         }
-        demands.extend(
+        conditions.extend(
             self.args
                 .fail_on_regression
                 .then_some(regressions == Some(0)),
@@ -167,9 +175,10 @@ impl Gate<'_> {
             }
             None => {}
         }
+        // The CI flags can turn failed tests into success, but never a fault of `grade`.
         Ok(match Status::of(results) {
-            status if status == Status::Fault || demands.is_empty() => status,
-            _ => Status::failed_if(demands.contains(&false)),
+            status if status == Status::Fault || conditions.is_empty() => status,
+            _ => Status::failed_if(conditions.contains(&false)),
         })
     }
 
@@ -199,6 +208,7 @@ impl Gate<'_> {
             ),
         )?;
         say!(
+            // Workflow commands are turned on again just for our own annotations.
             "::{0}::\n{1}::stop-commands::{0}",
             self.stop_word,
             grade_report::github_annotations(results)
@@ -207,7 +217,7 @@ impl Gate<'_> {
     }
 }
 
-impl Drop for Gate<'_> {
+impl Drop for CiGate<'_> {
     fn drop(&mut self) {
         if self.args.ci == Some(System::Github) {
             say!("::{}::", self.stop_word);

@@ -1,12 +1,15 @@
-//! How a command ends.
+//! The exit codes, and the error with which a command fails.
 
 use std::fmt::Display;
 use std::process::ExitCode;
 
+use grade_class::ClassError;
+use grade_class::files::WriteError;
 use grade_engine::SuiteError;
 use grade_results::{Results, Verdict};
 
-/// Ordered, so that the worst of several decides.
+/// The exit code of a command. The variants are ordered so that the worst of several is their
+/// maximum.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     #[default]
@@ -67,5 +70,20 @@ impl Failure {
 impl From<SuiteError> for Failure {
     fn from(error: SuiteError) -> Self {
         Self::usage(error)
+    }
+}
+
+impl From<ClassError> for Failure {
+    fn from(error: ClassError) -> Self {
+        match error.is_fault() {
+            true => Self::fault(error),
+            false => Self::usage(error),
+        }
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Self {
+        Self::fault(error)
     }
 }

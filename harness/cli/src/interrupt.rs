@@ -1,12 +1,11 @@
-//! Ctrl-C and SIGTERM: end every child, clean up, and leave no report half-written or untrue.
+//! Handles Ctrl-C and SIGTERM: ends every child process, cleans up, and leaves no half-written or
+//! wrong report.
 
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::Once;
 
+use grade_class::files::pause_writes;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-
-/// Held while reports are written, and for good once a signal has come.
-static OUTPUT: Mutex<()> = Mutex::new(());
 
 pub fn install() {
     static ONCE: Once = Once::new();
@@ -16,23 +15,21 @@ pub fn install() {
         };
         std::thread::spawn(move || {
             if let Some(signal) = signals.forever().next() {
-                let _for_good = hold_off();
+                // This guard is never dropped, so no report is written from tests that were killed.
+                let _writes_paused = pause_writes();
                 grade_sandbox::close_all_cells();
                 crate::terminal::warn(
-                    "interrupted; the same command goes on from here unless --no-cache was given",
+                    "interrupted; the same command continues from here unless --no-cache was given",
                 );
+                // Shells report death by a signal as 128 plus the signal's number.
                 std::process::exit(128 + signal);
             }
         });
     });
 }
 
-/// Makes a signal wait until the guard is dropped. After a signal it never returns.
-pub fn hold_off() -> MutexGuard<'static, ()> {
-    OUTPUT.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Lets a signal's handling finish, so that its exit status stands.
+/// Blocks forever if a signal is being handled, so that the process ends with the signal's exit
+/// code.
 pub fn yield_if_interrupted() {
-    drop(hold_off());
+    drop(pause_writes());
 }

@@ -3,17 +3,17 @@
 mod baseline;
 mod ci;
 mod commands;
+mod execution;
 mod failure;
 mod interrupt;
 mod logging;
-mod machine;
 mod output;
 mod progress;
 mod reference;
 mod selection;
 mod session;
 mod settings;
-mod shard;
+
 mod suites;
 mod summary;
 mod terminal;
@@ -28,7 +28,7 @@ const AFTER_HELP: &str = "\
 Example:
   grade run submissions/xlogin99
 
-Exit status: 0 every scored test passed (bonus tests aside); 1 some did not, or a check found something;
+Exit code: 0 every scored test passed (bonus tests aside); 1 some did not, or a check found something;
 2 wrong usage or a broken suite; 3 a fault of grade or of the machine.";
 
 /// Grades and conformance-tests interpreters and compilers
@@ -65,6 +65,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    // `grade` starts itself as the sandbox supervisor and as the page counter. These modes are
+    // handled before clap, so that they stay out of the help.
     let first_argument = std::env::args_os().nth(1).unwrap_or_default();
     if first_argument == grade_sandbox::SUPERVISOR_ARGUMENT {
         return grade_sandbox::supervise();
@@ -90,7 +92,7 @@ fn main() -> ExitCode {
         Command::Schema(command) => command.run().map(Into::into),
         Command::Doctor(command) => command.run().map(Into::into),
     };
-    // A panic is a fault of ours, and must not look like a failed test.
+    // A panic is a fault of `grade`, and must not look like a failed test.
     let outcome = std::panic::catch_unwind(run)
         .unwrap_or_else(|_| Err(Failure::fault("grade has a bug; see above")));
     interrupt::yield_if_interrupted();

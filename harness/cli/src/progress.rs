@@ -1,4 +1,4 @@
-//! How far a run has come.
+//! Shows the progress of a run.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -8,13 +8,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::terminal::count;
 
-/// A bar on a terminal, and nothing when piped.
+/// A progress bar, which is drawn only on a terminal.
 pub struct Progress {
     bar: ProgressBar,
     counts: Mutex<Counts>,
 }
 
-/// Of the tests that have ended.
+/// The counts of the tests that have ended.
 #[derive(Default)]
 struct Counts {
     failed: usize,
@@ -64,7 +64,7 @@ impl Progress {
         self.bar.suspend(print)
     }
 
-    /// Clears the bar, and says how much was done in how long.
+    /// Clears the bar, and returns a line that says how many tests ran and how long they took.
     pub fn finish(&self) -> String {
         self.bar.finish_and_clear();
         let counts = self.counts();

@@ -1,4 +1,4 @@
-//! Which of a suite's tests run.
+//! Selects the tests of a suite that are run.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -13,16 +13,16 @@ use crate::failure::{Failure, Result};
 #[derive(Args, Default)]
 #[command(next_help_heading = "Choosing tests")]
 pub struct SelectionArgs {
-    /// Only this task's tests; may be repeated
+    /// Run only this task's tests; may be repeated
     #[arg(long, value_name = "NAME")]
     task: Vec<String>,
-    /// Only the tests whose id matches
+    /// Run only the tests whose id matches
     #[arg(long = "match", value_name = "REGEX")]
     pattern: Option<Regex>,
     /// Leave out the tests whose id matches; may be repeated
     #[arg(long, value_name = "REGEX")]
     exclude: Vec<Regex>,
-    /// Only the tests and folders that this file lists, one a line
+    /// Run only the tests and folders that this file lists, one per line
     #[arg(long, value_name = "FILE")]
     testlist: Option<PathBuf>,
 }
@@ -105,12 +105,13 @@ fn listed<'a>(path: &Path, suite: &'a Suite) -> Result<HashSet<&'a str>> {
         if line.is_empty() || line.starts_with('#') {
             continue;
         }
+        // A list that was written on Windows may use backslashes.
         let found =
             named(line, suite, &all).or_else(|| named(&line.replace('\\', "/"), suite, &all));
-        let cure = "write a test's id or a folder of the suite";
+        let fix = "write a test's id or a folder of the suite";
         ids.extend(found.ok_or_else(|| {
             refuse(format!(
-                "line {}: no test is named {line:?}; {cure}",
+                "line {}: no test is named {line:?}; {fix}",
                 index + 1
             ))
         })?);
@@ -118,7 +119,8 @@ fn listed<'a>(path: &Path, suite: &'a Suite) -> Result<HashSet<&'a str>> {
     Ok(ids)
 }
 
-/// The tests that an id, a test's file or a folder stands for; paths may start with the suite's.
+/// Returns the tests that an id, a test's file or a folder refers to. A path may start with the
+/// suite's folder.
 fn named<'a>(name: &str, suite: &Suite, all: &HashSet<&'a str>) -> Option<Vec<&'a str>> {
     let in_suite = || {
         let (path, folder) = (
@@ -140,7 +142,7 @@ fn named<'a>(name: &str, suite: &Suite, all: &HashSet<&'a str>) -> Option<Vec<&'
     by(name).or_else(|| by(&in_suite()?))
 }
 
-/// The one test that `name` means: its id, its file, or an ending of its id that no other has.
+/// Returns the one test that `name` refers to by its id, its file, or a unique ending of its id.
 pub fn one<'a>(suite: &'a Suite, name: &str) -> Result<&'a Test> {
     let all: HashSet<&str> = suite.tests.iter().map(|test| test.id.as_str()).collect();
     let ending = || {
@@ -154,6 +156,7 @@ pub fn one<'a>(suite: &'a Suite, name: &str) -> Result<&'a Test> {
         return Ok(test);
     }
     let last_part = name.rsplit('/').next().unwrap_or(name);
+    // Hidden tests are never suggested, because their names could give them away.
     let is_near = |test: &&Test| {
         !test.rules.hidden && (ids.contains(&test.id.as_str()) || test.id.contains(last_part))
     };
@@ -164,13 +167,13 @@ pub fn one<'a>(suite: &'a Suite, name: &str) -> Result<&'a Test> {
         .take(5)
         .map(|test| test.id.as_str())
         .collect();
-    let cure = if near.is_empty() {
+    let fix = if near.is_empty() {
         "take the id from a report".into()
     } else {
         format!("try {}", near.join(" or "))
     };
     Err(Failure::usage(format!(
-        "{name:?} names no single test of {}; {cure}",
+        "{name:?} names no single test of {}; {fix}",
         suite.name
     )))
 }

@@ -1,5 +1,7 @@
-//! What every command that runs a submission needs: its suite, a grader, and the submission's files.
+//! Sets up what every command that runs a submission needs: the suite, a grader and the
+//! submission's files.
 
+use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -7,10 +9,10 @@ use grade_common::ChosenEntry;
 use grade_engine::suite::Store;
 use grade_engine::{Grader, Options, Submission};
 pub use grade_intake::submission_name;
-use grade_intake::{Contents, Terms};
+use grade_intake::{Contents, ReadOptions};
 
+use crate::execution::ExecutionArgs;
 use crate::failure::{Failure, Result, Status};
-use crate::machine::MachineArgs;
 use crate::settings::{Settings, StudentsFile};
 use crate::suites::{self, SuiteArgs};
 
@@ -18,11 +20,11 @@ use crate::suites::{self, SuiteArgs};
 pub struct SessionArgs {
     #[command(flatten)]
     pub suite: SuiteArgs,
-    /// The entry point, in place of the one that the suite names; may be repeated
-    #[arg(long, value_name = "[TASK=]FILE", value_parser = |text: &str| Ok::<_, String>(ChosenEntry::from(text)))]
+    /// The entry point to use instead of the suite's; may be repeated
+    #[arg(long, value_name = "[TASK=]FILE", value_parser = |text: &str| Ok::<_, Infallible>(ChosenEntry::from(text)))]
     pub entry: Vec<ChosenEntry>,
     #[command(flatten)]
-    pub machine: MachineArgs,
+    pub execution: ExecutionArgs,
 }
 
 /// A submission's path, or `None` for the suite's reference.
@@ -38,11 +40,12 @@ impl SessionArgs {
                 ))
             })?;
         }
+        // If a suite is named, a `grade.toml` inside the submission is not trusted.
         let students_file = match self.suite.suite {
             Some(_) => StudentsFile::Ignored,
             None => StudentsFile::Counts,
         };
-        Settings::find(submissions, students_file).map_err(Failure::usage)
+        Settings::nearest(submissions, students_file).map_err(Failure::usage)
     }
 
     pub fn store_for(&self, subject: Subject<'_>, settings: &Settings) -> Result<Store> {
@@ -53,7 +56,7 @@ impl SessionArgs {
                 suites::built_in_names()
             ))),
             (None, Some(path)) => {
-                let submission = read_submission(path, Terms::new(&|_| false));
+                let submission = read_submission(path, ReadOptions::new(&|_| false));
                 let tree = submission.files().map_err(|unusable| Failure {
                     status: if unusable.is_ours {
                         Status::Fault
@@ -62,7 +65,7 @@ impl SessionArgs {
                     },
                     message: format!("{}: {}", path.display(), unusable.reason),
                 })?;
-                suites::fitting(&tree, &path.display().to_string())
+                suites::detect(&tree, &path.display().to_string())
             }
         }
     }
@@ -75,20 +78,20 @@ impl SessionArgs {
                 .task_named(task)
                 .map_err(|problem| Failure::usage(format!("--entry: {problem}")))?;
         }
-        self.machine.grader(suite, options)
+        self.execution.grader(suite, options)
     }
 
-    /// Reads a subject, which starts where `--entry` says.
+    /// Reads a submission, and gives it the entry points from `--entry`.
     pub fn load(&self, subject: Subject<'_>, grader: &Grader) -> Submission {
         load(subject, grader).with_entries(&self.entry)
     }
 
-    /// The command that runs one test again, but for the test's id.
+    /// Returns the command that runs one test again, without the test's id.
     pub fn repeat_command(&self, subject: Subject<'_>, grader: &Grader) -> Vec<String> {
         self.repeat_command_at(subject, grader, &self.entry)
     }
 
-    /// The same, with `entry_points` in place of those of `--entry`.
+    /// Works like [`Self::repeat_command`], with `entry_points` instead of those from `--entry`.
     pub fn repeat_command_at(
         &self,
         subject: Subject<'_>,
@@ -108,14 +111,15 @@ impl SessionArgs {
             suite,
         ];
         words.extend(self.suite.bare_words());
-        words.extend(self.machine.limit_words());
+        words.extend(self.execution.limit_words());
         for entry in entry_points {
             words.extend(["--entry".into(), as_argument(entry.to_string().as_ref())]);
         }
-        for path in &self.machine.read {
+        for path in &self.execution.read {
             words.extend(["--read".into(), as_argument(path)]);
         }
         let mut ids = grader.suite.tests.iter().map(|test| &test.id);
+        // Without `--`, an id that starts with a hyphen would be read as a flag.
         if ids.any(|id| id.starts_with('-')) {
             words.push("--".into());
         }
@@ -133,10 +137,13 @@ fn as_argument(path: &Path) -> String {
 pub fn load(subject: Subject<'_>, grader: &Grader) -> Submission {
     subject.map_or_else(Submission::reference, |path| {
         let is_secret = grader.secret_filter();
-        read_submission(path, Terms::new(&is_secret).for_suite(&grader.suite.config))
+        read_submission(
+            path,
+            ReadOptions::new(&is_secret).for_suite(&grader.suite.config),
+        )
     })
 }
 
-fn read_submission(path: &Path, terms: Terms<'_>) -> Submission {
+fn read_submission(path: &Path, terms: ReadOptions<'_>) -> Submission {
     Contents::into_submission(grade_intake::read_on(path, terms), submission_name(path))
 }

@@ -1,9 +1,9 @@
-//! A course's terms, from the flags and else from `grade.toml`.
+//! Builds a course from the flags and `grade.toml`. The flags take precedence.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use grade_course::{Calendar, Course};
+use grade_course::{Calendar, Course, SettingsProblem};
 pub use grade_course::{Settings, StudentsFile};
 
 use crate::failure::{Failure, Result};
@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 #[derive(Args)]
 #[command(next_help_heading = "The course (each may be set in grade.toml)")]
 pub struct CourseArgs {
-    /// Who is in the class: a table with a login column, or a Canvas or Moodle export
+    /// The list of students: a table with a login column, or a course system's export
     #[arg(long, value_name = "TABLE")]
     roster: Option<PathBuf>,
     /// The teacher's own points, comments, waivers and overrides, by login
@@ -23,28 +23,30 @@ pub struct CourseArgs {
     /// The last minute that is in time, as in '2024-03-28 23:59'
     #[arg(long, value_name = "TIME")]
     deadline: Option<String>,
-    /// The zone of times that name none, as in Europe/Prague
+    /// The time zone of times that give none, as in Europe/Prague
     #[arg(long, value_name = "ZONE")]
     time_zone: Option<String>,
 }
 
 impl CourseArgs {
-    /// The course's terms, but for those that depend on its suite.
-    pub fn settle(&self, settings: &Settings) -> Result<Course> {
+    /// Returns the course, still without the settings that depend on its suite.
+    pub fn resolve(&self, settings: &Settings) -> Result<Course> {
         let path = |given: &Option<PathBuf>, set: &Option<PathBuf>| {
             given
                 .clone()
                 .or_else(|| Some(settings.folder.join(set.as_ref()?)))
         };
-        let refusal = |key: &str, flag: &Option<String>, problem: String| match flag {
-            Some(_) => Failure::usage(format!("--{key}: {problem}")),
-            None => Failure::usage(settings.error(format!("{key}: {problem}"))),
+        let refusal = |key, flag: &Option<String>, source| match flag {
+            Some(_) => Failure::usage(format!("--{key}: {source}")),
+            None => Failure::usage(settings.locate(SettingsProblem::Date { key, source })),
         };
         let zone = self.time_zone.as_ref().or(settings.time_zone.as_ref());
-        let calendar = Calendar::new(zone.map(String::as_str), settings.date_order)
+        let calendar = Calendar::try_new(zone.map(String::as_str), settings.date_order)
             .map_err(|problem| refusal("time-zone", &self.time_zone, problem))?;
         let deadline = self.deadline.clone().or_else(|| settings.deadline());
-        let deadline = deadline.map(|text| calendar.deadline(&text)).transpose();
+        let deadline = deadline
+            .map(|text| calendar.parse_deadline(&text))
+            .transpose();
         Ok(Course {
             roster: path(&self.roster, &settings.roster),
             points: path(&self.points, &settings.points),

@@ -1,4 +1,4 @@
-//! A run's results in the terminal.
+//! Prints the results of a run in the terminal.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::terminal::{BAD, BOLD, DIM, GOOD, NOTE, count, indented, safe, say};
 const CAUSES_SHOWN: usize = 5;
 const FAILURES_SHOWN: usize = 5;
 const LOG_LINES_SHOWN: usize = 15;
-/// Titles are padded to the longest, but no further than this.
+/// The widest column of titles. Titles are padded to the longest, up to this width.
 const MAX_TITLE_WIDTH: usize = 50;
 
 /// Prints the groups, the problems, the costliest causes, the score, and where the page is.
@@ -66,7 +66,7 @@ fn print_score(results: &Results) {
     }
 }
 
-/// The points in words, with the bonus if there is one to earn.
+/// Formats the score, with the bonus if there is one to earn.
 fn score(results: &Results) -> String {
     let score = &results.score;
     let mut text = format!("{} / {}", points(score.earned), points(score.max));
@@ -133,7 +133,7 @@ fn print_problems(results: &Results) {
     }
 }
 
-/// Why the task did not run, and the start of what its build printed.
+/// Returns the reason why the task did not run, and the start of its build output.
 fn task_problems(task: &Task) -> Vec<String> {
     let mut lines = Vec::new();
     if let Some(problem) = &task.problem {
@@ -153,7 +153,7 @@ fn task_problems(task: &Task) -> Vec<String> {
     lines
 }
 
-/// One line on a run of the tests that failed before.
+/// Prints one line about a run of the tests that failed before.
 pub fn print_preview(results: &Results) {
     let passed = results
         .tests
@@ -168,7 +168,7 @@ fn print_causes(results: &Results) {
     if results.causes.is_empty() {
         return;
     }
-    say!("{BOLD}What to mend first{BOLD:#}");
+    say!("{BOLD}What to fix first{BOLD:#}");
     for cause in results.causes.iter().take(CAUSES_SHOWN) {
         print_cause(results, cause);
     }
@@ -188,8 +188,8 @@ fn print_cause(results: &Results, cause: &Cause) {
         cost(cause),
         safe(&cause.summary)
     );
-    if let Some(hope) = score_without(results, cause) {
-        say!("  {hope}");
+    if let Some(estimate) = score_without(results, cause) {
+        say!("  {estimate}");
     }
     let can_start = |test: &&TestResult| test.verdict != Verdict::NotRun || test.unfinished;
     if let Some(test) = smallest_test(results, cause).filter(can_start) {
@@ -198,7 +198,7 @@ fn print_cause(results: &Results, cause: &Cause) {
     }
 }
 
-/// The failures that are in no cause: our own errors, and hidden tests.
+/// Prints the failures that belong to no cause: our own errors, and hidden tests.
 fn print_failures(results: &Results) {
     let failures = ranked_failures(results);
     for test in failures.iter().take(FAILURES_SHOWN) {
@@ -227,13 +227,13 @@ fn print_reason(results: &Results, test: &TestResult) {
     }
 }
 
-/// What moves a failure down the list, the weightiest first.
+/// The sort key of a failure. A true field moves it down the list, and earlier fields matter more.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
-    /// Our own errors lead, as they leave the score open.
+    /// This is false for our own errors, which come first because they leave the score open.
     is_students_fault: bool,
     lacks_reason: bool,
-    /// The first of each group comes before the second of any, to show different faults.
+    /// This is false for the first failure of a group, so that the list shows different faults.
     repeats_group: bool,
 }
 
@@ -258,7 +258,8 @@ fn ranked_failures(results: &Results) -> Vec<&TestResult> {
     failures
 }
 
-/// An error or a scored failure, unless a task's problem has already said why.
+/// Returns true for an error or a scored failure, unless its task's problem has already explained
+/// it.
 fn is_worth_listing(results: &Results, test: &TestResult) -> bool {
     let matters = match test.verdict {
         Verdict::Pass => false,

@@ -1,4 +1,5 @@
-//! Printing. Colours vanish when piped, and a closed pipe is no error.
+//! Prints to the terminal. Colours are dropped when the output is piped, and a closed pipe is not
+//! an error.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -13,7 +14,7 @@ pub const GOOD: Style = AnsiColor::Green.on_default();
 pub const BAD: Style = AnsiColor::Red.on_default();
 pub const NOTE: Style = AnsiColor::Yellow.on_default();
 
-/// Prints a line of our own making; text from users goes through [`safe`] first.
+/// Prints a line. Text from users must go through [`safe`] first.
 macro_rules! say {
     ($($argument:tt)*) => {{
         use std::io::Write as _;
@@ -22,12 +23,12 @@ macro_rules! say {
 }
 pub(crate) use say;
 
-/// Text that stays on its line and cannot command the terminal.
+/// Returns the text on one line, without control characters that the terminal would act on.
 pub fn safe(text: impl Display) -> String {
     printable(&text.to_string()).replace('\n', "␊")
 }
 
-/// Lines of text from users, indented so that none starts like a CI system's command.
+/// Indents lines of text from users, so that none of them starts like a CI system's command.
 pub fn indented(text: &str) -> String {
     text.lines()
         .map(|line| format!("  │ {}", safe(line)))

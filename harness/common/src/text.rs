@@ -4,14 +4,43 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+/// The part of a file that is examined to recognise UTF-16 without a byte-order mark.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Utf16Sample {
+    /// The first character must be ASCII. This suits a file that is known to be text.
+    FirstCharacter,
+    /// Most characters in the first 1,024 bytes must be Latin-1. This suits a file that may be
+    /// binary, where one zero byte proves nothing.
+    FirstKibibyte,
+}
+
+/// Returns the encoding that a byte-order mark declares, or UTF-16 if the sample looks like it.
+pub fn detect_encoding(bytes: &[u8], sample: Utf16Sample) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+    let (length, highest) = match sample {
+        Utf16Sample::FirstCharacter => (1, 0x7f),
+        Utf16Sample::FirstKibibyte => (512, 0xff),
+    };
+    let units = || bytes.chunks_exact(2).take(length);
+    // UTF-16 stores a Latin character as its code and a zero byte, whose side gives the byte order.
+    let mostly_zero_at = |side: usize| {
+        let is_latin = |unit: &&[u8]| unit[side] == 0 && (1..=highest).contains(&unit[1 - side]);
+        units().filter(is_latin).count() * 2 > units().len()
+    };
+    if mostly_zero_at(1) {
+        Some(UTF_16LE)
+    } else {
+        mostly_zero_at(0).then_some(UTF_16BE)
+    }
+}
+
 /// Decodes UTF-8, or UTF-16 with or without its mark. The error is the line of the first bad byte.
 pub fn decode(bytes: &[u8]) -> Result<String, usize> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [1..=127, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=127, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
-    match encoding.decode_without_bom_handling(&bytes[mark..]) {
+    let encoding = detect_encoding(bytes, Utf16Sample::FirstCharacter).unwrap_or(UTF_8);
+    match encoding.decode_with_bom_removal(bytes) {
         (text, false) => Ok(text.into_owned()),
         (text, true) => Err(text
             .split(char::REPLACEMENT_CHARACTER)
@@ -64,5 +93,26 @@ pub fn parse_toml<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T, Str
             "it has format {format}, and this grade reads format 1; install a newer grade"
         )),
         None => Err("it names no format; add `format = 1` as its first line".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn utf16_without_a_mark_is_recognised_from_the_sample() {
+        let detect = |bytes: &[u8]| {
+            [Utf16Sample::FirstCharacter, Utf16Sample::FirstKibibyte]
+                .map(|sample| detect_encoding(bytes, sample))
+        };
+        assert_eq!(detect(b"a\0b\0c\0"), [Some(UTF_16LE); 2]);
+        assert_eq!(detect(b"\0a\0b\0c"), [Some(UTF_16BE); 2]);
+        assert_eq!(detect(b"\xef\xbb\xbfabc"), [Some(UTF_8); 2]);
+        assert_eq!(detect(b"abc"), [None; 2]);
+        // One zero byte at the start does not make a binary file text.
+        assert_eq!(detect(b"a\0\x01\x02\x03\x04"), [Some(UTF_16LE), None]);
+        // This text starts with the Czech letter U+010D, which is not ASCII.
+        assert_eq!(detect(b"\x0d\x01a\0s\0"), [None, Some(UTF_16LE)]);
     }
 }

@@ -1,4 +1,4 @@
-//! A course's terms.
+//! The grading policy of a course.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,43 +6,45 @@ use std::path::PathBuf;
 use grade_results::Penalty;
 use grade_suite::hand_in::Late;
 
-use crate::columns::{ColumnTitles, is_same_title};
-use crate::dates::{Calendar, Deadline};
+use crate::dates::calendar::{Calendar, Deadline};
 use crate::member::Entries;
+use crate::tables::columns::{ColumnTitles, is_same_title};
 
-/// What a course has settled, apart from its suite's tests.
+/// The tables, deadline and penalties of a course. The tests are in its suite.
 #[derive(Debug, Clone, Default)]
 pub struct Course {
-    /// The table of who is in the class.
+    /// The path of the table that lists the students.
     pub roster: Option<PathBuf>,
-    /// The table of the teacher's own points, comments and waivers.
+    /// The path of the table of the teacher's own points, comments and waivers.
     pub points: Option<PathBuf>,
-    /// The table of hand-in times and extensions.
+    /// The path of the table of hand-in times and extensions.
     pub times: Option<PathBuf>,
-    /// The label of the encoding of tables that are not Unicode.
+    /// The encoding of tables that are not Unicode, such as `windows-1252`.
     pub encoding: Option<String>,
-    /// How dates are read.
+    /// The time zone and date order with which dates are read.
     pub calendar: Calendar,
-    /// For all who have no extension.
+    /// The deadline for students who have no extension.
     pub deadline: Option<Deadline>,
-    /// What lateness costs.
+    /// The penalty for handing in late.
     pub late: Option<Late>,
-    /// What each of the suite's hand-in rules costs in this course, by its name.
+    /// The penalty for breaking each of the suite's hand-in rules, by the name of the rule.
     pub penalties: BTreeMap<String, Penalty>,
-    /// The columns of the points table that count, with the most that each can give.
+    /// The columns of the points table that count, each with its maximum.
     pub teacher_points: BTreeMap<String, f64>,
-    /// The titles that the course's tables use in place of the known ones.
+    /// The titles that the course's tables use instead of the known ones.
     pub columns: ColumnTitles,
     /// The title of the assignment's column in a course system's gradebook.
     pub assignment: Option<String>,
-    /// All that the suite's tests can give, which tells what numbers can be points.
+    /// The total points of the suite's tests. It is used to reject numbers that are too large to be
+    /// points.
     pub suite_points: Option<f64>,
     /// The names of the suite's tasks.
     pub tasks: Vec<String>,
 }
 
 impl Course {
-    /// The latest extension of those who share a hand-in, or else the course's deadline.
+    /// Returns the latest extension among the owners of a hand-in, or the course's deadline if they
+    /// have none.
     pub fn latest_deadline<'a>(
         &'a self,
         owners: impl IntoIterator<Item = &'a Entries>,
@@ -54,7 +56,7 @@ impl Course {
         extensions.reduce(later).or(self.deadline.as_ref())
     }
 
-    /// Whether `[teacher-points]` names this title.
+    /// Returns true if `[teacher-points]` names a column with this title.
     pub(crate) fn gives_points_for(&self, title: &str) -> bool {
         self.teacher_points
             .keys()

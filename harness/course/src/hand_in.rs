@@ -1,52 +1,52 @@
-//! What a course needs to know of a hand-in, whichever system it came from.
+//! The information that a course needs about a hand-in, from any course system.
 
 use std::path::Path;
 
-/// All that one student handed in. `grade-intake` finds and reads it.
+/// Everything that one student handed in. `grade-intake` finds and reads it.
 pub trait HandedIn {
-    /// What tells whose it is.
+    /// Returns the information that identifies the owner.
     fn clues(&self) -> Clues;
 
-    /// The folder or file that counts.
+    /// Returns the path of the main folder or file.
     fn path(&self) -> &Path;
 
-    /// The names in the download of all of its folders and files.
+    /// Returns the names that its folders and files have in the download.
     fn file_names(&self) -> Vec<String>;
 
-    /// Adds what turned out to be the same student's.
+    /// Adds another hand-in that turned out to belong to the same student.
     fn absorb(&mut self, other: Self);
 }
 
-/// What a course system says of a hand-in.
+/// The information that a course system gives about a hand-in.
 #[derive(Debug, Clone, Default)]
 pub struct Clues {
-    /// Stands for the student where no roster gives a login.
+    /// The id that identifies the student if no roster gives a login.
     pub id: String,
-    /// Whether `id` is meant as a login.
+    /// This is true if `id` is meant to be a login.
     pub is_login: bool,
     /// The student's full name.
     pub name: Option<String>,
-    /// Canvas's number for the student.
+    /// The student's user id in the course system that the field is named after.
     pub canvas_id: Option<String>,
-    /// Moodle's number for the student in this assignment.
+    /// The student's participant number, which is valid for this assignment only.
     pub participant: Option<String>,
-    /// Canvas marks it late.
+    /// This is true if the course system marks the hand-in as late.
     pub is_marked_late: bool,
-    /// Whom the system names as having handed it in; several are a team.
+    /// The people whom the system lists as having handed it in. Several people are a team.
     pub submitters: Vec<Submitter>,
-    /// When the system says that it was handed in. The table of times wins over it.
+    /// The time of the hand-in according to the system. The table of times takes precedence.
     pub handed_in: Option<jiff::Timestamp>,
     /// The user or team on GitHub, if the name has Classroom's form `ASSIGNMENT-NAME`.
     pub github_name: Option<String>,
 }
 
-/// A student, as a course system's export names them. A field is empty where it does not say.
+/// A student as a course system's export lists them. A field is empty if the export lacks it.
 #[derive(Debug, Clone, Default)]
 pub struct Submitter {
-    /// Their full name.
+    /// The student's full name.
     pub name: String,
-    /// Their number at the school.
+    /// The number that the school gave the student.
     pub student_id: String,
-    /// Their address.
+    /// The student's email address.
     pub email: String,
 }

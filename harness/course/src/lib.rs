@@ -1,49 +1,36 @@
-//! A course's side of grading, from the teacher's files to a class's record. It runs nothing.
+//! Turns a teacher's files and a class's test results into the class's record. It runs no programs.
 //!
-//! [`Settings`] and flags settle a [`Course`]. [`Course::enrol`] reads the tables and gives each
-//! student a [`Member`]. [`Course::student`] turns a member's results into a line of the record.
+//! [`Settings`] and the command-line flags define a [`Course`]. [`Course::enrol_students`] reads
+//! the tables and creates a [`Member`] for each student. [`Course::student`] turns a member's test
+//! results into a line of the record.
 
-mod audit;
-mod changes;
-mod claims;
-mod columns;
+mod compat;
 mod course;
-mod date_words;
 mod dates;
-mod delimited;
-mod dropped;
 mod enrolment;
-mod entries;
-mod exports;
 mod hand_in;
-mod matching;
 mod member;
-pub mod parts;
-mod point_columns;
-mod points;
+mod overrides;
 pub mod record;
-mod remedies;
-mod remedy_sources;
 mod roster;
-mod row;
-mod seating;
 mod settings;
-pub mod shards;
-mod spelling;
-mod student;
-mod student_tables;
-mod table;
-mod teams;
-mod workbook;
-mod worksheet;
+pub mod sharding;
+mod systems;
+mod tables;
+mod totals;
 
-pub use changes::changes;
-pub use columns::ColumnTitles;
+pub use compat::{Remedies, shards};
 pub use course::Course;
-pub use dates::{Calendar, DateOrder, Deadline};
-pub use dropped::Dropped;
+pub use dates::calendar::{Calendar, DateOrder, Deadline};
+pub use dates::error::DateError;
 pub use enrolment::Enrolment;
 pub use hand_in::{Clues, HandedIn, Submitter};
 pub use member::{Entries, Member, Override, Team};
-pub use remedies::{Patch, Remedies};
-pub use settings::{PartSettings, Settings, StudentsFile};
+pub use overrides::{GradingOverrides, OverrideConflict, OverrideError, Patch};
+pub use settings::error::{SettingsError, SettingsProblem};
+pub use settings::file::{PartSettings, Settings, StudentsFile};
+pub use tables::columns::ColumnTitles;
+pub use tables::error::{FileProblem, LineProblem, TableError};
+pub use totals::changes::changes;
+pub use totals::dropped::Dropped;
+pub use totals::parts;

@@ -1,25 +1,26 @@
-//! A student, with their hand-in and what the tables say of them.
+//! A member of the class, with their hand-in and their entries in the teacher's tables.
 
 use grade_results::Identity;
 use jiff::Timestamp;
 
-use crate::dates::Deadline;
+use crate::dates::calendar::Deadline;
 use crate::hand_in::{Clues, HandedIn};
-use crate::remedies::Remedies;
+use crate::overrides::GradingOverrides;
 
-/// What stands for lateness among the waived rules.
+/// The name under which lateness appears among the waived rules.
 pub const LATENESS: &str = "late";
 
 /// One line of the gradebook, before grading.
 #[derive(Debug)]
 pub struct Member<H> {
-    /// Who it is.
+    /// The student's login, name and other identifiers.
     pub identity: Identity,
-    /// Whether `identity.login` can be held against the hand-in.
+    /// This is true if `identity.login` is a real login, which hand-in rules may check for.
     pub has_login: bool,
-    /// `None` if they handed in nothing, or if another of their [`Team`] holds it.
+    /// The hand-in. It is `None` if the student handed in nothing, or if another member of their
+    /// [`Team`] holds it.
     pub hand_in: Option<H>,
-    /// What the teacher's tables say.
+    /// The student's entries in the teacher's tables.
     pub entries: Entries,
 }
 
@@ -35,67 +36,68 @@ impl<H> Default for Member<H> {
 }
 
 impl<H: HandedIn> Member<H> {
-    /// What the course system says of their hand-in or their team's, if there is one.
+    /// Returns the course system's information about the student's hand-in or their team's.
     pub fn clues(&self) -> Option<Clues> {
         let of_team = || Some(self.entries.team.as_ref()?.clues.clone());
         self.hand_in.as_ref().map(H::clues).or_else(of_team)
     }
 
-    /// When they handed in, by the table of times or else by the course system.
+    /// Returns the time of the hand-in from the table of times, or else from the course system.
     pub fn handed_in(&self) -> Option<Timestamp> {
         self.entries.handed_in.or_else(|| self.clues()?.handed_in)
     }
 }
 
-/// Students who share a hand-in.
+/// A group of students who share a hand-in.
 #[derive(Debug, Clone)]
 pub struct Team {
-    /// May be empty.
+    /// The name of the team, which may be empty.
     pub name: String,
-    /// Of all members. The first holds the hand-in.
+    /// The logins of all members. The first member holds the hand-in.
     pub logins: Vec<String>,
-    /// The hand-in's names in the download.
+    /// The names that the hand-in's files and folders have in the download.
     pub files: Vec<String>,
-    /// What the course system says of it.
+    /// The course system's information about the hand-in.
     pub clues: Clues,
 }
 
-/// The teacher's word in place of a total.
+/// A teacher's decision that replaces the computed total.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Override {
-    /// These points.
+    /// The student gets this total.
     Total(f64),
-    /// The assignment does not count for them.
+    /// The assignment does not count for the student.
     Excused,
 }
 
-/// What the teacher's tables say of one student.
+/// The values that the teacher's tables give for one student.
 #[derive(Debug, Clone, Default)]
 pub struct Entries {
-    /// By column; `None` for an empty cell.
+    /// The teacher's points, by the title of the column. An empty cell is `None`.
     pub points: Vec<(String, Option<f64>)>,
-    /// The teacher's words to the student.
+    /// The teacher's comment to the student.
     pub comment: String,
-    /// The names of the hand-in rules that cost them nothing, and perhaps `late`.
+    /// The names of the hand-in rules that are waived for the student. The name `late` waives the
+    /// late penalty.
     pub waived: Vec<String>,
-    /// When they last handed in.
+    /// The time of the student's last hand-in.
     pub handed_in: Option<Timestamp>,
-    /// Their own deadline.
+    /// The student's own deadline, if they have an extension.
     pub extension: Option<Deadline>,
-    /// What stands in place of their total.
+    /// The decision that replaces the student's total.
     pub overriding: Option<Override>,
-    /// With whom they share their hand-in.
+    /// The team that shares the student's hand-in.
     pub team: Option<Team>,
-    /// Whether they are on the roster.
+    /// This is true if the student is on the roster.
     pub is_listed: bool,
-    /// Why it is not sure what they handed in, each with its cure.
+    /// The reasons why it is uncertain what the student handed in, each with its fix.
     pub doubts: Vec<String>,
-    /// Their own entry points, and the teacher's patch.
-    pub remedies: Remedies,
+    /// The student's own entry points, and the teacher's patch.
+    pub remedies: GradingOverrides,
 }
 
 impl Entries {
-    /// Whether the teacher forgives them for being late.
+    /// Returns true if the teacher has waived the late penalty.
     pub fn is_lateness_waived(&self) -> bool {
         self.waived.iter().any(|name| name == LATENESS)
     }

@@ -1,4 +1,4 @@
-//! What a class's record says before anybody is graded.
+//! Builds the parts of a class's record that are known before anyone is graded.
 
 use std::collections::HashSet;
 
@@ -9,10 +9,11 @@ use crate::course::Course;
 use crate::hand_in::HandedIn;
 use crate::member::Member;
 
-/// A folder's name is cut after the character that reaches this many bytes.
+/// The length limit of a folder's name. The name is cut after the character that reaches it.
 const FOLDER_NAME_BYTES: usize = 200;
 
-/// The record without its students. The assignment is titled as the suite, unless it is named.
+/// Returns the record without its students. The assignment takes the suite's title unless
+/// `assignment` is given.
 pub fn outline(suite: &Suite, tests: &[&Test], assignment: Option<&str>) -> Class {
     let groups = suite.config.groups.iter().map(|group| ClassGroup {
         title: group.title.clone().unwrap_or_else(|| group.dir.clone()),
@@ -35,7 +36,8 @@ pub fn outline(suite: &Suite, tests: &[&Test], assignment: Option<&str>) -> Clas
     }
 }
 
-/// What the teacher should know of the whole class. `passed_over` names files that are nobody's.
+/// Returns the notices about the class as a whole. `passed_over` names the files that were not
+/// taken for hand-ins.
 pub fn notices<H: HandedIn>(
     course: &Course,
     members: &[Member<H>],
@@ -61,8 +63,8 @@ pub fn notices<H: HandedIn>(
     notices
 }
 
-/// What all shards of a class must agree on. Hand-ins count by name and size, since no shard
-/// reads those of the others.
+/// Returns a description of the inputs that all shards of a class must agree on. Hand-ins are
+/// described by name and size only, because a shard does not read those of other shards.
 pub fn common_ground<H: HandedIn>(course: &Course, members: &[Member<H>], class: &Class) -> String {
     let size = |hand_in: &H| {
         let metadata = hand_in.path().metadata().ok()?;
@@ -77,35 +79,36 @@ pub fn common_ground<H: HandedIn>(course: &Course, members: &[Member<H>], class:
         text += &format!("{:?}", (&member.identity, &member.entries, files));
     }
     let deadline = course.deadline.as_ref().map(ToString::to_string);
-    let terms = (
+    let policy = (
         deadline,
         course.late,
         &course.penalties,
         &course.teacher_points,
         &class.assignment,
     );
-    format!("{text}{terms:?}")
+    format!("{text}{policy:?}")
 }
 
-/// Names a folder for each student's reports, whatever their login holds.
+/// A source of safe and unique names for the students' report folders.
 pub struct ReportFolders {
-    /// In lower case, since a file system may not tell cases apart.
+    /// The names in use, in lower case because a file system may ignore case.
     taken: HashSet<String>,
 }
 
 impl ReportFolders {
-    /// No folder will be named like one of `files`.
+    /// Creates a source that will not give any folder the name of one of `files`.
     pub fn beside<'a>(files: impl IntoIterator<Item = &'a str>) -> Self {
         Self {
             taken: files.into_iter().map(str::to_lowercase).collect(),
         }
     }
 
-    /// A name that was not given before. `login` must be printable.
+    /// Returns a folder name for `login` that was not returned before. `login` must be printable.
     pub fn name_for(&mut self, login: &str) -> String {
         let mut name = login.replace(['/', '\\'], "_");
         let end = (FOLDER_NAME_BYTES..name.len()).find(|&end| name.is_char_boundary(end));
         name.truncate(end.unwrap_or(name.len()));
+        // The names `.` and `..` would lead out of the student's own folder.
         while name.chars().all(|character| character == '.')
             || !self.taken.insert(name.to_lowercase())
         {

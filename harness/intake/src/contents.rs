@@ -1,27 +1,29 @@
-//! One folder or file, read into memory but for the bulk of its large files.
+//! The contents of a hand-in in memory. Only the start of a large file is kept.
 
 use std::sync::Arc;
 
 use grade_common::{Submission, Tree, Unusable};
 use grade_suite::hand_in::ArchiveKind as Format;
 
-/// The files of a hand-in, and how they came.
+/// The files of a hand-in, and the form in which they arrived.
 #[derive(Debug, Default)]
 pub struct Contents {
-    /// With its wrapper folders, and without litter such as `__MACOSX`. Large files are cut short.
+    /// The files, including wrapper folders but not junk such as `__MACOSX`. Large files are
+    /// truncated.
     pub tree: Tree,
     /// The name and format of the archive that the files came in.
     pub archive: Option<(String, Format)>,
-    /// The files were uploaded one by one. A folder is not loose: someone may have unpacked it.
+    /// This is true if the files were uploaded one by one. It is false for a folder, which someone
+    /// may have unpacked from an archive.
     pub is_loose: bool,
     /// The links and devices that were refused.
     pub special_files: Vec<String>,
-    /// Choices that were made in reading it, one sentence each.
+    /// The choices that were made while reading the hand-in, one sentence each.
     pub notices: Vec<String>,
 }
 
 impl Contents {
-    /// What the engine grades, under `name`.
+    /// Converts the contents to the submission that the engine grades under `name`.
     pub fn into_submission(contents: Result<Self, Unusable>, name: String) -> Submission {
         let notices = contents
             .as_ref()

@@ -7,5 +7,5 @@ use crate::hand_in::HandIn;
 /// One line of the gradebook, before grading.
 pub type Member = grade_course::Member<HandIn>;
 
-/// The lines of the gradebook, and how the tables were read.
+/// The members of a class, with notices about how the tables were read.
 pub type Enrolment = grade_course::Enrolment<HandIn>;

@@ -1,4 +1,4 @@
-//! Finds the hand-ins in what a course system gave the teacher.
+//! Finds the hand-ins in a download from a course system.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,30 +7,30 @@ use grade_course::{Clues, HandedIn};
 
 use crate::archive::{self, Extracted};
 use crate::folder::{self, IsSecret};
-use crate::hand_in::{HandIn, Kind};
+use crate::hand_in::{HandIn, UploadKind};
 use crate::origin::Origin;
-use crate::systems::gradescope::{self, METADATA_FILE};
+use crate::systems::gradescope::{self, METADATA_FILE, MetadataError};
 use crate::systems::{self, Item, Label, classroom};
 use crate::{names, wrappers};
 
-/// How many archives may be packed around a class.
+/// The number of nested archives that may be wrapped around a class.
 const MAX_ARCHIVES: usize = 2;
 
-/// A class's hand-ins, none of which is read yet.
+/// The hand-ins of a class, which have been listed but not yet read.
 pub struct Download {
-    /// One for each student, by id.
+    /// The hand-ins, one for each student, sorted by id.
     pub hand_ins: Vec<HandIn>,
-    /// The names of the files that were taken for nobody's hand-in.
+    /// The names of the files that were not taken for hand-ins.
     pub passed_over: Vec<String>,
-    /// Where the hand-ins are: the given folder or one within it, or a temporary one that lives as
-    /// long as this.
+    /// The folder that holds the hand-ins. It is the given folder, a folder inside it, or a
+    /// temporary folder that is removed when this value is dropped.
     pub folder: PathBuf,
     unpacked: Vec<Extracted>,
 }
 
 impl Download {
-    /// `path` is a folder, or an archive of one. The error names it, and says what to do.
-    pub fn open(path: &Path, is_secret: IsSecret<'_>) -> Result<Self, String> {
+    /// Lists the hand-ins in `path`, which is a folder or an archive of one.
+    pub fn scan(path: &Path, is_secret: IsSecret<'_>) -> Result<Self, DownloadError> {
         let mut download = Self {
             hand_ins: Vec::new(),
             passed_over: Vec::new(),
@@ -40,12 +40,20 @@ impl Download {
         download
             .find_class(path, is_secret)
             .and_then(|items| download.list(items))
-            .map_err(|problem| format!("{}: {problem}", path.display()))?;
+            .map_err(|problem| DownloadError {
+                path: path.to_owned(),
+                problem,
+            })?;
         Ok(download)
     }
 
-    /// Goes into archives and wrapper folders, and gives the entries of the class's own folder.
-    fn find_class(&mut self, path: &Path, is_secret: IsSecret<'_>) -> Result<Vec<PathBuf>, String> {
+    /// Descends through archives and wrapper folders, and returns the entries of the class's own
+    /// folder.
+    fn find_class(
+        &mut self,
+        path: &Path,
+        is_secret: IsSecret<'_>,
+    ) -> Result<Vec<PathBuf>, DownloadProblem> {
         let archive_name = path.is_file().then(|| names::submission_name(path));
         if archive_name.is_some() {
             self.unpack(path)?;
@@ -53,7 +61,7 @@ impl Download {
         loop {
             let items = self
                 .entries(is_secret)
-                .map_err(|error| format!("{error}; name a folder of hand-ins"))?;
+                .map_err(|source| DownloadProblem::Unreadable { source })?;
             let (strays, others): (Vec<_>, Vec<_>) =
                 items.iter().partition(|item| wrappers::is_stray(item));
             let is_export = self.folder.join(METADATA_FILE).is_file();
@@ -85,13 +93,11 @@ impl Download {
             && archive::is_archive_file(path)
     }
 
-    fn unpack(&mut self, path: &Path) -> Result<(), String> {
-        let extracted = archive::extract_download(path).map_err(|unusable| {
-            format!(
-                "{}; name a folder of hand-ins, or a sound archive of one",
-                unusable.reason
-            )
-        })?;
+    fn unpack(&mut self, path: &Path) -> Result<(), DownloadProblem> {
+        let extracted =
+            archive::extract_download(path).map_err(|unusable| DownloadProblem::BadArchive {
+                reason: unusable.reason,
+            })?;
         self.folder = extracted.path().to_owned();
         self.unpacked.push(extracted);
         Ok(())
@@ -104,13 +110,14 @@ impl Download {
         Ok(items)
     }
 
-    fn list(&mut self, mut items: Vec<PathBuf>) -> Result<(), String> {
+    fn list(&mut self, mut items: Vec<PathBuf>) -> Result<(), DownloadProblem> {
         let metadata = self.folder.join(METADATA_FILE);
         let mut exported = BTreeMap::new();
         if items.contains(&metadata) {
             exported = gradescope::read_metadata(&metadata)?;
             items.retain(|item| *item != metadata);
         }
+        // A folder that the teacher unpacked beside its archive belongs to the same student.
         let unpacked_labels = labels_for_unpacked(&items);
         let (mut found, mut strays) = (Vec::new(), Vec::new());
         for path in items {
@@ -119,7 +126,7 @@ impl Download {
                 name: &name,
                 is_folder: path.is_dir(),
             };
-            let kind = Kind::of(&path, item);
+            let kind = UploadKind::of(&path, item);
             let label = unpacked_labels
                 .get(&name)
                 .filter(|_| item.is_folder)
@@ -134,12 +141,13 @@ impl Download {
                 found.push(HandIn::new(path, kind, label, clues));
             }
         }
-        // What the export lists and lacks gets a line, so that it is not taken for nothing.
+        // A submission that the export lists but lacks still gets a line, so that it is not graded
+        // as "nothing handed in".
         for (name, clues) in exported {
             if !name.contains('/') && name.starts_with("submission_") {
                 found.push(exported_hand_in(
                     self.folder.join(name),
-                    Kind::Folder,
+                    UploadKind::Folder,
                     clues,
                 ));
             }
@@ -148,7 +156,8 @@ impl Download {
         Ok(())
     }
 
-    /// Joins each student's uploads. A stray that bears a student's login is theirs too.
+    /// Joins each student's uploads. A stray file that is named after a student's login belongs to
+    /// that student.
     fn gather(&mut self, found: Vec<HandIn>, strays: Vec<HandIn>) {
         let mut by_student = BTreeMap::<Vec<String>, HandIn>::new();
         for hand_in in found {
@@ -178,7 +187,7 @@ impl Download {
     }
 }
 
-/// Equal for the uploads of one student or one team.
+/// Returns a key that is equal for all uploads of one student or team.
 fn owners(hand_in: &HandIn) -> Vec<String> {
     let Clues { id, submitters, .. } = hand_in.clues();
     let others = submitters
@@ -189,14 +198,15 @@ fn owners(hand_in: &HandIn) -> Vec<String> {
     ids.map(|id| id.to_lowercase()).collect()
 }
 
-/// An archive's label, by the name of the folder that unpacking it makes.
+/// Returns the label of each archive, keyed by the name of the folder that unpacking it would
+/// create.
 fn labels_for_unpacked(items: &[PathBuf]) -> BTreeMap<String, Label> {
     let files = items
         .iter()
         .filter(|item| item.is_file())
         .map(|file| names::file_name(file));
     let labelled = files
-        .filter(|name| names::claims_to_be_archive(name))
+        .filter(|name| names::has_archive_extension(name))
         .map(|name| {
             let label = systems::label(Item {
                 name: &name,
@@ -207,8 +217,8 @@ fn labels_for_unpacked(items: &[PathBuf]) -> BTreeMap<String, Label> {
     labelled.collect()
 }
 
-/// A hand-in of Gradescope's export. Its time stands for its version.
-fn exported_hand_in(path: PathBuf, kind: Kind, mut clues: Clues) -> HandIn {
+/// Creates a hand-in from an export's metadata. Its time serves as its version.
+fn exported_hand_in(path: PathBuf, kind: UploadKind, mut clues: Clues) -> HandIn {
     let name = names::file_name(&path);
     if clues.id.is_empty() {
         clues.id.clone_from(&name);
@@ -216,7 +226,7 @@ fn exported_hand_in(path: PathBuf, kind: Kind, mut clues: Clues) -> HandIn {
     let seconds = clues.handed_in.map_or(0, |time| time.as_second());
     let label = Label {
         origin: Origin::Login(clues.id.clone()),
-        own_name: if kind == Kind::Folder {
+        own_name: if kind == UploadKind::Folder {
             "submission".into()
         } else {
             name
@@ -224,4 +234,36 @@ fn exported_hand_in(path: PathBuf, kind: Kind, mut clues: Clues) -> HandIn {
         version: seconds.try_into().unwrap_or_default(),
     };
     HandIn::new(path, kind, label, Some(clues))
+}
+
+/// The reason why the hand-ins of a download cannot be listed.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {problem}", path.display())]
+#[non_exhaustive]
+pub struct DownloadError {
+    /// The path of the download.
+    pub path: PathBuf,
+    /// The problem that was found.
+    pub problem: DownloadProblem,
+}
+
+/// A problem with a download.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DownloadProblem {
+    /// The folder cannot be listed.
+    #[error("{source}; name a folder of hand-ins")]
+    Unreadable {
+        /// The underlying error.
+        source: std::io::Error,
+    },
+    /// The archive cannot be unpacked.
+    #[error("{reason}; name a folder of hand-ins, or an undamaged archive of one")]
+    BadArchive {
+        /// The explanation from the code that made the check.
+        reason: String,
+    },
+    /// The file that says who owns each hand-in cannot be used.
+    #[error("{METADATA_FILE}: {0}; fix it, or export the submissions again")]
+    Metadata(#[from] MetadataError),
 }

@@ -1,4 +1,4 @@
-//! What a file is for, as far as its name tells.
+//! Guesses the purpose of a file from its name.
 
 use crate::names::{self, has_extension};
 
@@ -17,7 +17,7 @@ const RECORDS: &[&str] = &[
 ];
 const TEST_DATA: &[&str] = &["in", "out", "src", "rc", "ans", "err", "expected"];
 
-/// What a file is for.
+/// The purpose of a file.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum FileKind {
     Document,
@@ -27,7 +27,7 @@ pub enum FileKind {
     Record,
     TestData,
     Archive,
-    /// Anything else may be part of a program.
+    /// Any other file, which may be part of a program.
     Code,
 }
 
@@ -36,7 +36,7 @@ impl FileKind {
         let name = names::last_part(path).to_lowercase();
         match name.as_str() {
             "cmakelists.txt" => Self::Code,
-            name if names::claims_to_be_archive(name) => Self::Archive,
+            name if names::has_archive_extension(name) => Self::Archive,
             name if has_extension(name, DOCUMENTS) || DOCUMENT_NAMES.contains(&name) => {
                 Self::Document
             }
@@ -47,7 +47,7 @@ impl FileKind {
         }
     }
 
-    /// Whether a file of this kind is no hand-in by itself.
+    /// Returns true if a file of this kind cannot be a hand-in by itself.
     pub fn is_stray(self) -> bool {
         matches!(self, Self::Document | Self::Media | Self::Record)
     }

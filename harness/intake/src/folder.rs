@@ -1,4 +1,4 @@
-//! Files that lie on the disk.
+//! Reads files and folders from the disk.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -11,22 +11,23 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::limits;
 
-/// Says whether a path, absolute and free of links, is the teacher's and so no part of a hand-in.
+/// A function that returns true if a path is the teacher's, and so is not part of a hand-in. The
+/// path is absolute and has no links.
 pub type IsSecret<'a> = &'a dyn Fn(&Path) -> bool;
 
-/// A folder that holds one of these is a virtual environment or a cache.
+/// The files that mark their folder as a virtual environment or a cache.
 pub const GENERATED_MARKS: [&str; 2] = ["pyvenv.cfg", "CACHEDIR.TAG"];
 
-/// Where a file lies, so that it can be opened again.
+/// The location of a file, so that it can be opened again.
 struct Place {
-    /// What was handed in: absolute and free of links.
+    /// The path of the hand-in, which is absolute and has no links.
     root: PathBuf,
-    /// Empty if the root is the file.
+    /// The file's path inside the root. It is empty if the root is the file.
     within: PathBuf,
 }
 
-/// Reads a folder in the order of names, without what tools leave in one and without the paths
-/// that `is_secret` names. It follows no link, and leaves out pipes, sockets and devices.
+/// Reads a folder in name order, without junk files and without the paths for which `is_secret` is
+/// true. It follows no link, and leaves out pipes, sockets and devices.
 pub fn read_folder(folder: &Path, is_secret: IsSecret<'_>) -> Result<Tree, Unusable> {
     let root = folder.canonicalize().map_err(unreadable)?;
     let is_left_out = |item: &DirEntry| {
@@ -35,7 +36,7 @@ pub fn read_folder(folder: &Path, is_secret: IsSecret<'_>) -> Result<Tree, Unusa
                 .iter()
                 .any(|mark| item.path().join(mark).exists())
         };
-        is_litter(&item.file_name().to_string_lossy())
+        is_junk(&item.file_name().to_string_lossy())
             || is_secret(item.path())
             || (item.file_type().is_dir() && is_generated())
     };
@@ -64,7 +65,8 @@ pub fn add_loose_file(tree: &mut Tree, name: &str, path: &Path) -> Result<(), Un
     add_file(tree, name, &file, place).map_err(|unusable| unreadable(unusable.reason))
 }
 
-/// Opens a file that was handed in by itself. A link to it is the teacher's, and is followed.
+/// Opens a file that was handed in by itself. A link to it is followed, because only the teacher
+/// can have made that link.
 pub fn open_upload(path: &Path) -> Result<File, Unusable> {
     if !path.metadata().map_err(unreadable)?.is_file() {
         return Err(unreadable("it is neither a file nor a folder"));
@@ -72,7 +74,7 @@ pub fn open_upload(path: &Path) -> Result<File, Unusable> {
     File::open(path).map_err(unreadable)
 }
 
-/// What keeps us from reading files that are there is never the student's fault.
+/// Returns the error for files that exist but cannot be read, which is never the student's fault.
 pub fn unreadable(problem: impl std::fmt::Display) -> Unusable {
     Unusable::ours(format!("the submission cannot be read: {problem}"))
 }
@@ -113,7 +115,7 @@ fn add_file(tree: &mut Tree, path: &str, file: &File, place: Place) -> Result<()
     let wanted = limits::bytes_to_hold(metadata.len(), tree.held_bytes())?;
     let mut bytes = Vec::with_capacity(wanted as usize);
     file.take(wanted).read_to_end(&mut bytes).map_err(failed)?;
-    // A loose file's mode is the course system's doing.
+    // The mode of a single uploaded file comes from the course system, and not from the student.
     let is_loose = place.within.as_os_str().is_empty();
     let is_executable = !is_loose && metadata.permissions().mode() & 0o100 != 0;
     let entry = Entry::file(bytes, is_executable);
@@ -136,8 +138,10 @@ fn refusal(tree: &Tree, error: io::Error) -> Unusable {
 }
 
 impl Place {
-    /// Goes a name at a time, so that no link is followed that appeared after the first reading.
+    /// Opens the file one component at a time, so that a link which appeared after the first
+    /// reading is not followed.
     fn open(&self) -> io::Result<File> {
+        // With NONBLOCK, the call returns even if a pipe has replaced the file.
         let flags =
             OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
         let mut descriptor = rustix::fs::open(&self.root, flags, Mode::empty())?;
@@ -153,8 +157,9 @@ impl Place {
     }
 }
 
-/// Names that an editor, an archiver or an earlier run left, and that no program needs.
-pub fn is_litter(name: &str) -> bool {
+/// Returns true for a file that an editor, an archiver or an earlier run left behind, and that no
+/// program needs.
+pub fn is_junk(name: &str) -> bool {
     matches!(
         name,
         ".git" | "__MACOSX" | "__pycache__" | ".DS_Store" | "Thumbs.db"
@@ -162,13 +167,13 @@ pub fn is_litter(name: &str) -> bool {
         || name.ends_with(":Zone.Identifier")
 }
 
-/// What a folder holds but for litter, by name.
+/// Returns the entries of a folder without junk files, sorted by name.
 pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = folder
         .read_dir()?
         .map(|entry| Ok(entry?.path()))
         .collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| !is_litter(&crate::names::file_name(path)));
+    paths.retain(|path| !is_junk(&crate::names::file_name(path)));
     paths.sort();
     Ok(paths)
 }

@@ -1,4 +1,4 @@
-//! All that one student uploaded.
+//! Collects and reads all uploads of one student.
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -7,24 +7,24 @@ use grade_common::Unusable;
 use grade_course::{Clues, Course, Entries, HandedIn};
 use jiff::Timestamp;
 
-use crate::choice::{self, Candidates, Form, Tag};
+use crate::choice::{self, Form, Tag, UploadSet};
 use crate::contents::Contents;
 use crate::file_kind::FileKind;
 use crate::folder::{self, IsSecret};
-use crate::git::{self, Dating};
+use crate::git::{self, CommitDates};
 use crate::origin::Origin;
+use crate::read_options::ReadOptions;
 use crate::systems::{self, Item, Label};
-use crate::terms::Terms;
 use crate::{archive, names, upload};
 
-/// All that one student handed in.
+/// Everything that one student handed in.
 #[derive(Debug, Clone)]
 pub struct HandIn {
-    /// Whose it is, as far as its name tells.
+    /// The owner, as far as the hand-in's name shows it.
     pub origin: Origin,
-    /// What the download says of it, where that is more than its name.
+    /// The download's information about the hand-in, if it gives more than the name.
     clues: Option<Clues>,
-    /// By kind, and the later ones first.
+    /// The uploads, sorted by kind and then from the latest to the earliest.
     uploads: Vec<Upload>,
 }
 
@@ -32,27 +32,27 @@ pub struct HandIn {
 struct Upload {
     path: PathBuf,
     own_name: String,
-    kind: Kind,
-    /// The id that it came under, in lower case.
+    kind: UploadKind,
+    /// The id that the upload came under, in lower case.
     owner: String,
     version: u64,
-    /// Its commits say when it was handed in, since no course system does.
+    /// This is true if no course system gives the time of the upload, so that its commits must.
     is_dated_by_commits: bool,
 }
 
-/// In the order of preference.
+/// The kind of an upload. Earlier variants are preferred.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum UploadKind {
     Archive,
     Folder,
     Loose,
-    /// Moodle's folder for what was typed into its form.
+    /// A folder with the text that the student typed into the course system's web form.
     OnlineText,
 }
 
-impl Kind {
+impl UploadKind {
     pub fn of(path: &Path, item: Item<'_>) -> Self {
-        if systems::is_online_text(item) {
+        if systems::online_text_system(item.name).is_some() {
             Self::OnlineText
         } else if item.is_folder {
             Self::Folder
@@ -65,7 +65,7 @@ impl Kind {
 }
 
 impl HandIn {
-    pub(crate) fn new(path: PathBuf, kind: Kind, label: Label, clues: Option<Clues>) -> Self {
+    pub(crate) fn new(path: PathBuf, kind: UploadKind, label: Label, clues: Option<Clues>) -> Self {
         let Label {
             origin,
             own_name,
@@ -89,12 +89,14 @@ impl HandIn {
         }
     }
 
-    /// Its first folder or file: an archive before a folder, and a later one before an earlier.
+    /// Returns the path of the main upload. An archive is preferred to a folder, and a later upload
+    /// to an earlier one.
     pub fn path(&self) -> &Path {
         &self.uploads[0].path
     }
 
-    /// The names in the download of all of its folders and files, from [`Self::path`] on.
+    /// Returns the names that its folders and files have in the download, starting with
+    /// [`Self::path`].
     pub fn file_names(&self) -> Vec<String> {
         self.uploads
             .iter()
@@ -102,41 +104,39 @@ impl HandIn {
             .collect()
     }
 
-    /// Adds what turned out to be the same student's.
+    /// Adds another hand-in that turned out to belong to the same student.
     pub fn absorb(&mut self, mut other: Self) {
         let rank = |upload: &Upload| (upload.kind, Reverse(upload.version), upload.path.clone());
+        // The hand-in with the preferred upload keeps its origin.
         if rank(&other.uploads[0]) < rank(&self.uploads[0]) {
             std::mem::swap(self, &mut other);
         }
-        if let (Origin::Canvas { is_late, .. }, Origin::Canvas { is_late: true, .. }) =
-            (&mut self.origin, &other.origin)
-        {
-            *is_late = true;
-        }
+        self.origin.inherit_late_mark(&other.origin);
         self.clues = self.clues.take().or(other.clues);
         self.uploads.extend(other.uploads);
         self.uploads.sort_by_key(rank);
         self.uploads.dedup_by(|left, right| left.path == right.path);
     }
 
-    /// As [`Self::read_on`], without a suite or a deadline.
+    /// Works like [`Self::read_on`], without a suite or a deadline.
     pub fn read(&self, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> {
-        self.read_on(Terms::new(is_secret))
+        self.read_on(ReadOptions::new(is_secret))
     }
 
     /// Reads the uploads that hold the program, and names the others in its notices.
-    pub fn read_on(&self, terms: Terms<'_>) -> Result<Contents, Unusable> {
-        if self.uploads[0].kind == Kind::OnlineText {
-            return self.uploads[0].read(terms);
+    pub fn read_on(&self, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
+        // Typed text sorts last, so it comes first only if there is nothing else.
+        if self.uploads[0].kind == UploadKind::OnlineText {
+            return self.uploads[0].read(options);
         }
-        let mut candidates = Candidates::default();
+        let mut uploads = UploadSet::default();
         for upload in self
-            .of_kind(Kind::Archive)
-            .chain(self.of_kind(Kind::Folder))
+            .of_kind(UploadKind::Archive)
+            .chain(self.of_kind(UploadKind::Folder))
         {
-            candidates.add(upload.tag(), upload.read(terms), terms.suite)?;
+            uploads.add(upload.tag(), upload.read(options), options.suite)?;
         }
-        for files in self.loose_sets(!candidates.is_empty()) {
+        for files in self.loose_sets(!uploads.is_empty()) {
             let names: Vec<_> = files
                 .iter()
                 .map(|file| names::file_name(&file.path))
@@ -145,32 +145,34 @@ impl HandIn {
                 name: names::listed(&names),
                 ..files[0].tag()
             };
-            candidates.add(tag, read_loose_files(&files), terms.suite)?;
+            uploads.add(tag, read_loose_files(&files), options.suite)?;
         }
-        let mut contents = choice::choose(candidates, terms.suite)?;
+        let mut contents = choice::choose(uploads, options.suite)?;
         for upload in self
-            .of_kind(Kind::OnlineText)
-            .filter(|upload| upload.has_text(terms))
+            .of_kind(UploadKind::OnlineText)
+            .filter(|upload| upload.has_text(options))
         {
             let name = names::file_name(&upload.path);
+            let system = systems::online_text_system(&name).unwrap_or_default();
             contents.notices.push(format!(
-                "{name} was not used: it is text from Moodle's form."
+                "{name} was not used: it is text from {system}'s form."
             ));
         }
         Ok(contents)
     }
 
-    /// If it is a Git repository, the date of the commit that is to be graded. A late one is
-    /// graded if any of its `owners` is forgiven; or if none is in time, and the course says what
-    /// lateness costs.
+    /// Returns the date of the commit to grade, if the hand-in is a Git repository.
+    ///
+    /// A late commit is graded in two cases: lateness is waived for one of the `owners`, or no
+    /// commit is in time and the course has a late penalty.
     pub fn commit_time(&self, course: &Course, owners: &[&Entries]) -> Option<Timestamp> {
         let deadline = course.latest_deadline(owners.iter().copied())?;
         let is_forgiven = owners.iter().any(|owner| owner.is_lateness_waived());
         let folders = self
-            .of_kind(Kind::Folder)
+            .of_kind(UploadKind::Folder)
             .filter(|upload| upload.is_dated_by_commits);
         let times = folders.filter_map(|upload| {
-            let Dating { in_time, last } = git::dating(&upload.path, deadline)?;
+            let CommitDates { in_time, last } = git::commit_dates(&upload.path, deadline)?;
             match is_forgiven {
                 true => Some(last),
                 false => in_time.or(course.late.and(Some(last))),
@@ -179,16 +181,16 @@ impl HandIn {
         times.max()
     }
 
-    fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &Upload> {
+    fn of_kind(&self, kind: UploadKind) -> impl Iterator<Item = &Upload> {
         self.uploads
             .iter()
             .filter(move |upload| upload.kind == kind)
     }
 
-    /// The loose files that came under one id belong together. Where they only accompany other
-    /// uploads, each stands alone.
+    /// Groups the single files by the id that they came under. If they hold no code and only
+    /// accompany other uploads, each file is its own group.
     fn loose_sets(&self, has_other_uploads: bool) -> Vec<Vec<&Upload>> {
-        let mut files: Vec<_> = self.of_kind(Kind::Loose).collect();
+        let mut files: Vec<_> = self.of_kind(UploadKind::Loose).collect();
         let has_code = files
             .iter()
             .any(|file| FileKind::of(&file.own_name) == FileKind::Code);
@@ -202,9 +204,9 @@ impl HandIn {
 impl Upload {
     fn tag(&self) -> Tag {
         let form = match self.kind {
-            Kind::Archive => Form::Archive,
-            Kind::Folder | Kind::OnlineText => Form::Folder,
-            Kind::Loose => Form::Loose,
+            UploadKind::Archive => Form::Archive,
+            UploadKind::Folder | UploadKind::OnlineText => Form::Folder,
+            UploadKind::Loose => Form::Loose,
         };
         let own = Tag::new(&self.own_name, form);
         Tag {
@@ -215,19 +217,19 @@ impl Upload {
         }
     }
 
-    fn read(&self, terms: Terms<'_>) -> Result<Contents, Unusable> {
-        let cutoff = terms.cutoff.filter(|_| self.is_dated_by_commits);
-        upload::read_as(&self.path, &self.own_name, terms.until(cutoff))
+    fn read(&self, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
+        let cutoff = options.cutoff.filter(|_| self.is_dated_by_commits);
+        upload::read_as(&self.path, &self.own_name, options.until(cutoff))
     }
 
-    fn has_text(&self, terms: Terms<'_>) -> bool {
+    fn has_text(&self, options: ReadOptions<'_>) -> bool {
         let has_text =
             |contents: Contents| contents.tree.files().any(|(_, bytes)| !bytes.is_empty());
-        self.read(terms).is_ok_and(has_text)
+        self.read(options).is_ok_and(has_text)
     }
 }
 
-/// Of files with one name, the later counts.
+/// Reads single files as one upload. If two have the same name, the later one is used.
 fn read_loose_files(files: &[&Upload]) -> Result<Contents, Unusable> {
     let mut contents = Contents {
         is_loose: true,

@@ -1,19 +1,20 @@
-//! How much of a hand-in is held, and what is said of one past a limit.
+//! The limits on the size of a hand-in, and the errors for exceeding them.
 
 use std::fmt::Display;
 
 use grade_common::{Tree, Unusable};
 
-/// A larger file is always cut short.
+/// The size above which a file is always truncated in memory.
 const MAX_WHOLE_FILE_BYTES: u64 = 16 << 20;
-/// Once this much is held, only small files stay whole.
+/// Once this many bytes are in memory, only small files are kept in full.
 const AMPLE_BYTES: u64 = 128 << 20;
 const MAX_SMALL_FILE_BYTES: u64 = 256 << 10;
 
-/// The most that an archive may unpack to, counting headers and what is left out.
+/// The limit on an archive's unpacked size, including headers and the files that are left out.
 pub const MAX_UNPACKED_BYTES: u64 = 8 << 30;
 
-/// How many bytes to hold of a file of `size`, when `held` bytes of other files are held already.
+/// Returns how many bytes of a file of `size` to keep in memory, when `held` bytes of other files
+/// are already there.
 pub fn bytes_to_hold(size: u64, held: u64) -> Result<u64, Unusable> {
     let max_whole = if held < AMPLE_BYTES {
         MAX_WHOLE_FILE_BYTES
@@ -29,10 +30,10 @@ pub fn bytes_to_hold(size: u64, held: u64) -> Result<u64, Unusable> {
     Ok(wanted)
 }
 
-/// Refuses a hand-in of which `held` bytes would be too many.
+/// Fails if `held` bytes exceed the memory limit of a hand-in.
 pub fn check_held(held: u64) -> Result<(), Unusable> {
     if held > Tree::MAX_BYTES {
-        return Err(past_limit(format!(
+        return Err(limit_exceeded(format!(
             "it holds more than {} GiB in small files",
             Tree::MAX_BYTES >> 30
         )));
@@ -40,30 +41,31 @@ pub fn check_held(held: u64) -> Result<(), Unusable> {
     Ok(())
 }
 
-/// For a hand-in past [`Tree::MAX_ENTRIES`].
+/// Returns the error for a hand-in that exceeds [`Tree::MAX_ENTRIES`].
 pub fn too_many_entries() -> Unusable {
-    past_limit(format!(
+    limit_exceeded(format!(
         "it holds more than {} files and folders",
         Tree::MAX_ENTRIES
     ))
 }
 
-/// For an archive past [`MAX_UNPACKED_BYTES`].
+/// Returns the error for an archive that exceeds [`MAX_UNPACKED_BYTES`].
 pub fn unpacks_too_large() -> Unusable {
-    past_limit(format!(
+    limit_exceeded(format!(
         "it unpacks to more than {} GiB",
         MAX_UNPACKED_BYTES >> 30
     ))
 }
 
-/// No handout states our limits, so a hand-in past one gets no score rather than a zero.
-pub fn past_limit(excess: impl Display) -> Unusable {
+/// Returns the error for an exceeded limit. No handout states these limits, so the hand-in gets no
+/// score instead of a zero.
+pub fn limit_exceeded(excess: impl Display) -> Unusable {
     Unusable::ours(format!(
         "{excess}, which is grade's limit; grade a copy without what the program does not need"
     ))
 }
 
-/// Whether a tree that refused an entry did so because it is full.
+/// Returns true if a tree that refused an entry did so because it is full.
 pub fn is_overfull(tree: &Tree) -> bool {
     tree.entries().nth(Tree::MAX_ENTRIES).is_some()
 }

@@ -1,4 +1,4 @@
-//! The parts of a file's name.
+//! Splits file names into their parts.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -7,22 +7,22 @@ pub use grade_common::names::{decoded, plain_words};
 use regex::Regex;
 use unicode_normalization::UnicodeNormalization;
 
-/// With each accent joined to its letter, as it is typed. macOS keeps the two apart.
+/// Joins each accent to its letter (Unicode NFC). macOS stores the two separately.
 pub fn composed(name: &str) -> String {
     name.nfc().collect()
 }
 
-/// The last part of a path, with composed accents.
+/// Returns the last part of a path, with composed accents.
 pub fn file_name(path: &Path) -> String {
     composed(&grade_common::names::file_name(path))
 }
 
-/// The last part of a path within a tree.
+/// Returns the last part of a path within a tree.
 pub fn last_part(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-/// A folder's name, without the `.git` of a bare repository.
+/// Returns a folder's name, without the `.git` of a bare repository.
 pub fn folder_stem(name: &str) -> &str {
     let stem = name.strip_suffix(".git").filter(|stem| !stem.is_empty());
     stem.unwrap_or(name)
@@ -39,13 +39,13 @@ static ARCHIVE_EXTENSION: LazyLock<Regex> = LazyLock::new(|| {
         r"(?i)({rare}|\.(zipx?|rar|7z|tar|tgz|tbz2?|txz|tzst|gz|bz2|xz|zst))+$"
     ))
 });
-/// A browser's ` (2)` on a second download.
+/// Matches the ` (2)` that a browser adds to the name of a second download.
 static COPY: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.+?) ?\(([0-9]{1,9})\)$"));
 
-/// A stem, taken apart from the number that a browser gave to a second download.
+/// A file stem, split from the copy number that a browser added to it.
 pub struct Numbered<'a> {
     pub bare: &'a str,
-    /// 0 for the first download.
+    /// The copy number, which is 0 for the first download.
     pub copy: u64,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Numbered<'a> {
     }
 }
 
-/// A file's name without its extension; `.tar.gz` counts as one.
+/// Returns a file's name without its extension; `.tar.gz` counts as one.
 pub fn stem(name: &str) -> &str {
     let end = ARCHIVE_EXTENSION
         .find(name)
@@ -76,13 +76,13 @@ pub fn stem(name: &str) -> &str {
         .unwrap_or(name)
 }
 
-/// A file's name without a browser's copy number.
+/// Returns a file's name without a browser's copy number.
 pub fn without_copy_number(name: &str) -> String {
     let stem = stem(name);
     format!("{}{}", Numbered::of(stem).bare, &name[stem.len()..])
 }
 
-pub fn claims_to_be_archive(name: &str) -> bool {
+pub fn has_archive_extension(name: &str) -> bool {
     ARCHIVE_EXTENSION.is_match(name)
 }
 
@@ -94,7 +94,7 @@ pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
     })
 }
 
-/// A folder's name, or a file's without its extension.
+/// Returns the name of a submission: a folder's name, or a file's name without its extension.
 pub fn submission_name(path: &Path) -> String {
     let name = file_name(path);
     if path.is_dir() {
@@ -104,7 +104,7 @@ pub fn submission_name(path: &Path) -> String {
     }
 }
 
-/// The first few names, and how many more there are.
+/// Lists the first few names, and says how many more there are.
 pub fn listed(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 4;
     let first = names

@@ -1,22 +1,22 @@
-//! Whose a hand-in is.
+//! The owner of a hand-in, as its name shows it.
 
 use grade_course::Clues;
 
-/// Whose a hand-in is, as far as its name tells.
+/// The owner of a hand-in, as far as its name shows it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Origin {
-    /// Named after the student's login.
+    /// The hand-in is named after the student's login.
     Login(String),
-    /// Named by Canvas.
+    /// The hand-in was named by Canvas.
     Canvas {
         /// The surname and given name run together.
         name: String,
         /// Canvas's number for the student.
         user_id: String,
-        /// Canvas marks it late.
+        /// This is true if Canvas marks the hand-in as late.
         is_late: bool,
     },
-    /// Named by Moodle.
+    /// The hand-in was named by Moodle.
     Moodle {
         /// The student's full name.
         name: String,
@@ -26,7 +26,14 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// Stands for the student where no roster gives a login.
+    /// Marks this origin as late if `other`, another upload of the same student, is marked late.
+    pub(crate) fn inherit_late_mark(&mut self, other: &Self) {
+        if let (Self::Canvas { is_late, .. }, Self::Canvas { is_late: true, .. }) = (self, other) {
+            *is_late = true;
+        }
+    }
+
+    /// Returns the id that identifies the student if no roster gives a login.
     pub fn id(&self) -> String {
         match self {
             Self::Login(login) => login.clone(),
@@ -44,7 +51,7 @@ impl Origin {
         }
     }
 
-    /// What a roster can find the student by.
+    /// Returns the details by which the student can be found on a roster.
     pub(crate) fn clues(&self) -> Clues {
         let mut clues = Clues {
             id: self.id(),

@@ -1,47 +1,47 @@
-//! The copies of a team's upload that Moodle before 4.1 gives to each member.
+//! Finds the copies of a team's upload that some course systems give to each member.
 
 use crate::contents::Contents;
 use crate::folder::IsSecret;
 use crate::hand_in::HandIn;
-use crate::origin::Origin;
+
 use crate::systems;
 
-/// Hand-ins that are named for one group, and hold the same files.
+/// A set of hand-ins that are named after one group and hold the same files.
 pub struct TeamCopies<'a> {
-    /// At least two, in the order of the download.
+    /// The hand-ins, in the order of the download. There are at least two.
     pub hand_ins: Vec<&'a HandIn>,
 }
 
 /// A hand-in with a name of the form `Group-Full Name`.
 struct MembersCopy<'a> {
     hand_in: &'a HandIn,
-    name: &'a str,
+    group: &'a str,
     digest: String,
 }
 
-/// Finds none unless most names have a group in them, since a given name may have a dash too.
+/// Returns the sets of copies. It finds none unless most names include a group, because a given
+/// name may have a hyphen too.
 pub fn team_copies<'a>(hand_ins: &'a [HandIn], is_secret: IsSecret<'_>) -> Vec<TeamCopies<'a>> {
-    let in_group = |hand_in: &'a HandIn| match &hand_in.origin {
-        Origin::Moodle { name, .. } if systems::names_a_group(name) => Some((hand_in, name)),
-        _ => None,
-    };
+    let in_group = |hand_in: &'a HandIn| Some((hand_in, systems::group_of(&hand_in.origin)?));
     let named: Vec<_> = hand_ins.iter().filter_map(in_group).collect();
     if named.len() * 2 <= hand_ins.len() {
         return Vec::new();
     }
     let mut teams: Vec<Vec<MembersCopy<'a>>> = Vec::new();
-    for (hand_in, name) in named {
+    for (hand_in, group) in named {
         let Ok(contents) = hand_in.read(is_secret) else {
             continue;
         };
         let digest = Contents::into_submission(Ok(contents), String::new()).digest();
         let is_teammate = |other: &MembersCopy<'_>| {
-            other.digest == digest && systems::may_be_teammates(other.name, name)
+            // A hyphen in a given name makes the group look longer, so a prefix is enough.
+            other.digest == digest
+                && (other.group.starts_with(group) || group.starts_with(other.group))
         };
         let team = teams.iter().position(|team| team.iter().all(is_teammate));
         let copy = MembersCopy {
             hand_in,
-            name,
+            group,
             digest,
         };
         match team {

@@ -6,29 +6,29 @@ use grade_common::Unusable;
 
 use crate::contents::Contents;
 use crate::folder::{self, IsSecret};
-use crate::origin::Origin;
-use crate::parcel::{self, Packer};
+
+use crate::nested_archives::{self, Packer};
+use crate::read_options::ReadOptions;
 use crate::systems::{self, Item};
-use crate::terms::Terms;
 use crate::{archive, git, names};
 
 /// Reads a folder, a Git repository, an archive or a single file.
 pub fn read(path: &Path, is_secret: IsSecret<'_>) -> Result<Contents, Unusable> {
-    read_on(path, Terms::new(is_secret))
+    read_on(path, ReadOptions::new(is_secret))
 }
 
-/// As [`read`], where more is known of what counts.
-pub fn read_on(path: &Path, terms: Terms<'_>) -> Result<Contents, Unusable> {
-    read_as(path, &names::file_name(path), terms)
+/// Works like [`read`], with options that say which files count.
+pub fn read_on(path: &Path, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
+    read_as(path, &names::file_name(path), options)
 }
 
-/// As [`read_on`], with `name` for what the student called it.
-pub fn read_as(path: &Path, name: &str, terms: Terms<'_>) -> Result<Contents, Unusable> {
+/// Works like [`read_on`], where `name` is the name that the student gave the upload.
+pub fn read_as(path: &Path, name: &str, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
     let contents = if path.is_dir() {
-        parcel::open(read_folder(path, terms)?, packer_of(path), terms.suite)?
+        nested_archives::open(read_folder(path, options)?, packer_of(path), options.suite)?
     } else if archive::is_archive_file(path) {
         let contents = archive::unpack(name, folder::open_upload(path)?)?;
-        parcel::open(contents, Packer::Student, terms.suite)?
+        nested_archives::open(contents, Packer::Student, options.suite)?
     } else {
         let mut contents = Contents {
             is_loose: true,
@@ -41,23 +41,23 @@ pub fn read_as(path: &Path, name: &str, terms: Terms<'_>) -> Result<Contents, Un
     Ok(contents)
 }
 
-fn read_folder(path: &Path, terms: Terms<'_>) -> Result<Contents, Unusable> {
-    git::read(path, terms).unwrap_or_else(|| {
+fn read_folder(path: &Path, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
+    git::read(path, options).unwrap_or_else(|| {
         Ok(Contents {
-            tree: folder::read_folder(path, terms.is_secret)?,
+            tree: folder::read_folder(path, options.is_secret)?,
             ..Contents::default()
         })
     })
 }
 
-/// Moodle makes a folder of a student's uploads.
+/// Returns who put a folder's files together: the student or the course system.
 fn packer_of(folder: &Path) -> Packer {
     let label = systems::label(Item {
         name: &names::file_name(folder),
         is_folder: true,
     });
-    match label.origin {
-        Origin::Moodle { .. } if label.own_name.is_empty() => Packer::CourseSystem,
-        _ => Packer::Student,
+    match systems::is_folder_of_uploads(&label) {
+        true => Packer::CourseSystem,
+        false => Packer::Student,
     }
 }

@@ -1,4 +1,4 @@
-//! Tells a folder around a class from the folder of a class's only student.
+//! Distinguishes a folder that wraps a class from the folder of a class's only student.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -13,13 +13,13 @@ use crate::systems::gradescope::METADATA_FILE;
 use crate::systems::{self, Item};
 use crate::{archive, folder, git, trees, upload};
 
-/// How many of a folder's entries are read to see whether they are alike.
+/// The number of a folder's entries that are read to see whether they are alike.
 const SAMPLE_SIZE: usize = 10;
 
 static CLASS_NAME: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"\b(submissions|hand ?ins|export|class|students|download|odevzd[a-z]*|abgaben)\b")
 });
-/// What students call the folders and archives of their own work.
+/// Matches the names that students give to the folders and archives inside their own work.
 static PART_NAME: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
         r"^(src|sources?|libs?|bin|build|include|docs?|tests?|examples?|main|student|pars[a-z]*|",
@@ -27,16 +27,17 @@ static PART_NAME: LazyLock<Regex> = LazyLock::new(|| {
         r"v|version)[ 0-9]*$"
     ))
 });
-/// Letters with a number, unless that is a year.
+/// Matches letters followed by a number, such as `xlogin99`. Years are excluded separately.
 static LOGIN: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[a-z]*[0-9]{2,}[a-z]?$"));
 static YEAR: LazyLock<Regex> = LazyLock::new(|| pattern(r"(^|[a-z])20[0-9]{2}$"));
 
-/// Whether a file or folder is called as people call a whole class's hand-ins.
+/// Returns true if the name is typical for a whole class's hand-ins, such as `submissions`.
 pub fn is_named_as_class(path: &Path) -> bool {
     !is_named_by_system(path) && CLASS_NAME.is_match(&plain_name(path))
 }
 
-/// Whether a loose file is of a kind that is no hand-in, and no course system named it.
+/// Returns true for a file that cannot be a hand-in, such as a spreadsheet, unless a course system
+/// named it.
 pub fn is_stray(path: &Path) -> bool {
     let name = names::file_name(path);
     let is_of_stray_kind = || FileKind::of(&name).is_stray() && !archive::is_archive_file(path);
@@ -44,8 +45,8 @@ pub fn is_stray(path: &Path) -> bool {
         || (!path.is_dir() && !is_named_by_system(path) && is_of_stray_kind())
 }
 
-/// Whether `folder`, which has no hand-in beside it, holds the class. `download` is the name of
-/// the archive that it came in.
+/// Returns true if `folder`, which has no hand-in beside it, holds the class. `download` is the
+/// name of the archive that it came in.
 pub fn is_wrapper(folder: &Path, download: Option<&str>) -> bool {
     if folder.is_symlink() || is_named_by_system(folder) || git::is_repository(folder) {
         return false;
@@ -59,6 +60,7 @@ pub fn is_wrapper(folder: &Path, download: Option<&str>) -> bool {
     let is_named_as_download = download == Some(&names::file_name(folder));
     let is_named_so =
         is_named_as_class(folder) || (is_named_as_download && !is_named_as_login(folder));
+    // The evidence is tried from the strongest, and reading the hand-ins is the last resort.
     match items.as_slice() {
         [] => false,
         _ if most_are(is_named_by_system) => true,
@@ -103,7 +105,8 @@ fn is_bundle(path: &Path) -> bool {
     path.is_dir() || archive::is_archive_file(path)
 }
 
-/// Students of one class name a file alike; the parts of one program do not.
+/// Returns true if two items have a code file of the same name. Students of one class do, and the
+/// parts of one program do not.
 fn share_a_file_name(items: &[PathBuf]) -> bool {
     let mut seen = HashSet::new();
     let sample = items
@@ -113,6 +116,7 @@ fn share_a_file_name(items: &[PathBuf]) -> bool {
     let mut readable = sample.filter_map(|item| upload::read(item, &|_| false).ok());
     let are_alike = readable.any(|contents| {
         let names = trees::code(&contents.tree).map(|(path, _)| names::last_part(path).to_owned());
+        // Every Python package has an `__init__.py`, so that name shows nothing.
         let own: HashSet<_> = names.filter(|name| name != "__init__.py").collect();
         own.into_iter().any(|name| !seen.insert(name))
     });

@@ -1,14 +1,16 @@
-//! Wrong answers that a pair shares and few others give. They never change the ranking.
+//! Finds wrong answers that a pair shares and that few others give. They never change the ranking.
 
 use std::collections::{HashMap, HashSet};
 
 use grade_results::similarity::{Similarity, WrongAnswer};
 
-/// For each graded hand-in by name, its failed tests, each with a digest of the answer.
+/// The failed tests of each graded hand-in, by the hand-in's name. Each test comes with a digest of
+/// the answer.
 pub type Answers<'a> = HashMap<&'a str, HashSet<(&'a str, &'a str)>>;
 
-/// An answer is rare if the others who give it are at most a twentieth of the class, and at most
-/// this many. The pair's own cluster does not count, or a ring would make its own answers usual.
+/// An answer is rare if at most this many others give it, and at most a twentieth of the class. The
+/// pair's own cluster is not counted, because a group of copiers would make its own answers look
+/// common.
 const MAX_OTHERS: usize = 5;
 
 /// Gives each pair the rare wrong answers that both of its hand-ins gave.

@@ -1,8 +1,8 @@
-//! Groups of hand-ins that pairs join, directly or through others.
+//! Groups the hand-ins that are connected by pairs, directly or through others.
 
 use grade_results::similarity::Pair;
 
-/// In the order of each cluster's first pair.
+/// Returns the clusters, in the order of each cluster's first pair.
 pub fn of(pairs: &[Pair]) -> Vec<Vec<usize>> {
     let mut clusters: Vec<Vec<usize>> = Vec::new();
     for pair in pairs {

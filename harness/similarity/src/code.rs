@@ -1,4 +1,4 @@
-//! One hand-in's files, made ready to compare.
+//! Prepares one hand-in's files for comparison.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -15,42 +15,43 @@ use crate::tokens::{self, Syntax};
 const MAX_FILE_BYTES: usize = 1 << 20;
 const MAX_HAND_IN_BYTES: usize = 2 << 20;
 const MAX_STARTER_BYTES: usize = 32 << 20;
-/// For each hand-in's worth of text. Sound code takes a small part of this.
+/// The time limit for parsing one hand-in. Ordinary code takes a small part of it.
 const PARSING_TIME: Duration = Duration::from_secs(10);
 const PATHS_IN_A_NOTE: usize = 8;
 
 /// A hand-in's text and its fingerprints.
 #[derive(Debug, Default)]
 pub struct Code {
-    /// All files in a row, so that one number is a position.
+    /// The text of all files, concatenated so that one offset identifies a position.
     pub(crate) text: String,
-    /// In the order of `text`.
+    /// The files, in the order in which they appear in `text`.
     pub(crate) files: Vec<FileSpan>,
-    /// In the order of `text`.
+    /// The fingerprints, in the order in which they appear in `text`.
     pub(crate) fingerprints: Vec<Fingerprint>,
     pub(crate) notes: Vec<FileNote>,
 }
 
-/// Where one file stands in a hand-in's text.
+/// The position of one file in a hand-in's text.
 #[derive(Debug)]
 pub(crate) struct FileSpan {
     pub path: String,
     pub bytes: Range<usize>,
 }
 
-/// A file, or the head of one.
+/// A source file, which may be truncated.
 #[derive(Debug, Clone, Copy)]
 pub struct SourceFile<'a> {
-    /// With `/` between its parts.
+    /// The path of the file, with `/` as its separator.
     pub path: &'a str,
-    /// What is at hand of it.
+    /// The content that is in memory.
     pub bytes: &'a [u8],
-    /// The bytes are only its head, so it is left out as too large.
+    /// This is true if `bytes` is only the start of the file. The file is then left out as too
+    /// large.
     pub is_cut_short: bool,
 }
 
 impl<'a> SourceFile<'a> {
-    fn whole((path, bytes): (&'a str, &'a [u8])) -> Self {
+    fn entire((path, bytes): (&'a str, &'a [u8])) -> Self {
         Self {
             path,
             bytes,
@@ -59,49 +60,52 @@ impl<'a> SourceFile<'a> {
     }
 }
 
-/// What the teacher gave out. It counts for nobody.
+/// The starter code that the teacher gave out, which is never counted as shared.
 #[derive(Debug, Default)]
 pub struct Starter {
     hashes: FxHashSet<u64>,
 }
 
 impl Starter {
-    /// Adds files, each a path and its bytes, and tells which of them were not read as usual.
+    /// Adds files, each given as a path and its bytes. Returns notes on the files that were not
+    /// read normally.
     pub fn add<'a>(
         &mut self,
         files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
     ) -> Vec<FileNote> {
-        self.add_files(files.into_iter().map(SourceFile::whole))
+        self.add_files(files.into_iter().map(SourceFile::entire))
     }
 
-    /// As [`Self::add`], for files that may be cut short.
+    /// Works like [`Self::add`] for files that may be truncated.
     pub fn add_files<'a>(
         &mut self,
         files: impl IntoIterator<Item = SourceFile<'a>>,
     ) -> Vec<FileNote> {
-        // Every run is kept: which ones winnowing picks depends on what a student writes nearby.
+        // Every run of tokens is kept, because the runs that winnowing picks depend on what a
+        // student writes nearby.
         let code = Code::read(files, 1, MAX_STARTER_BYTES);
         self.hashes
             .extend(code.fingerprints.iter().map(|fingerprint| fingerprint.hash));
         code.notes
     }
 
-    /// Whether the files added so far gave no fingerprint.
+    /// Returns true if the files added so far gave no fingerprint.
     pub fn is_empty(&self) -> bool {
         self.hashes.is_empty()
     }
 }
 
 impl Code {
-    /// Each file is a path, with `/` between its parts, and its bytes.
+    /// Fingerprints a hand-in. Each file is given as a path, with `/` as its separator, and its
+    /// bytes.
     pub fn new<'a>(
         files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
         starter: &Starter,
     ) -> Self {
-        Self::from_files(files.into_iter().map(SourceFile::whole), starter)
+        Self::from_files(files.into_iter().map(SourceFile::entire), starter)
     }
 
-    /// As [`Self::new`], for files that may be cut short.
+    /// Works like [`Self::new`] for files that may be truncated.
     pub fn from_files<'a>(
         files: impl IntoIterator<Item = SourceFile<'a>>,
         starter: &Starter,
@@ -109,6 +113,7 @@ impl Code {
         let mut code = Self::read(files, WINDOW, MAX_HAND_IN_BYTES);
         code.fingerprints
             .retain(|fingerprint| !starter.hashes.contains(&fingerprint.hash));
+        // Every hand-in of the class stays in memory until the comparison ends.
         code.fingerprints.shrink_to_fit();
         code.text.shrink_to_fit();
         code
@@ -124,7 +129,8 @@ impl Code {
             .into_iter()
             .map(|file| (file, classify(file.path, file.bytes)))
             .collect();
-        // Code before prose and small before large, so that bulk does not crowd out the work.
+        // Code comes before prose and small files before large ones, so that bulk does not use up
+        // the size limit.
         files.sort_by_key(|&(file, kind)| {
             (
                 matches!(kind, Ok(Syntax::Words)),
@@ -164,7 +170,8 @@ impl Code {
         code
     }
 
-    /// A file that cannot be parsed is added all the same.
+    /// Adds one file. A file that cannot be parsed is still added as plain text, although an error
+    /// is returned.
     fn add(
         &mut self,
         path: &str,
@@ -195,7 +202,7 @@ impl Code {
         outcome
     }
 
-    /// The place in `files` of the one that holds this byte of `text`.
+    /// Returns the index of the file that holds this byte of `text`.
     pub(crate) fn file_at(&self, position: usize) -> usize {
         self.files
             .partition_point(|file| file.bytes.end <= position)

@@ -11,34 +11,37 @@ use crate::index::Index;
 use crate::{clusters, listing, matches};
 
 const STEPS: usize = 50;
-/// More than the largest group that is not common, so that no pair within a cluster is lost.
-/// Identical hand-ins can be more, and then each is still in a pair.
+/// The number of pairs that are kept for each hand-in. It exceeds the largest group whose code is
+/// not common, so no pair in a cluster is lost. A set of identical hand-ins can be larger, and each
+/// of them is still in some pair.
 const PAIRS_OF_A_HAND_IN: usize = 50;
-/// Of pairs that do not stand out, only enough to fill up to this number are kept.
+/// The number of pairs that are kept in total, unless more than this stand out.
 const PAIRS_KEPT: usize = 5000;
-/// Listed are the pairs that stand out and a few more to compare them with, up to a limit.
+/// The number of pairs below the threshold that also get a code listing, for comparison.
 const FURTHER_LISTINGS: usize = 10;
 const MAX_LISTINGS: usize = 100;
 
 /// A hand-in to be compared.
 pub struct HandIn {
-    /// What the reports call it.
+    /// The name that the reports use for the hand-in.
     pub name: String,
-    /// From an earlier year, and so compared with this year's only.
+    /// This is true for a hand-in from an earlier year, which is compared only with this year's.
     pub is_prior: bool,
-    /// The error says why it could not be read.
+    /// The code, or the explanation that the reports show if it could not be read.
     pub code: Result<Code, String>,
 }
 
-/// What one of this year's hand-ins adds.
+/// The results of comparing one of this year's hand-ins with all others.
 struct Row {
     closest: f64,
     steps: [u64; STEPS],
     pairs: Vec<Pair>,
 }
 
-/// `starter` is the one that every [`Code`] was made with.
+/// Compares all hand-ins and ranks the pairs. `starter` must be the one that every [`Code`] was
+/// made with.
 pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
+    // This year's hand-ins come first, so that one index separates them from the earlier years.
     hand_ins.sort_by_key(|hand_in| hand_in.is_prior);
     let current = hand_ins.partition_point(|hand_in| !hand_in.is_prior);
     let (mut hand_ins, codes): (Vec<_>, Vec<_>) = hand_ins.into_iter().map(describe).unzip();
@@ -56,6 +59,7 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         .map(|step| rows.iter().map(|row| row.steps[step]).sum())
         .collect();
     let all_pairs: usize = (1..=lefts.len()).map(|done| compared.len() - done).sum();
+    // Pairs that share nothing were never visited, so they are added to the lowest bar here.
     distribution[0] += all_pairs as u64 - distribution.iter().sum::<u64>();
 
     let threshold = threshold(rows.iter().map(|row| row.closest).collect());
@@ -68,6 +72,7 @@ pub fn compare(mut hand_ins: Vec<HandIn>, starter: &Starter) -> Similarity {
         .take(MAX_LISTINGS.min(standing_out + FURTHER_LISTINGS))
         .for_each(|pair| {
             let sides = pair.hand_ins.map(|hand_in| &codes[hand_in]);
+            // Identical hand-ins are listed in full, including their common code.
             let left_out = match index.are_identical(pair.hand_ins) {
                 true => &FxHashSet::default(),
                 false => &index.common,
@@ -128,6 +133,7 @@ fn row(index: &Index, left: usize) -> Row {
             ..Pair::default()
         };
         row.closest = row.closest.max(pair.similarity());
+        // Each pair is seen from both sides, and is counted from only one.
         if left < right {
             row.steps[((pair.similarity() * STEPS as f64) as usize).min(STEPS - 1)] += 1;
             row.pairs.push(pair);
@@ -145,8 +151,11 @@ fn by_rank(a: &Pair, b: &Pair) -> Ordering {
         .then(a.hand_ins.cmp(&b.hand_ins))
 }
 
-/// Twice what the median hand-in shares with its closest other, since a narrow assignment makes
-/// everyone alike. Those that stand out in any case have no say, and nor has a mere handful.
+/// Returns the similarity at which a pair stands out.
+///
+/// It is twice what the median hand-in shares with its closest other, because a narrow assignment
+/// makes everyone alike. Hand-ins that stand out anyway are not counted, and fewer than ten
+/// hand-ins are too few for a median.
 fn threshold(mut closest: Vec<f64>) -> f64 {
     const LOWEST: f64 = 0.3;
     const HIGHEST: f64 = 0.6;
@@ -157,6 +166,6 @@ fn threshold(mut closest: Vec<f64>) -> f64 {
     } else {
         closest[closest.len() / 2]
     };
-    // A whole number of steps, so that the line falls between two bars of the distribution.
+    // The threshold is rounded to a whole step, so that it falls between two bars of the histogram.
     ((2.0 * usual).clamp(LOWEST, HIGHEST) * STEPS as f64).round() / STEPS as f64
 }

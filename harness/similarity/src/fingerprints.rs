@@ -1,18 +1,19 @@
-//! Hashes of short runs of tokens, thinned by winnowing.
+//! Hashes short runs of tokens, and selects some of the hashes by winnowing.
 
 use crate::tokens::{Symbol, Token};
 
-/// The tokens in a run: two or three lines of code.
+/// The number of tokens in a run, which is two or three lines of code.
 const RUN: usize = 14;
 /// A function that is shorter than a run, but has this many tokens, is one run.
 const SHORTEST_RUN: usize = 10;
-/// One of this many neighbouring runs is kept, so any `RUN + WINDOW - 1` shared tokens are found.
+/// The winnowing window. One of this many neighbouring runs is kept, so any `RUN + WINDOW - 1`
+/// shared tokens are found.
 pub const WINDOW: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Fingerprint {
     pub hash: u64,
-    /// The bytes that it covers.
+    /// The offset of the first byte that the fingerprint covers.
     pub start: u32,
     pub end: u32,
 }
@@ -30,6 +31,7 @@ pub fn fingerprints(tokens: &[Token], window: usize, offset: usize) -> Vec<Finge
         let mut chosen: Vec<usize> = (0..=hashes.len() - window)
             .filter_map(|first| (first..first + window).min_by_key(|&run| hashes[run]))
             .collect();
+        // Neighbouring windows often choose the same run.
         chosen.dedup();
         kept.extend(chosen.into_iter().map(|run| Fingerprint {
             hash: hashes[run],
@@ -40,7 +42,7 @@ pub fn fingerprints(tokens: &[Token], window: usize, offset: usize) -> Vec<Finge
     kept
 }
 
-/// For each name, how far back it last stood; 0 if not within a run.
+/// Returns, for each name, the distance back to its previous use, or 0 if that is not within a run.
 fn distances_to_same_name(unit: &[Token]) -> Vec<usize> {
     let distance = |(at, token): (usize, &Token)| match token.symbol {
         Symbol::Name(_) => (1..RUN.min(at + 1)).find(|back| unit[at - back].symbol == token.symbol),
@@ -52,8 +54,9 @@ fn distances_to_same_name(unit: &[Token]) -> Vec<usize> {
         .collect()
 }
 
-/// A name counts as the distance to its last use in the run. So `a = a + b` equals `x = x + y`
-/// but not `x = y + z`: renaming changes nothing, and code that only has the same shape differs.
+/// Hashes a run. A name counts as the distance to its last use in the run, so `a = a + b` equals `x
+/// = x + y` but not `x = y + z`. Renaming therefore changes nothing, while code that only has the
+/// same shape differs.
 fn hash_run(run: &[Token], repeats: &[usize]) -> u64 {
     const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
     run.iter()

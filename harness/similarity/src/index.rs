@@ -1,24 +1,25 @@
-//! Who holds each fingerprint. Only hand-ins that meet in this index are ever compared.
+//! An inverted index from fingerprints to hand-ins. Only hand-ins that share an entry are ever
+//! compared.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::Code;
-use crate::twins::{ENOUGH_FINGERPRINTS, Twins, distinct_hashes};
+use crate::duplicates::{Duplicates, ENOUGH_FINGERPRINTS, distinct_hashes};
 
-/// Of identical hand-ins only the first is entered.
+/// The index of a class. Only the first of a set of identical hand-ins is entered.
 pub struct Index {
-    twins: Twins,
-    /// For each hand-in, how many fingerprints it has, common or not.
+    duplicates: Duplicates,
+    /// The number of fingerprints of each hand-in, including the common ones.
     sizes: Vec<usize>,
     /// The fingerprints that a few hand-ins share.
     shared: Vec<Shared>,
-    /// For each hand-in, its places in `shared`.
+    /// The indices into `shared` of each hand-in's fingerprints.
     held: Vec<Vec<u32>>,
-    /// For each hand-in, all its fingerprints but the common ones.
+    /// The number and weight of each hand-in's fingerprints, without the common ones.
     totals: Vec<Amount>,
     pub common: FxHashSet<u64>,
-    /// The limit among this year's hand-ins.
+    /// The number of this year's hand-ins that may share code before it counts as common.
     pub most_holders: usize,
 }
 
@@ -27,7 +28,8 @@ struct Shared {
     holders: Vec<u32>,
 }
 
-/// One hand-in holds one fingerprint. Sorting brings a fingerprint's holders together.
+/// An occurrence of one fingerprint in one hand-in. Sorting brings a fingerprint's occurrences
+/// together.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Posting {
     hash: u64,
@@ -47,14 +49,17 @@ impl Amount {
     }
 }
 
-/// Code in more hand-ins than this is common. Two may always share. Past that it takes over half
-/// of a small class, and a fifth of a large one, but never so few that a ring of eight would vanish.
-/// The upper limit keeps the work in proportion to the size of the class.
+/// Returns the number of hand-ins that may share code before it counts as common.
+///
+/// The number is at least two. It is half of a small class and a fifth of a large one, but high
+/// enough that a group of eight copiers is still found. The upper limit keeps the work proportional
+/// to the size of the class.
 fn most_holders(hand_ins: usize) -> usize {
     (hand_ins / 5).clamp(8, 40).min(hand_ins / 2).max(2)
 }
 
-/// The inverse document frequency, scaled so that what one or two hand-ins hold weighs 1.
+/// Returns the inverse document frequency, scaled so that a fingerprint in one or two hand-ins
+/// weighs 1.
 fn weight(holders: usize, hand_ins: usize) -> f64 {
     if holders <= 2 {
         1.0
@@ -64,13 +69,13 @@ fn weight(holders: usize, hand_ins: usize) -> f64 {
 }
 
 impl Index {
-    /// The first `current` of `codes` are this year's.
+    /// Builds the index. The first `current` items of `codes` are this year's hand-ins.
     pub fn new(codes: &[Code], current: usize) -> Self {
         let mut postings =
             Vec::with_capacity(codes.iter().map(|code| code.fingerprints.len()).sum());
-        let twins = Twins::among(codes);
+        let duplicates = Duplicates::among(codes);
         let is_entered =
-            |&place: &usize| twins.first_of(place) == place && !codes[place].text.is_empty();
+            |&place: &usize| duplicates.first_of(place) == place && !codes[place].text.is_empty();
         let entered: Vec<_> = (0..codes.len()).filter(is_entered).collect();
         let mut sizes = vec![0; codes.len()];
         for &place in &entered {
@@ -82,7 +87,7 @@ impl Index {
 
         let everyone = entered.len();
         let mut index = Self {
-            twins,
+            duplicates,
             sizes,
             shared: Vec::new(),
             held: vec![Vec::new(); codes.len()],
@@ -92,6 +97,7 @@ impl Index {
         };
         for group in postings.chunk_by(|left, right| left.hash == right.hash) {
             let this_year = group.partition_point(|posting| (posting.holder as usize) < current);
+            // Code is common if it is common this year or across all years.
             if this_year > index.most_holders || group.len() > most_holders(everyone) {
                 index.common.insert(group[0].hash);
             } else {
@@ -115,9 +121,10 @@ impl Index {
         }
     }
 
-    /// What a hand-in shares with each of the others that it shares anything with.
+    /// Returns the amount that a hand-in shares with each other hand-in, leaving out those that
+    /// share nothing.
     pub fn overlaps(&self, hand_in: usize) -> FxHashMap<usize, Amount> {
-        let first = self.twins.first_of(hand_in);
+        let first = self.duplicates.first_of(hand_in);
         let mut overlaps = FxHashMap::<usize, Amount>::default();
         for &place in &self.held[first] {
             let Shared { weight, holders } = &self.shared[place as usize];
@@ -125,30 +132,35 @@ impl Index {
                 overlaps.entry(other as usize).or_default().add(*weight);
             }
         }
-        let whole = Amount {
+        let entire = Amount {
             weight: self.totals[first].weight,
             fingerprints: self.sizes[first],
         };
-        let mut with_twins = FxHashMap::default();
-        for (other, amount) in overlaps.into_iter().chain([(first, whole)]) {
-            let twins = self.twins.set_of(other).iter();
-            with_twins.extend(twins.map(|&twin| (twin, amount.clone())));
+        // Only one of each set of duplicates is in the index, so its overlap is copied to the
+        // others.
+        let mut with_duplicates = FxHashMap::default();
+        for (other, amount) in overlaps.into_iter().chain([(first, entire)]) {
+            let duplicates = self.duplicates.set_of(other).iter();
+            with_duplicates.extend(duplicates.map(|&duplicate| (duplicate, amount.clone())));
         }
-        with_twins.remove(&hand_in);
-        with_twins
+        with_duplicates.remove(&hand_in);
+        with_duplicates
     }
 
     pub fn are_identical(&self, [left, right]: [usize; 2]) -> bool {
-        self.twins.first_of(left) == self.twins.first_of(right)
+        self.duplicates.first_of(left) == self.duplicates.first_of(right)
     }
 
+    /// Returns the fraction of a hand-in that `overlap` covers, scaled down if the hand-in is
+    /// short.
     pub fn share(&self, hand_in: usize, overlap: &Amount) -> f64 {
-        let total = &self.totals[self.twins.first_of(hand_in)];
+        let total = &self.totals[self.duplicates.first_of(hand_in)];
         let scale = (total.fingerprints as f64 / ENOUGH_FINGERPRINTS as f64).min(1.0);
         scale * overlap.weight / total.weight
     }
 
+    /// Returns true if too little of a hand-in remains for a reliable comparison.
     pub fn is_slight(&self, hand_in: usize) -> bool {
-        self.totals[self.twins.first_of(hand_in)].fingerprints < ENOUGH_FINGERPRINTS
+        self.totals[self.duplicates.first_of(hand_in)].fingerprints < ENOUGH_FINGERPRINTS
     }
 }

@@ -5,13 +5,13 @@ mod clusters;
 mod code;
 mod compare;
 mod decode;
+mod duplicates;
 mod fingerprints;
 mod index;
 mod kinds;
 mod listing;
 mod matches;
 mod tokens;
-mod twins;
 
 pub use answers::{Answers, add_wrong_answers};
 pub use code::{Code, SourceFile, Starter};

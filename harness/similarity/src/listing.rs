@@ -10,7 +10,7 @@ use crate::matches::Match;
 
 const CONTEXT_LINES: usize = 4;
 const CONTEXT_BYTES: usize = 400;
-/// These keep the page small. The longest matches are the ones that stay.
+/// The limits that keep the page small. The longest matches are kept.
 const MAX_MATCHES: usize = 300;
 const MAX_MATCHED_BYTES: usize = 100_000;
 
@@ -35,24 +35,25 @@ pub fn listings(sides: [&Code; 2], matches: Vec<Match>) -> [Listing; 2] {
     })
 }
 
-/// The longest matches, trimmed so that none overlaps, and the number that found no room.
+/// Returns the longest matches, trimmed so that none overlaps, and the number that exceeded the
+/// limits.
 fn longest_apart(mut matches: Vec<Match>) -> (Vec<Match>, usize) {
     let size = |[left, right]: &Match| left.len().max(right.len());
     matches.sort_by_key(|ranges| Reverse(size(ranges)));
     let (mut kept, mut used) = (Vec::<Match>::new(), 0);
-    for (seen, whole) in matches.iter().enumerate() {
+    for (seen, entire) in matches.iter().enumerate() {
         if kept.len() == MAX_MATCHES || used >= MAX_MATCHED_BYTES {
             return (kept, matches.len() - seen);
         }
         let trimmed = [0, 1].map(|side| {
-            kept.iter().fold(whole[side].clone(), |bytes, longer| {
+            kept.iter().fold(entire[side].clone(), |bytes, longer| {
                 without(bytes, &longer[side])
             })
         });
-        // A scrap of a match would show nothing.
+        // A match that lost more than half of its length would show nothing useful.
         if [0, 1]
             .iter()
-            .all(|&side| trimmed[side].len() * 2 > whole[side].len())
+            .all(|&side| trimmed[side].len() * 2 > entire[side].len())
         {
             used += size(&trimmed);
             kept.push(trimmed);
@@ -69,7 +70,7 @@ fn without(bytes: Range<usize>, taken: &Range<usize>) -> Range<usize> {
     }
 }
 
-/// A passage whose bytes and marks still count from the start of the hand-in's text.
+/// A passage whose offsets are still relative to the start of the hand-in's text.
 struct Part {
     file: usize,
     bytes: Range<usize>,
@@ -86,6 +87,7 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
             mark.bytes.end.min(mark.bytes.start + MAX_MATCHED_BYTES),
         );
         let wide = widened(&code.text, &code.files[file].bytes, &mark.bytes);
+        // Matches whose context lines touch are shown as one passage.
         match parts.last_mut() {
             Some(last) if last.file == file && wide.start <= last.bytes.end + 1 => {
                 last.bytes.end = last.bytes.end.max(wide.end);
@@ -104,11 +106,14 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
             bytes,
             mut marks,
         } = part;
-        let FileSpan { path, bytes: whole } = &code.files[file];
+        let FileSpan {
+            path,
+            bytes: entire,
+        } = &code.files[file];
         for mark in &mut marks {
             mark.bytes = mark.bytes.start - bytes.start..mark.bytes.end - bytes.start;
         }
-        let first_line = 1 + code.text[whole.start..bytes.start].matches('\n').count();
+        let first_line = 1 + code.text[entire.start..bytes.start].matches('\n').count();
         Passage {
             path: path.clone(),
             first_line,
@@ -121,7 +126,7 @@ fn passages(code: &Code, mut marks: Vec<Mark>) -> Vec<Passage> {
     passages
 }
 
-/// `bytes` with the lines around it, within `file`.
+/// Extends `bytes` by a few lines of context, without leaving `file`.
 fn widened(text: &str, file: &Range<usize>, bytes: &Range<usize>) -> Range<usize> {
     let earliest = floor(text, bytes.start.saturating_sub(CONTEXT_BYTES)).max(file.start);
     let latest = floor(text, (bytes.end + CONTEXT_BYTES).min(file.end));
@@ -140,7 +145,7 @@ fn widened(text: &str, file: &Range<usize>, bytes: &Range<usize>) -> Range<usize
             .unwrap_or(latest)
 }
 
-/// The start of the character that holds this byte.
+/// Returns the start of the character that holds this byte.
 fn floor(text: &str, position: usize) -> usize {
     (0..=position)
         .rev()

@@ -7,23 +7,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::Code;
 
-/// The bytes of the left and of the right text.
+/// A match, given as a byte range in the left text and one in the right text.
 pub type Match = [Range<usize>; 2];
 
-/// Long matches are taken first, so that a stray short one cannot break them up.
+/// The minimum length for each pass. Long matches are taken first, so that a stray short one cannot
+/// break them up.
 const LEAST_LENGTHS: [usize; 10] = [64, 48, 32, 24, 16, 12, 8, 4, 2, 1];
-/// The places tried for one fingerprint, which bounds the work on repetitive code.
+/// The number of places that are tried for one fingerprint. It bounds the work on repetitive code.
 const CANDIDATES: usize = 16;
 
 struct Step {
     hash: u64,
     bytes: Range<usize>,
-    /// It overlaps the step before it: no boundary, starter code or common code lies between.
+    /// This is true if the step overlaps the one before it, so that no boundary, starter code or
+    /// common code lies between them.
     follows: bool,
     is_taken: bool,
 }
 
-/// No fingerprint is in two matches, though the ends of two neighbours may overlap.
+/// Returns the matches between two hand-ins. No fingerprint is in two matches, although the ends of
+/// neighbouring matches may overlap.
 pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
     let [mut left, mut right] = sides.map(|code| steps(code, common));
     let mut places = FxHashMap::<u64, VecDeque<usize>>::default();
@@ -39,6 +42,8 @@ pub fn find(sides: [&Code; 2], common: &FxHashSet<u64>) -> Vec<Match> {
             while places.front().is_some_and(|&place| right[place].is_taken) {
                 places.pop_front();
             }
+            // `max_by_key` returns the last maximum, so reversing makes the earliest place win a
+            // tie.
             let candidates = places.iter().take(CANDIDATES).rev();
             let longest = candidates
                 .map(|&there| (there, shared_length(&left[here..], &right[there..])))

@@ -1,10 +1,10 @@
-//! `grade check`: tries a hand-in against the handout's rules.
+//! `grade check` checks a hand-in against the handout's rules.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use grade_course::Course;
-use grade_intake::Terms;
+use grade_intake::ReadOptions;
 use grade_intake::rules::{self, Writer};
 use grade_report::rule_outcome;
 use grade_results::{Penalty, RuleOutcome, RuleResult};
@@ -18,7 +18,7 @@ Examples:
   grade check xlogin99.zip
   grade check project.zip --suite core --login xlogin99 --name 'Sample Student'";
 
-/// Try a hand-in against the handout's rules, before handing it in
+/// Check a hand-in against the handout's rules, before handing it in
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Check {
@@ -38,6 +38,8 @@ impl Check {
     pub fn run(self) -> Result<Status> {
         let paths = std::slice::from_ref(&self.archive);
         let settings = self.session.settings(paths)?;
+        // A damaged archive is reported first, because it would otherwise look like an unknown
+        // suite.
         if let Err(unusable) = grade_intake::read(&self.archive, &|_| false) {
             let status = if unusable.is_ours {
                 Status::Fault
@@ -50,17 +52,19 @@ impl Check {
             });
         }
         let store = self.session.store_for(Some(&self.archive), &settings)?;
-        let options = self.session.machine.options(paths.to_vec())?;
+        let options = self.session.execution.options(paths.to_vec())?;
         let grader = self.session.grader(store, false, options)?;
         let config = &grader.suite.config;
         let mut course = Course::default();
         settings
-            .apply_rules(config, &mut course)
+            .apply_penalties(config, &mut course)
             .map_err(Failure::usage)?;
         let is_secret = grader.secret_filter();
-        let contents =
-            grade_intake::read_on(&self.archive, Terms::new(&is_secret).for_suite(config))
-                .map_err(|unusable| Failure::fault(unusable.reason))?;
+        let contents = grade_intake::read_on(
+            &self.archive,
+            ReadOptions::new(&is_secret).for_suite(config),
+        )
+        .map_err(|unusable| Failure::fault(unusable.reason))?;
         let login = self
             .login
             .unwrap_or_else(|| session::submission_name(&self.archive));

@@ -1,4 +1,4 @@
-//! `grade fuzz`: random programs on which a submission and the reference disagree.
+//! `grade fuzz` looks for random programs on which a submission and the reference disagree.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -23,13 +23,13 @@ const DEFAULT_TIME: Duration = Duration::from_secs(30);
 pub struct Fuzz {
     /// A folder or an archive
     submission: PathBuf,
-    /// Only this task [default: all that have a generator]
+    /// Fuzz only this task [default: all that have a generator]
     #[arg(long, value_name = "NAME")]
     task: Option<String>,
-    /// The same seed gives the same programs [default: a random one]
+    /// The random seed; the same seed gives the same programs [default: a random one]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Start no program after this long [default: 30, unless --programs is given]
+    /// Start no new program after this many seconds [default: 30, unless --programs is given]
     #[arg(long, value_name = "SECONDS")]
     time: Option<Amount>,
     /// Stop after this many programs
@@ -38,7 +38,7 @@ pub struct Fuzz {
     /// Stop after this many findings
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..))]
     findings: u16,
-    /// Where findings are saved as tests [default: reports/fuzz/SUBMISSION]
+    /// The folder in which findings are saved as tests [default: reports/fuzz/SUBMISSION]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -59,7 +59,7 @@ impl Fuzz {
         let out = self.out.clone().unwrap_or_else(usual_out);
         let options = self
             .session
-            .machine
+            .execution
             .options(vec![self.submission.clone(), out.clone()])?;
         let grader = self.session.grader(store, false, options)?;
         let submission = self.session.load(subject, &grader);
@@ -177,7 +177,8 @@ fn cannot_run(unusable: Unusable) -> Failure {
     }
 }
 
-/// Writes the four files of a test under a name that no other program has, and returns its source's path.
+/// Saves a finding as the four files of a test, under a unique name, and returns the path of its
+/// source.
 fn save(finding: &Finding, grader: &Grader, out: &Path) -> Result<PathBuf> {
     let Finding {
         case,
@@ -189,6 +190,7 @@ fn save(finding: &Finding, grader: &Grader, out: &Path) -> Result<PathBuf> {
         word.to_lowercase()
             .replace(|c: char| !c.is_alphanumeric(), "-")
     });
+    // The digest keeps two different programs with the same features from sharing a name.
     let digest = blake3::hash(format!("{}\0{}", case.source, case.input).as_bytes()).to_hex();
     let words: Vec<_> = ["fuzz".to_owned()]
         .into_iter()

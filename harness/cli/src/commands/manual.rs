@@ -1,4 +1,4 @@
-//! What `grade` can say about itself: completions, a man page, and schemas.
+//! The commands that describe `grade` itself: completions, the man page and schemas.
 
 use std::io::Write;
 
@@ -43,6 +43,7 @@ enum File {
 }
 
 fn print(bytes: &[u8]) -> Result<Status> {
+    // A closed pipe, as with `grade man | head`, is not an error.
     match std::io::stdout().write_all(bytes) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::fault(error)),
         _ => Ok(Status::Passed),
@@ -58,7 +59,7 @@ impl Completions {
 }
 
 impl Manual {
-    /// One page for all commands, so that one file installs it.
+    /// Prints one page for all commands, so that a single file installs the manual.
     pub fn run(self, mut command: clap::Command) -> Result<Status> {
         command = command.disable_help_subcommand(true);
         command.build();

@@ -1,8 +1,8 @@
-//! One module for each subcommand.
+//! The subcommands, each in its own module.
 
 pub mod check;
 pub mod class;
-mod class_files;
+
 pub mod doctor;
 pub mod fuzz;
 pub mod init;

@@ -1,4 +1,4 @@
-//! `grade show`: one test, run and printed in full.
+//! `grade show` runs one test and prints it in full.
 
 use std::path::PathBuf;
 
@@ -6,8 +6,8 @@ use clap::Args;
 use grade_engine::Options;
 use grade_results::Verdict;
 
+use crate::execution::BudgetArgs;
 use crate::failure::{Failure, Result, Status};
-use crate::machine::BudgetArgs;
 use crate::selection;
 use crate::session::SessionArgs;
 use crate::terminal::{indented, safe, say};
@@ -22,7 +22,7 @@ pub struct Show {
     /// A folder or an archive
     #[arg(value_name = "SUBMISSION")]
     first: String,
-    /// A test's id, or an ending of it that no other test has
+    /// A test's id, or a unique ending of it
     #[arg(
         value_name = "TEST",
         required_unless_present = "reference",
@@ -54,7 +54,7 @@ impl Show {
         let secret = submission.iter().cloned().collect();
         let options = Options {
             budget: self.budget.budget,
-            ..self.session.machine.options(secret)?
+            ..self.session.execution.options(secret)?
         };
         let grader = self.session.grader(store, self.reference, options)?;
         let test = selection::one(&grader.suite, name)?;

@@ -1,4 +1,4 @@
-//! `grade shrink`: cuts one failing test down.
+//! `grade shrink` reduces one failing test.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ use crate::session::{self, SessionArgs};
 use crate::terminal::{BAD, BOLD, DIM, count, indented, safe, say};
 use crate::{output, selection};
 
-/// Cut a failing test down, for as long as the submission still differs from the reference
+/// Reduce a failing test to a small one on which the submission still differs from the reference
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  grade shrink submissions/xlogin99 interpreter/errors/missing-label-call"
@@ -20,15 +20,16 @@ use crate::{output, selection};
 pub struct Shrink {
     /// A folder or an archive
     submission: PathBuf,
-    /// A test's id, or an ending of it that no other test has
+    /// A test's id, or a unique ending of it
     test: String,
-    /// The command of a right implementation, by absolute paths [default: the suite's reference]
+    /// The command of a correct implementation, with absolute paths [default: the suite's
+    /// reference]
     #[arg(long, value_name = "COMMAND")]
     reference: Option<String>,
-    /// Stop after this long
+    /// Stop after this many seconds
     #[arg(long, value_name = "SECONDS", default_value = "60")]
     time: Amount,
-    /// Where the small test is saved [default: reports/shrunk/SUBMISSION]
+    /// The folder in which the small test is saved [default: reports/shrunk/SUBMISSION]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Shrink the test even if it is hidden
@@ -52,14 +53,14 @@ impl Shrink {
                 self.test
             )));
         }
-        self.settle_reference(&mut suite, test.task)?;
+        self.apply_reference_flag(&mut suite, test.task)?;
         let usual_out =
             || Path::new("reports/shrunk").join(session::submission_name(&self.submission));
         let out = self.out.clone().unwrap_or_else(usual_out);
         let options = session
-            .machine
+            .execution
             .options(vec![self.submission.clone(), out.clone()])?;
-        let grader = session.machine.grader(suite, options)?;
+        let grader = session.execution.grader(suite, options)?;
 
         let shrunk = grader.shrink(session.load(subject, &grader), &test, self.time.seconds());
         crate::interrupt::yield_if_interrupted();
@@ -98,8 +99,9 @@ impl Shrink {
         Ok(Status::Passed)
     }
 
-    /// `--reference` stands in for the one stage that is the submission's.
-    fn settle_reference(&self, suite: &mut Suite, task: usize) -> Result<()> {
+    /// Makes `--reference` the reference of the one stage that runs the submission, or checks that
+    /// the suite has a reference.
+    fn apply_reference_flag(&self, suite: &mut Suite, task: usize) -> Result<()> {
         let mut stages = suite.config.stages(task);
         stages.retain(|&stage| !suite.config.tasks[stage].start.is_empty());
         let tasks = &mut suite.config.tasks;

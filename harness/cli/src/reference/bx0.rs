@@ -1,4 +1,4 @@
-//! `grade ref bx0`: the handout's `bx0_interpreter.py`.
+//! `grade ref bx0` behaves like the handout's `bx0_interpreter.py`.
 
 use std::error::Error;
 use std::io::{self, BufWriter, Write};
@@ -13,7 +13,7 @@ use super::source;
 pub enum Bx0 {
     /// Interpret a BX0 program, like bx0_interpreter.py
     #[command(after_help = "\
-An error is one line on standard error, and the exit status is then 1.
+An error is one line on standard error, and the exit code is then 1.
 
 Example:
   grade ref bx0 run fibonacci.bx")]

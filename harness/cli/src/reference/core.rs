@@ -1,4 +1,4 @@
-//! `grade ref core`: the handout's `Main`.
+//! `grade ref core` behaves like the handout's `Main`.
 
 use std::error::Error;
 use std::io::{self, BufWriter, Write};
@@ -13,7 +13,7 @@ use super::source;
 pub enum Core {
     /// Interpret a Core program, like Main.java or Main.py
     #[command(after_help = "\
-An error is one line `ERROR: ...` on standard output, and the exit status is then 1.
+An error is one line `ERROR: ...` on standard output, and the exit code is then 1.
 
 Example:
   grade ref core run sum.code sum.data")]
@@ -34,7 +34,8 @@ impl Core {
         let Err(error) = self.interpret(&mut output) else {
             return ExitCode::SUCCESS;
         };
-        // The handout wants errors on standard output, so a closed one leaves only the status.
+        // The handout requires errors on standard output. If that is closed, only the exit code
+        // remains.
         let _ = writeln!(output, "ERROR: {error}");
         ExitCode::FAILURE
     }

@@ -1,4 +1,5 @@
-//! `grade ref ippecode` and `grade ref taci2018`: the handouts' `parser.py` and `taci.py`.
+//! `grade ref ippecode` and `grade ref taci2018` behave like the handouts' `parser.py` and
+//! `taci.py`.
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -37,7 +38,7 @@ pub struct Unparsed {
 /// Check IPPeCode source text and write it as XML
 #[derive(Parser)]
 #[command(after_help = "\
-Return codes: 11 unknown opcode, 12 wrong number of operands, 14 bad kind of operand, 17 other \
+Exit codes: 11 unknown opcode, 12 wrong number of operands, 14 bad kind of operand, 17 other \
 lexical or syntax error, 19 wrong usage or a file that cannot be used.
 
 Example:
@@ -48,7 +49,7 @@ struct Parse {
     /// The file to write, or - for standard output
     #[arg(default_value = "out.xml")]
     output: PathBuf,
-    /// Which year's XML to write
+    /// The year whose XML format is written
     #[arg(long, value_name = "YEAR", default_value = "2024")]
     dialect: Year,
 }
@@ -64,7 +65,7 @@ enum Year {
 /// Interpret an IPPeCode program in XML
 #[derive(Parser)]
 #[command(after_help = "\
-Return codes: 20 invalid XML or a file that cannot be opened, 21 duplicate label, 23 missing \
+Exit codes: 20 invalid XML or a file that cannot be opened, 21 duplicate label, 23 missing \
 label, 24 undefined variable, 25 division by zero, 26 invalid input, 27 incompatible operands, \
 28 empty stack, 30 other run-time error, 99 wrong usage or a limit.
 
@@ -83,7 +84,7 @@ struct Run {
 /// Interpret a TACI 2018 program in XML
 #[derive(Parser)]
 #[command(after_help = "\
-Return codes: 3 invalid XML or a file that cannot be opened, 5 duplicate label, 10 missing label, \
+Exit codes: 3 invalid XML or a file that cannot be opened, 5 duplicate label, 10 missing label, \
 11 undefined variable, 12 division by zero, 13 invalid input, 14 incompatible operands, 15 empty \
 stack, 20 other run-time error, 99 wrong usage or a limit.
 
@@ -98,7 +99,7 @@ struct RunTaci {
 struct Job {
     /// The program's XML file
     program: PathBuf,
-    /// Stop with 99 after this many instructions; labels do not count
+    /// Stop with exit code 99 after this many instructions; labels do not count
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 }
@@ -208,7 +209,8 @@ fn interpret(
     .map_err(|error| reject(path, error))
 }
 
-/// Reads one byte past the limit at most: enough for the library to refuse an endless source.
+/// Reads at most one byte more than the limit, which is enough for the library to refuse an endless
+/// source.
 fn read(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source
@@ -222,7 +224,7 @@ fn reject(path: &Path, error: Error) -> Fault {
 }
 
 fn report(fault: Fault, path: &Path, cause: impl Display) -> Fault {
-    // The return code matters more than the message, so a closed stream is no reason to panic.
+    // The exit code matters more than the message, so a closed stream is no reason to panic.
     let _ = writeln!(io::stderr(), "error: {}: {cause}", path.display());
     fault
 }

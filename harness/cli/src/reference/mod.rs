@@ -1,4 +1,5 @@
-//! `grade ref`: thin commands around the references, with their handouts' arguments and codes.
+//! `grade ref` runs the reference implementations, with the arguments and exit codes of their
+//! handouts.
 
 mod bx0;
 mod core;
@@ -54,7 +55,7 @@ impl Language {
     }
 }
 
-/// The generator that a task's `generator` key names.
+/// Returns the generator that a task's `generator` key names.
 pub fn generator(name: &str) -> Option<&'static dyn Generator> {
     match name {
         "core" => Some(&grade_core::CoreGenerator),

@@ -1,4 +1,4 @@
-//! `grade ref vyp05`: the handout's `compile`, and the interpreter of its pseudo-code.
+//! `grade ref vyp05` provides the handout's `compile`, and the interpreter of its pseudo-code.
 
 use std::fmt::Display;
 use std::fs;
@@ -12,7 +12,8 @@ use grade_vyp05::{DEFAULT_SIZE, Fault, MAX_SIZE, Settings};
 use super::source;
 
 const REJECTED: u8 = 1;
-// In a pipeline a code may also be the student's compiler's, so the machine's are unusual ones.
+// The virtual machine uses unusual exit codes, so that a pipeline can tell them from those of the
+// student's compiler.
 const MALFORMED_CODE: u8 = 65;
 const STOPPED: u8 = 70;
 const MAX_ERRORS_SHOWN: usize = 20;
@@ -22,7 +23,7 @@ pub enum Vyp05 {
     /// Compile a VYP05 program to pseudo-code, like the handout's `compile`
     #[command(after_help = "\
 The pseudo-code goes beside the source, with the suffix .out. Errors and warnings go to standard
-error. After an error nothing is written, and the exit status is 1.
+error. After an error nothing is written, and the exit code is 1.
 
 Example:
   grade ref vyp05 compile Tests/test01.vyp    # writes Tests/test01.out")]
@@ -32,7 +33,7 @@ Example:
     },
     /// Run pseudo-code on the machine
     #[command(after_help = "\
-The exit status is 65 if the file cannot be read as pseudo-code, and 70 if a fault stops the run.
+The exit code is 65 if the file cannot be read as pseudo-code, and 70 if a fault stops the run.
 
 Example:
   echo 5 | grade ref vyp05 run --memory 65536 Tests/test01.out")]
@@ -129,6 +130,6 @@ fn fail(code: u8, problem: impl Display) -> u8 {
 }
 
 fn report(kind: &str, message: impl Display) {
-    // With standard error closed, only the status is left.
+    // If standard error is closed, only the exit code remains.
     let _ = writeln!(io::stderr(), "{kind}: {message}");
 }

@@ -1,4 +1,4 @@
-//! Other courses' conventions: finding one by its name, and by a folder's files.
+//! Finds the test layout conventions of other courses, by name or from a folder's files.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,16 +8,16 @@ use grade_engine::text::parse_toml;
 
 use crate::failure::{Failure, Result};
 
-/// Files that no convention takes for a test's source.
+/// The extensions that no convention uses for a test's source.
 const NO_SOURCES: [&str; 8] = ["out", "err", "toml", "md", "txt", "json", "in", "prof"];
 
-/// `None` if there is no convention of this name.
+/// Returns the convention with this name, if there is one.
 pub fn named(name: &str) -> Result<Option<Config>> {
     let parse = |text: &str| parse_toml(text.as_bytes()).map_err(Failure::fault);
     grade_suites::convention(name).map(parse).transpose()
 }
 
-/// A sentence with the command to use, if the folder follows a convention.
+/// Returns a hint with the command to use, if the folder follows a convention.
 pub fn advice(store: &Store) -> Option<String> {
     let paths = store.list().ok()?;
     let folder = store.folder()?;
@@ -27,7 +27,7 @@ pub fn advice(store: &Store) -> Option<String> {
         .file_name()?
         .to_string_lossy()
         .into_owned();
-    // The folder may itself be one of the convention's, as `parse-only` is.
+    // The folder may itself be one of the convention's subfolders, such as `parse-only`.
     let is_followed = |config: &Config| {
         paths.iter().any(|path| {
             config.is_recognised_by(path) || config.is_recognised_by(&format!("{own_name}/{path}"))

@@ -1,7 +1,7 @@
-//! Which suite is meant: the one named, the course's, or the built-in one that fits.
+//! Chooses the suite: the one that is named, the course's, or the built-in one that fits.
 
 mod conventions;
-mod fitting;
+mod detect;
 mod stores;
 
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use clap::{Args, ValueHint};
 use grade_engine::Suite;
 use grade_engine::suite::{Bare, Config, Extensions, Mode, Stdin, Store, SuiteError, Task, Words};
 
-pub use self::fitting::fitting;
+pub use self::detect::detect;
 pub use self::stores::{built_in_names, store};
 use crate::failure::{Failure, Result};
 use crate::settings::Settings;
@@ -29,14 +29,14 @@ pub struct SuiteArgs {
     /// A command that builds the submission first, as in 'make'
     #[arg(long, value_name = "COMMAND", requires = "cmd", help_heading = BARE)]
     build: Option<String>,
-    /// A convention (lox, jlox, turnt, kattis, c-compiler, ipp), or a task to start and judge as,
-    /// as in 'core' or 'ippecode:parser'
+    /// Follow a convention (lox, jlox, turnt, kattis, c-compiler, ipp), or run and judge like a
+    /// task of another suite, as in 'core' or 'ippecode:parser'
     #[arg(long, value_name = "SUITE[:TASK]", help_heading = BARE)]
     like: Option<String>,
-    /// What standard input holds [default: in]
+    /// The file that the program gets on standard input [default: in]
     #[arg(long, value_parser = ["in", "src", "none"], help_heading = BARE)]
     stdin: Option<String>,
-    /// How output is compared [default: exact]
+    /// The way in which output is compared [default: exact]
     #[arg(long, value_parser = ["exact", "lines", "tokens", "xml"], help_heading = BARE)]
     compare: Option<String>,
     /// Other extensions, as in src=code,in=data,out=expected
@@ -45,7 +45,7 @@ pub struct SuiteArgs {
 }
 
 impl SuiteArgs {
-    /// The suite that the arguments or the settings name, if they name one.
+    /// Returns the suite that the arguments or the settings name, if they name one.
     pub fn named(&self, settings: &Settings) -> Result<Option<Store>> {
         match (&self.suite, &settings.suite) {
             (Some(name), _) => store(name, Path::new("")).map(Some),
@@ -76,15 +76,16 @@ impl SuiteArgs {
         Ok(suite)
     }
 
-    /// The store's `suite.toml`, or for a bare folder what the flags say in its place.
+    /// Returns the store's `suite.toml`, or the configuration from the flags if the folder has
+    /// none.
     pub fn config(&self, store: &Store, as_reference: bool) -> Result<Config> {
         if store.has_config() {
             self.refuse_bare_flags(store)?;
             return Ok(Config::read(store)?);
         }
         if !self.can_run_bare() {
-            let cure = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
-            let problem = format!("it has no suite.toml; {cure}");
+            let fix = "say how to run a test, as in --cmd 'python3 interpret.py {src}'";
+            let problem = format!("it has no suite.toml; {fix}");
             return Err(with_advice(
                 store.error("", problem),
                 conventions::advice(store),
@@ -100,7 +101,7 @@ impl SuiteArgs {
         Ok(bare.config())
     }
 
-    /// `None` unless `--like` names a convention.
+    /// Returns the configuration for the convention that `--like` names, if it names one.
     fn by_convention(&self, store: &Store, as_reference: bool) -> Result<Option<Config>> {
         let like = self.like.as_deref().unwrap_or_default();
         let (name, task) = like
@@ -140,8 +141,8 @@ impl SuiteArgs {
         let Some(flag) = words.first() else {
             return Ok(());
         };
-        let cure = "drop the flag, or edit a copy";
-        let problem = format!("it says how tests are run, so {flag} has no place; {cure}");
+        let fix = "drop the flag, or edit a copy";
+        let problem = format!("it says how tests are run, so {flag} has no place; {fix}");
         Err(store.error("suite.toml", problem).into())
     }
 
@@ -168,7 +169,8 @@ impl SuiteArgs {
         })
     }
 
-    /// For commands that can do without running anything: a bare folder needs no `--cmd`.
+    /// Works like [`Self::config`] for commands that run nothing, so a folder without `suite.toml`
+    /// needs no `--cmd`.
     pub fn config_for_reading(&self, store: &Store) -> Result<Config> {
         let lacks_command = !store.has_config() && !self.can_run_bare();
         Self {
@@ -182,7 +184,7 @@ impl SuiteArgs {
         self.cmd.is_some() || self.like.is_some()
     }
 
-    /// The flags for a bare folder, as they were given.
+    /// Returns the flags for a folder without `suite.toml`, as they were given.
     pub fn bare_words(&self) -> Vec<String> {
         let flags = [
             ("--cmd", &self.cmd),

@@ -1,4 +1,4 @@
-//! From a suite's name or path to its files.
+//! Finds a suite's files from its name or path.
 
 use std::path::Path;
 
@@ -13,7 +13,8 @@ pub fn built_in(name: &str) -> Option<Store> {
     })
 }
 
-/// A built-in suite's name always means that suite, so no student's folder can stand in for it.
+/// Finds a suite. A built-in suite's name always means that suite, so that a student's folder
+/// cannot replace it.
 pub fn store(name: &Path, base: &Path) -> Result<Store> {
     let path = base.join(name);
     if let Some(store) = name.to_str().and_then(built_in) {

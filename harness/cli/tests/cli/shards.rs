@@ -63,7 +63,7 @@ fn only_a_whole_set_of_shards_is_merged() {
     shard("--shard 2/2 --out changed");
     for (folders, problem) in [
         ("one", "shard 2/2 is missing"),
-        ("one one", "shard 1 is doubled"),
+        ("one one", "shard 1 is given twice"),
         ("one third", "one of 3 shards"),
         ("one slower", "does not match"),
         ("one changed", "does not match"),

@@ -1,4 +1,4 @@
-//! Formats that an installed `bsdtar` turns into a tar stream.
+//! Reads the archive formats that an installed `bsdtar` can convert to a tar stream.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
@@ -13,8 +13,8 @@ use super::tarball;
 
 const TIME_LIMIT: Duration = Duration::from_secs(120);
 
-/// As [`tarball::walk`]. A failure of `bsdtar` is ours: it also fails on sound archives, such as
-/// solid RAR 4 ones.
+/// Visits the entries like [`tarball::walk`]. A failure of `bsdtar` is never the student's fault,
+/// because it also fails on valid archives such as solid RAR 4 ones.
 pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     run(archive, visit).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Unusable::ours(
@@ -26,8 +26,10 @@ pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
 }
 
 fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
+    // Errors go to a file, because a pipe that nobody reads could block `bsdtar`.
     let errors = tempfile::tempfile().map_err(io::Error::other)?;
-    // -P keeps a path that escapes as it is, so that it is refused as in any other archive.
+    // The flag -P keeps a path that leaves the archive unchanged, so that it is refused as in any
+    // other archive.
     let mut child = Command::new("bsdtar")
         .args(["-cPf", "-", "--format", "gnutar", "@-"])
         .env("LC_ALL", "C.UTF-8")
@@ -41,6 +43,7 @@ fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
             .take()
             .ok_or_else(|| io::Error::other("no pipe"))?,
     );
+    // The output is read on another thread, so that this one can enforce the time limit.
     let (reading, status) = std::thread::scope(|scope| {
         let reader = scope.spawn(move || {
             let outcome = tarball::walk(&mut pipe, visit);
@@ -52,17 +55,17 @@ fn run(archive: &File, visit: Visitor<'_>) -> io::Result<Result<(), Unusable>> {
     });
     let (outcome, has_stopped_early) =
         reading.map_err(|_| io::Error::other("its reader failed"))?;
-    Ok(match complaint(status?, errors)? {
-        // Where we hung up, that is what it complains of.
-        Some(complaint) if !has_stopped_early => Err(Unusable::ours(format!(
-            "bsdtar failed ({complaint}); unpack it by hand"
+    Ok(match error_message(status?, errors)? {
+        // If we stopped reading early, `bsdtar` only complains about the closed pipe.
+        Some(error_message) if !has_stopped_early => Err(Unusable::ours(format!(
+            "bsdtar failed ({error_message}); unpack it by hand"
         ))),
         _ => outcome,
     })
 }
 
-/// `status` is `None` if it ran out of time.
-fn complaint(status: Option<ExitStatus>, mut errors: File) -> io::Result<Option<String>> {
+/// Returns the reason why `bsdtar` failed, if it did. `status` is `None` if it ran out of time.
+fn error_message(status: Option<ExitStatus>, mut errors: File) -> io::Result<Option<String>> {
     const SHOWN_BYTES: u64 = 200;
     let mut head = Vec::new();
     errors.rewind()?;

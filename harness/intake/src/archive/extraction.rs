@@ -1,4 +1,4 @@
-//! A class's archive, unpacked to the disk.
+//! Unpacks a whole class's archive to the disk.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Seek};
@@ -9,30 +9,31 @@ use std::path::{Path, PathBuf};
 use grade_common::Unusable;
 use tempfile::TempDir;
 
-use super::members::{Kind, Member, normal_path};
+use super::members::{ArchiveEntry, EntryForm, normal_path};
 use super::packing::Packing;
 use super::stream;
 use crate::limits::MAX_UNPACKED_BYTES;
 
 const MAX_ENTRIES: usize = 2_000_000;
 
-/// The files of a class's archive, in a folder that lives as long as this.
+/// The files of a class's archive, in a temporary folder that is removed when this value is
+/// dropped.
 pub struct Extracted {
     folder: TempDir,
     written_bytes: u64,
-    /// What is not on the disk.
+    /// The entries that have not been created on the disk.
     specials: Vec<Special>,
 }
 
 /// A link, a device or a pipe.
 struct Special {
     path: String,
-    /// Where it leads, if it is a symbolic link.
+    /// The target, if the entry is a symbolic link.
     target: Option<String>,
 }
 
 impl Extracted {
-    /// Makes no link, so that nothing is written through one.
+    /// Unpacks an archive. It creates no symbolic link, so that no file can be written through one.
     pub(super) fn from_archive(packing: Packing, mut file: &File) -> Result<Self, Unusable> {
         file.rewind().map_err(Unusable::ours)?;
         let mut extracted = Self {
@@ -46,19 +47,20 @@ impl Extracted {
         Ok(extracted)
     }
 
-    /// The temporary folder.
+    /// Returns the temporary folder.
     pub fn path(&self) -> &Path {
         self.folder.path()
     }
 
-    /// Makes the symbolic links that lie within a folder of `class`, where nothing follows them.
-    /// Gives the paths of what is left out.
+    /// Creates the symbolic links that are inside a student's folder in `class`, where nothing
+    /// follows them. Returns the paths of the entries that are still left out.
     pub fn restore_links(&mut self, class: &Path) -> Vec<String> {
         let root = self.folder.path();
         let is_restored = |special: &Special| {
             let place = root.join(&special.path);
             let within_class = place.strip_prefix(class);
             let is_students = within_class.is_ok_and(|path| path.components().count() > 1);
+            // A link that is created below another link could end up outside the folder.
             let passes_link = place
                 .ancestors()
                 .take_while(|&folder| folder != root)
@@ -76,7 +78,7 @@ impl Extracted {
         left_out.map(|special| special.path).collect()
     }
 
-    fn add(&mut self, member: Member, data: &mut dyn Read) -> Result<(), Unusable> {
+    fn add(&mut self, member: ArchiveEntry, data: &mut dyn Read) -> Result<(), Unusable> {
         let path = normal_path(&member.name)?;
         let place = self.path().join(&path);
         let too_large = || {
@@ -92,9 +94,9 @@ impl Extracted {
         let failed = |error: io::Error| Unusable::ours(format!("{path}: {error}"));
         fs::create_dir_all(place.parent().unwrap_or(&place)).map_err(failed)?;
         match member.kind {
-            Kind::Folder => fs::create_dir_all(place).map_err(failed)?,
-            Kind::File { executable } => {
-                // The name may be a hard link's, whose other names must keep their content.
+            EntryForm::Folder => fs::create_dir_all(place).map_err(failed)?,
+            EntryForm::File { executable } => {
+                // The path may be an existing hard link, whose other names must keep their content.
                 let _ = fs::remove_file(&place);
                 let mut file = File::create(place).map_err(failed)?;
                 self.written_bytes += io::copy(&mut data.take(room), &mut file).map_err(failed)?;
@@ -102,16 +104,16 @@ impl Extracted {
                 file.set_permissions(Permissions::from_mode(mode))
                     .map_err(failed)?;
             }
-            Kind::HardLink { target } => match self.earlier_file(&target) {
+            EntryForm::HardLink { target } => match self.earlier_file(&target) {
                 Some(_) if place.is_file() => {}
                 Some(original) => fs::hard_link(original, place).map_err(failed)?,
                 None => self.specials.push(Special { path, target: None }),
             },
-            Kind::SymbolicLink { target } => self.specials.push(Special {
+            EntryForm::SymbolicLink { target } => self.specials.push(Special {
                 path,
                 target: Some(target),
             }),
-            Kind::Special => self.specials.push(Special { path, target: None }),
+            EntryForm::Special => self.specials.push(Special { path, target: None }),
         }
         match self.written_bytes < MAX_UNPACKED_BYTES {
             true => Ok(()),

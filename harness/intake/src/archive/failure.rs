@@ -1,13 +1,16 @@
-//! Whose fault it is that an archive cannot be read.
+//! Decides whose fault it is that an archive cannot be read.
 
 use std::io;
 
 use grade_common::Unusable;
 
-/// An error of the system is ours, unless it is a seek to where a damaged archive points.
+/// Classifies a read error. An operating system error is our fault, unless it comes from seeking to
+/// an offset that a damaged archive gave.
 pub fn read_failure(error: io::Error) -> Unusable {
     let is_ours = error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput;
     let text = error.to_string().to_lowercase();
+    // Some decoders give an unsupported feature the same error kind as damage, so only their
+    // message distinguishes the two. Missing one would give a valid archive a zero.
     let is_beyond_decoder = matches!(
         error.kind(),
         io::ErrorKind::Unsupported | io::ErrorKind::OutOfMemory
@@ -22,7 +25,8 @@ pub fn read_failure(error: io::Error) -> Unusable {
     }
 }
 
-/// The student's fault, with the start of what the decoder said.
+/// Returns the error for a damaged archive, which is the student's fault. It quotes the start of
+/// the decoder's message.
 pub fn damaged(error: impl std::fmt::Display) -> Unusable {
     let detail: String = error.to_string().chars().take(100).collect();
     Unusable::theirs(format!(

@@ -1,4 +1,4 @@
-//! What an archive of any format may hold.
+//! Collects the entries of an archive in any format, and enforces the size limits.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
@@ -11,26 +11,26 @@ use grade_common::{Entry, Tree, Unusable};
 
 use super::failure::{damaged, read_failure};
 use crate::contents::Contents;
-use crate::folder::{GENERATED_MARKS, is_litter};
+use crate::folder::{GENERATED_MARKS, is_junk};
 use crate::limits;
 
-/// What an archive says of one thing in it.
-pub struct Member {
-    /// Its place in the archive, by which it is found again.
+/// The description of one file, folder or link in an archive.
+pub struct ArchiveEntry {
+    /// The entry's position in the archive, by which it can be found again.
     pub index: usize,
     pub name: String,
-    pub kind: Kind,
-    /// Unpacked, as declared.
+    pub kind: EntryForm,
+    /// The unpacked size that the archive declares, in bytes.
     pub size: u64,
 }
 
-/// What a member is.
-pub enum Kind {
+/// The kind of an entry.
+pub enum EntryForm {
     File {
         executable: bool,
     },
     Folder,
-    /// Another name of an earlier member. `tar` writes one for a file that it is given twice.
+    /// Another name for an earlier entry. `tar` writes one for a file that it is given twice.
     HardLink {
         target: String,
     },
@@ -41,17 +41,17 @@ pub enum Kind {
     Special,
 }
 
-/// Is shown each member with its data, and says whether to go on.
+/// A callback that receives each entry with its data, and says whether to continue.
 pub type Visitor<'a> =
-    &'a mut (dyn FnMut(Member, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
+    &'a mut (dyn FnMut(ArchiveEntry, &mut dyn Read) -> Result<ControlFlow<()>, Unusable> + Send);
 
-/// An archive from which a member can be read again.
+/// An archive from which an entry can be read again.
 pub trait Source: Send + Sync + RefUnwindSafe + 'static {
-    /// Unpacks one member into a temporary file that has no name.
+    /// Unpacks one entry into an anonymous temporary file.
     fn extract(&self, index: usize, size: u64) -> io::Result<File>;
 }
 
-/// What is held of a member.
+/// The part of an entry that is kept in memory.
 #[derive(Clone)]
 enum Held {
     Whole(Entry),
@@ -63,38 +63,39 @@ enum Held {
     Special,
 }
 
-/// A member that is no litter.
+/// An entry that is kept because it is not a junk file.
 struct Kept {
     path: String,
     held: Held,
 }
 
-/// The members that have been read so far.
+/// The entries that have been read so far.
 #[derive(Default)]
-pub struct Members {
+pub struct ArchiveEntries {
     kept: Vec<Kept>,
-    /// The last place in `kept` of each path.
+    /// The last index in `kept` of each path.
     places: HashMap<String, usize>,
     held_bytes: u64,
     declared_bytes: u64,
 }
 
-impl Members {
-    /// The declared size refuses a bomb at once; the bounded read refuses one that lies about it.
-    pub fn add(&mut self, member: &Member, data: impl Read) -> Result<(), Unusable> {
+impl ArchiveEntries {
+    /// Adds an entry. The declared size exposes a decompression bomb at once, and the bounded read
+    /// exposes one that lies about its size.
+    pub fn add(&mut self, member: &ArchiveEntry, data: impl Read) -> Result<(), Unusable> {
         let path = normal_path(&member.name)?;
         self.declared_bytes = self.declared_bytes.saturating_add(member.size);
         if self.declared_bytes > limits::MAX_UNPACKED_BYTES {
             return Err(limits::unpacks_too_large());
         }
-        if path.is_empty() || path.split('/').any(is_litter) {
+        if path.is_empty() || path.split('/').any(is_junk) {
             return Ok(());
         }
         let held = match &member.kind {
-            Kind::Special | Kind::SymbolicLink { .. } => Held::Special,
-            Kind::HardLink { target } => self.hold_again(target)?,
-            Kind::Folder => Held::Whole(Entry::Folder),
-            Kind::File { .. } => self.hold(member, data)?,
+            EntryForm::Special | EntryForm::SymbolicLink { .. } => Held::Special,
+            EntryForm::HardLink { target } => self.hold_again(target)?,
+            EntryForm::Folder => Held::Whole(Entry::Folder),
+            EntryForm::File { .. } => self.hold(member, data)?,
         };
         self.places.insert(path.clone(), self.kept.len());
         self.kept.push(Kept { path, held });
@@ -104,7 +105,7 @@ impl Members {
         Ok(())
     }
 
-    /// What is held of the member that a hard link names.
+    /// Returns the content of the entry that a hard link refers to.
     fn hold_again(&mut self, name: &str) -> Result<Held, Unusable> {
         let place = normal_path(name)
             .ok()
@@ -118,25 +119,27 @@ impl Members {
             ..
         } = held
         {
+            // Each hard link counts again, so that many links cannot get around the limit.
             self.held_bytes += bytes.len() as u64;
             limits::check_held(self.held_bytes)?;
         }
         Ok(held.clone())
     }
 
-    fn hold(&mut self, member: &Member, data: impl Read) -> Result<Held, Unusable> {
-        let Member { size, index, .. } = *member;
+    fn hold(&mut self, member: &ArchiveEntry, data: impl Read) -> Result<Held, Unusable> {
+        let ArchiveEntry { size, index, .. } = *member;
         let wanted = limits::bytes_to_hold(size, self.held_bytes)?;
         let is_whole = wanted == size;
         self.held_bytes += wanted;
         let mut bytes = Vec::with_capacity(wanted as usize);
+        // One extra byte is requested, to detect a file that is longer than declared.
         data.take(wanted + u64::from(is_whole))
             .read_to_end(&mut bytes)
             .map_err(read_failure)?;
         if bytes.len() as u64 != wanted {
             return Err(damaged("a file is not of its declared size"));
         }
-        let executable = matches!(member.kind, Kind::File { executable: true });
+        let executable = matches!(member.kind, EntryForm::File { executable: true });
         let entry = Entry::file(bytes, executable);
         Ok(if is_whole {
             Held::Whole(entry)
@@ -149,8 +152,10 @@ impl Members {
         })
     }
 
-    /// The files that were cut short keep `archive` open, to be fetched from it.
+    /// Builds the contents. Truncated files keep `archive` open, so that they can be read in full
+    /// later.
     pub fn finish(self, archive: &Arc<impl Source>) -> Result<Contents, Unusable> {
+        // A marker file may come after the files of its folder, so this filter runs at the end.
         let generated: HashSet<String> = self
             .kept
             .iter()
@@ -195,9 +200,11 @@ impl Members {
     }
 }
 
-/// The path with `/` between its parts and composed accents, unless it leads out of the archive.
+/// Returns the path with `/` as its separator and with composed accents. A path that leaves the
+/// archive is refused.
 pub fn normal_path(name: &str) -> Result<String, Unusable> {
     let parts: Vec<_> = name
+        // Some Windows archivers write backslashes.
         .split(['/', '\\'])
         .filter(|part| !matches!(*part, "" | "."))
         .collect();

@@ -1,4 +1,4 @@
-//! Archives, read as streams from their files.
+//! Reads archives as streams from their files.
 
 mod bsdtar;
 mod code_page;
@@ -21,7 +21,7 @@ pub use grade_suite::hand_in::ArchiveKind as Format;
 
 pub use self::extraction::Extracted;
 use self::failure::read_failure;
-pub use self::members::{Kind, Member, Members, Source};
+pub use self::members::{ArchiveEntries, ArchiveEntry, EntryForm, Source};
 use self::packing::Packing;
 use self::stream::guarded;
 use crate::contents::Contents;
@@ -31,23 +31,23 @@ use crate::names;
 /// An open archive.
 struct Archive {
     packing: Packing,
-    /// Locked because it has only one position.
+    /// The file, which is locked because all readers share its position.
     file: Mutex<File>,
 }
 
-/// Whether a file that starts with `head` is an archive, or a damaged one.
+/// Returns true if a file that starts with `head` is an archive, even a damaged one.
 pub fn is_archive(name: &str, head: &[u8]) -> bool {
-    names::claims_to_be_archive(name) || Packing::of(name, head).is_some()
+    names::has_archive_extension(name) || Packing::of(name, head).is_some()
 }
 
-/// As [`is_archive`], for a file on the disk.
+/// Works like [`is_archive`] for a file on the disk.
 pub fn is_archive_file(path: &Path) -> bool {
     let file = folder::open_upload(path).ok();
     let head = file.and_then(|file| head_of(&file).ok());
     head.is_some_and(|head| is_archive(&names::file_name(path), &head))
 }
 
-/// Enough of a file to tell its packing. The file is left at its start.
+/// Reads enough of a file to detect its format, and rewinds the file.
 fn head_of(mut file: &File) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     file.take(packing::HEAD_BYTES).read_to_end(&mut head)?;
@@ -61,7 +61,7 @@ fn packing_of(name: &str, file: &File) -> Result<Packing, Unusable> {
         Some(Packing::Zip) if zipped::is_odd(file).map_err(unreadable)? => Ok(Packing::OddZip),
         Some(packing) => Ok(packing),
         None if head.is_empty() => Err(Unusable::theirs("it is empty; pack it again")),
-        // A ZIP that unpacks itself starts with a program.
+        // A self-extracting ZIP starts with a program, so only its end identifies it.
         None if zipped::is_zip(file) => Ok(Packing::Zip),
         None => Err(Unusable::theirs(
             "it is no ZIP, TGZ, TBZ or RAR archive; pack it again",
@@ -76,7 +76,7 @@ pub fn extract_download(path: &Path) -> Result<Extracted, Unusable> {
     guarded(|| Extracted::from_archive(packing, &file))
 }
 
-/// Reads an archive. `name` is what the messages and the rules call it.
+/// Reads an archive. `name` is the name that messages and hand-in rules use for it.
 pub fn unpack(name: &str, file: File) -> Result<Contents, Unusable> {
     let named = |unusable: Unusable| Unusable {
         reason: format!("{name} cannot be used: {}", unusable.reason),
@@ -97,9 +97,9 @@ pub fn unpack(name: &str, file: File) -> Result<Contents, Unusable> {
 }
 
 impl Archive {
-    fn members(&self) -> Result<Members, Unusable> {
+    fn members(&self) -> Result<ArchiveEntries, Unusable> {
         let file = self.rewound()?;
-        let mut members = Members::default();
+        let mut members = ArchiveEntries::default();
         stream::walk(self.packing, &file, &mut |member, data| {
             members.add(&member, data).map(ControlFlow::Continue)
         })?;
@@ -123,6 +123,7 @@ impl Source for Archive {
         };
         let extracted = guarded(|| {
             let file = self.rewound()?;
+            // A ZIP has an index. Any other format must be read again from its start.
             if self.packing == Packing::Zip {
                 return zipped::read_member(&file, index, copy);
             }

@@ -1,17 +1,17 @@
-//! Tells from a file's first bytes how it is packed.
+//! Detects the format of an archive from its first bytes.
 
 use grade_suite::hand_in::ArchiveKind as Format;
 
 use crate::names;
 
-/// Enough of a file to tell its packing.
+/// The number of bytes that are needed to detect a format.
 pub const HEAD_BYTES: u64 = 512;
 
-/// Documents and libraries that are ZIP files inside.
+/// The extensions of documents and libraries that are ZIP files inside, and must not be unpacked.
 const NOT_ARCHIVES: [&str; 9] = [
     "jar", "whl", "pyz", "docx", "xlsx", "pptx", "odt", "ods", "odp",
 ];
-/// How lzip, compress, LZ4, LZMA, cabinet and cpio files start.
+/// The magic numbers of lzip, compress, LZ4, LZMA, cabinet and cpio files.
 const RARE_MARKS: [&[u8]; 6] = [
     b"LZIP\x01",
     b"\x1f\x9d",
@@ -21,11 +21,11 @@ const RARE_MARKS: [&[u8]; 6] = [
     b"07070",
 ];
 
-/// How an archive is packed. There are more of these than a hand-in rule can name.
+/// The format of an archive. There are more formats here than a hand-in rule can name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Packing {
     Zip,
-    /// A ZIP that only `bsdtar` may read.
+    /// A ZIP that the `zip` crate refuses, but that `bsdtar` may be able to read.
     OddZip,
     Tar,
     Gzip,
@@ -34,16 +34,18 @@ pub enum Packing {
     Zstd,
     Rar,
     SevenZip,
-    /// Another that `bsdtar` may know.
+    /// Another format that `bsdtar` may support.
     Rare,
 }
 
 impl Packing {
-    /// Goes by content. The name only decides where the content leaves a doubt.
+    /// Detects the format from the content. The name is used only if the content is inconclusive.
     pub fn of(name: &str, head: &[u8]) -> Option<Self> {
         let is_rare = || RARE_MARKS.iter().any(|mark| head.starts_with(mark));
         Some(match head {
             _ if names::has_extension(name, &NOT_ARCHIVES) => return None,
+            // TAR is tested first, because it starts with a file name that could look like a magic
+            // number.
             _ if is_tar_header(head) => Self::Tar,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..] => Self::Zip,
             [0x1f, 0x8b, ..] => Self::Gzip,
@@ -52,12 +54,12 @@ impl Packing {
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Self::Xz,
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Self::Zstd,
             [b'7', b'z', 0xbc, 0xaf, ..] => Self::SevenZip,
-            _ if names::claims_to_be_archive(name) && is_rare() => Self::Rare,
+            _ if names::has_archive_extension(name) && is_rare() => Self::Rare,
             _ => return None,
         })
     }
 
-    /// What hand-in rules call it, if they can name it.
+    /// Returns the format as hand-in rules name it, if they can.
     pub fn format(self) -> Option<Format> {
         Some(match self {
             Self::Zip | Self::OddZip => Format::Zip,
@@ -72,7 +74,8 @@ impl Packing {
     }
 }
 
-/// The oldest TAR has no mark, and is known by its header's checksum.
+/// Returns true if `head` is a TAR header. The oldest TAR format has no magic number, so its
+/// checksum is tested.
 pub fn is_tar_header(head: &[u8]) -> bool {
     let Some(block) = head.get(..HEAD_BYTES as usize) else {
         return false;

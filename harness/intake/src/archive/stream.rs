@@ -1,4 +1,4 @@
-//! An archive of any packing, as a row of members.
+//! Reads an archive of any format as a sequence of entries.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
@@ -11,7 +11,7 @@ use super::members::Visitor;
 use super::packing::{HEAD_BYTES, Packing, is_tar_header};
 use super::{bsdtar, tarball, zipped};
 
-/// Shows the members to `visit`, in their order. `file` must be at its start.
+/// Passes each entry to `visit`, in order. `file` must be positioned at its start.
 pub fn walk(packing: Packing, file: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     let buffered = BufReader::new(file);
     match packing {
@@ -40,7 +40,7 @@ fn walk_compressed(mut stream: impl Read, visit: Visitor<'_>) -> Result<(), Unus
     tarball::walk(head.chain(stream), visit)
 }
 
-/// A decoder that panics costs only this hand-in.
+/// Runs `read` and turns a panic into an error, so that a decoder's bug affects only this hand-in.
 pub fn guarded<T>(read: impl FnOnce() -> Result<T, Unusable> + UnwindSafe) -> Result<T, Unusable> {
     catch_unwind(read)
         .unwrap_or_else(|_| Err(Unusable::ours("its reader failed; unpack it by hand")))

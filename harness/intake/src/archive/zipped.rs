@@ -1,4 +1,4 @@
-//! ZIP files.
+//! Reads ZIP files.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -10,19 +10,20 @@ use zip::result::ZipError;
 
 use super::code_page;
 use super::failure::{damaged, read_failure};
-use super::members::{Kind, Member, Visitor};
+use super::members::{ArchiveEntry, EntryForm, Visitor};
 
 const MAX_LINK_BYTES: u64 = 4096;
 
-/// Whether the file ends as a ZIP does, however it starts.
+/// Returns true if the file ends like a ZIP, whatever it starts with.
 pub fn is_zip(file: &File) -> bool {
     ZipArchive::new(BufReader::new(file)).is_ok()
 }
 
-/// Whether the file has its end, and yet does not open. The `zip` crate refuses a whole archive
-/// for one odd field, such as a Unicode path that is out of date.
+/// Returns true if the file has a complete end record but does not open. The `zip` crate refuses a
+/// whole archive for one unusual field, such as an outdated Unicode path.
 pub fn is_odd(mut file: &File) -> io::Result<bool> {
     const END_BYTES: usize = 22;
+    // The end record may be followed by a comment of up to 65,535 bytes.
     let longest_end = END_BYTES as u64 + u64::from(u16::MAX);
     let mut tail = Vec::new();
     file.seek(SeekFrom::Start(
@@ -36,14 +37,15 @@ pub fn is_odd(mut file: &File) -> io::Result<bool> {
     Ok(tail.windows(END_BYTES).enumerate().rev().any(is_end) && !is_zip(file))
 }
 
-/// Unpacks no more of each member than `visit` reads of it.
+/// Passes each entry to `visit`, and unpacks only as much of it as `visit` reads.
 pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     let mut archive = ZipArchive::new(BufReader::new(archive)).map_err(explain)?;
     for index in 0..archive.len() {
         let mut file = archive.by_index(index).map_err(explain)?;
-        let member = Member {
+        let member = ArchiveEntry {
             index,
-            // The `zip` crate has put a Unicode path field here, if there is one.
+            // If the entry has a Unicode path field, the `zip` crate has already put it in the raw
+            // name.
             name: code_page::decoded(file.name_raw()),
             kind: kind_of(&mut file)?,
             size: file.size(),
@@ -55,7 +57,7 @@ pub fn walk(archive: &File, visit: Visitor<'_>) -> Result<(), Unusable> {
     Ok(())
 }
 
-/// Gives `consume` the data of one member.
+/// Passes the data of one entry to `consume`.
 pub fn read_member(
     archive: &File,
     index: usize,
@@ -65,27 +67,28 @@ pub fn read_member(
     consume(&mut archive.by_index(index).map_err(explain)?)
 }
 
-fn kind_of(file: &mut ZipFile<'_, impl Read>) -> Result<Kind, Unusable> {
+fn kind_of(file: &mut ZipFile<'_, impl Read>) -> Result<EntryForm, Unusable> {
     const TYPE: u32 = 0o170_000;
     const FOLDER: u32 = 0o040_000;
     const REGULAR: u32 = 0o100_000;
     let mode = file.unix_mode().unwrap_or_default();
     Ok(match mode & TYPE {
-        _ if file.is_dir() => Kind::Folder,
-        FOLDER => Kind::Folder,
+        _ if file.is_dir() => EntryForm::Folder,
+        FOLDER => EntryForm::Folder,
         _ if file.is_symlink() => {
             let mut target = Vec::new();
             let mut data = file.take(MAX_LINK_BYTES);
             data.read_to_end(&mut target).map_err(read_failure)?;
-            Kind::SymbolicLink {
+            EntryForm::SymbolicLink {
                 target: code_page::decoded(&target),
             }
         }
-        // Archivers that read a pipe record its type with the data.
-        kind if kind == 0 || kind == REGULAR || file.size() > 0 => Kind::File {
+        // An archiver that read from a pipe records the pipe's type, although it stores ordinary
+        // data.
+        kind if kind == 0 || kind == REGULAR || file.size() > 0 => EntryForm::File {
             executable: mode & 0o100 != 0,
         },
-        _ => Kind::Special,
+        _ => EntryForm::Special,
     })
 }
 

@@ -1,35 +1,35 @@
-//! Joins uploads that complete each other.
+//! Merges uploads that complement each other.
 
 use std::sync::Arc;
 
 use grade_common::{Entry, Tree, Unusable};
 use grade_suite::Config;
 
-use super::candidate::{Candidate, Form, content};
+use super::uploads::{Form, ReadUpload, content};
 use crate::contents::Contents;
 use crate::file_kind::FileKind;
 use crate::folder::unreadable;
 use crate::{names, rules, trees};
 
-/// The upload that leads, with what has been added to it.
+/// The primary upload, with the uploads that have been added to it.
 pub struct Merged {
     contents: Contents,
     name: String,
-    /// Where the program lies, with a `/` at the end.
+    /// The folder that holds the program, with a `/` at the end.
     wrapper: String,
 }
 
-/// An upload's files, and where they are to go.
+/// An upload's files, and their destination in the merged tree.
 struct Addition {
     tree: Arc<Tree>,
-    /// Taken from the start of each path.
+    /// The prefix that is removed from each path.
     old_wrapper: String,
-    /// Put in its place.
+    /// The prefix that is put in its place.
     new_wrapper: String,
 }
 
 impl Addition {
-    /// Each file's path in the upload, and in the merged tree.
+    /// Returns each file's path in the upload and its path in the merged tree.
     fn moves(&self) -> impl Iterator<Item = (&str, String)> {
         let files = self
             .tree
@@ -41,7 +41,7 @@ impl Addition {
         })
     }
 
-    /// The paths at which `target` has something else.
+    /// Returns the paths at which `target` already has different content.
     fn clashes(&self, target: &Tree) -> Vec<String> {
         let clashes = |(from, to): &(&str, String)| {
             let present = target.get(to);
@@ -50,7 +50,7 @@ impl Addition {
         self.moves().filter(clashes).map(|(_, to)| to).collect()
     }
 
-    /// What `target` has already stays as it is.
+    /// Copies the files into `target`, without replacing any that it already has.
     fn apply(&self, target: &mut Tree) -> Result<(), Unusable> {
         for (from, to) in self.moves() {
             if target.get(&to).is_none() {
@@ -62,16 +62,17 @@ impl Addition {
 }
 
 impl Merged {
-    pub fn new(leader: Candidate) -> Self {
+    pub fn new(primary: ReadUpload) -> Self {
         Self {
-            contents: leader.contents,
-            name: leader.tag.name,
-            wrapper: leader.program.wrapper,
+            contents: primary.contents,
+            name: primary.tag.name,
+            wrapper: primary.program.wrapper,
         }
     }
 
-    /// Adds another part of the program: beside the first, or in a folder if their files clash.
-    pub fn add_part(&mut self, part: Candidate) -> Result<(), Unusable> {
+    /// Adds another part of the program. It goes beside the first part, or into its own folder if
+    /// their files clash.
+    pub fn add_part(&mut self, part: ReadUpload) -> Result<(), Unusable> {
         let mut addition = Addition {
             tree: Arc::new(part.contents.tree),
             old_wrapper: part.program.wrapper,
@@ -89,13 +90,14 @@ impl Merged {
         Ok(())
     }
 
-    /// Adds an upload that holds no entry point, unless it can only do harm.
-    pub fn add_accessory(
+    /// Adds an upload that has no entry point, unless it is only media or would break a hand-in
+    /// rule.
+    pub fn add_supplement(
         &mut self,
-        upload: Candidate,
+        upload: ReadUpload,
         suite: Option<&Config>,
     ) -> Result<(), Unusable> {
-        let Candidate {
+        let ReadUpload {
             tag,
             contents: Contents { tree, notices, .. },
             ..
@@ -110,7 +112,7 @@ impl Merged {
             ));
             return Ok(());
         }
-        // Tests keep to a folder, where no build takes them for the program's own files.
+        // Tests go into their own folder, so that a build does not mistake them for source files.
         let is_set_apart = tag.form != Form::Loose && tag.is_titled_as_tests();
         let addition = Addition {
             old_wrapper: if is_set_apart {
@@ -128,7 +130,11 @@ impl Merged {
         let clashes = addition.clashes(&self.contents.tree);
         let is_code = |path: &&String| FileKind::of(path) == FileKind::Code;
         if let Some(path) = clashes.iter().find(is_code).filter(|_| suite.is_some()) {
-            return Err(rivalry(&self.name, &tag.name, names::last_part(path)));
+            return Err(conflict_error(
+                &self.name,
+                &tag.name,
+                names::last_part(path),
+            ));
         }
 
         let count_broken = |contents: &Contents| {
@@ -136,6 +142,7 @@ impl Merged {
         };
         let (before, broken_before) = (self.contents.tree.clone(), count_broken(&self.contents));
         addition.apply(&mut self.contents.tree)?;
+        // Our own merging must not make the student break a rule.
         if count_broken(&self.contents) > broken_before {
             self.contents.tree = before;
             self.note(format!(
@@ -165,7 +172,7 @@ impl Merged {
         self.contents.notices.push(notice);
     }
 
-    /// A folder beside the program that is not there yet, with a `/` at the end.
+    /// Returns an unused folder name beside the program, with a `/` at the end.
     fn free_folder(&self, title: &str) -> String {
         let mut name = names::plain_words(title).join("-");
         while name.is_empty()
@@ -181,8 +188,8 @@ impl Merged {
     }
 }
 
-/// For two uploads of which nothing tells the one that counts.
-pub fn rivalry(first: &str, second: &str, file: &str) -> Unusable {
+/// Returns the error for two different uploads when nothing shows which one counts.
+pub fn conflict_error(first: &str, second: &str, file: &str) -> Unusable {
     Unusable::ours(format!(
         "it is in doubt which upload counts: {first} and {second} differ, and both hold {file}; \
          remove the one that does not count from the hand-ins"

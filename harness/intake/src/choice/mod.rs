@@ -1,84 +1,89 @@
 //! Decides which of a student's uploads count.
 
-mod candidate;
 mod merge;
 mod program;
+mod uploads;
 
 use std::cmp::Reverse;
 
 use grade_common::Unusable;
 use grade_suite::Config;
 
-use self::candidate::{Candidate, Unread};
-pub use self::candidate::{Candidates, Form, Tag};
-use self::merge::{Merged, rivalry};
+use self::merge::{Merged, conflict_error};
 pub use self::program::Program;
+pub use self::uploads::{Form, Tag, UploadSet};
+use self::uploads::{ReadUpload, UnreadableUpload};
 use crate::contents::Contents;
 use crate::{names, trees};
 
-/// Joins the uploads that hold the program, and names the others. Without a suite nothing is
-/// graded by the result, so a doubt refuses nothing.
-pub fn choose(candidates: Candidates, suite: Option<&Config>) -> Result<Contents, Unusable> {
-    let Candidates { mut read, unread } = candidates;
+/// Merges the uploads that hold the program, and names the others in notices. Without a suite the
+/// result is not graded, so an uncertain choice is not an error.
+pub fn choose(uploads: UploadSet, suite: Option<&Config>) -> Result<Contents, Unusable> {
+    let UploadSet { mut read, unread } = uploads;
+    // The most likely main upload comes first: one with the program, then an archive, then the
+    // latest.
     read.sort_by_cached_key(|upload| {
         let has_no_code = trees::code(upload.tree()).next().is_none();
         let Tag { form, version, .. } = upload.tag;
-        let is_accessory = upload.tag.is_titled_as_accessory();
+        let is_supplement = upload.tag.is_titled_as_supplement();
         (
             upload.program.is_empty(),
             has_no_code,
-            is_accessory,
+            is_supplement,
             form,
             Reverse(version),
         )
     });
     let mut notices = Vec::new();
-    excuse_unread(unread, &read, suite, &mut notices)?;
-    drop_outdone(&mut read, &mut notices);
+    check_unreadable(unread, &read, suite, &mut notices)?;
+    drop_superseded(&mut read, &mut notices);
 
-    let (parts, accessories): (Vec<_>, Vec<_>) = read
+    let (parts, supplements): (Vec<_>, Vec<_>) = read
         .into_iter()
         .partition(|upload| !upload.program.is_empty());
-    // Where there is no program, no choice changes a score.
+    // If no upload holds a program, the choice cannot change a score, so conflicts are tolerated.
     let suite = suite.filter(|_| !parts.is_empty());
-    let mut parts = without_rivals(parts, suite, &mut notices)?.into_iter();
-    let mut accessories = accessories.into_iter();
-    let Some(leader) = parts.next().or_else(|| accessories.next()) else {
+    let mut parts = without_conflicts(parts, suite, &mut notices)?.into_iter();
+    let mut supplements = supplements.into_iter();
+    let Some(primary) = parts.next().or_else(|| supplements.next()) else {
         return Ok(Contents::default());
     };
-    let mut merged = Merged::new(leader);
+    let mut merged = Merged::new(primary);
     parts.try_for_each(|part| merged.add_part(part))?;
-    accessories.try_for_each(|upload| merged.add_accessory(upload, suite))?;
+    supplements.try_for_each(|upload| merged.add_supplement(upload, suite))?;
     let mut contents = merged.finish();
     contents.notices.extend(notices);
     Ok(contents)
 }
 
 /// Refuses the hand-in if an upload that could not be read may be one that counts.
-fn excuse_unread(
-    mut unread: Vec<Unread>,
-    read: &[Candidate],
+fn check_unreadable(
+    mut unread: Vec<UnreadableUpload>,
+    read: &[ReadUpload],
     suite: Option<&Config>,
     notices: &mut Vec<String>,
 ) -> Result<(), Unusable> {
+    // Our own faults come first, so that they are reported instead of a zero for the student.
     unread.sort_by_key(|upload| (!upload.unusable.is_ours, Reverse(upload.tag.version)));
     let holders: Vec<_> = read
         .iter()
         .filter(|upload| !upload.program.is_empty())
         .collect();
-    for Unread { tag, unusable } in unread {
-        let stands_in = |other: &Candidate| {
+    for UnreadableUpload { tag, unusable } in unread {
+        // An unreadable upload does not matter if it was unpacked by hand or replaced by a later
+        // one.
+        let stands_in = |other: &ReadUpload| {
             let is_unpacked = other.tag.form == Form::Folder && other.tag.version == tag.version;
             let is_later = other.tag.version > tag.version && !other.program.is_empty();
-            other.tag.is_kin_of(&tag) && (is_unpacked || is_later)
+            other.tag.is_version_of(&tag) && (is_unpacked || is_later)
         };
-        let is_unpacked_elsewhere = |other: &&Candidate| {
-            let is_earlier = other.tag.is_kin_of(&tag) && other.tag.version < tag.version;
-            other.tag.form == Form::Folder && other.program.is_whole() && !is_earlier
+        let is_unpacked_elsewhere = |other: &&ReadUpload| {
+            let is_earlier = other.tag.is_version_of(&tag) && other.tag.version < tag.version;
+            other.tag.form == Form::Folder && other.program.is_complete() && !is_earlier
         };
         let is_needless = read.iter().any(stands_in)
             || holders.iter().any(is_unpacked_elsewhere)
-            || (!holders.is_empty() && (tag.is_titled_as_accessory() || suite.is_none()));
+            || (!holders.is_empty() && (tag.is_titled_as_supplement() || suite.is_none()));
         if is_needless {
             notices.push(format!("{} could not be read, and was not used.", tag.name));
         } else if holders.is_empty() {
@@ -96,19 +101,19 @@ fn excuse_unread(
     Ok(())
 }
 
-/// Drops earlier versions and copies. Of two that are alike, the first stays.
-fn drop_outdone(uploads: &mut Vec<Candidate>, notices: &mut Vec<String>) {
+/// Drops earlier versions and copies. If two uploads are the same, the first is kept.
+fn drop_superseded(uploads: &mut Vec<ReadUpload>, notices: &mut Vec<String>) {
     drop_where(
         uploads,
         |upload, other| {
             let is_later =
-                other.tag.is_kin_of(&upload.tag) && other.tag.version > upload.tag.version;
+                other.tag.is_version_of(&upload.tag) && other.tag.version > upload.tag.version;
             let (old, new) = (&upload.program, &other.program);
             // Two parts of a program may have been uploaded under one name.
             let is_same_part =
                 new.shared_with(old).is_some() || (!new.is_certain() && !new.is_empty());
-            let is_outdone = is_later && (old.is_empty() || is_same_part);
-            is_outdone.then(|| {
+            let is_superseded = is_later && (old.is_empty() || is_same_part);
+            is_superseded.then(|| {
                 format!(
                     "{} was left out for the later {}.",
                     upload.tag.name, other.tag.name
@@ -132,10 +137,11 @@ fn drop_outdone(uploads: &mut Vec<Candidate>, notices: &mut Vec<String>) {
     );
 }
 
-/// Drops, from the last to the first, each upload against which another gives a reason.
+/// Drops each upload for which `reason` gives a notice when it is compared with another. The least
+/// preferred uploads are tried first.
 fn drop_where(
-    uploads: &mut Vec<Candidate>,
-    reason: impl Fn(&Candidate, &Candidate) -> Option<String>,
+    uploads: &mut Vec<ReadUpload>,
+    reason: impl Fn(&ReadUpload, &ReadUpload) -> Option<String>,
     notices: &mut Vec<String>,
 ) {
     for place in (0..uploads.len()).rev() {
@@ -147,13 +153,13 @@ fn drop_where(
     }
 }
 
-/// Keeps uploads that each hold another part of the program.
-fn without_rivals(
-    uploads: Vec<Candidate>,
+/// Keeps the uploads that each hold a different part of the program.
+fn without_conflicts(
+    uploads: Vec<ReadUpload>,
     suite: Option<&Config>,
     notices: &mut Vec<String>,
-) -> Result<Vec<Candidate>, Unusable> {
-    let mut parts: Vec<Candidate> = Vec::new();
+) -> Result<Vec<ReadUpload>, Unusable> {
+    let mut parts: Vec<ReadUpload> = Vec::new();
     for upload in uploads {
         let mut shared = parts
             .iter()
@@ -161,7 +167,9 @@ fn without_rivals(
         let name = &upload.tag.name;
         match shared.next() {
             None => parts.push(upload),
-            Some((first, file)) if suite.is_some() => return Err(rivalry(first, name, file)),
+            Some((first, file)) if suite.is_some() => {
+                return Err(conflict_error(first, name, file));
+            }
             Some((first, file)) => {
                 notices.push(format!("{name} was left out: {first} holds {file} too."))
             }

@@ -1,4 +1,4 @@
-//! How much of the program a tree holds.
+//! Finds the parts of the program that a tree of files holds.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +10,12 @@ use crate::{names, trees};
 /// The parts of the program that one tree holds.
 #[derive(Default)]
 pub struct Program {
-    /// The path of each task's entry point. Where the suite names none, of each file of code.
+    /// The path of each task's entry point. If the suite names no entry points, every code file is
+    /// a part.
     parts: BTreeMap<String, String>,
-    /// How many tasks name an entry point.
+    /// The number of tasks that name an entry point.
     wanted: usize,
-    /// The folders around the program, with a `/` at the end.
+    /// The path of the folder that holds the program, with a `/` at the end.
     pub wrapper: String,
 }
 
@@ -36,7 +37,7 @@ impl Program {
         }
         for task in tasks {
             if let Some(found) = task.start.iter().find_map(|start| entry::find(tree, start)) {
-                // An entry point such as `student/main.php` has a folder that is no wrapper.
+                // The folder of an entry point such as `student/main.php` is not a wrapper.
                 program.wrapper.truncate(
                     entry::join(&found.folder, "")
                         .len()
@@ -52,12 +53,13 @@ impl Program {
         self.parts.is_empty()
     }
 
-    /// Whether the suite's entry points told the parts, and not a guess at what is code.
+    /// Returns true if the parts come from the suite's entry points, and not from a guess at which
+    /// files are code.
     pub fn is_certain(&self) -> bool {
         self.wanted > 0
     }
 
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         !self.is_empty() && self.parts.len() >= self.wanted
     }
 
@@ -65,7 +67,7 @@ impl Program {
         self.parts.values().map(String::as_str)
     }
 
-    /// The name of a file that both have, if there is one.
+    /// Returns the file name of a part that both programs have, if there is one.
     pub fn shared_with(&self, other: &Self) -> Option<&str> {
         let mut shared = self
             .parts
@@ -74,7 +76,7 @@ impl Program {
         shared.next().map(|(_, path)| names::last_part(path))
     }
 
-    /// Whether it has a part that `other` lacks.
+    /// Returns true if this program has a part that `other` lacks.
     pub fn adds_to(&self, other: &Self) -> bool {
         self.parts
             .keys()

@@ -1,4 +1,4 @@
-//! What a repository only points to: submodules, and files in Git LFS.
+//! Reports the content that a repository only points to: submodules and files in Git LFS.
 
 use grade_common::{Tree, Unusable};
 use grade_suite::Config;
@@ -10,7 +10,8 @@ use crate::{names, trees};
 const MAX_SUBMODULES: usize = 100;
 const LFS_MARK: &[u8] = b"version https://git-lfs.github.com/spec/";
 
-/// Names what is not there. If the program may be among it, there is no score.
+/// Adds a notice about the missing content. If the program itself may be missing, the hand-in gets
+/// no score.
 pub fn report(
     contents: &mut Contents,
     submodules: &[String],
@@ -50,7 +51,7 @@ pub fn report(
     Ok(())
 }
 
-/// The paths in a clone's `.gitmodules` that hold no file.
+/// Returns the paths in a clone's `.gitmodules` that hold no file.
 pub fn empty_submodules(tree: &Tree) -> Vec<String> {
     let list = tree.read_whole(".gitmodules").unwrap_or_default();
     let list = String::from_utf8_lossy(&list);

@@ -2,22 +2,27 @@
 
 use grade_common::Unusable;
 
-use super::store::{Commit, Store};
+use super::store::{Commit, ObjectStore};
 use crate::limits;
-use crate::terms::Cutoff;
+use crate::read_options::Cutoff;
 
 const MAX_COMMITS: usize = 200_000;
 
-/// A branch, divided at a cutoff.
-pub struct Division {
+/// A branch, split at a cutoff.
+pub struct CutoffSplit {
     /// The last commit that counts, if any does.
     pub last: Option<Commit>,
-    /// How many follow it.
+    /// The number of commits after the last one that counts.
     pub later: usize,
 }
 
-/// Follows first parents only: work that was merged later was not on the branch at the time.
-pub fn divide(store: &Store, head: Commit, cutoff: Cutoff<'_>) -> Result<Division, Unusable> {
+/// Finds the last commit that `cutoff` admits. Only first parents are followed, because work that
+/// was merged later was not on the branch at the time.
+pub fn split_at_cutoff(
+    store: &ObjectStore,
+    head: Commit,
+    cutoff: Cutoff<'_>,
+) -> Result<CutoffSplit, Unusable> {
     let mut last = Some(head);
     for later in 0..MAX_COMMITS {
         match last {
@@ -27,15 +32,15 @@ pub fn divide(store: &Store, head: Commit, cutoff: Cutoff<'_>) -> Result<Divisio
                     .map(|parent| store.commit(parent))
                     .transpose()?;
             }
-            _ => return Ok(Division { last, later }),
+            _ => return Ok(CutoffSplit { last, later }),
         }
     }
-    Err(limits::past_limit(format!(
+    Err(limits::limit_exceeded(format!(
         "it has more than {MAX_COMMITS} late commits"
     )))
 }
 
-/// A commit's short id and its date.
+/// Returns a commit's short id and its date.
 pub fn described(commit: &Commit) -> String {
     let date = commit.time.strftime("%Y-%m-%d %H:%M:%S UTC");
     format!("{} of {date}", commit.id.to_hex_with_len(7))

@@ -1,4 +1,4 @@
-//! Git repositories, cloned or bare. They are only read: `git` is not run.
+//! Reads Git repositories, cloned or bare, without running `git`.
 
 mod checkout;
 mod gaps;
@@ -13,47 +13,47 @@ use grade_course::Deadline;
 use jiff::Timestamp;
 
 use self::checkout::Checkout;
-use self::history::{Division, described};
-use self::store::{Commit, Store, failure};
+use self::history::{CutoffSplit, described};
+use self::store::{Commit, ObjectStore, failure};
 use crate::contents::Contents;
-use crate::terms::{Cutoff, Terms};
+use crate::read_options::{Cutoff, ReadOptions};
 use crate::{folder, trees};
 
-/// How many folders may be wrapped around a repository.
+/// The number of nested folders that are searched for a repository.
 const MAX_WRAPPERS: usize = 4;
 
-/// Where a repository lies.
+/// The location of a repository.
 struct Repository {
     /// The `.git` folder, or the bare repository.
     history: PathBuf,
-    /// A clone's working files.
+    /// The folder of a clone's working files. A bare repository has none.
     files: Option<PathBuf>,
 }
 
-/// When a repository's work was done.
-pub struct Dating {
+/// The dates that show when a repository's work was done.
+pub struct CommitDates {
     /// The date of the last commit before the deadline, if there is one.
     pub in_time: Option<Timestamp>,
     /// The date of the last commit of all.
     pub last: Timestamp,
 }
 
-/// Whether `folder` itself is a repository.
+/// Returns true if `folder` itself is a repository.
 pub fn is_repository(folder: &Path) -> bool {
     Repository::at(folder).is_some()
 }
 
-/// `None` if `folder` holds no repository.
-pub fn read(folder: &Path, terms: Terms<'_>) -> Option<Result<Contents, Unusable>> {
+/// Reads the repository in `folder`, or returns `None` if there is none.
+pub fn read(folder: &Path, options: ReadOptions<'_>) -> Option<Result<Contents, Unusable>> {
     let repository = Repository::within(folder)?;
-    Some(guarded(|| repository.read(terms)))
+    Some(guarded(|| repository.read(options)))
 }
 
-/// `None` if `folder` holds no repository, or no commit that can be read.
-pub fn dating(folder: &Path, deadline: &Deadline) -> Option<Dating> {
+/// Returns the commit dates, or `None` if `folder` has no repository or no readable commit.
+pub fn commit_dates(folder: &Path, deadline: &Deadline) -> Option<CommitDates> {
     let repository = Repository::within(folder)?;
-    let dating = guarded(|| {
-        let store = Store::open(&repository.history)?;
+    let commit_dates = guarded(|| {
+        let store = ObjectStore::open(&repository.history)?;
         let Some(head) = store.head()? else {
             return Ok(None);
         };
@@ -61,16 +61,16 @@ pub fn dating(folder: &Path, deadline: &Deadline) -> Option<Dating> {
             deadline,
             handed_in: None,
         };
-        let in_time = history::divide(&store, head, cutoff)?.last;
-        Ok(Some(Dating {
+        let in_time = history::split_at_cutoff(&store, head, cutoff)?.last;
+        Ok(Some(CommitDates {
             in_time: in_time.map(|commit| commit.time),
             last: head.time,
         }))
     });
-    dating.ok().flatten()
+    commit_dates.ok().flatten()
 }
 
-/// A bundle, or a bare repository in an archive, holds work that we do not see.
+/// Refuses a Git bundle, or a bare repository in an archive, because the work in it cannot be seen.
 pub fn refuse_packed_history(tree: &Tree, name: &str) -> Result<(), Unusable> {
     let top = trees::wrapper(tree);
     let is_bare =
@@ -87,19 +87,21 @@ pub fn refuse_packed_history(tree: &Tree, name: &str) -> Result<(), Unusable> {
     Ok(())
 }
 
-/// A reader that panics costs only this hand-in.
+/// Runs `read` and turns a panic into an error, so that a bug in the Git library affects only this
+/// hand-in.
 fn guarded<T>(read: impl FnOnce() -> Result<T, Unusable>) -> Result<T, Unusable> {
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(failure("its reader failed")))
 }
 
-/// A link to a folder is none.
+/// Returns true for a folder, and false for a link to one.
 fn is_real_folder(path: &Path) -> bool {
     path.symlink_metadata()
         .is_ok_and(|metadata| metadata.is_dir())
 }
 
 impl Repository {
-    /// A `.git` that is a file or a link counts too, so that it is reported, but is not followed.
+    /// Returns the repository at `folder`. A `.git` that is a file or a link counts too, so that it
+    /// can be reported, but it is not followed.
     fn at(folder: &Path) -> Option<Self> {
         let has = |path: PathBuf| path.symlink_metadata().is_ok();
         let is_history = |path: &Path| has(path.join("HEAD")) && has(path.join("objects"));
@@ -120,7 +122,7 @@ impl Repository {
         })
     }
 
-    /// In `folder`, or in the folder that is all it holds.
+    /// Finds a repository at `folder`, or inside a chain of folders that each hold nothing else.
     fn within(folder: &Path) -> Option<Self> {
         let only_folder = |folder: &PathBuf| match folder::entries(folder).ok()?.as_slice() {
             [only] if is_real_folder(only) => Some(only.clone()),
@@ -132,34 +134,36 @@ impl Repository {
             .find_map(|folder| Self::at(&folder))
     }
 
-    fn read(&self, terms: Terms<'_>) -> Result<Contents, Unusable> {
+    fn read(&self, options: ReadOptions<'_>) -> Result<Contents, Unusable> {
         let Checkout {
             mut contents,
             submodules,
         } = match &self.files {
-            Some(files) if terms.cutoff.is_none() => working_files(files, terms)?,
+            // Without a deadline, the working files are graded, including changes that are not
+            // committed.
+            Some(files) if options.cutoff.is_none() => working_files(files, options)?,
             Some(files) if !is_real_folder(&self.history) => {
-                undated_files(files, terms, "Its .git is a link, which is not followed")?
+                undated_files(files, options, "Its .git is a link, which is not followed")?
             }
-            _ => self.committed_files(terms)?,
+            _ => self.committed_files(options)?,
         };
-        gaps::report(&mut contents, &submodules, terms.suite)?;
+        gaps::report(&mut contents, &submodules, options.suite)?;
         Ok(contents)
     }
 
-    fn committed_files(&self, terms: Terms<'_>) -> Result<Checkout, Unusable> {
-        let store = Store::open(&self.history)?;
+    fn committed_files(&self, options: ReadOptions<'_>) -> Result<Checkout, Unusable> {
+        let store = ObjectStore::open(&self.history)?;
         let head = match (store.head()?, &self.files) {
             (Some(head), _) => head,
             (None, Some(files)) => {
-                return undated_files(files, terms, "The repository has no commit");
+                return undated_files(files, options, "The repository has no commit");
             }
             (None, None) => return Err(Unusable::theirs("the repository has no commit")),
         };
-        let Some(cutoff) = terms.cutoff else {
+        let Some(cutoff) = options.cutoff else {
             return checkout::files_of(&store, &head);
         };
-        let Division { last, later } = history::divide(&store, head, cutoff)?;
+        let CutoffSplit { last, later } = history::split_at_cutoff(&store, head, cutoff)?;
         let commit = last.ok_or_else(|| all_late(&head, cutoff))?;
         let mut checkout = checkout::files_of(&store, &commit)?;
         let graded = described(&commit);
@@ -174,7 +178,7 @@ impl Repository {
                  deadline; the last is {}.",
                 described(&head)
             ));
-        } else if self.has_other_code(&checkout.contents.tree, terms) {
+        } else if self.has_other_code(&checkout.contents.tree, options) {
             let notice =
                 format!("Commit {graded} was graded, and not the working files, which differ.");
             checkout.contents.notices.push(notice);
@@ -182,17 +186,17 @@ impl Repository {
         Ok(checkout)
     }
 
-    fn has_other_code(&self, committed: &Tree, terms: Terms<'_>) -> bool {
+    fn has_other_code(&self, committed: &Tree, options: ReadOptions<'_>) -> bool {
         let working = self
             .files
             .as_ref()
-            .and_then(|files| folder::read_folder(files, terms.is_secret).ok());
+            .and_then(|files| folder::read_folder(files, options.is_secret).ok());
         working.is_some_and(|working| !trees::code(&working).eq(trees::code(committed)))
     }
 }
 
-fn working_files(files: &Path, terms: Terms<'_>) -> Result<Checkout, Unusable> {
-    let tree = folder::read_folder(files, terms.is_secret)?;
+fn working_files(files: &Path, options: ReadOptions<'_>) -> Result<Checkout, Unusable> {
+    let tree = folder::read_folder(files, options.is_secret)?;
     Ok(Checkout {
         submodules: gaps::empty_submodules(&tree),
         contents: Contents {
@@ -202,8 +206,12 @@ fn working_files(files: &Path, terms: Terms<'_>) -> Result<Checkout, Unusable> {
     })
 }
 
-fn undated_files(files: &Path, terms: Terms<'_>, reason: &str) -> Result<Checkout, Unusable> {
-    let mut checkout = working_files(files, terms)?;
+fn undated_files(
+    files: &Path,
+    options: ReadOptions<'_>,
+    reason: &str,
+) -> Result<Checkout, Unusable> {
+    let mut checkout = working_files(files, options)?;
     let notice = format!("{reason}, so the working files were graded, whatever their dates.");
     checkout.contents.notices.push(notice);
     Ok(checkout)
@@ -216,7 +224,7 @@ fn all_late(head: &Commit, cutoff: Cutoff<'_>) -> Unusable {
         cutoff.deadline,
         described(head),
         match cutoff.handed_in {
-            Some(_) => "mend their line in the table of times",
+            Some(_) => "fix their line in the table of times",
             None => "say under [late] in grade.toml what lateness costs",
         }
     ))

@@ -1,5 +1,5 @@
-//! A repository's branches and objects. Its configuration is never opened, so no hook, filter,
-//! replacement or other setting of the student's has any effect.
+//! Reads a repository's branches and objects. Its configuration is never opened, so the student's
+//! hooks, filters, replacements and other settings have no effect.
 
 use std::fmt::Display;
 use std::os::unix::fs::symlink;
@@ -14,20 +14,20 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
-/// An object is unpacked whole, even if only its head is kept.
+/// The size limit of one object. An object is unpacked in full even if only its start is kept.
 const MAX_OBJECT_BYTES: usize = 512 << 20;
-/// As many as git follows.
+/// The number of symbolic references that are followed, which is the same as in Git.
 const MAX_SYMBOLIC_STEPS: usize = 5;
 
 /// An open repository.
-pub struct Store {
+pub struct ObjectStore {
     pub folder: PathBuf,
     references: gix::refs::file::Store,
     objects: gix::odb::Handle,
     _view: TempDir,
 }
 
-/// What is needed of a commit.
+/// The fields of a commit that grading needs.
 #[derive(Clone, Copy)]
 pub struct Commit {
     pub id: ObjectId,
@@ -37,7 +37,8 @@ pub struct Commit {
     pub time: Timestamp,
 }
 
-/// What keeps us from reading a repository is never held against the student.
+/// Returns the error for a repository that cannot be read, which is never counted as the student's
+/// fault.
 pub fn failure(problem: impl Display) -> Unusable {
     Unusable::ours(format!(
         "its Git history cannot be read ({problem}); clone it again in full, or put the files \
@@ -45,8 +46,8 @@ pub fn failure(problem: impl Display) -> Unusable {
     ))
 }
 
-impl Store {
-    /// `folder` is a `.git` folder or a bare repository.
+impl ObjectStore {
+    /// Opens `folder`, which is a `.git` folder or a bare repository.
     pub fn open(folder: &Path) -> Result<Self, Unusable> {
         let folder = folder.canonicalize().map_err(failure)?;
         refuse_links(&folder)?;
@@ -64,7 +65,7 @@ impl Store {
         })
     }
 
-    /// The commit that is checked out; `None` if there are no commits at all.
+    /// Returns the commit that is checked out, or `None` if there are no commits at all.
     pub fn head(&self) -> Result<Option<Commit>, Unusable> {
         let mut name = String::from("HEAD");
         for _ in 0..MAX_SYMBOLIC_STEPS {
@@ -81,7 +82,8 @@ impl Store {
         Err(failure("HEAD names no branch"))
     }
 
-    /// A bare repository's `HEAD` may say `master` while only `main` was ever pushed.
+    /// Returns the head of the only branch. A bare repository's `HEAD` may say `master` although
+    /// only `main` was ever pushed.
     fn only_branch(&self, missing: &str) -> Result<Option<Commit>, Unusable> {
         let references = self.references.iter().map_err(failure)?;
         let all = references.all().map_err(failure)?;
@@ -140,7 +142,8 @@ impl Store {
     }
 }
 
-/// A link could lead to another student's work, and a pipe would never end.
+/// Refuses links and special files. A link could lead to another student's work, and reading a pipe
+/// would never end.
 fn refuse_links(folder: &Path) -> Result<(), Unusable> {
     for name in ["HEAD", "packed-refs", "refs", "objects"] {
         let path = folder.join(name);
@@ -157,11 +160,13 @@ fn refuse_links(folder: &Path) -> Result<(), Unusable> {
     Ok(())
 }
 
-/// All of `objects` but its folder `info`, whose `alternates` would lead to other repositories.
+/// Creates a view of `objects` without its `info` folder, whose `alternates` file could lead to
+/// other repositories.
 fn view_without_alternates(objects: &Path) -> std::io::Result<TempDir> {
     let view = TempDir::new()?;
     for item in objects.read_dir()? {
         let name = item?.file_name();
+        // Loose objects are in folders that are named with two hexadecimal digits.
         if name == "pack" || name.len() == 2 {
             symlink(objects.join(&name), view.path().join(&name))?;
         }

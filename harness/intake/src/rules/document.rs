@@ -1,4 +1,4 @@
-//! Documentation as PDF or PostScript, and its length.
+//! Checks that documentation is PDF or PostScript, and counts its pages.
 
 use std::io::{self, Read, Seek, Write};
 use std::process::{Command, ExitCode};
@@ -10,7 +10,8 @@ use super::finding::{Finding, broken, doubtful};
 use super::subject::{File, Subject};
 use crate::names::listed;
 
-/// A program that checks rules must answer this first argument with [`serve_as_page_counter`].
+/// The first argument that starts the page counter. A program that checks rules must respond to it
+/// by calling [`serve_as_page_counter`].
 pub const PAGE_COUNTER_ARGUMENT: &str = "__count-pages";
 
 const MOST_DOCUMENTS: usize = 8;
@@ -18,6 +19,7 @@ const CPU_SECONDS: u64 = 10;
 const MEMORY_BYTES: u64 = 2 << 30;
 
 pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>) -> Finding {
+    // PDF readers accept the signature anywhere in the first 1,024 bytes.
     let is_pdf = |bytes: &[u8]| bytes.windows(5).take(1024).any(|window| window == b"%PDF-");
     let (documents, others): (Vec<_>, Vec<_>) = subject
         .matching(globs)
@@ -58,7 +60,8 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], max_pages: Option<usize>
     ))
 }
 
-/// By the comments of the Document Structuring Conventions; an embedded figure has its own.
+/// Counts pages by their Document Structuring Conventions comments, and skips those of embedded
+/// figures.
 fn postscript_pages(bytes: &[u8]) -> Option<usize> {
     let (mut depth, mut pages) = (0usize, 0);
     for line in bytes.split(|byte| matches!(byte, b'\n' | b'\r')) {
@@ -69,7 +72,8 @@ fn postscript_pages(bytes: &[u8]) -> Option<usize> {
     (pages > 0).then_some(pages)
 }
 
-/// In a process of its own, so that a file which sends the parser astray costs only this count.
+/// Counts pages in a separate process, so that a file which crashes or hangs the parser affects
+/// only this count.
 fn pdf_pages(bytes: &[u8]) -> io::Result<Option<usize>> {
     let mut file = tempfile::tempfile()?;
     file.write_all(bytes).and_then(|()| file.rewind())?;
@@ -86,7 +90,7 @@ pub fn serve_as_page_counter() -> ExitCode {
         (Resource::Core, 0),
     ];
     for (resource, most) in limits {
-        // This fails where the limit is lower already.
+        // This fails if the limit is already lower, which is fine.
         let _ = setrlimit(
             resource,
             Rlimit {

@@ -1,14 +1,14 @@
-//! What the check of one rule comes to.
+//! The result of checking one rule.
 
 use grade_results::RuleOutcome;
 
-/// An outcome, and what was seen that led to it.
+/// An outcome, with the observation that led to it.
 pub struct Finding {
     pub outcome: RuleOutcome,
     pub text: String,
 }
 
-/// For the teacher to decide.
+/// Returns a finding that the teacher must decide.
 pub fn doubtful(text: String) -> Finding {
     Finding {
         outcome: RuleOutcome::Doubtful,
@@ -37,7 +37,7 @@ pub fn unchecked(reason: &str) -> Finding {
     }
 }
 
-/// Broken if there are any offenders, which the finding lists after `lead`.
+/// Returns "broken" with `lead` followed by the offenders, or "kept" if there are none.
 pub fn offending(lead: &str, offenders: &[impl AsRef<str>]) -> Finding {
     match offenders {
         [] => kept(),

@@ -1,4 +1,4 @@
-//! The author's name or login in the first lines.
+//! Checks that the first lines of each file hold the author's name or login.
 
 use encoding_rs::{ISO_8859_2, UTF_8, WINDOWS_1250, WINDOWS_1252};
 use grade_suite::hand_in::{Author, FileGlob};
@@ -15,7 +15,7 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
         .filter(|_| holds != Author::Name)
         .map(|login| plain_words(login).join(" "));
     let name = name.filter(|_| holds != Author::Login).map(plain_words);
-    // One part of the name will do: people drop middle names, and rosters add titles.
+    // One part of the name is enough, because people drop middle names and rosters add titles.
     let names_author = |words: Vec<String>| {
         login
             .as_ref()
@@ -25,7 +25,8 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
                 .flatten()
                 .any(|part| part.len() > 1 && words.contains(part))
     };
-    // A source file does not say how it is encoded. A byte-order mark overrides each of these.
+    // A source file does not declare its encoding, so several are tried. A byte-order mark
+    // overrides each of them.
     let is_signed = |bytes: &[u8]| {
         [UTF_8, WINDOWS_1250, ISO_8859_2, WINDOWS_1252]
             .iter()
@@ -35,6 +36,7 @@ pub fn check(subject: &Subject<'_>, globs: &[FileGlob], lines: usize, holds: Aut
             })
     };
     let files = subject.matching(globs);
+    // If a truncated file ends before the last header line, the name may be in the unread part.
     let may_be_signed_later = |File { path, bytes: head }: &File<'_>| {
         subject.is_cut_short(path) && head.iter().filter(|&&byte| byte == b'\n').count() < lines
     };

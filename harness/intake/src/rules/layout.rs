@@ -1,4 +1,4 @@
-//! Rules about the archive, and about which files it holds.
+//! Checks the rules about the archive and about the files that it holds.
 
 use grade_common::Entry;
 use grade_suite::Pattern;
@@ -7,7 +7,8 @@ use grade_suite::hand_in::{ArchiveKind, FileGlob};
 use super::finding::{Finding, broken, kept, offending, unchecked};
 use super::subject::Subject;
 
-/// A folder may be an archive that somebody unpacked, so it breaks no rule about archives.
+/// Returns the finding for a hand-in without an archive. A folder breaks no rule, because someone
+/// may have unpacked it.
 fn without_archive(subject: &Subject<'_>) -> Finding {
     match subject.contents.is_loose {
         true => broken("the files came in no archive".into()),
@@ -41,7 +42,7 @@ pub fn archive_name(subject: &Subject<'_>, names: &[FileGlob]) -> Finding {
 
 pub fn flat(subject: &Subject<'_>) -> Finding {
     let contents = subject.contents;
-    // In a folder, a wrapper may have come of unpacking.
+    // A wrapper inside a plain folder is tolerated, because unpacking may have created it.
     let wrapper = if contents.archive.is_some() {
         ""
     } else {
@@ -86,7 +87,8 @@ pub fn required(subject: &Subject<'_>, globs: &[FileGlob]) -> Finding {
 }
 
 pub fn no_binaries(subject: &Subject<'_>) -> Finding {
-    // ELF, a static library, a Java class or fat Mach-O, and Mach-O of 64 and 32 bits.
+    // These are the magic numbers of ELF, a static library, a Java class or fat Mach-O, and 64-bit
+    // and 32-bit Mach-O.
     const MARKS: [&[u8]; 5] = [
         b"\x7fELF",
         b"!<arch>\n",
@@ -96,6 +98,7 @@ pub fn no_binaries(subject: &Subject<'_>) -> Finding {
     ];
     let is_binary = |bytes: &[u8]| {
         MARKS.iter().any(|mark| bytes.starts_with(mark))
+            // A text may start with `MZ` too, so a Windows program must also have a zero byte.
             || (bytes.starts_with(b"MZ") && bytes.contains(&0))
     };
     let binaries = subject.files.iter().filter(|file| is_binary(file.bytes));

@@ -1,4 +1,4 @@
-//! Holds a hand-in to the rules of its handout.
+//! Checks a hand-in against the rules of its handout.
 
 mod document;
 mod finding;
@@ -17,7 +17,7 @@ use self::subject::Subject;
 pub use self::subject::Writer;
 use crate::contents::Contents;
 
-/// A result for each of the suite's rules that applies.
+/// Returns a result for each of the suite's rules that applies.
 pub fn check(examiner: &dyn Examiner, contents: &Contents, writer: Writer<'_>) -> Vec<RuleResult> {
     let subject = Subject::new(contents, writer);
     let has = |glob: &FileGlob| !subject.matching(std::slice::from_ref(glob)).is_empty();
@@ -64,7 +64,7 @@ pub fn check(examiner: &dyn Examiner, contents: &Contents, writer: Writer<'_>) -
         .collect()
 }
 
-/// How many of the suite's rules against surplus files and folders `contents` breaks.
+/// Counts the suite's rules against extra files and folders that `contents` breaks.
 pub(crate) fn count_broken_by_surplus(suite: &Config, contents: &Contents) -> usize {
     let subject = Subject::new(contents, Writer::default());
     let findings = suite.hand_in.iter().filter_map(|rule| match &rule.check {

@@ -1,4 +1,4 @@
-//! The student's own tests: how many there are, and whether the reference agrees with them.
+//! Counts the student's own tests, and checks whether the reference agrees with them.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -68,7 +68,8 @@ fn unconfirmed<'a>(
                         }: &File<'a>| {
             let companions = [&extensions.input, &extensions.out, &extensions.rc]
                 .map(|extension| format!("{}.{extension}", stem(path)));
-            // A test of which only a part is held stays unconfirmed, and so is merely doubtful.
+            // A truncated test cannot be run. It stays unconfirmed, which makes the rule doubtful
+            // and not broken.
             if subject.is_cut_short(path)
                 || companions
                     .iter()

@@ -5,16 +5,16 @@ use grade_suite::hand_in::FileGlob;
 use super::finding::{Finding, kept, unchecked};
 use crate::contents::Contents;
 
-/// What is known of the author. A rule that needs more is left unchecked.
+/// The known details of the author. A rule that needs a missing detail is left unchecked.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Writer<'a> {
-    /// As the roster or the hand-in gives it.
+    /// The login, from the roster or from the hand-in's name.
     pub login: Option<&'a str>,
-    /// The full name.
+    /// The author's full name.
     pub name: Option<&'a str>,
 }
 
-/// A file's path, and what is held of it.
+/// A file's path, and the part of its content that is in memory.
 #[derive(Clone, Copy)]
 pub struct File<'a> {
     pub path: &'a str,
@@ -25,9 +25,9 @@ pub struct File<'a> {
 pub struct Subject<'a> {
     pub contents: &'a Contents,
     pub writer: Writer<'a>,
-    /// The folders that hold every file, with a `/` at the end.
+    /// The path of the folder that holds every file, with a `/` at the end.
     pub wrapper: &'a str,
-    /// With their paths from within the wrapper, and only the heads of those that are cut short.
+    /// The files, with paths relative to the wrapper. A truncated file has only its first bytes.
     pub files: Vec<File<'a>>,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Subject<'a> {
             .join(" or ")
     }
 
-    /// Kept, unless that rests on a login that is not known.
+    /// Returns "kept", or "unchecked" if the globs need a login that is not known.
     pub fn kept_by_name(&self, globs: &[FileGlob]) -> Finding {
         match self.writer.login.is_none() && globs.iter().any(FileGlob::needs_login) {
             true => unchecked("the login is not known"),

@@ -1,24 +1,42 @@
-//! How course systems name what students hand in. Each system is a file, and a line in `SYSTEMS`
-//! if an item's name alone tells whose it is.
+//! The ways in which course systems name the files that students hand in.
+//!
+//! Each system has one file. If a file's name alone says who owns it, the system implements
+//! [`NamingScheme`] and is listed in `SYSTEMS`.
 
 mod canvas;
 pub mod classroom;
 pub mod gradescope;
-mod label;
+mod interface;
 mod moodle;
 mod plain;
 
-pub use self::label::{Item, Label};
-pub use self::moodle::{is_online_text, may_be_teammates, names_a_group};
+use self::interface::NamingScheme;
+pub use self::interface::{Item, Label};
+use crate::origin::Origin;
 
-/// Reads a name, if this system gave it.
-type System = fn(Item<'_>) -> Option<Label>;
+/// The systems, in the order in which they are tried. The first that recognises a name parses it.
+const SYSTEMS: [&dyn NamingScheme; 2] = [&moodle::Moodle, &canvas::Canvas];
 
-/// The first that knows a name reads it.
-const SYSTEMS: &[System] = &[moodle::label, canvas::label];
-
-/// What the name of a file or folder says. One that no system gave is taken for a login.
+/// Parses the name of a file or folder. A name that no system recognises is treated as a login.
 pub fn label(item: Item<'_>) -> Label {
-    let by_system = SYSTEMS.iter().find_map(|system| system(item));
+    let by_system = SYSTEMS.iter().find_map(|system| system.label(item));
     by_system.unwrap_or_else(|| plain::label(item))
+}
+
+/// Returns the name of the system, if an item with this name holds text typed into its web form.
+pub fn online_text_system(name: &str) -> Option<&'static str> {
+    let found = SYSTEMS.iter().find(|system| system.is_online_text(name));
+    found.map(|system| system.system_name())
+}
+
+/// Returns true if a course system made this folder to hold one student's separate uploads.
+pub fn is_folder_of_uploads(label: &Label) -> bool {
+    SYSTEMS
+        .iter()
+        .any(|system| system.is_folder_of_uploads(label))
+}
+
+/// Returns the group in the owner's name, if the hand-in may be a copy of a group's upload.
+pub fn group_of(origin: &Origin) -> Option<&str> {
+    SYSTEMS.iter().find_map(|system| system.group_of(origin))
 }

@@ -1,6 +1,6 @@
-//! No course system: a folder or file named after the student's login.
+//! Without a course system, each folder or file is named after the student's login.
 
-use super::label::{Item, Label};
+use super::interface::{Item, Label};
 use crate::names::{Numbered, folder_stem, stem};
 use crate::origin::Origin;
 

@@ -9,7 +9,9 @@ use std::collections::BTreeMap;
 
 use grade_results::{Class, Concern, Student};
 
-pub use self::gradebooks::{canvas_gradebook, gradebook, moodle_gradebook, moodle_worksheet};
+pub use self::gradebooks::{
+    IMPORT_FORMATS, ImportFormat, canvas_gradebook, gradebook, moodle_gradebook, moodle_worksheet,
+};
 pub use self::shared_causes::{SharedCause, shared_causes};
 pub use self::suspects::{Suspect, suspects};
 

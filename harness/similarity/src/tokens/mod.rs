@@ -1,4 +1,5 @@
-//! Text to tokens, without what a disguise changes: comments, layout, literals and imports.
+//! Turns text into tokens, without the things that a copier can easily change: comments, layout,
+//! literals and imports.
 
 mod parsed;
 mod plain;
@@ -11,8 +12,8 @@ pub use token::{Symbol, Token};
 #[derive(Debug, Clone, Copy)]
 pub enum Syntax {
     Parsed(Grammar),
-    /// Code in a language whose grammar we lack.
+    /// The file is code in a language for which there is no grammar.
     Plain(Comments),
-    /// Any other text.
+    /// The file is any other text.
     Words,
 }

@@ -1,4 +1,4 @@
-//! Tokens from the leaves of a syntax tree. A tree with errors has leaves too.
+//! Takes tokens from the leaves of a syntax tree. This also works for a tree with syntax errors.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -9,7 +9,8 @@ use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Tree};
 use super::plain::{self, Comments};
 use super::token::{Symbol, Token, Tokens};
 
-/// The Python grammar's scanner overruns its buffer, and aborts, from about 380 open blocks on.
+/// The limit on distinct indentations. The Python grammar's scanner overruns its buffer and aborts
+/// at about 380 open blocks.
 const MAX_INDENTS: usize = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,7 +45,8 @@ enum Role {
     Ignored,
     /// A function or a class.
     Unit,
-    /// Parentheses that only group, which come and go with the layout.
+    /// Parentheses that only group an expression. They are ignored, because a copier can add or
+    /// remove them.
     Group,
     Name,
     Text,
@@ -54,11 +56,12 @@ enum Role {
     Other,
 }
 
-/// `None` if the text cannot be parsed safely, or not by the deadline.
+/// Returns the tokens, or `None` if the text cannot be parsed safely or before the deadline.
 pub fn parse(grammar: Grammar, text: &str, deadline: Instant) -> Option<Vec<Token>> {
     let tree = tree_of(grammar, text, deadline)?;
     let mut tokens = Tokens::default();
     let mut cursor = tree.walk();
+    // The tree is walked without recursion, because deeply nested code could overflow the stack.
     let mut ancestors = Vec::new();
     loop {
         let node = cursor.node();
@@ -109,7 +112,8 @@ fn tree_of(grammar: Grammar, text: &str, deadline: Instant) -> Option<Tree> {
             ControlFlow::Continue(())
         }
     };
-    // Small pieces, because a scanner may read far ahead between two reports of progress.
+    // The text is fed in small pieces, because a scanner may read far ahead between two progress
+    // reports.
     let mut read = |offset: usize, _| match text.as_bytes().get(offset..) {
         Some(rest) if !is_late() => &rest[..rest.len().min(4096)],
         _ => &[],
@@ -120,8 +124,8 @@ fn tree_of(grammar: Grammar, text: &str, deadline: Instant) -> Option<Tree> {
         .filter(|_| !is_late())
 }
 
-/// The number of different indentations, which bounds the depth of blocks. As in the scanner, a
-/// backslash carries an indentation over to the next line.
+/// Counts the distinct indentations, which bounds the depth of blocks. A backslash carries an
+/// indentation over to the next line, as it does in the scanner.
 fn count_indents(text: &str) -> usize {
     let joined = text.replace("\\\n", "");
     let lines = joined

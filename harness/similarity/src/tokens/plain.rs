@@ -1,10 +1,10 @@
-//! Tokens without a grammar.
+//! Splits text into tokens without a grammar.
 
 use std::ops::Range;
 
 use super::token::{Symbol, Token, Tokens, hash, is_ignored};
 
-/// What opens and what closes each kind of comment.
+/// The opening and closing delimiters of each kind of comment in a language.
 #[derive(Debug, Clone, Copy)]
 pub struct Comments(&'static [(&'static str, &'static str)]);
 
@@ -27,7 +27,7 @@ impl Comments {
     }
 }
 
-/// The keywords of many languages. Every other word of code is a name.
+/// Returns true for the keywords of many languages. Every other word of code is treated as a name.
 fn is_keyword(word: &str) -> bool {
     matches!(
         word,
@@ -68,6 +68,7 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
         && let Some(first) = rest.chars().next()
     {
         let span = |length: usize| start..start + length;
+        // The `$` of a PHP or shell variable is skipped, so that its name counts like any other.
         start += if first.is_whitespace() || first == '$' {
             first.len_utf8()
         } else if let Some(length) = comments.length_at(rest) {
@@ -95,7 +96,8 @@ pub(super) fn scan_into(tokens: &mut Tokens, text: &str, part: Range<usize>, com
     }
 }
 
-/// A quote that is not closed soon, and on its line, is an apostrophe or a lifetime.
+/// Returns the length of the string literal at the start of `text`. A quote that is not closed soon
+/// on the same line is an apostrophe or a lifetime.
 fn string_length(text: &str) -> Option<usize> {
     const MAX_BYTES: usize = 400;
     let mut bytes = text.bytes().enumerate().take(MAX_BYTES);
@@ -112,7 +114,8 @@ fn string_length(text: &str) -> Option<usize> {
     }
 }
 
-/// Prose has no names to change: its words count as they are, in any case.
+/// Splits prose into words. Prose has no variables to rename, so each word counts as itself,
+/// ignoring case.
 pub fn words(text: &str) -> Vec<Token> {
     let mut tokens = Tokens::default();
     let mut end = 0;

@@ -1,4 +1,4 @@
-//! A token, and the list that every way of reading a text fills.
+//! The token type, and the list that every tokenizer fills.
 
 use std::hash::Hasher;
 use std::ops::Range;
@@ -7,13 +7,14 @@ use rustc_hash::FxHasher;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Symbol {
-    /// An identifier. Its spelling serves only to see where the same one comes again.
+    /// An identifier. Its spelling is used only to see where the same identifier occurs again.
     Name(u64),
     Text,
     Number,
     /// A keyword, an operator or a word of prose.
     Fixed(u64),
-    /// A function or a class starts or ends. No fingerprint spans one, so their order is free.
+    /// The start or end of a function or class. No fingerprint spans a boundary, so reordering
+    /// functions changes nothing.
     Boundary,
 }
 
@@ -23,7 +24,8 @@ pub struct Token {
     pub bytes: Range<usize>,
 }
 
-/// Punctuation that is a matter of style, and modifiers that change when code is moved.
+/// Returns true for punctuation that is a matter of style, and for modifiers that change when code
+/// is moved.
 pub fn is_ignored(text: &str) -> bool {
     matches!(text, "" | "," | ";" | "{" | "}" | "\n")
         || matches!(
@@ -53,7 +55,8 @@ impl Tokens {
         }
     }
 
-    /// `module.name` counts as `name`, which is what it was before the file was split.
+    /// Adds an identifier. `module.name` counts as `name`, so that splitting a file into modules
+    /// changes nothing.
     pub fn name(&mut self, text: &str, mut bytes: Range<usize>) {
         if let [
             ..,

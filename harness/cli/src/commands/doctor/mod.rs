@@ -1,4 +1,4 @@
-//! `grade doctor`: what this machine can contain and run.
+//! `grade doctor` reports which sandbox features and toolchains work on this machine.
 
 mod trials;
 
@@ -7,16 +7,16 @@ use grade_engine::{Options, Toolchains};
 use grade_sandbox::{Level, Mechanisms};
 use rayon::prelude::*;
 
-use self::trials::{Health, Trial};
+use self::trials::{Trial, TrialOutcome};
 use crate::failure::{Result, Status};
 use crate::terminal::{BAD, BOLD, DIM, GOOD, safe, say};
-use crate::{interrupt, machine};
+use crate::{execution, interrupt};
 
-/// Say what this machine enforces, and try each toolchain that it has inside the sandbox
+/// Show what the sandbox enforces on this machine, and try each installed toolchain inside it
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade doctor")]
 pub struct Doctor {
-    /// Try no toolchain
+    /// Do not try the toolchains
     #[arg(long)]
     quick: bool,
 }
@@ -24,7 +24,7 @@ pub struct Doctor {
 impl Doctor {
     pub fn run(self) -> Result<Status> {
         interrupt::install();
-        let mechanisms = machine::available_mechanisms()?;
+        let mechanisms = execution::available_mechanisms()?;
         let names = Some(mechanisms.names().join(", ")).filter(|names| !names.is_empty());
         say!(
             "{BOLD}Containment: {}{BOLD:#} ({})",
@@ -57,7 +57,7 @@ impl Doctor {
         if !self.quick {
             try_toolchains(mechanisms)?;
         }
-        let cache = machine::cache_folder().map_or_else(
+        let cache = execution::cache_folder().map_or_else(
             || "none; set GRADE_CACHE_DIR".into(),
             |folder| safe(folder.display()),
         );
@@ -72,18 +72,19 @@ fn try_toolchains(mechanisms: Mechanisms) -> Result<()> {
         jobs: 1,
         cold: true,
         mechanisms,
-        cache: machine::cache_folder(),
+        cache: execution::cache_folder(),
         ..Options::default()
     };
     let (trials, toolchains) = (Trial::all()?, Toolchains::new(None));
     let outcomes: Vec<_> = trials
         .par_iter()
+        // Each trial is its own job, so that a slow compiler does not hold up the others.
         .with_max_len(1)
         .map(|trial| trial.run(&toolchains, &options))
         .collect();
     interrupt::yield_if_interrupted();
     let mut absent = Vec::new();
-    for (trial, health) in trials.iter().zip(outcomes) {
+    for (trial, outcome) in trials.iter().zip(outcomes) {
         let name = trial.needs[0].as_str();
         let tool = toolchains.find(name, &[]).unwrap_or_default();
         let described = format!(
@@ -91,13 +92,13 @@ fn try_toolchains(mechanisms: Mechanisms) -> Result<()> {
             safe(&tool.version),
             safe(tool.path.display())
         );
-        match health {
-            Health::Absent => absent.push(trial.needs.join(" with ")),
-            Health::Works => say!(
+        match outcome {
+            TrialOutcome::Absent => absent.push(trial.needs.join(" with ")),
+            TrialOutcome::Works => say!(
                 "  {name:<11} {GOOD}works{GOOD:#}  {}",
                 described.trim_start()
             ),
-            Health::Fails(reason) => {
+            TrialOutcome::Fails(reason) => {
                 say!(
                     "  {name:<11} {BAD}FAILS{BAD:#}  {}\n    {}",
                     described.trim_start(),

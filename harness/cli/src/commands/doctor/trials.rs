@@ -1,4 +1,4 @@
-//! A small program for each common toolchain, graded as a submission would be.
+//! Tries each common toolchain by grading a small program as if it were a submission.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -22,11 +22,12 @@ pub struct Trial {
     command: Words,
 }
 
-/// What became of a trial.
-pub enum Health {
+/// The outcome of a trial.
+pub enum TrialOutcome {
     Absent,
     Works,
-    /// For this reason.
+    /// The toolchain is installed but does not work. The text is the reason that is shown to the
+    /// user.
     Fails(String),
 }
 
@@ -40,30 +41,30 @@ impl Trial {
         Ok(file.trial)
     }
 
-    pub fn run(&self, toolchains: &Toolchains, options: &Options) -> Health {
+    pub fn run(&self, toolchains: &Toolchains, options: &Options) -> TrialOutcome {
         if self
             .needs
             .iter()
             .any(|name| toolchains.find(name, &[]).is_err())
         {
-            return Health::Absent;
+            return TrialOutcome::Absent;
         }
         let results = match self.grade(options) {
             Ok(results) => results,
-            Err(failure) => return Health::Fails(failure.message),
+            Err(failure) => return TrialOutcome::Fails(failure.message),
         };
         let Some(failed) = results
             .tests
             .iter()
             .find(|test| test.verdict != Verdict::Pass)
         else {
-            return Health::Works;
+            return TrialOutcome::Works;
         };
         let log = results
             .tasks
             .iter()
             .find_map(|task| task.build_log.as_ref()?.text.lines().next());
-        Health::Fails(log.map_or_else(
+        TrialOutcome::Fails(log.map_or_else(
             || failed.reason.clone(),
             |line| format!("{}: {line}", failed.reason),
         ))

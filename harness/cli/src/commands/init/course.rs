@@ -1,4 +1,4 @@
-//! What another system must install to grade a course: `grade`, the suite and its tools.
+//! Determines what another system must install to grade a course: `grade`, the suite and its tools.
 
 use std::path::{Path, PathBuf};
 
@@ -11,38 +11,39 @@ use crate::failure::{Failure, Result};
 use crate::settings::{Settings, StudentsFile};
 use crate::suites::{self, SuiteArgs};
 
-/// What a system that installs `grade` for itself is told.
+/// The flags for a system that installs `grade` itself.
 #[derive(Args)]
-pub struct Course {
+pub struct InstallArgs {
     /// A built-in suite or a folder [default: the nearest grade.toml's]
     #[arg(long, value_name = "NAME|DIR")]
     suite: Option<PathBuf>,
-    /// Where grade is installed from: a git URL, or a release's .tar.gz [default: `install-from` in grade.toml]
+    /// The git URL or release .tar.gz to install grade from [default: `install-from` in grade.toml]
     #[arg(long, value_name = "URL")]
     install_from: Option<String>,
-    /// The most CPU time that a submission may take in all [default: what fits the system's time limit]
+    /// The limit on one submission's total CPU time [default: a value that fits the system's time
+    /// limit]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     budget: Option<Amount>,
     #[command(flatten)]
     pub destination: Destination,
 }
 
-/// A course as the flags and `grade.toml` give it together.
+/// The suite and the install source, from the flags and `grade.toml` together.
 pub struct Resolved {
     pub suite: Suite,
     /// The place to install `grade` from.
     pub source: Option<String>,
 }
 
-impl Course {
-    /// The value of `--budget` for the job, where `fitting` seconds suit its system.
-    pub fn budget_or(&self, fitting: u32) -> String {
+impl InstallArgs {
+    /// Returns the job's `--budget`, or `default_seconds` if none was given.
+    pub fn budget_or(&self, default_seconds: u32) -> String {
         self.budget
-            .map_or_else(|| fitting.to_string(), |given| given.to_string())
+            .map_or_else(|| default_seconds.to_string(), |given| given.to_string())
     }
 
     pub fn resolve(&self) -> Result<Resolved> {
-        let settings = Settings::find(&[], StudentsFile::Counts).map_err(Failure::usage)?;
+        let settings = Settings::nearest(&[], StudentsFile::Counts).map_err(Failure::usage)?;
         let store = match &self.suite {
             Some(name) => Some(suites::store(name, Path::new(""))?),
             None => SuiteArgs::default().named(&settings)?,
@@ -59,7 +60,7 @@ impl Course {
     }
 }
 
-/// The Debian and Ubuntu packages of the programs that the suite starts.
+/// Returns the Debian and Ubuntu packages of the programs that the suite starts.
 pub fn packages(suite: &Suite) -> String {
     let starts = suite.config.tasks.iter().flat_map(|task| &task.start);
     let programs = starts

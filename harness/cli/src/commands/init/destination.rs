@@ -1,4 +1,4 @@
-//! Where `grade init` writes, and what it may replace.
+//! Writes the files of `grade init`, and protects existing files.
 
 use std::path::PathBuf;
 
@@ -20,13 +20,14 @@ pub struct Destination {
 
 impl Destination {
     pub fn write(&self, files: &[(&str, Vec<u8>)]) -> Result<()> {
+        // A file with the same content is not a conflict, so the command can be repeated.
         let is_in_the_way = |(name, bytes): &&(&str, Vec<u8>)| {
             std::fs::read(self.dir.join(name)).is_ok_and(|old| old != *bytes)
         };
         if let Some((name, _)) = files.iter().find(is_in_the_way).filter(|_| !self.force) {
-            let cure = "give --force to replace it, or --dir to write elsewhere";
+            let fix = "give --force to replace it, or --dir to write elsewhere";
             return Err(Failure::usage(format!(
-                "{} exists; {cure}",
+                "{} exists; {fix}",
                 self.dir.join(name).display()
             )));
         }

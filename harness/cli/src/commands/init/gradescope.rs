@@ -1,4 +1,4 @@
-//! `grade init gradescope`: the autograder's archive.
+//! `grade init gradescope` writes the autograder's archive.
 
 use std::io::{Cursor, Write};
 
@@ -6,20 +6,21 @@ use clap::Args;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::course::{Course, Resolved, packages};
+use super::course::{InstallArgs, Resolved, packages};
 use super::template::{INSTALLER, render, shell_word};
 use crate::failure::{Failure, Result};
 use crate::terminal::say;
 
-/// Gradescope stops a run after 600 s, and a run on half a core takes up to three times its budget.
+/// The default budget. Gradescope stops a run after 600 s, and a run on half a core takes up to
+/// three times its budget.
 const BUDGET_SECONDS: u32 = 180;
 
-/// Write autograder.zip; without a place to install from, it holds this very binary
+/// Write autograder.zip; without --install-from, the archive includes this grade binary
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade init gradescope --suite ippecode")]
 pub struct Gradescope {
     #[command(flatten)]
-    course: Course,
+    course: InstallArgs,
 }
 
 impl Gradescope {
@@ -79,6 +80,7 @@ fn zipped(files: &[(String, Vec<u8>)]) -> zip::result::ZipResult<Vec<u8>> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         let is_program = bytes.starts_with(b"#!") || bytes.starts_with(b"\x7fELF");
+        // A fixed time makes the archive reproducible, so writing it again needs no --force.
         let options = SimpleFileOptions::default()
             .compression_level(Some(1))
             .last_modified_time(zip::DateTime::default());

@@ -1,4 +1,4 @@
-//! `grade init`: the files that another system needs in order to run `grade`.
+//! `grade init` writes the files that another system needs in order to run `grade`.
 
 mod course;
 mod destination;

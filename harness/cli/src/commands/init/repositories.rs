@@ -1,17 +1,18 @@
-//! CI in a student's repository.
+//! `grade init github` and `grade init gitlab` set up CI in a student's repository.
 
 use clap::Args;
 use grade_engine::Suite;
 
-use super::course::{Course, Resolved, packages};
+use super::course::{InstallArgs, Resolved, packages};
 use super::template::{INSTALLER, render};
 use crate::ci::MinScore;
 use crate::failure::{Failure, Result};
 use crate::terminal::{self, say};
 
-/// A run takes up to twice its budget, which leaves 14 of the workflow's 30 minutes for installing.
+/// The default budget on GitHub. A run takes up to twice its budget, which leaves 14 of the
+/// workflow's 30 minutes for installing.
 const GITHUB_BUDGET_SECONDS: u32 = 480;
-/// Likewise, half of the hour that GitLab gives a job.
+/// The default budget on GitLab. Twice this is half of the hour that GitLab gives a job.
 const GITLAB_BUDGET_SECONDS: u32 = 900;
 
 const CLASSROOM_STEP: &str = "      - uses: classroom-resources/autograding-grading-reporter@v1
@@ -24,8 +25,8 @@ const CLASSROOM_STEP: &str = "      - uses: classroom-resources/autograding-grad
 #[derive(Args)]
 struct Job {
     #[command(flatten)]
-    course: Course,
-    /// The points from which the job is green, as in 12 or 75%
+    course: InstallArgs,
+    /// The points that the job needs to pass, as in 12 or 75%
     #[arg(long, value_name = "POINTS", default_value = "100%")]
     min_score: MinScore,
 }
@@ -76,7 +77,7 @@ impl Github {
                 "CLASSROOM_PERMISSIONS",
                 for_classroom("  actions: read\n  checks: write"),
             ),
-            // Classroom collects points only from a workflow and a job of these names.
+            // Classroom collects points only from a workflow and a job with these names.
             (
                 "WORKFLOW",
                 if self.classroom {
@@ -140,7 +141,8 @@ impl Gitlab {
 }
 
 impl Job {
-    /// The suite as the job names it: a folder must be in the repository.
+    /// Returns the suite's name or path for the job. A suite in a folder must be inside the
+    /// repository.
     fn suite_value(&self, suite: &Suite) -> Result<String> {
         let Some(folder) = suite.store.folder() else {
             return yaml(&suite.name);
@@ -153,27 +155,28 @@ impl Job {
             .as_deref()
             .zip(repository)
             .and_then(|(folder, repository)| folder.strip_prefix(repository).ok());
-        let cure = "put a copy there with `grade suite export SUITE DIR --public`, and name that";
+        let fix = "put a copy there with `grade suite export SUITE DIR --public`, and name that";
         let inside = inside.ok_or_else(|| {
             Failure::usage(format!(
-                "the job can see no suite outside the repository; {cure}"
+                "the job can see no suite outside the repository; {fix}"
             ))
         })?;
         if suite.tests.iter().any(|test| test.rules.hidden) {
             terminal::warn(format!(
-                "students can read the hidden tests of a suite in their repository; {cure}"
+                "students can read the hidden tests of a suite in their repository; {fix}"
             ));
         }
         yaml(&format!("./{}", inside.display()))
     }
 }
 
-/// Both systems expand `$` even within quotes.
+/// Quotes a text for YAML. A `$` is refused, because both CI systems expand it even within quotes.
 fn yaml(text: &str) -> Result<String> {
     match text.contains('$') {
         true => Err(Failure::usage(format!(
             "{text:?} has a `$`, which the CI system would expand; use a name without one"
         ))),
+        // A JSON string is also a valid YAML string.
         false => serde_json::to_string(text).map_err(Failure::fault),
     }
 }

@@ -1,4 +1,4 @@
-//! `grade init slurm`: the jobs that grade a class on a cluster.
+//! `grade init slurm` writes the jobs that grade a class on a cluster.
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::suites;
 use crate::terminal::{safe, say};
 
-/// One student then takes at most 40 minutes of a job's two hours.
+/// The default budget, with which one student takes at most 40 minutes of a job's two hours.
 const BUDGET_SECONDS: u32 = 1200;
 
 /// Write an array job that grades a class in shards, and a job that merges them
@@ -26,13 +26,13 @@ pub struct Slurm {
     /// A built-in suite or a folder [default: as for `grade class`]
     #[arg(long, value_name = "NAME|DIR")]
     suite: Option<PathBuf>,
-    /// How many jobs share the class
+    /// The number of jobs that share the class
     #[arg(long, value_name = "N", default_value = "8")]
     shards: NonZeroU16,
-    /// Cores for each job
+    /// The number of cores for each job
     #[arg(long, value_name = "N", default_value = "2")]
     cpus: NonZeroU16,
-    /// Where the merged reports go
+    /// The folder for the merged reports
     #[arg(long, value_name = "DIR", default_value = "reports")]
     out: PathBuf,
     #[command(flatten)]
@@ -43,7 +43,8 @@ pub struct Slurm {
 }
 
 impl Slurm {
-    /// A mistake must show now, and not in the logs of jobs that have waited in a queue.
+    /// Checks the arguments now, so that a mistake does not first show in the log of a job that has
+    /// waited in a queue.
     fn check(&self) -> Result<()> {
         let refuse = |problem: String| Failure::usage(format!("the jobs would fail: {problem}"));
         let mut words: Vec<OsString> = vec!["class".into(), self.class.clone().into()];
@@ -52,6 +53,7 @@ impl Slurm {
                 .iter()
                 .flat_map(|suite| ["--suite".into(), suite.into()]),
         );
+        // The jobs set these flags themselves, so clap refuses them if they are given again.
         words.extend(["--shard=1/1", "--jobs=1", "--out=."].map(OsString::from));
         words.extend(self.flags.iter().map(OsString::from));
         let command = ClassCommand::augment_args(clap::Command::new("grade class"));

@@ -1,4 +1,4 @@
-//! Filling in the templates that `grade init` writes.
+//! Fills in the templates that `grade init` writes.
 
 use std::sync::LazyLock;
 
@@ -7,8 +7,8 @@ use regex::{Captures, Regex};
 /// The script that installs `grade` where a job runs.
 pub const INSTALLER: &str = include_str!("../../../templates/ci/install.sh");
 
-/// Puts in the values of `@NAME@`, which the caller has quoted for the file's language. A line
-/// that is only a name with an empty value is dropped.
+/// Replaces each `@NAME@` with its value, which the caller has quoted for the file's language. A
+/// line that holds only a name with an empty value is dropped.
 pub fn render(template: &str, values: &[(&str, String)]) -> Vec<u8> {
     static NAME: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new("@([A-Z_]+)@").ok());
     let value = |found: &Captures<'_>| match values.iter().find(|(name, _)| *name == &found[1]) {

@@ -1,6 +1,6 @@
-//! `grade run`: grades submissions, and writes the reports of each.
+//! `grade run` grades submissions and writes the reports of each.
 
-mod again;
+mod last_failures;
 mod watch;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -8,21 +8,21 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
+use grade_class::shards::ShardSpec;
 use grade_engine::suite::Store;
 use grade_engine::{Batch, Grader, Options, Submission, TestEnd};
 use grade_results::{Record, Results, Shard};
 
 use self::watch::Saves;
-use crate::ci::{CiArgs, Gate};
+use crate::ci::{CiArgs, CiGate};
+use crate::execution::BudgetArgs;
 use crate::failure::{Failure, Result, Status};
-use crate::machine::BudgetArgs;
 use crate::progress::Progress;
 use crate::selection::{Selection, SelectionArgs};
 use crate::session::{self, SessionArgs, Subject};
 use crate::settings::Settings;
-use crate::shard::Part;
 use crate::terminal::{DIM, say};
-use crate::{machine, output, summary, terminal};
+use crate::{execution, output, summary, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,7 +43,7 @@ pub struct Run {
     /// Run only the tests that failed last time
     #[arg(long, conflicts_with = "shard")]
     failed: bool,
-    /// Grade again on each save, the last failures first
+    /// Grade again whenever a file is saved, starting with the tests that failed
     #[arg(long, conflicts_with_all = ["reference", "shard", "ci"])]
     watch: bool,
     #[command(flatten)]
@@ -55,7 +55,7 @@ pub struct Run {
 /// The flags of every command that grades.
 #[derive(Args)]
 pub struct GradingArgs {
-    /// Where reports go
+    /// The folder for the reports
     #[arg(long, value_name = "DIR", default_value = "reports")]
     pub out: PathBuf,
     /// Show hidden tests in full; such reports are not for students
@@ -64,12 +64,12 @@ pub struct GradingArgs {
     /// Run each test this many times, and name those whose result varies
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     pub repeat: u16,
-    /// Do part K of N, of a run's tests or of a class's students; `grade merge` joins the parts
+    /// Do only shard K of N of a run's tests or a class's students; `grade merge` joins the shards
     #[arg(long, value_name = "K/N")]
-    pub shard: Option<Part>,
+    pub shard: Option<ShardSpec>,
     #[command(flatten)]
     pub session: SessionArgs,
-    /// Run the tests again whose timeouts are in the cache
+    /// Run tests again if their cached verdict is a timeout
     #[arg(long)]
     retry_timeouts: bool,
     #[command(flatten)]
@@ -79,18 +79,18 @@ pub struct GradingArgs {
 }
 
 impl GradingArgs {
-    /// The flags that all parts of a split run must share.
+    /// Returns a description of the flags that all shards of a run must share.
     pub fn shared_by_shards(&self) -> String {
         let SessionArgs {
             suite,
-            machine,
+            execution,
             entry,
         } = &self.session;
         format!(
             "{:?}",
             (
                 suite.bare_words(),
-                machine.limit_words(),
+                execution.limit_words(),
                 self.reveal,
                 entry,
                 self.repeat
@@ -104,7 +104,7 @@ impl GradingArgs {
             repeat: self.repeat.into(),
             recalls_timeouts: !self.retry_timeouts,
             budget: self.budget.budget,
-            ..self.session.machine.options(secret)?
+            ..self.session.execution.options(secret)?
         })
     }
 }
@@ -131,9 +131,11 @@ impl Run {
         }
     }
 
-    /// Only Ctrl-C ends it, since a later save may mend whatever goes wrong.
+    /// Grades after every save until Ctrl-C. An error does not end it, because a later save may fix
+    /// the error.
     fn keep_grading(&self, first: Scope) -> Result<Status> {
-        let ours: Vec<_> = machine::cache_folder()
+        // Writing the reports or the cache must not count as a save.
+        let ours: Vec<_> = execution::cache_folder()
             .into_iter()
             .chain([self.grading.out.clone()])
             .collect();
@@ -164,11 +166,11 @@ impl Run {
                 "the flags for CI judge a whole run; give them to `grade merge`",
             ));
         }
-        let assignments = self.assignments(&settings)?;
+        let batches = self.batches(&settings)?;
         let gate = self.ci.gate()?;
         let mut status = Status::Passed;
-        for assignment in assignments {
-            status = status.max(self.grade(assignment, &gate, scope)?);
+        for batch in batches {
+            status = status.max(self.grade(batch, &gate, scope)?);
         }
         Ok(status)
     }
@@ -183,23 +185,23 @@ impl Run {
             .collect()
     }
 
-    /// The subjects, sorted under the suite that each is for.
-    fn assignments(&self, settings: &Settings) -> Result<Vec<Assignment<'_>>> {
+    /// Groups the submissions by the suite that each is for.
+    fn batches(&self, settings: &Settings) -> Result<Vec<SuiteBatch<'_>>> {
         let mut by_suite = BTreeMap::new();
         for subject in self.subjects() {
             let store = self.grading.session.store_for(subject, settings)?;
-            let assignment = by_suite.entry(store.locate("")).or_insert(Assignment {
+            let batch = by_suite.entry(store.locate("")).or_insert(SuiteBatch {
                 store,
                 subjects: Vec::new(),
             });
-            assignment.subjects.push(subject);
+            batch.subjects.push(subject);
         }
         Ok(by_suite.into_values().collect())
     }
 
-    /// Grades one suite's subjects, and reports on each as it ends.
-    fn grade(&self, assignment: Assignment<'_>, gate: &Gate<'_>, scope: Scope) -> Result<Status> {
-        let Assignment { store, subjects } = assignment;
+    /// Grades one suite's submissions, and reports on each as it finishes.
+    fn grade(&self, batch: SuiteBatch<'_>, gate: &CiGate<'_>, scope: Scope) -> Result<Status> {
+        let SuiteBatch { store, subjects } = batch;
         let args = &self.grading;
         let options = args.options(&self.submissions)?;
         let grader = args.session.grader(store, self.reference, options)?;
@@ -208,7 +210,7 @@ impl Run {
             let name =
                 subjects[0].map_or_else(|| Submission::reference().name, session::submission_name);
             let record = args.out.join(name).join(output::RESULTS_FILE);
-            let failed = again::failed_tests(&record, &grader.suite)?;
+            let failed = last_failures::failed_tests(&record, &grader.suite)?;
             selection.keep(|test| failed.contains(&test.id));
             if selection.tests.is_empty() {
                 say!("No test failed last time.");
@@ -225,8 +227,8 @@ impl Run {
             return Ok(Status::Passed);
         }
         let shard = self.shard_record(&grader, &selection, &subjects)?;
-        let tests = Part::share(args.shard, selection.tests);
-        let reporter = Reporter {
+        let tests = ShardSpec::share(args.shard, selection.tests);
+        let reporter = RunReporter {
             args,
             grader: &grader,
             gate,
@@ -240,7 +242,8 @@ impl Run {
         reporter.finish()
     }
 
-    /// Under `--shard`, what `grade merge` needs to tell that the parts belong together.
+    /// Returns the description with which `grade merge` checks that shards belong together, if
+    /// `--shard` is given.
     fn shard_record(
         &self,
         grader: &Grader,
@@ -267,9 +270,9 @@ impl Run {
         for path in &self.submissions {
             let name = session::submission_name(path);
             if let Some(other) = paths.insert(name.clone(), path) {
-                let cure = "rename one, or grade them apart with --out";
+                let fix = "rename one, or grade them apart with --out";
                 return Err(Failure::usage(format!(
-                    "{} and {} would both be reported as {name}; {cure}",
+                    "{} and {} would both be reported as {name}; {fix}",
                     other.display(),
                     path.display()
                 )));
@@ -279,26 +282,27 @@ impl Run {
     }
 }
 
-/// Which of the selected tests run.
+/// The subset of the selected tests that is run.
 #[derive(Clone, Copy, PartialEq)]
 enum Scope {
     All,
     LastFailures,
-    /// The last failures, for one line and no report.
+    /// The last failures are run, and only a one-line summary is printed.
     Preview,
 }
 
-/// A suite, and the subjects to grade on it.
-struct Assignment<'a> {
+/// A suite, and the submissions to grade with it.
+struct SuiteBatch<'a> {
     store: Store,
     subjects: Vec<Subject<'a>>,
 }
 
-/// Hands the subjects to the engine, and writes and prints their results as they come.
-struct Reporter<'a> {
+/// A batch that gives the submissions to the engine, and writes and prints their results as they
+/// arrive.
+struct RunReporter<'a> {
     args: &'a GradingArgs,
     grader: &'a Grader,
-    gate: &'a Gate<'a>,
+    gate: &'a CiGate<'a>,
     subjects: Vec<Subject<'a>>,
     filtered_out: usize,
     shard: Option<Shard>,
@@ -307,13 +311,15 @@ struct Reporter<'a> {
     outcome: Mutex<Result<Status>>,
 }
 
-impl Reporter<'_> {
-    /// Adds what only the command line knows, and takes out what students may not see.
+impl RunReporter<'_> {
+    /// Adds the details that only the command line knows, and removes those that students may not
+    /// see.
     fn complete(&self, record: &mut Record, subject: Subject<'_>) {
         let results = &mut record.results;
         results.filtered_out = self.filtered_out;
         results.repeat_command = self.args.session.repeat_command(subject, self.grader);
         results.shard.clone_from(&self.shard);
+        // A shard keeps its empty groups and gets no explanations. `grade merge` does both steps.
         if self.shard.is_none() {
             grade_engine::drop_empty_groups(results);
         }
@@ -325,7 +331,7 @@ impl Reporter<'_> {
         }
     }
 
-    /// Prints the summary and what the flags for CI make of the results.
+    /// Prints the summary and the outcome of the CI checks.
     fn announce(&self, results: &Results, folder: &Path) -> Result<Status> {
         self.progress.print(|| {
             summary::print(results, &folder.join(output::PAGE_FILE));
@@ -338,15 +344,15 @@ impl Reporter<'_> {
     }
 
     fn finish(self) -> Result<Status> {
-        let effort = self.progress.finish();
+        let statistics = self.progress.finish();
         let outcome = self.outcome.into_inner();
         let status = outcome.unwrap_or_else(PoisonError::into_inner)?;
-        say!("{DIM}{effort}{DIM:#}");
+        say!("{DIM}{statistics}{DIM:#}");
         Ok(status)
     }
 }
 
-impl Batch for Reporter<'_> {
+impl Batch for RunReporter<'_> {
     fn count(&self) -> usize {
         self.subjects.len()
     }
@@ -366,8 +372,8 @@ impl Batch for Reporter<'_> {
     fn submission_recorded(&self, index: usize, mut record: Record) {
         self.complete(&mut record, self.subjects[index]);
         let folder = self.args.out.join(&record.results.submission);
-        let written = output::write_reports(&folder, &record);
-        // Held while printing, so that two summaries do not mix.
+        let written = output::write_reports(&folder, &record).map_err(Failure::from);
+        // The lock is held while printing, so that two summaries do not mix.
         let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
         let judged = written.and_then(|()| self.announce(&record.results, &folder));
         *outcome = outcome.clone().and_then(|status| Ok(status.max(judged?)));

@@ -1,4 +1,4 @@
-//! `--watch`: waiting for a save.
+//! Implements the waiting for `--watch`.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
@@ -9,15 +9,16 @@ use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::failure::{Failure, Result};
 
-/// An editor's save is several events, and "save all" many more.
+/// The time without events after which a save is complete. One save causes several events, and
+/// "save all" many more.
 const QUIET: Duration = Duration::from_millis(150);
 
-/// Notices changes to a submission, also those made while it is being graded.
+/// A watcher that notices changes to a submission, including those made while it is being graded.
 pub struct Saves {
     _watcher: RecommendedWatcher,
     events: Receiver<notify::Result<Event>>,
     submission: PathBuf,
-    /// What `grade` itself writes.
+    /// The folders that `grade` itself writes to.
     ignored: Vec<PathBuf>,
 }
 
@@ -32,12 +33,13 @@ impl Saves {
         let submission = submission.canonicalize().map_err(|error| refuse(&error))?;
         let (sender, events) = channel();
         let mut watcher = notify::recommended_watcher(sender).map_err(|error| refuse(&error))?;
-        // A file is saved by replacing it, which only its folder's watch sees.
+        // Editors save a file by replacing it, which only a watch on its folder can see.
         let watched = match submission.parent().filter(|_| submission.is_file()) {
             Some(folder) => watcher.watch(folder, RecursiveMode::NonRecursive),
             None => watcher.watch(&submission, RecursiveMode::Recursive),
         };
         watched.map_err(|error| refuse(&error))?;
+        // The folders are created now, because only an existing path can be made canonical.
         let real = |path: &PathBuf| {
             std::fs::create_dir_all(path)
                 .and_then(|()| path.canonicalize())
@@ -51,7 +53,7 @@ impl Saves {
         })
     }
 
-    /// Returns once something has changed, and then nothing for a moment.
+    /// Waits until something has changed and the events have stopped for a moment.
     pub fn wait(&self) -> Result<()> {
         let mut events = self.events.iter().flatten();
         events
@@ -62,6 +64,7 @@ impl Saves {
     }
 
     fn is_a_save(&self, event: &Event) -> bool {
+        // Grading reads the files, and those reads must not start another run.
         let changes_content = match event.kind {
             EventKind::Access(access) => access == AccessKind::Close(AccessMode::Write),
             EventKind::Modify(ModifyKind::Metadata(_)) => false,
@@ -74,10 +77,10 @@ impl Saves {
         let Ok(within) = path.strip_prefix(&self.submission) else {
             return false;
         };
-        let is_litter = |name: &str| {
+        let is_junk = |name: &str| {
             name.starts_with(['.', '#']) || name.ends_with('~') || name == "__pycache__"
         };
         !self.ignored.iter().any(|folder| path.starts_with(folder))
-            && !within.iter().any(|name| is_litter(&name.to_string_lossy()))
+            && !within.iter().any(|name| is_junk(&name.to_string_lossy()))
     }
 }

@@ -1,4 +1,4 @@
-//! What the terminal says of the findings.
+//! Prints the findings of a similarity comparison.
 
 use grade_report::percent;
 use grade_results::similarity::Similarity;

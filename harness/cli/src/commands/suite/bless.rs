@@ -1,4 +1,4 @@
-//! `grade suite bless` and `add`: the two commands that write into a suite.
+//! `grade suite bless` and `grade suite add`, the two commands that write into a suite.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -49,17 +49,17 @@ pub struct Add {
 }
 
 fn editable(store: &Store) -> Result<PathBuf> {
-    let cure = || {
+    let fix = || {
         Failure::usage("a built-in suite cannot be changed; make a copy with `grade suite export`")
     };
-    store.folder().map(Path::to_owned).ok_or_else(cure)
+    store.folder().map(Path::to_owned).ok_or_else(fix)
 }
 
 impl Bless {
     pub fn run(self) -> Result<Status> {
         let (session, store) = (&self.target.session, self.target.store()?);
         let folder = editable(&store)?;
-        let grader = session.grader(store, true, session.machine.options(Vec::new())?)?;
+        let grader = session.grader(store, true, session.execution.options(Vec::new())?)?;
         let suite = &grader.suite;
         suite.refuse_if_borrowed()?;
         let tests = self.selection.select(suite, true)?.tests;
@@ -146,6 +146,7 @@ impl Add {
             .ext
             .all()
             .map(|extension| suite.config.tasks[question.task].file_of(&self.id, extension));
+        // Case is ignored, because the suite may be copied to a file system that ignores it.
         if let Some(name) = suite
             .paths
             .iter()
@@ -162,8 +163,8 @@ impl Add {
 
         let grader = self
             .session
-            .machine
-            .grader(suite, self.session.machine.options(Vec::new())?)?;
+            .execution
+            .grader(suite, self.session.execution.options(Vec::new())?)?;
         let (output, code) = match grader
             .bless(std::slice::from_ref(&question), true)
             .map_err(Failure::fault)?
@@ -193,7 +194,7 @@ impl Add {
     }
 }
 
-/// Nobody is asked where nobody could answer, as in CI.
+/// Asks the user for confirmation. Without a terminal, as in CI, the answer is no.
 fn agrees(question: &str) -> bool {
     let mut answer = String::new();
     io::stdin().is_terminal()
@@ -220,7 +221,7 @@ fn print_diff(path: &str, old: &[u8], new: &[u8]) {
             ChangeTag::Insert => GOOD,
             ChangeTag::Equal => anstyle::Style::new(),
         };
-        // Line ends are shown, so that a trailing space or a missing end can be seen.
+        // Line endings are shown, so that a trailing space or a missing newline can be seen.
         say!(
             "  │{style}{}{}{style:#}",
             change.tag(),

@@ -1,4 +1,4 @@
-//! `grade suite check`: whether a suite is sound and its reference passes it.
+//! `grade suite check` looks for flaws in a suite, and checks that its reference passes it.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::failure::{Failure, Result, Status};
 use crate::terminal::{BAD, GOOD, count, safe, say};
 use crate::{reference, session};
 
-/// Look for flaws in a suite; exits with 1 if it has any
+/// Look for flaws in a suite; the exit code is 1 if it has any
 #[derive(Args)]
 #[command(after_help = "Example:\n  grade suite check ippecode")]
 pub struct Check {
@@ -40,7 +40,7 @@ impl Check {
         }
 
         let broken = |detail| Flaw {
-            kind: "Broken: the suite cannot be graded with until these are mended",
+            kind: "Broken: the suite cannot be graded with until these are fixed",
             detail,
         };
         let mut flaws: Vec<Flaw> = faults.iter().map(ToString::to_string).map(broken).collect();
@@ -62,8 +62,8 @@ impl Check {
         ));
 
         let grader = session
-            .machine
-            .grader(suite, session.machine.options(Vec::new())?)?;
+            .execution
+            .grader(suite, session.execution.options(Vec::new())?)?;
         flaws.extend(grader.try_doing_nothing().map_err(Failure::fault)?);
         let by_reference = if has_reference {
             grader.try_reference().map_err(Failure::fault)?
@@ -92,7 +92,7 @@ impl Check {
                 .for_each(|flaw| say!("  - {}", safe(&flaw.detail)));
             say!();
         }
-        // A test that cannot be read is among the flaws already.
+        // An error is ignored here, because an unreadable test has already been listed as a flaw.
         show_guesses(&grader.best_guesses().unwrap_or_default());
         let suite = &grader.suite;
         let verdict = if flaws.is_empty() {
@@ -143,7 +143,7 @@ fn show_guesses(guesses: &[Guess]) {
     }
 }
 
-/// A solution that the suite declares, by its path from the suite.
+/// Loads a solution that the suite declares. `path` is relative to the suite.
 fn solution(grader: &Grader, path: &str) -> Submission {
     let suite = &grader.suite;
     if let Some(folder) = suite.store.folder() {

@@ -1,4 +1,4 @@
-//! `grade suite init` and `export`: the two commands that make a new suite.
+//! `grade suite init` and `grade suite export`, the two commands that create a suite.
 
 use std::path::{Path, PathBuf};
 
@@ -33,7 +33,7 @@ pub struct Export {
     suite: PathBuf,
     /// A new or empty folder
     dir: PathBuf,
-    /// For students: leave out hidden tests and solutions
+    /// Leave out hidden tests and solutions, so that the copy can be given to students
     #[arg(long)]
     public: bool,
 }
@@ -139,7 +139,8 @@ fn files_where(suite: &Suite, is_wanted: impl Fn(&str) -> bool) -> Result<Files>
         .collect()
 }
 
-/// The public tests and what it takes to judge them. Any other file could be a solution.
+/// Returns the public tests and the files that are needed to judge them. Any other file could be a
+/// solution.
 fn public_files(suite: &Suite) -> Result<Files> {
     let public: Vec<&Test> = suite
         .tests
@@ -209,6 +210,7 @@ fn public_config(suite: &Suite, public: &[&Test]) -> Result<String> {
             .for_each(|key| drop(tables.remove(key)));
     }
     for (index, task) in config.tasks.iter().enumerate() {
+        // A reference inside the suite is a solution, and is not part of the public copy.
         let is_solution = !task.start.is_empty()
             && task
                 .reference
@@ -236,6 +238,7 @@ fn public_config(suite: &Suite, public: &[&Test]) -> Result<String> {
         .iter()
         .enumerate()
         .filter(|(index, group)| !has_public(*index) && !group.bonus);
+    // The points of the hidden groups are removed, so that each public test keeps its value.
     let lost: f64 = dropped.filter_map(|(_, group)| group.points).sum();
     if let Some(points) = config.points.filter(|_| lost > 0.0) {
         document["points"] = toml_edit::value(points - lost);

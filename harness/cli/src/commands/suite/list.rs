@@ -1,4 +1,4 @@
-//! `grade suite list`: what suites there are, and what they hold.
+//! `grade suite list` lists the built-in suites, or the tests of one suite.
 
 use std::path::PathBuf;
 
@@ -54,6 +54,7 @@ impl List {
                 worth(false),
                 worth(true).min(config.bonus_cap.unwrap_or(f64::MAX)),
             ]
+            // An empty sum is -0.0, and adding zero keeps it from printing with a minus sign.
             .map(|sum| points(sum + 0.0));
             let tasks = config
                 .tasks

@@ -1,4 +1,4 @@
-//! `grade suite`: the maintainer's kit.
+//! `grade suite` holds the commands for maintaining a suite.
 
 mod bless;
 mod check;

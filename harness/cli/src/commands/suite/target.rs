@@ -1,4 +1,4 @@
-//! Which suite a maintainer's command works on.
+//! Chooses the suite that a maintenance command works on.
 
 use std::path::PathBuf;
 

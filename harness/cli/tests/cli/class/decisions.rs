@@ -195,7 +195,7 @@ fn parts_add_up_each_with_its_own_lateness() {
     project.write("two/unnamed/ten.sh", worth(6));
     project
         .grade("class .")
-        .says("two: what matches no student");
+        .says("two: a hand-in that matches no student");
     assert_eq!(totals(&project, "reports"), "a=15 b= c=EX");
     project.grade("class one").exits(2).says("it has parts");
 }
