@@ -175,19 +175,21 @@ impl<H: HandedIn> RosterMatching<H> {
         for &person in &absent {
             if !unmatched.is_empty() {
                 self.doubts[person].push(format!(
-                    "a hand-in that matches no student may be theirs ({unmatched}); write its name in its \
-                     owners' `file` column of the roster, or take it out of the download; {or_zero}"
+                    "a hand-in that matches no student may be theirs ({unmatched}); write its \
+                     name in its owners' `file` column of the roster, or take it out of the \
+                     download; {or_zero}"
                 ));
             }
             if !of_groups.is_empty() {
                 self.doubts[person].push(format!(
-                    "a hand-in that {group_system} named after a group may be theirs too ({of_groups}); give the \
-                     roster a `team` column; {or_zero}"
+                    "a hand-in that {group_system} named after a group may be theirs too \
+                     ({of_groups}); give the roster a `team` column; {or_zero}"
                 ));
             } else if !maybe_of_groups.is_empty() {
                 self.doubts[person].push(format!(
-                    "without names, a {maybe_group_system} group's file cannot be told from one student's \
-                     ({maybe_of_groups}); give the roster a `name` or `team` column; {or_zero}"
+                    "without names, a {maybe_group_system} group's file cannot be told from one \
+                     student's ({maybe_of_groups}); give the roster a `name` or `team` column; \
+                     {or_zero}"
                 ));
             }
         }

@@ -153,8 +153,10 @@ impl Course {
         let mut doubts = member.entries.doubts.clone();
         if self.is_late_by_unknown_days(member) {
             let system = member.clues().map_or("", |clues| systems::name_for(&clues));
-            doubts.push(format!("{system} marks it late, but not by how much; give a deadline and the hand-in's time \
-                 in the table of times, or write `late` in a `waive` column"));
+            doubts.push(format!(
+                "{system} marks it late, but not by how much; give a deadline and the hand-in's \
+                 time in the table of times, or write `late` in a `waive` column"
+            ));
         }
         doubts
     }
