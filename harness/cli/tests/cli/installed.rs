@@ -216,7 +216,7 @@ fn a_list_of_libraries_that_nobody_listed_is_an_error_until_it_is_granted() {
 }
 
 #[test]
-fn a_hidden_path_is_an_error_whose_cure_works() {
+fn a_hidden_path_is_an_error_whose_fix_works() {
     at_every_level("", |project| {
         project
             .running_shell()

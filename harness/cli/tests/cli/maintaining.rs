@@ -105,7 +105,7 @@ fn check_names_each_kind_of_flaw() {
 }
 
 #[test]
-fn check_plants_each_slip_and_holds_it_to_its_groups() {
+fn check_applies_each_mutant_and_holds_it_to_its_groups() {
     let both = "costs = ['tests/arithmetic', 'tests/errors']";
     let cases = [
         ("sys.exit(3)", "", 0, "clean"),
@@ -140,7 +140,7 @@ fn check_plants_each_slip_and_holds_it_to_its_groups() {
 }
 
 #[test]
-fn a_slip_is_planted_in_a_solution_with_windows_line_ends() {
+fn a_mutant_is_applied_to_a_solution_with_windows_line_ends() {
     let project = starter();
     let solution = project.read("suite/solution/calc.py").replace('\n', "\r\n");
     let slip = "[[wrong]]\npath = 'solution'\n[[wrong.slip]]\nabout = 'A slip.'\nfile = 'calc.py'\n\

@@ -60,7 +60,7 @@ fn the_first_run_writes_three_reports_and_shows_the_listed_mistakes() {
 }
 
 #[test]
-fn mended_samples_get_full_points() {
+fn fixed_samples_get_full_points() {
     for (sample, points) in [
         ("xlogin99", "16 / 16, bonus 3 / 3"),
         ("xcore02", "85 / 85"),

@@ -48,7 +48,7 @@ const WITH_NAMESPACES: &[(&str, &str)] = &[
 ];
 
 #[test]
-fn each_works_or_is_an_error_with_a_cure() {
+fn each_works_or_is_an_error_with_a_fix() {
     at_every_level("", |project| {
         for (id, source) in EVERYWHERE.iter().chain(WITH_NAMESPACES) {
             project.case(id, &format!("import ctypes, os, socket\n{source}"), "");
@@ -62,7 +62,7 @@ fn each_works_or_is_an_error_with_a_cure() {
         assert!(
             errors
                 .iter()
-                .all(|(id, _)| test(&results, id).reason.contains("full containment"))
+                .all(|(id, _)| test(&results, id).reason.contains("a full sandbox"))
         );
     });
 }

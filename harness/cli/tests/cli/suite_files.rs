@@ -28,7 +28,7 @@ fn return_codes_and_settings_are_read_however_they_were_saved() {
 }
 
 #[test]
-fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
+fn a_broken_suite_is_refused_with_the_place_and_the_fix() {
     let cases = [
         ("pionts = 3", "line 8"),
         ("compare = 'fuzzy'", "expected one of `exact`"),

@@ -146,8 +146,8 @@ impl Project {
         ("PATH".into(), folders.collect::<String>() + "/usr/bin:/bin")
     }
 
-    /// Copies a sample submission, with the mistakes that `is_mended` picks by their index mended.
-    pub fn sample(&self, sample: &str, name: &str, is_mended: impl Fn(usize) -> bool) -> &Self {
+    /// Copies a sample submission, with the mistakes that `is_mended` picks by their index fixed.
+    pub fn sample(&self, sample: &str, name: &str, is_fixed: impl Fn(usize) -> bool) -> &Self {
         let source = repository().join("submissions").join(sample);
         for entry in walkdir::WalkDir::new(&source)
             .into_iter()
@@ -160,13 +160,13 @@ impl Project {
                 fs::read(entry.path()).unwrap(),
             );
         }
-        for (_, mend) in mends(sample)
+        for (_, fix) in fixes(sample)
             .iter()
             .enumerate()
-            .filter(|(index, _)| is_mended(*index))
+            .filter(|(index, _)| is_fixed(*index))
         {
             let [file, wrong, right] =
-                ["file", "wrong", "right"].map(|key| mend[key].as_str().unwrap());
+                ["file", "wrong", "right"].map(|key| fix[key].as_str().unwrap());
             self.replace(&format!("{name}/{file}"), wrong, right);
         }
         self
@@ -255,7 +255,7 @@ impl Project {
     }
 }
 
-pub fn mends(sample: &str) -> Vec<serde_json::Value> {
+pub fn fixes(sample: &str) -> Vec<serde_json::Value> {
     let text = fs::read(repository().join(format!("submissions/{sample}.mends.json")));
     text.map_or_else(
         |_| Vec::new(),

@@ -69,7 +69,7 @@ fn nothing_of_one_run_reaches_the_next() {
             project.write(&format!("suite/{id}.in"), "first\nsecond\n");
             project.write(&format!("suite/{id}.rc"), code.to_string());
         }
-        // A failure is compared with a plain start, standard error and all.
+        // A failure is compared with a cold start, standard error and all.
         project
             .case("trace", "trace", "")
             .case(PROBE, "fast?", "true\n");

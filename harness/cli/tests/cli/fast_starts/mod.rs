@@ -7,7 +7,7 @@ mod java;
 #[cfg(target_arch = "x86_64")]
 mod python;
 #[cfg(target_arch = "x86_64")]
-mod rewinding;
+mod snapshot_restore;
 mod unusual;
 
 use grade_results::Results;
@@ -15,7 +15,7 @@ use grade_results::Results;
 use crate::support::*;
 
 /// Grades `sub` both ways. Every test must pass, but for `fast`, which passes only after a fast
-/// start. Being last, that one is no sample, so its pass is not compared with a plain start.
+/// start. Being last, that one is no sample, so its pass is not compared with a cold start.
 #[track_caller]
 fn assert_fast_and_right(project: &Project, flags: &str) {
     let fast = project.run(&format!("-j1 {flags}"));
@@ -24,7 +24,7 @@ fn assert_fast_and_right(project: &Project, flags: &str) {
     assert_eq!(failures(&project.run(&format!("--cold {flags}"))), [PROBE]);
 }
 
-/// Every test must pass, without a fall back to plain starts. `label` says which fixture did not.
+/// Every test must pass, without a fall back to cold starts. `label` says which fixture did not.
 #[track_caller]
 fn assert_passes_without_notice(results: &Results, label: &str) {
     assert_eq!(
@@ -53,8 +53,8 @@ fn failures(results: &Results) -> Vec<&str> {
 /// True in Python if the process was forked and has run no new program since.
 const IS_FORKED: &str = "int(open('/proc/self/stat').read().split()[8]) & 0x40 > 0";
 
-/// What [`IS_REWOUND`] needs in the shared part.
-const REWINDING_PRELUDE: &str = "spare = [bytes(1 << 26)]";
+/// What [`IS_RESTORED`] needs in the shared part.
+const SNAPSHOT_PRELUDE: &str = "spare = [bytes(1 << 26)]";
 
-/// True in Python, once, if the process will be rewound: it keeps the memory that it gives back.
-const IS_REWOUND: &str = "abs(id(spare.pop()) - id(bytes(1 << 26))) >= 1 << 26";
+/// True in Python, once, if the process will be restored: it keeps the memory that it gives back.
+const IS_RESTORED: &str = "abs(id(spare.pop()) - id(bytes(1 << 26))) >= 1 << 26";
