@@ -2,12 +2,12 @@ use std::{fmt, io};
 
 use grade_lang::{Diagnostic, OutOfSteps, Position};
 
-/// Why a program was refused or stopped, and where.
+/// The reason why a program was refused or stopped, with its place.
 #[derive(Debug)]
 pub struct Error {
     /// The place in the source.
     pub position: Position,
-    /// What went wrong there.
+    /// The kind of failure.
     pub fault: Fault,
 }
 
@@ -16,7 +16,7 @@ pub struct Error {
 pub enum Fault {
     /// The scanner or the parser refused the program, with this message.
     Syntax(String),
-    /// This variable was read before it was written: the handout's one run-time error.
+    /// This variable was read before it was written, which is the handout's only run-time error.
     Unset(String),
     /// A divisor was zero.
     DivisionByZero,

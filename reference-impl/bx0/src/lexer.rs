@@ -1,4 +1,4 @@
-//! Source text to tokens.
+//! Splits source text into tokens.
 
 use grade_lang::Diagnostic;
 use grade_lang::infix::{Scanner, Token};

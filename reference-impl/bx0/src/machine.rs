@@ -13,7 +13,7 @@ pub struct Machine<'a> {
     stack: Vec<i64>,
     output: &'a mut dyn Write,
     budget: Budget,
-    /// The run did something for which the handout fixes no result.
+    /// This is true if the run did something for which the handout specifies no result.
     pub met_open_behaviour: bool,
 }
 
@@ -89,7 +89,8 @@ pub fn apply(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
     })
 }
 
-/// With a negative operand, every way to round agrees only when the division is exact.
+/// Returns true if the handout does not specify the result. With a negative operand, all ways of
+/// rounding agree only when the division is exact.
 pub fn is_open(operator: Operator, left: i64, right: i64) -> bool {
     match operator {
         Operator::ShiftLeft | Operator::ShiftRight => !(0..64).contains(&right),

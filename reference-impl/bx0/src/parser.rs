@@ -1,4 +1,4 @@
-//! Tokens to postfix code. Only parentheses recurse.
+//! Turns tokens into postfix code. Only parentheses cause recursion.
 
 use std::collections::HashMap;
 
@@ -50,7 +50,8 @@ impl<'a> Parser<'a> {
         self.tokens.expect(";")
     }
 
-    /// An operator waits until one comes that binds no tighter, which groups equals to the left.
+    /// Parses an expression. An operator waits until one follows that binds no tighter, so equal
+    /// operators group to the left.
     fn expression(&mut self) -> Parsed {
         let mut waiting = Vec::new();
         loop {

@@ -1,6 +1,6 @@
 use std::fmt;
 
-/// How many more steps a program may take.
+/// The number of further steps that a program may take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Budget(u64);
 
@@ -9,21 +9,21 @@ pub struct Budget(u64);
 pub struct OutOfSteps;
 
 impl Budget {
-    /// More steps than any machine can take in a lifetime.
+    /// A budget that no program can use up.
     pub const UNLIMITED: Self = Self(u64::MAX);
 
-    /// A budget of this many steps.
+    /// Returns a budget of this many steps.
     pub fn steps(steps: u64) -> Self {
         Self(steps)
     }
 
-    /// What would be left after `steps` more, if there are that many.
+    /// Returns the budget after `steps` more steps, or `None` if it has too few.
     #[inline]
     pub fn after(self, steps: u64) -> Option<Self> {
         self.0.checked_sub(steps).map(Self)
     }
 
-    /// Pays for one step.
+    /// Uses up one step.
     #[inline]
     pub fn step(&mut self) -> Result<(), OutOfSteps> {
         self.0 = self.0.checked_sub(1).ok_or(OutOfSteps)?;

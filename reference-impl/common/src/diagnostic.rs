@@ -3,9 +3,9 @@ use std::fmt;
 /// A place in a source text. Both numbers start at 1; columns count characters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
-    /// Only a line feed ends a line.
+    /// The line's number. Only a line feed ends a line.
     pub line: u32,
-    /// A tab counts as one character.
+    /// The column's number. A tab counts as one character.
     pub column: u32,
 }
 
@@ -13,7 +13,7 @@ impl Position {
     /// The position of a text's first character.
     pub const START: Self = Self { line: 1, column: 1 };
 
-    /// The position that follows `character`.
+    /// Returns the position that follows `character`.
     pub fn after(self, character: char) -> Self {
         match character {
             '\n' => Self {
@@ -27,7 +27,7 @@ impl Position {
         }
     }
 
-    /// The position of a byte offset. Linear in the offset, so meant for errors.
+    /// Returns the position of a byte offset. This takes linear time, so it is meant for errors.
     pub fn at(text: &str, offset: usize) -> Self {
         text.char_indices()
             .take_while(|&(index, _)| index < offset)
@@ -43,17 +43,17 @@ impl fmt::Display for Position {
     }
 }
 
-/// What is wrong with a program, and where.
+/// An error in a program, with its place.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Diagnostic {
     /// The place in the source.
     pub position: Position,
-    /// What is wrong there; it may quote the program.
+    /// The description of the error, which may quote the program.
     pub message: String,
 }
 
 impl Diagnostic {
-    /// A message about this place.
+    /// Returns a message about this place.
     pub fn new(position: Position, message: impl Into<String>) -> Self {
         Self {
             position,
@@ -63,7 +63,8 @@ impl Diagnostic {
 }
 
 impl fmt::Display for Diagnostic {
-    /// Control characters are escaped: a message may quote the program, and goes to a terminal.
+    /// Control characters are escaped, because a message may quote the program and goes to a
+    /// terminal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.position)?;
         self.message

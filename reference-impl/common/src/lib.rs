@@ -1,4 +1,4 @@
-//! What the reference languages have in common.
+//! The code that the reference languages share.
 
 mod budget;
 mod diagnostic;

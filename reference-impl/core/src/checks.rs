@@ -1,4 +1,4 @@
-//! Finds the declaration that each identifier refers to, and refuses what has no meaning.
+//! Finds the declaration that each identifier refers to, and refuses invalid programs.
 
 use std::collections::HashMap;
 
@@ -8,7 +8,7 @@ use crate::program::{Action, Condition, Expression, Factor, Id, Place, Statement
 
 type Checked<T = ()> = Result<T, Diagnostic>;
 
-/// The place of each [`Id`] of `tree`.
+/// Returns the place of each [`Id`] of `tree`.
 pub fn resolve(tree: &Tree) -> Checked<Vec<Place>> {
     let places = vec![Place::Static(0); tree.names.len()];
     let mut checker = Checker {
@@ -26,7 +26,7 @@ pub fn resolve(tree: &Tree) -> Checked<Vec<Place>> {
 struct Checker<'a> {
     tree: &'a Tree,
     places: Vec<Place>,
-    /// The globals first, the innermost scope last.
+    /// The open scopes, with the globals first and the innermost last.
     scopes: Vec<HashMap<&'a str, (Type, Place)>>,
 }
 

@@ -7,9 +7,9 @@ use grade_lang::{Diagnostic, Position};
 pub enum Fault {
     /// The scanner, the parser or the checks refused the program.
     Invalid,
-    /// `input()` found no value left: the handout's first run-time error.
+    /// `input()` found no value left, which is the handout's first run-time error.
     OutOfData,
-    /// A value was assigned through a null `ref`: the handout's second run-time error.
+    /// A value was assigned through a null `ref`, which is the handout's second run-time error.
     NullAssignment,
     /// A value was read through a null `ref`.
     NullRead,
@@ -19,12 +19,12 @@ pub enum Fault {
     Limit,
 }
 
-/// Why a program was refused or stopped.
+/// The reason why a program was refused or stopped.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     /// The kind of failure.
     pub fault: Fault,
-    /// Its place and its message.
+    /// The error's place and message.
     pub diagnostic: Diagnostic,
 }
 

@@ -1,4 +1,4 @@
-//! Source text to tokens.
+//! Splits source text into tokens.
 
 use grade_lang::Diagnostic;
 use grade_lang::infix::{Scanner, Token};
@@ -25,7 +25,7 @@ pub fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     Ok(tokens)
 }
 
-/// The value of `text` if it is a constant: 0 to 255, with no sign and no leading zero.
+/// Returns the value of `text` if it is a constant: 0 to 255, with no sign and no leading zero.
 pub fn constant(text: &str) -> Option<u8> {
     text.parse::<u8>()
         .ok()

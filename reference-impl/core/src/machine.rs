@@ -1,4 +1,4 @@
-//! The executor: a walk over the parse tree.
+//! Runs a program by walking its parse tree.
 
 use std::io::Write;
 use std::str::SplitAsciiWhitespace;
@@ -19,7 +19,7 @@ pub struct Machine<'a> {
     data: SplitAsciiWhitespace<'a>,
     output: &'a mut dyn Write,
     budget: Budget,
-    /// The run did something for which the handout fixes no result.
+    /// This is true if the run did something for which the handout specifies no result.
     pub met_open_behaviour: bool,
 }
 
@@ -130,7 +130,8 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Every alternative is evaluated. Only reading a null `ref`, which is open, could tell.
+    /// Evaluates every alternative. Only reading a null `ref` could show that, and it is
+    /// unspecified.
     fn condition(&mut self, condition: &Condition) -> Outcome<bool> {
         let mut holds = false;
         for (left, relation, right) in &condition.comparisons {
@@ -147,7 +148,7 @@ impl<'a> Machine<'a> {
         Ok(holds)
     }
 
-    /// From right to left, as the grammar groups it: 1 - 2 - 3 is 2.
+    /// Evaluates from right to left, as the grammar groups it: 1 - 2 - 3 is 2.
     fn expression(&mut self, expression: &Expression) -> Outcome<i32> {
         let mut right = self.term(&expression.last)?;
         for (term, sign) in expression.leading.iter().rev() {

@@ -1,4 +1,4 @@
-//! The handout's three regions.
+//! The three regions of memory that the handout describes.
 
 use std::ops::{Index, IndexMut};
 
@@ -24,7 +24,8 @@ pub struct Memory {
 }
 
 impl Memory {
-    /// The checks number the places in the order of their declarations, so each is the next free one.
+    /// Adds a variable. The checks number places in the order of declaration, so each is the next
+    /// free one.
     pub fn declare(&mut self, place: Place, declared: Type) {
         let region = match place {
             Place::Static(_) => &mut self.statics,
@@ -36,7 +37,7 @@ impl Memory {
         });
     }
 
-    /// A reference to a new cell, unless the heap is full.
+    /// Returns a reference to a new cell, unless the heap is full.
     pub fn allocate(&mut self) -> Option<Variable> {
         let cell = self.heap.len();
         (cell < MAX_HEAP_CELLS).then(|| {

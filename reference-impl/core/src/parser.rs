@@ -1,4 +1,4 @@
-//! Tokens to a parse tree, by recursive descent.
+//! Turns tokens into a parse tree by recursive descent.
 
 use grade_lang::infix::{Kind, Token, Tokens};
 use grade_lang::{Diagnostic, Position};

@@ -7,7 +7,7 @@ use grade_lang::Position;
 #[derive(Debug)]
 pub struct Program {
     pub(crate) tree: Tree,
-    /// Where the variable lives that each [`Id`] refers to.
+    /// The place of the variable that each [`Id`] refers to.
     pub(crate) places: Vec<Place>,
 }
 

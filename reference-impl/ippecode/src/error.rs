@@ -1,4 +1,4 @@
-//! What can go wrong, and the return code that each handout gives it.
+//! The kinds of error, and the exit code that each handout gives them.
 
 use grade_lang::{Diagnostic, Position};
 
@@ -17,7 +17,7 @@ pub enum Fault {
     Lexical,
     /// The parser could not do its work, whatever the source says.
     ParserInternal,
-    /// A document that is no program, or a file that cannot be opened.
+    /// The document is not a program, or a file cannot be opened.
     InvalidXml,
     /// A label is defined twice.
     DuplicateLabel,
@@ -40,7 +40,8 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// The return code. TACI has no parser, so the parser's codes are the same for both dialects.
+    /// Returns the exit code. TACI has no parser, so the parser's codes are the same for both
+    /// dialects.
     pub fn code(self, dialect: Dialect) -> u8 {
         let (ippecode, taci) = match self {
             Self::UnknownOpcode => (11, 11),
@@ -77,13 +78,13 @@ impl Fault {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{diagnostic}")]
 pub struct Error {
-    /// The kind of error, which decides the return code.
+    /// The kind of error, which decides the exit code.
     pub fault: Fault,
-    /// Its place and its message.
+    /// The error's place and message.
     pub diagnostic: Diagnostic,
 }
 
-/// A piece of the program or its input, cut to a length that suits a message.
+/// Returns a piece of the program or its input, cut to a length that suits a message.
 pub(crate) fn quote(text: &str) -> String {
     match text.char_indices().nth(40) {
         Some((end, _)) => format!("`{}...`", &text[..end]),

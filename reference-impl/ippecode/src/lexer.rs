@@ -10,7 +10,7 @@ pub struct Word<'a> {
     pub column: u32,
 }
 
-/// The words of a line, up to its comment.
+/// Returns the words of a line, up to its comment.
 pub fn words(line: &str) -> Vec<Word<'_>> {
     let mut words = Vec::new();
     let mut characters = line.char_indices().zip(1..).peekable();
@@ -39,7 +39,7 @@ pub fn words(line: &str) -> Vec<Word<'_>> {
     words
 }
 
-/// The kind of operand that a word starts like.
+/// Returns the kind of operand that a word starts like.
 pub fn kind(word: &str) -> Kind {
     match word.chars().next() {
         Some('"') => Kind::String,
@@ -98,7 +98,8 @@ pub fn operand(word: &str) -> Result<Operand, InvalidOperand> {
         })
 }
 
-/// Whether a text is digits after an optional sign. Unlike a literal, it may have leading zeros.
+/// Returns true if a text is digits after an optional sign. Unlike a literal, it may have leading
+/// zeros.
 pub fn spells_integer(text: &str) -> bool {
     let digits = unsigned(text);
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
@@ -108,7 +109,7 @@ pub fn unsigned(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }
 
-/// A string literal's value. A backslash that starts no escape sequence stands for itself.
+/// Returns a string literal's value. A backslash that starts no escape sequence stands for itself.
 pub fn unescape(literal: &str) -> String {
     let mut value = String::with_capacity(literal.len());
     let mut characters = literal.chars().peekable();
@@ -150,7 +151,7 @@ fn integer(word: &str) -> Result<(), Misspelling> {
     }
 }
 
-/// `rest` follows the opening quotation mark.
+/// Returns the content of a string literal. `rest` is the text after the opening quotation mark.
 fn string_body(rest: &str) -> Result<&str, Misspelling> {
     let mut characters = rest.char_indices();
     while let Some((index, character)) = characters.next() {

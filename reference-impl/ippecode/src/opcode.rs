@@ -5,7 +5,7 @@ use std::fmt;
 use crate::Dialect;
 use crate::program::Kind;
 
-/// What an instruction does with one of its operands.
+/// The use that an instruction makes of one of its operands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// The variable that takes the result.
@@ -88,7 +88,7 @@ opcodes! {
 }
 
 impl Opcode {
-    /// The opcodes of a dialect.
+    /// Returns the opcodes of a dialect.
     pub fn of(dialect: Dialect) -> impl Iterator<Item = Self> {
         let foreign = match dialect {
             Dialect::Ippecode => Self::JumpIfGr,
@@ -100,7 +100,7 @@ impl Opcode {
             .filter(move |&opcode| opcode != foreign)
     }
 
-    /// The XML elements that hold the operands, in order.
+    /// Returns the XML elements that hold the operands, in order.
     pub fn elements(self) -> &'static [&'static str] {
         let first = usize::from(self.roles().first() == Some(&Role::Source));
         &["dst", "src1", "src2"][first..first + self.roles().len()]

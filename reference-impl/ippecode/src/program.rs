@@ -1,4 +1,4 @@
-//! A program as it was written: what the parser and the XML reader produce.
+//! A program as it was written, which is what the parser and the XML reader produce.
 
 use grade_lang::Position;
 
@@ -6,12 +6,12 @@ use crate::error::{Error, Fault};
 use crate::limits;
 use crate::opcode::{Opcode, Role};
 
-/// Which handout a program follows.
+/// The handout that a program follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     /// IPPeCode, which has a source text and an XML form.
     Ippecode,
-    /// TACI of 2018, which has an XML form alone, and return codes of its own.
+    /// TACI of 2018, which has only an XML form, and its own exit codes.
     Taci2018,
 }
 
@@ -32,7 +32,7 @@ pub struct Instruction {
 }
 
 impl Instruction {
-    /// The operands that play `role`.
+    /// Returns the operands that play `role`.
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Operand> {
         let roles = self.opcode.roles().iter();
         self.operands
@@ -46,7 +46,8 @@ impl Instruction {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Operand {
     pub kind: Kind,
-    /// As typed, with its sign, `@` or escape sequences, but without a string's quotation marks.
+    /// The operand as typed, with its sign, `@` or escape sequences, but without a string's
+    /// quotation marks.
     pub text: String,
 }
 
@@ -70,7 +71,7 @@ pub enum Kind {
 impl Kind {
     pub const ALL: [Self; 4] = [Self::Variable, Self::Integer, Self::String, Self::Label];
 
-    /// The value of the `type` attribute.
+    /// Returns the value of the `type` attribute.
     pub fn name(self) -> &'static str {
         match self {
             Self::Variable => "variable",
@@ -81,7 +82,7 @@ impl Kind {
     }
 }
 
-/// The text of a file, without its byte-order mark.
+/// Returns the text of a file, without its byte-order mark.
 pub fn decode(bytes: &[u8], too_long: Fault, not_utf8: Fault) -> Result<&str, Error> {
     if bytes.len() > limits::SOURCE_BYTES {
         let message = format!(

@@ -1,8 +1,8 @@
-//! A checked program to pseudo-code.
+//! Turns a checked program into pseudo-code.
 //!
 //! Global variables lie at the start of memory, and frames follow them upwards, with BP at the
-//! start of the current one. An expression leaves its value in register 0. What must outlast
-//! another expression waits on the stack, so three registers are enough for any depth.
+//! start of the current one. An expression leaves its value in register 0. A value that must
+//! outlast another expression waits on the stack, so three registers are enough for any depth.
 
 use std::fmt::Write;
 
@@ -14,7 +14,7 @@ use crate::syntax::Operator;
 const VALUE: Register = Register(0);
 /// The other operand of an instruction.
 const OTHER: Register = Register(1);
-/// Never holds anything for longer than one step of a computation.
+/// This register never holds anything for longer than one step of a computation.
 const SCRATCH: Register = Register(2);
 
 pub fn generate(program: &Program) -> String {
@@ -35,7 +35,7 @@ pub fn generate(program: &Program) -> String {
         coder.entries.push(coder.here());
         coder.frame_size = function.frame_size;
         coder.statements(&function.body);
-        // All bits clear are zero in both types: the result of a function that ends without `ret`.
+        // A function that ends without `ret` returns all bits clear, which is zero in both types.
         coder.emit(Instruction::Int(0, VALUE));
         coder.emit(Instruction::Return);
     }
@@ -48,7 +48,7 @@ struct Coder<'a> {
     code: Vec<Instruction>,
     /// The first instruction of each function so far.
     entries: Vec<i32>,
-    /// Of the current function.
+    /// The frame size of the current function.
     frame_size: i32,
 }
 
@@ -266,7 +266,8 @@ impl Coder<'_> {
         self.emit(Instruction::Binary(operation, common, VALUE, OTHER, VALUE));
     }
 
-    /// `decisive` is the truth of a left operand that settles the result.
+    /// Emits `and` or `or`. `decisive` is the truth value of a left operand that settles the
+    /// result.
     fn short_circuit(&mut self, decisive: bool, link: &Link) {
         self.truth(link.left);
         let skip = self.emit(Instruction::JumpIf(decisive, Type::Int, VALUE, 0));
@@ -294,7 +295,7 @@ impl Coder<'_> {
     }
 }
 
-/// The address of a place, if it takes no computation.
+/// Returns the address of a place, if it takes no computation.
 fn fixed_address(place: &Place) -> Option<(Base, Offset)> {
     let base = match place.variable.storage {
         Storage::Global => Base::Zero,
@@ -307,7 +308,7 @@ fn fixed_address(place: &Place) -> Option<(Base, Offset)> {
         .then_some((base, Offset::Constant(place.variable.offset)))
 }
 
-/// The instruction that loads a constant or a plain variable.
+/// Returns the instruction that loads a constant or a plain variable.
 fn single_instruction(expression: &Expression, target: Register) -> Option<Instruction> {
     match &*expression.form {
         Form::Int(value) => Some(Instruction::Int(*value, target)),

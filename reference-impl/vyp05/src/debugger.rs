@@ -27,7 +27,7 @@ pub fn attend(machine: &mut Machine, console: &mut dyn Write) -> Result<(), Erro
     let mut resume = Resume::AtBreakpoint;
     loop {
         if matches!(resume, Resume::Steps(0)) || machine.code.breakpoints.contains(&machine.pc) {
-            // A console that fails is as good as closed, and the program may well do without.
+            // A console that fails counts as closed, and the program goes on without it.
             let Ok(Some(next)) = converse(machine, console) else {
                 return Ok(());
             };
@@ -42,7 +42,7 @@ pub fn attend(machine: &mut Machine, console: &mut dyn Write) -> Result<(), Erro
     }
 }
 
-/// Answers commands until one resumes the program; `None` at the end of the input.
+/// Answers commands until one resumes the program. The result is `None` at the end of the input.
 fn converse(machine: &mut Machine, console: &mut dyn Write) -> io::Result<Option<Resume>> {
     machine.output.flush()?;
     match machine.code.instructions.get(machine.pc) {

@@ -1,4 +1,4 @@
-//! Why the machine stopped. The compiler's errors are plain diagnostics.
+//! The reasons why the machine stops. The compiler's errors are plain diagnostics.
 
 use std::fmt;
 
@@ -7,9 +7,9 @@ use grade_lang::Diagnostic;
 /// The ways in which a run can fail.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
-    /// A line is no instruction. Nothing has run.
+    /// A line is not an instruction. Nothing has run.
     Malformed,
-    /// An address outside the memory, or a jump to before the first instruction.
+    /// An address is outside the memory, or a jump leads to before the first instruction.
     BadAddress,
     /// A push found the stack full.
     StackOverflow,
@@ -23,12 +23,12 @@ pub enum Fault {
     Limit,
 }
 
-/// Why pseudo-code was refused or stopped.
+/// The reason why pseudo-code was refused or stopped.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     /// The kind of failure.
     pub fault: Fault,
-    /// Its place in the pseudo-code, and its message.
+    /// The error's place in the pseudo-code, and its message.
     pub diagnostic: Diagnostic,
 }
 

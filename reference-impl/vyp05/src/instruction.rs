@@ -9,7 +9,7 @@ pub enum Type {
 }
 
 impl Type {
-    /// In bytes.
+    /// Returns the type's size in bytes.
     pub fn size(self) -> i32 {
         if self == Self::Int { 4 } else { 8 }
     }
@@ -19,7 +19,7 @@ impl Type {
     }
 }
 
-/// 0 to 15, or [`BP`].
+/// The number of a register, which is 0 to 15 or [`BP`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Register(pub u8);
 
@@ -55,7 +55,7 @@ impl Operation {
     }
 }
 
-/// What an address counts from.
+/// The base that an address is relative to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Base {
     Zero,
@@ -68,7 +68,7 @@ pub enum Offset {
     Constant(i32),
 }
 
-/// Operands are in the order in which they are written; a result's register is the last.
+/// An instruction. Operands are in their written order, and a result's register is the last.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Instruction {
     Binary(Operation, Type, Register, Register, Register),

@@ -1,4 +1,4 @@
-//! Source text to tokens.
+//! Splits source text into tokens.
 
 use grade_lang::infix::{Kind, Scanner, Token};
 
@@ -7,8 +7,8 @@ const KEYWORDS: [&str; 15] = [
     "or", "not",
 ];
 
-/// Never fails: a stray character becomes a symbol that no rule of the grammar takes. So it is an
-/// error only where the parser comes, and any text may follow `main`.
+/// Splits the source, and never fails. A stray character becomes a symbol that no rule accepts. It
+/// is thus an error only if the parser reaches it, and any text may follow `main`.
 pub fn lex(source: &str) -> Vec<Token<'_>> {
     let mut scanner = Scanner::new(source);
     let mut tokens = Vec::new();
@@ -28,7 +28,7 @@ pub fn lex(source: &str) -> Vec<Token<'_>> {
     tokens
 }
 
-/// The longest match of `[0-9]+(\.[0-9]*(e[+-]?[0-9]+)?)?`.
+/// Returns the longest match of `[0-9]+(\.[0-9]*(e[+-]?[0-9]+)?)?`.
 fn number_length(text: &[u8]) -> usize {
     let past_digits = |at: usize| at + text[at..].iter().take_while(|c| c.is_ascii_digit()).count();
     let whole = past_digits(0);

@@ -31,12 +31,12 @@ pub use generator::Vyp05Generator;
 pub use machine::{DEFAULT_SIZE, MAX_SIZE, Settings};
 pub use reader::{Code, read_code};
 
-/// What the compiler makes of a valid program.
+/// The compiler's result for a valid program.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Compiled {
     /// The text of the `.out` file.
     pub code: String,
-    /// Set when text follows `main`, which is ignored.
+    /// This is set if text follows `main`. Such text is ignored.
     pub warning: Option<Diagnostic>,
 }
 

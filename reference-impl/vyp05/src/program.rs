@@ -4,16 +4,16 @@ use crate::instruction::Type;
 use crate::syntax::Operator;
 
 pub struct Program {
-    /// In bytes.
+    /// The size of the global variables in bytes.
     pub globals_size: i32,
-    /// `main` is the last.
+    /// The functions, with `main` last.
     pub functions: Vec<Function>,
 }
 
 pub struct Function {
     pub name: String,
     pub parameters: Vec<Variable>,
-    /// The bytes of its parameters and variables.
+    /// The size of the function's parameters and variables in bytes.
     pub frame_size: i32,
     pub body: Vec<Statement>,
 }
@@ -38,7 +38,7 @@ pub enum Storage {
 }
 
 impl Variable {
-    /// The type of what lies at the offset.
+    /// Returns the type of what lies at the offset.
     pub fn stored_type(&self) -> Type {
         if self.storage == Storage::Reference {
             Type::Int
@@ -70,13 +70,13 @@ pub struct Place {
 
 pub struct Call {
     pub callee: Callee,
-    /// That of a `ref` parameter is an address.
+    /// The arguments. That of a `ref` parameter is an address.
     pub arguments: Vec<Expression>,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub enum Callee {
-    /// By its index in the program.
+    /// A function of the program, by its index.
     Defined(usize),
     Read(Type),
     Print(Type),
@@ -115,7 +115,7 @@ pub struct Link {
 }
 
 impl Link {
-    /// The type that both operands are brought to.
+    /// Returns the type that both operands are brought to.
     pub fn common_type(&self) -> Type {
         if self.left == self.right.ty {
             self.left
@@ -133,7 +133,7 @@ impl Expression {
         }
     }
 
-    /// Whether a compiler could work out its value.
+    /// Returns true if a compiler could work out its value.
     pub fn is_constant(&self) -> bool {
         match &*self.form {
             Form::Int(_) | Form::Float(_) => true,

@@ -1,4 +1,4 @@
-//! The text of an `.out` file to instructions.
+//! Reads the text of an `.out` file as instructions.
 
 use std::collections::BTreeSet;
 
@@ -15,13 +15,13 @@ pub struct Code {
     pub(crate) breakpoints: BTreeSet<usize>,
 }
 
-/// Reads pseudo-code, and refuses it whole if a line is no instruction.
+/// Reads pseudo-code, and refuses all of it if a line is not an instruction.
 pub fn read_code(text: &str) -> Result<Code, Error> {
     let malformed = |diagnostic| Error {
         fault: Fault::Malformed,
         diagnostic,
     };
-    // CR is a separator, so all but the first instruction would pass for a remark.
+    // CR only separates words, so all but the first instruction would be taken for a remark.
     if !text.contains('\n') && text.trim_end().contains('\r') {
         return Err(malformed(Diagnostic::new(
             Position::START,
@@ -52,12 +52,12 @@ pub fn read_code(text: &str) -> Result<Code, Error> {
     Ok(code)
 }
 
-/// As C's `isspace`, which unlike Rust counts the vertical tab.
+/// Does the same as C's `isspace`, which unlike Rust counts the vertical tab.
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
-/// A finite decimal number. Rust would also take `inf` and `nan`.
+/// Reads a finite decimal number. Rust alone would also accept `inf` and `nan`.
 pub(crate) fn parse_float(word: &str) -> Option<f64> {
     word.parse().ok().filter(|value: &f64| value.is_finite())
 }
@@ -79,13 +79,13 @@ type Read<T> = Result<T, Diagnostic>;
 struct Words<'a> {
     line: &'a str,
     number: u32,
-    /// The last word read, in bytes.
+    /// The byte offset of the last word that was read.
     start: usize,
     end: usize,
 }
 
 impl<'a> Words<'a> {
-    /// Empty at the end of the line.
+    /// Returns the next word, which is empty at the end of the line.
     fn next(&mut self) -> &'a str {
         let bytes = self.line.as_bytes();
         let skip = |mut at: usize, spaces: bool| {
@@ -99,7 +99,8 @@ impl<'a> Words<'a> {
         &self.line[self.start..self.end]
     }
 
-    /// Only spaces and valid words come before it, so bytes are characters.
+    /// Returns the last word's position. Only spaces and valid words precede it, so bytes are
+    /// characters.
     fn position(&self) -> Position {
         Position {
             line: self.number,
@@ -145,7 +146,7 @@ impl<'a> Words<'a> {
         ))
     }
 
-    /// `None` for an unknown opcode.
+    /// Reads an instruction's operands. The result is `None` for an unknown opcode.
     fn instruction(&mut self, opcode: &str) -> Read<Option<Instruction>> {
         Ok(Some(match opcode {
             "LDCI" => Instruction::Int(self.int()?, self.register()?),

@@ -6,9 +6,9 @@ use grade_lang::infix::Token;
 use crate::instruction::Type;
 
 pub struct Tree<'a> {
-    /// Nothing follows `main`.
+    /// The definitions, up to and including `main`.
     pub items: Vec<Item<'a>>,
-    /// Where the ignored text after `main` starts.
+    /// The position at which the ignored text after `main` starts.
     pub after_main: Option<Position>,
 }
 
@@ -18,10 +18,10 @@ pub enum Item<'a> {
 }
 
 pub struct Function<'a> {
-    /// `None` is `void`.
+    /// The result's type, or `None` for `void`.
     pub result: Option<Type>,
     pub name: Token<'a>,
-    /// `None` without parentheses.
+    /// The parameters, or `None` if there are no parentheses.
     pub parameters: Option<Vec<Parameter<'a>>>,
     pub body: Vec<Statement<'a>>,
 }
@@ -95,6 +95,6 @@ pub enum Prefix {
 pub enum Operator {
     And,
     Or,
-    /// One that evaluates both operands, and that the machine has an instruction for.
+    /// An operator that evaluates both operands, and that the machine has an instruction for.
     Strict(crate::instruction::Operation),
 }

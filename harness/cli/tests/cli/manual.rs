@@ -102,3 +102,18 @@ fn the_docs_name_only_commands_and_flags_that_exist() {
     }
     assert!(seen > 30, "{seen}");
 }
+
+#[test]
+fn the_architecture_page_names_only_files_that_exist() {
+    let page = std::fs::read_to_string(repository().join("docs/architecture.md")).unwrap();
+    let short_path = regex::Regex::new(r"`([a-z]+)/([a-z_/]+(?:\.rs|/))`").unwrap();
+    let mut seen = 0;
+    for (named, [name, path]) in short_path.captures_iter(&page).map(|found| found.extract()) {
+        let sources = repository().join(format!("harness/{name}/src"));
+        if sources.exists() {
+            assert!(sources.join(path).exists(), "{named}");
+            seen += 1;
+        }
+    }
+    assert!(seen > 40, "{seen}");
+}

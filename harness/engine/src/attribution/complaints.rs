@@ -8,7 +8,7 @@ use grade_sandbox::{Answer, Ending, Intent, Outcome, PathUse, Place, Refusal, Re
 use crate::execute::command::Command;
 use crate::host::places::is_system;
 
-/// Of each stream; a complaint comes last.
+/// Only this much of the end of each stream is searched, because an error message comes last.
 const MOST_BYTES: usize = 64 << 10;
 
 const OF_MISSING: &[&str] = &["no such file", "not found", "enoent"];
@@ -50,7 +50,7 @@ pub struct Complaints {
     could_not_run_a_command: bool,
 }
 
-/// Whether a program's message is one that a refusal would cause.
+/// Returns true if a program's message is one that a refusal would cause.
 pub fn sounds_refused(stderr: &[u8]) -> bool {
     let text = end_of(stderr).to_lowercase();
     [&OF_MISSING[..1], OF_DENIED, OF_CALLS]
@@ -102,12 +102,12 @@ impl Complaints {
         self.text.contains(text)
     }
 
-    /// Whether the program printed `name` as a word, or as the end of a path.
+    /// Returns true if the program printed `name` as a word, or as the end of a path.
     pub fn name(&self, name: &str) -> bool {
         self.mention(name) && words_of(&self.text).any(|word| word.rsplit('/').next() == Some(name))
     }
 
-    /// What a trace would probably have shown.
+    /// Guesses from the messages what a trace would have shown.
     pub fn as_trace(&self, command: &Command) -> Trace {
         let mut trace = Trace::default();
         let mut note_call = |name: &str, refusal| {

@@ -77,8 +77,8 @@ impl Incident<'_> {
         names.map(suspect).collect()
     }
 
-    /// Whether the program could not run a file that the build made, at a level of the sandbox where
-    /// the build's `chmod` does nothing.
+    /// Returns true if the program could not run a file that the build made, at a level of the
+    /// sandbox where the build's `chmod` does nothing.
     fn lost_a_run_bit(&self, trace: &Trace) -> bool {
         let mechanisms = self.host.mechanisms;
         let mut refused = trace

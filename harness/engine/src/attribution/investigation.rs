@@ -29,7 +29,7 @@ impl Investigation {
         &self.suspects
     }
 
-    /// Whether it is still unknown if the program needs anything from a hidden library folder.
+    /// Returns true if it is still unknown whether the program needs a hidden library folder.
     pub fn has_hidden_library_folder(&self) -> bool {
         self.suspects.iter().any(is_library_folder)
     }

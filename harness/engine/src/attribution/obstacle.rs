@@ -48,7 +48,7 @@ pub enum Mention {
     InOutput,
 }
 
-/// Why an obstacle did not cause a failure.
+/// The evidence that an obstacle did not cause a failure.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Clearance {
     /// The program used nothing in the hidden folder when it could see the names there.

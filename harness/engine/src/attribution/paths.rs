@@ -35,7 +35,7 @@ const OPTIONAL: [&str; 9] = [
     "/etc/selinux",
 ];
 const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev/shm"];
-/// Where toolchains keep what can be made anew, or is a matter of taste.
+/// The folders in which toolchains keep caches and personal settings, which no program needs.
 const DISPENSABLE_AT_HOME: [&str; 2] = [".cache", ".config"];
 
 /// Lists the paths that the sandbox refused a program. Files come before folders.
@@ -108,8 +108,8 @@ fn mention_of(path: &Path, tree: &Tree, complaints: &Complaints) -> Mention {
     }
 }
 
-/// Whether a job's input holds the absolute path of something on this machine. This stands in for a
-/// trace where there can be none.
+/// Returns true if a job's input holds the absolute path of something on this machine. This check
+/// replaces a trace for a job that cannot be traced.
 pub fn names_a_path_outside(job: &Job) -> bool {
     static PATH: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r"(?-u)(?:^|[^\w<])(/\w[\w.+-]*)").ok());
@@ -129,7 +129,7 @@ struct Review<'a> {
     host: &'a Host,
     command: &'a Command,
     complaints: &'a Complaints,
-    /// What the program did get to use, as a temporary file is after it was first looked for.
+    /// The places that the program did use. A temporary file, for example, is missing at first.
     used: HashSet<&'a Place>,
     /// The stems of the machine's programs that it ran.
     programs: HashSet<&'a str>,
@@ -227,7 +227,7 @@ impl<'a> Review<'a> {
         matters.then_some(path)
     }
 
-    /// Whether a program seems to need `path`, which is withheld in the program's or its
+    /// Returns true if a program seems to need `path`, which is withheld in the program's or its
     /// toolchain's `folder`.
     fn is_needed_from(&self, folder: &Path, path: &Path) -> bool {
         let name = name_of(path);

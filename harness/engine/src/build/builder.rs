@@ -48,7 +48,7 @@ pub struct Built {
     pub fast_starter: OnceLock<FastStarter>,
     /// The large files and folders of the submission that `tree` does not have.
     pub withheld: Withheld,
-    /// What the successful build printed on standard error.
+    /// The standard error of the successful build.
     pub warnings: Option<Excerpt>,
 }
 
@@ -68,7 +68,7 @@ pub struct BuildFailure {
     pub is_reproducible: bool,
 }
 
-/// What is wrong with the outcome of a build command. It completes "the build ...".
+/// A problem with the outcome of a build command. Its text completes "the build ...".
 #[derive(Debug, thiserror::Error)]
 enum BadProduct {
     /// The text comes from [`describe_ending`].

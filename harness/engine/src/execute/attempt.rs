@@ -17,8 +17,8 @@ pub struct Attempt {
     pub ending: Ending,
     /// The task of the last stage that ran.
     pub last_task: usize,
-    /// The judged output, or the name of the file that was not written.
-    pub output: Result<Vec<u8>, String>,
+    /// The output that is judged.
+    pub output: Result<Vec<u8>, MissingFile>,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
     /// The standard error of the suite's own stages, such as a machine that runs compiled code.
@@ -42,6 +42,13 @@ pub struct Attempt {
     pub stage_runs: Vec<StageRun>,
 }
 
+/// The program did not write the file that is judged.
+#[derive(Debug, Clone, Default, thiserror::Error)]
+#[error("the file {name} was not written")]
+pub struct MissingFile {
+    pub name: String,
+}
+
 /// One run of one stage, with everything that is needed to repeat it.
 #[derive(Clone)]
 pub struct StageRun {
@@ -50,7 +57,7 @@ pub struct StageRun {
     pub job: Job,
     /// The fast start that the stage had, if it had one.
     pub fast: Option<FastStart>,
-    /// Why the runtime offered no fast start, if one was wanted.
+    /// The reason why the runtime offered no fast start, if one was wanted.
     pub unsuitable: Option<Unsuitable>,
     pub execution: Execution,
 }
@@ -73,7 +80,7 @@ pub enum OutputOwner {
 
 impl Attempt {
     /// Makes the attempt of a program that exited at once with 0.
-    pub fn new(task: usize, output: Result<Vec<u8>, String>, limits: Limits) -> Self {
+    pub fn new(task: usize, output: Result<Vec<u8>, MissingFile>, limits: Limits) -> Self {
         Self {
             ending: Ending::Exited(0),
             last_task: task,
@@ -111,7 +118,7 @@ impl Attempt {
                 .output_file
                 .as_ref()
                 .map(|bytes| bytes.to_vec())
-                .ok_or(name),
+                .ok_or(MissingFile { name }),
             None => Ok(outcome.stdout.to_vec()),
         };
         if owner == OutputOwner::Submission {

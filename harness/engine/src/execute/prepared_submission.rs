@@ -24,7 +24,7 @@ use crate::runtime::Unsuitable;
 use crate::schedule::time_slice::JobKind;
 use crate::triage::job::fallback_reason;
 
-/// How a program is started.
+/// The way in which a program is to be started.
 #[derive(Clone, Copy, PartialEq)]
 pub enum StartMode {
     /// The program gets a fast start if it can have one.

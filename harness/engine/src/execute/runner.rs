@@ -42,7 +42,7 @@ pub struct Execution {
     pub outcome: Outcome,
     /// The kind of fast start, or `None` after a cold start.
     pub method: Option<FastMethod>,
-    /// Why the sandbox declined a fast start that was asked for.
+    /// The reason why the sandbox declined a fast start that was asked for.
     pub declined: Option<Declined>,
     /// The paths that the job used, if it was traced.
     pub trace: Option<Arc<Trace>>,

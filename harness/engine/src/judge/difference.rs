@@ -1,6 +1,7 @@
 //! Describes how an output differs from the expected one.
 
 use super::xml::XmlError;
+use crate::execute::attempt::MissingFile;
 
 /// A difference between two outputs, with both outputs in the form that was compared.
 pub struct Difference {
@@ -38,8 +39,8 @@ pub enum Mismatch {
     NoXml,
     #[error("the output is not well-formed XML: {}", grade_common::text::shortened(&.0.to_string(), 160))]
     MalformedXml(XmlError),
-    #[error("the file {0} was not written")]
-    MissingFile(String),
+    #[error(transparent)]
+    MissingFile(MissingFile),
     #[error(transparent)]
     ErrorMessage(MessageProblem),
     /// The text is the checker's own reason.
@@ -47,7 +48,7 @@ pub enum Mismatch {
     Rejected(String),
 }
 
-/// What is wrong with the error message that must follow a program's output.
+/// A problem with the error message that must follow a program's output.
 #[derive(Debug, thiserror::Error)]
 pub enum MessageProblem {
     #[error("no error message follows the output")]

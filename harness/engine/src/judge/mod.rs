@@ -47,8 +47,8 @@ struct Decision {
 
 impl Decision {
     fn unwritten(attempt: &Attempt) -> Self {
-        let name = attempt.output.as_ref().err().cloned().unwrap_or_default();
-        Self::wrong_output(Difference::new(Mismatch::MissingFile(name), b"", b""))
+        let file = attempt.output.as_ref().err().cloned().unwrap_or_default();
+        Self::wrong_output(Difference::new(Mismatch::MissingFile(file), b"", b""))
     }
 
     fn wrong_output(difference: Difference) -> Self {

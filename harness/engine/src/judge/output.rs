@@ -83,9 +83,9 @@ pub fn difference(
     let marked = Some(test_case.output.as_slice()).filter(|bytes| *bytes != &*text);
     let output = match &attempt.output {
         Ok(output) => output,
-        Err(name) => {
+        Err(file) => {
             return Ok(Some(Difference::new(
-                Mismatch::MissingFile(name.clone()),
+                Mismatch::MissingFile(file.clone()),
                 &text,
                 b"",
             )));

@@ -94,7 +94,7 @@ fn of_output(test_case: &TestCase, attempt: &Attempt, difference: &Difference) -
     let comparison = &test_case.rules.compare.0;
     let printed = match &attempt.output {
         Ok(printed) => printed,
-        Err(name) => return giving_up(&format!("does not write the file {name}"), attempt),
+        Err(file) => return giving_up(&format!("does not write the file {}", file.name), attempt),
     };
     let Difference {
         expected,

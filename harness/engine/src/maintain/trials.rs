@@ -7,7 +7,7 @@ use grade_results::Verdict;
 use grade_sandbox::Ending;
 use grade_suite::{Flaw, Test};
 
-use crate::execute::attempt::Attempt;
+use crate::execute::attempt::{Attempt, MissingFile};
 use crate::execute::prepared_submission::{PreparedSubmission, StartMode};
 use crate::execute::runner::Runner;
 use crate::grader::Grader;
@@ -48,9 +48,11 @@ impl Grader {
             } else {
                 &self.context().task_rules[stages[0]]
             };
-            let output = first_rules
-                .output_file()
-                .map_or(Ok(Vec::new()), |name| Err(name.to_owned()));
+            let output = first_rules.output_file().map_or(Ok(Vec::new()), |name| {
+                Err(MissingFile {
+                    name: name.to_owned(),
+                })
+            });
             let attempt = Attempt::new(
                 test.task,
                 output,

@@ -1,6 +1,7 @@
 //! The reasons why a runtime offers a program no fast start.
 
-/// Why a program starts cold, as found from its command and its files. It is displayed as a clause.
+/// The reason why a program starts cold, as found from its command and its files. It is displayed
+/// as a clause.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Unsuitable {
     /// The text is a class or a member, such as `java/lang/Thread`.

@@ -41,7 +41,7 @@ struct RunState {
     time_lost: Duration,
 }
 
-/// How one test got its result.
+/// The verdict of one test, and where it came from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TestEnd {

@@ -5,9 +5,9 @@
 pub struct History {
     /// A sample's fast start is compared with a cold start even if the test passes.
     pub is_sample: bool,
-    /// How many runs `--repeat` asks for. Zero counts as one.
+    /// The number of runs that `--repeat` asks for. Zero counts as one.
     pub wanted_runs: usize,
-    /// How many runs have reached their [`Conclusion`](super::Conclusion).
+    /// The number of runs that have reached their [`Conclusion`](super::Conclusion).
     pub concluded_runs: usize,
     pub fast_starts: FastStarts,
     /// A job was stopped by the scheduler or by the budget, so it has shown nothing.
@@ -16,7 +16,7 @@ pub struct History {
     pub run: Option<RunFacts>,
 }
 
-/// Whether the submission's tests may get fast starts.
+/// Says whether the submission's tests may get fast starts.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum FastStarts {
     #[default]
@@ -40,7 +40,7 @@ pub struct RunFacts {
     pub twin: Twin,
 }
 
-/// What the judge made of a run.
+/// The verdict of a run, sorted by how much doubt there is about it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Judgement {
     #[default]
@@ -54,7 +54,7 @@ pub enum Judgement {
     Error,
 }
 
-/// How a run differs from the submission's runs that were checked before it.
+/// The way in which a run differs from the submission's runs that were checked before it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Novelty {
     /// An earlier run had the same failure signature.
@@ -66,7 +66,7 @@ pub enum Novelty {
     Ending,
 }
 
-/// How many of the expensive checks the submission's earlier failures have had.
+/// The counts of the expensive checks that the submission's earlier failures have had.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct EarlierChecks {
     /// Cold starts that were made for [a new ending](super::Reason::NewEnding).
@@ -75,7 +75,7 @@ pub struct EarlierChecks {
     pub whole_teardowns: usize,
 }
 
-/// Whether a pass depends on the valid twin of the test's program.
+/// Says whether a pass depends on the valid twin of the test's program.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Twin {
     /// There is no twin, or the submission has accepted it.
@@ -91,16 +91,16 @@ pub struct StageFacts {
     pub ending: EndingKind,
     /// Some large files of the submission were not copied into the sandbox.
     pub has_withheld_files: bool,
-    /// What a trace has shown. A snapshot restore gives one without a second run.
+    /// The findings of a trace. Snapshot restore gives a trace without a second run.
     pub findings: Option<TraceFindings>,
     pub traced_rerun: Option<TracedRerun>,
-    /// How further runs in the same persistent JVM compared with the first.
+    /// The results of comparing further runs in the same persistent JVM with the first.
     pub fast_reruns: Vec<Agreement>,
-    /// How a cold start without a tracer compared with the first run.
+    /// The result of comparing an untraced cold start with the first run.
     pub cold_rerun: Option<Agreement>,
 }
 
-/// How a stage was started.
+/// The way in which a stage was started.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Start {
     #[default]
@@ -115,7 +115,7 @@ pub enum Start {
     },
 }
 
-/// How a stage's program ended.
+/// The way in which a stage's program ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum EndingKind {
     #[default]
@@ -124,7 +124,7 @@ pub enum EndingKind {
     ExceededLimit,
 }
 
-/// Whether a second run had the same ending and output as the first.
+/// Says whether a second run had the same ending and output as the first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Agreement {
     Same,
@@ -141,7 +141,7 @@ pub struct TracedRerun {
     pub did_more_than_file_work: bool,
 }
 
-/// What a trace shows of a stage, and how far its obstacles have been examined.
+/// The findings of a stage's trace, and how far its obstacles have been examined.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct TraceFindings {
     /// The program tried to use a file that was withheld.

@@ -15,7 +15,7 @@ pub enum Launch {
     TracedCold,
 }
 
-/// What came of one launch.
+/// The result of one launch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Response {
     /// The program ended, or exceeded a limit other than that on clock time.
@@ -27,7 +27,7 @@ pub enum Response {
     SandboxUnusable,
 }
 
-/// What happens next to a job.
+/// The next step for a job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NextLaunch {
     /// The last response is final.

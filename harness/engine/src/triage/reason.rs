@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// Why something runs again.
+/// The reason why a job, a build or a test runs again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
     SandboxUnusable,

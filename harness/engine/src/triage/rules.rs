@@ -19,7 +19,7 @@ pub(super) const WHOLE_TEARDOWNS: usize = 4;
 /// start.
 const PERSISTENT_RERUNS: usize = 2;
 
-/// What happens next to a test.
+/// The next step for a test.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum NextStep {
     /// The test has not run yet.
@@ -32,7 +32,7 @@ pub enum NextStep {
     Finish,
 }
 
-/// What runs again. A `stage` is an index into the run's stages.
+/// The thing that runs again. A `stage` is an index into the run's stages.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
     /// The whole test runs, and replaces the present run.
@@ -59,14 +59,14 @@ pub enum Action {
     RunTwin,
 }
 
-/// How a stage is started under the tracer.
+/// The way in which a stage is started under the tracer.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Tracing {
     Cold,
     Fork(Teardown),
 }
 
-/// What a checked run comes to.
+/// The final decision about a run that has had all its checks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Conclusion {
     /// The judge's verdict stands.
@@ -149,7 +149,7 @@ impl Check<'_> {
             .or_else(|| self.attribute())
     }
 
-    /// Whether the machine could be the cause of the run's verdict.
+    /// Returns true if the machine could be the cause of the run's verdict.
     fn may_be_machines_fault(&self) -> bool {
         matches!(
             self.run.judgement,
@@ -157,7 +157,8 @@ impl Check<'_> {
         )
     }
 
-    /// Whether the run is a failure, or like one, with a signature that has not been checked.
+    /// Returns true if the run is a failure, or like one, with a signature that has not been
+    /// checked.
     fn is_new_failure(&self) -> bool {
         self.may_be_machines_fault() && self.run.novelty != Novelty::Known
     }

@@ -1,4 +1,4 @@
-//! BX0 for `grade fuzz`.
+//! Generates BX0 programs for `grade fuzz`.
 
 mod random;
 
@@ -12,12 +12,12 @@ use crate::lexer::lex;
 use crate::machine::Machine;
 use crate::program::{OPERATORS, Operation};
 
-/// Short enough for an interpreter that recurses over statements and operators.
+/// Programs stay this short, so that an interpreter which recurses over statements can run them.
 const STEPS: u64 = 800;
 /// The suite's group for reads of an unset variable.
 const UNSET_GROUP: &str = "unset";
 
-/// Draws, answers and shrinks BX0 programs for `grade fuzz`.
+/// Generates, answers and shrinks BX0 programs for `grade fuzz`.
 pub struct Bx0Generator;
 
 impl Generator for Bx0Generator {
@@ -45,8 +45,8 @@ impl Generator for Bx0Generator {
         let Fault::Unset(name) = fault else {
             return None;
         };
-        // The handout fixes neither the order of operands nor that the run stops. So the read must
-        // be the only fault, with nothing printed after it.
+        // The handout specifies neither the order of operands nor that the run stops. The read must
+        // therefore be the only error, with nothing printed after it.
         fair_run(&format!("{name} = 1;\n{}", case.source))?.1.ok()?;
         let prints_later = tokens
             .iter()
@@ -116,7 +116,7 @@ impl Generator for Bx0Generator {
     }
 }
 
-/// The output and the outcome of a valid program that stays clear of open behaviour.
+/// Returns the output and the outcome of a valid program that uses no unspecified behaviour.
 fn fair_run(source: &str) -> Option<(String, Result<(), Error>)> {
     let (program, mut output) = (crate::parse(source).ok()?, Vec::new());
     let mut machine = Machine::new(&program, &mut output, Budget::steps(STEPS));

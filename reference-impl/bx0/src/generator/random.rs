@@ -1,5 +1,5 @@
-//! Random programs, one statement a line. Each expression is built along with its value, so that
-//! no operator gets operands for which its result is open.
+//! Generates random programs with one statement on each line. Each expression is built together
+//! with its value, so that no operator gets operands for which its result is unspecified.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::machine::{apply, is_open};
 use crate::program::{OPERATORS, Operator};
 
 const NAMES: [&str; 10] = ["a", "b", "c", "x", "y", "X", "_", "x_1", "printer", "if"];
-/// No banner or message would hold this by chance.
+/// No banner or message would contain this name by chance.
 const UNSET: &str = "never_set";
 const BOUNDARIES: [i64; 8] = [
     i64::MAX,
@@ -22,7 +22,7 @@ const BOUNDARIES: [i64; 8] = [
     1 << 31,
     -1,
 ];
-/// The precedence of what never needs parentheses.
+/// The precedence of an expression that never needs parentheses.
 const TIGHTEST: u8 = u8::MAX;
 
 pub fn program(rng: &mut Rng) -> String {
@@ -54,7 +54,8 @@ pub fn program(rng: &mut Rng) -> String {
     }
 }
 
-/// The shortest expression for `value`. The least integer is not the negation of any number.
+/// Returns the shortest expression for `value`. The smallest integer is not the negation of any
+/// number.
 pub fn literal(value: i64) -> String {
     if value == i64::MIN {
         format!("~{}", i64::MAX)
@@ -78,7 +79,7 @@ impl Expression {
         }
     }
 
-    /// Its text where only operators of at least this precedence may stand bare.
+    /// Returns the text, in parentheses unless its operator has at least this precedence.
     fn within(self, precedence: u8) -> String {
         if self.precedence < precedence {
             format!("({})", self.text)

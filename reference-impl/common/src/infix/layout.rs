@@ -3,12 +3,12 @@
 use super::{Kind, Token};
 use crate::Rng;
 
-/// Whether a name is so simple that no lexer could stumble over it.
+/// Returns true if a name is so simple that no lexer could stumble over it.
 pub fn is_plain_name(name: &str) -> bool {
     matches!(name.as_bytes(), [b'a'..=b'z'])
 }
 
-/// The program with ordinary spacing and indentation.
+/// Returns the program with ordinary spacing and indentation.
 pub fn tidy(tokens: &[Token]) -> String {
     write(tokens, |line, index| {
         let (left, right) = (line[index - 1], line[index]);
@@ -26,7 +26,7 @@ pub fn tidy(tokens: &[Token]) -> String {
     })
 }
 
-/// The program with odd but legal spacing.
+/// Returns the program with odd but legal spacing.
 pub fn respell(tokens: &[Token], rng: &mut Rng) -> String {
     write(tokens, |line, index| {
         let may_touch = line[index - 1..=index]
@@ -44,7 +44,7 @@ pub(super) fn ends_operand(token: &Token) -> bool {
     matches!(token.kind, Kind::Name | Kind::Number) || token.text == ")"
 }
 
-/// `gap` gives the space before the token at an index of a line.
+/// Writes the tokens. `gap` gives the space before the token at an index of a line.
 fn write(tokens: &[Token], mut gap: impl FnMut(&[Token], usize) -> &'static str) -> String {
     let (mut text, mut depth) = (String::new(), 0usize);
     for line in tokens.chunk_by(|left, right| left.position.line == right.position.line) {

@@ -1,5 +1,5 @@
-//! For languages in the style of C, with infix operators and free white space: their tokens, a
-//! parser's view of them, and the shrinking of programs by their tokens alone.
+//! Support for languages in the style of C, which have infix operators and free white space. It has
+//! their tokens, a parser's view of them, and shrinking that needs only the tokens.
 
 mod layout;
 mod scanner;

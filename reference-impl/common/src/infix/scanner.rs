@@ -16,18 +16,18 @@ pub enum Kind {
 /// A word, a number or a symbol of a source, with its place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Token<'a> {
-    /// Its class.
+    /// The token's class.
     pub kind: Kind,
-    /// As it is spelled in the source.
+    /// The token as it is spelled in the source.
     pub text: &'a str,
-    /// The line and column at which it starts.
+    /// The line and column at which the token starts.
     pub position: Position,
-    /// Where it starts in the source, in bytes.
+    /// The byte offset at which the token starts.
     pub offset: usize,
 }
 
 impl Token<'_> {
-    /// A diagnostic that points at this token.
+    /// Returns a diagnostic that points at this token.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(self.position, message)
     }
@@ -37,7 +37,7 @@ impl Token<'_> {
     }
 }
 
-/// Cuts tokens off the front of a source and keeps count of lines and columns.
+/// Takes tokens from the front of a source, and counts lines and columns.
 pub struct Scanner<'a> {
     rest: &'a str,
     offset: usize,
@@ -45,7 +45,7 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    /// A scanner at the start of `source`.
+    /// Returns a scanner at the start of `source`.
     pub fn new(source: &'a str) -> Self {
         Self {
             rest: source,
@@ -60,7 +60,7 @@ impl<'a> Scanner<'a> {
         Some(self.rest).filter(|rest| !rest.is_empty())
     }
 
-    /// Drops characters for as long as they belong, as in a comment.
+    /// Skips characters for as long as `belongs` accepts them, as in a comment.
     pub fn skip_while(&mut self, belongs: impl Fn(char) -> bool) {
         self.take_while(Kind::Symbol, belongs);
     }
@@ -70,7 +70,7 @@ impl<'a> Scanner<'a> {
         self.take_while(Kind::Number, |c| c.is_ascii_digit())
     }
 
-    /// A name or, if it is listed, a keyword.
+    /// Takes a name, or a keyword if the word is listed.
     pub fn word(&mut self, keywords: &[&str], belongs: impl Fn(char) -> bool) -> Token<'a> {
         let word = self.take_while(Kind::Name, belongs);
         if keywords.contains(&word.text) {
@@ -83,7 +83,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The first of `symbols` that the text starts with, so longer ones must be listed first.
+    /// Takes the first of `symbols` that the text starts with, so longer ones must be listed first.
     pub fn symbol(&mut self, symbols: &[&str]) -> Result<Token<'a>, Diagnostic> {
         match symbols
             .iter()
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
         )
     }
 
-    /// The next `length` bytes, for a token that the language measures itself.
+    /// Takes the next `length` bytes, for a token whose length the language finds itself.
     pub fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
         let (text, rest) = self.rest.split_at(length);
         let token = Token {

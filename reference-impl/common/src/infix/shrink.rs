@@ -1,8 +1,8 @@
-//! Simpler variants of a program, found without its grammar. Many will not parse, and the
-//! reference weeds those out.
+//! Finds simpler variants of a program without its grammar. Many will not parse, and the reference
+//! rejects those.
 //!
 //! Each variant has fewer statements, or else fewer tokens, fewer names, smaller numbers, plainer
-//! names or tidier spacing. So shrinking ends.
+//! names or tidier spacing. Shrinking therefore ends.
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
@@ -10,8 +10,9 @@ use std::ops::Range;
 use super::layout::ends_operand;
 use super::{Kind, Token, is_plain_name, tidy};
 
-/// Variants of `source`, boldest first. `fold` gives a literal with the value of a constant
-/// expression, if the language has one; it must be a number with at most one prefix operator.
+/// Returns variants of `source`, with the largest changes first. `fold` gives a literal with the
+/// value of a constant expression, if the language has one. That must be a number with at most one
+/// prefix operator.
 pub fn simpler_sources(
     source: &str,
     tokens: &[Token],
@@ -30,7 +31,7 @@ pub fn simpler_sources(
     variants
 }
 
-/// Ranges are of tokens, not of bytes.
+/// A program as tokens. All ranges here are of tokens, not of bytes.
 struct Program<'a> {
     source: &'a str,
     tokens: &'a [Token<'a>],
@@ -45,7 +46,7 @@ impl Program<'_> {
         &self.source[self.bytes(range)]
     }
 
-    /// The ranges must be in order and apart.
+    /// Applies the edits. Their ranges must be in order and must not overlap.
     fn replace(&self, edits: &[(Range<usize>, &str)]) -> String {
         let mut source = self.source.to_owned();
         for (range, text) in edits.iter().rev() {
@@ -58,7 +59,8 @@ impl Program<'_> {
         self.tokens.get(at).is_some_and(|token| token.text == text)
     }
 
-    /// A keyword counts when it stands between two operands, as `or` does.
+    /// Returns true for a binary operator. A keyword between two operands, such as `or`, counts
+    /// too.
     fn is_operator(&self, at: usize) -> bool {
         self.tokens.get(at).is_some_and(|token| match token.kind {
             Kind::Symbol => !["(", ")", "{", "}", ";", "="].contains(&token.text),
@@ -71,7 +73,8 @@ impl Program<'_> {
         at > 0 && ends_operand(&self.tokens[at - 1])
     }
 
-    /// The end of the name, number or bracketed group at `start`, with its prefix operators.
+    /// Returns the end of the name, number or bracketed group at `start`, with its prefix
+    /// operators.
     fn operand_end(&self, start: usize) -> Option<usize> {
         let start = (start..self.tokens.len()).find(|&at| !self.is_operator(at))?;
         if !self.is(start, "(") {
@@ -86,7 +89,7 @@ impl Program<'_> {
         close.map(|at| at + 1)
     }
 
-    /// The end of each operand in the chain of binary operators that begins at `start`.
+    /// Returns the end of each operand in the chain of binary operators that begins at `start`.
     fn chain(&self, start: usize) -> Vec<usize> {
         let first = if self.follows_operand(start) {
             None

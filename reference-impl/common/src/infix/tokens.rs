@@ -1,7 +1,8 @@
 use super::{Kind, Token};
 use crate::{Diagnostic, Position};
 
-/// How deep brackets may nest. It bounds the recursion of parsing, running and dropping a program.
+/// The deepest allowed nesting of brackets. It limits the recursion of parsing, running and
+/// dropping.
 pub const MAX_NESTING: usize = 200;
 
 /// The tokens that a recursive-descent parser has yet to read.
@@ -22,12 +23,12 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// The text of the next token; empty at the end.
+    /// Returns the text of the next token, which is empty at the end.
     pub fn peek(&self) -> &'a str {
         self.rest.first().map_or("", |token| token.text)
     }
 
-    /// Where the next token starts; at the end, just after the last one.
+    /// Returns the position of the next token, or the one just after the last token.
     pub fn position(&self) -> Position {
         self.rest.first().map_or(self.end, |token| token.position)
     }
@@ -61,7 +62,7 @@ impl<'a> Tokens<'a> {
         Diagnostic::new(self.position(), message)
     }
 
-    /// Expects an opening bracket, and refuses it past [`MAX_NESTING`].
+    /// Expects an opening bracket, and refuses it beyond [`MAX_NESTING`].
     pub fn open(&mut self, bracket: &str) -> Result<(), Diagnostic> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
@@ -71,7 +72,7 @@ impl<'a> Tokens<'a> {
         self.expect(bracket)
     }
 
-    /// Expects the bracket that answers an [`open`](Self::open).
+    /// Expects the bracket that matches an [`open`](Self::open).
     pub fn close(&mut self, bracket: &str) -> Result<(), Diagnostic> {
         self.depth -= 1;
         self.expect(bracket)

@@ -1,4 +1,4 @@
-//! Core for `grade fuzz`.
+//! Generates Core programs for `grade fuzz`.
 
 mod random;
 mod simplify;
@@ -12,12 +12,12 @@ use crate::error::Fault;
 use crate::lexer::{constant, lex};
 use crate::machine::Machine;
 
-/// Few enough for the slowest sensible interpreter.
+/// Programs take at most this many steps, so that a slow interpreter can run them.
 const STEPS: u64 = 3000;
 /// The suite's group for the two run-time errors.
 const ERROR_GROUP: &str = "errors";
 
-/// Draws, answers and shrinks Core programs for `grade fuzz`.
+/// Generates, answers and shrinks Core programs for `grade fuzz`.
 pub struct CoreGenerator;
 
 impl Generator for CoreGenerator {
@@ -86,7 +86,7 @@ impl Generator for CoreGenerator {
     }
 }
 
-/// The output and the fault of a valid program that stays clear of open behaviour.
+/// Returns the output and the error of a valid program that uses no unspecified behaviour.
 fn fair_run(source: &str, data: &str) -> Option<(String, Option<Fault>)> {
     let (program, mut output) = (crate::parse(source).ok()?, Vec::new());
     let mut machine = Machine::new(&program, data, &mut output, Budget::steps(STEPS));

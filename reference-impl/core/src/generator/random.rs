@@ -1,16 +1,16 @@
-//! Random programs, one statement a line. A `ref` gets a cell and a value as soon as it is
-//! declared, and loops count, so that nearly every program is a fair test.
+//! Generates random programs with one statement on each line. A `ref` gets a cell and a value as
+//! soon as it is declared, and every loop has a counter, so nearly every program is a fair test.
 
 use grade_lang::{Case, Rng, infix};
 
 use crate::lexer::lex;
 use crate::program::Type;
 
-/// Few names, so that scopes often shadow each other. The long ones tempt a careless scanner.
+/// There are few names, so that scopes often shadow each other. The long ones test the scanner.
 const NAMES: [&str; 12] = [
     "a", "b", "c", "d", "x", "y", "A", "x1", "iffy", "order", "End", "int2",
 ];
-/// Only loops assign to these, one for each depth.
+/// Only loops assign to these variables. There is one for each depth.
 const COUNTERS: [&str; MAX_DEPTH] = ["i", "j", "k"];
 const MAX_DEPTH: usize = 3;
 
@@ -46,7 +46,7 @@ pub fn case(rng: &mut Rng) -> Case {
     }
 }
 
-/// The error that is still to be planted.
+/// The error that the program is still to get.
 #[derive(PartialEq)]
 enum Fault {
     None,
@@ -251,7 +251,8 @@ impl Writer<'_> {
         .to_string()
     }
 
-    /// The names in scope, counters aside, whose innermost declaration has the wanted type.
+    /// Returns the names in scope whose innermost declaration has the wanted type, without the
+    /// counters.
     fn visible(&self, wanted: Option<Type>) -> Vec<&'static str> {
         let declared = |name| {
             self.scopes

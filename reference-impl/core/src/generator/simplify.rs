@@ -53,7 +53,8 @@ fn keep(lines: &[&str], wanted: impl Fn(usize) -> bool) -> String {
         .collect()
 }
 
-/// Each `if` and `while` dropped whole, or replaced by one of its blocks, or without its `else`.
+/// Returns variants in which one `if` or `while` is removed, is replaced by one of its blocks, or
+/// loses its `else`.
 fn without_blocks(lines: &[&str]) -> Vec<String> {
     let mut variants = Vec::new();
     let mut open: Vec<(usize, Option<usize>)> = Vec::new();
@@ -79,12 +80,13 @@ fn without_blocks(lines: &[&str]) -> Vec<String> {
             _ => {}
         }
     }
-    // Outer statements close last, and are the boldest to drop.
+    // Outer statements close last, and removing them is the largest change.
     variants.reverse();
     variants
 }
 
-/// Each variable dropped with every line that names it, and each `ref` made an `int`.
+/// Returns variants in which one variable is removed with every line that names it, or one `ref`
+/// becomes an `int`.
 fn without_variables(lines: &[&str]) -> Vec<String> {
     let words: Vec<Vec<_>> = lines
         .iter()
@@ -113,8 +115,9 @@ fn without_variables(lines: &[&str]) -> Vec<String> {
     variants
 }
 
-/// Each header made an `if` that always or never holds, and each loop of one statement unrolled
-/// twice. So a finding keeps a loop or a comparison only if the difference needs it.
+/// Returns variants in which one header becomes an `if` that always or never holds, or a loop of
+/// one statement is unrolled twice. A finding then keeps a loop or a comparison only if it needs
+/// it.
 fn plainer_headers(lines: &[&str]) -> Vec<String> {
     let mut variants = Vec::new();
     for (at, line) in lines.iter().map(|line| line.trim()).enumerate() {

@@ -10,14 +10,14 @@ use crate::program::{Dialect, Instruction, Kind, Operand};
 pub struct Builder<'a> {
     pub rng: &'a mut Rng,
     pub dialect: Dialect,
-    /// Whether the string extension may be used.
+    /// This is true if the string extension may be used.
     pub extension: bool,
     pub instructions: Vec<Instruction>,
     pub input: String,
     /// The variables that are certainly set here, and their types.
     known: Vec<(&'static str, Kind)>,
     fresh_names: usize,
-    /// How many branches, loops and functions enclose this place. At 0, code runs exactly once.
+    /// The number of branches, loops and functions around this place. At 0, code runs exactly once.
     depth: u32,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Builder<'a> {
         });
     }
 
-    /// A name that nothing else uses. Neighbours differ only in case.
+    /// Returns a name that nothing else uses. Neighbours differ only in case.
     pub fn fresh(&mut self, kind: Kind) -> Operand {
         let (mark, special) = match (self.dialect, kind) {
             (Dialect::Ippecode, Kind::Label) => ("@", "$%&"),
@@ -66,7 +66,7 @@ impl<'a> Builder<'a> {
         Operand::new(kind, format!("{mark}{stem}{}", (self.fresh_names - 1) / 4))
     }
 
-    /// A literal or a variable of that type.
+    /// Returns a literal or a variable of that type.
     pub fn value(&mut self, kind: Kind) -> Operand {
         let names: Vec<_> = self.known.iter().filter(|known| known.1 == kind).collect();
         match kind {
@@ -108,7 +108,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// A program that jumps back to its first instruction, whose address is a false value in Python.
+    /// Makes the program jump back to its first instruction. That address is 0, which is false in
+    /// Python.
     pub fn restart(&mut self) {
         let (top, again) = (self.fresh(Kind::Label), self.fresh(Kind::Variable));
         self.input += "1\n0\n";

@@ -1,4 +1,4 @@
-//! Plants one error in a program, by each way there is to reach it.
+//! Adds one error to a program, in any of the ways that can cause it.
 
 use super::builder::{Builder, integer, string};
 use super::pick;
@@ -52,7 +52,7 @@ impl Builder<'_> {
         }
     }
 
-    /// An instruction with one source that is undefined, or else of the wrong type.
+    /// Emits an instruction with one source that is undefined or has the wrong type.
     fn bad_source(&mut self, result: &Operand, label: &Operand, undefined: bool) {
         let candidates: Vec<_> = Opcode::of(self.dialect)
             .filter(|&opcode| self.extension || !is_extension(opcode, self.dialect))
@@ -88,7 +88,7 @@ impl Builder<'_> {
         self.emit(Opcode::Label, &[label]);
     }
 
-    /// The literal itself, or a variable that holds it.
+    /// Returns the literal itself, or a variable that holds it.
     fn maybe_stored(&mut self, literal: Operand) -> Operand {
         let movable = self.dialect == Dialect::Ippecode || literal.kind == Kind::Integer;
         if !movable || self.rng.bool() {

@@ -12,14 +12,15 @@ use crate::opcode::{Opcode, Role};
 use crate::program::{Dialect, Instruction, Kind, Operand, Program};
 use crate::{lexer, machine};
 
-/// Few enough for a slow solution to take a moment.
+/// Programs take at most this many steps, so that a slow solution can run them.
 const STEPS: u64 = 2_000;
 
 pub struct InterpreterGenerator(pub Dialect);
 
 impl Generator for InterpreterGenerator {
     fn generate(&self, rng: &mut Rng) -> Case {
-        // Decided once, or redrawing would favour programs that stop early.
+        // This is decided once, because deciding again for each attempt would favour programs that
+        // stop early.
         let faulty = one_in(rng, 3);
         first_fair(self, || self.draw(rng, faulty))
     }
@@ -143,7 +144,7 @@ impl InterpreterGenerator {
     }
 
     fn is_bonus(&self, instruction: &Instruction) -> bool {
-        // Without its extension, TACI has no use for a string but to print it.
+        // Without its extension, TACI can only print a string.
         let keeps_string = self.0 == Dialect::Taci2018
             && matches!(
                 instruction.opcode,
@@ -157,8 +158,8 @@ impl InterpreterGenerator {
     }
 }
 
-/// The fault and the output of a run, unless the handout allows another outcome. What a solution
-/// could find before running must be the very fault that stops the run.
+/// Returns the error and the output of a run, unless the handout allows another outcome. An error
+/// that a solution could find before running must be the one that stops the run.
 fn single_fault_run(program: &Program, input: &str) -> Option<(Option<Fault>, String)> {
     let mut defined = HashSet::new();
     let mut once = program.clone();

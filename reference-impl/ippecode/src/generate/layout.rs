@@ -1,4 +1,4 @@
-//! The XML of generated programs: one instruction a line, in a few legal spellings.
+//! Writes generated programs as XML, with one instruction on each line, in a few legal spellings.
 
 use super::string_variables;
 use crate::program::{Dialect, Instruction, Kind, Operand, Program};
@@ -14,7 +14,8 @@ const IPPECODE_DTD: &str = concat!(
     "<!ATTLIST src2 type (integer|string|variable) #REQUIRED>]>\n",
 );
 
-/// Always written: a solution may count on its XML parser to fill in these defaults.
+/// This DTD is always written, because a solution may rely on its XML parser to fill in the
+/// defaults.
 const TACI_DTD: &str = concat!(
     "<!DOCTYPE program [<!ELEMENT program (taci+)><!ELEMENT taci (dst?,src1?,src2?)>",
     "<!ELEMENT dst (#PCDATA)><!ELEMENT src1 (#PCDATA)><!ELEMENT src2 (#PCDATA)>",
@@ -45,8 +46,8 @@ impl Layout {
         Self::References,
     ];
 
-    /// The program and its layout, if `write` could have made this text. Nothing else is known to
-    /// be valid by the DTD.
+    /// Returns the program and its layout, if `write` could have made this text. No other text is
+    /// known to be valid by the DTD.
     pub fn recognize(source: &str, dialect: Dialect) -> Option<(Program, Self)> {
         let program = read_xml(source.as_bytes(), dialect).ok()?;
         let fits = |layout: &Self| layout.write(&program.instructions, dialect) == source;

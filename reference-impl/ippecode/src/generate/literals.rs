@@ -1,16 +1,16 @@
-//! Names and values that are legal, and apt to trip a solution.
+//! Names and values that are legal, and that solutions often get wrong.
 
 use grade_lang::Rng;
 
 use super::{one_in, pick};
 use crate::Dialect;
 
-/// Some differ only in case, or are prefixes of one another.
+/// Some of these names differ only in case, or are prefixes of one another.
 pub const NAMES: &[&str] = &[
     "a", "A", "b", "n", "n1", "n10", "sum", "Sum", "_", "_t", "$v", "%p", "&r", "x&y", "a$_%&9",
 ];
 
-/// Around the limits of 32 bits, of a double's mantissa, and of 64 bits.
+/// These values lie around the limits of 32 bits, of a double's mantissa, and of 64 bits.
 const BOUNDARIES: &[i64] = &[
     255,
     65_536,
@@ -46,7 +46,7 @@ pub fn integer(rng: &mut Rng, dialect: Dialect) -> String {
     format!("{sign}{magnitude}")
 }
 
-/// A string's value, with no quotation mark or backslash.
+/// Returns a string's value, with no quotation mark or backslash.
 pub fn string(rng: &mut Rng) -> String {
     if one_in(rng, 6) {
         return pick(rng, &["007", "12", "0", "+3", " x", "x "]).to_owned();

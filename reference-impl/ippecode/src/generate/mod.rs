@@ -1,4 +1,4 @@
-//! Random programs for `grade fuzz`, and the judgement of which ones are fair tests.
+//! Generates random programs for `grade fuzz`, and decides which of them are fair tests.
 
 mod builder;
 mod faults;
@@ -17,7 +17,7 @@ use self::interpreter::InterpreterGenerator;
 use self::parser::ParserGenerator;
 use crate::Dialect;
 
-/// The generator named `ippecode-parser`, `ippecode-interpreter` or `taci2018`.
+/// Returns the generator named `ippecode-parser`, `ippecode-interpreter` or `taci2018`.
 pub fn generator(name: &str) -> Option<&'static dyn Generator> {
     match name {
         "ippecode-parser" => Some(&ParserGenerator),
@@ -27,7 +27,7 @@ pub fn generator(name: &str) -> Option<&'static dyn Generator> {
     }
 }
 
-/// Draws until a case is fair: that is simpler than ruling out every overflow beforehand.
+/// Generates cases until one is fair. That is simpler than ruling out every overflow beforehand.
 fn first_fair(generator: &dyn Generator, mut draw: impl FnMut() -> Case) -> Case {
     let fair = (0..50)
         .map(|_| draw())

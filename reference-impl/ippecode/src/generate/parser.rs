@@ -96,7 +96,7 @@ impl Generator for ParserGenerator {
                 }
             }
         }
-        // A check that is missing, or a bug in spelling, shows under any opcode and is one bug.
+        // A missing check or a bug in spelling shows under any opcode, and counts as one bug.
         if parse(case.source.as_bytes()).is_err() {
             features.retain(|feature| feature.starts_with("malformed"));
         } else if features.is_empty() {
@@ -106,7 +106,7 @@ impl Generator for ParserGenerator {
     }
 }
 
-/// The words of each line that has any.
+/// Returns the words of each line that has any.
 fn lines(source: &str) -> Vec<Vec<Word<'_>>> {
     source
         .lines()
@@ -130,7 +130,7 @@ fn join(words: &[Word]) -> String {
         .join(" ")
 }
 
-/// How many faults a line holds, or `None` if the handout leaves its treatment open.
+/// Returns the number of errors in a line, or `None` if the handout leaves its treatment open.
 fn faults(words: &[Word]) -> Option<usize> {
     let (first, rest) = words.split_first()?;
     let known = opcode(first.text);
@@ -145,7 +145,7 @@ fn faults(words: &[Word]) -> Option<usize> {
         let fits = role.is_none_or(|role| role.accepts(lexer::kind(word.text)));
         match lexer::operand(word.text) {
             Ok(operand) if traits::is_open(&operand) => return None,
-            // A label without its `@`, or a variable in a label's place.
+            // This is a label without its `@`, or a variable in a label's place.
             Ok(operand) if role == Some(Role::Target) && operand.kind == Kind::Variable => {
                 return None;
             }
@@ -164,7 +164,8 @@ fn faults(words: &[Word]) -> Option<usize> {
     (!instruction.is_some_and(|instruction| traits::is_ill_typed(&instruction))).then_some(faults)
 }
 
-/// Whether no reading of the handout takes a word that the lexer refuses, or splits it in two.
+/// Returns true if no reading of the handout accepts this word, which the lexer refuses, or splits
+/// it.
 fn is_plainly_malformed(word: &str) -> bool {
     match word.strip_prefix('"') {
         Some(rest) => {
@@ -197,7 +198,7 @@ fn simpler_lines(line: &str) -> Vec<String> {
                 .iter()
                 .map(|new| format!("{before}{new}{after}")),
         );
-        // The same operand under one opcode, so that one bug shrinks to one program.
+        // The operand is tried under one fixed opcode, so that one bug shrinks to one program.
         if index > 0 && !matches!(opcode(words[0].text), Some(Opcode::Print | Opcode::Label)) {
             let name = if lexer::kind(word.text) == Kind::Label {
                 Opcode::Label
@@ -213,7 +214,7 @@ fn simpler_lines(line: &str) -> Vec<String> {
 
 fn simpler_words(word: &str) -> Vec<String> {
     let plain = if word.starts_with('@') { "@a" } else { "a" };
-    // Nothing gets shorter than the plain word, which would then count as simpler again.
+    // Nothing may get shorter than the plain word, which would then count as simpler again.
     let shorter = simplify::shortened(word).filter(|shorter| shorter.len() >= plain.len());
     match word == plain {
         true => Vec::new(),

@@ -12,10 +12,10 @@ use crate::program::{Dialect, Instruction, Kind, Operand, Program};
 /// Up to this length, every run and every pair of instructions is tried.
 const SHORT: usize = 24;
 
-/// Instructions, and their input.
+/// A list of instructions with its input.
 type Variant = (Vec<Instruction>, String);
 
-/// The variants in their order, without repeats and without the original.
+/// Returns the variants in their order, without repeats and without the original.
 pub fn distinct(original: &Case, variants: impl Iterator<Item = Case>) -> Vec<Case> {
     let mut seen = HashSet::from([original.clone()]);
     variants
@@ -59,7 +59,7 @@ pub fn variants(program: &Program, input: &str) -> Vec<Variant> {
     variants
 }
 
-/// What the program does, without its jumps and calls, if that is shorter.
+/// Returns the instructions that the program runs, without jumps and calls, if that is shorter.
 fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
     let length = program.instructions.len();
     let mut ran = crate::machine::trace(program, input.as_bytes(), 4 * length);
@@ -73,7 +73,7 @@ fn straightened(program: &Program, input: &str) -> Option<Vec<Instruction>> {
     Some(ran).filter(|ran| ran.len() < length)
 }
 
-/// Simpler literals of the same type.
+/// Returns simpler literals of the same type.
 pub fn simpler_literals(operand: &Operand) -> Vec<Operand> {
     let text = operand.text.as_str();
     let texts: Vec<String> = match operand.kind {
@@ -96,7 +96,7 @@ pub fn simpler_literals(operand: &Operand) -> Vec<Operand> {
     texts.map(|text| Operand::new(operand.kind, text)).collect()
 }
 
-/// The text with each of its characters left out in turn.
+/// Returns the text with each of its characters left out in turn.
 pub fn shortened(text: &str) -> impl Iterator<Item = String> {
     text.char_indices()
         .map(|(at, gone)| [&text[..at], &text[at + gone.len_utf8()..]].concat())
@@ -106,7 +106,7 @@ fn is_name(operand: &Operand) -> bool {
     matches!(operand.kind, Kind::Variable | Kind::Label)
 }
 
-/// Runs of instructions, longest first.
+/// Returns ranges of consecutive instructions, with the longest first.
 fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
     let is_tried = move |size: &usize| length <= SHORT || *size <= 4 || size.is_power_of_two();
     (1..length).rev().filter(is_tried).flat_map(move |size| {
@@ -118,7 +118,7 @@ fn runs(length: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// Generated programs mostly read in the order of their text, so a read takes its line with it.
+/// Removes instructions. Generated programs mostly read in order, so a read's input line goes too.
 fn remove(code: &[Instruction], input: &str, gone: &dyn Fn(usize) -> bool) -> Variant {
     let mut lines = input.split_inclusive('\n');
     let (mut kept, mut kept_input) = (Vec::new(), String::new());
@@ -134,7 +134,7 @@ fn remove(code: &[Instruction], input: &str, gone: &dyn Fn(usize) -> bool) -> Va
     (kept, kept_input)
 }
 
-/// Programs in which the instruction at `index` is simpler.
+/// Returns programs in which the instruction at `index` is simpler.
 fn rewrites(code: &[Instruction], index: usize, dialect: Dialect) -> Vec<Vec<Instruction>> {
     let Instruction {
         opcode,
@@ -207,7 +207,7 @@ fn inlined(code: &[Instruction], index: usize) -> Vec<Instruction> {
     code
 }
 
-/// Gives a name that is not one small letter the first letter that is free.
+/// Renames a name that is not one small letter to the first letter that is free.
 fn renamed(code: &[Instruction], name: &Operand, taken: &[&Operand]) -> Option<Vec<Instruction>> {
     let stem = name.text.trim_start_matches('@');
     if matches!(stem.as_bytes(), [b'a'..=b'z']) {

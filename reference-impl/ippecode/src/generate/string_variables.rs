@@ -1,4 +1,4 @@
-//! Which variables of a TACI program hold strings, and so are written with `type="string"`.
+//! Finds the variables of a TACI program that hold strings, which are written with `type="string"`.
 
 use std::collections::HashSet;
 
@@ -6,7 +6,7 @@ use crate::machine;
 use crate::opcode::{Opcode, Role};
 use crate::program::{Instruction, Kind, Operand, Program};
 
-/// For each operand of each instruction, whether it stands for a string, if they run in this order.
+/// Says for each operand of each instruction whether it is a string, if they run in this order.
 pub fn marks(instructions: &[Instruction]) -> Vec<Vec<bool>> {
     let (mut holders, mut stack) = (HashSet::new(), Vec::new());
     let mut marks = Vec::new();
@@ -34,7 +34,7 @@ pub fn marks(instructions: &[Instruction]) -> Vec<Vec<bool>> {
     marks
 }
 
-/// Whether the marks, which follow the text, are true of the first `steps` of a run too.
+/// Returns true if the marks, which follow the text, also hold in the first `steps` of a run.
 pub fn hold_in_run(program: &Program, input: &str, steps: usize) -> bool {
     let written = program
         .instructions

@@ -1,18 +1,18 @@
-//! What can be told of an instruction without running it.
+//! The facts about an instruction that are known without running it.
 
 use std::collections::BTreeSet;
 
 use crate::opcode::{Opcode, Role};
 use crate::program::{Dialect, Instruction, Kind, Operand};
 
-/// Whether the opcode belongs to the string extension, which earns only a bonus.
+/// Returns true if the opcode belongs to the string extension, which earns only a bonus.
 pub fn is_extension(opcode: Opcode, dialect: Dialect) -> bool {
     use Opcode::{Concat, GetAt, IntStr, Len, ReadStr, StrInt};
     matches!(opcode, Concat | GetAt | Len | StrInt | IntStr)
         || (opcode == ReadStr && dialect == Dialect::Taci2018)
 }
 
-/// The types that the source operands must have; none where any type will do.
+/// Returns the types that the source operands must have. The list is empty if any type will do.
 pub fn source_types(opcode: Opcode) -> &'static [Kind] {
     match opcode {
         Opcode::Add | Opcode::Sub | Opcode::Mul | Opcode::Div => &[Kind::Integer, Kind::Integer],
@@ -24,7 +24,7 @@ pub fn source_types(opcode: Opcode) -> &'static [Kind] {
     }
 }
 
-/// Whether its literals alone doom it. A solution may notice that before anything runs.
+/// Returns true if the literals alone make the instruction fail. A solution may notice that early.
 pub fn is_ill_typed(instruction: &Instruction) -> bool {
     let kinds: Vec<_> = instruction
         .with_role(Role::Source)
@@ -39,7 +39,7 @@ pub fn is_ill_typed(instruction: &Instruction) -> bool {
     }
 }
 
-/// Whether the handout leaves the operand's spelling open.
+/// Returns true if the handout leaves the operand's spelling open.
 pub fn is_open(operand: &Operand) -> bool {
     let text = operand.text.as_str();
     match operand.kind {
@@ -50,14 +50,15 @@ pub fn is_open(operand: &Operand) -> bool {
     }
 }
 
-/// Whether a name of IPPeCode is one in this dialect: of the special characters, TACI has only `_`.
+/// Returns true if an IPPeCode name is valid in this dialect. TACI allows no special character but
+/// `_`.
 pub fn is_name_in(dialect: Dialect, name: &str) -> bool {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_';
     dialect == Dialect::Ippecode
         || (name.chars().all(is_plain) && !name.starts_with(|c: char| c.is_ascii_digit()))
 }
 
-/// The names of the opcodes, without assignment and printing unless there is nothing else.
+/// Returns the names of the opcodes, without assignment and printing unless there is nothing else.
 pub fn opcode_features(opcodes: &[Opcode]) -> BTreeSet<String> {
     use Opcode::{Label, Mov, Print, PrintLn};
     let is_plumbing = |opcode: &Opcode| matches!(opcode, Mov | Print | PrintLn | Label);
@@ -69,7 +70,7 @@ pub fn opcode_features(opcodes: &[Opcode]) -> BTreeSet<String> {
         .collect()
 }
 
-/// What is unusual in an operand's spelling.
+/// Returns the unusual features of an operand's spelling.
 pub fn operand_features(operand: &Operand) -> impl Iterator<Item = String> {
     let text = operand.text.as_str();
     let is_large = text.parse::<i32>().is_err();

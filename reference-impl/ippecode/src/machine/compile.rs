@@ -1,4 +1,4 @@
-//! Resolves names once: variables and literals to slots, labels to addresses.
+//! Resolves names before the run: variables and literals to slots, and labels to addresses.
 
 use std::collections::HashMap;
 
@@ -9,7 +9,7 @@ use crate::lexer;
 use crate::opcode::{Opcode, Role};
 use crate::program::{Dialect, Instruction, Kind, Operand, Program};
 
-/// In [`Step::dst`], a label that the program does not define.
+/// In [`Step::dst`], this stands for a label that the program does not define.
 pub const NOWHERE: u32 = u32::MAX;
 
 /// One instruction with its names resolved. Labels do nothing, so they have no step.
@@ -27,7 +27,7 @@ pub struct Code<'a> {
     pub origins: Vec<&'a Instruction>,
 }
 
-/// The program's steps, and what each slot holds at the start: a literal, or nothing.
+/// Returns the program's steps, and what each slot holds at the start: a literal, or nothing.
 pub fn compile(program: &Program) -> Result<(Code<'_>, Vec<Option<Value>>), Error> {
     let labels = labels(program)?;
     let origins: Vec<_> = program
@@ -61,7 +61,7 @@ pub fn compile(program: &Program) -> Result<(Code<'_>, Vec<Option<Value>>), Erro
     Ok((Code { steps, origins }, slots.initial))
 }
 
-/// The address and the line of each label.
+/// Returns the address and the line of each label.
 fn labels(program: &Program) -> Result<HashMap<&str, (u32, u32)>, Error> {
     let mut labels = HashMap::new();
     let mut address = 0;

@@ -1,4 +1,4 @@
-//! The general path: what each instruction means.
+//! The general path, which defines what each instruction does.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -61,7 +61,7 @@ impl Machine<'_> {
         self.memory.set(step.dst, result).map(|()| next)
     }
 
-    /// The values of the source operands, and zero for those that the instruction lacks.
+    /// Returns the values of the source operands, and zero for those that the instruction lacks.
     fn sources(&mut self, origin: &Instruction, step: Step) -> Result<[Value; 2], Stop> {
         let mut values = [const { Value::Integer(Integer::ZERO) }; 2];
         for (index, operand) in origin.with_role(Role::Source).enumerate() {
@@ -75,7 +75,8 @@ impl Machine<'_> {
         Ok(values)
     }
 
-    /// Whether the operand beside an undefined one is at fault too, and could be reported first.
+    /// Returns true if the operand beside an undefined one has an error too, which could be
+    /// reported first.
     fn has_second_fault(&self, origin: &Instruction, step: Step) -> bool {
         use Opcode::{Add, Concat, Div, GetAt, Mul, Sub};
         let [x, y] = step.src.map(|slot| self.memory.get(slot));
@@ -89,7 +90,7 @@ impl Machine<'_> {
         )
     }
 
-    /// An operand of arithmetic. TACI converts a string that spells an integer.
+    /// Returns an operand of arithmetic. TACI converts a string that spells an integer.
     fn number(&mut self, value: Value) -> Result<Integer, Stop> {
         if self.dialect == Dialect::Ippecode || matches!(value, Value::Integer(_)) {
             return integer(value);
@@ -125,7 +126,7 @@ impl Machine<'_> {
         }))
     }
 
-    /// Whether the condition of a conditional jump holds.
+    /// Returns true if the condition of a conditional jump holds.
     fn holds(&mut self, opcode: Opcode, x: Value, y: Value) -> Result<bool, Stop> {
         let ordering = match (&x, &y) {
             (Value::Integer(x), Value::Integer(y)) => x.compare(y),
@@ -175,7 +176,8 @@ impl Machine<'_> {
     }
 }
 
-/// Whether the 2018 handout, which tries a cast before it gives up, could have one here.
+/// Returns true if the 2018 handout, which tries a cast before it gives up, could allow a cast
+/// here.
 fn might_cast(opcode: Opcode, x: &Value, y: &Value) -> bool {
     matches!(
         (opcode, x, y),

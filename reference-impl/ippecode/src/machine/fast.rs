@@ -1,8 +1,8 @@
-//! The fast path: moves, arithmetic and jumps on small integers.
+//! The fast path for moves, arithmetic and jumps on small integers.
 //!
-//! It decides nothing. Whatever is unusual, be it an overflow, a string or an error, it leaves
-//! untouched for the general path. Dispatch and finding operands cost more than the arithmetic, so
-//! one dispatch covers two assignments and a jump, and operands are references to their cells.
+//! It defines no behaviour. It leaves anything unusual, such as an overflow, a string or an error,
+//! to the general path. Dispatch and finding operands cost more than the arithmetic, so one
+//! dispatch covers two assignments and a jump, and operands are references to their cells.
 
 use std::cell::Cell;
 
@@ -32,7 +32,7 @@ const WORK: [[Work; 6]; 6] = [
     row::<DIV>(),
 ];
 
-/// What the fast path can do from one address on.
+/// The work that the fast path can do in one dispatch from one address.
 pub struct Stride<'a> {
     work: Work,
     assignments: [Assignment<'a>; 2],
@@ -47,9 +47,9 @@ struct Assignment<'a> {
     sources: [&'a Cell<Word>; 2],
 }
 
-/// What follows the assignments.
+/// The thing that follows the assignments.
 enum Exit<'a> {
-    /// Another stride, after both assignments.
+    /// Another stride follows, after both assignments.
     Onward,
     Jump(usize),
     Branch {
@@ -60,7 +60,7 @@ enum Exit<'a> {
     GeneralPath,
 }
 
-/// A stride for every address. `cells` is not empty.
+/// Returns a stride for every address. `cells` is not empty.
 pub fn strides<'a>(code: &Code, cells: &'a [Cell<Word>]) -> Vec<Stride<'a>> {
     let operation = |address: usize| match code.origins.get(address).map(|origin| origin.opcode) {
         Some(Opcode::Mov) => MOV,

@@ -1,4 +1,4 @@
-//! READINT and READSTR.
+//! Implements READINT and READSTR.
 
 use std::io::{BufRead, Read};
 
@@ -17,7 +17,7 @@ impl Machine<'_> {
         Value::string(self.read_line(Fault::OtherRuntime)?.chars())
     }
 
-    /// The integer that a text spells, spaces around it aside.
+    /// Returns the integer that a text spells. Spaces around it are ignored.
     pub(super) fn convert(&mut self, text: &str, otherwise: Fault) -> Result<Integer, Stop> {
         let integer = Integer::parse(text.trim_ascii())?;
         self.met_open_case |= match integer {
@@ -28,7 +28,7 @@ impl Machine<'_> {
         integer.ok_or_else(|| Stop::new(otherwise, format!("{} is not an integer", quote(text))))
     }
 
-    /// The next line without its end. `unusable` is the fault when there is no such text.
+    /// Returns the next line without its end. `unusable` is the fault when there is no such text.
     fn read_line(&mut self, unusable: Fault) -> Result<String, Stop> {
         // A prompt must be seen before the program waits.
         self.output.flush().map_err(Stop::unwritable)?;

@@ -1,4 +1,4 @@
-//! Variables, literals and the two stacks.
+//! Holds the variables, the literals and the two stacks.
 
 use std::cell::Cell;
 
@@ -10,9 +10,9 @@ use crate::limits;
 
 /// Every variable and every literal has a slot, so an operand is always an index.
 pub struct Memory<'a> {
-    /// Shared with the fast path.
+    /// The cells, which are shared with the fast path.
     cells: &'a [Cell<Word>],
-    /// The value of each slot whose cell is [`Word::BOXED`]; stale for the others.
+    /// The value of each slot whose cell is [`Word::BOXED`]. The other entries are out of date.
     boxed: Vec<Option<Value>>,
     data_stack: Vec<Value>,
     call_stack: Vec<usize>,
@@ -20,7 +20,7 @@ pub struct Memory<'a> {
 }
 
 impl<'a> Memory<'a> {
-    /// The cells for slots that start with these values.
+    /// Returns the cells for slots that start with these values.
     pub fn cells(initial: &[Option<Value>]) -> Vec<Cell<Word>> {
         initial
             .iter()

@@ -32,7 +32,7 @@ pub fn run(
 
 pub struct Run {
     pub result: Result<(), Error>,
-    /// The run met a case that the handout leaves open, so another outcome could be defended.
+    /// This is true if the run met a case that the handout leaves open.
     pub met_open_case: bool,
 }
 
@@ -97,7 +97,7 @@ impl Machine<'_> {
     }
 }
 
-/// An error that does not know its instruction yet.
+/// An error to which its instruction has not been added yet.
 struct Stop {
     fault: Fault,
     cause: String,

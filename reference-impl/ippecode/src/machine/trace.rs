@@ -1,4 +1,4 @@
-//! A run taken one instruction at a time, for the shrinker.
+//! Runs a program one instruction at a time, for the shrinker.
 
 use std::io;
 
@@ -7,7 +7,8 @@ use super::compile::compile;
 use super::memory::Memory;
 use crate::program::{Instruction, Program};
 
-/// The instructions in the order in which they run, up to the first error or `most` of them.
+/// Returns the instructions in the order in which they run, up to the first error or `most` of
+/// them.
 pub fn trace(program: &Program, mut input: &[u8], most: usize) -> Vec<Instruction> {
     let Ok((code, initial)) = compile(program) else {
         return Vec::new();

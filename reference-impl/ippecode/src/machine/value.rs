@@ -13,7 +13,7 @@ use crate::{lexer, limits};
 #[derive(Debug, Clone)]
 pub enum Value {
     Integer(Integer),
-    /// Characters rather than bytes, so that GETAT and LEN take constant time.
+    /// A string is kept as characters rather than bytes, so that GETAT and LEN take constant time.
     String(Rc<[char]>),
 }
 
@@ -55,14 +55,14 @@ impl fmt::Display for Value {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Integer {
     Small(i64),
-    /// Never a value that fits `Small`.
+    /// This never holds a value that fits `Small`.
     Big(Rc<BigInt>),
 }
 
 impl Integer {
     pub const ZERO: Self = Self::Small(0);
 
-    /// The integer that a text spells, if it spells one.
+    /// Returns the integer that a text spells, if it spells one.
     pub fn parse(text: &str) -> Result<Option<Self>, Stop> {
         if !lexer::spells_integer(text) {
             return Ok(None);
@@ -90,7 +90,8 @@ impl Integer {
         Self::from_big(self.to_big() * other.to_big())
     }
 
-    /// The quotient rounded down, and whether nothing remains. The divisor is not zero.
+    /// Returns the quotient rounded down, and whether the division is exact. The divisor is not
+    /// zero.
     pub fn divide(&self, divisor: &Self) -> Result<(Self, bool), Stop> {
         let (quotient, remainder) = self.to_big().div_mod_floor(&divisor.to_big());
         Ok((Self::from_big(quotient)?, remainder == BigInt::ZERO))

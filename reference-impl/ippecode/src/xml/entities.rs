@@ -17,8 +17,8 @@ pub struct Entities<'a> {
 }
 
 impl<'a> Entities<'a> {
-    /// As XML demands, character references are replaced now and entities when they are used, and
-    /// the first definition of a name holds.
+    /// Defines an entity. As XML demands, character references are replaced now and entities when
+    /// they are used, and the first definition of a name holds.
     pub fn define(&mut self, name: &'a str, value: &str) -> Result<(), XmlProblem> {
         let mut replacement = String::new();
         let value = normalize_line_ends(value);
@@ -34,7 +34,7 @@ impl<'a> Entities<'a> {
         Ok(())
     }
 
-    /// The value of a piece of text or of an attribute.
+    /// Returns the value of a piece of text or of an attribute.
     pub fn expand(&mut self, raw: &str) -> Result<String, XmlProblem> {
         let mut value = String::new();
         self.append(&normalize_line_ends(raw), 0, &mut value)?;
@@ -95,7 +95,7 @@ fn split_reference(text: &str) -> Result<(&str, &str), XmlProblem> {
     text.split_once(';').ok_or(XmlProblem::BareAmpersand)
 }
 
-/// The character that `#10` or `#xA` stands for.
+/// Returns the character that `#10` or `#xA` stands for.
 fn character(reference: &str) -> Result<char, XmlProblem> {
     let (digits, radix) = reference
         .strip_prefix("#x")

@@ -26,7 +26,7 @@ impl Element {
     }
 }
 
-/// The root of a well-formed document.
+/// Returns the root of a well-formed document.
 pub fn root(document: &str) -> Result<Element, Error> {
     let mut builder = Builder::default();
     let (mut offset, mut position) = (0, Position::START);

@@ -5,7 +5,7 @@ use crate::program::{Kind, Operand, Program};
 
 pub const HEADER: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
-/// Which year's XML to write.
+/// The year whose XML is to be written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum XmlStyle {
     /// The root has `language`, and escape sequences stay as typed.
@@ -14,7 +14,7 @@ pub enum XmlStyle {
     Year2021,
 }
 
-/// The XML form of a parsed program.
+/// Returns the XML form of a parsed program.
 pub fn write_xml(program: &Program, style: XmlStyle) -> String {
     let mut xml = String::from(HEADER);
     match style {

@@ -1,4 +1,4 @@
-//! Calls and their arguments.
+//! Checks calls and their arguments.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -45,7 +45,7 @@ pub fn built_in<'a>() -> HashMap<&'a str, Signature> {
 }
 
 impl<'a> Checker<'a> {
-    /// The call and the type of its result.
+    /// Returns the call and the type of its result.
     pub(super) fn call(&mut self, call: &syntax::Call<'a>) -> Option<(Call, Option<Type>)> {
         let Signature {
             callee,
@@ -82,7 +82,7 @@ impl<'a> Checker<'a> {
 
     fn value(&mut self, argument: &syntax::Expression<'a>, ty: Type) -> Expression {
         let value = self.expression(argument);
-        // The handout wants the same types in a call, and it wants ints converted.
+        // The handout demands equal types in a call, but also demands that ints are converted.
         self.is_open |= (value.ty, ty) == (Type::Int, Type::Float);
         self.convert(value, ty, argument.position)
     }

@@ -1,4 +1,4 @@
-//! The types of expressions.
+//! Checks the types of expressions.
 
 use grade_lang::Position;
 
@@ -18,7 +18,7 @@ impl<'a> Checker<'a> {
             syntax::Form::Prefixed(prefixes, operand) => Some(self.prefixed(prefixes, operand)),
             syntax::Form::Chain(first, rest) => Some(self.chain(first, rest)),
         };
-        // An int fits everywhere, so this stand-in causes no further error.
+        // An int fits everywhere, so this replacement causes no further error.
         checked.unwrap_or_else(|| Expression::new(Type::Int, Form::Int(1)))
     }
 
@@ -36,7 +36,7 @@ impl<'a> Checker<'a> {
         value
     }
 
-    /// A place that holds one value: not a whole array.
+    /// Checks a place that must hold one value, and not a whole array.
     pub(super) fn single_place(&mut self, place: &syntax::Place<'a>) -> Option<Place> {
         let checked = self.place(place)?;
         if checked.variable.length.is_some() && checked.index.is_none() {
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
 
     fn address_of(&mut self, place: &syntax::Place<'a>) -> Option<Expression> {
         let place = self.place(place)?;
-        // That of an element is an extension, and a `ref` parameter has two addresses.
+        // The address of an element is an extension, and a `ref` parameter has two addresses.
         self.is_open |= place.index.is_some() || place.variable.storage == Storage::Reference;
         Some(Expression::new(Type::Int, Form::AddressOf(place)))
     }

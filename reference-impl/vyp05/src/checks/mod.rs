@@ -1,6 +1,6 @@
-//! The semantic checks, which turn a syntax tree into a program: definitions and statements.
+//! The semantic checks of definitions and statements, which turn a syntax tree into a program.
 //!
-//! After an error the checks go on with a stand-in, so that one run reports them all.
+//! After an error the checks go on with a replacement value, so that one run reports all errors.
 
 mod calls;
 mod expression;
@@ -17,10 +17,10 @@ use crate::program::{Callee, Function, Program, Statement, Storage, Variable};
 use crate::syntax::{self, Item, Tree};
 
 pub struct Checked {
-    /// Meaningless if there are errors.
+    /// The checked program. It is meaningless if there are errors.
     pub program: Program,
     pub errors: Vec<Diagnostic>,
-    /// Whether the verdict or the meaning rests on a point that the handout leaves open.
+    /// This is true if the verdict or the meaning depends on a point that the handout leaves open.
     pub is_open: bool,
 }
 
@@ -70,14 +70,15 @@ struct Scope<'a> {
 struct Checker<'a> {
     signatures: HashMap<&'a str, Signature>,
     globals: Scope<'a>,
-    /// A function is one scope, whatever its blocks.
+    /// The local variables. A function is one scope, whatever blocks it has.
     locals: Scope<'a>,
-    /// These two are of the function that is being checked.
+    /// This field and the next belong to the function that is being checked.
     parameter_names: HashSet<&'a str>,
     result: Option<Type>,
     errors: Vec<Diagnostic>,
     is_open: bool,
-    /// Names of variables and unknown names. It is open what they mean if a function has them too.
+    /// The names of variables and unknown names. Their meaning is open if a function has the same
+    /// name.
     doubtful_names: Vec<&'a str>,
 }
 
@@ -86,7 +87,7 @@ impl<'a> Checker<'a> {
         self.errors.push(Diagnostic::new(position, message));
     }
 
-    /// Refuses what another compiler may accept.
+    /// Refuses something that another compiler may accept.
     fn refuse_by_ruling(&mut self, position: Position, message: impl Into<String>) {
         self.is_open = true;
         self.refuse(position, message);

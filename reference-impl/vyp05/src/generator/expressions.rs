@@ -1,4 +1,4 @@
-//! Random expressions. They keep to small values, so that most are fair.
+//! Generates random expressions. They keep to small values, so that most are fair tests.
 
 use super::random::{Role, Variable, Writer};
 use crate::instruction::Type;
@@ -46,7 +46,7 @@ impl Writer<'_> {
         self.pick(&INT_EDGES).into()
     }
 
-    /// A variable, or an element if it is an array.
+    /// Returns a variable, or an element if it is an array.
     pub(super) fn place(&mut self, variable: &Variable) -> String {
         let Role::Array(length) = variable.role else {
             return variable.name.clone();
@@ -57,7 +57,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Of exactly this type, and without side effects.
+    /// Returns an expression of exactly this type, without side effects.
     pub(super) fn expression(&mut self, ty: Type, depth: u8) -> String {
         let Some(depth) = depth.checked_sub(1) else {
             return self.atom(ty);
@@ -92,13 +92,14 @@ impl Writer<'_> {
         }
     }
 
-    /// Of a type that converts to this one.
+    /// Returns an expression of a type that converts to this one.
     pub(super) fn assignable_to(&mut self, ty: Type) -> String {
         let ty = if self.rng.u8(..4) == 0 { Type::Int } else { ty };
         self.expression(ty, 2)
     }
 
-    /// Nested to the right, with more values waiting than the machine has registers.
+    /// Returns an expression nested to the right, with more values waiting than the machine has
+    /// registers.
     pub(super) fn tower(&mut self, ty: Type) -> String {
         (0..self.rng.u8(17..22)).fold(self.atom(ty), |inner, _| {
             format!("{} * 2 {} ({inner})", self.atom(ty), self.pick(&["+", "-"]))
@@ -113,7 +114,7 @@ impl Writer<'_> {
             }
             (3, Some(depth)) => format!("not {}", self.condition(depth)),
             (4, Some(depth)) => format!("({})", self.condition(depth)),
-            // Its side effects show whether short evaluation skipped it.
+            // The call's side effects show whether short-circuit evaluation skipped it.
             (5 | 6, _) if self.has_effects => self
                 .call(Some(left), true, 0)
                 .unwrap_or_else(|| self.atom(left)),
@@ -129,7 +130,7 @@ impl Writer<'_> {
         }
     }
 
-    /// A call of a function with this result, or with any for `None`.
+    /// Returns a call of a function with this result, or with any for `None`.
     pub(super) fn call(&mut self, ty: Option<Type>, effects: bool, depth: u8) -> Option<String> {
         let fitting = self.functions.iter().filter(|function| {
             (ty.is_none() || function.result == ty) && (effects || !function.has_effects)
@@ -162,7 +163,7 @@ impl Writer<'_> {
         }
     }
 
-    /// An int that is not negative.
+    /// Returns an int that is not negative.
     fn natural(&mut self) -> String {
         match self.variable(|variable| variable.role == Role::Counter) {
             Some(counter) => format!("({} + {})", counter.name, self.rng.u8(..20)),

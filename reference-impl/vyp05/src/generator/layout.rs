@@ -2,7 +2,7 @@
 
 use grade_lang::infix::{Kind, Token};
 
-/// The program with ordinary spacing and indentation.
+/// Returns the program with ordinary spacing and indentation.
 pub fn tidy(tokens: &[Token]) -> String {
     let (mut text, mut depth) = (String::new(), 0usize);
     for line in tokens.chunk_by(|left, right| left.position.line == right.position.line) {
@@ -24,7 +24,7 @@ fn ends_operand(token: &Token) -> bool {
     matches!(token.kind, Kind::Name | Kind::Number) || [")", "]"].contains(&token.text)
 }
 
-/// Whether no space comes before the token.
+/// Returns true if no space comes before the token.
 fn touches(line: &[Token], at: usize) -> bool {
     match (line[at - 1].text, line[at].text) {
         ("(" | "[" | "@", _) | (_, ")" | "]" | "[" | ";" | ",") | ("#i" | "#f", "@") => true,

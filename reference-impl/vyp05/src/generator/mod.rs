@@ -1,4 +1,4 @@
-//! VYP05 for `grade fuzz`.
+//! Generates VYP05 programs for `grade fuzz`.
 
 mod expressions;
 mod layout;
@@ -29,7 +29,7 @@ const CONSTRUCTS: &str =
     "+ - * / % < =< > >= = <> and or not @ #i #f else while ref readint readfloat";
 const ATTEMPTS: usize = 20;
 
-/// Draws, answers and shrinks VYP05 programs for `grade fuzz`.
+/// Generates, answers and shrinks VYP05 programs for `grade fuzz`.
 pub struct Vyp05Generator;
 
 impl Generator for Vyp05Generator {
@@ -100,11 +100,11 @@ impl Generator for Vyp05Generator {
 
 enum Source {
     Valid(Program),
-    /// With the kind of its one fault.
+    /// The program has one error of this kind.
     Faulty(String),
 }
 
-/// `None` if the text alone shows that it is no fair test.
+/// Classifies a source. The result is `None` if the text alone shows that it is not a fair test.
 fn classify(source: &str) -> Option<Source> {
     let mut tokens = lex(source);
     // An extension may read `--` as one operator.
@@ -149,7 +149,7 @@ fn classify(source: &str) -> Option<Source> {
     missing.map(|text| Source::Faulty(format!("missing {text}")))
 }
 
-/// The message without the name that it starts with, and without its numbers.
+/// Returns the message without the name that it starts with, and without its numbers.
 fn kind_of_fault(message: &str) -> String {
     let problem = message.split_once("` ").filter(|_| !message.contains('%'));
     problem

@@ -11,17 +11,18 @@ use crate::program::{Call, Callee, Expression, Form, Link, Place, Program};
 use crate::program::{Statement, Storage, Unary};
 use crate::syntax::Operator;
 
-/// Statements and expressions: few enough for the clumsiest code on the machine.
+/// The limit on statements and expressions is low, so that even clumsy generated code finishes.
 const STEPS: u32 = 5000;
-/// Of statements and expressions, across calls. It bounds this module's recursion.
+/// The deepest nesting of statements and expressions, across calls. It limits this module's
+/// recursion.
 const MAX_DEPTH: u32 = 150;
-/// Any compiler's frames fit the machine's memory.
+/// With frames this small, any compiler's frames fit the machine's memory.
 const MAX_FRAME_SIZE: i32 = 4096;
 /// Reading and printing count as writes to these cells.
 const INPUT: i64 = -1;
 const OUTPUT: i64 = -2;
 
-/// What the program prints. One that prints nothing is no test.
+/// Returns the program's output. A program that prints nothing is not a fair test.
 pub fn fair_output(program: &Program, input: &str) -> Option<String> {
     let sizes = program
         .functions
@@ -48,7 +49,8 @@ struct Oracle<'a> {
     program: &'a Program,
     input: SplitAsciiWhitespace<'a>,
     output: String,
-    /// Those that have been assigned. No address is used twice, so a stale one finds nothing.
+    /// The cells that have been assigned. No address is used twice, so an outdated one finds
+    /// nothing.
     cells: BTreeMap<i64, Value>,
     accesses: Vec<Access>,
     frame: i64,
@@ -75,7 +77,8 @@ impl Oracle<'_> {
         action(self).inspect(|_| self.depth -= 1)
     }
 
-    /// Evaluates what a compiler may as well evaluate before all since the access `start`.
+    /// Evaluates an expression that a compiler could also evaluate before every access since
+    /// `start`.
     fn unordered(&mut self, start: usize, expression: &Expression) -> Option<Value> {
         let middle = self.accesses.len();
         let value = self.value(expression)?;

@@ -1,4 +1,4 @@
-//! Random programs, one statement a line: their functions and variables.
+//! Generates the functions and variables of random programs, with one statement on each line.
 
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ pub struct Writer<'a> {
     /// The variables that hold a value.
     pub scope: Vec<Variable>,
     names: usize,
-    /// Whether the current function may print, and write to what is not its own.
+    /// This is true if the current function may print, and write to variables that are not its own.
     pub has_effects: bool,
 }
 
@@ -70,7 +70,7 @@ pub enum Role {
     Plain,
     Reference,
     Array(u8),
-    /// Counts a loop or a recursion: never negative, and assigned by nothing else.
+    /// The counter of a loop or a recursion. It is never negative, and nothing else assigns to it.
     Counter,
     /// An int that holds the address of a variable of the type.
     Pointer,
@@ -137,7 +137,7 @@ impl Writer<'_> {
         }
     }
 
-    /// A variable or an array, and its declaration without `var`.
+    /// Returns a variable or an array, and its declaration without `var`.
     fn new_data(&mut self) -> (Variable, String) {
         let (ty, length) = (self.any_type(), self.rng.u8(1..4));
         let (role, size) = match self.rng.u8(..5) {

@@ -1,10 +1,10 @@
-//! Random statements, sound and faulty.
+//! Generates random statements, both valid and faulty.
 
 use super::random::{Role, Writer};
 use crate::instruction::Type;
 
 impl Writer<'_> {
-    /// `outermost` is the line of the statement that this one is part of.
+    /// Emits a statement. `outermost` is the line of the statement that this one is part of.
     pub(super) fn statement(&mut self, depth: u8, outermost: Option<usize>) {
         let (ty, outermost) = (self.any_type(), outermost.unwrap_or(self.lines.len()));
         match self.rng.u8(..12) {

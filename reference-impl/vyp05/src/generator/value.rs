@@ -1,4 +1,4 @@
-//! Values as far as the handout fixes them. `None` is a result that it does not.
+//! Computes values as far as the handout specifies them. `None` stands for an unspecified result.
 
 use crate::instruction::{Operation, Type};
 
@@ -13,7 +13,7 @@ pub enum Value {
     Float(f64),
     /// An int that is not zero. The handout never says that truth is 1.
     True,
-    /// The cell and its type. Which int an address is, is up to each compiler.
+    /// The address of a cell, with the cell's type. Each compiler may choose which int that is.
     Address(i64, Type),
 }
 
@@ -63,7 +63,7 @@ impl Value {
 }
 
 fn int_arithmetic(operation: Operation, i: i32, j: i32) -> Option<i32> {
-    // With a negative operand and a remainder, truncating and rounding down part ways.
+    // With a negative operand and a remainder, truncating and rounding down give different results.
     let is_division_fixed = || (i >= 0 && j > 0) || i.checked_rem(j) == Some(0);
     match operation {
         Operation::Add => i.checked_add(j),

@@ -1,4 +1,4 @@
-//! Standard input: numbers for the program, and commands for the debugger.
+//! Reads standard input, which holds numbers for the program and commands for the debugger.
 
 use std::io::{BufRead, Read};
 
@@ -7,7 +7,7 @@ use crate::error::{Fault, Trap};
 use crate::instruction::Type;
 use crate::reader::{is_space, parse_float};
 
-/// In bytes. It keeps an endless word or line from filling the memory.
+/// This limit in bytes keeps an endless word or line from filling the memory.
 const MAX_LENGTH: usize = 1024;
 
 pub struct Input<'a>(pub &'a mut dyn BufRead);
@@ -28,12 +28,12 @@ impl Input<'_> {
         })
     }
 
-    /// The next line that is not blank; empty at the end of the input.
+    /// Returns the next line that is not blank; empty at the end of the input.
     pub fn line(&mut self) -> String {
         self.text_until(|byte| byte == b'\n')
     }
 
-    /// An input that cannot be read counts as ended.
+    /// Reads up to a byte that `is_end` accepts. An input that cannot be read counts as ended.
     fn text_until(&mut self, is_end: fn(u8) -> bool) -> String {
         let bytes = (&mut *self.0)
             .bytes()

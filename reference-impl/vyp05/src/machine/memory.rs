@@ -1,4 +1,4 @@
-//! The memory and the stack: separate, little-endian, and of fixed sizes.
+//! The memory and the stack. They are separate, little-endian, and of fixed sizes.
 
 use std::ops::Range;
 
@@ -40,7 +40,7 @@ impl Memory {
 }
 
 pub struct Stack {
-    /// The top is the end.
+    /// The stack's bytes, with the top at the end.
     pub bytes: Vec<u8>,
     size: usize,
 }

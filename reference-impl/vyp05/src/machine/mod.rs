@@ -20,14 +20,14 @@ pub const DEFAULT_SIZE: u32 = 16 << 20;
 /// A larger size is cut down to this.
 pub const MAX_SIZE: u32 = 1 << 30;
 
-/// How large the machine is, and how long it may run.
+/// The size of the machine, and how long it may run.
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// In bytes.
+    /// The size of the memory in bytes.
     pub memory: u32,
-    /// In bytes.
+    /// The size of the stack in bytes.
     pub stack: u32,
-    /// A step is an instruction.
+    /// The number of instructions that may run.
     pub budget: Budget,
 }
 
@@ -44,7 +44,7 @@ impl Default for Settings {
 pub struct Machine<'a> {
     pub code: &'a Code,
     pub pc: usize,
-    /// The general ones, then BP.
+    /// The general registers, followed by BP.
     pub registers: [Word; BP.0 as usize + 1],
     pub memory: Memory,
     pub stack: Stack,
@@ -88,7 +88,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// PC is already that of the next instruction.
+    /// Runs one instruction. PC already points to the next one.
     #[inline]
     fn execute(&mut self, instruction: Instruction) -> Result<(), Trap> {
         self.budget

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use crate::error::{Fault, Trap};
 use crate::instruction::{Operation, Type};
 
-/// 64 bits without a type: a float is all of them, and an int the lower half. So `PUSHF` and
-/// `POPF` save a register whatever it holds.
+/// A register's 64 bits, which have no type. A float uses all of them, and an int the lower half.
+/// `PUSHF` and `POPF` therefore save a register whatever it holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Word(pub u64);
 

@@ -1,4 +1,4 @@
-//! Expressions, by precedence climbing.
+//! Parses expressions by precedence climbing.
 
 use grade_lang::Position;
 use grade_lang::infix::{Kind, Token};
@@ -10,7 +10,7 @@ use crate::syntax::{Call, Expression, Form, Operator, Place, Prefix};
 /// `not` binds tighter than `and` and looser than `=`.
 const NOT_LEVEL: u8 = 2;
 
-/// A binary operator with its level; a higher one binds tighter.
+/// Returns a binary operator with its level; a higher one binds tighter.
 fn binary(text: &str) -> Option<(u8, Operator)> {
     let (level, operation) = match text {
         "or" => return Some((0, Operator::Or)),

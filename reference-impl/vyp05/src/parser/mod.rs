@@ -1,4 +1,5 @@
-//! Tokens to a syntax tree, by recursive descent: definitions and statements.
+//! Turns tokens into a syntax tree by recursive descent. This file parses definitions and
+//! statements.
 
 mod expression;
 
@@ -66,7 +67,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// `a, b[3] : int`
+    /// Parses declarations such as `a, b[3] : int`.
     fn declarations(&mut self) -> Parsed<Vec<Declaration<'a>>> {
         let names = self.list(",", |parser| Ok((parser.name()?, parser.length()?)))?;
         self.tokens.expect(":")?;
@@ -166,7 +167,7 @@ impl<'a> Parser<'a> {
             .ok_or_else(|| self.tokens.expected("a name"))
     }
 
-    /// One item or more.
+    /// Parses one or more items.
     fn list<T>(&mut self, separator: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.tokens.eat(separator) {
@@ -175,7 +176,7 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    /// Any number of items.
+    /// Parses any number of items in parentheses.
     fn parenthesised_list<T>(
         &mut self,
         separator: &str,

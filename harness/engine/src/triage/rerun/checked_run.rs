@@ -364,7 +364,8 @@ fn job_for_tracing(stage_run: &StageRun) -> Job {
     }
 }
 
-/// In a pipeline, the first fast start and the first reason against one are recorded.
+/// Describes how the attempt started. Of a pipeline, the first fast start and the first reason
+/// against one are recorded.
 fn record_of(attempt: &Attempt) -> TestRun {
     let mut record = TestRun::default();
     record.start = match attempt

@@ -223,7 +223,7 @@ impl Driver<'_, '_> {
         self.adopt(attempt, result, judgement)
     }
 
-    /// Only a pass replaces the failure, whose details are those of the usual start.
+    /// Runs the test without the announced options. Only a pass replaces the earlier failure.
     fn run_unannounced(&mut self) -> Result<(), RunError> {
         let (attempt, result) = self.attempt_and_judge(StartMode::ColdWithoutOptions)?;
         if result.verdict == Verdict::Pass {

@@ -1,4 +1,4 @@
-//! Steps that rely on one statement a line.
+//! Simplifications that rely on one statement being on each line.
 
 use std::ops::Range;
 
@@ -29,7 +29,8 @@ impl<'a> Listing<'a> {
         self.words[line].contains(&name)
     }
 
-    /// Each block dropped or unwrapped, and each function dropped or made `main`.
+    /// Returns variants in which one block is removed or unwrapped, or one function is removed or
+    /// made `main`.
     pub fn without_blocks(&self) -> Vec<String> {
         let (mut variants, mut open) = (Vec::new(), Vec::<(usize, Option<usize>)>::new());
         for end in 0..self.lines.len() {
@@ -50,7 +51,7 @@ impl<'a> Listing<'a> {
                 _ => {}
             }
         }
-        // Outer blocks close last, and are the boldest to drop.
+        // Outer blocks close last, and removing them is the largest change.
         variants.reverse();
         variants
     }
@@ -82,7 +83,7 @@ impl<'a> Listing<'a> {
         ]
     }
 
-    /// Each variable dropped with every line that names it.
+    /// Returns variants in which one variable is removed with every line that names it.
     pub fn without_variables(&self) -> Vec<String> {
         let declared = self.words.iter().filter_map(|line| match line[..] {
             ["var", name, ..] | [name, .., ":", _, ";"] => Some(name),
@@ -93,7 +94,8 @@ impl<'a> Listing<'a> {
             .collect()
     }
 
-    /// The line dropped; or an assignment printed, or put where its variable is next read.
+    /// Returns variants in which the line is removed, or its assignment is printed or moved to the
+    /// next read.
     pub fn simpler_lines(&self, at: usize) -> Vec<String> {
         let mut variants = vec![self.keep(|line| line != at)];
         let words = &self.words[at];
@@ -132,7 +134,7 @@ impl<'a> Listing<'a> {
         variants
     }
 
-    /// A statement that prints the expression from a token to the end of its line.
+    /// Returns a statement that prints the expression from a token to the end of its line.
     fn printed(&self, line: usize, from: usize, ty: &str) -> String {
         format!(
             "print{ty}({});",

@@ -1,4 +1,4 @@
-//! Steps within statements.
+//! Simplifications within statements.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -15,7 +15,7 @@ pub struct Text<'a> {
 }
 
 impl Text<'_> {
-    /// The range is of tokens.
+    /// Replaces a range of tokens.
     fn replace(&self, range: Range<usize>, text: &str) -> String {
         let (first, last) = (self.tokens[range.start], self.tokens[range.end - 1]);
         [
@@ -49,7 +49,7 @@ impl Text<'_> {
         tidy(&as_int.collect::<Vec<_>>())
     }
 
-    /// Each parameter dropped, with its argument in every call.
+    /// Returns variants in which one parameter is removed, with its argument in every call.
     pub fn without_parameters(&self) -> Vec<String> {
         let text = |at: usize| self.tokens.get(at).map_or("", |token| token.text);
         let headers = (1..self.tokens.len())
@@ -74,7 +74,7 @@ impl Text<'_> {
             .collect()
     }
 
-    /// The parentheses of the list that opens at a token, and the separators between them.
+    /// Returns the parentheses of the list that opens at a token, and the separators between them.
     fn delimiters(&self, open: usize) -> Vec<usize> {
         let (mut found, mut depth) = (Vec::new(), 0);
         for (at, token) in self.tokens.iter().enumerate().skip(open) {
@@ -90,7 +90,7 @@ impl Text<'_> {
         found
     }
 
-    /// The first `;` from `start` on, or the first bracket that closes an earlier one.
+    /// Returns the first `;` from `start` on, or the first bracket that closes an earlier one.
     fn end_of_expression(&self, start: usize) -> Option<usize> {
         let mut depth = 0;
         (start..self.tokens.len()).find(|&at| {
@@ -112,7 +112,7 @@ impl Text<'_> {
                 end.map(|end| constants(at + 1..end).to_vec())
                     .unwrap_or_default()
             }
-            // A call or an element gives way to a constant, and a call to its only argument.
+            // A call or an element is replaced by a constant, and a call also by its only argument.
             (name, "(" | "[") if token.kind == Kind::Name && !is_fixed_name(name) => {
                 let Some(end) = self.end_of_expression(at + 2) else {
                     return Vec::new();
