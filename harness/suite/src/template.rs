@@ -36,9 +36,7 @@ impl Words {
     /// Splits a test's own arguments, in which `<` and `|` are plain words.
     pub(crate) fn split(line: String) -> Result<Self, ConfigError> {
         let words = shlex::split(&line).filter(|_| !line.contains('\0'));
-        words
-            .map(Self)
-            .ok_or_else(|| ConfigError::UnclosedQuote(line))
+        words.map(Self).ok_or(ConfigError::UnclosedQuote(line))
     }
 
     /// Adds the words of `model` that name a test's files, if this command names none.
