@@ -10,7 +10,7 @@ pub struct Word<'a> {
     pub column: u32,
 }
 
-/// The words of a line, up to its comment.
+/// Returns the words of a line, up to its comment.
 pub fn words(line: &str) -> Vec<Word<'_>> {
     let mut words = Vec::new();
     let mut characters = line.char_indices().zip(1..).peekable();
@@ -39,7 +39,7 @@ pub fn words(line: &str) -> Vec<Word<'_>> {
     words
 }
 
-/// The kind of operand that a word starts like.
+/// Returns the kind of operand that a word starts like.
 pub fn kind(word: &str) -> Kind {
     match word.chars().next() {
         Some('"') => Kind::String,
@@ -49,8 +49,40 @@ pub fn kind(word: &str) -> Kind {
     }
 }
 
-/// The operand that a word spells, or why it spells none.
-pub fn operand(word: &str) -> Result<Operand, String> {
+/// A word that is not a valid operand of the kind that its first character announces.
+#[derive(Debug, thiserror::Error)]
+#[error("{quoted} is no valid {kind}: {cause}")]
+pub struct InvalidOperand {
+    quoted: String,
+    kind: &'static str,
+    cause: Misspelling,
+}
+
+/// The rule of the lexical grammar that a word breaks.
+#[derive(Debug, thiserror::Error)]
+enum Misspelling {
+    #[error("the name is empty")]
+    EmptyName,
+    #[error("a name cannot start with a digit")]
+    LeadingDigit,
+    #[error("a name cannot hold {0:?}")]
+    StrayCharacter(char),
+    #[error("expected decimal digits after an optional sign")]
+    NotDigits,
+    #[error("it has a leading zero")]
+    LeadingZero,
+    #[error("text follows the closing quotation mark")]
+    TextAfterString,
+    #[error("\\{0} is none of the escapes \\n, \\\\ and \\\"")]
+    UnknownEscape(char),
+    #[error("{0:?} is not printable")]
+    NotPrintable(char),
+    #[error("the closing quotation mark is missing")]
+    UnclosedString,
+}
+
+/// Reads a word as an operand.
+pub fn operand(word: &str) -> Result<Operand, InvalidOperand> {
     let kind = kind(word);
     let text = match kind {
         Kind::String => string_body(&word[1..]),
@@ -59,10 +91,15 @@ pub fn operand(word: &str) -> Result<Operand, String> {
         Kind::Variable => identifier(word).map(|()| word),
     };
     text.map(|text| Operand::new(kind, text))
-        .map_err(|cause| format!("{} is no valid {}: {cause}", quote(word), kind.name()))
+        .map_err(|cause| InvalidOperand {
+            quoted: quote(word),
+            kind: kind.name(),
+            cause,
+        })
 }
 
-/// Whether a text is digits after an optional sign. Unlike a literal, it may have leading zeros.
+/// Returns true if a text is digits after an optional sign. Unlike a literal, it may have leading
+/// zeros.
 pub fn spells_integer(text: &str) -> bool {
     let digits = unsigned(text);
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
@@ -72,7 +109,7 @@ pub fn unsigned(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }
 
-/// A string literal's value. A backslash that starts no escape sequence stands for itself.
+/// Returns a string literal's value. A backslash that starts no escape sequence stands for itself.
 pub fn unescape(literal: &str) -> String {
     let mut value = String::with_capacity(literal.len());
     let mut characters = literal.chars().peekable();
@@ -94,43 +131,41 @@ fn is_escape(character: char) -> bool {
     matches!(character, 'n' | '\\' | '"')
 }
 
-fn identifier(name: &str) -> Result<(), String> {
+fn identifier(name: &str) -> Result<(), Misspelling> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '&' | '%');
     match (name.chars().next(), name.chars().find(|&c| !allowed(c))) {
-        (None, _) => Err("the name is empty".into()),
-        (Some('0'..='9'), _) => Err("a name cannot start with a digit".into()),
-        (_, Some(stray)) => Err(format!("a name cannot hold {stray:?}")),
+        (None, _) => Err(Misspelling::EmptyName),
+        (Some('0'..='9'), _) => Err(Misspelling::LeadingDigit),
+        (_, Some(stray)) => Err(Misspelling::StrayCharacter(stray)),
         _ => Ok(()),
     }
 }
 
-fn integer(word: &str) -> Result<(), String> {
+fn integer(word: &str) -> Result<(), Misspelling> {
     if !spells_integer(word) {
-        return Err("expected decimal digits after an optional sign".into());
+        return Err(Misspelling::NotDigits);
     }
     match unsigned(word).as_bytes() {
-        [b'0', _, ..] => Err("it has a leading zero".into()),
+        [b'0', _, ..] => Err(Misspelling::LeadingZero),
         _ => Ok(()),
     }
 }
 
-/// `rest` follows the opening quotation mark.
-fn string_body(rest: &str) -> Result<&str, String> {
+/// Returns the content of a string literal. `rest` is the text after the opening quotation mark.
+fn string_body(rest: &str) -> Result<&str, Misspelling> {
     let mut characters = rest.char_indices();
     while let Some((index, character)) = characters.next() {
         match character {
             '"' if index + 1 == rest.len() => return Ok(&rest[..index]),
-            '"' => return Err("text follows the closing quotation mark".into()),
+            '"' => return Err(Misspelling::TextAfterString),
             '\\' => {
                 if let Some((_, next)) = characters.next().filter(|&(_, next)| !is_escape(next)) {
-                    return Err(format!(
-                        "\\{next} is none of the escapes \\n, \\\\ and \\\""
-                    ));
+                    return Err(Misspelling::UnknownEscape(next));
                 }
             }
-            _ if !is_printable(character) => return Err(format!("{character:?} is not printable")),
+            _ if !is_printable(character) => return Err(Misspelling::NotPrintable(character)),
             _ => {}
         }
     }
-    Err("the closing quotation mark is missing".into())
+    Err(Misspelling::UnclosedString)
 }

@@ -34,7 +34,7 @@ fn failed(results: &Results) -> BTreeSet<String> {
 }
 
 #[test]
-fn each_shape_is_one_cause_with_the_score_that_mending_it_gives() {
+fn each_shape_is_one_cause_with_the_score_that_fixing_it_gives() {
     let shapes = [
         (
             "print('Hello'); print(f'a{n},{n * n}', end='')",

@@ -128,7 +128,7 @@ fn a_graded_class_adds_rare_wrong_answers_and_tells_no_student() {
 }
 
 #[test]
-fn bad_usage_names_the_folder_and_the_cure() {
+fn bad_usage_names_the_folder_and_the_fix() {
     let project = class();
     project
         .grade("similar missing")

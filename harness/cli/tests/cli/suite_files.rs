@@ -28,7 +28,7 @@ fn return_codes_and_settings_are_read_however_they_were_saved() {
 }
 
 #[test]
-fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
+fn a_broken_suite_is_refused_with_the_place_and_the_fix() {
     let cases = [
         ("pionts = 3", "line 8"),
         ("compare = 'fuzzy'", "expected one of `exact`"),
@@ -41,7 +41,10 @@ fn a_broken_suite_is_refused_with_the_place_and_the_cure() {
         ("rc = [300]", "300"),
         ("stderr = { matches = '(' }", "unclosed group"),
         ("output = '../x'", "not within the working folder"),
-        ("[test.a]\nargs = '{source}'", "{source} is no placeholder"),
+        (
+            "[test.a]\nargs = '{source}'",
+            "{source} is not a placeholder",
+        ),
         ("[test.b]\nscored = false", "matches no test"),
         ("[[group]]\ndir = 'elsewhere'", "a.src: it is in no group"),
     ];

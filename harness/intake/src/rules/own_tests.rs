@@ -1,4 +1,4 @@
-//! The student's own tests: how many there are, and whether the reference agrees with them.
+//! Counts the student's own tests, and checks whether the reference agrees with them.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -59,16 +59,17 @@ fn unconfirmed<'a>(
     let mut open = programs.to_vec();
     for task in tasks
         .iter()
-        .filter_map(|name| suite.config.task_named(name).ok())
+        .filter_map(|name| suite.config.task_index(name).ok())
     {
         let extensions = &suite.config.tasks[task].ext;
-        let question = |&File {
-                            path,
-                            bytes: source,
-                        }: &File<'a>| {
+        let test_case = |&File {
+                             path,
+                             bytes: source,
+                         }: &File<'a>| {
             let companions = [&extensions.input, &extensions.out, &extensions.rc]
                 .map(|extension| format!("{}.{extension}", stem(path)));
-            // A test of which only a part is held stays unconfirmed, and so is merely doubtful.
+            // A truncated test cannot be run. It stays unconfirmed, which makes the rule doubtful
+            // and not broken.
             if subject.is_cut_short(path)
                 || companions
                     .iter()
@@ -81,15 +82,15 @@ fn unconfirmed<'a>(
             Some((
                 path,
                 suite
-                    .question_from(task, [source, input, output, code])
+                    .test_case_from(task, [source, input, output, code])
                     .ok()?,
             ))
         };
-        let (paths, questions): (Vec<_>, Vec<_>) = open.iter().filter_map(question).unzip();
-        if questions.is_empty() {
+        let (paths, test_cases): (Vec<_>, Vec<_>) = open.iter().filter_map(test_case).unzip();
+        if test_cases.is_empty() {
             continue;
         }
-        let verdicts = examiner.confirm(&questions).unwrap_or_default();
+        let verdicts = examiner.confirm(&test_cases).unwrap_or_default();
         let verdicts: HashMap<_, _> = paths.into_iter().zip(verdicts).collect();
         open.retain(|file| verdicts.get(file.path) != Some(&Verdict::Pass));
     }

@@ -1,4 +1,4 @@
-//! `grade suite bless` and `add`: the two commands that write into a suite.
+//! `grade suite bless` and `grade suite add`, the two commands that write into a suite.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -49,29 +49,29 @@ pub struct Add {
 }
 
 fn editable(store: &Store) -> Result<PathBuf> {
-    let cure = || {
+    let fix = || {
         Failure::usage("a built-in suite cannot be changed; make a copy with `grade suite export`")
     };
-    store.folder().map(Path::to_owned).ok_or_else(cure)
+    store.folder().map(Path::to_owned).ok_or_else(fix)
 }
 
 impl Bless {
     pub fn run(self) -> Result<Status> {
         let (session, store) = (&self.target.session, self.target.store()?);
         let folder = editable(&store)?;
-        let grader = session.grader(store, true, session.machine.options(Vec::new())?)?;
+        let grader = session.grader(store, true, session.execution.options(Vec::new())?)?;
         let suite = &grader.suite;
         suite.refuse_if_borrowed()?;
         let tests = self.selection.select(suite, true)?.tests;
-        let questions = tests
+        let test_cases = tests
             .iter()
-            .map(|test| suite.question(test))
+            .map(|test| suite.test_case(test))
             .collect::<Result<Vec<_>, _>>()?;
-        let blessings = grader.bless(&questions, false).map_err(Failure::fault)?;
+        let blessings = grader.bless(&test_cases, false).map_err(Failure::fault)?;
         crate::interrupt::yield_if_interrupted();
 
         let (mut changes, mut refused) = (Vec::new(), 0);
-        for ((test, old), blessing) in tests.iter().zip(&questions).zip(blessings) {
+        for ((test, old), blessing) in tests.iter().zip(&test_cases).zip(blessings) {
             let extensions = &suite.config.tasks[test.task].ext;
             match blessing {
                 Blessing::Holds => {}
@@ -139,13 +139,14 @@ impl Add {
                 .transpose()?
                 .unwrap_or_default(),
         );
-        let question = suite
-            .new_question(&self.id, source, input)
+        let test_case = suite
+            .new_test_case(&self.id, source, input)
             .map_err(Failure::usage)?;
-        let names = suite.config.tasks[question.task]
+        let names = suite.config.tasks[test_case.task]
             .ext
             .all()
-            .map(|extension| suite.config.tasks[question.task].file_of(&self.id, extension));
+            .map(|extension| suite.config.tasks[test_case.task].file_of(&self.id, extension));
+        // Case is ignored, because the suite may be copied to a file system that ignores it.
         if let Some(name) = suite
             .paths
             .iter()
@@ -162,10 +163,10 @@ impl Add {
 
         let grader = self
             .session
-            .machine
-            .grader(suite, self.session.machine.options(Vec::new())?)?;
+            .execution
+            .grader(suite, self.session.execution.options(Vec::new())?)?;
         let (output, code) = match grader
-            .bless(std::slice::from_ref(&question), true)
+            .bless(std::slice::from_ref(&test_case), true)
             .map_err(Failure::fault)?
             .pop()
         {
@@ -178,7 +179,12 @@ impl Add {
             }
             _ => return Err(Failure::fault("the reference gave no answer")),
         };
-        let contents = [&question.source, &question.input, &output, code.as_bytes()];
+        let contents = [
+            &test_case.source,
+            &test_case.input,
+            &output,
+            code.as_bytes(),
+        ];
         output::write_files(&folder, names.iter().map(String::as_str).zip(contents))?;
         say!(
             "Added {BOLD}{}{BOLD:#}, which expects the code {} and the output:",
@@ -193,11 +199,11 @@ impl Add {
     }
 }
 
-/// Nobody is asked where nobody could answer, as in CI.
-fn agrees(question: &str) -> bool {
+/// Asks the user for confirmation. Without a terminal, as in CI, the answer is no.
+fn agrees(test_case: &str) -> bool {
     let mut answer = String::new();
     io::stdin().is_terminal()
-        && write!(io::stderr(), "{question} [y/N] ").is_ok()
+        && write!(io::stderr(), "{test_case} [y/N] ").is_ok()
         && io::stdin().read_line(&mut answer).is_ok()
         && matches!(answer.trim(), "y" | "Y" | "yes")
 }
@@ -220,7 +226,7 @@ fn print_diff(path: &str, old: &[u8], new: &[u8]) {
             ChangeTag::Insert => GOOD,
             ChangeTag::Equal => anstyle::Style::new(),
         };
-        // Line ends are shown, so that a trailing space or a missing end can be seen.
+        // Line endings are shown, so that a trailing space or a missing newline can be seen.
         say!(
             "  │{style}{}{}{style:#}",
             change.tag(),

@@ -59,7 +59,7 @@ fn two_descriptors_that_share_an_offset_go_on_sharing_it() {
 
 /// Precompiling its module makes a cell load a second tree, which must not be copied for every test.
 #[test]
-fn a_program_in_a_folder_keeps_its_template() {
+fn a_program_in_a_folder_keeps_its_fork_server() {
     let project = repeating("", "print(1)", "1\n");
     std::fs::remove_file(project.path("sub/main.py")).unwrap();
     project
@@ -146,7 +146,7 @@ fn what_tracing_adds_to_the_shared_part_causes_no_timeout() {
 }
 
 #[test]
-fn a_test_that_signals_or_rewrites_its_template_harms_no_other() {
+fn a_test_that_signals_or_rewrites_its_fork_server_harms_no_other() {
     let template = "next(int(id) for id in os.listdir('/proc') if id.isdigit() \
         and int(id) != os.getpid() and b'main.py' in open(f'/proc/{id}/cmdline', 'rb').read() \
         and open(f'/proc/{id}/stat').read().split()[3] == str(os.getppid()))";
@@ -172,7 +172,7 @@ fn a_test_that_signals_or_rewrites_its_template_harms_no_other() {
 }
 
 #[test]
-fn every_level_that_can_trace_forks_and_the_others_start_plainly() {
+fn every_level_that_can_trace_forks_and_the_others_start_cold() {
     let project = repeating("", "print(1)", "1\n");
     at_every_level("", |level| {
         level.write("sub/main.py", EVALUATOR);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{IS_FORKED, IS_REWOUND, REWINDING_PRELUDE};
+use super::{IS_FORKED, IS_RESTORED, SNAPSHOT_PRELUDE};
 use crate::support::*;
 
 /// Each case is a branch of the script itself, so that it runs at the top of the stack.
@@ -58,7 +58,7 @@ const UNSEEN_CASES: &[&str] = &[
     "import weakref\nclass A: pass\na = A(); weakref.finalize(a, print, 'finalize')",
 ];
 
-/// These do more than work on files and memory. They come last, as they may end the rewinding.
+/// These do more than work on files and memory. They come last, as they may end the snapshot restore.
 const CASES_FOR_FRESH_COPIES: &[&str] = &[
     "print(os.listdir('/dev/fd'))",
     "raise KeyboardInterrupt",
@@ -89,13 +89,13 @@ fn pythons() -> Vec<PathBuf> {
 }
 
 #[test]
-fn warm_and_cold_agree() {
+fn fast_and_cold_agree() {
     let mut script = format!(
-        "'''Text.'''\nimport atexit, os, sys\n{REWINDING_PRELUDE}\n\
+        "'''Text.'''\nimport atexit, os, sys\n{SNAPSHOT_PRELUDE}\n\
         def depth(n=0):\n  try: return depth(n + 1)\n  except RecursionError: return n\n\
         case = int(open(sys.argv[1]).read())\n"
     );
-    let probe = format!("sys.exit(200 if {IS_REWOUND} else 1)");
+    let probe = format!("sys.exit(200 if {IS_RESTORED} else 1)");
     let all_cases = [CASES, UNSEEN_CASES, &[&probe], CASES_FOR_FRESH_COPIES].concat();
     // Expecting a code that no other case gives keeps every detail in the results.
     let project = Project::new();
@@ -131,7 +131,7 @@ fn warm_and_cold_agree() {
     let scratch = regex::Regex::new(r"grade-\w+").unwrap();
     for python in pythons() {
         let flags = format!("--cmd '{} main.py {{src}}'", python.display());
-        let (warm, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
+        let (fast, cold) = (project.run(&flags), project.run(&format!("{flags} --cold")));
         let seen = |test: &grade_results::TestResult| {
             let detail = test.detail.as_ref().unwrap();
             let text = format!(
@@ -140,16 +140,18 @@ fn warm_and_cold_agree() {
             );
             scratch.replace_all(&text, "").into_owned()
         };
-        assert_eq!(warm.notices, Vec::<String>::new(), "{}", python.display());
-        for ((warm, cold), case) in warm.tests.iter().zip(&cold.tests).zip(&all_cases) {
+        assert_eq!(fast.notices, Vec::<String>::new(), "{}", python.display());
+        for ((fast, cold), case) in fast.tests.iter().zip(&cold.tests).zip(&all_cases) {
             if *case == probe {
-                let verdicts = [warm.verdict, cold.verdict];
+                // On a busy machine the other cases can make snapshot restore look not worth it.
+                let alone = project.run(&format!("{flags} --match {}", fast.id));
+                let verdicts = [alone.tests[0].verdict, cold.verdict];
                 let passes = verdicts.map(|verdict| verdict == grade_results::Verdict::Pass);
                 assert_eq!(passes, [true, false], "{}", python.display());
                 continue;
             }
             assert_eq!(
-                (warm.verdict, seen(warm)),
+                (fast.verdict, seen(fast)),
                 (cold.verdict, seen(cold)),
                 "{}: {case}",
                 python.display()
@@ -202,7 +204,7 @@ const LEFT_BY_THE_SHARED_PART: &[(&str, &str)] = &[
 ];
 
 #[test]
-fn objects_of_the_shared_part_end_as_in_a_plain_start() {
+fn objects_of_the_shared_part_end_as_in_a_cold_start() {
     let project = Project::new();
     let mut suite = "format = 1\n".to_owned();
     for (index, (before, after)) in LEFT_BY_THE_SHARED_PART.iter().enumerate() {
@@ -216,7 +218,7 @@ fn objects_of_the_shared_part_end_as_in_a_plain_start() {
         suite += &format!(
             "[[task]]\nname = 't{index}'\ndir = '{index}'\nrc = 'any'\nstart = [{{ command = 'python3 {index}.py {{src}}' }}]\n"
         );
-        // Each task's one test is a sample, and so is compared with a plain start.
+        // Each task's one test is a sample, and so is compared with a cold start.
         project.case(&format!("{index}/a"), after, "not this");
     }
     let results = project.write("suite/suite.toml", suite).run("");
@@ -236,7 +238,7 @@ fn objects_of_the_shared_part_end_as_in_a_plain_start() {
 }
 
 #[test]
-fn every_python_starts_warm_and_a_difference_makes_the_whole_submission_cold() {
+fn every_python_starts_fast_and_a_difference_makes_the_whole_submission_cold() {
     let project = Project::new();
     project.write("sub/main.py", EVALUATOR);
     (0..6).for_each(|index| {
