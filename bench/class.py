@@ -82,7 +82,7 @@ class HandIn:
         files = dict(self.files)
         for edit in edits:
             if files[edit.file].count(edit.old) != 1:
-                sys.exit(f"{edit.file} of the samples no longer holds {edit.old!r} just once; mend this script")
+                sys.exit(f"{edit.file} of the samples no longer holds {edit.old!r} just once; fix this script")
             files[edit.file] = files[edit.file].replace(edit.old, edit.new)
         return HandIn(files)
 

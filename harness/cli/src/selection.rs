@@ -167,7 +167,11 @@ pub fn one<'a>(suite: &'a Suite, name: &str) -> Result<&'a Test> {
         .take(5)
         .map(|test| test.id.as_str())
         .collect();
-    let fix = if near.is_empty() {
+    let fix = if last_part.starts_with("hidden-") {
+        "reports show such a name in place of a hidden test's id, and `grade run --reveal` shows \
+         the real id"
+            .into()
+    } else if near.is_empty() {
         "take the id from a report".into()
     } else {
         format!("try {}", near.join(" or "))

@@ -39,7 +39,7 @@ pub enum ShardError {
     },
     /// A record comes from a run without `--shard`.
     #[error(
-        "{}: it is no shard's record; name only folders that --shard finished", path.display()
+        "{}: it is not the record of a shard; name only folders that --shard finished", path.display()
     )]
     NotAShard {
         /// The path of the file or folder.

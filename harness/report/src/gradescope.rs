@@ -33,7 +33,7 @@ pub fn gradescope(results: &Results) -> String {
         json!({"output_format": "text", "visibility": "visible", "stdout_visibility": "hidden"});
     if results.has_unjudged_tests() {
         lines.push(
-            "Some tests could not be judged. That is no fault of the submission; tell the teacher."
+            "Some tests could not be judged. That is not the submission's fault; tell the teacher."
                 .into(),
         );
     } else {

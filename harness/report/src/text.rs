@@ -66,8 +66,8 @@ impl Text {
         for command in &detail.commands {
             self.field("Command", command);
         }
-        self.field("Expected code", &wording::expected_codes(detail));
-        self.field("Actual code", &wording::actual_code(detail));
+        self.field("Expected exit code", &wording::expected_codes(detail));
+        self.field("Actual exit code", &wording::actual_code(detail));
         self.excerpt("Program", &detail.source);
         self.excerpt("Input", &detail.input);
         match Diff::of(detail, deadline) {

@@ -114,7 +114,7 @@ pub(crate) fn output_title(detail: &Detail) -> &'static str {
 /// Describes the outcome of a hand-in rule in a word or two.
 pub fn rule_outcome(rule: &RuleResult) -> String {
     match (rule.outcome, rule.penalty) {
-        (RuleOutcome::Kept, _) => "kept".into(),
+        (RuleOutcome::Kept, _) => "ok".into(),
         (RuleOutcome::Broken, Penalty::Zero) => "zero points".into(),
         (RuleOutcome::Broken, Penalty::Deduct(cost)) => format!("costs {}", points(cost)),
         (RuleOutcome::Broken | RuleOutcome::Doubtful, _) => "warning".into(),

@@ -272,7 +272,7 @@ mod letters {
     pub fn deserialize<'a, D: Deserializer<'a>>(input: D) -> Result<Vec<Verdict>, D::Error> {
         let verdict = |wanted| {
             let found = ALL.into_iter().find(|&verdict| letter(verdict) == wanted);
-            found.ok_or_else(|| D::Error::custom(format!("{wanted:?} is no verdict")))
+            found.ok_or_else(|| D::Error::custom(format!("{wanted:?} is not a verdict")))
         };
         String::deserialize(input)?.chars().map(verdict).collect()
     }

@@ -51,7 +51,7 @@ pub fn kind(word: &str) -> Kind {
 
 /// A word that is not a valid operand of the kind that its first character announces.
 #[derive(Debug, thiserror::Error)]
-#[error("{quoted} is no valid {kind}: {cause}")]
+#[error("{quoted} is not a valid {kind}: {cause}")]
 pub struct InvalidOperand {
     quoted: String,
     kind: &'static str,

@@ -29,7 +29,7 @@ fn errors_name_line_column_and_cause() {
     };
     assert_eq!(
         message("\nMOV ž\t007"),
-        "line 2, column 5: `ž` is no valid variable: a name cannot hold 'ž'"
+        "line 2, column 5: `ž` is not a valid variable: a name cannot hold 'ž'"
     );
     assert_eq!(
         message("RETURN x"),

@@ -41,7 +41,8 @@ pub fn read_code(text: &str) -> Result<Code, Error> {
         if opcode == "@" && words.next().is_empty() {
             code.breakpoints.insert(code.instructions.len());
         } else if !opcode.is_empty() && !opcode.starts_with('%') {
-            let unknown = || Diagnostic::new(position, format!("`{opcode:.40}` is no instruction"));
+            let unknown =
+                || Diagnostic::new(position, format!("`{opcode:.40}` is not an instruction"));
             let instruction = words
                 .instruction(opcode)
                 .and_then(|known| known.ok_or_else(unknown));

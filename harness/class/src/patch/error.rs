@@ -5,7 +5,7 @@ use grade_common::Unusable;
 /// The reason why a patch cannot be applied to a hand-in.
 #[derive(Debug, thiserror::Error)]
 pub enum PatchError {
-    #[error("it is no unified diff")]
+    #[error("it is not a unified diff")]
     NotADiff,
     #[error("it renames a file; make it with `git diff --no-renames`")]
     Rename,

@@ -72,7 +72,7 @@ fn joined(mut parts: Vec<Results>) -> Results {
     {
         results
             .notices
-            .push("The shards ran at different levels of containment.".into());
+            .push("The shards ran at different sandbox levels.".into());
     }
     // Scores and causes depend on all tests, so they are computed again from the joined list.
     grade_engine::tally(&mut results);

@@ -30,7 +30,7 @@ pub fn store(name: &Path, base: &Path) -> Result<Store> {
         ))
     } else {
         Err(Failure::usage(format!(
-            "{} is no folder and no built-in suite ({})",
+            "{} is not a folder or a built-in suite ({})",
             path.display(),
             built_in_names()
         )))

@@ -5,13 +5,13 @@
 #[non_exhaustive]
 pub enum DateError {
     /// The time zone database has no zone of this name.
-    #[error("{name:?} is no time zone; name one such as Europe/Prague")]
+    #[error("{name:?} is not a time zone; name one such as Europe/Prague")]
     UnknownZone {
         /// The name as it was written.
         name: String,
     },
     /// The text is not in any known date format.
-    #[error("{text:?} is no date and time; write it as in 2024-03-28 23:59")]
+    #[error("{text:?} is not a date and time; write it as in 2024-03-28 23:59")]
     Unreadable {
         /// The text as it was written.
         text: String,

@@ -56,7 +56,7 @@ pub enum FileProblem {
         max_mib: u64,
     },
     /// The `encoding` setting names no known encoding.
-    #[error("{name:?} is no encoding; set one such as \"windows-1252\"")]
+    #[error("{name:?} is not an encoding; set one such as \"windows-1252\"")]
     UnknownEncoding {
         /// The name as it was written.
         name: String,
@@ -233,7 +233,7 @@ pub enum LineProblem {
     #[error("the extension ends too far in the future")]
     ExtensionTooLong,
     /// The extension is negative, fractional or too many days.
-    #[error("{cell} is no extension; give whole days, or a deadline")]
+    #[error("{cell} is not an extension; give whole days, or a deadline")]
     InvalidExtension {
         /// The text of the cell.
         cell: String,

@@ -185,7 +185,7 @@ impl Grader {
         let detail = match unrun {
             Some(test) => {
                 format!(
-                    "{}: it fails no test that ran, and {}",
+                    "{}: it could not be tested, because {}",
                     solution.name, test.reason
                 )
             }

@@ -107,7 +107,7 @@ impl Merged {
             .all(|(path, _)| FileKind::of(path) == FileKind::Media)
         {
             self.note(format!(
-                "{} was not used: it is no part of the program.",
+                "{} was not used: it is not part of the program.",
                 tag.name
             ));
             return Ok(());

@@ -110,7 +110,7 @@ pub enum MetadataError {
         source: Box<dyn std::error::Error + Send + Sync>,
     },
     /// The file does not map folders to submissions.
-    #[error("it is no list of submissions")]
+    #[error("it is not a list of submissions")]
     NotAList,
     /// A submission does not list who handed it in.
     #[error("{folder}: it has no list of :submitters:")]

@@ -76,7 +76,7 @@ fn what_is_unclear_in_a_table_is_named() {
         (
             2,
             "login,time,extension\nsample01,,1.5",
-            "line 2: 1.5 is no extension",
+            "line 2: 1.5 is not an extension",
         ),
         (1, "login,waive\nsample01,flat", "no rule is named \"flat\""),
         (

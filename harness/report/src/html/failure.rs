@@ -48,8 +48,8 @@ pub fn beside(
 
 fn facts(test: &TestResult, detail: &Detail) -> Markup {
     html! {
-        dt { "Expected code" } dd { (wording::expected_codes(detail)) }
-        dt { "Actual code" }
+        dt { "Expected exit code" } dd { (wording::expected_codes(detail)) }
+        dt { "Actual exit code" }
         dd.wrong[test.verdict == Verdict::WrongRc] { (wording::actual_code(detail)) }
         @if test.wall_ms > 0 {
             dt { "Used" }

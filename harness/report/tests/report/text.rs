@@ -92,7 +92,9 @@ fn a_long_diff_is_cut_visibly() {
 fn codes_build_logs_and_hidden_tests_are_explained() {
     let results = sample::results();
     let text = |index: usize| failure_text(&results, &results.tests[index]);
-    assert!(text(3).contains("Expected code: 27, incompatible operands\nActual code: 1\n"));
+    assert!(
+        text(3).contains("Expected exit code: 27, incompatible operands\nActual exit code: 1\n")
+    );
     assert_eq!(text(4), "errors/hidden-1: timeout (hidden)\n");
     assert!(text(5).contains("Build log:\n  | calc.c:1: error"));
 }

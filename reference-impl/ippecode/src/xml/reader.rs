@@ -144,7 +144,7 @@ fn ippecode_operand(element: &Element) -> Result<Operand, Error> {
     lexer::operand(text)
         .ok()
         .filter(|operand| operand.kind == kind)
-        .ok_or_else(|| invalid(element, format!("{} is no valid {name}", quote(text))))
+        .ok_or_else(|| invalid(element, format!("{} is not a valid {name}", quote(text))))
 }
 
 fn taci_operand(element: &Element, role: Role) -> Result<Operand, Error> {

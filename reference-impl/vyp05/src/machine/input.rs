@@ -22,7 +22,7 @@ impl Input<'_> {
         number.filter(|_| word.len() <= MAX_LENGTH).ok_or_else(|| {
             let message = match word.as_str() {
                 "" => format!("the input has no {} left", ty.name()),
-                _ => format!("the input `{word:.40}` is no {}", ty.name()),
+                _ => format!("the input `{word:.40}` is not a valid {}", ty.name()),
             };
             (Fault::BadInput, message)
         })

@@ -16,7 +16,7 @@ fn errors_name_their_place_and_cause() {
             Fault::Malformed,
             "column 9: expected a register (0 to 15, or BP), found `x`",
         ),
-        ("ž", Fault::Malformed, "column 1: `ž` is no instruction"),
+        ("ž", Fault::Malformed, "column 1: `ž` is not an instruction"),
         (
             "LDDF #2147483647 0",
             Fault::BadAddress,
@@ -40,7 +40,7 @@ fn errors_name_their_place_and_cause() {
         (
             "READINT 0",
             Fault::BadInput,
-            "column 1: READINT 0: the input `2147483648` is no int",
+            "column 1: READINT 0: the input `2147483648` is not a valid int",
         ),
         ("JMP 0", Fault::Limit, "column 1: JMP 0: the step budget"),
     ] {

@@ -30,7 +30,8 @@ pub fn print_warnings(found: &Similarity) {
     if slight > 0 {
         let slight = count(slight, "hand-in");
         warn(format!(
-            "without starter code and common code, little is left of {slight}; see the page"
+            "{slight} had too little code to compare once starter code and common code were \
+             removed; see the page"
         ));
     }
 }

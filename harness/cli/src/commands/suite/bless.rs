@@ -105,7 +105,9 @@ impl Bless {
                     .iter()
                     .map(|(path, bytes)| (path.as_str(), bytes.as_slice())),
             )?;
-            say!("Rewrote {files}. They are now only as right as the reference.");
+            say!(
+                "Rewrote {files} with the results of the reference. Check them against the handout."
+            );
         } else {
             say!("Nothing was written; --yes rewrites {files}.");
             return Ok(Status::Failed);
@@ -120,7 +122,7 @@ impl Add {
         let folder = editable(&store)?;
         if !Tree::is_valid_path(&self.id) || self.id.split('/').any(|name| name.starts_with('.')) {
             return Err(Failure::usage(format!(
-                "{:?} is no id; give a path within the suite, as in group/name",
+                "{:?} is not an id; give a path within the suite, as in group/name",
                 self.id
             )));
         }

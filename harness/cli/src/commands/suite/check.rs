@@ -119,7 +119,7 @@ fn show_guesses(guesses: &[Guess]) {
         return;
     }
     say!(
-        "The best constant program earns {} of {} points ({:.1}%), bonus included.",
+        "A program that always gives the same answer can earn {} of {} points ({:.1}%).",
         points(earned),
         points(possible),
         100.0 * earned / possible
@@ -134,7 +134,7 @@ fn show_guesses(guesses: &[Guess]) {
             _ => ", with a message on standard error",
         };
         say!(
-            "  - {}: {} by printing {} and exiting with {}{message}",
+            "  - {}: it earns {} if it prints {} and exits with the code {}{message}",
             safe(&guess.task),
             points(guess.points),
             safe(&output),

@@ -144,8 +144,9 @@ fn fast_and_cold_agree() {
         for ((fast, cold), case) in fast.tests.iter().zip(&cold.tests).zip(&all_cases) {
             if *case == probe {
                 // On a busy machine the other cases can make snapshot restore look not worth it.
-                let alone = project.run(&format!("{flags} --match {}", fast.id));
-                let verdicts = [alone.tests[0].verdict, cold.verdict];
+                // The first four tests stay, because the first tests of a run also start cold.
+                let few = project.run(&format!("{flags} --match '^(0*[0-3]|{})$'", fast.id));
+                let verdicts = [few.tests[4].verdict, cold.verdict];
                 let passes = verdicts.map(|verdict| verdict == grade_results::Verdict::Pass);
                 assert_eq!(passes, [true, false], "{}", python.display());
                 continue;
