@@ -119,7 +119,7 @@ fn show_guesses(guesses: &[Guess]) {
         return;
     }
     say!(
-        "A program that always gives the same answer can earn {} of {} points ({:.1}%).",
+        "By always giving the same answer, a program earns {} of {} points ({:.1}%).",
         points(earned),
         points(possible),
         100.0 * earned / possible
@@ -133,10 +133,11 @@ fn show_guesses(guesses: &[Guess]) {
             [] => "",
             _ => ", with a message on standard error",
         };
+        let earned = points(guess.points);
+        let unit = if earned == "1" { "point" } else { "points" };
         say!(
-            "  - {}: it earns {} if it prints {} and exits with the code {}{message}",
+            "  - {}: {earned} {unit}, by printing {} and exiting with {}{message}",
             safe(&guess.task),
-            points(guess.points),
             safe(&output),
             guess.code
         );
