@@ -91,7 +91,7 @@ fn check_names_each_kind_of_flaw() {
             "suite.toml",
             "wrong/rounds-down",
             "wrong/gone",
-            "no test that ran",
+            "it could not be tested",
         ),
         ("solution/calc.py", "import sys\n", spin, "read-input: 0.7"),
     ];

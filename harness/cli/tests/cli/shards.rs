@@ -67,7 +67,7 @@ fn only_a_whole_set_of_shards_is_merged() {
         ("one third", "one of 3 shards"),
         ("one slower", "does not match"),
         ("one changed", "does not match"),
-        ("one whole", "no shard's record"),
+        ("one whole", "not the record of a shard"),
         ("one home", "no finished shard"),
     ] {
         project
