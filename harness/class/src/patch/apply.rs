@@ -198,7 +198,7 @@ mod tests {
         let before = tree(&[("m", "one\ntwo\n"), ("x/n", ""), ("y/n", ""), ("o", "")]);
         let of = |name: &str| format!("--- a/{name}\n+++ b/{name}\n{HUNK}");
         for (diff, problem) in [
-            ("2c2\n< two\n---\n> 2\n".to_owned(), "no unified diff"),
+            ("2c2\n< two\n---\n> 2\n".to_owned(), "not a unified diff"),
             (of("n"), "may be x/n or y/n"),
             (of("p"), "no file a/p"),
             (of("m") + &of("o"), "o lacks the lines"),

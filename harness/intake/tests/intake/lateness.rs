@@ -106,7 +106,7 @@ fn times_are_read_as_written_or_refused() {
         ("28.3.24 10:00", "two dates"),
         ("2024-03-28", "no time of day"),
         ("2024-10-27 02:30", "clocks change"),
-        ("2024-02-30 10:00", "no date"),
+        ("2024-02-30 10:00", "not a date"),
         ("2024-03-28 10:00 CST", "no single time zone"),
         ("2024-07-28 10:00 CET", "other half of the year"),
     ] {
@@ -124,6 +124,6 @@ fn times_are_read_as_written_or_refused() {
         Calendar::default()
             .deadline("2024-03-28 10:00")
             .unwrap_err()
-            .contains("no time zone")
+            .contains("not a time zone")
     );
 }
