@@ -124,6 +124,6 @@ fn times_are_read_as_written_or_refused() {
         Calendar::default()
             .deadline("2024-03-28 10:00")
             .unwrap_err()
-            .contains("not a time zone")
+            .contains("no time zone")
     );
 }
