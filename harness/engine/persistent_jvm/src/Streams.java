@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 
 /** Gives each run standard streams that it may close, and that hold nothing of another run. */
 final class Streams {
@@ -63,8 +64,8 @@ final class Streams {
                     println(line.substring(0, start) + frames + MORE_END);
                 }
             } else if (!line.trim().startsWith(OWN_FRAME)) {
-                // The trace passes through a replaced class, or through the main class's initialiser.
-                if (line.contains("grade_jvm.") || line.contains("java.lang.Class.forName")) {
+                // The trace passes through the main class's initialiser.
+                if (line.contains("java.lang.Class.forName")) {
                     throw Run.abandon(Run.IN_DOUBT);
                 }
                 println(line);
@@ -87,6 +88,11 @@ final class Streams {
 
         @Override
         public void write(byte[] bytes, int offset, int length) {
+            // A cold start never names our classes. Here a stack trace can, and so can the message of a
+            // ClassCastException, which names a checked table or the class loader.
+            if (new String(bytes, offset, length, StandardCharsets.ISO_8859_1).contains("grade_jvm.")) {
+                throw Run.abandon(Run.IN_DOUBT);
+            }
             real.write(bytes, offset, length);
         }
 

@@ -136,6 +136,10 @@ const LEFT_TO_A_COLD_START: &[&str] = &[
     "Set.of(1, 2).toString();",
     "new HashMap<>(Map.of(1, 2, 3, 4));",
     "try { overflow(); } catch (StackOverflowError caught) {}",
+    "try { Object map = new HashMap<>(); String text = (String) map; } \
+     catch (ClassCastException caught) { System.err.println(caught.getMessage()); }",
+    "try { Object own = new Main(); String text = (String) own; } \
+     catch (ClassCastException caught) { System.err.print(caught); }",
 ];
 
 #[test]
