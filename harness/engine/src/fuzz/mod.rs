@@ -53,7 +53,7 @@ pub struct FuzzOutcome {
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     First,
-    /// The second look at a timeout, after all other programs.
+    /// A program that timed out runs again, after all other programs.
     Postponed,
 }
 
